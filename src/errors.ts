@@ -1,0 +1,31 @@
+/** A failure that the user can put right. Its message names the cause and the fix, and is shown with no stack trace. */
+export class UserError extends Error {}
+
+/** Where a long-running part tells the user what it is doing. */
+export type Notify = (message: string) => void;
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function codeOf(error: unknown): unknown {
+  return (error as { code?: unknown } | undefined)?.code;
+}
+
+const FILE_PROBLEMS: Partial<Record<string, string>> = {
+  ENOENT: 'no such file or folder; check the path',
+  EACCES: 'permission denied; check who owns it',
+  EISDIR: 'it is a folder; name a file',
+  EEXIST: 'it already exists and is never overwritten; choose another name',
+  ENOSPC: 'the disk is full',
+};
+
+export function fileError(action: 'read' | 'write', path: string, error: unknown): UserError {
+  if (error instanceof UserError) return new UserError(`${path}: ${error.message}`);
+  return new UserError(`cannot ${action} ${path}: ${FILE_PROBLEMS[String(codeOf(error))] ?? messageOf(error)}`);
+}
+
+/** Makes text from the air or a file safe for a terminal: one line, with no control or direction characters. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, '?');
+}

@@ -1,0 +1,52 @@
+import { add, cross, dot, scale, type Vec3 } from './vector';
+
+/** Three rows. */
+export type Mat3 = readonly [Vec3, Vec3, Vec3];
+
+export const outer = (a: Vec3, b: Vec3): Mat3 => [scale(b, a[0]), scale(b, a[1]), scale(b, a[2])];
+export const addMatrices = (a: Mat3, b: Mat3): Mat3 => [add(a[0], b[0]), add(a[1], b[1]), add(a[2], b[2])];
+export const scaleMatrix = (m: Mat3, k: number): Mat3 => [scale(m[0], k), scale(m[1], k), scale(m[2], k)];
+export const apply = (m: Mat3, v: Vec3): Vec3 => [dot(m[0], v), dot(m[1], v), dot(m[2], v)];
+export const trace = (m: Mat3): number => m[0][0] + m[1][1] + m[2][2];
+
+/** The variance along v, for a covariance m. */
+export const quadratic = (m: Mat3, v: Vec3): number => dot(v, apply(m, v));
+
+export function diagonal(value: number): Mat3 {
+  return [
+    [value, 0, 0],
+    [0, value, 0],
+    [0, 0, value],
+  ];
+}
+
+export function transpose(m: Mat3): Mat3 {
+  return [
+    [m[0][0], m[1][0], m[2][0]],
+    [m[0][1], m[1][1], m[2][1]],
+    [m[0][2], m[1][2], m[2][2]],
+  ];
+}
+
+export function multiply(a: Mat3, b: Mat3): Mat3 {
+  const columns = transpose(b);
+  return [apply(columns, a[0]), apply(columns, a[1]), apply(columns, a[2])];
+}
+
+/** The covariance of m·x, for x of the given covariance. */
+export const propagate = (m: Mat3, covariance: Mat3): Mat3 => multiply(multiply(m, covariance), transpose(m));
+
+/** The inverse of a covariance or information matrix, unless it is singular. */
+export function invert(m: Mat3): Mat3 | undefined {
+  const cofactors: Mat3 = [cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1])];
+  const determinant = dot(m[0], cofactors[0]);
+  return determinant > 1e-13 * m[0][0] * m[1][1] * m[2][2] ? scaleMatrix(cofactors, 1 / determinant) : undefined;
+}
+
+/** Projects onto the plane at right angles to a unit vector. */
+export const across = (direction: Vec3): Mat3 => addMatrices(diagonal(1), outer(scale(direction, -1), direction));
+
+/** The covariance of s·a + t·b, for (s, t) of covariance [[aa, ab], [ab, bb]]. */
+export function spanned(a: Vec3, b: Vec3, aa: number, ab: number, bb: number): Mat3 {
+  return addMatrices(outer(a, add(scale(a, aa), scale(b, ab))), outer(b, add(scale(a, ab), scale(b, bb))));
+}

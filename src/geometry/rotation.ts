@@ -1,0 +1,61 @@
+import { transpose, type Mat3 } from './matrix';
+import { add, cross, norm, scale, ZERO, type Vec3 } from './vector';
+
+/** A unit quaternion. One named `aFromB` turns a vector in frame B into frame A. */
+export interface Quaternion {
+  readonly w: number;
+  readonly x: number;
+  readonly y: number;
+  readonly z: number;
+}
+
+export const IDENTITY: Quaternion = { w: 1, x: 0, y: 0, z: 0 };
+
+/** aFromB composed with bFromC is aFromC. */
+export function compose(a: Quaternion, b: Quaternion): Quaternion {
+  return {
+    w: a.w * b.w - a.x * b.x - a.y * b.y - a.z * b.z,
+    x: a.w * b.x + a.x * b.w + a.y * b.z - a.z * b.y,
+    y: a.w * b.y - a.x * b.z + a.y * b.w + a.z * b.x,
+    z: a.w * b.z + a.x * b.y - a.y * b.x + a.z * b.w,
+  };
+}
+
+export const inverse = (q: Quaternion): Quaternion => ({ w: q.w, x: -q.x, y: -q.y, z: -q.z });
+
+export function rotate(q: Quaternion, v: Vec3): Vec3 {
+  const axis: Vec3 = [q.x, q.y, q.z];
+  const twice = scale(cross(axis, v), 2);
+  return add(add(v, scale(twice, q.w)), cross(axis, twice));
+}
+
+export const toMatrix = (q: Quaternion): Mat3 =>
+  transpose([rotate(q, [1, 0, 0]), rotate(q, [0, 1, 0]), rotate(q, [0, 0, 1])]);
+
+export function fromRotationVector(v: Vec3): Quaternion {
+  const angle = norm(v);
+  const [x, y, z] = angle > 0 ? scale(v, Math.sin(angle / 2) / angle) : ZERO;
+  return { w: Math.cos(angle / 2), x, y, z };
+}
+
+/** Axis times angle, the short way round. */
+export function toRotationVector(q: Quaternion): Vec3 {
+  const axis = scale([q.x, q.y, q.z], q.w < 0 ? -1 : 1);
+  const sine = norm(axis);
+  return sine > 0 ? scale(axis, (2 * Math.atan2(sine, Math.abs(q.w))) / sine) : ZERO;
+}
+
+/** Aerospace angles, in radians: yaw, then pitch, then roll. */
+export function fromEuler(roll: number, pitch: number, yaw: number): Quaternion {
+  return compose(
+    compose(fromRotationVector([0, 0, yaw]), fromRotationVector([0, pitch, 0])),
+    fromRotationVector([roll, 0, 0]),
+  );
+}
+
+/** Undefined for what is plainly no rotation, such as the zeros or NaN of an IMU that has no orientation. */
+export function normalised(q: Quaternion): Quaternion | undefined {
+  const length = Math.hypot(q.w, q.x, q.y, q.z);
+  if (!(Math.abs(length - 1) < 0.1)) return undefined;
+  return { w: q.w / length, x: q.x / length, y: q.y / length, z: q.z / length };
+}
