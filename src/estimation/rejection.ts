@@ -1,0 +1,35 @@
+import type { IqFrame } from '../array/frame';
+
+/** Every reason for which a report gives no bearing, and what it means. */
+export const REJECTIONS = {
+  malformed: 'the report could not be read',
+  'bad-crc': 'the packet was damaged on the air',
+  'no-resources': 'the controller had no buffer for the samples',
+  'angle-of-departure':
+    'the beacon sends angle-of-departure tones, which hold no bearing; build it for angle of arrival',
+  short: 'too few samples to visit every antenna',
+  saturated: 'too many samples are out of range; move the tag away or lower its power',
+  'unknown-antenna': 'the pattern names an antenna that the array does not have; check --pattern and --elements',
+  'no-aperture': 'the antennas used lie in one place or on one line; use a pattern that spans the board',
+  'wrap-unclear': 'the wrap rules disagree, and the reports have not yet shown which is right; wait, or give --wrap',
+  'no-signal': 'no tone stands out from the noise',
+  'wrong-tone': 'the tone is not where this PHY puts it; I and Q may be swapped, or the PHY is wrong',
+  'poor-fit': 'the antennas do not agree on one wave: reflections, or a wrong pattern, slot or wrap rule',
+  ambiguous: 'two directions fit alike: a weak signal, or a pattern with gaps too wide',
+  'outside-field-of-view': 'the tag is too near the plane of the array, or outside --field-of-view-deg',
+  uncertain: 'the bearing is too uncertain to use',
+  'no-attitude': 'no attitude has arrived for the carrier of the array',
+  'stale-attitude': "the attitude is too far from the report's time, or has just jumped",
+  'unknown-array': 'the report comes from an array that is not listed in arrays',
+  'stale-frame': 'the report is too old to steer by, or is stamped in the future',
+} as const;
+
+export type RejectionReason = keyof typeof REJECTIONS;
+
+export interface Rejection {
+  readonly status: RejectionReason;
+  readonly frame: IqFrame;
+}
+
+/** What every stage gives for every report: the stage's result, or why there is none. */
+export type Outcome<T> = (T & { readonly status: 'ok'; readonly frame: IqFrame }) | Rejection;
