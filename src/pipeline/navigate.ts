@@ -1,0 +1,169 @@
+import { connect, defer, filter, identity, map, merge, pipe, tap, type Observable, type OperatorFunction } from 'rxjs';
+import type { AntennaArray } from '../array/antenna-array';
+import { pathOf, type IqFrame } from '../array/frame';
+import type { WrapRule } from '../array/schedule';
+import { BoundedMap } from '../bounded-map';
+import type { Clock } from '../clock';
+import type { ArrayBearing } from '../estimation/direction';
+import { estimateAsPaper } from '../estimation/paper';
+import type { Outcome } from '../estimation/rejection';
+import { compose, inverse, rotate, type Quaternion } from '../geometry/rotation';
+import { add, DOWN, radians, scale, unit, type Vec3 } from '../geometry/vector';
+import { AttitudeHistory } from '../navigation/attitude';
+import { HeightHistory } from '../navigation/height';
+import type { Input } from '../navigation/input';
+import { arrayNamed, type Installation, type MountedArray } from '../navigation/installation';
+import { Locator, type Fix, type NoFixReason, type Surroundings } from '../navigation/locator';
+import { addErrorFloor } from './add-error-floor';
+import { beamform } from './beamform';
+import { correctChannels } from './correct-channels';
+import { mapOk } from './map-ok';
+import { removeCfo } from './remove-cfo';
+import { resolveWrap, type Scheduled } from './resolve-wrap';
+import { rotateToNed, type Bearing, type Unrotated } from './rotate-to-ned';
+import { screenFrames } from './screen-frames';
+import { trackBearings, type TrackedBearing } from './track-bearings';
+
+export interface PipelineSettings {
+  readonly installation: Installation;
+  readonly array: AntennaArray;
+  readonly wrap: WrapRule | 'auto';
+  readonly method: 'best' | 'paper';
+  readonly fieldOfViewDeg: number;
+  readonly groundReflection: boolean;
+  readonly errorFloorDeg: number;
+  readonly maxAttitudeAgeS: number;
+  readonly maxFrameAgeS: number;
+  /** How much earlier than its stamp a report was on the air. */
+  readonly latencyS: number;
+  readonly fixedHeightM?: number;
+  readonly heightStdM: number;
+  readonly onWrapRule?: (rule: WrapRule) => void;
+}
+
+export interface Located extends TrackedBearing {
+  readonly fix: Fix | NoFixReason;
+}
+
+/** All that became of one report. */
+export type Step = Outcome<Located> | Unrotated;
+
+interface Context {
+  readonly settings: PipelineSettings;
+  readonly surroundings: Surroundings;
+  /** The last tracked bearing on a report's line of sight, from which the searches start (paper, III-B4). */
+  readonly last?: (frame: IqFrame) => (TrackedBearing & { frame: IqFrame }) | undefined;
+  readonly clock?: Clock;
+}
+
+/** Each report's bearing in NED, from that report alone. */
+export function estimateBearings(settings: PipelineSettings): OperatorFunction<Input, Outcome<Bearing>> {
+  return (inputs) =>
+    defer(() => {
+      const { frames, surroundings } = gather(inputs, settings);
+      return frames.pipe(eachArray({ settings, surroundings }));
+    });
+}
+
+/** The whole chain: bearings, tracks and position fixes. With a clock, old reports are dropped. */
+export function navigate(settings: PipelineSettings, clock?: Clock): OperatorFunction<Input, Step> {
+  return (inputs) =>
+    defer(() => {
+      const { frames, surroundings } = gather(inputs, settings);
+      const tracked = new BoundedMap<string, TrackedBearing & { frame: IqFrame }>(64);
+      const locator = new Locator(settings.installation, surroundings);
+      const flat = new Set([...settings.array.values()].map((position) => position[2])).size === 1;
+      return frames.pipe(
+        eachArray({ settings, surroundings, clock, last: (frame) => tracked.get(pathOf(frame)) }),
+        trackBearings(),
+        tap((bearing) => {
+          if (bearing.status === 'ok' && bearing.track) tracked.set(pathOf(bearing.frame), bearing);
+        }),
+        addErrorFloor(radians(settings.errorFloorDeg), flat),
+        // Fixes use the raw bearing that the tracker let through: autopilots and fusion filters do their own smoothing.
+        mapOk<TrackedBearing, Located>((bearing) => ({
+          ...bearing,
+          fix: bearing.track ? locator.update({ ...bearing, rateNed: bearing.track.rateNed }) : 'outlier',
+        })),
+      );
+    });
+}
+
+/** Files attitudes and heights away, and passes the frames on. */
+function gather(
+  inputs: Observable<Input>,
+  settings: PipelineSettings,
+): { frames: Observable<IqFrame>; surroundings: Surroundings } {
+  const { maxAttitudeAgeS, fixedHeightM, heightStdM, latencyS } = settings;
+  const [vehicle, deck] = [new AttitudeHistory(maxAttitudeAgeS), new AttitudeHistory(maxAttitudeAgeS)];
+  const heights = new HeightHistory(heightStdM);
+  const frames = inputs.pipe(
+    tap((input) => {
+      if (input.kind === 'attitude') vehicle.add(input);
+      if (input.kind === 'deck-attitude') deck.add(input);
+      if (input.kind === 'height') heights.add(input);
+    }),
+    filter((input) => input.kind === 'frame'),
+    map(({ frame }) => (latencyS === 0 ? frame : { ...frame, time: frame.time - latencyS })),
+  );
+  const heightAt: Surroundings['heightAt'] = (time) =>
+    fixedHeightM === undefined ? heights.at(time) : { heightM: fixedHeightM, sigmaM: heightStdM };
+  return { frames, surroundings: { vehicle, deck, heightAt } };
+}
+
+function eachArray(context: Context): OperatorFunction<IqFrame, Outcome<Bearing>> {
+  const { installation } = context.settings;
+  if (installation.arrays.length === 1) return oneArray(installation.arrays[0], context);
+  return connect((frames) => {
+    const from = (mounted?: MountedArray): Observable<IqFrame> =>
+      frames.pipe(filter((frame) => arrayNamed(installation, frame.array) === mounted));
+    return merge(
+      ...installation.arrays.map((mounted) => from(mounted).pipe(oneArray(mounted, context))),
+      from().pipe(map((frame) => ({ status: 'unknown-array' as const, frame }))),
+    );
+  });
+}
+
+function oneArray(
+  { carrierFromArray, channelOffsets }: MountedArray,
+  { settings, surroundings, last, clock }: Context,
+): OperatorFunction<IqFrame, Outcome<Bearing>> {
+  const { array, installation, wrap, fieldOfViewDeg } = settings;
+  const attitude =
+    installation.arrayOn === 'vehicle' ? surroundings.vehicle : installation.onDeck ? surroundings.deck : undefined;
+  const inArray = (ned: Vec3, time: number): Vec3 | undefined => {
+    const carrier = attitude?.at(time);
+    if (typeof carrier === 'string') return undefined;
+    const nedFromArray: Quaternion = carrier ? compose(carrier.nedFromBody, carrierFromArray) : carrierFromArray;
+    return rotate(inverse(nedFromArray), ned);
+  };
+  const predict = (frame: IqFrame): Vec3 | undefined => {
+    const previous = last?.(frame);
+    if (!previous?.track) return undefined;
+    return inArray(
+      unit(add(previous.track.losNed, scale(previous.track.rateNed, frame.time - previous.frame.time))),
+      frame.time,
+    );
+  };
+  const estimate: OperatorFunction<Outcome<Scheduled>, Outcome<ArrayBearing>> = settings.method === 'paper'
+    ? mapOk(({ frame, schedule }) => estimateAsPaper(frame, schedule, array))
+    : pipe(
+        removeCfo({ predictHz: (frame) => last?.(frame)?.cfoHz }),
+        beamform({
+          array,
+          fieldOfViewDeg,
+          predict,
+          groundDown: settings.groundReflection ? ({ time }) => inArray(DOWN, time) : undefined,
+        }),
+      );
+  const tooOld = (frame: IqFrame): boolean =>
+    clock !== undefined && Math.abs(clock() - frame.time - settings.latencyS) > settings.maxFrameAgeS;
+  return pipe(
+    screenFrames(),
+    mapOk<object, object>((report) => (tooOld(report.frame) ? { status: 'stale-frame', frame: report.frame } : report)),
+    resolveWrap({ wrap, array, onRule: settings.onWrapRule }),
+    estimate,
+    channelOffsets ? correctChannels(channelOffsets) : identity,
+    rotateToNed({ carrierFromArray, attitude }),
+  );
+}

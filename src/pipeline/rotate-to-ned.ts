@@ -1,0 +1,63 @@
+import type { OperatorFunction } from 'rxjs';
+import type { ArrayBearing } from '../estimation/direction';
+import type { Outcome, Rejection } from '../estimation/rejection';
+import { azimuthOf, elevationOf } from '../geometry/frames';
+import { across, addMatrices, apply, propagate, scaleMatrix, type Mat3 } from '../geometry/matrix';
+import { compose, IDENTITY, toMatrix, type Quaternion } from '../geometry/rotation';
+import type { Vec3 } from '../geometry/vector';
+import type { AttitudeHistory } from '../navigation/attitude';
+import { mapOk } from './map-ok';
+
+export interface Bearing extends ArrayBearing {
+  /** A unit vector from the array to the tag. */
+  readonly losNed: Vec3;
+  readonly covarianceNed: Mat3;
+  /** Radians, clockwise from north. */
+  readonly azimuth: number;
+  /** Radians, up from the horizon. */
+  readonly elevation: number;
+  readonly nedFromArray: Quaternion;
+}
+
+/** For want of attitude: the bearing in the array frame is still good. */
+export type Unrotated = Rejection & { readonly inArray: ArrayBearing };
+
+export interface RotateToNedOptions {
+  /** From `mount()`. By default the array lies face up, top edge forward. */
+  readonly carrierFromArray?: Quaternion;
+  /** Of the vehicle or deck that carries the array. Without it the carrier is NED itself. */
+  readonly attitude?: AttitudeHistory;
+}
+
+/** Rotates by the mount and by the carrier's attitude at the frame's time (paper, 17 to 19). */
+export function rotateToNed({ carrierFromArray = IDENTITY, attitude }: RotateToNedOptions = {}): OperatorFunction<
+  Outcome<ArrayBearing>,
+  Outcome<Bearing>
+> {
+  const fixed = toMatrix(carrierFromArray);
+  return mapOk((bearing): Outcome<Bearing> | Unrotated => {
+    const { frame, losArray, covarianceArray, cfoHz, coherence, snrDb } = bearing;
+    const carrier = attitude?.at(frame.time);
+    if (typeof carrier === 'string') return { status: carrier, frame, inArray: bearing };
+    const nedFromArray = carrier ? compose(carrier.nedFromBody, carrierFromArray) : carrierFromArray;
+    const rotation = carrier ? toMatrix(nedFromArray) : fixed;
+    const losNed = apply(rotation, losArray);
+    let covarianceNed = propagate(rotation, covarianceArray);
+    if (carrier) covarianceNed = addMatrices(covarianceNed, scaleMatrix(across(losNed), carrier.sigma ** 2));
+    const [azimuth, elevation] = [azimuthOf(losNed), elevationOf(losNed)];
+    return {
+      status: 'ok',
+      frame,
+      losArray,
+      covarianceArray,
+      cfoHz,
+      coherence,
+      snrDb,
+      losNed,
+      covarianceNed,
+      azimuth,
+      elevation,
+      nedFromArray,
+    };
+  });
+}

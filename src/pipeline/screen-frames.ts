@@ -1,0 +1,9 @@
+import { map, type OperatorFunction } from 'rxjs';
+import type { IqFrame } from '../array/frame';
+import type { Outcome } from '../estimation/rejection';
+import { screen } from '../estimation/screen';
+
+/** Rejects reports that are damaged, short, saturated or of the wrong kind. */
+export function screenFrames(): OperatorFunction<IqFrame, Outcome<object>> {
+  return map((frame) => ({ status: screen(frame) ?? 'ok', frame }));
+}
