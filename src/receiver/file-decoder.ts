@@ -1,0 +1,36 @@
+import { CaptureDecoder, CONTAINERS } from './capture';
+import type { Decoder, ReceiverOptions, Sink } from './decoder';
+import { TextDecoder } from './text/text-decoder';
+
+/** Files that people bring and that we cannot read as they are, by their first bytes in hex. */
+const NEAR_MISSES: [string, string][] = [
+  ['0a0d0d0a', 'it is pcapng; convert it with "editcap -F pcap IN OUT"'],
+  ['1f8b08', 'it is compressed with gzip; unpack it first'],
+  ['504b0304', 'it is a zip archive; unpack it first'],
+  ['fffe0000', 'it is UTF-32; save it as UTF-8'],
+];
+const SIGNATURE_LENGTH = 4;
+
+/** Tells a recording's format by its content, and decodes it. */
+export class FileDecoder implements Decoder {
+  private start = Buffer.alloc(0);
+  private decoder?: Decoder;
+
+  constructor(private readonly sink: Sink, private readonly options: ReceiverOptions) {}
+
+  push(bytes: Buffer): void {
+    if (this.decoder) return this.decoder.push(bytes);
+    this.start = Buffer.concat([this.start, bytes]);
+    if (this.start.length < SIGNATURE_LENGTH) return;
+    const signature = this.start.toString('hex', 0, SIGNATURE_LENGTH);
+    const nearMiss = NEAR_MISSES.find(([prefix]) => signature.startsWith(prefix));
+    if (nearMiss) this.sink.refuse(nearMiss[1]);
+    const container = CONTAINERS[signature];
+    this.decoder = container ? new CaptureDecoder(container, this.sink, this.options) : new TextDecoder(this.sink, this.options);
+    this.decoder.push(this.start);
+  }
+
+  end(): void {
+    this.decoder?.end();
+  }
+}

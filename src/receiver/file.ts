@@ -1,0 +1,60 @@
+import { createReadStream } from 'node:fs';
+import { concatAll, defer, type Observable } from 'rxjs';
+import type { IqFrame } from '../array/frame';
+import { fileError, UserError, type Notify } from '../errors';
+import type { ReceiverOptions } from './decoder';
+import { FileDecoder } from './file-decoder';
+
+const MAX_WARNINGS = 5;
+/** Text with no report this far in is not a recording. */
+const MAX_PREAMBLE_BYTES = 8 << 20;
+const NOT_A_RECORDING = 'no IQ reports found; expected a btsnoop or pcap HCI capture, MCAP, JSON Lines, DF_BEGIN frames or console text';
+
+/** The frames in a stream of bytes, a batch for each chunk. What comes before a fatal fault is still delivered. */
+export async function* decodeFrames(chunks: AsyncIterable<Buffer>, options: ReceiverOptions, notify: Notify): AsyncGenerator<IqFrame[]> {
+  const batch: IqFrame[] = [];
+  const warnings: string[] = [];
+  const state: { readable: boolean; refusal?: string; told: number } = { readable: false, told: 0 };
+  const decoder = new FileDecoder(
+    {
+      frame(frame) {
+        if (state.refusal) return;
+        batch.push(frame);
+        state.readable ||= frame.fault !== 'malformed';
+      },
+      warn(message) {
+        if (warnings.length < MAX_WARNINGS) warnings.push(message);
+      },
+      refuse: (message) => (state.refusal ??= message),
+    },
+    options,
+  );
+  /** Nothing is passed on before the first readable report, so that a file with none gets one line and no more. */
+  function* deliver(giveUp: boolean): Generator<IqFrame[]> {
+    if (state.readable) {
+      while (state.told < warnings.length) notify(warnings[state.told++]);
+      yield batch.splice(0);
+    }
+    if (state.refusal) throw new UserError(state.refusal);
+    if (giveUp && !state.readable) throw new UserError(batch.length > 0 && warnings.length > 0 ? warnings[0] : NOT_A_RECORDING);
+  }
+
+  let bytes = 0;
+  for await (const chunk of chunks) {
+    decoder.push(chunk);
+    yield* deliver((bytes += chunk.length) > MAX_PREAMBLE_BYTES || batch.length > 10_000);
+  }
+  decoder.end();
+  yield* deliver(true);
+}
+
+/** The frames of an HCI capture or a text recording, as fast as they can be read. */
+export function readFrames(path: string): Observable<IqFrame> {
+  return defer(async function* () {
+    try {
+      yield* decodeFrames(createReadStream(path), {}, () => undefined);
+    } catch (error) {
+      throw fileError('read', path, error);
+    }
+  }).pipe(concatAll());
+}

@@ -1,0 +1,44 @@
+import { EVENTS, iqLayout, SUBEVENTS } from './events';
+
+/** Whether an event can start here; undefined until enough has arrived to tell. */
+function startsEvent(bytes: Buffer, at: number): boolean | undefined {
+  if (bytes[at] !== 0x04) return false;
+  if (bytes.length < at + 4) return undefined;
+  const [code, length, subevent] = [bytes[at + 1], bytes[at + 2], bytes[at + 3]];
+  const layout = iqLayout(code, subevent);
+  if (layout) {
+    const header = 13 + layout.shift;
+    if (length < header) return false;
+    return bytes.length < at + 3 + header ? undefined : length === header + 2 * layout.width * bytes[at + 2 + header];
+  }
+  if (code === EVENTS.commandComplete) return length >= 3 && length <= 12;
+  if (code === EVENTS.commandStatus) return length === 4;
+  if (code === EVENTS.hardwareError) return length === 1;
+  if (code === EVENTS.vendor) return subevent === 0xaa;
+  if (code !== EVENTS.le) return false;
+  if (subevent === SUBEVENTS.synced) return length === 16;
+  if (subevent === SUBEVENTS.syncLost) return length === 3;
+  return subevent === SUBEVENTS.advertising ? length >= 26 : subevent === SUBEVENTS.periodic && length >= 8;
+}
+
+/**
+ * Cuts the controller's byte stream into event packets. H4 has no sync marker or checksum, so after noise or a
+ * start in mid-packet it moves on to the next header of an event that we asked for, whose length suits its kind.
+ */
+export class H4Splitter {
+  private pending = Buffer.alloc(0);
+
+  push(chunk: Buffer): Buffer[] {
+    const bytes = Buffer.concat([this.pending, chunk]);
+    const packets: Buffer[] = [];
+    let at = 0;
+    while (at < bytes.length) {
+      const starts = startsEvent(bytes, at);
+      if (starts === false) at++;
+      else if (starts && at + 3 + bytes[at + 2] <= bytes.length) packets.push(bytes.subarray(at, (at += 3 + bytes[at + 2])));
+      else break;
+    }
+    this.pending = bytes.subarray(at);
+    return packets;
+  }
+}

@@ -1,0 +1,193 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Observable } from 'rxjs';
+import { DEFAULT_PATTERN } from '../../array/antenna-array';
+import type { IqFrame, SwitchedSampling } from '../../array/frame';
+import { BoundedMap } from '../../bounded-map';
+import { steadyClock, type Clock } from '../../clock';
+import type { Notify } from '../../errors';
+import { UnfitDevice } from '../../link/link';
+import { AirClock } from '../air-clock';
+import { matchTag, type ReceiverOptions } from '../decoder';
+import { commands, STATUS } from './commands';
+import type { Controller } from './controller';
+import type { Advertisement, HciEvent, IqReport } from './events';
+import { frameOf, type Train } from './reports';
+
+const STEP_MS = 20;
+/** A quiet controller is asked something this often, to show that it is still there. */
+const KEEP_ALIVE_S = 0.5;
+const ADVERTISEMENT_LIFE_S = 1;
+/** A periodic advertiser that sends no tones is left alone for this long. */
+const SHUN_S = 20;
+/** ArduPilot's landing filter starts again after a gap of half a second. */
+const SLOW_INTERVAL_S = 0.25;
+
+/** One missed event must not drop a sync. */
+const syncTimeoutS = (intervalS: number): number => Math.max(1, 7 * intervalS);
+
+interface Sync extends Train {
+  readonly tag: string;
+  readonly address: string;
+  readonly intervalS: number;
+  readonly airClock: AirClock;
+  sampling: boolean;
+  lastReportAt: number;
+  /** The event counter, without its wrap at 65536. */
+  event?: number;
+}
+
+/** Drives a controller that has just been reset: finds the tags, keeps in sync with them, and gives their reports. */
+export function followTags(controller: Controller, options: ReceiverOptions, clock: Clock, notify: Notify): Observable<IqFrame> {
+  return new Observable((subscriber) => {
+    const host = new Host(controller, options, clock, notify);
+    subscriber.add(
+      controller.events.subscribe({
+        next(event) {
+          if (event.kind === 'crash') subscriber.error(new Error("the controller crashed; press the board's reset button"));
+          const frame = host.hear(event);
+          if (frame) subscriber.next(frame);
+        },
+        error: (error: unknown) => subscriber.error(error),
+      }),
+    );
+    const drive = async (): Promise<void> => {
+      const sampling = await host.prepare();
+      while (!subscriber.closed) if (!(await host.step(sampling))) await sleep(STEP_MS);
+    };
+    drive().catch((error: unknown) => subscriber.error(error));
+  });
+}
+
+/** Events only change its state. Commands come from `step` alone, so that they go one at a time. */
+class Host {
+  private readonly heard = new BoundedMap<string, Advertisement & { at: number }>(64);
+  private readonly shunnedUntil = new BoundedMap<string, number>(64);
+  private readonly syncs = new BoundedMap<number, Sync>(64);
+  private readonly said = new BoundedMap<string, true>(64);
+  private pending?: { tag: string; deadline: number };
+  private capacity = Infinity;
+  private scanning = false;
+  private lastEventAt = steadyClock();
+  private pattern: readonly number[] = [];
+
+  constructor(private readonly controller: Controller, private readonly options: ReceiverOptions, private readonly clock: Clock, private readonly notify: Notify) {}
+
+  async prepare(): Promise<SwitchedSampling> {
+    const { controller, options } = this;
+    await controller.requireFeatures('extended advertising', 'periodic advertising', 'connectionless CTE reception', 'antenna switching for angle of arrival');
+    // Its count of antennas is not checked: Zephyr's stock overlay says 10 and drives all 12.
+    const [rates, , longestPattern] = await controller.demand(commands.readAntennas());
+    const pattern = (this.pattern = options.pattern ?? DEFAULT_PATTERN);
+    if (pattern.length > longestPattern) {
+      throw new UnfitDevice(`the firmware takes a pattern of at most ${longestPattern} entries; shorten --pattern, or raise CONFIG_BT_CTLR_DF_MAX_ANT_SW_PATTERN_LEN`);
+    }
+    for (const command of [commands.setEventMask(), commands.setLeEventMask(), commands.setScanParameters()]) await controller.demand(command);
+    this.notify(`scanning for ${options.tags?.length ? options.tags.join(', ') : 'any tag'}`);
+    return { pattern, slotUs: options.slotUs ?? (rates & 4 ? 1 : 2) };
+  }
+
+  hear(event: HciEvent & { wireS: number }): IqFrame | undefined {
+    const now = (this.lastEventAt = steadyClock());
+    if (event.kind === 'advertising') {
+      for (const advertisement of event.advertisements.filter(({ intervalS }) => intervalS > 0)) {
+        const name = advertisement.name ?? this.heard.get(advertisement.address)?.name;
+        this.heard.set(advertisement.address, { ...advertisement, name, at: now });
+      }
+    } else if (event.kind === 'synced' && this.pending) {
+      const { tag } = this.pending;
+      const { status, handle, address, intervalS } = event;
+      this.pending = undefined;
+      if (status !== STATUS.success) return undefined;
+      const phy = this.options.phy ?? event.phy;
+      this.syncs.set(handle, { tag, address, intervalS, phy, pattern: this.pattern, airClock: new AirClock(), sampling: false, lastReportAt: now });
+      this.notify(`following ${tag}: ${Number((1 / intervalS).toFixed(1))} Hz, ${event.phy} PHY`);
+      if (intervalS > SLOW_INTERVAL_S) this.sayOnce(`${tag} sends only every ${intervalS.toFixed(2)} s, too slow to land on; use "bluebearing beacon", or shorten its periodic interval`);
+    } else if (event.kind === 'sync-lost') {
+      const sync = this.syncs.get(event.handle);
+      if (sync) this.notify(`lost ${sync.tag}; scanning`);
+      this.syncs.delete(event.handle);
+    }
+    return event.kind === 'iq' ? this.stamped(event, this.clock() - event.wireS) : undefined;
+  }
+
+  private stamped(report: IqReport, arrived: number): IqFrame | undefined {
+    const sync = this.syncs.get(report.handle);
+    if (!sync) return undefined;
+    sync.lastReportAt = steadyClock();
+    sync.event = sync.event === undefined ? report.counter : sync.event + (((report.counter - sync.event) << 16) >> 16);
+    if (report.fault === 'angle-of-departure') this.sayOnce(`${sync.tag} sends angle-of-departure tones, which hold no bearing; build it with overlay-aoa.conf, or use "bluebearing beacon"`);
+    return frameOf(report, sync, sync.airClock.stamp(sync.event * sync.intervalS, arrived));
+  }
+
+  /** Sends the one command that is most needed. False if none is. */
+  async step(sampling: SwitchedSampling): Promise<boolean> {
+    const { controller, syncs, pending, options } = this;
+    const now = steadyClock();
+    for (const [handle, sync] of syncs) {
+      if (!sync.sampling) {
+        sync.sampling = true;
+        await controller.demand(commands.enableSampling(handle, sampling), 'check --pattern and --slot-us, and that the tag does not use the Coded PHY').catch((error: unknown) => {
+          if (syncs.has(handle)) throw error;
+        });
+        return true;
+      }
+      if (now - sync.lastReportAt > syncTimeoutS(sync.intervalS) + 0.5) {
+        syncs.delete(handle);
+        if (sync.event === undefined) {
+          if (!options.tags?.length) this.shunnedUntil.set(sync.address, now + SHUN_S);
+          this.sayOnce(`no IQ reports from ${sync.tag}; check that it sends tones. Firmware with 16-bit reports needs --slot-us 2`);
+        }
+        await controller.request(commands.terminateSync(handle));
+        return true;
+      }
+    }
+    if (pending && now > pending.deadline) {
+      const { status } = await controller.request(commands.cancelSync());
+      if (status !== STATUS.success && this.pending) throw new Error('an event from the controller was lost');
+      this.pending = undefined;
+      return true;
+    }
+    const wanted = syncs.size < Math.min(this.capacity, options.tags?.length ? options.tags.length : Infinity);
+    if (wanted !== this.scanning) {
+      await controller.demand(commands.enableScan((this.scanning = wanted)));
+      return true;
+    }
+    const next = wanted && !pending ? this.nextTag(now) : undefined;
+    if (next) await this.createSync(next, now);
+    else if (now - this.lastEventAt > KEEP_ALIVE_S) await controller.request(commands.readFeatures());
+    return next !== undefined;
+  }
+
+  private nextTag(now: number): (Advertisement & { tag: string }) | undefined {
+    const { tags } = this.options;
+    for (const advertisement of this.heard.values()) {
+      const { address, name, at } = advertisement;
+      if (now - at > ADVERTISEMENT_LIFE_S || now < (this.shunnedUntil.get(address) ?? 0)) continue;
+      const tag = tags?.length ? matchTag(tags, address, name) : address;
+      const followed = [...this.syncs.values()].find((sync) => sync.address === address || sync.tag === tag);
+      if (tag === undefined) this.sayOnce(`ignoring ${address} (${name ?? 'no name'}), which is not among the tags asked for`);
+      else if (!followed) return { ...advertisement, tag };
+      else if (followed.address !== address) this.sayOnce(`two beacons are named ${tag}; choose by address`);
+    }
+    return undefined;
+  }
+
+  private async createSync(next: Advertisement & { tag: string }, now: number): Promise<void> {
+    const timeoutS = syncTimeoutS(next.intervalS);
+    // To the back of the queue, so that one that fails does not starve the others.
+    this.heard.delete(next.address);
+    this.pending = { tag: next.tag, deadline: now + timeoutS };
+    const { status } = await this.controller.request(commands.createSync(next, timeoutS));
+    if (status === STATUS.success) return;
+    this.pending = undefined;
+    if (status === STATUS.unknownCommand) throw new UnfitDevice('the firmware has no periodic sync; build hci_uart as docs/hardware.md describes');
+    if (status !== STATUS.noFreeSync || this.syncs.size === 0) throw new Error(`the controller refused to sync (status 0x${status.toString(16)})`);
+    this.capacity = this.syncs.size;
+    this.sayOnce(`${next.tag} is heard too, but the firmware follows only ${this.capacity}; choose with --tag, or raise CONFIG_BT_PER_ADV_SYNC_MAX`);
+  }
+
+  private sayOnce(message: string): void {
+    if (!this.said.has(message)) this.notify(message);
+    this.said.set(message, true);
+  }
+}

@@ -1,0 +1,47 @@
+import { fromEuler } from '../geometry/rotation';
+import { radians } from '../geometry/vector';
+import type { Truth } from './world';
+
+export interface Scene {
+  readonly durationS: number;
+  /** `progress` runs from 0 to 1. */
+  truthAt(progress: number): Truth;
+}
+
+const sway = (amplitudeDeg: number, cycles: number, progress: number): number => radians(amplitudeDeg) * Math.sin(2 * Math.PI * cycles * progress);
+
+/** Scripted motions. None faces north or stays level, so that a mistake in a frame shows. */
+export const SCENES = {
+  /** A copter comes down from 20 m up and 8 m off. */
+  descent: {
+    durationS: 15,
+    truthAt(progress) {
+      const offM = 8 * (1 - progress) ** 2;
+      const bearing = radians(40 + 90 * progress);
+      return {
+        vehicleNed: [offM * Math.cos(bearing), offM * Math.sin(bearing), -(0.7 + 19.3 * (1 - progress))],
+        nedFromVehicle: fromEuler(sway(6, 3, progress), sway(4, 2, progress), radians(120 + 40 * progress)),
+      };
+    },
+  },
+  /** A ground robot drives north to its dock, from 3 m away and 30° off. */
+  approach: {
+    durationS: 15,
+    truthAt(progress) {
+      const left = 1 - progress;
+      return { vehicleNed: [-2.6 * left, -1.5 * left ** 2, 0], nedFromVehicle: fromEuler(0, 0, Math.atan2(3 * left, 2.6) / 2) };
+    },
+  },
+  /** A copter circles twice, near and far, high and low: a flight to calibrate from. */
+  survey: {
+    durationS: 60,
+    truthAt(progress) {
+      const angle = 4 * Math.PI * progress + 0.6 * Math.sin(10 * Math.PI * progress);
+      const radiusM = 9 + 5 * Math.sin(6 * Math.PI * progress);
+      return {
+        vehicleNed: [radiusM * Math.cos(angle), radiusM * Math.sin(angle), -(13 + 3 * Math.cos(2 * Math.PI * progress))],
+        nedFromVehicle: fromEuler(sway(10, 13, progress), sway(8, 9, progress), angle / 3 + sway(30, 7, progress)),
+      };
+    },
+  },
+} satisfies Record<string, Scene>;
