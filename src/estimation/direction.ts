@@ -79,7 +79,11 @@ export function estimateDirection(frame: IqFrame, tone: Tone, options: Direction
   const rays =
     options.down && fitTwoRays(aperture, tone, lobe, { k, start: toUnit(peak.direction), down: options.down, noise });
   const fit = phaseFit(tone, lobe, rays?.model ?? steeringVector(aperture, k, peak.direction), rays ? 4 : 3);
-  if (!(signal > 0) || fitsPoorly(tone, lobe, fit, signal)) return reject('poor-fit');
+  const inView = (los: Vec3): boolean => -los[2] > Math.cos(options.fieldOfView) + 1e-9;
+  if (!(signal > 0) || fitsPoorly(tone, lobe, fit, signal)) {
+    // Real patches fit poorly near their own plane, and there the angle is the more useful reason.
+    return reject(inView(toUnit(peak.direction)) ? 'poor-fit' : 'outside-field-of-view');
+  }
   if (joint.tied) return reject('ambiguous');
 
   const excess = excessNoise(fit, noise, 1) / noise;
@@ -96,7 +100,7 @@ export function estimateDirection(frame: IqFrame, tone: Tone, options: Direction
     const counts = tone.counts.map((visits, n) => visits * worth[n]);
     covarianceArray = directionCovariance(aperture, tone, k, losArray, signal / noise, counts);
   }
-  if (-losArray[2] <= Math.cos(options.fieldOfView) + 1e-9) return reject('outside-field-of-view');
+  if (!inView(losArray)) return reject('outside-field-of-view');
   const variance = trace(covarianceArray);
   if (!(variance > 0 && variance < MAX_SIGMA ** 2)) return reject('uncertain');
   const snrDb = 10 * Math.log10(signal / noise);

@@ -2,7 +2,7 @@ import type { IqFrame } from '../array/frame';
 
 /** Every reason for which a report gives no bearing, and what it means. */
 export const REJECTIONS = {
-  malformed: 'the report could not be read',
+  malformed: 'the report could not be read, or has more samples than its slots allow',
   'bad-crc': 'the packet was damaged on the air',
   'no-resources': 'the controller had no buffer for the samples',
   'angle-of-departure':

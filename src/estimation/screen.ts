@@ -1,6 +1,6 @@
 import { TONE_HZ } from '../array/channels';
 import { MAX_PATTERN_LENGTH, MAX_SAMPLES, MAX_SPAN_US, type IqFrame } from '../array/frame';
-import { REFERENCE_SAMPLES } from '../array/schedule';
+import { fullSampleCount, REFERENCE_SAMPLES } from '../array/schedule';
 import type { RejectionReason } from './rejection';
 
 /** Marked samples are left out; past this share, the rest are clipped or chosen by phase, and cannot be trusted. */
@@ -19,10 +19,8 @@ function wellFormed({ time, frequencyMhz, phy, iq, sampling }: IqFrame): boolean
   for (let n = 0; n < iq.length; n++) if (!(Math.abs(iq[n]) < MAX_MAGNITUDE)) return false;
   if ('pattern' in sampling) {
     const { pattern, slotUs } = sampling;
-    const spanUs = REFERENCE_SAMPLES + (iq.length - 2 * REFERENCE_SAMPLES) * slotUs;
-    return (
-      [1, 2].includes(slotUs) && pattern.length > 0 && pattern.length <= MAX_PATTERN_LENGTH && spanUs <= MAX_SPAN_US
-    );
+    const fitsTone = [1, 2].includes(slotUs) && iq.length / 2 <= fullSampleCount(slotUs);
+    return fitsTone && pattern.length > 0 && pattern.length <= MAX_PATTERN_LENGTH;
   }
   const { timesUs, elements } = sampling;
   return (

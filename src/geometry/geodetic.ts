@@ -18,3 +18,9 @@ export function nedOffset(origin: Geodetic, point: Geodetic): Vec3 {
     origin[2] - point[2],
   ];
 }
+
+/** The point at that offset. */
+export function geodeticAt(origin: Geodetic, [north, east, down]: Vec3): Geodetic {
+  const [metresNorth, metresEast] = nedOffset(origin, [origin[0] + 1, origin[1] + 1, 0]);
+  return [origin[0] + north / metresNorth, origin[1] + east / metresEast, origin[2] - down];
+}

@@ -18,7 +18,12 @@ const RETRY_MS = 250;
  * Runs a session on a link, and again whenever the link or the session fails. The session closes its link.
  * A UserError ends it for good only if nothing has come through yet: later, the cause may pass, as when a cable is back.
  */
-export function keepOpen<T>(name: string, open: () => Promise<Link>, session: (link: Link) => Observable<T>, notify: Notify): Observable<T> {
+export function keepOpen<T>(
+  name: string,
+  open: () => Promise<Link>,
+  session: (link: Link) => Observable<T>,
+  notify: Notify,
+): Observable<T> {
   return defer(() => {
     let [worked, stopped, opened] = [false, false, 0];
     let lastProblem = '';

@@ -24,13 +24,16 @@ export async function openTcp({ host, port }: Endpoint): Promise<Link> {
   } catch (error) {
     socket.destroy();
     const cause = codeOf(error) === 'ABORT_ERR' ? 'no answer' : String(codeOf(error));
-    throw new Error(`cannot connect (${cause}); check the address, and that the other end is running`, { cause: error });
+    throw new Error(`cannot connect (${cause}); check the address, and that the other end is running`, {
+      cause: error,
+    });
   }
   return streamLink(socket, () => Promise.resolve(void socket.destroy()));
 }
 
 export function listenError({ host, port }: Endpoint, error: unknown): UserError {
-  const cause = codeOf(error) === 'EADDRINUSE' ? 'another program is using that port; choose another' : messageOf(error);
+  const cause =
+    codeOf(error) === 'EADDRINUSE' ? 'another program is using that port; choose another' : messageOf(error);
   return new UserError(`cannot listen on ${host}:${port}: ${cause}`);
 }
 
@@ -38,9 +41,14 @@ export function listenError({ host, port }: Endpoint, error: unknown): UserError
 export async function openUdp(endpoint: Endpoint, listen: boolean): Promise<Link> {
   const { address, family } = await lookup(endpoint.host, { family: endpoint.host.includes(':') ? 6 : 4 });
   // Both ends are addresses by now. The default look-up would put every send off to a later turn of the event loop.
-  const socket = createSocket({ type: family === 6 ? 'udp6' : 'udp4', lookup: (host, _, done) => done(null, host, family) });
+  const socket = createSocket({
+    type: family === 6 ? 'udp6' : 'udp4',
+    lookup: (host, _, done) => done(null, host, family),
+  });
   const loopback = address.startsWith('127.') || address === '::1';
-  const local = listen ? { address, port: endpoint.port } : { address: loopback ? address : family === 6 ? '::' : '0.0.0.0' };
+  const local = listen
+    ? { address, port: endpoint.port }
+    : { address: loopback ? address : family === 6 ? '::' : '0.0.0.0' };
   try {
     const listening = once(socket, 'listening');
     socket.bind(local);

@@ -22,6 +22,7 @@ export class HeightHistory {
         [heightM, nearestS] = [sample.heightM, Math.abs(sample.time - time)];
     }
     if (heightM === undefined) return 'no-height';
-    return heightM < 0 ? 'negative-height' : { heightM, sigmaM: this.sigmaM };
+    // At rest on the pad, a barometer reads a little either side of zero.
+    return heightM < -2 * this.sigmaM ? 'negative-height' : { heightM: Math.max(0, heightM), sigmaM: this.sigmaM };
   }
 }

@@ -17,7 +17,8 @@ export const NO_FIX = {
   'negative-height': 'the vehicle is said to be below the pad; check --pad-altitude-m',
   'no-vehicle-attitude': "the vehicle's attitude is missing or stale",
   'no-deck-attitude': "the deck's attitude is missing or stale",
-  'weak-geometry': 'the bearings are too shallow or too nearly parallel to give a range',
+  'weak-geometry':
+    'the bearings are too shallow or too nearly parallel to give a range, or point away from it; check --boresight',
   inconsistent: 'the bearings and the height do not meet in one place; check the positions of tags and arrays',
 } as const;
 

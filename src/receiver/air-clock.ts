@@ -19,7 +19,10 @@ export class AirClock {
     this.offset = Math.min(this.offset + MAX_DRIFT * Math.abs(sent - this.lastSent), arrived - sent);
     let lateness = arrived - sent - this.offset;
     // A backlog catches up. A delay that does not is a sender that has started again, or keeps no time.
-    const persists = this.lastLateness > LATE_S && lateness > this.lastLateness - Math.max(0, sent - this.lastSent) / 2 && sent !== this.lastSent;
+    const persists =
+      this.lastLateness > LATE_S &&
+      lateness > this.lastLateness - Math.max(0, sent - this.lastSent) / 2 &&
+      sent !== this.lastSent;
     if (lateness <= LATE_S) this.onTime++;
     else if (this.onTime <= TRUSTED_AFTER || persists) [this.offset, this.onTime, lateness] = [arrived - sent, 0, 0];
     [this.lastSent, this.lastLateness] = [sent, lateness];

@@ -62,7 +62,11 @@ export class CaptureDecoder implements Decoder {
   private unwrap?: (data: Buffer, record: Buffer) => Buffer;
   private failed = false;
 
-  constructor(private readonly container: Container, private readonly sink: Sink, options: ReceiverOptions) {
+  constructor(
+    private readonly container: Container,
+    private readonly sink: Sink,
+    options: ReceiverOptions,
+  ) {
     this.traffic = new TrafficReader(sink, options);
   }
 
@@ -77,24 +81,32 @@ export class CaptureDecoder implements Decoder {
     if (!this.unwrap && bytes.length >= headerLength) {
       this.unwrap = unwrap[linkType(bytes)];
       if (!this.unwrap) {
-        return this.fail(`expected a capture of HCI traffic (link type ${Object.keys(unwrap).join(' or ')}), found link type ${linkType(bytes)}`);
+        return this.fail(
+          `expected a capture of HCI traffic (link type ${Object.keys(unwrap).join(' or ')}), found link type ${linkType(bytes)}`,
+        );
       }
       take(headerLength);
     }
     while (this.unwrap && bytes.length >= recordHeaderLength) {
       const length = storedLength(bytes);
       if (length > MAX_RECORD_BYTES) {
-        return this.fail(`the capture is damaged at byte ${this.offset}: expected a record of at most ${MAX_RECORD_BYTES} bytes, found ${length}`);
+        return this.fail(
+          `the capture is damaged at byte ${this.offset}: expected a record of at most ${MAX_RECORD_BYTES} bytes, found ${length}`,
+        );
       }
       if (bytes.length < recordHeaderLength + length) break;
-      this.traffic.read(this.unwrap(bytes.subarray(recordHeaderLength, recordHeaderLength + length), bytes), time(bytes));
+      this.traffic.read(
+        this.unwrap(bytes.subarray(recordHeaderLength, recordHeaderLength + length), bytes),
+        time(bytes),
+      );
       take(recordHeaderLength + length);
     }
     this.pending = bytes;
   }
 
   end(): void {
-    if (!this.failed && this.pending.length > 0) this.sink.warn(`the capture is cut short in the record at byte ${this.offset}`);
+    if (!this.failed && this.pending.length > 0)
+      this.sink.warn(`the capture is cut short in the record at byte ${this.offset}`);
   }
 
   private fail(message: string): void {

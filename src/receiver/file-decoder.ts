@@ -16,7 +16,10 @@ export class FileDecoder implements Decoder {
   private start = Buffer.alloc(0);
   private decoder?: Decoder;
 
-  constructor(private readonly sink: Sink, private readonly options: ReceiverOptions) {}
+  constructor(
+    private readonly sink: Sink,
+    private readonly options: ReceiverOptions,
+  ) {}
 
   push(bytes: Buffer): void {
     if (this.decoder) return this.decoder.push(bytes);
@@ -26,7 +29,9 @@ export class FileDecoder implements Decoder {
     const nearMiss = NEAR_MISSES.find(([prefix]) => signature.startsWith(prefix));
     if (nearMiss) this.sink.refuse(nearMiss[1]);
     const container = CONTAINERS[signature];
-    this.decoder = container ? new CaptureDecoder(container, this.sink, this.options) : new TextDecoder(this.sink, this.options);
+    this.decoder = container
+      ? new CaptureDecoder(container, this.sink, this.options)
+      : new TextDecoder(this.sink, this.options);
     this.decoder.push(this.start);
   }
 

@@ -8,10 +8,15 @@ import { FileDecoder } from './file-decoder';
 const MAX_WARNINGS = 5;
 /** Text with no report this far in is not a recording. */
 const MAX_PREAMBLE_BYTES = 8 << 20;
-const NOT_A_RECORDING = 'no IQ reports found; expected a btsnoop or pcap HCI capture, MCAP, JSON Lines, DF_BEGIN frames or console text';
+const NOT_A_RECORDING =
+  'no IQ reports found; expected a btsnoop or pcap HCI capture, MCAP, JSON Lines, DF_BEGIN frames or console text';
 
 /** The frames in a stream of bytes, a batch for each chunk. What comes before a fatal fault is still delivered. */
-export async function* decodeFrames(chunks: AsyncIterable<Buffer>, options: ReceiverOptions, notify: Notify): AsyncGenerator<IqFrame[]> {
+export async function* decodeFrames(
+  chunks: AsyncIterable<Buffer>,
+  options: ReceiverOptions,
+  notify: Notify,
+): AsyncGenerator<IqFrame[]> {
   const batch: IqFrame[] = [];
   const warnings: string[] = [];
   const state: { readable: boolean; refusal?: string; told: number } = { readable: false, told: 0 };
@@ -36,7 +41,8 @@ export async function* decodeFrames(chunks: AsyncIterable<Buffer>, options: Rece
       yield batch.splice(0);
     }
     if (state.refusal) throw new UserError(state.refusal);
-    if (giveUp && !state.readable) throw new UserError(batch.length > 0 && warnings.length > 0 ? warnings[0] : NOT_A_RECORDING);
+    if (giveUp && !state.readable)
+      throw new UserError(batch.length > 0 && warnings.length > 0 ? warnings[0] : NOT_A_RECORDING);
   }
 
   let bytes = 0;

@@ -20,7 +20,13 @@ const WARNING_GAP_S = 5;
 const NO_ANSWER = `no answer to an HCI reset, and no IQ text; check the port, or ${REBUILD}`;
 
 /** Frames from a board on a serial port or TCP, whether it speaks HCI or prints text, through any loss of the link. */
-export function liveFrames(name: string, address: Address, options: ReceiverOptions, clock: Clock, notify: Notify): Observable<IqFrame> {
+export function liveFrames(
+  name: string,
+  address: Address,
+  options: ReceiverOptions,
+  clock: Clock,
+  notify: Notify,
+): Observable<IqFrame> {
   return defer(() => {
     const board: { speaks?: 'hci' | 'text'; baud: number } = { baud: HCI_BAUD };
     let closing = Promise.resolve();
@@ -34,10 +40,14 @@ export function liveFrames(name: string, address: Address, options: ReceiverOpti
             ? undefined
             : textFrames(link, options, clock, say)
                 .pipe(tap((frame) => (board.speaks = frame.fault === 'malformed' ? board.speaks : 'text')))
-                .subscribe({ next: (frame) => subscriber.next(frame), error: (error: unknown) => subscriber.error(error) });
+                .subscribe({
+                  next: (frame) => subscriber.next(frame),
+                  error: (error: unknown) => subscriber.error(error),
+                });
         const undecided = (): boolean => !subscriber.closed && board.speaks !== 'text';
         const greet = async (): Promise<void> => {
-          if (!board.speaks) await sleep(board.baud === TEXT_BAUD ? LISTEN_FOR_TEXT_MS : LISTEN_FIRST_MS, undefined, { ref: false });
+          if (!board.speaks)
+            await sleep(board.baud === TEXT_BAUD ? LISTEN_FOR_TEXT_MS : LISTEN_FIRST_MS, undefined, { ref: false });
           for (let tries = 0; undecided(); tries++) {
             const answered = await controller.reset();
             if (!undecided()) return;
@@ -84,6 +94,9 @@ function textFrames(link: Link, options: ReceiverOptions, clock: Clock, notify: 
         return statedTime === undefined ? arrived : airClock.stamp(statedTime, arrived);
       },
     );
-    return link.received.subscribe({ next: (bytes) => decoder.push(bytes), error: (error: unknown) => subscriber.error(error) });
+    return link.received.subscribe({
+      next: (bytes) => decoder.push(bytes),
+      error: (error: unknown) => subscriber.error(error),
+    });
   });
 }

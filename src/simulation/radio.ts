@@ -1,6 +1,6 @@
 import { NORDIC_12_PATCH, DEFAULT_PATTERN, type AntennaArray } from '../array/antenna-array';
 import { channelFrequencyMhz, TONE_HZ, wavenumber } from '../array/channels';
-import type { IqFrame, Phy } from '../array/frame';
+import type { IqFrame, Phy, SwitchedSampling } from '../array/frame';
 import type { WrapRule } from '../array/schedule';
 import { IDENTITY, rotate, type Quaternion } from '../geometry/rotation';
 import { add, dot, norm, radians, subtract, ZERO, type Vec3 } from '../geometry/vector';
@@ -33,6 +33,8 @@ export interface Shot {
   readonly nedFromArray?: Quaternion;
   readonly channel?: number;
   readonly cfoHz?: number;
+  /** What a host asked for, in place of the radio's own. */
+  readonly sampling?: SwitchedSampling;
 }
 
 const DEFAULTS: RadioOptions = {
@@ -70,7 +72,8 @@ export class SimulatedRadio {
 
   /** The report, or undefined if the packet is too weak to receive. */
   receive(shot: Shot): IqFrame | undefined {
-    const { array, pattern, slotUs, phy, powerDbm, snrDb, amplitude, ground } = this.options;
+    const { array, phy, powerDbm, snrDb, amplitude, ground } = this.options;
+    const { pattern, slotUs } = shot.sampling ?? this.options;
     const { time, tagNed, arrayNed = ZERO, nedFromArray = IDENTITY, cfoHz = this.cfoHz } = shot;
     const channel = shot.channel ?? Math.floor(this.random.uniform(0, 37));
     const frequencyMhz = channelFrequencyMhz(channel);
@@ -105,7 +108,7 @@ export class SimulatedRadio {
 
     // After 4 µs of guard: 8 µs of reference, then a switch slot and a sample slot in turn.
     for (let timeUs = 4; timeUs < 12; timeUs++) sample(pattern[0], timeUs);
-    const cycle = this.switchTable();
+    const cycle = this.switchTable(pattern);
     for (let slot = 0; 12 + 2 * slotUs * (slot + 1) <= TONE_US; slot++) {
       sample(cycle[slot % cycle.length], 12 + slotUs * (2 * slot + 1));
     }
@@ -113,8 +116,7 @@ export class SimulatedRadio {
   }
 
   /** What the firmware writes into the part of the radio's table that repeats. */
-  private switchTable(): number[] {
-    const [reference, ...rest] = this.options.pattern;
+  private switchTable([reference, ...rest]: readonly number[]): number[] {
     return { spec: [...rest, reference], 'skip-reference': rest, 'doubled-second': [...rest, rest[0]] }[
       this.options.wrap
     ];

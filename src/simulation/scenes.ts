@@ -8,7 +8,8 @@ export interface Scene {
   truthAt(progress: number): Truth;
 }
 
-const sway = (amplitudeDeg: number, cycles: number, progress: number): number => radians(amplitudeDeg) * Math.sin(2 * Math.PI * cycles * progress);
+const sway = (amplitudeDeg: number, cycles: number, progress: number): number =>
+  radians(amplitudeDeg) * Math.sin(2 * Math.PI * cycles * progress);
 
 /** Scripted motions. None faces north or stays level, so that a mistake in a frame shows. */
 export const SCENES = {
@@ -29,7 +30,10 @@ export const SCENES = {
     durationS: 15,
     truthAt(progress) {
       const left = 1 - progress;
-      return { vehicleNed: [-2.6 * left, -1.5 * left ** 2, 0], nedFromVehicle: fromEuler(0, 0, Math.atan2(3 * left, 2.6) / 2) };
+      return {
+        vehicleNed: [-2.6 * left, -1.5 * left ** 2, 0],
+        nedFromVehicle: fromEuler(0, 0, Math.atan2(3 * left, 2.6) / 2),
+      };
     },
   },
   /** A copter circles twice, near and far, high and low: a flight to calibrate from. */
@@ -39,7 +43,11 @@ export const SCENES = {
       const angle = 4 * Math.PI * progress + 0.6 * Math.sin(10 * Math.PI * progress);
       const radiusM = 9 + 5 * Math.sin(6 * Math.PI * progress);
       return {
-        vehicleNed: [radiusM * Math.cos(angle), radiusM * Math.sin(angle), -(13 + 3 * Math.cos(2 * Math.PI * progress))],
+        vehicleNed: [
+          radiusM * Math.cos(angle),
+          radiusM * Math.sin(angle),
+          -(13 + 3 * Math.cos(2 * Math.PI * progress)),
+        ],
         nedFromVehicle: fromEuler(sway(10, 13, progress), sway(8, 9, progress), angle / 3 + sway(30, 7, progress)),
       };
     },

@@ -39,7 +39,8 @@ export class VirtualAdvertiser {
         this.toneSet = p[1] >= 2 && p[1] <= 20 && p[3] >= 1 && p[3] <= 16;
         return unless(!this.toneSet, STATUS.unsupportedValue);
       case OPCODES.enableCte:
-        if (!this.periodic || !this.toneSet || this.phy === CODED_PHY || this.toneOn === (p[1] === 1)) return STATUS.disallowed;
+        if (!this.periodic || !this.toneSet || this.phy === CODED_PHY || this.toneOn === (p[1] === 1))
+          return STATUS.disallowed;
         this.toneOn = p[1] === 1;
         return STATUS.success;
       case OPCODES.enablePeriodic:

@@ -47,13 +47,31 @@ export class VirtualController {
   private input = Buffer.alloc(0);
   private state = VirtualController.afterReset();
 
-  constructor(private readonly tags: readonly VirtualTag[], private readonly firmware: Firmware, private readonly send: (packet: Buffer) => void) {}
+  constructor(
+    private readonly tags: readonly VirtualTag[],
+    private readonly firmware: Firmware,
+    private readonly send: (packet: Buffer) => void,
+  ) {}
 
   private static afterReset(): {
-    mask: bigint; leMask: bigint; scanning: boolean; extended: boolean; advertisedAt: number;
-    pending?: { address: string; timeoutS: number }; syncs: Map<number, Sync>; advertiser: VirtualAdvertiser;
+    mask: bigint;
+    leMask: bigint;
+    scanning: boolean;
+    extended: boolean;
+    advertisedAt: number;
+    pending?: { address: string; timeoutS: number };
+    syncs: Map<number, Sync>;
+    advertiser: VirtualAdvertiser;
   } {
-    return { mask: 0n, leMask: 0x1fn, scanning: false, extended: false, advertisedAt: -Infinity, syncs: new Map(), advertiser: new VirtualAdvertiser() };
+    return {
+      mask: 0n,
+      leMask: 0x1fn,
+      scanning: false,
+      extended: false,
+      advertisedAt: -Infinity,
+      syncs: new Map(),
+      advertiser: new VirtualAdvertiser(),
+    };
   }
 
   get idle(): boolean {
@@ -69,10 +87,13 @@ export class VirtualController {
       if (this.input.length < 4 || this.input.length < 4 + this.input[3]) return;
       const [opcode, parameters] = [this.input.readUInt16LE(1), this.input.subarray(4, 4 + this.input[3])];
       this.input = this.input.subarray(4 + parameters.length);
-      const [status, ...values] = parameters.length < (PARAMETER_LENGTHS[opcode] ?? 0) ? [STATUS.badParameter] : this.execute(opcode, parameters);
-      if (opcode === OPCODES.createSync || status === STATUS.unknownCommand) this.event(EVENTS.commandStatus, [status, 1, ...u16(opcode)]);
+      const [status, ...values] =
+        parameters.length < (PARAMETER_LENGTHS[opcode] ?? 0) ? [STATUS.badParameter] : this.execute(opcode, parameters);
+      if (opcode === OPCODES.createSync || status === STATUS.unknownCommand)
+        this.event(EVENTS.commandStatus, [status, 1, ...u16(opcode)]);
       else this.event(EVENTS.commandComplete, [1, ...u16(opcode), status, ...values]);
-      if (opcode === OPCODES.cancelSync && status === STATUS.success) this.leEvent(SUBEVENTS.synced, [STATUS.cancelled, ...Array<number>(14).fill(0)]);
+      if (opcode === OPCODES.cancelSync && status === STATUS.success)
+        this.leEvent(SUBEVENTS.synced, [STATUS.cancelled, ...Array<number>(14).fill(0)]);
     }
   }
 
@@ -86,7 +107,7 @@ export class VirtualController {
     for (const [handle, sync] of state.syncs) {
       const { tag, sampling } = sync;
       const due = Math.floor(time / tag.intervalS);
-      for (sync.event = Math.max(sync.event, due - 16); sync.event < due; ) {
+      for (sync.event = Math.max(sync.event, due - 16); sync.event < due;) {
         const eventTime = ++sync.event * tag.intervalS;
         if (!tag.inRange(eventTime)) continue;
         sync.heardAt = eventTime;
@@ -150,7 +171,8 @@ export class VirtualController {
     const [on, slotUs, maxCtes, length] = p.subarray(2);
     if (!sync) return STATUS.unknownHandle;
     if (!on) sync.sampling = undefined;
-    else if ((slotUs !== 1 && slotUs !== 2) || maxCtes > 16 || length < 2 || length > this.firmware.maxPatternLength) return STATUS.unsupportedValue;
+    else if ((slotUs !== 1 && slotUs !== 2) || maxCtes > 16 || length < 2 || length > this.firmware.maxPatternLength)
+      return STATUS.unsupportedValue;
     else if (sync.tag.accepts?.({ slotUs, pattern: [...p.subarray(6)] }) === false) return STATUS.unsupportedValue;
     else sync.sampling = { slotUs, pattern: [...p.subarray(6)] };
     return STATUS.success;
@@ -161,20 +183,62 @@ export class VirtualController {
     const [address, name] = [addressBytes(tag.address), [...Buffer.from(tag.name)]];
     const [phy, interval] = [tag.phy === '2M' ? 2 : 1, u16(Math.round(tag.intervalS / INTERVAL_UNIT_S))];
     const data = [name.length + 1, 0x09, ...name];
-    this.leEvent(SUBEVENTS.advertising, [1, 0, 0, 1, ...address, 1, phy, 0, 127, -60, ...interval, 0, 0, 0, 0, 0, 0, 0, data.length, ...data]);
+    this.leEvent(SUBEVENTS.advertising, [
+      1,
+      0,
+      0,
+      1,
+      ...address,
+      1,
+      phy,
+      0,
+      127,
+      -60,
+      ...interval,
+      0,
+      0,
+      0,
+      0,
+      0,
+      0,
+      0,
+      data.length,
+      ...data,
+    ]);
     if (state.pending?.address !== tag.address) return;
     let handle = 0;
     while (state.syncs.has(handle)) handle++;
-    state.syncs.set(handle, { tag, timeoutS: state.pending.timeoutS, event: Math.floor(time / tag.intervalS), heardAt: time });
+    state.syncs.set(handle, {
+      tag,
+      timeoutS: state.pending.timeoutS,
+      event: Math.floor(time / tag.intervalS),
+      heardAt: time,
+    });
     state.pending = undefined;
     this.leEvent(SUBEVENTS.synced, [STATUS.success, ...u16(handle), 0, 1, ...address, phy, ...interval, 0]);
   }
 
-  private report(handle: number, event: number, slotUs: number, { channel = 0, rssiDbm = -127, fault, iq }: IqFrame): void {
+  private report(
+    handle: number,
+    event: number,
+    slotUs: number,
+    { channel = 0, rssiDbm = -127, fault, iq }: IqFrame,
+  ): void {
     const cteType = fault === 'angle-of-departure' ? 2 : 0;
     const status = fault === 'no-resources' ? 0xff : fault && cteType === 0 ? 1 : 0;
     const samples = Array.from(iq, (part) => (Math.abs(part) > 127 ? -128 : part));
-    this.leEvent(SUBEVENTS.iq, [...u16(handle), channel, ...u16(rssiDbm * 10), 0, cteType, slotUs, status, ...u16(event), iq.length / 2, ...samples]);
+    this.leEvent(SUBEVENTS.iq, [
+      ...u16(handle),
+      channel,
+      ...u16(rssiDbm * 10),
+      0,
+      cteType,
+      slotUs,
+      status,
+      ...u16(event),
+      iq.length / 2,
+      ...samples,
+    ]);
   }
 
   private leEvent(subevent: number, fields: readonly number[]): void {

@@ -15,10 +15,17 @@ export interface BeaconOptions {
 const KEEP_ALIVE_MS = 1000;
 
 /** Makes a controller that has just been reset a tag. Emits once it is on the air, and errors if it stops being so. */
-export function advertise(controller: Controller, { name, address, rateHz, cteUs, phy }: BeaconOptions): Observable<void> {
+export function advertise(
+  controller: Controller,
+  { name, address, rateHz, cteUs, phy }: BeaconOptions,
+): Observable<void> {
   return new Observable((subscriber) => {
     const drive = async (): Promise<void> => {
-      await controller.requireFeatures('extended advertising', 'periodic advertising', 'connectionless CTE transmission');
+      await controller.requireFeatures(
+        'extended advertising',
+        'periodic advertising',
+        'connectionless CTE transmission',
+      );
       for (const command of [
         commands.setAdvertisingParameters(phy),
         commands.setAdvertisingAddress(address),

@@ -57,7 +57,9 @@ export const INTERVAL_UNIT_S = 1.25e-3;
 const MAX_CTES_PER_EVENT = 5;
 
 export const u16 = (value: number): number[] => [value & 0xff, (value >> 8) & 0xff];
-export const addressBytes = (address: string): number[] => [...Buffer.from(address.replaceAll(':', ''), 'hex').reverse()];
+export const addressBytes = (address: string): number[] => [
+  ...Buffer.from(address.replaceAll(':', ''), 'hex').reverse(),
+];
 
 export function bitMask(...bits: number[]): number[] {
   const bytes = Array<number>(8).fill(0);
@@ -84,7 +86,16 @@ export const commands = {
   enableScan: (on: boolean): Buffer => command('enableScan', Number(on), 0, u16(0), u16(0)),
   /** With no filter on the kind of CTE: Zephyr's has stalled scanning, and each report states its kind. */
   createSync: ({ sid, addressType, address }: Advertiser, timeoutS: number): Buffer =>
-    command('createSync', 0, sid, addressType & 1, addressBytes(address), u16(0), u16(Math.min(0x4000, Math.round(timeoutS * 100))), 0),
+    command(
+      'createSync',
+      0,
+      sid,
+      addressType & 1,
+      addressBytes(address),
+      u16(0),
+      u16(Math.min(0x4000, Math.round(timeoutS * 100))),
+      0,
+    ),
   cancelSync: (): Buffer => command('cancelSync'),
   terminateSync: (handle: number): Buffer => command('terminateSync', u16(handle)),
   enableSampling: (handle: number, { slotUs, pattern }: SwitchedSampling): Buffer =>
@@ -92,9 +103,27 @@ export const commands = {
 
   /** Non-connectable, every 100 to 150 ms, from a random address. The secondary PHY is the tone's. */
   setAdvertisingParameters: (phy: Phy): Buffer =>
-    command('setAdvertisingParameters', 0, u16(0), [160, 0, 0], [240, 0, 0], 7, 1, 0, [0, 0, 0, 0, 0, 0], 0, 127, 1, 0, phy === '2M' ? 2 : 1, 0, 0),
+    command(
+      'setAdvertisingParameters',
+      0,
+      u16(0),
+      [160, 0, 0],
+      [240, 0, 0],
+      7,
+      1,
+      0,
+      [0, 0, 0, 0, 0, 0],
+      0,
+      127,
+      1,
+      0,
+      phy === '2M' ? 2 : 1,
+      0,
+      0,
+    ),
   setAdvertisingAddress: (address: string): Buffer => command('setAdvertisingAddress', 0, addressBytes(address)),
-  setAdvertisingName: (name: Buffer): Buffer => command('setAdvertisingData', 0, 3, 1, name.length + 2, name.length + 1, 0x09, [...name]),
+  setAdvertisingName: (name: Buffer): Buffer =>
+    command('setAdvertisingData', 0, 3, 1, name.length + 2, name.length + 1, 0x09, [...name]),
   setPeriodicParameters: (intervalS: number): Buffer => {
     const interval = u16(Math.round(intervalS / INTERVAL_UNIT_S));
     return command('setPeriodicParameters', 0, interval, interval, u16(0));

@@ -34,7 +34,10 @@ export class Controller {
   request(command: Buffer, timeoutMs = REPLY_TIMEOUT_MS): Promise<Reply> {
     const reply = firstValueFrom(
       this.events.pipe(
-        filter((event): event is Reply & { wireS: number } => event.kind === 'reply' && event.opcode === command.readUInt16LE(1)),
+        filter(
+          (event): event is Reply & { wireS: number } =>
+            event.kind === 'reply' && event.opcode === command.readUInt16LE(1),
+        ),
         timeout({ first: timeoutMs, with: () => throwError(() => new Silence('the controller stopped answering')) }),
       ),
     );
@@ -47,8 +50,11 @@ export class Controller {
     const { opcode, status, values } = await this.request(command);
     if (status === STATUS.success) return values;
     const name = Object.entries(OPCODES).find(([, code]) => code === opcode)?.[0] ?? '';
-    const answer = status === STATUS.unknownCommand ? 'does not know' : `refused (status 0x${status.toString(16).padStart(2, '0')})`;
-    throw new UnfitDevice(`the firmware ${answer} HCI command 0x${opcode.toString(16)}, ${name}; ${status === STATUS.unknownCommand ? REBUILD : advice}`);
+    const answer =
+      status === STATUS.unknownCommand ? 'does not know' : `refused (status 0x${status.toString(16).padStart(2, '0')})`;
+    throw new UnfitDevice(
+      `the firmware ${answer} HCI command 0x${opcode.toString(16)}, ${name}; ${status === STATUS.unknownCommand ? REBUILD : advice}`,
+    );
   }
 
   /** Whether a controller answered. One left running may be in mid-packet, so its first reply can be lost. */

@@ -1,8 +1,21 @@
 import type { FrameFault, Phy } from '../../array/frame';
 import { INTERVAL_UNIT_S, type Advertiser } from './commands';
 
-export const EVENTS = { commandComplete: 0x0e, commandStatus: 0x0f, hardwareError: 0x10, le: 0x3e, vendor: 0xff } as const;
-export const SUBEVENTS = { advertising: 0x0d, synced: 0x0e, periodic: 0x0f, syncLost: 0x10, iq: 0x15, connectionIq: 0x16 } as const;
+export const EVENTS = {
+  commandComplete: 0x0e,
+  commandStatus: 0x0f,
+  hardwareError: 0x10,
+  le: 0x3e,
+  vendor: 0xff,
+} as const;
+export const SUBEVENTS = {
+  advertising: 0x0d,
+  synced: 0x0e,
+  periodic: 0x0f,
+  syncLost: 0x10,
+  iq: 0x15,
+  connectionIq: 0x16,
+} as const;
 const VENDOR_SUBEVENTS = { iq: 0x05, connectionIq: 0x06, crash: 0xaa } as const;
 
 export interface Advertisement extends Advertiser {
@@ -27,14 +40,23 @@ export interface IqReport {
 export type HciEvent =
   | { readonly kind: 'reply'; readonly opcode: number; readonly status: number; readonly values: Buffer }
   | { readonly kind: 'advertising'; readonly advertisements: readonly Advertisement[] }
-  | ({ readonly kind: 'synced'; readonly status: number; readonly handle: number; readonly phy: Phy; readonly intervalS: number } & Advertiser)
+  | ({
+      readonly kind: 'synced';
+      readonly status: number;
+      readonly handle: number;
+      readonly phy: Phy;
+      readonly intervalS: number;
+    } & Advertiser)
   | { readonly kind: 'sync-lost'; readonly handle: number }
   | { readonly kind: 'crash' }
   | IqReport
   | { readonly kind: 'damaged-iq' };
 
 export const addressAt = (bytes: Buffer, at: number): string =>
-  [...bytes.subarray(at, at + 6)].reverse().map((byte) => byte.toString(16).padStart(2, '0').toUpperCase()).join(':');
+  [...bytes.subarray(at, at + 6)]
+    .reverse()
+    .map((byte) => byte.toString(16).padStart(2, '0').toUpperCase())
+    .join(':');
 
 const phyOf = (code: number): Phy => (code === 2 ? '2M' : '1M');
 
@@ -48,7 +70,8 @@ export function decodeEvent(packet: Buffer): HciEvent | undefined {
   if (code === EVENTS.commandStatus && packet.length >= 7) {
     return { kind: 'reply', opcode: packet.readUInt16LE(5), status: packet[3], values: packet.subarray(7) };
   }
-  if (code === EVENTS.hardwareError || (code === EVENTS.vendor && subevent === VENDOR_SUBEVENTS.crash)) return { kind: 'crash' };
+  if (code === EVENTS.hardwareError || (code === EVENTS.vendor && subevent === VENDOR_SUBEVENTS.crash))
+    return { kind: 'crash' };
   const layout = iqLayout(code, subevent);
   const body = packet.subarray(4);
   if (layout) return decodeIq(body, layout);
@@ -86,7 +109,8 @@ function decodeIq(body: Buffer, { shift, width }: IqLayout): HciEvent {
   const start = 12 + shift;
   if (body.length !== start + 2 * width * body[start - 1]) return { kind: 'damaged-iq' };
   const iq: number[] = [];
-  for (let at = start; at < body.length; at += width) iq.push(width === 1 ? (body[at] << 24) >> 24 : body.readInt16LE(at));
+  for (let at = start; at < body.length; at += width)
+    iq.push(width === 1 ? (body[at] << 24) >> 24 : body.readInt16LE(at));
   const rssiDbm = body.readInt16LE(3 + shift) / 10;
   const [cteType, status] = [body[6 + shift], body[8 + shift]];
   return {
@@ -97,7 +121,8 @@ function decodeIq(body: Buffer, { shift, width }: IqLayout): HciEvent {
     rssiDbm: Math.abs(rssiDbm) < 127 ? rssiDbm : undefined,
     slotUs: body[7 + shift],
     counter: body.readUInt16LE(9 + shift),
-    fault: status === 0xff ? 'no-resources' : status !== 0 ? 'bad-crc' : cteType !== 0 ? 'angle-of-departure' : undefined,
+    fault:
+      status === 0xff ? 'no-resources' : status !== 0 ? 'bad-crc' : cteType !== 0 ? 'angle-of-departure' : undefined,
     iq,
   };
 }
@@ -119,7 +144,8 @@ function decodeAdvertisements(body: Buffer): Advertisement[] {
 /** Advertising data is a list of length, type and value; types 8 and 9 are the short and the whole name. */
 function nameIn(data: Buffer): string | undefined {
   for (let at = 0; at + 1 < data.length; at += 1 + data[at]) {
-    if (data[at + 1] === 8 || data[at + 1] === 9) return data.toString('utf8', at + 2, at + 1 + data[at]).replace(/\0+$/, '');
+    if (data[at + 1] === 8 || data[at + 1] === 9)
+      return data.toString('utf8', at + 2, at + 1 + data[at]).replace(/\0+$/, '');
   }
   return undefined;
 }

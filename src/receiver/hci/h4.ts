@@ -35,7 +35,8 @@ export class H4Splitter {
     while (at < bytes.length) {
       const starts = startsEvent(bytes, at);
       if (starts === false) at++;
-      else if (starts && at + 3 + bytes[at + 2] <= bytes.length) packets.push(bytes.subarray(at, (at += 3 + bytes[at + 2])));
+      else if (starts && at + 3 + bytes[at + 2] <= bytes.length)
+        packets.push(bytes.subarray(at, (at += 3 + bytes[at + 2])));
       else break;
     }
     this.pending = bytes.subarray(at);

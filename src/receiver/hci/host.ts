@@ -37,13 +37,19 @@ interface Sync extends Train {
 }
 
 /** Drives a controller that has just been reset: finds the tags, keeps in sync with them, and gives their reports. */
-export function followTags(controller: Controller, options: ReceiverOptions, clock: Clock, notify: Notify): Observable<IqFrame> {
+export function followTags(
+  controller: Controller,
+  options: ReceiverOptions,
+  clock: Clock,
+  notify: Notify,
+): Observable<IqFrame> {
   return new Observable((subscriber) => {
     const host = new Host(controller, options, clock, notify);
     subscriber.add(
       controller.events.subscribe({
         next(event) {
-          if (event.kind === 'crash') subscriber.error(new Error("the controller crashed; press the board's reset button"));
+          if (event.kind === 'crash')
+            subscriber.error(new Error("the controller crashed; press the board's reset button"));
           const frame = host.hear(event);
           if (frame) subscriber.next(frame);
         },
@@ -70,18 +76,31 @@ class Host {
   private lastEventAt = steadyClock();
   private pattern: readonly number[] = [];
 
-  constructor(private readonly controller: Controller, private readonly options: ReceiverOptions, private readonly clock: Clock, private readonly notify: Notify) {}
+  constructor(
+    private readonly controller: Controller,
+    private readonly options: ReceiverOptions,
+    private readonly clock: Clock,
+    private readonly notify: Notify,
+  ) {}
 
   async prepare(): Promise<SwitchedSampling> {
     const { controller, options } = this;
-    await controller.requireFeatures('extended advertising', 'periodic advertising', 'connectionless CTE reception', 'antenna switching for angle of arrival');
+    await controller.requireFeatures(
+      'extended advertising',
+      'periodic advertising',
+      'connectionless CTE reception',
+      'antenna switching for angle of arrival',
+    );
     // Its count of antennas is not checked: Zephyr's stock overlay says 10 and drives all 12.
     const [rates, , longestPattern] = await controller.demand(commands.readAntennas());
     const pattern = (this.pattern = options.pattern ?? DEFAULT_PATTERN);
     if (pattern.length > longestPattern) {
-      throw new UnfitDevice(`the firmware takes a pattern of at most ${longestPattern} entries; shorten --pattern, or raise CONFIG_BT_CTLR_DF_MAX_ANT_SW_PATTERN_LEN`);
+      throw new UnfitDevice(
+        `the firmware takes a pattern of at most ${longestPattern} entries; shorten --pattern, or raise CONFIG_BT_CTLR_DF_MAX_ANT_SW_PATTERN_LEN`,
+      );
     }
-    for (const command of [commands.setEventMask(), commands.setLeEventMask(), commands.setScanParameters()]) await controller.demand(command);
+    for (const command of [commands.setEventMask(), commands.setLeEventMask(), commands.setScanParameters()])
+      await controller.demand(command);
     this.notify(`scanning for ${options.tags?.length ? options.tags.join(', ') : 'any tag'}`);
     return { pattern, slotUs: options.slotUs ?? (rates & 4 ? 1 : 2) };
   }
@@ -99,9 +118,21 @@ class Host {
       this.pending = undefined;
       if (status !== STATUS.success) return undefined;
       const phy = this.options.phy ?? event.phy;
-      this.syncs.set(handle, { tag, address, intervalS, phy, pattern: this.pattern, airClock: new AirClock(), sampling: false, lastReportAt: now });
+      this.syncs.set(handle, {
+        tag,
+        address,
+        intervalS,
+        phy,
+        pattern: this.pattern,
+        airClock: new AirClock(),
+        sampling: false,
+        lastReportAt: now,
+      });
       this.notify(`following ${tag}: ${Number((1 / intervalS).toFixed(1))} Hz, ${event.phy} PHY`);
-      if (intervalS > SLOW_INTERVAL_S) this.sayOnce(`${tag} sends only every ${intervalS.toFixed(2)} s, too slow to land on; use "bluebearing beacon", or shorten its periodic interval`);
+      if (intervalS > SLOW_INTERVAL_S)
+        this.sayOnce(
+          `${tag} sends only every ${intervalS.toFixed(2)} s, too slow to land on; use "bluebearing beacon", or shorten its periodic interval`,
+        );
     } else if (event.kind === 'sync-lost') {
       const sync = this.syncs.get(event.handle);
       if (sync) this.notify(`lost ${sync.tag}; scanning`);
@@ -115,7 +146,10 @@ class Host {
     if (!sync) return undefined;
     sync.lastReportAt = steadyClock();
     sync.event = sync.event === undefined ? report.counter : sync.event + (((report.counter - sync.event) << 16) >> 16);
-    if (report.fault === 'angle-of-departure') this.sayOnce(`${sync.tag} sends angle-of-departure tones, which hold no bearing; build it with overlay-aoa.conf, or use "bluebearing beacon"`);
+    if (report.fault === 'angle-of-departure')
+      this.sayOnce(
+        `${sync.tag} sends angle-of-departure tones, which hold no bearing; build it with overlay-aoa.conf, or use "bluebearing beacon"`,
+      );
     return frameOf(report, sync, sync.airClock.stamp(sync.event * sync.intervalS, arrived));
   }
 
@@ -126,16 +160,23 @@ class Host {
     for (const [handle, sync] of syncs) {
       if (!sync.sampling) {
         sync.sampling = true;
-        await controller.demand(commands.enableSampling(handle, sampling), 'check --pattern and --slot-us, and that the tag does not use the Coded PHY').catch((error: unknown) => {
-          if (syncs.has(handle)) throw error;
-        });
+        await controller
+          .demand(
+            commands.enableSampling(handle, sampling),
+            'check --pattern and --slot-us, and that the tag does not use the Coded PHY',
+          )
+          .catch((error: unknown) => {
+            if (syncs.has(handle)) throw error;
+          });
         return true;
       }
       if (now - sync.lastReportAt > syncTimeoutS(sync.intervalS) + 0.5) {
         syncs.delete(handle);
         if (sync.event === undefined) {
           if (!options.tags?.length) this.shunnedUntil.set(sync.address, now + SHUN_S);
-          this.sayOnce(`no IQ reports from ${sync.tag}; check that it sends tones. Firmware with 16-bit reports needs --slot-us 2`);
+          this.sayOnce(
+            `no IQ reports from ${sync.tag}; check that it sends tones. Firmware with 16-bit reports needs --slot-us 2`,
+          );
         }
         await controller.request(commands.terminateSync(handle));
         return true;
@@ -165,7 +206,8 @@ class Host {
       if (now - at > ADVERTISEMENT_LIFE_S || now < (this.shunnedUntil.get(address) ?? 0)) continue;
       const tag = tags?.length ? matchTag(tags, address, name) : address;
       const followed = [...this.syncs.values()].find((sync) => sync.address === address || sync.tag === tag);
-      if (tag === undefined) this.sayOnce(`ignoring ${address} (${name ?? 'no name'}), which is not among the tags asked for`);
+      if (tag === undefined)
+        this.sayOnce(`ignoring ${address} (${name ?? 'no name'}), which is not among the tags asked for`);
       else if (!followed) return { ...advertisement, tag };
       else if (followed.address !== address) this.sayOnce(`two beacons are named ${tag}; choose by address`);
     }
@@ -180,10 +222,14 @@ class Host {
     const { status } = await this.controller.request(commands.createSync(next, timeoutS));
     if (status === STATUS.success) return;
     this.pending = undefined;
-    if (status === STATUS.unknownCommand) throw new UnfitDevice('the firmware has no periodic sync; build hci_uart as docs/hardware.md describes');
-    if (status !== STATUS.noFreeSync || this.syncs.size === 0) throw new Error(`the controller refused to sync (status 0x${status.toString(16)})`);
+    if (status === STATUS.unknownCommand)
+      throw new UnfitDevice('the firmware has no periodic sync; build hci_uart as docs/hardware.md describes');
+    if (status !== STATUS.noFreeSync || this.syncs.size === 0)
+      throw new Error(`the controller refused to sync (status 0x${status.toString(16)})`);
     this.capacity = this.syncs.size;
-    this.sayOnce(`${next.tag} is heard too, but the firmware follows only ${this.capacity}; choose with --tag, or raise CONFIG_BT_PER_ADV_SYNC_MAX`);
+    this.sayOnce(
+      `${next.tag} is heard too, but the firmware follows only ${this.capacity}; choose with --tag, or raise CONFIG_BT_PER_ADV_SYNC_MAX`,
+    );
   }
 
   private sayOnce(message: string): void {

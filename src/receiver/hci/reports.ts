@@ -15,7 +15,19 @@ export function frameOf(report: IqReport, train: Train, time: number): IqFrame {
   const { channel, rssiDbm, counter, fault, iq } = report;
   const { pattern, tag } = train;
   const slotUs = train.slotUs ?? report.slotUs;
-  if (channel >= CHANNEL_COUNT || (slotUs !== 1 && slotUs !== 2)) return { ...malformedFrame(time), tag, counter, fault: fault ?? 'malformed' };
+  if (channel >= CHANNEL_COUNT || (slotUs !== 1 && slotUs !== 2))
+    return { ...malformedFrame(time), tag, counter, fault: fault ?? 'malformed' };
   const phy = train.phy ?? report.phy ?? guessPhy(iq);
-  return { time, frequencyMhz: channelFrequencyMhz(channel), phy, sampling: { slotUs, pattern }, iq, tag, channel, rssiDbm, counter, fault };
+  return {
+    time,
+    frequencyMhz: channelFrequencyMhz(channel),
+    phy,
+    sampling: { slotUs, pattern },
+    iq,
+    tag,
+    channel,
+    rssiDbm,
+    counter,
+    fault,
+  };
 }

@@ -12,7 +12,10 @@ export class TrafficReader {
   private readonly patterns = new BoundedMap<number, readonly number[] | undefined>(64);
   private replaced?: { opcode: number; handle: number; pattern?: readonly number[] };
 
-  constructor(private readonly sink: Sink, private readonly options: ReceiverOptions) {}
+  constructor(
+    private readonly sink: Sink,
+    private readonly options: ReceiverOptions,
+  ) {}
 
   /** Takes one H4 packet, in either direction. */
   read(packet: Buffer, time: number): void {
@@ -32,7 +35,10 @@ export class TrafficReader {
     } else if (event?.kind === 'iq') {
       const pattern = options.pattern ?? this.patterns.get(event.handle);
       const sync = this.syncs.get(event.handle);
-      if (pattern) this.sink.frame(frameOf(event, { pattern, slotUs: options.slotUs, phy: options.phy ?? sync?.phy, tag: sync?.tag }, time));
+      if (pattern)
+        this.sink.frame(
+          frameOf(event, { pattern, slotUs: options.slotUs, phy: options.phy ?? sync?.phy, tag: sync?.tag }, time),
+        );
       else if (this.patterns.size > 0) this.sink.frame(malformedFrame(time));
       else this.sink.refuse('the capture starts after the command that set the switch pattern; give it with --pattern');
     }

@@ -61,7 +61,9 @@ export class SampleConsole implements TextFormat {
     if (open && (open.iq.length > 0 || this.emptyReports < 0)) {
       context.reject(`expected ${open.count} samples in the report before this one, found ${open.iq.length / 2}`);
     } else if (open && ++this.emptyReports === STOCK_REPORTS - 1) {
-      context.refuse("Nordic's stock receiver sample prints no IQ values; flash Zephyr's hci_uart instead (docs/hardware.md), or add IQ prints");
+      context.refuse(
+        "Nordic's stock receiver sample prints no IQ values; flash Zephyr's hci_uart instead (docs/hardware.md), or add IQ prints",
+      );
     }
     if (count > MAX_SAMPLES) return context.reject(`the report has more than ${MAX_SAMPLES} samples`);
     const number = (pattern: RegExp): number | undefined => pattern.exec(line)?.map(Number)[1];
@@ -73,7 +75,13 @@ export class SampleConsole implements TextFormat {
       iq: [],
       channel: number(/\bch(?:an(?:nel)?)?(?:[ _]i(?:nde|d)x)?[:= ]+(\d+)/i),
       rssiTenths: number(/RSSI:? (-?\d+)/),
-      fault: line.includes('No resources') ? 'no-resources' : line.includes('CRC not OK') ? 'bad-crc' : line.includes('type AOD') ? 'angle-of-departure' : undefined,
+      fault: line.includes('No resources')
+        ? 'no-resources'
+        : line.includes('CRC not OK')
+          ? 'bad-crc'
+          : line.includes('type AOD')
+            ? 'angle-of-departure'
+            : undefined,
     };
   }
 
@@ -82,9 +90,14 @@ export class SampleConsole implements TextFormat {
     try {
       const fields = parseObject(line);
       const { Addr, PHY, Pattern, Slot, Channel, RSSI } = fields;
-      if (typeof Addr === 'string') this.syncs.set(0, { address: Addr.slice(0, 17), phy: PHY === 'LE 2M' ? '2M' : PHY === 'LE 1M' ? '1M' : undefined });
+      if (typeof Addr === 'string')
+        this.syncs.set(0, {
+          address: Addr.slice(0, 17),
+          phy: PHY === 'LE 2M' ? '2M' : PHY === 'LE 1M' ? '1M' : undefined,
+        });
       if (!('IQ' in fields)) return;
-      if (typeof Pattern !== 'string' || !/^[\da-f]{1,75}$/i.test(Pattern)) throw new Error('"Pattern" must be hex digits');
+      if (typeof Pattern !== 'string' || !/^[\da-f]{1,75}$/i.test(Pattern))
+        throw new Error('"Pattern" must be hex digits');
       const slot = typeof Slot === 'string' || typeof Slot === 'number' ? /^[12]/.exec(String(Slot)) : null;
       if (!slot) throw new Error('"Slot" must be 1us or 2us');
       report = {
@@ -102,13 +115,24 @@ export class SampleConsole implements TextFormat {
     this.emit(report);
   }
 
-  private emit({ time, sync, slotUs, iq, pattern = NORDIC_SAMPLE_PATTERN, channel, rssiTenths = Infinity, fault }: Report): void {
+  private emit({
+    time,
+    sync,
+    slotUs,
+    iq,
+    pattern = NORDIC_SAMPLE_PATTERN,
+    channel,
+    rssiTenths = Infinity,
+    fault,
+  }: Report): void {
     const { options } = this.context;
     const { address, phy } = this.syncs.get(sync) ?? {};
     if (iq.length > 0) this.emptyReports = -1;
     this.context.emit({
       time,
-      ...(isChannel(channel) ? { channel, frequencyMhz: channelFrequencyMhz(channel) } : { frequencyMhz: MID_BAND_MHZ }),
+      ...(isChannel(channel)
+        ? { channel, frequencyMhz: channelFrequencyMhz(channel) }
+        : { frequencyMhz: MID_BAND_MHZ }),
       phy: options.phy ?? phy ?? guessPhy(iq),
       sampling: { slotUs: options.slotUs ?? slotUs, pattern: options.pattern ?? pattern },
       iq,

@@ -37,7 +37,11 @@ export class DfFrames implements TextFormat {
     const { frame } = this;
     if (!frame) return false;
     if (line.startsWith('FR:')) frame.frequencyMhz = Number(line.slice(3));
-    const problem = line.startsWith('IQ:') ? addSample(frame, line) : line === 'DF_END' ? this.finish(frame) : undefined;
+    const problem = line.startsWith('IQ:')
+      ? addSample(frame, line)
+      : line === 'DF_END'
+        ? this.finish(frame)
+        : undefined;
     if (problem) this.context.reject(problem);
     if (problem || line === 'DF_END') this.frame = undefined;
     return true;
@@ -46,7 +50,14 @@ export class DfFrames implements TextFormat {
   private finish({ time, timesUs, elements, iq, frequencyMhz = 0 }: Unfinished): string | undefined {
     if (!(frequencyMhz >= 2400 && frequencyMhz <= 2500)) return 'the frame has no FR: line with a frequency in MHz';
     const phy = this.context.options.phy ?? '1M';
-    this.context.emit({ time, frequencyMhz, channel: channelAt(frequencyMhz), phy, sampling: { timesUs, elements }, iq });
+    this.context.emit({
+      time,
+      frequencyMhz,
+      channel: channelAt(frequencyMhz),
+      phy,
+      sampling: { timesUs, elements },
+      iq,
+    });
     return undefined;
   }
 }

@@ -10,9 +10,14 @@ type Fields = Partial<Record<string, unknown>>;
 const isNumber = (value: unknown): value is number => Number.isFinite(value);
 const isByte = (value: unknown): value is number => isNumber(value) && (value & 0xff) === value;
 const isName = (value: unknown): value is string => typeof value === 'string' && value.length <= MAX_NAME_LENGTH;
-const listOf = <T>(item: (value: unknown) => value is T, limit: number) => (value: unknown): value is T[] =>
-  Array.isArray(value) && value.length <= limit && value.every(item);
-const oneOf = <const T>(choices: readonly T[]) => (value: unknown): value is T => choices.includes(value as T);
+const listOf =
+  <T>(item: (value: unknown) => value is T, limit: number) =>
+  (value: unknown): value is T[] =>
+    Array.isArray(value) && value.length <= limit && value.every(item);
+const oneOf =
+  <const T>(choices: readonly T[]) =>
+  (value: unknown): value is T =>
+    choices.includes(value as T);
 
 export const isChannel = (value: unknown): value is number => isByte(value) && value < CHANNEL_COUNT;
 const isFrequency = (value: unknown): value is number => isNumber(value) && value >= 2400 && value <= 2500;
@@ -25,13 +30,23 @@ function required<T>(fields: Fields, key: string, valid: (value: unknown) => val
   return value;
 }
 
-function optional<T>(fields: Fields, key: string, valid: (value: unknown) => value is T, expected: string): T | undefined {
+function optional<T>(
+  fields: Fields,
+  key: string,
+  valid: (value: unknown) => value is T,
+  expected: string,
+): T | undefined {
   return fields[key] === undefined || fields[key] === null ? undefined : required(fields, key, valid, expected);
 }
 
 export function samplesIn(fields: Fields, key: string): number[] {
   const iq: number[] = [];
-  for (const [i, q] of required(fields, key, listOf(isPair, MAX_SAMPLES), `at most ${MAX_SAMPLES} [I, Q] pairs of numbers, nested no deeper`)) {
+  for (const [i, q] of required(
+    fields,
+    key,
+    listOf(isPair, MAX_SAMPLES),
+    `at most ${MAX_SAMPLES} [I, Q] pairs of numbers, nested no deeper`,
+  )) {
     iq.push(i, q);
   }
   return iq;
@@ -72,13 +87,25 @@ export class JsonLines implements TextFormat {
     const statedMhz = optional(fields, 'frequencyMhz', isFrequency, 'from 2400 to 2500');
     const frequencyMhz = statedMhz ?? channelFrequencyMhz(required(fields, 'channel', isChannel, 'from 0 to 39'));
     const each = <T>(key: string, item: (value: unknown) => value is T, what: string): T[] =>
-      required(fields, key, (value): value is T[] => listOf(item, MAX_SAMPLES)(value) && value.length === iq.length / 2, `one ${what} for each sample`);
+      required(
+        fields,
+        key,
+        (value): value is T[] => listOf(item, MAX_SAMPLES)(value) && value.length === iq.length / 2,
+        `one ${what} for each sample`,
+      );
     const sampling =
       'timesUs' in fields
         ? { timesUs: each('timesUs', isNumber, 'time'), elements: each('elements', isByte, 'antenna ID') }
         : {
             slotUs: options.slotUs ?? required(fields, 'slotUs', oneOf([1, 2]), '1 or 2'),
-            pattern: options.pattern ?? required(fields, 'pattern', listOf(isByte, MAX_PATTERN_LENGTH), `at most ${MAX_PATTERN_LENGTH} antenna IDs`),
+            pattern:
+              options.pattern ??
+              required(
+                fields,
+                'pattern',
+                listOf(isByte, MAX_PATTERN_LENGTH),
+                `at most ${MAX_PATTERN_LENGTH} antenna IDs`,
+              ),
           };
     const name = `text of at most ${MAX_NAME_LENGTH} characters`;
     return {
@@ -90,15 +117,46 @@ export class JsonLines implements TextFormat {
       rssiDbm: optional(fields, 'rssi', (value): value is number => isNumber(value) && Math.abs(value) < 200, 'in dBm'),
       tag: isNumber(fields.tag) ? String(fields.tag) : optional(fields, 'tag', isName, name),
       array: optional(fields, 'array', isName, name),
-      counter: optional(fields, 'counter', (value): value is number => isNumber(value) && (value & 0xffff) === value, 'from 0 to 65535'),
+      counter: optional(
+        fields,
+        'counter',
+        (value): value is number => isNumber(value) && (value & 0xffff) === value,
+        'from 0 to 65535',
+      ),
       fault: optional(fields, 'fault', oneOf(FRAME_FAULTS), FRAME_FAULTS.join(' or ')),
-      time: this.context.stamp(required(fields, 'time', (value): value is number => isNumber(value) && Math.abs(value) < 1e11, 'in seconds')),
+      time: this.context.stamp(
+        required(fields, 'time', (value): value is number => isNumber(value) && Math.abs(value) < 1e11, 'in seconds'),
+      ),
     };
   }
 }
 
-export function toJsonLine({ time, tag, array, channel, frequencyMhz, rssiDbm, phy, counter, fault, sampling, iq }: IqFrame): string {
+export function toJsonLine({
+  time,
+  tag,
+  array,
+  channel,
+  frequencyMhz,
+  rssiDbm,
+  phy,
+  counter,
+  fault,
+  sampling,
+  iq,
+}: IqFrame): string {
   const pairs = Array.from({ length: iq.length / 2 }, (_, n) => [iq[2 * n], iq[2 * n + 1]]);
   const carrier = channel === undefined ? { frequencyMhz } : { channel };
-  return JSON.stringify({ version: FORMAT_VERSION, time, tag, array, ...carrier, rssi: rssiDbm, phy, counter, fault, ...sampling, iq: pairs });
+  return JSON.stringify({
+    version: FORMAT_VERSION,
+    time,
+    tag,
+    array,
+    ...carrier,
+    rssi: rssiDbm,
+    phy,
+    counter,
+    fault,
+    ...sampling,
+    iq: pairs,
+  });
 }

@@ -54,15 +54,22 @@ const DATE = String.raw`(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T ,_]{1,2}|(?:[A-Z][a-z
 const TIME_OF_DAY = String.raw`(\d\d?):(\d\d):(\d\d)(?:[.,:](\d{1,9}))?(?:,\d{3}(?=\]))?(?: ?[AP]M|Z|[+-]\d\d:?\d\d)?(?: \d{4}(?=\]))?`;
 const SECONDS = String.raw`\[ {0,8}(\d+\.\d+)\]|(\d+\.\d{3,9})(?=[\s:])`;
 /** What loggers put before a line: a time, then perhaps an arrow or Zephyr's level and module. */
-const STAMP = new RegExp(String.raw`^(?:\[?${DATE}?${TIME_OF_DAY}\]?|${SECONDS})[\s:|]{0,8}(?:(?:-?>|- |RX:?)\s{0,8})?(?:<\w{3}> \w{1,40}: )?`);
+const STAMP = new RegExp(
+  String.raw`^(?:\[?${DATE}?${TIME_OF_DAY}\]?|${SECONDS})[\s:|]{0,8}(?:(?:-?>|- |RX:?)\s{0,8})?(?:<\w{3}> \w{1,40}: )?`,
+);
 
 /** A line without what terminals and loggers add, and the time that they gave it. */
 export function cleanLine(line: string): { text: string; time?: number } {
   if (line.startsWith('{') && line.endsWith('}')) return { text: line };
-  const text = line.replace(TERMINAL_CODE, '').replace(/[\u2010-\u2015\u2212]/g, '-').trim();
+  const text = line
+    .replace(TERMINAL_CODE, '')
+    .replace(/[\u2010-\u2015\u2212]/g, '-')
+    .trim();
   const stamp = STAMP.exec(text);
   if (!stamp) return { text };
   const [whole, hours, minutes, seconds, fraction = '0', bracketed, bare] = [...stamp] as (string | undefined)[];
-  const time = hours ? 3600 * Number(hours) + 60 * Number(minutes) + Number(`${seconds ?? ''}.${fraction}`) : Number(bracketed ?? bare);
+  const time = hours
+    ? 3600 * Number(hours) + 60 * Number(minutes) + Number(`${seconds ?? ''}.${fraction}`)
+    : Number(bracketed ?? bare);
   return { text: text.slice(whole?.length).trim(), time: Number.isFinite(time) ? time : undefined };
 }

@@ -21,10 +21,18 @@ export class TextDecoder implements Decoder {
   private lastTime = -ASSUMED_INTERVAL_S;
   private ending = false;
 
-  constructor(private readonly sink: Sink, options: ReceiverOptions, live?: LiveStamp) {
+  constructor(
+    private readonly sink: Sink,
+    options: ReceiverOptions,
+    live?: LiveStamp,
+  ) {
     const context: TextContext = {
       options,
-      stamp: (stated) => live?.(stated, this.line.text.length) ?? stated ?? this.line.time ?? Math.round((this.lastTime + ASSUMED_INTERVAL_S) * 1e6) / 1e6,
+      stamp: (stated) =>
+        live?.(stated, this.line.text.length) ??
+        stated ??
+        this.line.time ??
+        Math.round((this.lastTime + ASSUMED_INTERVAL_S) * 1e6) / 1e6,
       emit: (frame) => {
         this.lastTime = frame.time;
         sink.frame(frame);
@@ -46,13 +54,16 @@ export class TextDecoder implements Decoder {
   end(): void {
     this.ending = true;
     this.read(this.splitter.rest);
-    if (this.formats.some((format) => format.busy)) this.sink.warn('the last report has too few IQ samples, and is left out');
+    if (this.formats.some((format) => format.busy))
+      this.sink.warn('the last report has too few IQ samples, and is left out');
   }
 
   private read(line: string | undefined): void {
     this.lineNumber++;
     if (line === undefined) {
-      return this.sink.refuse(`line ${this.lineNumber} is longer than ${MAX_LINE_LENGTH} characters; expected one report or sample a line`);
+      return this.sink.refuse(
+        `line ${this.lineNumber} is longer than ${MAX_LINE_LENGTH} characters; expected one report or sample a line`,
+      );
     }
     this.line = cleanLine(line);
     if (this.line.text) this.formats.some((format) => format.read(this.line.text));

@@ -1,0 +1,24 @@
+cmake_minimum_required(VERSION 3.16)
+project(bluebearing)
+
+find_package(ament_cmake REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(geometry_msgs REQUIRED)
+find_package(std_msgs REQUIRED)
+
+rosidl_generate_interfaces(${PROJECT_NAME} msg/Bearing.msg msg/IqFrame.msg DEPENDENCIES geometry_msgs std_msgs)
+
+install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME})
+install(PROGRAMS scripts/bluebearing_node scripts/bluebearing DESTINATION lib/${PROJECT_NAME})
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()
+
+# Last, because rclnodejs makes its bindings from messages that are already installed.
+install(CODE "
+  execute_process(
+    COMMAND \"${CMAKE_CURRENT_SOURCE_DIR}/scripts/colcon-install.sh\" \"${CMAKE_CURRENT_BINARY_DIR}\" \"\${CMAKE_INSTALL_PREFIX}\"
+    RESULT_VARIABLE failed)
+  if(failed)
+    message(FATAL_ERROR \"The Node.js part of bluebearing did not install; the cause is above.\")
+  endif()")

@@ -1,0 +1,161 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Command, Option } from 'commander';
+import { describe, flagOf, GROUPS, SHAPE, type Key } from '../config/schema';
+import { codeOf, messageOf, printable, UserError } from '../errors';
+import type { BeaconFlags } from './beacon';
+import type { Invocation } from './invocation';
+import type { SiteFlags } from './site';
+import { notify } from './terminal';
+
+// Each command's code is loaded only when it is chosen, so that none pays for another's libraries.
+
+/** Time for a board to be left idle, after which nothing may keep the process alive. */
+const EXIT_GRACE_MS = 1500;
+
+/** ROS's own arguments run from each --ros-args to a lone "--" or the end. */
+function splitRosArguments(argv: readonly string[]): { own: string[]; rosArgs: string[] } {
+  const [own, rosArgs]: string[][] = [[], []];
+  let inRos = false;
+  for (const argument of argv) {
+    inRos ||= argument === '--ros-args';
+    (inRos ? rosArgs : own).push(argument);
+    if (argument === '--') inRos = false;
+  }
+  return { own, rosArgs };
+}
+
+const { own, rosArgs } = splitRosArguments(process.argv);
+const { version } = JSON.parse(readFileSync(join(__dirname, '../../package.json'), 'utf8')) as { version: string };
+const program = new Command('bluebearing')
+  .description('Bluetooth direction finding: IQ reports to bearings, ROS 2 topics and MAVLink landing targets')
+  .version(version)
+  .configureOutput({
+    outputError: (text, write) =>
+      write(
+        `bluebearing: ${printable(
+          text
+            .replace(/^error: /, '')
+            .trim()
+            .replaceAll('\n', ' '),
+        )}; see --help\n`,
+      ),
+  });
+
+/** Adds a command that takes these groups of settings, and these single ones, as flags. */
+function command(name: string, summary: string, groups: (keyof typeof GROUPS)[], single: Key[] = []): Command {
+  const added = program.command(name).description(summary);
+  if (!name.startsWith('run')) added.option('--config <FILE>', 'a YAML file of settings, which flags override');
+  for (const [group, shape] of Object.entries(GROUPS)) {
+    for (const key of (Object.keys(shape) as Key[]).filter(
+      (each) => groups.includes(group as keyof typeof GROUPS) || single.includes(each),
+    )) {
+      const { value, description } = describe(key);
+      const usual = SHAPE[key].parse(undefined);
+      const help =
+        usual === undefined || usual === false
+          ? description
+          : `${description} (default: ${JSON.stringify(usual).replace(/["[\]]/g, '')})`;
+      added.addOption(new Option(`${flagOf(key)}${value ? ` <${value}>` : ''}`, help).helpGroup(`Settings, ${group}:`));
+      if (!value) added.addOption(new Option(flagOf(`no_${key}`)).hideHelp());
+    }
+  }
+  return added;
+}
+
+function invocationOf(chosen: Command, config?: string): Invocation {
+  if (rosArgs.length > 0 && chosen.name() !== 'run') throw new UserError('only run takes --ros-args');
+  const given = chosen.opts<Partial<Record<string, unknown>> & { config?: string }>();
+  const values = Object.fromEntries(
+    Object.keys(SHAPE).map((key) => [key, given[new Option(flagOf(key)).attributeName()]]),
+  );
+  return { config: config ?? given.config, flags: { values }, rosArgs };
+}
+
+command(
+  'run [CONFIG.yaml]',
+  'the node: a receiver, a recording or the simulation to ROS 2, MAVLink and the terminal',
+  Object.keys(GROUPS) as (keyof typeof GROUPS)[],
+).action(async (config: string | undefined, _, chosen: Command) =>
+  (await import('./run.js')).run(invocationOf(chosen, config)),
+);
+
+command(
+  'estimate <FILE>',
+  'a recording to bearings, as fast as it can; - is standard input',
+  ['receiver', 'mount', 'estimator'],
+  ['format'],
+).action(async (file: string, _, chosen: Command) =>
+  (await import('./estimate.js')).estimate(invocationOf(chosen), file),
+);
+
+command(
+  'check [SOURCE]',
+  "is this receiver or recording healthy, and with --mavlink are the vehicle's parameters right? exit 0 if so",
+  ['receiver', 'mount', 'estimator', 'mavlink'],
+  ['source', 'origin', 'duration_s'],
+).action(async (source: string | undefined, _, chosen: Command) =>
+  (await import('./check.js')).check(invocationOf(chosen), source),
+);
+
+command(
+  'calibrate <RECORDING...>',
+  "find the array's mount, channel offsets and latency, from a flight with GNSS or from FILE@AZIMUTH[,ELEVATION] or FILE@X,Y,Z",
+  ['receiver', 'mount', 'estimator'],
+  ['array_name', 'array_position_m', 'tag_position_m', 'pad_position_m', 'pad_heading_deg', 'origin'],
+)
+  .option('-o, --output <FILE>', 'the new calibration file', 'calibration.yaml')
+  .action(async (recordings: string[], { output }: { output: string }, chosen: Command) =>
+    (await import('./calibrate.js')).calibrate(invocationOf(chosen), recordings, output),
+  );
+
+command('beacon <DEVICE>', 'make a second board the tag', [], ['rate_hz', 'phy', 'duration_s'])
+  .option('--name <NAME>', 'what receivers know it by', 'bluebearing')
+  .option('--address <ADDRESS>', 'a static random address; by default one made from the computer, port and name')
+  .option('--cte-us <MICROSECONDS>', "the tone's length", '160')
+  .action(async (device: string, flags: BeaconFlags, chosen: Command) =>
+    (await import('./beacon.js')).beacon(invocationOf(chosen), device, flags),
+  );
+
+command(
+  'simulate',
+  'serve a virtual controller on a pseudo-terminal or TCP (--listen), or write a scene (--record, --format jsonl)',
+  ['source', 'receiver', 'mount', 'position', 'simulation'],
+  ['listen', 'record', 'format', 'duration_s'],
+).action(async (_, chosen: Command) => (await import('./simulate.js')).simulate(invocationOf(chosen)));
+
+command(
+  'site',
+  "draw the elevation error that the ground's reflection causes, to choose where to mount the array",
+  [],
+  ['elements', 'pattern', 'twist_deg', 'field_of_view_deg'],
+)
+  .option('--array-height-m <METRES>', "the array's centre above the ground", '0.5')
+  .option('--pitch-deg <DEGREES>', 'how far the boresight points above the horizon', '10')
+  .option(
+    '--reflection <SHARE>',
+    "the ground's reflection, 0 to 1: 0.25 in the paper; wet ground and water reflect more",
+    '0.25',
+  )
+  .option('--range-m <METRES>', 'how far out to draw', '100')
+  .option('-o, --output <FILE>', 'the new picture', 'site.svg')
+  .action(async (flags: SiteFlags, chosen: Command) => (await import('./site.js')).site(invocationOf(chosen), flags));
+
+function fail(error: unknown): void {
+  notify(`bluebearing: ${error instanceof UserError ? '' : 'unexpected fault, please report it: '}${messageOf(error)}`);
+  process.exitCode = 1;
+}
+
+process.stderr.on('error', () => undefined);
+process.stdout.on('error', (error) => {
+  if (codeOf(error) !== 'EPIPE') fail(new UserError(`cannot write to standard output: ${error.message}`));
+});
+process.on('uncaughtException', (error) => {
+  fail(error);
+  process.exit();
+});
+void program
+  .parseAsync(own)
+  .catch(fail)
+  .then(() => setTimeout(() => process.exit(), EXIT_GRACE_MS).unref());

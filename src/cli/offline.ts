@@ -1,0 +1,51 @@
+import { Subject } from 'rxjs';
+import type { WrapRule } from '../array/schedule';
+import type { Outcome } from '../estimation/rejection';
+import { screen } from '../estimation/screen';
+import type { Input } from '../navigation/input';
+import { estimateBearings, type PipelineSettings } from '../pipeline/navigate';
+import type { Bearing } from '../pipeline/rotate-to-ned';
+
+const MAX_HELD_INPUTS = 20_000;
+const MAX_REHEARSED_FRAMES = 100;
+
+/**
+ * Each report's bearing, a batch at a time. Offline there is no need to lose the first reports to an unknown wrap
+ * rule, so they go through twice: once to settle it, and once for the answer.
+ */
+export async function* offlineBearings(
+  batches: AsyncIterable<Input[]>,
+  settings: PipelineSettings,
+): AsyncGenerator<Outcome<Bearing>[]> {
+  const inputs = new Subject<Input>();
+  const bearings: Outcome<Bearing>[] = [];
+  let rehearsals = settings.wrap === 'auto' ? MAX_REHEARSED_FRAMES : 0;
+  const onWrapRule = (rule: WrapRule): void => {
+    rehearsals = 0;
+    settings.onWrapRule?.(rule);
+  };
+  inputs.pipe(estimateBearings({ ...settings, onWrapRule })).subscribe((bearing) => bearings.push(bearing));
+  let held: Input[] = [];
+  const release = (): Outcome<Bearing>[] => {
+    bearings.length = 0;
+    for (const input of held.splice(0)) inputs.next(input);
+    return bearings.splice(0);
+  };
+
+  try {
+    for await (const batch of batches) {
+      for (const input of batch) {
+        if (rehearsals === 0 || input.kind !== 'frame' || screen(input.frame)) continue;
+        rehearsals = 'pattern' in input.frame.sampling ? rehearsals - 1 : 0;
+        inputs.next(input);
+      }
+      held = held.concat(batch);
+      if (held.length > MAX_HELD_INPUTS) rehearsals = 0;
+      if (rehearsals === 0) yield release();
+    }
+  } catch (error) {
+    yield release();
+    throw error;
+  }
+  yield release();
+}

@@ -1,0 +1,33 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Observable } from 'rxjs';
+import { steadyClock, type Clock } from '../clock';
+import { retimed, timeOf, type Input } from '../navigation/input';
+
+/** A step in a recording's time, back or on, that is a break in it and not a pause. */
+const MAX_STEP_S = { back: 1, on: 60 };
+const BREAK_S = 0.1;
+
+/** Plays inputs at their own pace, stamped with the present. */
+export function replay(read: () => AsyncIterable<Input[]> | Iterable<Input[]>, clock: Clock): Observable<Input> {
+  return new Observable((subscriber) => {
+    const stop = new AbortController();
+    const play = async (): Promise<void> => {
+      let [shift, latest] = [0, -Infinity];
+      for await (const batch of read()) {
+        for (const input of batch) {
+          const time = timeOf(input);
+          if (time < latest - MAX_STEP_S.back || time > latest + MAX_STEP_S.on)
+            [shift, latest] = [steadyClock() + BREAK_S - time, time];
+          latest = Math.max(latest, time);
+          const waitS = latest + shift - steadyClock();
+          if (waitS > 0) await sleep(Math.ceil(1000 * waitS), undefined, { signal: stop.signal });
+          if (subscriber.closed) return;
+          subscriber.next(retimed(input, time + shift + (clock === steadyClock ? 0 : clock() - steadyClock())));
+        }
+      }
+      subscriber.complete();
+    };
+    play().catch((error: unknown) => subscriber.error(error));
+    return () => stop.abort();
+  });
+}

@@ -1,0 +1,107 @@
+import { printable } from '../errors';
+import { angleCovariance, azimuthOf, elevationOf } from '../geometry/frames';
+import { degrees, type Vec3 } from '../geometry/vector';
+import type { Outcome } from '../estimation/rejection';
+import type { Step } from '../pipeline/navigate';
+import type { Bearing } from '../pipeline/rotate-to-ned';
+
+/** One report, as a line of JSON or CSV. */
+export type Row = Record<string, string | number | Vec3 | undefined>;
+
+const round = (value: number, unit: number): number => Math.round(value * unit) / unit;
+const angle = (radians: number): number => round(degrees(radians), 1e6);
+const vector = ([x, y, z]: Vec3, unit: number): Vec3 => [round(x, unit), round(y, unit), round(z, unit)];
+/** Rounding must not carry an azimuth out of (−180°, 180°]. */
+const azimuthDeg = (radians: number): number => (angle(radians) === -180 ? 180 : angle(radians));
+
+export function bearingRow(index: number, report: Outcome<Bearing>): Row {
+  const { time, tag, channel, rssiDbm: rssi } = report.frame;
+  if (report.status !== 'ok') return { index, time, status: report.status, tag, channel, rssi };
+  const [azimuthVariance, , , elevationVariance] = angleCovariance(report.losNed, report.covarianceNed);
+  return {
+    index,
+    time,
+    status: 'ok',
+    tag,
+    channel,
+    rssi,
+    cfoHz: round(report.cfoHz, 10),
+    coherence: round(report.coherence, 1e4),
+    snrDb: round(report.snrDb, 10),
+    losNed: vector(report.losNed, 1e10),
+    azimuthDeg: azimuthDeg(report.azimuth),
+    elevationDeg: angle(report.elevation),
+    azimuthStdDeg: angle(Math.sqrt(azimuthVariance)),
+    elevationStdDeg: angle(Math.sqrt(elevationVariance)),
+  };
+}
+
+export function stepRow(index: number, step: Step, target?: Vec3): Row {
+  if (step.status !== 'ok') return bearingRow(index, step);
+  const { track, fix } = step;
+  return {
+    ...bearingRow(index, step),
+    trackedAzimuthDeg: track && azimuthDeg(azimuthOf(track.losNed)),
+    trackedElevationDeg: track && angle(elevationOf(track.losNed)),
+    fix: typeof fix === 'string' ? fix : 'ok',
+    positionNed: typeof fix === 'string' ? undefined : vector(fix.positionNed, 1e4),
+    target: target && vector(target, 1e4),
+  };
+}
+
+export const BEARING_COLUMNS = [
+  'index',
+  'time',
+  'status',
+  'tag',
+  'channel',
+  'rssi',
+  'cfoHz',
+  'coherence',
+  'snrDb',
+  'losNed',
+  'azimuthDeg',
+  'elevationDeg',
+  'azimuthStdDeg',
+  'elevationStdDeg',
+];
+export const STEP_COLUMNS = [
+  ...BEARING_COLUMNS,
+  'trackedAzimuthDeg',
+  'trackedElevationDeg',
+  'fix',
+  'positionNed',
+  'target',
+];
+
+/** The CSV columns of a vector. */
+const PARTS: Partial<Record<string, string[]>> = {
+  losNed: ['losNorth', 'losEast', 'losDown'],
+  positionNed: ['northM', 'eastM', 'downM'],
+  target: ['targetX', 'targetY', 'targetZ'],
+};
+
+export const csvHeader = (columns: readonly string[]): string =>
+  columns.flatMap((column) => PARTS[column] ?? column).join();
+
+/** A spreadsheet would run text that starts like a formula. */
+function cell(text: string): string {
+  const safe = printable(text).replace(/^\s*[=+\-@]/, "'$&");
+  return /[",;]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+}
+
+export function csvLine(row: Row, columns: readonly string[]): string {
+  return columns
+    .map((column) => {
+      const value = row[column];
+      return typeof value === 'string' ? cell(value) : (value?.toString() ?? PARTS[column]?.map(() => '').join() ?? '');
+    })
+    .join();
+}
+
+/** JSON escapes only some of the characters that a terminal obeys. */
+export const jsonLine = (row: Row): string =>
+  JSON.stringify(row).replace(
+    /[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );

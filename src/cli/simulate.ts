@@ -1,0 +1,92 @@
+import { once } from 'node:events';
+import { createServer, type AddressInfo } from 'node:net';
+import type { Duplex } from 'node:stream';
+import { Subject } from 'rxjs';
+import { steadyClock } from '../clock';
+import { layoutOf, pipelineOf, replayedSettings } from '../config/derive';
+import type { Settings } from '../config/schema';
+import { UserError } from '../errors';
+import { parseEndpoint } from '../link/address';
+import { listenError } from '../link/network';
+import { retimed, timeOf, type Input } from '../navigation/input';
+import { navigate } from '../pipeline/navigate';
+import { toJsonLine } from '../receiver/text/json-lines';
+import { openPseudoTerminal } from '../simulation/pseudo-terminal';
+import { VirtualController } from '../simulation/virtual-controller';
+import { settingsOf, type Invocation } from './invocation';
+import { sceneInputs } from './simulated';
+import { notify, print, printAll, untilStopped } from './terminal';
+import { virtualAir, type Air } from './virtual-air';
+
+const TICK_MS = 2;
+const MAX_UNSENT_BYTES = 4096;
+
+export async function simulate(invocation: Invocation): Promise<void> {
+  const settings = await settingsOf(invocation);
+  const { record, format, source, listen } = settings;
+  if (format !== undefined && format !== 'jsonl') throw new UserError('simulate writes frames only as --format jsonl');
+  if ((record ?? format) && (source ?? listen))
+    throw new UserError(
+      '--record and --format write a simulated scene, and serve nothing; leave out --source and --listen',
+    );
+  if (record) return recordScene(settings, record);
+  if (!format) return serve(settings, await virtualAir(settings));
+  for (const inputs of sceneInputs(settings, settings.duration_s)) {
+    const text = inputs.map((input) => (input.kind === 'frame' ? `${toJsonLine(input.frame)}\n` : '')).join('');
+    if (text && !(await printAll(text))) return;
+  }
+}
+
+async function recordScene(settings: Settings, path: string): Promise<void> {
+  const { Recorder } = await import('../recording/recorder.js');
+  const recorder = await Recorder.create(path, replayedSettings(settings), layoutOf(settings));
+  const inputs = new Subject<Input>();
+  inputs.pipe(navigate(pipelineOf(settings))).subscribe((step) => recorder.step(step));
+  const start = Math.floor(steadyClock());
+  for (const batch of sceneInputs(settings, settings.duration_s)) {
+    for (const input of batch.map((each) => retimed(each, start + timeOf(each)))) {
+      recorder.input(input);
+      inputs.next(input);
+    }
+    await recorder.drain();
+  }
+  await recorder.close();
+  const { level, message } = recorder.health();
+  if (level !== 'ok') throw new UserError(message);
+  notify(`wrote ${path}`);
+}
+
+/** Prints the source to give a host, and plays a board until stopped. */
+async function serve(settings: Settings, { tags, firmware, flags }: Air): Promise<void> {
+  const stopped = untilStopped(settings.duration_s);
+  const start = steadyClock();
+  let host: Duplex | undefined;
+  const controller = new VirtualController(tags, firmware, (packet) => {
+    if (host?.writable && host.writableLength < MAX_UNSENT_BYTES) host.write(packet);
+  });
+  const attach = (stream: Duplex): void => {
+    host?.destroy();
+    host = stream.on('data', (bytes: Buffer) => controller.receive(bytes)).on('error', () => undefined);
+  };
+
+  const server = createServer({ noDelay: true }, attach);
+  const endpoint = settings.listen === undefined ? undefined : parseEndpoint(settings.listen);
+  let source: string;
+  if (endpoint) {
+    await once(server.listen(endpoint), 'listening').catch((error: unknown) => {
+      throw listenError(endpoint, error);
+    });
+    source = `tcp:${endpoint.host}:${(server.address() as AddressInfo).port}`;
+  } else {
+    const { path, stream } = await openPseudoTerminal();
+    attach(stream);
+    source = path;
+  }
+  print(source);
+  notify(`a virtual controller is ready; in another terminal: bluebearing run --source ${source}${flags}`);
+  const ticking = setInterval(() => controller.advance(steadyClock() - start), TICK_MS);
+  await stopped;
+  clearInterval(ticking);
+  host?.destroy();
+  server.close();
+}

@@ -1,0 +1,69 @@
+import { DEFAULT_PATTERN } from '../array/antenna-array';
+import { arrayOf, installationOf } from '../config/derive';
+import type { Settings } from '../config/schema';
+import { geodeticAt, type Geodetic } from '../geometry/geodetic';
+import { IDENTITY } from '../geometry/rotation';
+import { add } from '../geometry/vector';
+import type { Input } from '../navigation/input';
+import { Random } from '../simulation/random';
+import { SCENES } from '../simulation/scenes';
+import { World, type Truth } from '../simulation/world';
+
+const ATTITUDE_HZ = 50;
+const NOWHERE_IN_PARTICULAR: Geodetic = [45, 10, 100];
+/** The ground is this far below the pad, or below the lowest thing on it. */
+const CLEARANCE_M = 0.1;
+
+export function worldOf(settings: Settings): World {
+  const installation = installationOf(settings);
+  const array = arrayOf(settings);
+  const { arrayOn, arrays, tags, tagPosition } = installation;
+  const onGround = arrayOn === 'ground' ? arrays.map(({ position }) => position) : [tagPosition, ...tags.values()];
+  const levelM = Math.max(...onGround.map((position) => position[2] + CLEARANCE_M), 0);
+  const radio = {
+    array,
+    pattern: settings.pattern ?? (settings.elements ? [...array.keys()] : DEFAULT_PATTERN),
+    slotUs: settings.slot_us ?? 1,
+    phy: settings.phy ?? '1M',
+    wrap: settings.sim_wrap,
+    snrDb: settings.sim_snr_db,
+    elementErrorDeg: settings.sim_element_error_deg,
+    ground: { reflection: settings.sim_reflection, levelM },
+    seed: settings.sim_seed,
+  };
+  return new World(installation, radio, settings.tag?.[0]);
+}
+
+export function truthAt({ scene }: Settings, time: number): Truth {
+  return SCENES[scene].truthAt((time / SCENES[scene].durationS) % 1);
+}
+
+export const framesAt = (world: World, time: number, truth: Truth): Input[] =>
+  [...world.tags.keys()].flatMap((tag) => world.frames(time, truth, tag)).map((frame) => ({ kind: 'frame', frame }));
+
+/** A scripted scene from time zero, over and over until `durationS`: frames, and what the vehicle's own sensors would give. */
+export function* sceneInputs(settings: Settings, durationS = SCENES[settings.scene].durationS): Generator<Input[]> {
+  const { rate_hz, latency_s, height_std_m, origin = NOWHERE_IN_PARTICULAR, pad_position_m } = settings;
+  const world = worldOf(settings);
+  const random = new Random(-settings.sim_seed);
+  for (let [tick, packet] = [0, 0]; tick < durationS * ATTITUDE_HZ; tick++) {
+    const time = tick / ATTITUDE_HZ;
+    const { vehicleNed, nedFromVehicle } = truthAt(settings, time);
+    const inputs: Input[] = [{ kind: 'attitude', origin: 'source', time, nedFromBody: nedFromVehicle }];
+    if (settings.deck) inputs.push({ kind: 'deck-attitude', origin: 'source', time, nedFromBody: IDENTITY });
+    if (tick % 5 === 0) {
+      inputs.push({ kind: 'height', origin: 'source', time, heightM: -vehicleNed[2] + random.normal(height_std_m) });
+      inputs.push({
+        kind: 'gnss',
+        origin: 'source',
+        time,
+        position: geodeticAt(origin, add(pad_position_m, vehicleNed)),
+      });
+    }
+    for (; packet * ATTITUDE_HZ < (tick + 1) * rate_hz; packet++) {
+      const stamp = packet / rate_hz;
+      if (stamp >= latency_s) inputs.push(...framesAt(world, stamp, truthAt(settings, stamp - latency_s)));
+    }
+    yield inputs;
+  }
+}

@@ -1,0 +1,58 @@
+import { existsSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
+import { DEFAULT_PATTERN } from '../array/antenna-array';
+import { arrayOf } from '../config/derive';
+import { fileError, UserError } from '../errors';
+import { elevationErrors } from '../site/elevation-error';
+import { drawSite } from '../site/picture';
+import { rms } from '../statistics';
+import { settingsOf, type Invocation } from './invocation';
+import { printAll } from './terminal';
+
+export type SiteFlags = Readonly<Record<'arrayHeightM' | 'pitchDeg' | 'reflection' | 'rangeM' | 'output', string>>;
+
+const BANDS_DEG = [3, 10, 20, 30, 45, 60];
+
+function within(text: string, flag: string, low: number, high: number): number {
+  if (!(text.trim() !== '' && Number(text) >= low && Number(text) <= high))
+    throw new UserError(`bad ${flag}: expected a number from ${low} to ${high}`);
+  return Number(text);
+}
+
+export async function site(invocation: Invocation, flags: SiteFlags): Promise<void> {
+  const settings = await settingsOf(invocation);
+  const { output } = flags;
+  const array = arrayOf(settings);
+  const place = {
+    array,
+    pattern: settings.pattern ?? (settings.elements ? [...array.keys()] : DEFAULT_PATTERN),
+    heightM: within(flags.arrayHeightM, '--array-height-m', 0.05, 100),
+    pitchDeg: within(flags.pitchDeg, '--pitch-deg', -30, 90),
+    twistDeg: settings.twist_deg,
+    reflection: within(flags.reflection, '--reflection', 0, 1),
+    rangeM: within(flags.rangeM, '--range-m', 5, 1000),
+    fieldOfViewDeg: settings.field_of_view_deg,
+  };
+  if (!/\.svg$/i.test(output)) throw new UserError('bad --output: the picture is SVG, so its name must end in .svg');
+  if (existsSync(output)) throw fileError('write', output, { code: 'EEXIST' });
+  const errors = elevationErrors(place);
+  await writeFile(output, drawSite(place, errors), { flag: 'wx' }).catch((error: unknown) => {
+    throw fileError('write', output, error);
+  });
+
+  const rows = BANDS_DEG.slice(1).map((high, n) => {
+    const band = errors.filter(({ elevationDeg }) => elevationDeg >= BANDS_DEG[n] && elevationDeg < high);
+    const cells = (['beamformer', 'twoRay'] as const).map((method) => {
+      const kept = band.flatMap((point) => point[method] ?? []);
+      return (
+        kept.length > 0
+          ? `${rms(kept).toFixed(2)}° (${Math.round((100 * kept.length) / band.length)}% kept)`
+          : 'no bearings'
+      ).padEnd(22);
+    });
+    return `${`${BANDS_DEG[n]}° to ${high}°`.padEnd(12)}${cells.join('')}`.trimEnd();
+  });
+  await printAll(
+    `RMS elevation error, simulated\nelevation   beamformer            --ground-reflection\n${rows.join('\n')}\nwrote ${output}\n`,
+  );
+}

@@ -1,0 +1,97 @@
+import { NORDIC_12_PATCH, type AntennaArray } from '../array/antenna-array';
+import { mount } from '../geometry/frames';
+import { fromEuler, rotate } from '../geometry/rotation';
+import { radians, type Vec3 } from '../geometry/vector';
+import type { Layout } from '../messages/outputs';
+import type { Installation, MountedArray } from '../navigation/installation';
+import type { PipelineSettings } from '../pipeline/navigate';
+import type { ReceiverOptions } from '../receiver/decoder';
+import { GROUPS, type Calibration, type Key, type Settings } from './schema';
+
+// What each part of the program needs of the settings, in its own units.
+
+const FACE_UP: [number, number] = [180, 90];
+
+/** Paths were replaced by their content when the settings were resolved. */
+const loaded = (calibration: Settings['calibration']): Calibration | undefined =>
+  typeof calibration === 'object' ? calibration : undefined;
+
+export const arrayOf = ({ elements }: Settings): AntennaArray =>
+  elements ? new Map(Object.entries(elements).map(([id, position]) => [Number(id), position])) : NORDIC_12_PATCH;
+
+export function receiverOf({ pattern, slot_us, phy, tag, tags }: Settings): ReceiverOptions {
+  return { pattern, slotUs: slot_us, phy, tags: tag ?? (tags && Object.keys(tags)) };
+}
+
+export function installationOf(settings: Settings): Installation {
+  const { array_on, array_name, array_position_m, boresight, twist_deg, calibration, tags = {} } = settings;
+  const fromPad = (position: Vec3): Vec3 => rotate(fromEuler(0, 0, radians(settings.pad_heading_deg ?? 0)), position);
+  const placeArray = (position: Vec3): Vec3 => (array_on === 'ground' ? fromPad(position) : position);
+  const placeTag = (position: Vec3): Vec3 => (array_on === 'ground' ? position : fromPad(position));
+  const arrays = (
+    settings.arrays ?? [{ name: array_name, position_m: array_position_m, boresight, twist_deg, calibration }]
+  ).map((entry): MountedArray => {
+    const calibrated = loaded(entry.calibration);
+    const facing = calibrated ?? entry;
+    return {
+      name: entry.name,
+      position: placeArray(entry.position_m),
+      carrierFromArray: mount(...(facing.boresight ?? FACE_UP), facing.twist_deg),
+      channelOffsets:
+        calibrated && new Map(Object.entries(calibrated.channel_offsets).map(([mhz, offset]) => [Number(mhz), offset])),
+    };
+  });
+  return {
+    arrayOn: array_on,
+    onDeck: settings.deck !== undefined,
+    arrays,
+    tags: new Map(Object.entries(tags).map(([name, position]) => [name, placeTag(position)])),
+    tagPosition: placeTag(settings.tag_position_m),
+  };
+}
+
+export function pipelineOf(settings: Settings): PipelineSettings {
+  return {
+    installation: installationOf(settings),
+    array: arrayOf(settings),
+    wrap: settings.wrap,
+    method: settings.method,
+    fieldOfViewDeg: settings.field_of_view_deg,
+    groundReflection: settings.ground_reflection,
+    errorFloorDeg: settings.error_floor_deg,
+    maxAttitudeAgeS: settings.max_attitude_age_s,
+    maxFrameAgeS: settings.max_frame_age_s,
+    latencyS: loaded(settings.calibration)?.latency_s ?? settings.latency_s,
+    fixedHeightM: settings.height_m,
+    heightStdM: settings.height_std_m,
+  };
+}
+
+export function layoutOf(settings: Settings): Layout {
+  const { map_frame, base_frame, deck_frame, pad_position_m, pad_heading_deg } = settings;
+  const padHeading = pad_heading_deg === undefined ? undefined : radians(pad_heading_deg);
+  return {
+    installation: installationOf(settings),
+    mapFrame: map_frame,
+    baseFrame: base_frame,
+    deckFrame: deck_frame,
+    padNed: pad_position_m,
+    padHeading,
+  };
+}
+
+const REPLAYED = [
+  'wrap',
+  'elements',
+  ...Object.keys({ ...GROUPS.mount, ...GROUPS.estimator, ...GROUPS.position }),
+] as Key[];
+
+/** What a recording keeps, so that its replay gives the same bearings. None of them opens a file or a link. */
+export function replayedSettings(settings: Readonly<Partial<Record<Key, unknown>>>): Record<string, unknown> {
+  const kept = Object.fromEntries(REPLAYED.map((key) => [key, settings[key]]));
+  return {
+    ...kept,
+    deck: kept.deck ? 'recorded' : undefined,
+    calibration: typeof kept.calibration === 'object' ? kept.calibration : undefined,
+  };
+}

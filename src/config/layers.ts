@@ -1,0 +1,128 @@
+import { dirname, resolve } from 'node:path';
+import type { z } from 'zod';
+import { messageOf, UserError, type Notify } from '../errors';
+import {
+  calibrationSchema,
+  CONFIG_VERSION,
+  describe,
+  flagOf,
+  settingsSchema,
+  SHAPE,
+  type Calibration,
+  type Key,
+  type Settings,
+} from './schema';
+import { parseYaml, readYaml } from './yaml';
+
+/** Settings from one place. Later layers override earlier ones. */
+export interface Layer {
+  /** Names the place in messages. Undefined for flags. */
+  readonly from?: string;
+  readonly values: Readonly<Record<string, unknown>>;
+  /** Other programs read it too, so a key that we do not know is no error. */
+  readonly shared?: boolean;
+  /** Paths in it are relative to this. */
+  readonly folder?: string;
+}
+
+const isKey = (key: string): key is Key => Object.hasOwn(SHAPE, key);
+
+export async function fileLayer(path: string): Promise<Layer> {
+  const content = (await readYaml(path)) ?? {};
+  if (typeof content !== 'object' || Array.isArray(content))
+    throw new UserError(`${path}: expected settings as "key: value" lines; a recording goes after --source`);
+  const { version = CONFIG_VERSION, ...values } = content as Record<string, unknown>;
+  if (version !== CONFIG_VERSION)
+    throw new UserError(
+      `${path}: expected version ${CONFIG_VERSION}, found ${JSON.stringify(version)}; upgrade bluebearing`,
+    );
+  if (JSON.stringify(values).includes('"ros__parameters"'))
+    throw new UserError(`${path} is a ROS parameter file; give it after --ros-args --params-file`);
+  return { from: path, values, folder: dirname(path) };
+}
+
+function firstProblem({ issues: [{ path, message }] }: z.ZodError): string {
+  const where = path.map((part) => (typeof part === 'number' ? `item ${part + 1}` : String(part))).join(', ');
+  return `${where && `${where}: `}${message.replace(/^(Invalid \w+|Too \w+): /, '')}`;
+}
+
+function unknownKey(key: string): string {
+  const letters = (word: string): string =>
+    word
+      .toLowerCase()
+      .replace(/[^a-z]/g, '')
+      .slice(0, 4);
+  const alike = Object.keys(SHAPE).filter((known) => letters(known) === letters(key));
+  return `unknown setting "${key}"; ${alike.length > 0 ? `did you mean ${alike.join(' or ')}?` : 'docs/reference.md lists them all'}`;
+}
+
+async function loadCalibration(
+  given: string | Calibration | undefined,
+  folder = '.',
+): Promise<Calibration | undefined> {
+  if (typeof given !== 'string') return given;
+  const path = resolve(folder, given);
+  const parsed = calibrationSchema.safeParse(await readYaml(path));
+  if (!parsed.success)
+    throw new UserError(`${path} is not a calibration that this bluebearing reads: ${firstProblem(parsed.error)}`);
+  return parsed.data;
+}
+
+async function checked(key: Key, given: unknown, { from, folder }: Layer): Promise<unknown> {
+  const { value, description } = describe(key);
+  const refuse = (why: string): never => {
+    throw new UserError(
+      `${from ? `${from}: bad ${key}` : `bad ${flagOf(key)}`}: ${why} (${value ?? 'true or false'}: ${description})`,
+    );
+  };
+  const raw =
+    value === 'YAML' && typeof given === 'string'
+      ? await parseYaml(given).catch((error: unknown) => refuse(messageOf(error)))
+      : given;
+  const parsed = SHAPE[key].safeParse(raw);
+  if (!parsed.success) return refuse(firstProblem(parsed.error));
+  if (key === 'calibration') return loadCalibration(parsed.data as Settings['calibration'], folder);
+  if (key === 'mavlink_key_file') return resolve(folder ?? '.', parsed.data as string);
+  if (key !== 'arrays') return parsed.data;
+  const arrays = parsed.data as NonNullable<Settings['arrays']>;
+  return Promise.all(
+    arrays.map(async (array) => ({ ...array, calibration: await loadCalibration(array.calibration, folder) })),
+  );
+}
+
+/** Merges and checks the layers, and reads the calibrations that they name. An empty value leaves a setting as it was. */
+export async function resolveSettings(layers: readonly Layer[], notify: Notify): Promise<Settings> {
+  const merged: Partial<Record<Key, unknown>> = {};
+  for (const layer of layers) {
+    for (const [key, value] of Object.entries(layer.values)) {
+      if (!isKey(key)) {
+        if (!layer.shared) throw new UserError(`${layer.from ?? 'flags'}: ${unknownKey(key)}`);
+        notify(`${layer.from ?? 'flags'}: ignoring ${unknownKey(key)}`);
+      } else if (value !== undefined && value !== null && value !== '') merged[key] = await checked(key, value, layer);
+    }
+  }
+  const settings = settingsSchema.parse(merged);
+  const conflict = conflictIn(settings);
+  if (conflict) throw new UserError(conflict);
+  return settings;
+}
+
+function conflictIn(settings: Settings): string | undefined {
+  const { array_on, deck, source, mavlink, arrays = [] } = settings;
+  if (settings.ground_reflection && (array_on !== 'ground' || settings.method === 'paper'))
+    return '--ground-reflection needs the array on the ground, and the best method';
+  if (settings.position_aiding) {
+    if (array_on !== 'ground' || deck)
+      return "--position-aiding needs a fixed array on the ground: from the vehicle, it would feed the autopilot's own attitude back to it";
+    if (!settings.origin)
+      return '--position-aiding needs --origin LAT,LON,ALT, without which an autopilot with no GNSS will not arm';
+  }
+  if (source === 'sitl' && !mavlink) return '--source sitl needs --mavlink, the address of the simulator';
+  if (source === 'ros' && settings.publish_frames)
+    return '--source ros with --publish-frames would hear its own frames; leave one out';
+  if (new Set(arrays.map(({ name }) => name)).size < arrays.length)
+    return 'two entries of arrays have the same name; give each its own';
+  if (arrays.length > 0 && (settings.boresight ?? settings.calibration))
+    return 'with arrays, boresight and calibration belong in each entry; move them there';
+  return undefined;
+}

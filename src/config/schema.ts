@@ -1,0 +1,309 @@
+import { z } from 'zod';
+import { MAX_NAME_LENGTH, MAX_PATTERN_LENGTH } from '../array/frame';
+import { WRAP_RULES } from '../array/schedule';
+import { parseAddress, parseEndpoint } from '../link/address';
+import { DEFAULT_FIELD_OF_VIEW_DEG } from '../pipeline/beamform';
+
+// The one schema behind the YAML file, the flags and the ROS parameters. Flags are text, so each type also takes text.
+
+export const CONFIG_VERSION = 1;
+
+const toNumber = (value: unknown): unknown =>
+  typeof value === 'string' && value.trim() !== '' && !Number.isNaN(Number(value)) ? Number(value) : value;
+const toText = (value: unknown): unknown => (typeof value === 'number' ? String(value) : value);
+const toList = (value: unknown): unknown =>
+  typeof value === 'string'
+    ? value
+        .replace(/^\[(.*)\]$/s, '$1')
+        .split(',')
+        .map((item) => item.trim().replace(/^(["'])(.*)\1$/, '$2'))
+    : typeof value === 'number'
+      ? [value]
+      : value;
+const toBoolean = (value: unknown): unknown =>
+  typeof value === 'string' && /^(true|yes|on|false|no|off)$/i.test(value) ? /^(true|yes|on)$/i.test(value) : value;
+
+const number = (min: number, max: number) => z.preprocess(toNumber, z.number().min(min).max(max));
+const integer = (min: number, max: number) => z.preprocess(toNumber, z.int().min(min).max(max));
+const toggle = z.preprocess(toBoolean, z.boolean());
+const text = z.preprocess(toText, z.string().max(4096));
+const name = z.preprocess(toText, z.string().min(1).max(MAX_NAME_LENGTH));
+const frameName = z.string().regex(/^[A-Za-z][\w/]{0,63}$/, 'expected letters, digits and underscores');
+const angle = number(-360, 360);
+const metres = number(-1e5, 1e5);
+const position = z.preprocess(toList, z.tuple([metres, metres, metres]));
+const boresight = z.preprocess(toList, z.tuple([angle, number(-90, 90)]));
+const mavlinkAddress = z
+  .string()
+  .refine((value) => parseAddress(value), 'expected udpout:HOST:PORT, udpin:HOST:PORT, tcp:HOST:PORT or DEVICE,BAUD');
+const atMost = (limit: number) => (record: object) =>
+  Object.keys(record).length >= 1 && Object.keys(record).length <= limit;
+
+export const CALIBRATION_VERSION = 1;
+export const calibrationSchema = z.strictObject({
+  version: z.literal(CALIBRATION_VERSION, `expected ${CALIBRATION_VERSION}; a later one needs a later bluebearing`),
+  boresight,
+  twist_deg: angle,
+  latency_s: number(-1, 1).optional(),
+  channel_offsets: z
+    .record(z.string().regex(/^2[45]\d\d(\.\d+)?$/), z.tuple([number(-0.3, 0.3), number(-0.3, 0.3)]))
+    .default({}),
+});
+export type Calibration = z.output<typeof calibrationSchema>;
+
+/** A path; a recording holds the content itself. */
+const calibration = z.union([z.string(), calibrationSchema]);
+const mountedArray = z.strictObject({
+  name: frameName,
+  position_m: position,
+  boresight: boresight.optional(),
+  twist_deg: angle.default(0),
+  calibration: calibration.optional(),
+});
+
+/** `value` stands for the value in help, and is left out for a switch. */
+function setting<T extends z.ZodType>(schema: T, value: string | undefined, description: string): T {
+  return schema.meta({ value, description });
+}
+
+export const GROUPS = {
+  source: {
+    source: setting(
+      text.optional(),
+      'SOURCE',
+      'DEVICE[,BAUD], tcp:HOST:PORT, a recording, "sitl" or "ros"; by default the built-in simulation',
+    ),
+    loop: setting(toggle.optional(), undefined, 'play a recording or the simulation again when it ends'),
+  },
+  receiver: {
+    tag: setting(
+      z.preprocess(toList, z.array(name).max(32)).optional(),
+      'NAME,...',
+      'names or addresses of the tags to follow; by default those in tags, or any',
+    ),
+    pattern: setting(
+      z.preprocess(toList, z.array(integer(0, 255)).min(2).max(MAX_PATTERN_LENGTH)).optional(),
+      'ID,...',
+      'the switch pattern, as HCI antenna IDs; overrides what a recording says',
+    ),
+    slot_us: setting(
+      z.preprocess(toNumber, z.literal([1, 2])).optional(),
+      '1|2',
+      'the slot length; by default the shortest that the controller has, or what a recording says',
+    ),
+    phy: setting(
+      z.enum(['1M', '2M']).optional(),
+      '1M|2M',
+      "the tag's PHY; by default what the source says, and 1M for a beacon",
+    ),
+    wrap: setting(
+      z.enum(['auto', ...WRAP_RULES]).default('auto'),
+      'RULE',
+      "the firmware's wrap rule: auto, spec, skip-reference or doubled-second",
+    ),
+    elements: setting(
+      z
+        .record(z.string().regex(/^\d{1,3}$/), z.tuple([number(-2, 2), number(-2, 2), number(-2, 2)]))
+        .refine(atMost(64), 'expected 1 to 64 elements')
+        .optional(),
+      'YAML',
+      "{ID: [x, y, z]} in metres, in the array frame; by default Nordic's 12-patch board",
+    ),
+  },
+  mount: {
+    array_on: setting(
+      z.enum(['ground', 'vehicle']).default('ground'),
+      'ground|vehicle',
+      'what carries the array; the tag is on the other',
+    ),
+    boresight: setting(
+      boresight.optional(),
+      'HEADING,ELEVATION',
+      'where the array faces on its carrier, in degrees, top edge up; by default face up, top edge north',
+    ),
+    twist_deg: setting(
+      angle.default(0),
+      'DEGREES',
+      'how far the array is turned about its boresight, clockwise seen from behind',
+    ),
+    calibration: setting(
+      calibration.optional(),
+      'FILE',
+      'written by calibrate; replaces boresight, twist_deg and latency_s',
+    ),
+    latency_s: setting(number(-1, 1).default(0), 'SECONDS', 'how long before its time stamp a report was on the air'),
+    arrays: setting(
+      z.array(mountedArray).min(1).max(16).optional(),
+      'YAML',
+      'several arrays: [{name, position_m, boresight, twist_deg, calibration}]',
+    ),
+    deck: setting(
+      mavlinkAddress.optional(),
+      'ros|ADDRESS',
+      'the pad moves: its attitude comes from the topic deck_attitude, or from this MAVLink address',
+    ),
+  },
+  estimator: {
+    method: setting(
+      z.enum(['best', 'paper']).default('best'),
+      'best|paper',
+      "paper is the paper's field method, with no gate: the baseline",
+    ),
+    field_of_view_deg: setting(
+      number(1, 180).default(DEFAULT_FIELD_OF_VIEW_DEG),
+      'DEGREES',
+      'the greatest angle from boresight at which a bearing is given',
+    ),
+    ground_reflection: setting(
+      toggle.default(false),
+      undefined,
+      "fit the ground's image of the tag too; for an array on the ground",
+    ),
+    max_attitude_age_s: setting(
+      number(0.01, 5).default(0.25),
+      'SECONDS',
+      'an attitude further than this from a report is stale',
+    ),
+  },
+  position: {
+    array_name: setting(frameName.default('array'), 'NAME', "this array's name, and its tf frame"),
+    array_position_m: setting(
+      position.default([0, 0, 0]),
+      'X,Y,Z',
+      "the array's place: forward, right and down from the vehicle, or from the pad",
+    ),
+    tag_position_m: setting(position.default([0, 0, 0]), 'X,Y,Z', "the tag's place, likewise"),
+    tags: setting(
+      z.record(name, position).refine(atMost(32), 'expected 1 to 32 tags').optional(),
+      'YAML',
+      'several tags: {name or address: [x, y, z]}',
+    ),
+    pad_heading_deg: setting(
+      angle.optional(),
+      'DEGREES',
+      "which way is forward on the pad, and a docked vehicle's heading; by default north, and docking is head-on from anywhere",
+    ),
+    pad_position_m: setting(position.default([0, 0, 0]), 'N,E,D', 'the pad from the origin'),
+    origin: setting(
+      z.preprocess(toList, z.tuple([number(-90, 90), number(-180, 180), number(-500, 9000)])).optional(),
+      'LAT,LON,ALT',
+      'the origin on the earth, in degrees and metres above sea level',
+    ),
+    pad_altitude_m: setting(number(-1000, 1000).default(0), 'METRES', "the pad above the vehicle's home"),
+    height_source: setting(
+      z.enum(['auto', 'rangefinder', 'altitude']).default('auto'),
+      'SOURCE',
+      'over MAVLink: rangefinder, altitude, or auto for a rangefinder in range and else altitude',
+    ),
+    height_m: setting(
+      number(-100, 1000).optional(),
+      'METRES',
+      'a fixed height of the vehicle above the pad, for a rover or a boat',
+    ),
+    height_std_m: setting(number(0.001, 100).default(0.2), 'METRES', "the height's standard deviation"),
+    error_floor_deg: setting(
+      number(0, 30).default(1),
+      'DEGREES',
+      'systematic error, added to every published covariance',
+    ),
+    max_frame_age_s: setting(number(0.01, 60).default(0.5), 'SECONDS', 'an older report is dropped'),
+  },
+  mavlink: {
+    mavlink: setting(
+      mavlinkAddress.optional(),
+      'ADDRESS',
+      'the autopilot: udpout:HOST:PORT, udpin:HOST:PORT, tcp:HOST:PORT or DEVICE,BAUD',
+    ),
+    mavlink_system: setting(
+      integer(1, 254).optional(),
+      'ID',
+      'which vehicle, on a link with several; by default the first heard',
+    ),
+    mavlink_key_file: setting(
+      text.optional(),
+      'FILE',
+      'turns on MAVLink 2 signing: holds the passphrase, or the key as 64 hex digits',
+    ),
+    landing_target: setting(toggle.default(true), undefined, 'send LANDING_TARGET'),
+    position_aiding: setting(
+      toggle.default(false),
+      undefined,
+      'send VISION_POSITION_ESTIMATE and the origin; for a fixed array on the ground',
+    ),
+  },
+  ros: {
+    ros: setting(toggle.default(false), undefined, 'join ROS 2; --ros-args implies it'),
+    attitude_type: setting(
+      z.enum(['imu', 'pose', 'odometry']).default('imu'),
+      'TYPE',
+      'of the topics attitude and deck_attitude: imu, pose or odometry',
+    ),
+    height_type: setting(
+      z.enum(['float64', 'range', 'pose', 'odometry']).default('float64'),
+      'TYPE',
+      'of the topic height: float64, range, pose or odometry',
+    ),
+    map_frame: setting(
+      frameName.default('map'),
+      'FRAME',
+      'east-north-up, at the origin; its NED twin is this with _ned added',
+    ),
+    base_frame: setting(frameName.default('base_link'), 'FRAME', 'the vehicle, forward-left-up'),
+    deck_frame: setting(frameName.default('deck'), 'FRAME', 'a moving pad, forward-left-up'),
+    publish_frames: setting(toggle.default(false), undefined, 'publish raw reports on the topic frames'),
+    publish_tf: setting(toggle.default(true), undefined, "publish the array's mount and the tag on tf"),
+    best_effort: setting(toggle.default(false), undefined, 'publish best effort, not reliably'),
+  },
+  output: {
+    format: setting(
+      z.enum(['text', 'jsonl', 'csv', 'none']).optional(),
+      'FORMAT',
+      'of standard output: jsonl, csv, text or none; by default text for run, and jsonl for estimate',
+    ),
+    record: setting(text.optional(), 'FILE', 'record inputs and outputs to this new MCAP file'),
+    view: setting(toggle.default(false), undefined, 'serve a live page'),
+    listen: setting(
+      z
+        .preprocess(
+          toText,
+          z.string().refine((value) => parseEndpoint(value), 'expected PORT or HOST:PORT'),
+        )
+        .optional(),
+      '[HOST:]PORT',
+      'where the page (by default 8080) or a virtual controller listens; on loopback unless a host is given',
+    ),
+    duration_s: setting(number(0.01, 1e7).optional(), 'SECONDS', 'stop after this long'),
+  },
+  simulation: {
+    scene: setting(
+      z.enum(['descent', 'approach', 'survey']).default('descent'),
+      'SCENE',
+      'the simulated motion: descent, approach or survey',
+    ),
+    rate_hz: setting(number(0.1, 133).default(10), 'HZ', 'packets a second from a simulated tag or a beacon'),
+    sim_snr_db: setting(number(-20, 60).default(20), 'DB', 'signal to noise of a sample, at short range'),
+    sim_reflection: setting(number(0, 1).default(0), 'SHARE', "the amplitude of the ground's reflection"),
+    sim_element_error_deg: setting(number(0, 30).default(0), 'DEGREES', "each antenna's phase error"),
+    sim_wrap: setting(z.enum(WRAP_RULES).default('spec'), 'RULE', "the simulated firmware's wrap rule"),
+    sim_seed: setting(integer(0, 2 ** 31).default(1), 'NUMBER', 'of the noise'),
+  },
+};
+
+export const SHAPE = {
+  ...GROUPS.source,
+  ...GROUPS.receiver,
+  ...GROUPS.mount,
+  ...GROUPS.estimator,
+  ...GROUPS.position,
+  ...GROUPS.mavlink,
+  ...GROUPS.ros,
+  ...GROUPS.output,
+  ...GROUPS.simulation,
+};
+export const settingsSchema = z.object(SHAPE);
+export type Settings = z.output<typeof settingsSchema>;
+export type Key = keyof Settings;
+
+export const describe = (key: Key): { value?: string; description: string } =>
+  SHAPE[key].meta() as { value?: string; description: string };
+export const flagOf = (key: string): string => `--${key.replaceAll('_', '-')}`;

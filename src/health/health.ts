@@ -1,0 +1,158 @@
+import type { WrapRule } from '../array/schedule';
+import { steadyClock, type Clock } from '../clock';
+import { REJECTIONS } from '../estimation/rejection';
+import type { Input } from '../navigation/input';
+import { NO_FIX } from '../navigation/locator';
+import type { Step } from '../pipeline/navigate';
+import { groupBy, median } from '../statistics';
+import { EventCounter, lossOf } from './loss';
+
+export interface HealthPart {
+  readonly name: string;
+  readonly level: 'ok' | 'warn' | 'error';
+  /** Holds no changing figures, so that it can be told once. */
+  readonly message: string;
+  readonly values: Readonly<Record<string, string | number>>;
+}
+
+export interface HealthOptions {
+  readonly source: string;
+  /** By kind of input: where it is expected from, and whether bearings depend on it. */
+  readonly awaited: readonly { kind: 'attitude' | 'deck-attitude'; from: string; needed: boolean }[];
+}
+
+const WINDOW_S = 3;
+const MAX_RECENT = 2048;
+const STALE_S = 0.5;
+const SLOW_HZ = 4;
+
+interface Recent {
+  readonly at: number;
+  readonly status: Step['status'];
+  readonly fix?: keyof typeof NO_FIX | 'ok';
+  readonly rssiDbm?: number;
+  readonly gap: number;
+  readonly latencyS: number;
+}
+
+function commonest<T>(values: readonly T[]): T | undefined {
+  return [...groupBy(values, (value) => value)].sort((a, b) => b[1].length - a[1].length).at(0)?.[0];
+}
+
+const figure = (value: number | undefined, digits = 0): number | string =>
+  Number.isFinite(value) ? Number(value?.toFixed(digits)) : 'unknown';
+
+/** Keeps count of what happens to reports, and says at any time what is wrong and why. */
+export class Health {
+  /** Reports by status, since the start. */
+  readonly totals = new Map<string, number>();
+  wrapRule?: WrapRule;
+  private recent: Recent[] = [];
+  private readonly startedAt = steadyClock();
+  private readonly latest = new Map<Input['kind'], number>();
+  private readonly events = new EventCounter();
+  private readonly others: (() => HealthPart)[] = [];
+
+  constructor(
+    private readonly options: HealthOptions,
+    private readonly clock: Clock,
+  ) {}
+
+  include(part: () => HealthPart): void {
+    this.others.push(part);
+  }
+
+  hear(input: Input): void {
+    if (input.kind !== 'frame') this.latest.set(input.kind, input.time);
+  }
+
+  count(step: Step): void {
+    const { status, frame } = step;
+    this.totals.set(status, (this.totals.get(status) ?? 0) + 1);
+    const fix = step.status !== 'ok' ? undefined : typeof step.fix === 'string' ? step.fix : 'ok';
+    const entry = {
+      at: steadyClock(),
+      status,
+      fix,
+      rssiDbm: frame.rssiDbm,
+      gap: this.events.since(frame),
+      latencyS: this.clock() - frame.time,
+    } as const;
+    if (this.recent.push(entry) > MAX_RECENT) this.recent = this.recent.slice(MAX_RECENT / 2);
+  }
+
+  report(): HealthPart[] {
+    const now = steadyClock();
+    const full = this.recent.length >= MAX_RECENT / 2 && now - this.recent[0].at < WINDOW_S;
+    const spanS = Math.min(WINDOW_S, now - (full ? this.recent[0].at : this.startedAt));
+    const recent = this.recent.filter(({ at }) => now - at <= spanS);
+    return [
+      this.receiver(recent, spanS),
+      this.bearings(recent),
+      ...this.attitudes(),
+      this.position(recent),
+      ...this.others.map((part) => part()),
+    ];
+  }
+
+  private ageOf(kind: Input['kind']): number {
+    return this.clock() - (this.latest.get(kind) ?? -Infinity);
+  }
+
+  private receiver(recent: readonly Recent[], spanS: number): HealthPart {
+    const rateHz = recent.length / spanS;
+    const values = {
+      'rate (Hz)': figure(rateHz, 1),
+      'loss (%)': figure(100 * (lossOf(recent.map(({ gap }) => gap)) ?? NaN)),
+      'RSSI (dBm)': figure(median(recent.flatMap(({ rssiDbm }) => rssiDbm ?? []))),
+      'wrap rule': this.wrapRule ?? 'unknown',
+    };
+    const part = { name: 'receiver', values };
+    if (recent.length === 0) return { ...part, level: 'error', message: `no reports from ${this.options.source}` };
+    if (rateHz < SLOW_HZ && spanS >= WINDOW_S)
+      return { ...part, level: 'warn', message: `under ${SLOW_HZ} reports a second, too slow to land on` };
+    return { ...part, level: 'ok', message: `reports from ${this.options.source}` };
+  }
+
+  private bearings(recent: readonly Recent[]): HealthPart {
+    const values = {
+      'latency (ms)': figure(1000 * median(recent.map(({ latencyS }) => latencyS)), 1),
+      ...Object.fromEntries(this.totals),
+    };
+    const reasons = recent.flatMap(({ status }) => (status === 'ok' ? [] : status));
+    // Short reports come mixed with whole ones even from a healthy receiver, so any other reason tells more.
+    const reason = commonest(reasons.filter((status) => status !== 'short')) ?? reasons.at(0);
+    const kept = recent.length - reasons.length;
+    const part = { name: 'bearings', values };
+    if (recent.length === 0) return { ...part, level: 'error', message: 'none, for want of reports' };
+    if (!reason || (kept > 0 && kept >= reasons.filter((status) => status !== 'short').length))
+      return { ...part, level: 'ok', message: 'published' };
+    return {
+      ...part,
+      level: kept > 0 ? 'warn' : 'error',
+      message: `${kept > 0 ? 'few' : 'none'} (${reason}): ${REJECTIONS[reason]}`,
+    };
+  }
+
+  private attitudes(): HealthPart[] {
+    return this.options.awaited.map(({ kind, from, needed }) => {
+      const ageS = this.ageOf(kind);
+      const part = { name: kind, values: { 'age (ms)': figure(1000 * ageS) } };
+      if (Math.abs(ageS) < STALE_S) return { ...part, level: 'ok', message: 'arriving' };
+      const message =
+        ageS === Infinity ? `waiting for ${from}` : `stale, or stamped by another clock; waiting for ${from}`;
+      return { ...part, level: needed ? 'error' : 'warn', message };
+    });
+  }
+
+  private position(recent: readonly Recent[]): HealthPart {
+    const part = { name: 'position', values: { 'height age (ms)': figure(1000 * this.ageOf('height')) } };
+    const outcome = commonest(recent.flatMap(({ fix }) => fix ?? []));
+    if (outcome === 'ok') return { ...part, level: 'ok', message: 'fixed' };
+    return {
+      ...part,
+      level: 'warn',
+      message: outcome ? `no fix (${outcome}): ${NO_FIX[outcome]}` : 'none, for want of bearings',
+    };
+  }
+}

@@ -1,0 +1,92 @@
+import { common } from 'node-mavlink';
+import { trace } from '../geometry/matrix';
+import { add, norm, scale, subtract, type Vec3 } from '../geometry/vector';
+import type { Fix } from '../navigation/locator';
+import { build } from './codec';
+
+const FRAME = { localNed: 1, bodyFrd: 12 };
+const RADIO_BEACON = 1;
+
+/** By PLND_ORIENT. ArduPilot turns even a BODY_FRD vector by it, so the vector is sent in that sensor's axes. */
+export const SENSOR_AXES: Partial<Record<number, (body: Vec3) => Vec3>> = {
+  0: ([forward, right, down]) => [-down, right, forward],
+  4: ([forward, right, down]) => [-down, -right, -forward],
+  25: (body) => body,
+};
+export const ORIENTATION = { forward: 0, down: 25 };
+
+function landingTarget(timeUsec: bigint, frame: number, [x, y, z]: Vec3, seen: Vec3): common.LandingTarget {
+  // The angles are for ArduPilot before 4.3, which reads no position: x is to the right, and y is behind.
+  const [angleX, angleY] = [Math.atan2(seen[1], seen[2]), Math.atan2(-seen[0], seen[2])];
+  return build(common.LandingTarget, {
+    timeUsec,
+    frame,
+    x,
+    y,
+    z,
+    distance: norm(seen),
+    angleX,
+    angleY,
+    q: [1, 0, 0, 0],
+    type: RADIO_BEACON,
+    positionValid: 1,
+  });
+}
+
+/** From the vehicle to the pad, in metres. */
+export const ardupilotTarget = (timeUsec: bigint, sensor: Vec3): common.LandingTarget =>
+  landingTarget(timeUsec, FRAME.bodyFrd, sensor, sensor);
+
+/** The pad's own place in the autopilot's local frame. */
+export const px4Target = (timeUsec: bigint, padLocal: Vec3, body: Vec3): common.LandingTarget =>
+  landingTarget(timeUsec, FRAME.localNed, padLocal, body);
+
+/** PX4 steers straight for each target that it is sent, so the pad's place is averaged here, near fixes counting most. */
+export class PadSmoother {
+  private state?: { time: number; pad: Vec3; weight: number };
+
+  constructor(private readonly memoryS: number) {}
+
+  update({ time, positionNed, covarianceNed }: Fix, vehicleLocal: Vec3): Vec3 {
+    const measured = subtract(vehicleLocal, positionNed);
+    const variance = trace(covarianceNed);
+    const { time: before, pad, weight: earlier } = this.state ?? { time, pad: measured, weight: 0 };
+    const change = subtract(measured, pad);
+    // The autopilot's estimator has reset its frame.
+    const jumped = norm(change) > 4 * Math.sqrt(variance);
+    const weight = (jumped ? 0 : earlier * Math.exp(-Math.abs(time - before) / this.memoryS)) + 1 / variance;
+    this.state = { time, pad: add(pad, scale(change, 1 / variance / weight)), weight };
+    return this.state.pad;
+  }
+}
+
+/** The variance of an angle that is not measured. */
+const UNKNOWN_ANGLE = Math.PI ** 2 / 3;
+
+/** The vehicle in NED from the origin. The covariance is the upper triangle of x, y, z, roll, pitch and yaw. */
+export function visionPosition(
+  usec: bigint,
+  { positionNed, covarianceNed: [n, e, d] }: Fix,
+  padNed: Vec3,
+): common.VisionPositionEstimate {
+  const [x, y, z] = add(padNed, positionNed);
+  const covariance = [
+    [...n, 0, 0, 0],
+    [e[1], e[2], 0, 0, 0],
+    [d[2], 0, 0, 0],
+    [UNKNOWN_ANGLE, 0, 0],
+    [UNKNOWN_ANGLE, 0],
+    [UNKNOWN_ANGLE],
+  ].flat();
+  return build(common.VisionPositionEstimate, {
+    usec,
+    x,
+    y,
+    z,
+    roll: 0,
+    pitch: 0,
+    yaw: 0,
+    covariance,
+    resetCounter: 0,
+  });
+}

@@ -1,0 +1,116 @@
+import {
+  FRAME_FAULTS,
+  malformedFrame,
+  MAX_NAME_LENGTH,
+  MAX_PATTERN_LENGTH,
+  MAX_SAMPLES,
+  type IqFrame,
+} from '../array/frame';
+import { swapConvention } from '../geometry/frames';
+import { normalised, type Quaternion } from '../geometry/rotation';
+import { ZERO } from '../geometry/vector';
+import { header, UNKNOWN, xyz, type Header } from './common';
+
+/** bluebearing/IqFrame. */
+export interface FrameMessage {
+  readonly header: Header;
+  readonly tag: string;
+  readonly frequency_mhz: number;
+  readonly channel: number;
+  readonly rssi: number;
+  readonly phy: number;
+  readonly counter: number;
+  readonly fault: string;
+  readonly slot_us: number;
+  readonly pattern: ArrayLike<number>;
+  readonly times_us: ArrayLike<number>;
+  readonly elements: ArrayLike<number>;
+  readonly iq: ArrayLike<number>;
+}
+
+export function frameMessage(frame: IqFrame, time: number): FrameMessage {
+  const { sampling } = frame;
+  return {
+    header: header(time, frame.array ?? ''),
+    tag: frame.tag ?? '',
+    frequency_mhz: frame.frequencyMhz,
+    channel: frame.channel ?? UNKNOWN.channel,
+    rssi: frame.rssiDbm ?? UNKNOWN.rssi,
+    phy: frame.phy === '2M' ? 2 : 1,
+    counter: frame.counter ?? -1,
+    fault: frame.fault ?? '',
+    slot_us: 'pattern' in sampling ? sampling.slotUs : 0,
+    pattern: 'pattern' in sampling ? sampling.pattern : [],
+    times_us: 'timesUs' in sampling ? sampling.timesUs : [],
+    elements: 'timesUs' in sampling ? sampling.elements : [],
+    iq: frame.iq,
+  };
+}
+
+export function frameFrom(message: FrameMessage, time: number): IqFrame {
+  const {
+    tag,
+    channel,
+    rssi,
+    phy,
+    counter,
+    fault,
+    slot_us: slotUs,
+    pattern,
+    times_us: timesUs,
+    elements,
+    iq,
+  } = message;
+  const array = message.header.frame_id;
+  const fits =
+    Math.max(iq.length / 2, timesUs.length, elements.length) <= MAX_SAMPLES && pattern.length <= MAX_PATTERN_LENGTH;
+  if (!fits || Math.max(tag.length, array.length) > MAX_NAME_LENGTH || (phy !== 1 && phy !== 2) || slotUs > 2)
+    return malformedFrame(time);
+  return {
+    time,
+    frequencyMhz: message.frequency_mhz,
+    phy: phy === 2 ? '2M' : '1M',
+    sampling:
+      slotUs === 1 || slotUs === 2
+        ? { slotUs, pattern: Array.from(pattern) }
+        : { timesUs: Array.from(timesUs), elements: Array.from(elements) },
+    iq: Array.from(iq),
+    tag: tag || undefined,
+    array: array || undefined,
+    channel: channel === UNKNOWN.channel ? undefined : channel,
+    rssiDbm: Math.abs(rssi) < UNKNOWN.rssi ? rssi : undefined,
+    counter: counter < 0 ? undefined : counter,
+    fault: fault ? (FRAME_FAULTS.find((known) => known === fault) ?? 'malformed') : undefined,
+  };
+}
+
+/** sensor_msgs/Imu, as far as we read it. */
+export interface ImuMessage {
+  readonly header: Header;
+  readonly orientation: Quaternion;
+  readonly orientation_covariance: ArrayLike<number>;
+}
+
+/** A covariance that starts with −1 marks a quantity that is not reported (REP 145). */
+const NOT_REPORTED = [-1, 0, 0, 0, 0, 0, 0, 0, 0];
+
+export function imuMessage(time: number, frameId: string, nedFromBody: Quaternion): object {
+  return {
+    header: header(time, frameId),
+    orientation: swapConvention(nedFromBody),
+    orientation_covariance: Array<number>(9).fill(0),
+    angular_velocity: xyz(ZERO),
+    angular_velocity_covariance: NOT_REPORTED,
+    linear_acceleration: xyz(ZERO),
+    linear_acceleration_covariance: NOT_REPORTED,
+  };
+}
+
+/** nedFromBody, from ROS's forward-left-up body in ENU. */
+export function attitudeFrom(enuFromFlu: Quaternion): Quaternion | undefined {
+  const rotation = normalised(enuFromFlu);
+  return rotation && swapConvention(rotation);
+}
+
+export const attitudeFromImu = (imu: ImuMessage): Quaternion | undefined =>
+  imu.orientation_covariance[0] === -1 ? undefined : attitudeFrom(imu.orientation);

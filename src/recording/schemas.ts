@@ -1,0 +1,46 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { parse } from '@foxglove/rosmsg';
+import { ros2jazzy } from '@foxglove/rosmsg-msgs-common';
+
+/** Of what a recording holds. A change to its topics, messages or settings that old readers would misread raises it. */
+export const RECORDING_VERSION = 1;
+export const METADATA_NAME = 'bluebearing';
+
+export const INPUT_TOPICS = {
+  frame: { topic: '/frames', type: 'bluebearing/msg/IqFrame' },
+  attitude: { topic: '/attitude', type: 'sensor_msgs/msg/Imu' },
+  'deck-attitude': { topic: '/deck_attitude', type: 'sensor_msgs/msg/Imu' },
+  height: { topic: '/height', type: 'std_msgs/msg/Float64' },
+  gnss: { topic: '/gnss', type: 'sensor_msgs/msg/NavSatFix' },
+} as const;
+
+export type Definitions = ReturnType<typeof parse>;
+
+const STANDARD: Partial<Record<string, Definitions[number]>> = ros2jazzy;
+const TIME = 'builtin_interfaces/Time';
+
+function ownText(name: string): string {
+  const standard = STANDARD[name];
+  if (!standard) return readFileSync(join(__dirname, '../../msg', `${name.split('/')[1]}.msg`), 'utf8');
+  const lines = standard.definitions.map(({ type, name: field, isArray, arrayLength, isConstant, valueText = '' }) =>
+    isConstant
+      ? `${type} ${field}=${valueText}`
+      : `${type === 'time' ? TIME : type}${isArray ? `[${arrayLength ?? ''}]` : ''} ${field}`,
+  );
+  return `${lines.join('\n')}\n`;
+}
+
+/** A message's definition and all that it uses, joined as rosbag2 stores them. */
+export function schemaText(type: string): string {
+  const names = new Set([type.replace('/msg/', '/')]);
+  const texts: string[] = [];
+  for (const name of names) {
+    const text = ownText(name);
+    texts.push(texts.length === 0 ? text : `${'='.repeat(80)}\nMSG: ${name}\n${text}`);
+    for (const [used] of text.matchAll(/^\w+\/\w+/gm)) names.add(used);
+  }
+  return texts.join('');
+}
+
+export const definitionsIn = (text: string): Definitions => parse(text, { ros2: true });

@@ -1,0 +1,66 @@
+import { createRequire } from 'node:module';
+import { messageOf, UserError } from '../errors';
+
+// As much of rclnodejs as we use. Its own types exist only once it has generated messages, which needs ROS.
+
+export interface Publisher {
+  readonly subscriptionCount: number;
+  publish(message: object): void;
+}
+
+export interface Node {
+  name(): string;
+  namespace(): string;
+  now(): { readonly nanoseconds: bigint };
+  createPublisher(type: string, topic: string, options: { qos: object }): Publisher;
+  createSubscription(
+    type: string,
+    topic: string,
+    options: { qos: object },
+    callback: (message: never) => void,
+  ): { readonly topic: string };
+  declareParameter(parameter: object, descriptor: object): void;
+  setParameter(parameter: object): void;
+  spin(): void;
+}
+
+export interface Rcl {
+  readonly Node: new (name: string) => Node;
+  readonly QoS: new (history: number, depth: number, reliability: number, durability: number) => object;
+  readonly Parameter: new (name: string, type: number, value: unknown) => object;
+  readonly ParameterDescriptor: new (name: string, type: number, description: string, readOnly: boolean) => object;
+  readonly ParameterType: Record<`PARAMETER_${'BOOL' | 'DOUBLE' | 'STRING' | 'DOUBLE_ARRAY' | 'STRING_ARRAY'}`, number>;
+  init(context: undefined, argv: string[]): Promise<void>;
+  shutdown(): void;
+  removeSignalHandlers(): void;
+}
+
+const [KEEP_LAST, RELIABLE, BEST_EFFORT, TRANSIENT_LOCAL, VOLATILE] = [1, 1, 2, 1, 2];
+
+/** History, depth, reliability and durability. */
+export const QOS = {
+  reliable: [KEEP_LAST, 10, RELIABLE, VOLATILE],
+  /** As a subscription, it connects to any publisher. */
+  bestEffort: [KEEP_LAST, 50, BEST_EFFORT, VOLATILE],
+  tf: [KEEP_LAST, 100, RELIABLE, VOLATILE],
+  latched: [KEEP_LAST, 1, RELIABLE, TRANSIENT_LOCAL],
+} satisfies Record<string, [number, number, number, number]>;
+
+/** Only once ROS is known to be there: without its binary, importing rclnodejs starts a blocking rebuild. */
+export function loadRcl(): Rcl {
+  if (!process.env.ROS_DISTRO || !process.env.AMENT_PREFIX_PATH) {
+    throw new UserError('ROS 2 is not sourced; run "source /opt/ros/jazzy/setup.bash", or leave out --ros');
+  }
+  try {
+    const loaded = createRequire(__filename)('rclnodejs') as Rcl & { default?: Rcl };
+    const rcl = loaded.default ?? loaded;
+    // Its SIGINT handler shuts ROS down under us, and does not exit.
+    rcl.removeSignalHandlers();
+    return rcl;
+  } catch (error) {
+    const cause = messageOf(error).split('\n')[0];
+    throw new UserError(
+      `cannot load rclnodejs (${cause}); build with colcon as docs/ros.md describes, or run "npm ci" with ROS 2 sourced`,
+    );
+  }
+}

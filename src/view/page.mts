@@ -1,0 +1,145 @@
+import { INK, plot, surface, type Range } from './plot.mjs';
+import type { Point, Snapshot, Workings } from './snapshot.js';
+
+const HISTORY_S = 60;
+const MAX_POINTS = 3000;
+const SPECTRUM_PIXELS = 96;
+const DEGREES = 180 / Math.PI;
+
+let history: Point[] = [];
+
+const element = (id: string): HTMLElement => document.getElementById(id) as HTMLElement;
+const channelColour = (frequencyMhz: number): string => `hsl(${(260 * (2480 - frequencyMhz)) / 78} 85% 62%)`;
+
+/** Text from the air only ever goes in as text. */
+function node(tag: string, text: string, className = ''): HTMLElement {
+  return Object.assign(document.createElement(tag), { textContent: text, className });
+}
+
+/** The paper's (14) over the hemisphere, as the array sees it: boresight in the middle, the top edge up. */
+function drawSpectrum({ elements, losArray }: Workings): void {
+  const image = new ImageData(SPECTRUM_PIXELS, SPECTRUM_PIXELS);
+  const full = elements.reduce((total, { re, im }) => total + Math.hypot(re, im), 0) ** 2;
+  for (let pixel = 0; pixel < SPECTRUM_PIXELS ** 2; pixel++) {
+    const [x, y] = [Math.floor(pixel / SPECTRUM_PIXELS), pixel % SPECTRUM_PIXELS].map(
+      (index) => 1 - (2 * index + 1) / SPECTRUM_PIXELS,
+    );
+    const z = -Math.sqrt(Math.max(0, 1 - x * x - y * y));
+    let [sumRe, sumIm] = [0, 0];
+    for (const { place, re, im } of elements) {
+      const phase = place[0] * x + place[1] * y + place[2] * z;
+      sumRe += re * Math.cos(phase) + im * Math.sin(phase);
+      sumIm += im * Math.cos(phase) - re * Math.sin(phase);
+    }
+    const power = (sumRe ** 2 + sumIm ** 2) / full;
+    image.data.set(
+      [20 + 400 * power ** 1.5, 25 + 215 * power ** 0.7, 80 + 260 * Math.sqrt(power) * (1 - power), 255],
+      4 * pixel,
+    );
+  }
+  const tile = Object.assign(document.createElement('canvas'), { width: SPECTRUM_PIXELS, height: SPECTRUM_PIXELS });
+  tile.getContext('2d')?.putImageData(image, 0, 0);
+
+  const { pen, width, height } = surface('spectrum');
+  const radius = Math.min(width, height) / 2 - 2;
+  const circle = (x: number, y: number, size: number): void => {
+    pen.beginPath();
+    pen.arc(x, y, size, 0, 2 * Math.PI);
+  };
+  pen.translate(width / 2, height / 2);
+  circle(0, 0, radius);
+  pen.clip();
+  pen.drawImage(tile, -radius, -radius, 2 * radius, 2 * radius);
+  [pen.strokeStyle, pen.fillStyle] = ['#ffffff55', INK];
+  for (const angleDeg of [30, 60]) {
+    circle(0, 0, radius * Math.sin(angleDeg / DEGREES));
+    pen.stroke();
+    pen.fillText(`${angleDeg}°`, 2, radius * Math.sin(angleDeg / DEGREES) - 3);
+  }
+  if (!losArray) return;
+  [pen.strokeStyle, pen.lineWidth] = ['#000', 2];
+  circle(-radius * losArray[1], -radius * losArray[0], 5);
+  pen.stroke();
+}
+
+function drawWorkings(workings: Workings): void {
+  const { status, tag, cfoHz, elements, samples } = workings;
+  element('report').textContent = `${tag ? `${tag}: ` : ''}${status}, CFO ${(cfoHz / 1000).toFixed(1)} kHz`;
+  drawSpectrum(workings);
+  const ids = elements.map(({ id }) => id).sort((a, b) => a - b);
+  const colour = (id: number): string =>
+    `hsl(${(360 * ids.indexOf(id)) / ids.length} 75% ${ids.indexOf(id) % 2 ? 72 : 55}%)`;
+  for (const kind of ['raw', 'corrected'] as const) {
+    const phases = plot(kind, [0, Math.max(16, ...samples.map(({ timeUs }) => timeUs))], [-180, 180]);
+    for (const sample of samples) phases.dot(sample.timeUs, sample[kind] * DEGREES, colour(sample.id));
+  }
+  element('antennas').replaceChildren(
+    ...ids.map((id) => {
+      const key = node('span', `●${id} `);
+      key.style.color = colour(id);
+      return key;
+    }),
+  );
+}
+
+function drawHistory(): void {
+  const now = history.at(-1)?.time ?? 0;
+  for (const angle of ['azimuthDeg', 'elevationDeg'] as const) {
+    const values = history.length > 0 ? history.map((point) => point[angle]) : [0];
+    const range: Range = [Math.min(...values) - 2, Math.max(...values) + 2];
+    const chart = plot(angle, [Math.min(-5, (history.at(0)?.time ?? 0) - now), 0], range);
+    for (const point of history) chart.dot(point.time - now, point[angle], channelColour(point.frequencyMhz), 2);
+  }
+  const latest = history.at(-1);
+  element('bearing').textContent = latest
+    ? `azimuth ${latest.azimuthDeg.toFixed(1)}°, elevation ${latest.elevationDeg.toFixed(1)}°`
+    : 'none yet';
+
+  const places = history.flatMap(({ positionNed }) => (positionNed ? [positionNed] : [])).slice(-150);
+  const reach = 1.2 * Math.max(0.5, ...places.map(([north, east]) => Math.max(Math.abs(north), Math.abs(east))));
+  const map = plot('map', [-reach, reach], [-reach, reach], true);
+  map.dot(0, 0, '#f4c542', 7);
+  for (const [north, east] of places) map.dot(east, north, '#5aa9ff77', 2);
+  const place = latest?.positionNed;
+  if (place) map.dot(place[1], place[0], '#fff', 5);
+  element('place').textContent = place
+    ? `${place[0].toFixed(2)} m north, ${place[1].toFixed(2)} m east, ${(-place[2]).toFixed(2)} m up`
+    : 'no fix';
+}
+
+function drawHealth(parts: Snapshot['health']): void {
+  element('health').replaceChildren(
+    ...parts.map(({ name, level, message, values }) => {
+      const row = node('li', '', level);
+      row.append(
+        node('b', `${name}: ${level} `),
+        node('span', message),
+        node(
+          'small',
+          Object.entries(values)
+            .map(([key, value]) => `${key} ${value}`)
+            .join(' · '),
+        ),
+      );
+      return row;
+    }),
+  );
+}
+
+const events = new EventSource('events');
+events.onerror = () => {
+  document.body.className = 'stale';
+  element('link').textContent = 'not connected: this is old';
+};
+events.onmessage = ({ data }: MessageEvent<string>) => {
+  const { health, points, workings } = JSON.parse(data) as Snapshot;
+  const all = [...history, ...points];
+  const now = all.at(-1)?.time ?? 0;
+  history = all.filter(({ time }) => Math.abs(now - time) < HISTORY_S).slice(-MAX_POINTS);
+  const receiving = health[0].level !== 'error';
+  document.body.className = receiving ? '' : 'stale';
+  element('link').textContent = receiving ? 'live' : 'no reports';
+  drawHealth(health);
+  drawHistory();
+  if (workings) drawWorkings(workings);
+};

@@ -1,0 +1,129 @@
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { isIP, type AddressInfo } from 'node:net';
+import { hostname } from 'node:os';
+import { join } from 'node:path';
+import type { AntennaArray } from '../array/antenna-array';
+import type { Notify } from '../errors';
+import { screen } from '../estimation/screen';
+import type { Health } from '../health/health';
+import { listenError, type Endpoint } from '../link/network';
+import type { Step } from '../pipeline/navigate';
+import { pointOf, workingsOf, type Point, type Snapshot } from './snapshot';
+
+const SNAPSHOT_MS = 200;
+const MAX_POINTS = 100;
+const MAX_VIEWERS = 8;
+const MAX_CONNECTIONS = 32;
+const FILES = {
+  '/': ['index.html', 'text/html'],
+  '/page.mjs': ['page.mjs', 'text/javascript'],
+  '/plot.mjs': ['plot.mjs', 'text/javascript'],
+};
+const HEADERS = {
+  'cache-control': 'no-store',
+  'content-security-policy': "default-src 'self'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'",
+  'x-content-type-options': 'nosniff',
+};
+
+/** Serves the live page. It takes nothing from a browser, skips one that is behind, and does no work while none is open. */
+export class View {
+  private readonly viewers = new Set<ServerResponse>();
+  private readonly files = new Map(
+    Object.entries(FILES).map(([path, [name, type]]) => [path, { type, body: readFileSync(join(__dirname, name)) }]),
+  );
+  private readonly server = createServer(
+    { headersTimeout: 5000, requestTimeout: 5000, connectionsCheckingInterval: 2000 },
+    (request, response) => this.answer(request, response),
+  );
+  private points: Point[] = [];
+  private latest?: Step;
+  private timer?: NodeJS.Timeout;
+
+  private constructor(
+    private readonly endpoint: Endpoint,
+    private readonly array: AntennaArray,
+    private readonly health: Health,
+  ) {
+    this.server.maxConnections = MAX_CONNECTIONS;
+    this.server.maxRequestsPerSocket = 16;
+  }
+
+  static async serve(endpoint: Endpoint, array: AntennaArray, health: Health, notify: Notify): Promise<View> {
+    const view = new View(endpoint, array, health);
+    await once(view.server.listen(endpoint), 'listening').catch((error: unknown) => {
+      throw listenError(endpoint, error);
+    });
+    view.server.on('error', () => undefined).unref();
+    const { address, port, family } = view.server.address() as AddressInfo;
+    notify(`the live page is at http://${family === 'IPv6' ? `[${address}]` : address}:${port}/`);
+    return view;
+  }
+
+  show(step: Step): void {
+    if (this.viewers.size === 0) return;
+    const point = pointOf(step);
+    if (point && this.points.length < MAX_POINTS) this.points.push(point);
+    if (!screen(step.frame)) this.latest = step;
+  }
+
+  close(): void {
+    clearInterval(this.timer);
+    this.server.close();
+    this.server.closeAllConnections();
+  }
+
+  /** Another name that leads here is a web site's trick for reading a page on this computer. */
+  private isOurs(host = ''): boolean {
+    const name = host
+      .replace(/:\d+$/, '')
+      .replace(/^\[|\]$/g, '')
+      .toLowerCase();
+    const own = hostname().toLowerCase();
+    return isIP(name) !== 0 || ['localhost', own, `${own}.local`, this.endpoint.host.toLowerCase()].includes(name);
+  }
+
+  private answer({ url = '', method, headers, socket }: IncomingMessage, response: ServerResponse): void {
+    const path = url.split('?')[0];
+    const file = this.files.get(path);
+    const foreign = !this.isOurs(headers.host) || (path === '/events' && headers['sec-fetch-site'] === 'cross-site');
+    const refusal = foreign
+      ? 403
+      : method !== 'GET'
+        ? 405
+        : file
+          ? 0
+          : path !== '/events'
+            ? 404
+            : this.viewers.size >= MAX_VIEWERS
+              ? 503
+              : 0;
+    // A request sent before the last was answered has no socket of its own, and would only pile up.
+    if (!response.socket) return void socket.destroy();
+    if (refusal) return void response.writeHead(refusal, { connection: 'close' }).end();
+    response.writeHead(200, { ...HEADERS, 'content-type': `${file?.type ?? 'text/event-stream'}; charset=utf-8` });
+    if (file) return void response.end(file.body);
+    response.write('retry: 1000\n\n');
+    this.viewers.add(response);
+    this.timer ??= setInterval(() => this.send(), SNAPSHOT_MS);
+    response.on('close', () => {
+      this.viewers.delete(response);
+      if (this.viewers.size > 0) return;
+      clearInterval(this.timer);
+      this.timer = undefined;
+    });
+  }
+
+  private send(): void {
+    const { latest, health } = this;
+    const snapshot: Snapshot = {
+      health: health.report(),
+      points: this.points,
+      workings: latest && workingsOf(latest, health.wrapRule ?? 'spec', this.array),
+    };
+    [this.points, this.latest] = [[], undefined];
+    const event = `data: ${JSON.stringify(snapshot, (_, value: unknown) => (typeof value === 'number' ? Math.round(value * 1e3) / 1e3 : value))}\n\n`;
+    for (const viewer of this.viewers) if (!viewer.writableNeedDrain) viewer.write(event);
+  }
+}
