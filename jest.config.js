@@ -1,15 +1,10 @@
+// The tests run the built package, in dist/, which `npm test` brings up to date.
 module.exports = {
   roots: ['<rootDir>/test'],
-  transform: {
-    '\\.ts$': [
-      '@swc/jest',
-      { jsc: { target: 'es2022', parser: { syntax: 'typescript' } }, module: { type: 'commonjs' } },
-    ],
-  },
-  // The source imports "./x.js" where it loads a module late, as Node.js requires.
-  moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
+  transform: {},
   // Inside jest's sandbox, looking up a global is slow enough to dominate the estimator.
   sandboxInjectedGlobals: ['Math'],
+  // Many tests run in real time against other processes, and must not starve each other.
   maxWorkers: 1,
-  testTimeout: 90_000,
+  testTimeout: 120_000,
 };

@@ -51,7 +51,7 @@ export async function beacon(invocation: Invocation, device: string, flags: Beac
         if (!answered) throw new UnfitDevice(`${device} does not answer an HCI reset; check the port, or ${REBUILD}`);
         return advertise(controller, { name, address, rateHz, cteUs, phy });
       }),
-      finalize(() => (closing = release(link, controller))),
+      finalize(() => void (closing = release(link, controller))),
     );
   };
   await keepOpen(device, () => closing.then(() => openBoard(port)), session, notify)

@@ -57,8 +57,10 @@ async function read(
   const frames = async function* (): AsyncGenerator<Input[]> {
     for await (const inputs of readRecording(path, receiverOf(settings), notify)) {
       for (const input of inputs) if (input.kind === 'attitude' || input.kind === 'gnss') others.push(input);
-      if (heard.length + others.length > MAX_INPUTS)
-        return notify(`${path}: only the first ${MAX_INPUTS} messages are used`);
+      if (heard.length + others.length > MAX_INPUTS) {
+        notify(`${path}: only the first ${MAX_INPUTS} messages are used`);
+        return;
+      }
       yield inputs.filter(
         (input) => input.kind === 'frame' && (!settings.arrays || input.frame.array === mounted.name),
       );

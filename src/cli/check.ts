@@ -8,6 +8,7 @@ import type { Outcome } from '../estimation/rejection';
 import { antennaName } from '../health/array-faults';
 import { diagnose } from '../health/diagnosis';
 import { percent, type Finding } from '../health/finding';
+import type { Address } from '../link/address';
 import type { Input } from '../navigation/input';
 import { liveFrames } from '../receiver/live';
 import { groupBy, median } from '../statistics';
@@ -25,9 +26,7 @@ const figure = (value: number | undefined, digits: number, unit: string): string
   value !== undefined && Number.isFinite(value) ? `${value.toFixed(digits)} ${unit}` : 'unknown';
 
 /** A few seconds of a live board; each report's age on arrival goes into `ages`. */
-async function* listen(source: string, settings: Settings, ages: number[]): AsyncGenerator<Input[]> {
-  const address = boardAddress(source);
-  if (!address) return yield* readRecording(source, receiverOf(settings), notify);
+async function* listen(source: string, address: Address, settings: Settings, ages: number[]): AsyncGenerator<Input[]> {
   const frames = await lastValueFrom(
     liveFrames(source, address, receiverOf(settings), steadyClock, notify).pipe(
       tap(({ time }) => ages.push(steadyClock() - time)),
@@ -48,7 +47,11 @@ async function checkSource(
   const pipeline = pipelineOf(settings);
   const rules: WrapRule[] = settings.wrap === 'auto' ? [] : [settings.wrap];
   const outcomes: Outcome<object>[] = [];
-  for await (const batch of offlineBearings(listen(source, settings, ages), {
+  const address = boardAddress(source);
+  const batches = address
+    ? listen(source, address, settings, ages)
+    : readRecording(source, receiverOf(settings), notify);
+  for await (const batch of offlineBearings(batches, {
     ...pipeline,
     onWrapRule: (rule) => rules.push(rule),
   })) {

@@ -149,7 +149,7 @@ function fail(error: unknown): void {
 
 process.stderr.on('error', () => undefined);
 process.stdout.on('error', (error) => {
-  if (codeOf(error) !== 'EPIPE') fail(new UserError(`cannot write to standard output: ${error.message}`));
+  if (codeOf(error) !== 'EPIPE') fail(new UserError(`cannot write to standard output: ${messageOf(error)}`));
 });
 process.on('uncaughtException', (error) => {
   fail(error);

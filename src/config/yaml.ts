@@ -4,6 +4,7 @@ import { fileError, messageOf, UserError } from '../errors';
 
 const MAX_BYTES = 256 * 1024;
 const MAX_DEPTH = 16;
+const DOS_END_OF_FILE = '\x1a';
 
 function checkDepth(text: string): void {
   let depth = 0;
@@ -31,11 +32,10 @@ function decode(bytes: Buffer): string {
   const wide = bytes.length > 1 && (bigEndian || bytes[0] === 0xff || bytes[1] === 0);
   const text = new TextDecoder(wide ? (bigEndian ? 'utf-16be' : 'utf-16le') : 'utf-8').decode(bytes);
   if (text.includes('\0')) throw new UserError('it is not YAML text; a recording goes after --source');
-  // eslint-disable-next-line no-control-regex -- DOS editors end a file with Ctrl-Z
   return text
     .replace(/\r\n?/g, '\n')
     .replace(/\u00a0/g, ' ')
-    .replace(/\x1a\s*$/, '');
+    .replaceAll(DOS_END_OF_FILE, '');
 }
 
 export async function readYaml(path: string): Promise<unknown> {

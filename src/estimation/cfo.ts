@@ -36,6 +36,10 @@ const LOBE_REACH = 20;
 /** How wrong a lobe's height, read from the grid, can be. */
 const GRID_SLACK = 0.05;
 const MAX_LOBES = 16;
+/** No lobe whose nearest grid point is this far below the highest can be the true one. */
+const MIN_LOBE_SHARE = 0.35;
+/** Radians at the last sample. The series then errs by less than a millionth in energy. */
+const MAX_TAYLOR_PHASE = 0.05;
 const HZ = 1e6 / (2 * Math.PI);
 
 // Working space, shared by all calls so that the loops allocate nothing.
@@ -132,9 +136,11 @@ function fillPeriodogram({ pairs, lagCount, elementOf, table, reach }: Timing): 
 /** The tops of the grid's lobes, highest first, by fitting a Gaussian to each. */
 function gridPeaks({ reach, step }: Timing): { omega: number; energy: number }[] {
   const peaks = [];
+  let highest = 0;
+  for (let point = 0; point <= 2 * reach; point++) highest = Math.max(highest, periodogram[point]);
   for (let point = 1; point < 2 * reach; point++) {
     const top = periodogram[point];
-    if (!(top > 0 && top > periodogram[point - 1] && top >= periodogram[point + 1])) continue;
+    if (!(top > MIN_LOBE_SHARE * highest && top > periodogram[point - 1] && top >= periodogram[point + 1])) continue;
     const left = Math.log(Math.max(periodogram[point - 1] / top, 0.01));
     const right = Math.log(Math.max(periodogram[point + 1] / top, 0.01));
     const shift = (left - right) / (2 * (left + right));
@@ -170,44 +176,64 @@ function examineReference({ referenceCount, timesUs }: Timing): { margin: number
   return { margin: here - elsewhere, noise: (total - here) / (used - 1) };
 }
 
-/** Climbs one lobe by Newton's method. */
+/** Sets `moments` to each element's sums of the turned samples times 1, t and t², and gives Newton's step from here. */
+function newtonStep({ timesUs, byElement, ends }: Timing): number {
+  let slope = 0,
+    curvature = 0;
+  for (let k = 0, at = 0; k < ends.length; k++) {
+    let a = 0,
+      b = 0,
+      c = 0,
+      d = 0,
+      e = 0,
+      f = 0;
+    for (const end = ends[k]; at < end; at++) {
+      const n = byElement[at],
+        t = timesUs[n],
+        x = turnedRe[n],
+        y = turnedIm[n];
+      a += x;
+      b += y;
+      c += t * x;
+      d += t * y;
+      e += t * t * x;
+      f += t * t * y;
+    }
+    moments[6 * k] = a;
+    moments[6 * k + 1] = b;
+    moments[6 * k + 2] = c;
+    moments[6 * k + 3] = d;
+    moments[6 * k + 4] = e;
+    moments[6 * k + 5] = f;
+    slope += shares[k] * (a * d - b * c);
+    curvature += shares[k] * (a * e + b * f - c * c - d * d);
+  }
+  return curvature > 0 ? slope / curvature : 0;
+}
+
+/** Climbs one lobe by Newton's method. The last, short, step is taken by a Taylor series, which spares a pass. */
 function refine(timing: Timing, startOmega: number): Lobe {
-  const { timesUs, elementOf, ids, step } = timing;
+  const { timesUs, ids, step } = timing;
   let omega = startOmega,
-    energy = 0;
-  for (let iteration = 0; iteration < 8; iteration++) {
+    last = 0;
+  for (let iteration = 0; ; iteration++) {
     turn(timesUs, omega);
-    moments.fill(0, 0, 6 * ids.length);
-    for (let n = 0; n < timesUs.length; n++) {
-      const at = 6 * elementOf[n],
-        t = timesUs[n];
-      moments[at] += turnedRe[n];
-      moments[at + 1] += turnedIm[n];
-      moments[at + 2] += t * turnedRe[n];
-      moments[at + 3] += t * turnedIm[n];
-      moments[at + 4] += t * t * turnedRe[n];
-      moments[at + 5] += t * t * turnedIm[n];
-    }
-    let slope = 0,
-      curvature = 0;
-    energy = 0;
-    for (let k = 0; k < ids.length; k++) {
-      const a = moments[6 * k],
-        b = moments[6 * k + 1],
-        c = moments[6 * k + 2],
-        d = moments[6 * k + 3];
-      energy += shares[k] * (a * a + b * b);
-      slope += shares[k] * (a * d - b * c);
-      curvature += shares[k] * (a * moments[6 * k + 4] + b * moments[6 * k + 5] - c * c - d * d);
-    }
-    const change = curvature > 0 ? Math.max(-step / 2, Math.min(step / 2, slope / curvature)) : 0;
-    if (Math.abs(change) < 1e-4 * step || iteration === 7) break;
+    const change = Math.max(-step / 2, Math.min(step / 2, newtonStep(timing)));
+    if (Math.abs(change) * timesUs[timesUs.length - 1] < MAX_TAYLOR_PHASE) last = change;
+    if (last === change || iteration === 7) break;
     omega += change;
   }
-  const sums: number[] = [];
-  for (let k = 0; k < ids.length; k++) sums.push(moments[6 * k], moments[6 * k + 1]);
+  const sums = Array<number>(2 * ids.length);
+  let energy = 0;
+  for (let k = 0; k < ids.length; k++) {
+    const x = moments[6 * k] + last * (moments[6 * k + 3] - (last * moments[6 * k + 4]) / 2);
+    const y = moments[6 * k + 1] - last * (moments[6 * k + 2] + (last * moments[6 * k + 5]) / 2);
+    sums[2 * k] = x;
+    sums[2 * k + 1] = y;
+    energy += shares[k] * (x * x + y * y);
+  }
   const { margin, noise } = examineReference(timing);
-  return { cfoHz: omega * HZ, energy, sums, referenceMargin: margin, referenceNoise: noise };
+  return { cfoHz: (omega + last) * HZ, energy, sums, referenceMargin: margin, referenceNoise: noise };
 }
 
 /** The variance of a sample, from the scatter between visits to one element, if this lobe is right. */

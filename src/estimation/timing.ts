@@ -1,5 +1,6 @@
 import type { ExplicitSampling } from '../array/frame';
 import { BoundedMap } from '../bounded-map';
+import { sum } from '../statistics';
 
 /** The search runs this far each side of the nominal tone: past what is allowed, to notice a tone that is out there. */
 const SEARCH_HZ = 300e3;
@@ -17,6 +18,9 @@ export class Timing {
   /** The antenna IDs in order of first use, and each sample's index among them. */
   readonly ids: readonly number[];
   readonly elementOf: Int32Array;
+  /** The samples in order of element, and where each element's run of them ends. */
+  readonly byElement: Int32Array;
+  readonly ends: Int32Array;
   /** How many samples come before the first switch. */
   readonly referenceCount: number;
   /** Triples of later sample, earlier sample and lag index. */
@@ -43,6 +47,8 @@ export class Timing {
     this.referenceCount = this.ids.length > 1 ? this.elementOf.indexOf(1) : elements.length;
 
     const counts = this.ids.map((id) => elements.filter((other) => other === id).length);
+    this.byElement = Int32Array.from(elements.keys()).sort((a, b) => this.elementOf[a] - this.elementOf[b] || a - b);
+    this.ends = Int32Array.from(counts, (_, k) => sum(counts.slice(0, k + 1)));
     const lagIndex = new Map<number, number>();
     const weights: number[] = [];
     const pairs: number[] = [];

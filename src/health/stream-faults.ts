@@ -14,23 +14,31 @@ const SHORT_SHARE = { note: 0.1, fault: 0.98 };
 const SCREENED_SHARE = { note: 0.05, fault: 0.5 };
 const MAJORITY = 0.7;
 
-/** Four fifths of the time is spent in waits at least this long: bursts do not hide a slow beacon, nor do fades make one. */
-function typicalGapS(frames: readonly IqFrame[]): number | undefined {
-  const gaps = [...groupBy(frames, pathOf).values()].flatMap((own) =>
-    own.slice(1).map(({ time }, n) => time - own[n].time),
-  );
-  const waits = gaps.filter((gap) => gap > 0).sort((a, b) => a - b);
-  // One long absence is a tag out of range, not a slow one.
-  if (waits.length > 4) waits.pop();
-  let left = sum(waits) / 5;
-  return waits.find((wait) => (left -= wait) <= 0);
-}
-
+/** By time spent waiting, so that bursts do not hide a slow beacon. Its waits are alike; those of a fading signal are not. */
 function slowBeacon(frames: readonly IqFrame[]): Finding[] {
-  const gapS = typicalGapS(frames) ?? 0;
-  if (gapS <= SLOW_S.note) return [];
-  const text = `reports come every ${gapS.toFixed(2)} s, too slow to land on; use "bluebearing beacon", or set the beacon's periodic interval to 100 ms`;
-  return [{ level: gapS > SLOW_S.fault ? 'fault' : 'note', name: 'slow beacon', text }];
+  const waits = [...groupBy(frames, pathOf).values()].flatMap((own) =>
+    own.slice(1).map(({ time }, n) => Math.max(0, time - own[n].time)),
+  );
+  for (const level of ['fault', 'note'] as const) {
+    const long = waits.filter((wait) => wait > SLOW_S[level]);
+    if (sum(long) <= sum(waits) / 2) continue;
+    const gapS = median(long);
+    if (
+      long.filter((wait) => Math.abs(wait / gapS - 1) < 0.15).length < long.length / 2 ||
+      (long.length === 1 && waits.length > 10)
+    ) {
+      return [
+        {
+          level: 'note',
+          name: 'dropouts',
+          text: `reports stop for up to ${Math.max(...long).toFixed(1)} s at a time; move the tag nearer, or into view`,
+        },
+      ];
+    }
+    const text = `reports come every ${gapS.toFixed(2)} s, too slow to land on; use "bluebearing beacon", or set the beacon's periodic interval to 100 ms`;
+    return [{ level, name: 'slow beacon', text }];
+  }
+  return [];
 }
 
 function screened(frames: readonly IqFrame[]): Finding[] {

@@ -132,7 +132,8 @@ export class Connection {
 
   private accept({ system, component, message }: Packet): boolean {
     const wanted = this.known?.system ?? this.options.system ?? system;
-    const kind = message instanceof minimal.Heartbeat ? kindOf(message) : undefined;
+    const heartbeat = message instanceof minimal.Heartbeat ? message : undefined;
+    const kind = heartbeat && kindOf(heartbeat);
     if (kind && system !== wanted && this.options.system === undefined && !this.toldOfOthers) {
       this.toldOfOthers = true;
       this.notify(
@@ -140,8 +141,7 @@ export class Connection {
       );
     }
     if (system !== wanted || component !== (this.known?.component ?? component)) return false;
-    if (kind)
-      this.known = { kind, system, component, armed: ((message as minimal.Heartbeat).baseMode & ARMED_FLAG) !== 0 };
+    if (kind) this.known = { kind, system, component, armed: (heartbeat.baseMode & ARMED_FLAG) !== 0 };
     if (!this.known) return false;
     this.heardAt = steadyClock();
     if (message instanceof common.TimeSync && message.tc1 === 0n) {

@@ -72,8 +72,10 @@ export class Guidance {
     const { vehicle } = connection;
     const { aiding, landingTarget, scripted } = this.options;
     if (!vehicle) return undefined;
-    if (scripted && vehicle.armed)
-      return this.withhold('the vehicle is armed, and the source is a scripted simulation; give --source');
+    if (scripted && vehicle.armed) {
+      this.withheld = 'the vehicle is armed, and the source is a scripted simulation; give --source';
+      return undefined;
+    }
     const stamp = microseconds(steadyClock() - (this.clock() - fix.time));
     this.lastStamp = stamp > this.lastStamp ? stamp : this.lastStamp + 1n;
 
@@ -83,7 +85,7 @@ export class Guidance {
       aiding &&
       connection.send(visionPosition(this.lastStamp, fix, add(aiding.padNed, this.thisBoot().originNed ?? ZERO)));
     if (delivered || aided) [this.sentAt, this.withheld] = [steadyClock(), ''];
-    if (typeof target === 'string') return this.withhold(target);
+    if (typeof target === 'string') this.withheld = target;
     if (!delivered) return undefined;
     this.sent++;
     return [target.x, target.y, target.z];
@@ -101,11 +103,6 @@ export class Guidance {
       message: this.withheld ? `no target for ${who}: ${this.withheld}` : who,
       values,
     };
-  }
-
-  private withhold(why: string): undefined {
-    this.withheld = why;
-    return undefined;
   }
 
   /** Or why there is none. */
@@ -160,6 +157,7 @@ export class Guidance {
       );
       const { system: targetSystem, component: targetComponent } = vehicle;
       connection.send(
+        // eslint-disable-next-line @typescript-eslint/no-deprecated -- ArduPilot 4.6 does not take its successor
         build(common.SetGpsGlobalOrigin, { targetSystem, latitude, longitude, altitude, timeUsec: microseconds() }),
       );
       connection.send(

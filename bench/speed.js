@@ -1,0 +1,62 @@
+const { execFileSync, spawnSync } = require('node:child_process');
+const { existsSync, mkdtempSync, rmSync, writeFileSync } = require('node:fs');
+const { tmpdir } = require('node:os');
+const { join } = require('node:path');
+const { NORDIC_12_PATCH } = require('..');
+const { toJsonLine } = require('../dist/receiver/text/json-lines');
+const { trials } = require('./simulated');
+const { CLI, bearingsOf, testPython } = require('./support');
+
+/** The best of several passes, through the operators, in microseconds a report. */
+function timePerReport(frames, passes, options) {
+  const times = Array.from({ length: passes }, () => {
+    const start = performance.now();
+    bearingsOf(frames, options);
+    return performance.now() - start;
+  });
+  return (1000 * Math.min(...times)) / frames.length;
+}
+
+function timeCommand(...args) {
+  const report = 'data:text/javascript,process.on("exit", () => console.error(process.resourceUsage().maxRSS))';
+  const start = performance.now();
+  const { stderr, status } = spawnSync(process.execPath, ['--import', report, CLI, 'estimate', ...args], {
+    encoding: 'utf8',
+    stdio: ['ignore', 'ignore', 'pipe'],
+  });
+  if (status !== 0) throw new Error(stderr);
+  return { seconds: (performance.now() - start) / 1000, peakMiB: Number(stderr.trim().split('\n').at(-1)) / 1024 };
+}
+
+function speed() {
+  const frames = trials(2000, { snrDb: 20 });
+  const folder = mkdtempSync(join(tmpdir(), 'bluebearing-'));
+  const fileOf = (copies, from = frames) => {
+    const path = join(folder, `${copies * from.length}.jsonl`);
+    writeFileSync(path, `${from.map(toJsonLine).join('\n')}\n`.repeat(copies));
+    return path;
+  };
+  try {
+    const numpy = [
+      join(__dirname, 'numpy_beamformer.py'),
+      fileOf(1, frames.slice(0, 300)),
+      JSON.stringify(Object.fromEntries(NORDIC_12_PATCH)),
+    ];
+    const env = { ...process.env, OPENBLAS_NUM_THREADS: '1' };
+    return {
+      oursUs: timePerReport(frames, 15),
+      weakUs: timePerReport(trials(2000, { snrDb: 0 }), 5),
+      twoRayUs: timePerReport(frames, 3, { groundDown: () => [-1, 0, 0] }),
+      paperUs: timePerReport(frames.slice(0, 50), 3, { method: 'paper' }),
+      numpyUs: Number(execFileSync(existsSync(testPython) ? testPython : 'python3', numpy, { env })),
+      command: timeCommand(fileOf(1)),
+      paperCommand: timeCommand(fileOf(1), '--method', 'paper'),
+      long: timeCommand(fileOf(25)),
+      longer: timeCommand(fileOf(250)),
+    };
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+module.exports = { speed };
