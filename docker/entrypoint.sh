@@ -1,0 +1,4 @@
+#!/bin/bash
+set -e
+source /opt/bluebearing/install/setup.bash
+exec "$@"
