@@ -35,7 +35,6 @@ export interface Tone {
 const LOBE_REACH = 20;
 /** How wrong a lobe's height, read from the grid, can be. */
 const GRID_SLACK = 0.05;
-const MAX_LOBES = 16;
 /** No lobe whose nearest grid point is this far below the highest can be the true one. */
 const MIN_LOBE_SHARE = 0.35;
 /** Radians at the last sample. The series then errs by less than a millionth in energy. */
@@ -50,7 +49,7 @@ const turnedIm = new Float64Array(MAX_SAMPLES);
 const shares = new Float64Array(MAX_SAMPLES);
 const moments = new Float64Array(6 * MAX_SAMPLES);
 const correlation = new Float64Array(8 * MAX_SPAN_US + 2);
-const periodogram = new Float64Array(2 * MAX_SPAN_US);
+const periodogram = new Float64Array(3 * MAX_SPAN_US);
 
 /** Sets `turned` to the samples times exp(−j·omega·t). Runs of equal time steps share one sine and cosine. */
 function turn(timesUs: Float64Array, omega: number): void {
@@ -260,7 +259,7 @@ export function estimateCfo(frame: IqFrame, schedule: ExplicitSampling, predicte
   const lobes: Lobe[] = [];
   let floor = 0;
   for (const peak of gridPeaks(timing)) {
-    if (lobes.length === MAX_LOBES || peak.energy * (1 + GRID_SLACK) < floor) break;
+    if (peak.energy * (1 + GRID_SLACK) < floor) break;
     const lobe = refine(timing, peak.omega);
     floor = Math.max(floor, lobe.energy - LOBE_REACH * noiseVariance(tone, lobe));
     lobes.push(lobe);

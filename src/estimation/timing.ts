@@ -1,11 +1,14 @@
 import type { ExplicitSampling } from '../array/frame';
 import { BoundedMap } from '../bounded-map';
-import { sum } from '../statistics';
+import { clamp, sum } from '../statistics';
 
 /** The search runs this far each side of the nominal tone: past what is allowed, to notice a tone that is out there. */
 const SEARCH_HZ = 300e3;
-/** Grid points for each half-width of the periodogram's main lobe. */
-const OVERSAMPLING = 1.6;
+/**
+ * Grid points for each half-width of the periodogram's main lobe, so that every lobe's height can be read to 3%.
+ * With few visits to each element, lobes crowd together and are less like Gaussians.
+ */
+const oversampling = (visits: number): number => clamp(16 / visits, 2.5, 4.5);
 const LAG_STEP_US = 0.25;
 
 /**
@@ -65,7 +68,8 @@ export class Timing {
     const lagsUs = [...lagIndex.keys()];
     this.pairs = Uint16Array.from(pairs);
     this.lagCount = lagsUs.length;
-    this.step = (2 * Math.PI) / (OVERSAMPLING * Math.max(16, ...lagsUs));
+    const halfWidth = (2 * Math.PI) / Math.max(16, ...lagsUs);
+    this.step = halfWidth / oversampling(elements.length / this.ids.length);
     this.reach = Math.ceil((2 * Math.PI * SEARCH_HZ * 1e-6) / this.step);
     this.table = new Float64Array(2 * (this.reach + 1) * this.lagCount);
     for (let point = 0, at = 0; point <= this.reach; point++) {
@@ -76,7 +80,7 @@ export class Timing {
     }
 
     let sideLobe = 0;
-    for (let omega = OVERSAMPLING * this.step; omega < 2 * this.reach * this.step; omega += this.step / 4) {
+    for (let omega = halfWidth; omega < 2 * this.reach * this.step; omega += halfWidth / 8) {
       const power = lagsUs.reduce((total, lagUs, n) => total + weights[n] * Math.cos(omega * lagUs), this.ids.length);
       sideLobe = Math.max(sideLobe, power / elements.length);
     }
