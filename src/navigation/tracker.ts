@@ -22,9 +22,10 @@ export interface Track {
 
 /** A bearing's variance from channel to channel, which no single report shows. */
 const CHANNEL_VARIANCE = radians(0.5) ** 2;
-/** The squared Mahalanobis distance past which a bearing is an outlier, and the angle within which it never is. */
+/** The squared Mahalanobis distance past which a bearing is an outlier, and the angles between which that decides. */
 const GATE = 16;
 const ALWAYS_ACCEPTED = radians(4);
+const NEVER_ACCEPTED = radians(45);
 /** This many outliers in a row that agree with each other replace the track. */
 const CONFIRMATIONS = 3;
 const TIMEOUT_S = 10;
@@ -63,7 +64,8 @@ export class Tracker {
 
 function admits(predicted: MotionFilter, losNed: Vec3, covarianceNed: Mat3): boolean {
   const { los, variance } = predicted.widest;
-  if (angleBetween(los, losNed) < ALWAYS_ACCEPTED) return true;
+  const angle = angleBetween(los, losNed);
+  if (angle < ALWAYS_ACCEPTED || angle > NEVER_ACCEPTED) return angle < ALWAYS_ACCEPTED;
   const information = invert(addMatrices(covarianceNed, diagonal(variance + CHANNEL_VARIANCE)));
   return information !== undefined && quadratic(information, subtract(losNed, los)) < GATE;
 }

@@ -1,0 +1,68 @@
+// A virtual controller in this process, so that a test can watch its wire and pull its plug.
+const { once } = require('node:events');
+const { rmSync, symlinkSync } = require('node:fs');
+const { createServer } = require('node:net');
+const { openPseudoTerminal } = require('../../dist/simulation/pseudo-terminal');
+const { VirtualController } = require('../../dist/simulation/virtual-controller');
+const { FACING, asFrame, report } = require('./board');
+const { towards } = require('./geometry');
+const { every, later, scratch } = require('./process');
+
+/** A tag at this azimuth, 50° up, from a board that lies face up. */
+const tagAt = (azimuthDeg, changes = {}) => ({
+  name: 'pad',
+  address: 'C0:11:22:33:44:55',
+  phy: '1M',
+  intervalS: 0.05,
+  inRange: () => true,
+  sample: (_, sampling) => asFrame(report(FACING.up(towards(azimuthDeg, 50)), sampling)),
+  ...changes,
+});
+
+class Board {
+  /** Everything that crossed the wire, either way. */
+  packets = [];
+  /** Stands between the controller and the wire. */
+  deliver = (packet) => this.write(packet);
+
+  constructor(tags, firmware) {
+    const limits = { maxSyncs: 1, maxPatternLength: 12, ...firmware };
+    this.controller = new VirtualController(tags, limits, (packet) => {
+      this.packets.push(packet);
+      this.deliver(packet);
+    });
+    every(2, () => this.controller.advance(performance.now() / 1000));
+    later(() => this.stream?.destroy());
+  }
+
+  write(bytes) {
+    if (this.stream?.writable) this.stream.write(bytes);
+  }
+
+  attach(stream) {
+    this.stream = stream.on('error', () => undefined);
+    stream.on('data', (bytes) => (this.packets.push(bytes), this.controller.receive(bytes)));
+  }
+
+  async listen() {
+    const server = createServer({ noDelay: true }, (socket) => this.attach(socket));
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    later(() => server.close());
+    return `tcp:127.0.0.1:${server.address().port}`;
+  }
+
+  /** Resolves with a name that stays the same, as one in /dev/serial/by-id does. */
+  async plugIn() {
+    const { path, stream } = await openPseudoTerminal();
+    symlinkSync(path, (this.path ??= scratch('tty')));
+    this.attach(stream);
+    return this.path;
+  }
+
+  unplug() {
+    rmSync(this.path);
+    this.stream.destroy();
+  }
+}
+
+module.exports = { tagAt, Board };
