@@ -18,6 +18,7 @@ const FILE_PROBLEMS: Partial<Record<string, string>> = {
   EISDIR: 'it is a folder; name a file',
   EEXIST: 'it already exists and is never overwritten; choose another name',
   ENOSPC: 'the disk is full',
+  EFBIG: 'it has reached the greatest size that a file may have there',
 };
 
 export function fileError(action: 'read' | 'write', path: string, error: unknown): UserError {

@@ -21,7 +21,10 @@ async function commandsIn(packets) {
   const path = scratch('wire.btsnoop', btsnoop(packets));
   expect(await tshark(path, '_ws.malformed || _ws.expert', 'frame.number')).toEqual([]);
   const { lines } = await succeed('tshark', ['-r', path, '-Y', 'bthci_cmd', '-O', 'bthci_cmd']);
-  const commands = lines.join('\n').split(/^Bluetooth HCI Command - /m).slice(1);
+  const commands = lines
+    .join('\n')
+    .split(/^Bluetooth HCI Command - /m)
+    .slice(1);
   return commands.map((text) => ({ opcode: /\((0x\w{4})\)/.exec(text)[1], text }));
 }
 
@@ -55,11 +58,21 @@ describe('as tshark reads the wire', () => {
       '0x0c03 0x2003 0x2058 0x0c01 0x2001 0x2041 0x2042 0x2044 0x2053 0x2046 0x2045',
     );
     expectAll(commands, {
-      '0x2001': [/Extended Advertising Report: True/, /Sync Established: True/, /Sync Lost: True/, /Connectionless IQ Report: True/],
+      '0x2001': [
+        /Extended Advertising Report: True/,
+        /Sync Established: True/,
+        /Sync Lost: True/,
+        /Connectionless IQ Report: True/,
+      ],
       '0x2041': [/Scan Type: Passive/, /LE 1M: True/],
       '0x2042': [/Scan Enable: true/, /Filter Duplicates: (false|Disabled)/i],
       '0x2044': [/c0:11:22:33:44:55/, /Random Device Address/, /Skip: 0\b/, /Timeout: 100 \(1 sec/],
-      '0x2053': [/Sampling Enable: Enable/, /slots are 1 usec/, /Sampled CTEs: 5/, /Pattern: 13 6 4 5 9 1 8 10 0 14 12 2 /],
+      '0x2053': [
+        /Sampling Enable: Enable/,
+        /slots are 1 usec/,
+        /Sampled CTEs: 5/,
+        /Pattern: 13 6 4 5 9 1 8 10 0 14 12 2 /,
+      ],
     });
   });
 
@@ -85,13 +98,21 @@ describe('as tshark reads the wire', () => {
 
 withRecordings('real recordings over HCI', () => {
   test('tshark agrees with our decoder on every sample', async () => {
-    const files = recordedTruth().map(({ file }) => file).filter((file) => file.endsWith('.btsnoop'));
+    const files = recordedTruth()
+      .map(({ file }) => file)
+      .filter((file) => file.endsWith('.btsnoop'));
     const joined = Buffer.concat(files.map((file, n) => readFileSync(recording(file)).subarray(n > 0 ? 16 : 0)));
-    const fields = ['channel_index', 'cte_rssi', 'event_counter', 'i_sample', 'q_sample'].map((name) => `bthci_evt.${name}`);
+    const fields = ['channel_index', 'cte_rssi', 'event_counter', 'i_sample', 'q_sample'].map(
+      (name) => `bthci_evt.${name}`,
+    );
     const theirs = await tshark(scratch('all.btsnoop', joined), 'bthci_evt.le_meta_subevent == 0x15', ...fields);
     const ours = files.flatMap(recordedFrames).map(({ channel, rssiDbm, counter, iq }) => [
       ...[channel, 10 * rssiDbm, `0x${counter.toString(16).padStart(4, '0')}`].map(String),
-      ...[0, 1].map((part) => Array.from(iq).filter((_, n) => n % 2 === part).join()),
+      ...[0, 1].map((part) =>
+        Array.from(iq)
+          .filter((_, n) => n % 2 === part)
+          .join(),
+      ),
     ]);
     expect(ours.length).toBeGreaterThan(4000);
     expect(ours).toEqual(theirs);
@@ -108,7 +129,10 @@ withRecordings('real recordings over HCI', () => {
     expect(node.stderr).toContain('wrap rule: skip-reference');
     expect(kept(node.rows).length).toBeGreaterThan(kept(rows).length - 3);
     for (const { index, azimuthDeg, elevationDeg } of kept(node.rows))
-      expect(rows[index]).toMatchObject({ azimuthDeg: expect.closeTo(azimuthDeg), elevationDeg: expect.closeTo(elevationDeg) });
+      expect(rows[index]).toMatchObject({
+        azimuthDeg: expect.closeTo(azimuthDeg),
+        elevationDeg: expect.closeTo(elevationDeg),
+      });
   });
 });
 
@@ -120,7 +144,11 @@ describe('the host', () => {
     expect(node.stderr.match(/wrap rule: .*/g)).toEqual([`wrap rule: ${rule}`]);
   });
 
-  const THREE = [tagAt(30), tagAt(-100, { name: 'b', address: 'C0:00:00:00:00:02' }), tagAt(170, { name: 'c', address: 'C0:00:00:00:00:03' })];
+  const THREE = [
+    tagAt(30),
+    tagAt(-100, { name: 'b', address: 'C0:00:00:00:00:02' }),
+    tagAt(170, { name: 'c', address: 'C0:00:00:00:00:03' }),
+  ];
 
   test('follows the tags asked for, by name or address, and no other', async () => {
     const node = run(await new Board(THREE, { maxSyncs: 3 }).listen(), '--tag', 'pad,c0:00:00:00:00:03');
@@ -133,7 +161,12 @@ describe('the host', () => {
     ['more tags than the firmware follows', THREE, /raise CONFIG_BT_PER_ADV_SYNC_MAX/, []],
     ['a slow beacon', [tagAt(0, { intervalS: 2.4 })], /every 2.40 s, too slow to land on/, []],
     ['angle of departure', [tagAt(0, { sample: () => ({ iq: [], fault: 'angle-of-departure' }) })], /overlay-aoa/, []],
-    ['another tag, whose name stays text', [tagAt(0, { name: '\x1b[2Jx' })], /ignoring \S+ \(\?\[2Jx\)/, ['--tag', 'z']],
+    [
+      'another tag, whose name stays text',
+      [tagAt(0, { name: '\x1b[2Jx' })],
+      /ignoring \S+ \(\?\[2Jx\)/,
+      ['--tag', 'z'],
+    ],
   ])('warns of %s', async (_, tags, message, flags) => {
     const node = run(await new Board(tags).listen(), ...flags);
     await until(() => message.test(node.stderr));
@@ -205,29 +238,39 @@ describe('time stamps', () => {
   test('of a backlog stay old', () => {
     const clock = new AirClock();
     for (let n = 0; n < 10; n++) clock.stamp(n / 10, 100 + n / 10);
-    expect([1, 1.1, 1.2].map((sent) => clock.stamp(sent, 103))).toEqual([101, 101.1, 101.2].map((time) => expect.closeTo(time)));
+    expect([1, 1.1, 1.2].map((sent) => clock.stamp(sent, 103))).toEqual(
+      [101, 101.1, 101.2].map((time) => expect.closeTo(time)),
+    );
   });
 });
 
 test('the virtual controller refuses what Zephyr refuses', () => {
   const sent = [];
-  const controller = new VirtualController([tagAt(0)], { maxSyncs: 1, maxPatternLength: 12 }, (packet) => sent.push(packet));
+  const controller = new VirtualController([tagAt(0)], { maxSyncs: 1, maxPatternLength: 12 }, (packet) =>
+    sent.push(packet),
+  );
   const status = (opcode, ...parameters) => {
     sent.length = 0;
     controller.receive(Buffer.from([1, opcode & 0xff, opcode >> 8, parameters.length, ...parameters]));
     return sent[0][sent[0][1] === 0x0f ? 3 : 6];
   };
-  const sync = (first = 0x55, timeout = 100) => status(0x2044, 0, 0, 1, first, 0x44, 0x33, 0x22, 0x11, 0xc0, 0, 0, timeout, 0, 0);
-  const sampling = (handle, slotUs, length) => status(0x2053, handle, 0, 1, slotUs, 0, length, ...Array(length).fill(2));
+  const sync = (first = 0x55, timeout = 100) =>
+    status(0x2044, 0, 0, 1, first, 0x44, 0x33, 0x22, 0x11, 0xc0, 0, 0, timeout, 0, 0);
+  const sampling = (handle, slotUs, length) =>
+    status(0x2053, handle, 0, 1, slotUs, 0, length, ...Array(length).fill(2));
 
-  expect([status(0x2042, 1, 0, 0, 0, 0, 0), status(0x200c, 1, 0), status(0x2fff), status(0x2045)]).toEqual([0, 0x0c, 1, 0x0c]);
+  expect([status(0x2042, 1, 0, 0, 0, 0, 0), status(0x200c, 1, 0), status(0x2fff), status(0x2045)]).toEqual([
+    0, 0x0c, 1, 0x0c,
+  ]);
   expect([sync(0x55, 9), sync(), sync()]).toEqual([0x12, 0, 0x0c]);
   sent.length = 0;
   controller.advance(1);
   // Until the host unmasks them, no LE event is sent.
   expect(sent).toEqual([]);
   expect([sync(), sync(0x56)]).toEqual([0x0b, 0x07]);
-  expect([sampling(1, 1, 2), sampling(0, 3, 2), sampling(0, 1, 1), sampling(0, 1, 13), sampling(0, 2, 12)]).toEqual([0x42, 0x11, 0x11, 0x11, 0]);
+  expect([sampling(1, 1, 2), sampling(0, 3, 2), sampling(0, 1, 1), sampling(0, 1, 13), sampling(0, 2, 12)]).toEqual([
+    0x42, 0x11, 0x11, 0x11, 0,
+  ]);
 });
 
 test('bearings resume within 3 s of 20 cuts, noise and a tag out of range, with no spinning and no growth', async () => {

@@ -84,8 +84,16 @@ describe('LANDING_TARGET', () => {
 
   test('for PX4 is smoothed, and follows a reset of its frame at once', () => {
     const smoother = new PadSmoother(2);
-    const covarianceNed = [[0.04, 0, 0], [0, 0.04, 0], [0, 0, 0.04]];
-    const padAt = (n, local) => smoother.update({ time: n / 10, positionNed: [normal(), normal(), normal()].map((part) => 0.2 * part), covarianceNed }, local);
+    const covarianceNed = [
+      [0.04, 0, 0],
+      [0, 0.04, 0],
+      [0, 0, 0.04],
+    ];
+    const padAt = (n, local) =>
+      smoother.update(
+        { time: n / 10, positionNed: [normal(), normal(), normal()].map((part) => 0.2 * part), covarianceNed },
+        local,
+      );
     const errors = Array.from({ length: 200 }, (_, n) => distance(padAt(n, [5, 5, 0]), [5, 5, 0]));
     expect(rms(errors.slice(20))).toBeLessThan(0.1);
     expect(distance(padAt(200, [-9, 5, 0]), [-9, 5, 0])).toBeLessThan(1);
@@ -102,8 +110,14 @@ describe('LANDING_TARGET', () => {
   });
 
   test("allows for a deck's own attitude", async () => {
-    const [autopilot, deck] = [await new Autopilot().connect(), await new Autopilot('rover', { angles: [-9, 5, 250] }).connect()];
-    await guide(autopilot, { flags: ['--deck', deck.address], sees: ({ position }) => FACING.up(inBody(deck.angles, position)) });
+    const [autopilot, deck] = [
+      await new Autopilot().connect(),
+      await new Autopilot('rover', { angles: [-9, 5, 250] }).connect(),
+    ];
+    await guide(autopilot, {
+      flags: ['--deck', deck.address],
+      sees: ({ position }) => FACING.up(inBody(deck.angles, position)),
+    });
     await expectTargetsAt(autopilot, toPad(autopilot));
     expect(deck.heard('LANDING_TARGET')).toEqual([]);
   });
@@ -137,7 +151,11 @@ test('position aiding sends the origin, and the vehicle from it with a covarianc
   expect(middle(estimates.map(parts))).toEqual(near([4, 0, -10], 1));
   const variances = [0, 6, 11].map((index) => estimates[0].covariance[index]);
   expect(variances.map(Math.sqrt)).toEqual([expect.closeTo(0.2, 1), expect.closeTo(0.2, 1), expect.closeTo(0.2, 3)]);
-  expect((await autopilot.next('SET_GPS_GLOBAL_ORIGIN'))[0]).toMatchObject({ latitude: 6e8, longitude: 1e8, altitude: 1e5 });
+  expect((await autopilot.next('SET_GPS_GLOBAL_ORIGIN'))[0]).toMatchObject({
+    latitude: 6e8,
+    longitude: 1e8,
+    altitude: 1e5,
+  });
 
   // It already had an origin, a ten-thousandth of a degree, or 11.14 m, south of ours.
   autopilot.send('GPS_GLOBAL_ORIGIN', { latitude: 6e8 - 1000, longitude: 1e8, altitude: 1e5 });
@@ -187,13 +205,16 @@ describe('the link', () => {
     await expectTargetsAt(autopilot, toPad(autopilot));
   });
 
-  test("ignores a ground station, a gimbal and another vehicle", async () => {
+  test('ignores a ground station, a gimbal and another vehicle', async () => {
     const autopilot = await new Autopilot('copter', { system: 2 }).connect();
     every(20, () => {
       autopilot.send('HEARTBEAT', { system: 255, component: 190, type: 6, autopilot: 8 });
       autopilot.send('HEARTBEAT', { system: 2, component: 154, type: 26, autopilot: 8 });
       autopilot.send('HEARTBEAT', { system: 1, type: 2, autopilot: 12 });
-      for (const [system, component] of [[1, 1], [2, 154]])
+      for (const [system, component] of [
+        [1, 1],
+        [2, 154],
+      ])
         autopilot.send('ATTITUDE', { system, component, time_boot_ms: Math.round(performance.now()), yaw: -1 });
     });
     await guide(autopilot, undefined, '--mavlink-system', 2);
@@ -212,14 +233,17 @@ describe('the link', () => {
 test('no failure sends a stale or wrong target, and output resumes by itself', async () => {
   const autopilot = await new Autopilot().connect();
   // SIGUSR2 steps the system clock, as this process sees it, back an hour.
-  const stepper = 'data:text/javascript,process.on("SIGUSR2", () => { const { now } = Date; Date.now = () => now() - 36e5 })';
+  const stepper =
+    'data:text/javascript,process.on("SIGUSR2", () => { const { now } = Date; Date.now = () => now() - 36e5 })';
   const node = launch(process.execPath, ['--import', stepper, CLI, ...(await runArguments(autopilot))]);
   const mute = (name) => [() => autopilot.muted.add(name), () => autopilot.muted.clear()];
   const change = (changes) => [() => (autopilot.changes = changes()), () => (autopilot.changes = {})];
   const SILENCING = {
     'tag lost': [() => (autopilot.tagLost = true), () => (autopilot.tagLost = false)],
     'attitude stopped': mute('ATTITUDE'),
-    'attitude frozen': change(() => ({ ATTITUDE: { time_boot_ms: Math.round(performance.now() - autopilot.bootedAt) } })),
+    'attitude frozen': change(() => ({
+      ATTITUDE: { time_boot_ms: Math.round(performance.now() - autopilot.bootedAt) },
+    })),
     'height missing': mute('GLOBAL_POSITION_INT'),
     'height negative': change(() => ({ GLOBAL_POSITION_INT: { relative_alt: -3000 } })),
     'link cut': mute('everything'),
@@ -231,13 +255,21 @@ test('no failure sends a stale or wrong target, and output resumes by itself', a
     await sleep(900);
     const since = now();
     // Meanwhile the vehicle moves and turns, so that anything left over is wrong.
-    [autopilot.position, autopilot.angles] = [minus([0, 0, -19], autopilot.position), plus(autopilot.angles, [0, 0, 70])];
+    [autopilot.position, autopilot.angles] = [
+      minus([0, 0, -19], autopilot.position),
+      plus(autopilot.angles, [0, 0, 70]),
+    ];
     await sleep(failure === 'link cut' ? 3000 : 1000);
     expect([failure, autopilot.heard('LANDING_TARGET', since)]).toEqual([failure, []]);
     end();
     await expectTargetsAt(autopilot, toPad(autopilot));
   }
-  expect(autopilot.heard('STATUSTEXT').slice(0, 3).map(({ text }) => text.slice(13))).toEqual(['tag acquired', 'tag lost', 'tag acquired']);
+  expect(
+    autopilot
+      .heard('STATUSTEXT')
+      .slice(0, 3)
+      .map(({ text }) => text.slice(13)),
+  ).toEqual(['tag acquired', 'tag lost', 'tag acquired']);
   expect(node.stderr).toMatch(/attitude: stale[^]*negative-height/);
 
   autopilot.reboot();
@@ -245,7 +277,9 @@ test('no failure sends a stale or wrong target, and output resumes by itself', a
   await expectTargetsAt(autopilot, toPad(autopilot));
   node.child.kill('SIGUSR2');
   await expectTargetsAt(autopilot, toPad(autopilot));
-  every(30, () => autopilot.send('JUNK', { bytes: [0xfd, ...Array.from({ length: 40 }, () => Math.floor(256 * uniform()))] }));
+  every(30, () =>
+    autopilot.send('JUNK', { bytes: [0xfd, ...Array.from({ length: 40 }, () => Math.floor(256 * uniform()))] }),
+  );
   await sleep(500);
   await expectTargetsAt(autopilot, toPad(autopilot));
 
@@ -258,7 +292,11 @@ describe('check --mavlink', () => {
   const shipped = (...names) =>
     Object.fromEntries(
       names.flatMap((name) =>
-        [...readFileSync(join(ROOT, 'config/autopilot', name), 'utf8').matchAll(/^(?:1\t1\t)?([A-Z]\w+)[,\t]([\d.]+)/gm)].map(([, key, value]) => [key, Number(value)]),
+        [
+          ...readFileSync(join(ROOT, 'config/autopilot', name), 'utf8').matchAll(
+            /^(?:1\t1\t)?([A-Z]\w+)[,\t]([\d.]+)/gm,
+          ),
+        ].map(([, key, value]) => [key, Number(value)]),
       ),
     );
   async function faults(kind, parameters, ...flags) {
@@ -279,8 +317,18 @@ describe('check --mavlink', () => {
   });
 
   test('names each parameter that would defeat a landing', async () => {
-    const wrong = { PLND_ENABLED: 0, PLND_TYPE: 0, PLND_YAW_ALIGN: 9000, PLND_CAM_POS_X: 0.1, PLND_LAG: 0.02, PLND_ALT_MIN: 0.75, PLND_ALT_MAX: 8 };
-    expect(await faults('copter', { ...shipped('copter.parm'), ...wrong }, '--latency-s', 0.15)).toEqual(Object.keys(wrong));
+    const wrong = {
+      PLND_ENABLED: 0,
+      PLND_TYPE: 0,
+      PLND_YAW_ALIGN: 9000,
+      PLND_CAM_POS_X: 0.1,
+      PLND_LAG: 0.02,
+      PLND_ALT_MIN: 0.75,
+      PLND_ALT_MAX: 8,
+    };
+    expect(await faults('copter', { ...shipped('copter.parm'), ...wrong }, '--latency-s', 0.15)).toEqual(
+      Object.keys(wrong),
+    );
     expect(await faults('rover', { ...shipped('rover.parm'), PLND_ORIENT: 25 })).toEqual(['PLND_ORIENT']);
   });
 });

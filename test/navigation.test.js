@@ -32,7 +32,10 @@ describe('frames', () => {
   test('a mount gives its angles back', () => expect(mountAngles(mount(-140, 25, 7))).toEqual(near([-140, 25, 7])));
 
   test("Euler angles and ROS's quaternion both give the textbook's rotation", () => {
-    const [angles, body] = [[20, -35, 130], [1, 2, 3]];
+    const [angles, body] = [
+      [20, -35, 130],
+      [1, 2, 3],
+    ];
     expect(rotate(attitudeOf(angles), body)).toEqual(near(inNed(angles, body)));
     expect(rotate(swapConvention(geometry.rosOrientation(angles)), body)).toEqual(near(inNed(angles, body)));
   });
@@ -135,7 +138,10 @@ describe('position', () => {
   const expectAt = (fix, place, withinM = 0.05) => expect(distance(fix.positionNed, place)).toBeLessThan(withinM);
 
   test('from a ground array that is not at the pad, and a tag on a lever arm', async () => {
-    const [arrayAt, arm] = [[2, 1, -0.5], [0.4, -0.2, 0.3]];
+    const [arrayAt, arm] = [
+      [2, 1, -0.5],
+      [0.4, -0.2, 0.3],
+    ];
     // The pad faces east, so 2 m forward and 1 m right of it is 1 m south and 2 m east.
     const line = minus(plus(VEHICLE, inNed(TILT, arm)), [-1, 2, -0.5]);
     const values = { array_position_m: arrayAt, tag_position_m: arm, pad_heading_deg: 90 };
@@ -144,14 +150,20 @@ describe('position', () => {
   });
 
   test('from an array on the vehicle, and a tag beside the pad', async () => {
-    const [arm, tagAt] = [[0.3, 0.1, 0.2], [1, 1, 0]];
+    const [arm, tagAt] = [
+      [0.3, 0.1, 0.2],
+      [1, 1, 0],
+    ];
     const line = minus(inBody(TILT, minus(tagAt, VEHICLE)), arm);
     const values = { array_on: 'vehicle', boresight: [0, -90], array_position_m: arm, tag_position_m: tagAt };
     expectAt(await fixFrom(values, attitude(TILT), height(10), heard(FACING.down(line))), VEHICLE);
   });
 
   test('from an array on a deck, with its own attitude', async () => {
-    const [deck, arrayAt] = [[-9, 5, 250], [2, 0, 0]];
+    const [deck, arrayAt] = [
+      [-9, 5, 250],
+      [2, 0, 0],
+    ];
     const values = { deck: 'ros', array_position_m: arrayAt };
     const frame = heard(FACING.up(minus(inBody(deck, VEHICLE), arrayAt)));
     expectAt(await fixFrom(values, attitude(TILT), attitude(deck, 0, 'deck-attitude'), height(10), frame), VEHICLE);
@@ -159,7 +171,10 @@ describe('position', () => {
   });
 
   test('from two arrays, with no height', async () => {
-    const arrays = [{ name: 'west', position_m: [0, -4, 0] }, { name: 'east', position_m: [0, 4, 0] }];
+    const arrays = [
+      { name: 'west', position_m: [0, -4, 0] },
+      { name: 'east', position_m: [0, 4, 0] },
+    ];
     const frames = arrays.map(({ name, position_m }) => heard(FACING.up(minus(VEHICLE, position_m)), { array: name }));
     const [first, second, third] = await steps({ arrays }, ...frames, heard([0, 0, 1], { array: 'other' }));
     expect([first.fix, third.status]).toEqual(['no-height', 'unknown-array']);
@@ -167,7 +182,10 @@ describe('position', () => {
   });
 
   test('from two tags level with the array; from one, there is no range to give', async () => {
-    const [robot, heading] = [[-2.6, -1.5, 0], [0, 0, 20]];
+    const [robot, heading] = [
+      [-2.6, -1.5, 0],
+      [0, 0, 20],
+    ];
     const tags = { left: [0, -0.4, 0], right: [0, 0.4, 0] };
     const frames = Object.entries(tags).map(([tag, at]) =>
       heard(FACING.forward(inBody(heading, minus(at, robot))), { tag }),
@@ -194,7 +212,10 @@ describe('position', () => {
   });
 
   test('none from bearings that do not meet', async () => {
-    const arrays = [{ name: 'a', position_m: [0, -4, 0] }, { name: 'b', position_m: [0, 4, 0] }];
+    const arrays = [
+      { name: 'a', position_m: [0, -4, 0] },
+      { name: 'b', position_m: [0, 4, 0] },
+    ];
     const frames = [heard(FACING.up([3, 4, -10]), { array: 'a' }), heard(FACING.up([-3, -4, -10]), { array: 'b' })];
     expect(await fixFrom({ arrays }, ...frames)).toBe('inconsistent');
   });

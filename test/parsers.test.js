@@ -105,7 +105,10 @@ describe('text', () => {
     expect(degreesBetween(bearingsOf(frames)[0].losArray, LOS)).toBeLessThan(0.5);
   });
 
-  const prefixed = (before, after = '') => (text) => text.replace(/^.+$/gm, `${before}$&${after}`);
+  const prefixed =
+    (before, after = '') =>
+    (text) =>
+      text.replace(/^.+$/gm, `${before}$&${after}`);
   const SAVINGS = {
     'a banner': (text) => `=~=~=~= PuTTY log 2026.01.02 10:11:12 =~=~=~=\n*** Booting Zephyr OS ***\n${text}`,
     'time stamps': prefixed('[2026-01-02 10:11:12.345] '),

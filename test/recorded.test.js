@@ -8,7 +8,8 @@ withRecordings('the estimator on real recordings', () => {
   const estimate = (name) => cli('estimate', recording(name), '--boresight', '0,0');
 
   test('every report is read', () => {
-    for (const { file, reports } of recordedTruth()) expect([file, recordedFrames(file).length]).toEqual([file, reports]);
+    for (const { file, reports } of recordedTruth())
+      expect([file, recordedFrames(file).length]).toEqual([file, reports]);
   });
 
   test('within 60°, 85% are kept, the median error is at most 2.2°, and at most 1% are 10° off', () => {

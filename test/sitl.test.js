@@ -23,7 +23,9 @@ async function fly(name, { binary = copter, model = 'quad', files, extra, flags,
   const command = [process.execPath, CLI, 'run', ...RADIO, ...flags].map(String);
   const whole = JSON.stringify({ ...plan, binary: resolve(binary), model, parameters, command });
   const isolated = ['-rnpf', '--kill-child', 'sh', '-c', 'ip link set lo up && exec "$@"', 'sh'];
-  const { rows, stderr } = await succeed('unshare', [...isolated, testPython, script('fly.py'), whole], { cwd: scratch() });
+  const { rows, stderr } = await succeed('unshare', [...isolated, testPython, script('fly.py'), whole], {
+    cwd: scratch(),
+  });
   process.stderr.write(`${name}: ${JSON.stringify(rows[0])}; ${/bearing error.*/.exec(stderr)}\n`);
   return rows[0];
 }
@@ -31,15 +33,18 @@ async function fly(name, { binary = copter, model = 'quad', files, extra, flags,
 (copter ? describe : describe.skip)('ArduCopter', () => {
   const landing = { scenario: 'landing', files: ['copter.parm'], extra: QUADCOPTER + WIND };
 
-  test.each(Object.keys(INSTALLATIONS))('lands from 20 m up and 8 m off, in wind, with the array on the %s', async (arrayOn) => {
-    const misses = [];
-    for (const heading of [60, 150, 250]) {
-      const flags = [...INSTALLATIONS[arrayOn], '--sim-seed', heading];
-      misses.push((await fly(`${arrayOn}, ${heading}°`, { ...landing, heading, flags })).missedM);
-    }
-    expect(median(misses)).toBeLessThanOrEqual(0.05);
-    expect(Math.max(...misses)).toBeLessThanOrEqual(0.1);
-  });
+  test.each(Object.keys(INSTALLATIONS))(
+    'lands from 20 m up and 8 m off, in wind, with the array on the %s',
+    async (arrayOn) => {
+      const misses = [];
+      for (const heading of [60, 150, 250]) {
+        const flags = [...INSTALLATIONS[arrayOn], '--sim-seed', heading];
+        misses.push((await fly(`${arrayOn}, ${heading}°`, { ...landing, heading, flags })).missedM);
+      }
+      expect(median(misses)).toBeLessThanOrEqual(0.05);
+      expect(Math.max(...misses)).toBeLessThanOrEqual(0.1);
+    },
+  );
 
   test('misses by metres with precision landing off', async () => {
     const plan = { ...landing, extra: `${landing.extra}PLND_ENABLED,0\n`, heading: 60, flags: INSTALLATIONS.ground };
@@ -49,7 +54,13 @@ async function fly(name, { binary = copter, model = 'quad', files, extra, flags,
   test('hovers at 10 m and lands with GNSS off', async () => {
     const files = ['copter.parm', 'copter-no-gnss.parm'];
     const flags = [...INSTALLATIONS.ground, '--position-aiding'];
-    const { hoverM, missedM } = await fly('no GNSS', { scenario: 'hover', files, extra: QUADCOPTER, heading: 150, flags });
+    const { hoverM, missedM } = await fly('no GNSS', {
+      scenario: 'hover',
+      files,
+      extra: QUADCOPTER,
+      heading: 150,
+      flags,
+    });
     expect(hoverM).toBeLessThanOrEqual(0.3);
     expect(missedM).toBeLessThanOrEqual(0.3);
   });
@@ -58,7 +69,22 @@ async function fly(name, { binary = copter, model = 'quad', files, extra, flags,
 (rover ? test : test.skip)('ArduRover stops within 0.3 m of its dock', async () => {
   const dock = [3, 8.5];
   // The range comes from the tag's elevation: it is a known 1 m above the array.
-  const flags = ['--array-on', 'vehicle', '--boresight', '0,30', '--array-position-m', '0,0,-0.3', '--tag-position-m', '0,0,-1.3', '--height-m', 0, '--height-std-m', 0.02, '--pad-position-m', `${dock},0`];
+  const flags = [
+    '--array-on',
+    'vehicle',
+    '--boresight',
+    '0,30',
+    '--array-position-m',
+    '0,0,-0.3',
+    '--tag-position-m',
+    '0,0,-1.3',
+    '--height-m',
+    0,
+    '--height-std-m',
+    0.02,
+    '--pad-position-m',
+    `${dock},0`,
+  ];
   const plan = { binary: rover, model: 'rover', scenario: 'dock', files: ['rover.parm'], extra: 'ARMING_CHECK,0\n' };
   expect((await fly('rover', { ...plan, heading: 50, dock, flags })).missedM).toBeLessThanOrEqual(0.3);
 });

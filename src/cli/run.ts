@@ -88,7 +88,7 @@ async function runNode(settings: Settings, interrupted: Promise<void>, ros?: Ros
   const recorder = settings.record
     ? await (
         await import('../recording/recorder.js')
-      ).Recorder.create(settings.record, replayedSettings(settings), layout)
+      ).Recorder.create(settings.record, replayedSettings(settings), layout, clock)
     : undefined;
   if (vehicle) health.include(() => vehicle.guidance.health());
   if (recorder) health.include(() => recorder.health());

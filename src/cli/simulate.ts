@@ -39,12 +39,14 @@ export async function simulate(invocation: Invocation): Promise<void> {
 
 async function recordScene(settings: Settings, path: string): Promise<void> {
   const { Recorder } = await import('../recording/recorder.js');
-  const recorder = await Recorder.create(path, replayedSettings(settings), layoutOf(settings));
+  const start = Math.floor(steadyClock());
+  let now = start;
+  const recorder = await Recorder.create(path, replayedSettings(settings), layoutOf(settings), () => now);
   const inputs = new Subject<Input>();
   inputs.pipe(navigate(pipelineOf(settings))).subscribe((step) => recorder.step(step));
-  const start = Math.floor(steadyClock());
   for (const batch of sceneInputs(settings, settings.duration_s)) {
     for (const input of batch.map((each) => retimed(each, start + timeOf(each)))) {
+      now = timeOf(input);
       recorder.input(input);
       inputs.next(input);
     }

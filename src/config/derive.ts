@@ -89,9 +89,14 @@ const REPLAYED = [
 /** What a recording keeps, so that its replay gives the same bearings. None of them opens a file or a link. */
 export function replayedSettings(settings: Readonly<Partial<Record<Key, unknown>>>): Record<string, unknown> {
   const kept = Object.fromEntries(REPLAYED.map((key) => [key, settings[key]]));
-  return {
+  const withoutPath = <T extends { calibration?: unknown }>(holder: T): T =>
+    typeof holder.calibration === 'object' ? holder : { ...holder, calibration: undefined };
+  return withoutPath({
     ...kept,
+    calibration: kept.calibration,
     deck: kept.deck ? 'recorded' : undefined,
-    calibration: typeof kept.calibration === 'object' ? kept.calibration : undefined,
-  };
+    arrays: Array.isArray(kept.arrays)
+      ? kept.arrays.map((entry: object | null) => withoutPath({ ...entry }))
+      : undefined,
+  });
 }

@@ -16,7 +16,7 @@ export function directionOf(azimuth: number, elevation: number): Vec3 {
 }
 
 /** The variance of an angle that could be anything. */
-const UNKNOWN_ANGLE_VARIANCE = Math.PI ** 2 / 3;
+export const UNKNOWN_ANGLE_VARIANCE = Math.PI ** 2 / 3;
 
 /** The covariance of (azimuth, elevation), row-major. Straight up or down, azimuth is merely unknown. */
 export function angleCovariance(direction: Vec3, covariance: Mat3): [number, number, number, number] {

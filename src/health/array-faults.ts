@@ -17,8 +17,8 @@ import { inspect, type Inspection } from './inspection';
 
 // Faults of the antennas and their switching, which show in how the reports fit a wave.
 
-/** Reflections have faded a healthy patch by 10 dB. */
-const DEAD = { levelDb: -14, jitterRatio: 3 };
+/** Reflections have faded a healthy patch by 10 dB. A dead one adds little to the fit, so the rest still make a wave. */
+const DEAD = { levelDb: -14, jitterRatio: 3, minCoherence: 0.8 };
 /** Healthy boards among strong reflections have shown 0.90; antennas in the wrong order give 0.8 or less. */
 const MIN_COHERENCE = 0.86;
 /** Below this ratio, noise alone spoils the fit. */
@@ -131,7 +131,8 @@ export function arrayFaults(
   const scrambled =
     median(inspections.map(({ tone: each, lobe }) => noiseVariance(each, lobe) / lobe.referenceNoise)) > 5 &&
     usualJitterDeg > 15;
-  if (dead.length > 0 && !scrambled) {
+  const coherence = median(inspections.map((each) => each.coherence));
+  if (dead.length > 0 && !scrambled && coherence > DEAD.minCoherence) {
     return dead.map(({ id, levelDb, jitterDeg }) =>
       fault(
         'dead antenna',
@@ -139,7 +140,6 @@ export function arrayFaults(
       ),
     );
   }
-  const coherence = median(inspections.map((each) => each.coherence));
   if (!scrambled && (coherence > MIN_COHERENCE || snr < MIN_SNR)) return [];
   const text = `the antennas fit no single wave (coherence ${coherence.toFixed(2)}); give the receiver's own --pattern and check --elements, or move away from what reflects`;
   return [fault('wrong pattern', text)];

@@ -11,7 +11,7 @@ import { percent, type Finding } from './finding';
 const SLOW_S = { note: 0.25, fault: 1.5 };
 /** Healthy receivers have given as few as 4% of whole reports. */
 const SHORT_SHARE = { note: 0.1, fault: 0.98 };
-const SCREENED_SHARE = { note: 0.05, fault: 0.5 };
+const SCREENED_SHARE = { note: 0.05, fault: 0.25 };
 const MAJORITY = 0.7;
 
 /** By time spent waiting, so that bursts do not hide a slow beacon. Its waits are alike; those of a fading signal are not. */

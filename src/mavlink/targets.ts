@@ -1,4 +1,5 @@
 import { common } from 'node-mavlink';
+import { UNKNOWN_ANGLE_VARIANCE } from '../geometry/frames';
 import { trace } from '../geometry/matrix';
 import { add, norm, scale, subtract, type Vec3 } from '../geometry/vector';
 import type { Fix } from '../navigation/locator';
@@ -60,9 +61,6 @@ export class PadSmoother {
   }
 }
 
-/** The variance of an angle that is not measured. */
-const UNKNOWN_ANGLE = Math.PI ** 2 / 3;
-
 /** The vehicle in NED from the origin. The covariance is the upper triangle of x, y, z, roll, pitch and yaw. */
 export function visionPosition(
   usec: bigint,
@@ -74,9 +72,9 @@ export function visionPosition(
     [...n, 0, 0, 0],
     [e[1], e[2], 0, 0, 0],
     [d[2], 0, 0, 0],
-    [UNKNOWN_ANGLE, 0, 0],
-    [UNKNOWN_ANGLE, 0],
-    [UNKNOWN_ANGLE],
+    [UNKNOWN_ANGLE_VARIANCE, 0, 0],
+    [UNKNOWN_ANGLE_VARIANCE, 0],
+    [UNKNOWN_ANGLE_VARIANCE],
   ].flat();
   return build(common.VisionPositionEstimate, {
     usec,

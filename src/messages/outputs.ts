@@ -7,6 +7,7 @@ import {
   ENU_FROM_NED,
   FLU_FROM_FRD,
   swapConvention,
+  UNKNOWN_ANGLE_VARIANCE,
 } from '../geometry/frames';
 import { apply, propagate, type Mat3 } from '../geometry/matrix';
 import { compose, fromEuler, IDENTITY, inverse, rotate, toMatrix } from '../geometry/rotation';
@@ -67,9 +68,6 @@ function bearingOutput(axes: 'ned' | 'array', pick: (step: Step) => [ArrayBearin
   };
 }
 
-/** The variance of an angle that is not measured. */
-const UNKNOWN_ANGLE = Math.PI ** 2 / 3;
-
 /** What each report gives, by topic: the same on ROS and in a recording. */
 export const OUTPUTS: Readonly<Record<string, Output>> = {
   bearing: bearingOutput('ned', (step) => (step.status === 'ok' ? [step, step.losNed, step.covarianceNed] : undefined)),
@@ -98,7 +96,7 @@ export const OUTPUTS: Readonly<Record<string, Output>> = {
       const enu = propagate(toMatrix(ENU_FROM_NED), fix.covarianceNed);
       const covariance = Array.from({ length: 36 }, (_, n) => {
         const [row, column] = [Math.floor(n / 6), n % 6];
-        return row < 3 && column < 3 ? enu[row][column] : row === column ? UNKNOWN_ANGLE : 0;
+        return row < 3 && column < 3 ? enu[row][column] : row === column ? UNKNOWN_ANGLE_VARIANCE : 0;
       });
       const position = xyz(rotate(ENU_FROM_NED, add(padNed, fix.positionNed)));
       const orientation = fix.nedFromVehicle ? swapConvention(fix.nedFromVehicle) : IDENTITY;

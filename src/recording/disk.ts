@@ -1,16 +1,15 @@
 import { open, type FileHandle } from 'node:fs/promises';
-import type { IWritable } from '@mcap/core';
 import { fileError } from '../errors';
 
 const FLUSH_MS = 200;
 const SYNC_MS = 2000;
+/** A disk this far behind has as good as stopped. */
+const MAX_BACKLOG_BYTES = 16 << 20;
 
 /** A new file, written in the background a few times a second. After a failure it takes writes and drops them. */
-export class Disk implements IWritable {
+export class Disk {
   failure?: unknown;
-  /** Bytes taken and not yet written. */
-  backlog = 0;
-  private taken = 0n;
+  private backlog = 0;
   private pending: Buffer[] = [];
   private flushing?: Promise<void>;
   private syncedAt = 0;
@@ -26,17 +25,11 @@ export class Disk implements IWritable {
     }
   }
 
-  position(): bigint {
-    return this.taken;
-  }
-
-  write(bytes: Uint8Array): Promise<void> {
-    this.taken += BigInt(bytes.length);
-    if (!this.failure) {
-      this.pending.push(Buffer.from(bytes));
-      this.backlog += bytes.length;
-    }
-    return Promise.resolve();
+  write(bytes: Uint8Array): void {
+    if (this.backlog > MAX_BACKLOG_BYTES) this.failure ??= new Error('the disk is too slow');
+    if (this.failure) return;
+    this.pending.push(Buffer.from(bytes));
+    this.backlog += bytes.length;
   }
 
   flush(): Promise<void> {

@@ -74,11 +74,9 @@ export class RecordingDecoder {
     );
     if (!schema || !kind) return;
     const reader = new MessageReader(definitionsIn(Buffer.from(schema.data).toString()));
-    this.decoders.set(id, ({ data, logTime }) => {
+    this.decoders.set(id, ({ data, publishTime }) => {
       const message = reader.readMessage<{ header?: Header }>(data);
-      const time = secondsOf(
-        message.header?.stamp ?? { sec: Number(logTime / 1_000_000_000n), nanosec: Number(logTime % 1_000_000_000n) },
-      );
+      const time = message.header ? secondsOf(message.header.stamp) : Number(publishTime) / 1e9;
       if (kind === 'frame') return { kind, frame: frameFrom(message as FrameMessage, time) };
       if (kind === 'height') return { kind, origin: 'source', time, heightM: (message as { data: number }).data };
       if (kind === 'gnss') {

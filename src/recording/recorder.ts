@@ -1,50 +1,39 @@
 import { MessageWriter } from '@foxglove/rosmsg2-serialization';
-import { McapWriter } from '@mcap/core';
+import type { Clock } from '../clock';
 import { fileError } from '../errors';
 import type { Vec3 } from '../geometry/vector';
 import type { HealthPart } from '../health/health';
-import { header, stampOf, xyz } from '../messages/common';
+import { header, xyz } from '../messages/common';
 import { frameMessage, imuMessage } from '../messages/inputs';
 import { OUTPUTS, type Layout } from '../messages/outputs';
 import { timeOf, type Input } from '../navigation/input';
 import type { Step } from '../pipeline/navigate';
 import { Disk } from './disk';
+import { McapLog } from './mcap-log';
 import { definitionsIn, INPUT_TOPICS, METADATA_NAME, RECORDING_VERSION, schemaText } from './schemas';
 
-/** A disk this far behind has as good as stopped. */
-const MAX_BACKLOG_BYTES = 16 << 20;
-
-function nanoseconds(time: number): bigint {
-  const { sec, nanosec } = stampOf(Math.max(0, time));
-  return BigInt(sec) * 1_000_000_000n + BigInt(nanosec);
-}
-
-/** Writes inputs and outputs to MCAP as ROS 2 messages. It uses no chunks, so a file cut short reads up to the cut. */
+/** Writes inputs and outputs to MCAP as ROS 2 messages. */
 export class Recorder {
-  private readonly channels = new Map<string, { id: number; writer: MessageWriter; sequence: number }>();
-  private queue = Promise.resolve();
+  private readonly writers = new Map<string, { channelId: number; writer: MessageWriter }>();
 
   private constructor(
     private readonly path: string,
     private readonly disk: Disk,
-    private readonly mcap: McapWriter,
+    private readonly mcap: McapLog,
     private readonly layout: Layout,
+    private readonly clock: Clock,
   ) {}
 
   /** `settings` are what a replay needs to give the same bearings. */
-  static async create(path: string, settings: object, layout: Layout): Promise<Recorder> {
+  static async create(path: string, settings: object, layout: Layout, clock: Clock): Promise<Recorder> {
     const disk = await Disk.create(path);
-    const mcap = new McapWriter({ writable: disk, useChunks: false });
-    await mcap.start({ profile: 'ros2', library: 'bluebearing' });
-    await mcap.addMetadata({
-      name: METADATA_NAME,
-      metadata: new Map([
-        ['version', String(RECORDING_VERSION)],
-        ['settings', JSON.stringify(settings)],
-      ]),
-    });
+    const metadata = new Map([
+      ['version', String(RECORDING_VERSION)],
+      ['settings', JSON.stringify(settings)],
+    ]);
+    const mcap = new McapLog((bytes) => disk.write(bytes), { name: METADATA_NAME, metadata });
     await disk.flush();
-    return new Recorder(path, disk, mcap, layout);
+    return new Recorder(path, disk, mcap, layout, clock);
   }
 
   input(input: Input): void {
@@ -68,7 +57,7 @@ export class Recorder {
 
   health(): HealthPart {
     const { failure } = this.disk;
-    const part = { name: 'recording', values: { 'size (kB)': Number(this.disk.position() / 1000n) } };
+    const part = { name: 'recording', values: { 'size (kB)': Math.round(this.mcap.length / 1000) } };
     if (!failure) return { ...part, level: 'ok', message: this.path };
     return {
       ...part,
@@ -78,15 +67,13 @@ export class Recorder {
   }
 
   /** Waits for the disk, for a source that can wait. */
-  async drain(): Promise<void> {
-    await this.queue;
-    await this.disk.flush();
+  drain(): Promise<void> {
+    return this.disk.flush();
   }
 
-  async close(): Promise<void> {
-    await this.queue;
-    await this.mcap.end();
-    await this.disk.close();
+  close(): Promise<void> {
+    this.mcap.end();
+    return this.disk.close();
   }
 
   private messageOf(input: Input): object {
@@ -111,37 +98,19 @@ export class Recorder {
   }
 
   private write(topic: string, type: string, time: number, message: object | undefined): void {
-    if (this.disk.backlog > MAX_BACKLOG_BYTES) this.disk.failure ??= new Error('the disk is too slow');
     if (!message || this.disk.failure) return;
-    this.queue = this.queue
-      .then(async () => {
-        const channel = this.channels.get(topic) ?? (await this.register(topic, type));
-        const logTime = nanoseconds(time);
-        await this.mcap.addMessage({
-          channelId: channel.id,
-          sequence: channel.sequence++,
-          logTime,
-          publishTime: logTime,
-          data: channel.writer.writeMessage(message),
-        });
-      })
-      .catch((error: unknown) => void (this.disk.failure = error));
+    try {
+      const { channelId, writer } = this.writers.get(topic) ?? this.open(topic, type);
+      this.mcap.addMessage(channelId, this.clock(), time, writer.writeMessage(message));
+    } catch (error) {
+      this.disk.failure = error;
+    }
   }
 
-  private async register(
-    topic: string,
-    type: string,
-  ): Promise<{ id: number; writer: MessageWriter; sequence: number }> {
+  private open(topic: string, type: string): { channelId: number; writer: MessageWriter } {
     const text = schemaText(type);
-    const schemaId = await this.mcap.registerSchema({ name: type, encoding: 'ros2msg', data: Buffer.from(text) });
-    const id = await this.mcap.registerChannel({
-      topic,
-      schemaId,
-      messageEncoding: 'cdr',
-      metadata: new Map([['offered_qos_profiles', '']]),
-    });
-    const channel = { id, writer: new MessageWriter(definitionsIn(text)), sequence: 0 };
-    this.channels.set(topic, channel);
-    return channel;
+    const opened = { channelId: this.mcap.addTopic(topic, type, text), writer: new MessageWriter(definitionsIn(text)) };
+    this.writers.set(topic, opened);
+    return opened;
   }
 }

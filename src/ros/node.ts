@@ -4,6 +4,7 @@ import { Subject, type Observable } from 'rxjs';
 import { steadyClock, type Clock } from '../clock';
 import type { Layer } from '../config/layers';
 import { messageOf, UserError, type Notify } from '../errors';
+import { secondsOf, type Stamp } from '../messages/common';
 import { parameterLayers, splitArguments } from './arguments';
 import { loadRcl, QOS, type Node, type Publisher, type Rcl } from './rcl';
 
@@ -26,7 +27,16 @@ export class RosNode {
     readonly layers: readonly Layer[],
     private readonly simulatedTime: boolean,
   ) {
-    this.clock = simulatedTime ? () => Number(node.now().nanoseconds) / 1e9 : steadyClock;
+    // rclnodejs would subscribe to /clock reliably, and so never hear `ros2 bag play --clock`.
+    node._timeSource.detachNode();
+    let simulated = 0;
+    if (simulatedTime) {
+      const { messages } = this.subscription<{ clock: Stamp }>('rosgraph_msgs/msg/Clock', '/clock');
+      messages.subscribe(({ clock }) => (simulated = secondsOf(clock)));
+    }
+    this.clock = simulatedTime ? () => simulated : steadyClock;
+    node.undeclareParameter('use_sim_time');
+    this.declare('use_sim_time', simulatedTime, 'take the time from /clock');
   }
 
   static async join(args: readonly string[], notify: Notify): Promise<RosNode> {
@@ -47,7 +57,6 @@ export class RosNode {
     const simulatedTime = /^true$/i.test(JSON.stringify(asked).replaceAll('"', ''));
     if (!simulatedTime && asked !== false && asked !== 'false' && asked !== 'False')
       throw new UserError('use_sim_time must be true or false');
-    if (simulatedTime) node.setParameter(new rcl.Parameter('use_sim_time', rcl.ParameterType.PARAMETER_BOOL, true));
     const layers = given.map((layer) => ({
       ...layer,
       values: Object.fromEntries(Object.entries(layer.values).filter(([key]) => !RESERVED.test(key))),

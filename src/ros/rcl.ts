@@ -9,9 +9,10 @@ export interface Publisher {
 }
 
 export interface Node {
+  /** Private there, which is one reason why its version is pinned. */
+  readonly _timeSource: { detachNode(): void };
   name(): string;
   namespace(): string;
-  now(): { readonly nanoseconds: bigint };
   createPublisher(type: string, topic: string, options: { qos: object }): Publisher;
   createSubscription(
     type: string,
@@ -20,7 +21,7 @@ export interface Node {
     callback: (message: never) => void,
   ): { readonly topic: string };
   declareParameter(parameter: object, descriptor: object): void;
-  setParameter(parameter: object): void;
+  undeclareParameter(name: string): void;
   spin(): void;
 }
 

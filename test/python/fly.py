@@ -24,6 +24,7 @@ children = [subprocess.Popen(
      '--home', ','.join(map(str, (*HOME, plan['heading']))), '--defaults', ','.join(plan['parameters'])],
     stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)]
 link = mavutil.mavlink_connection('tcp:127.0.0.1:5760', retries=30)
+link.wait_heartbeat()
 latest = link.messages
 
 
@@ -128,7 +129,6 @@ def dock():
 
 
 try:
-    link.wait_heartbeat()
     STREAMS = {30: 10, 32: 2, 193: 2, 108: 25}
     while not all(name in latest for name in ('ATTITUDE', 'SIM_STATE', 'EKF_STATUS_REPORT')):
         for number, rate in STREAMS.items():

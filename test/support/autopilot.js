@@ -64,7 +64,9 @@ class Autopilot extends MavlinkPeer {
 
   async connect(address = 'udpin:127.0.0.1:0', ...passphrase) {
     await super.connect(address, ...passphrase);
-    every(200, () => this.say('HEARTBEAT', { ...KINDS[this.kind], base_mode: this.armed ? 128 : 0, mavlink_version: 3 }));
+    every(200, () =>
+      this.say('HEARTBEAT', { ...KINDS[this.kind], base_mode: this.armed ? 128 : 0, mavlink_version: 3 }),
+    );
     every(20, () => this.stream());
     return this;
   }
@@ -79,20 +81,30 @@ class Autopilot extends MavlinkPeer {
   }
 
   stream() {
-    const [[roll, pitch, yaw], [x, y, z], [vx, vy, vz]] = [times(this.angles, DEG), plus(this.padLocal, this.position), this.velocity];
+    const [[roll, pitch, yaw], [x, y, z], [vx, vy, vz]] = [
+      times(this.angles, DEG),
+      plus(this.padLocal, this.position),
+      this.velocity,
+    ];
     const streams = {
       ATTITUDE: { roll, pitch, yaw },
       LOCAL_POSITION_NED: { x, y, z, vx, vy, vz },
       GLOBAL_POSITION_INT: { relative_alt: Math.round(1000 * (this.padAltitudeM - this.position[2])) },
-      DISTANCE_SENSOR: this.rangeM && { current_distance: Math.round(100 * this.rangeM), min_distance: 10, max_distance: 4000, orientation: 25 },
+      DISTANCE_SENSOR: this.rangeM && {
+        current_distance: Math.round(100 * this.rangeM),
+        min_distance: 10,
+        max_distance: 4000,
+        orientation: 25,
+      },
     };
     const time_boot_ms = Math.round(performance.now() - this.bootedAt);
     for (const [name, fields] of Object.entries(streams))
       if (fields && this.requested.has(IDS[name])) this.say(name, { time_boot_ms, ...fields });
   }
 
-  hear({ name, command, param1, param_id, tc1, ts1 }) {
-    if (name === 'COMMAND_LONG' && command === 511) this.requested.add(param1);
+  hear({ name, command, param1, param2, param_id, tc1, ts1 }) {
+    const tooFast = this.kind === 'rover' && param2 < 25_000;
+    if (name === 'COMMAND_LONG' && command === 511 && !tooFast) this.requested.add(param1);
     if (name === 'TIMESYNC' && tc1 === 0) this.say(name, { ts1, tc1: 1e6 * (performance.now() - this.bootedAt) });
     if (name === 'PARAM_REQUEST_READ' && param_id in this.parameters)
       this.say('PARAM_VALUE', { param_id, param_value: this.parameters[param_id], param_type: 9 });

@@ -77,4 +77,19 @@ const python = (name, ...args) => succeed(testPython, [script(name), ...args]);
 const fixture = (name) => join(ROOT, 'test/fixtures', name);
 const kept = (rows) => rows.filter(({ status }) => status === 'ok');
 
-module.exports = { ROOT, later, scratch, every, until, sleep, launch, start, cli, succeed, script, python, fixture, kept };
+module.exports = {
+  ROOT,
+  later,
+  scratch,
+  every,
+  until,
+  sleep,
+  launch,
+  start,
+  cli,
+  succeed,
+  script,
+  python,
+  fixture,
+  kept,
+};
