@@ -15,6 +15,11 @@ const INSTALLATIONS = {
   vehicle: ['--array-on', 'vehicle', '--boresight', '0,-90', '--array-position-m', '0,0,-0.15'],
 };
 const QUADCOPTER = 'FRAME_CLASS,1\nARMING_CHECK,0\n';
+/** Untuned, the simulated rover cannot hold a line. */
+const ROVER_TUNE = [
+'ARMING_CHECK,0\nATC_SPEED_P,0.1\nATC_STR_RAT_FF,0.75\nCRUISE_SPEED,5\nCRUISE_THROTTLE,30\n',
+...[1, 3].map((servo) => `SERVO${servo}_MIN,1000\nSERVO${servo}_MAX,2000\n`),
+].join('');
 /** 5 m/s at every height. */
 const WIND = 'SIM_WIND_SPD,5\nSIM_WIND_DIR,70\nSIM_WIND_T,1\n';
 
@@ -85,6 +90,6 @@ async function fly(name, { binary = copter, model = 'quad', files, extra, flags,
     '--pad-position-m',
     `${dock},0`,
   ];
-  const plan = { binary: rover, model: 'rover', scenario: 'dock', files: ['rover.parm'], extra: 'ARMING_CHECK,0\n' };
+  const plan = { binary: rover, model: 'rover', scenario: 'dock', files: ['rover.parm'], extra: ROVER_TUNE };
   expect((await fly('rover', { ...plan, heading: 50, dock, flags })).missedM).toBeLessThanOrEqual(0.3);
 });

@@ -4,7 +4,7 @@ import type { Duplex } from 'node:stream';
 import { Subject } from 'rxjs';
 import { steadyClock } from '../clock';
 import { layoutOf, pipelineOf, replayedSettings } from '../config/derive';
-import type { Settings } from '../config/schema';
+import type { Key, Settings } from '../config/schema';
 import { UserError } from '../errors';
 import { parseEndpoint } from '../link/address';
 import { listenError } from '../link/network';
@@ -22,7 +22,10 @@ const TICK_MS = 2;
 const MAX_UNSENT_BYTES = 4096;
 
 export async function simulate(invocation: Invocation): Promise<void> {
-  const settings = await settingsOf(invocation);
+  const given = await settingsOf(invocation);
+  // A configuration's source, recording and page belong to the run that this stands in for.
+  const own = (key: Key): object => (invocation.flags.values[key] === undefined ? { [key]: undefined } : {});
+  const settings: Settings = { ...given, ...own('source'), ...own('record'), ...own('format'), ...own('listen') };
   const { record, format, source, listen } = settings;
   if (format !== undefined && format !== 'jsonl') throw new UserError('simulate writes frames only as --format jsonl');
   if ((record ?? format) && (source ?? listen))

@@ -36,6 +36,7 @@ export function advertise(
         commands.enablePeriodic(),
         commands.enableAdvertising(),
       ]) {
+        if (subscriber.closed) return;
         await controller.demand(command, 'check --rate-hz, --cte-us and --phy');
       }
       subscriber.next();
