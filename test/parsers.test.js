@@ -115,6 +115,7 @@ describe('text', () => {
     "the Arduino monitor's stamps": prefixed('10:11:12.345 -> '),
     "Zephyr's log prefix and colours": prefixed('\x1b[0m[00:00:01.234,567] <inf> main: ', '\x1b[0m'),
     CRLF: (text) => text.replaceAll('\n', '\r\n'),
+    'no-break spaces': (text) => text.replaceAll(' ', '\u00a0'),
     'blank lines': (text) => text.replaceAll('\n', '\n\n'),
     'a byte-order mark': (text) => `\ufeff${text}`,
     'UTF-16, big-endian': (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),

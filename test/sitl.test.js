@@ -17,8 +17,8 @@ const INSTALLATIONS = {
 const QUADCOPTER = 'FRAME_CLASS,1\nARMING_CHECK,0\n';
 /** Untuned, the simulated rover cannot hold a line. */
 const ROVER_TUNE = [
-'ARMING_CHECK,0\nATC_SPEED_P,0.1\nATC_STR_RAT_FF,0.75\nCRUISE_SPEED,5\nCRUISE_THROTTLE,30\n',
-...[1, 3].map((servo) => `SERVO${servo}_MIN,1000\nSERVO${servo}_MAX,2000\n`),
+  'ARMING_CHECK,0\nATC_SPEED_P,0.1\nATC_STR_RAT_FF,0.75\nCRUISE_SPEED,5\nCRUISE_THROTTLE,30\n',
+  ...[1, 3].map((servo) => `SERVO${servo}_MIN,1000\nSERVO${servo}_MAX,2000\n`),
 ].join('');
 /** 5 m/s at every height. */
 const WIND = 'SIM_WIND_SPD,5\nSIM_WIND_DIR,70\nSIM_WIND_T,1\n';

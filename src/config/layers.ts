@@ -32,7 +32,7 @@ export async function fileLayer(path: string): Promise<Layer> {
   if (typeof content !== 'object' || Array.isArray(content))
     throw new UserError(`${path}: expected settings as "key: value" lines; a recording goes after --source`);
   const { version = CONFIG_VERSION, ...values } = content as Record<string, unknown>;
-  if (version !== CONFIG_VERSION)
+  if (Number(version) !== CONFIG_VERSION)
     throw new UserError(
       `${path}: expected version ${CONFIG_VERSION}, found ${JSON.stringify(version)}; upgrade bluebearing`,
     );

@@ -63,6 +63,7 @@ export function cleanLine(line: string): { text: string; time?: number } {
   if (line.startsWith('{') && line.endsWith('}')) return { text: line };
   const text = line
     .replace(TERMINAL_CODE, '')
+    .replace(/\p{Zs}/gu, ' ')
     .replace(/[\u2010-\u2015\u2212]/g, '-')
     .trim();
   const stamp = STAMP.exec(text);
