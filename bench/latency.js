@@ -5,23 +5,27 @@ const { once } = require('node:events');
 const { createServer } = require('node:net');
 const { setTimeout: sleep } = require('node:timers/promises');
 const { common, minimal } = require('node-mavlink');
+const { favourMainThread } = require('../dist/cli/scheduling');
 const { build, Codec } = require('../dist/mavlink/codec');
 const { openPseudoTerminal } = require('../dist/simulation/pseudo-terminal');
 const { SimulatedRadio } = require('../dist/simulation/radio');
 const { VirtualController } = require('../dist/simulation/virtual-controller');
 const { CLI, quantile } = require('./support');
 
-const WARM_UP_S = 10;
+const WARM_UP_S = 20;
+// This process holds the stopwatch, so its own pauses would count too.
+favourMainThread();
 
 /** A board that hears a tag 10 m up, 100 times a second, and a copter hovering there. */
 async function startRig(transport, { onReport, onTarget }) {
   const radio = new SimulatedRadio();
+  let paused = false;
   const tag = {
     name: 'tag',
     address: 'C0:00:00:00:00:01',
     phy: '1M',
     intervalS: 0.01,
-    inRange: () => true,
+    inRange: () => !paused,
     sample: (time, sampling) => radio.receive({ time, tagNed: [2, 3, -10], sampling }),
   };
   let host;
@@ -59,6 +63,12 @@ async function startRig(transport, { onReport, onTarget }) {
       '--mavlink',
       `udpout:127.0.0.1:${socket.address().port}`,
     ],
+    async pause(milliseconds, atItsEnd) {
+      paused = true;
+      await sleep(milliseconds);
+      atItsEnd();
+      paused = false;
+    },
     stop() {
       timers.forEach(clearInterval);
       host?.destroy();
@@ -88,4 +98,30 @@ async function latency(transport, seconds) {
   return result;
 }
 
-module.exports = { startRig, latency };
+/** What the machine itself costs: a process that only passes each packet from TCP to UDP. */
+async function floor(seconds) {
+  const [socket, server] = [
+    createSocket('udp4').bind(0, '127.0.0.1'),
+    createServer({ noDelay: true }).listen(0, '127.0.0.1'),
+  ];
+  await Promise.all([socket, server].map((each) => once(each, 'listening')));
+  const relay = spawn(process.execPath, [
+    '-e',
+    `const udp = dgram.createSocket('udp4');
+    net.connect(${server.address().port}, '127.0.0.1').on('data', (bytes) => udp.send(bytes, ${socket.address().port}, '127.0.0.1'))`,
+  ]);
+  const [host] = await once(server, 'connection');
+  const delays = [];
+  while (delays.length < 100 * seconds) {
+    await sleep(10);
+    const writtenAt = performance.now();
+    host.write(Buffer.alloc(180));
+    await once(socket, 'message');
+    delays.push(performance.now() - writtenAt);
+  }
+  relay.kill();
+  for (const each of [socket, server]) each.close();
+  return { reports: delays.length, medianMs: quantile(delays, 0.5), p99Ms: quantile(delays, 0.99) };
+}
+
+module.exports = { startRig, latency, floor };

@@ -3,7 +3,7 @@ const { writeFileSync } = require('node:fs');
 const { cpus } = require('node:os');
 const { join } = require('node:path');
 const { DEFAULT_PATTERN, NORDIC_SAMPLE_PATTERN } = require('../dist/array/antenna-array');
-const { latency } = require('./latency');
+const { floor, latency } = require('./latency');
 const { plot } = require('./plot');
 const { baselineDifferences, crossCalibration, recordedAccuracy } = require('./recorded');
 const { againstBound, elevationSweep, multipathShape, reflectionError, weakSignal } = require('./simulated');
@@ -188,11 +188,12 @@ const SECTIONS = {
 
   async latency() {
     const rows = [];
-    for (const [transport, name] of [
-      ['tcp', 'HCI over TCP'],
-      ['serial', "HCI over a pseudo-terminal, its relay's delay included"],
+    for (const [name, measure] of [
+      ['HCI over TCP', () => latency('tcp', 30)],
+      ["HCI over a pseudo-terminal, its relay's delay included", () => latency('serial', 30)],
+      ['A bare TCP to UDP relay, for comparison', () => floor(30)],
     ]) {
-      const { reports, medianMs, p99Ms } = await latency(transport, 30);
+      const { reports, medianMs, p99Ms } = await measure();
       rows.push([name, reports, `${medianMs.toFixed(2)} ms`, `${p99Ms.toFixed(2)} ms`]);
     }
     table(['Source', 'Reports', 'Median', '99th percentile'], rows);

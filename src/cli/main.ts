@@ -6,6 +6,7 @@ import { describe, flagOf, GROUPS, SHAPE, type Key } from '../config/schema';
 import { codeOf, messageOf, printable, UserError } from '../errors';
 import type { BeaconFlags } from './beacon';
 import type { Invocation } from './invocation';
+import { favourMainThread } from './scheduling';
 import type { SiteFlags } from './site';
 import { notify } from './terminal';
 
@@ -77,9 +78,10 @@ command(
   'run [CONFIG.yaml]',
   'the node: a receiver, a recording or the simulation to ROS 2, MAVLink and the terminal',
   Object.keys(GROUPS) as (keyof typeof GROUPS)[],
-).action(async (config: string | undefined, _, chosen: Command) =>
-  (await import('./run.js')).run(invocationOf(chosen, config)),
-);
+).action(async (config: string | undefined, _, chosen: Command) => {
+  favourMainThread();
+  return (await import('./run.js')).run(invocationOf(chosen, config));
+});
 
 command(
   'estimate <FILE>',

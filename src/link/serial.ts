@@ -1,9 +1,8 @@
+import { readSync } from 'node:fs';
 import { promisify } from 'node:util';
-import { messageOf, UserError } from '../errors';
+import { codeOf, messageOf, UserError } from '../errors';
 import type { Link } from './link';
 import { streamLink } from './stream';
-
-const HANG_UP_POLL_MS = 200;
 
 const ADVICE: [RegExp, string][] = [
   [/no such file|no such device/i, 'no such device; plug it in, and look for its name in /dev/serial/by-id'],
@@ -11,6 +10,31 @@ const ADVICE: [RegExp, string][] = [
   [/cannot lock|busy/i, 'another program has it open; close that terminal or logger'],
   [/inappropriate ioctl|is a directory/i, 'it is not a serial port; look for one in /dev/serial/by-id'],
 ];
+
+interface UnixPort {
+  readonly fd: number | null;
+  readonly poller: { once(event: 'readable', callback: (error: Error | null) => void): unknown };
+}
+
+/** serialport's own read waits for a worker thread, and answers a hang-up by reading again in a tight loop. */
+async function readWhenReady(
+  port: UnixPort,
+  buffer: Buffer,
+  offset: number,
+  length: number,
+): Promise<{ buffer: Buffer; bytesRead: number }> {
+  while (port.fd !== null) {
+    await promisify(port.poller.once.bind(port.poller))('readable');
+    try {
+      const bytesRead = readSync(port.fd, buffer, offset, length, null);
+      if (bytesRead === 0) break;
+      return { buffer, bytesRead };
+    } catch (error) {
+      if (codeOf(error) !== 'EAGAIN') throw error;
+    }
+  }
+  throw new Error('the device went away');
+}
 
 export async function openSerial(path: string, baudRate: number, rtscts: boolean): Promise<Link> {
   const { SerialPort } = await import('serialport');
@@ -22,12 +46,9 @@ export async function openSerial(path: string, baudRate: number, rtscts: boolean
     throw new UserError(`cannot open ${path}: ${advice ?? messageOf(error)}`);
   }
 
-  // serialport misses some disconnects, and then reads in a tight loop until the port is closed.
-  const poll = setInterval(() => {
-    port.port?.getBaudRate().catch(() => port.emit('error', new Error('the device went away')));
-  }, HANG_UP_POLL_MS);
+  const binding = port.port;
+  if (binding && 'poller' in binding) binding.read = (...into) => readWhenReady(binding, ...into);
   const close = async (): Promise<void> => {
-    clearInterval(poll);
     // Bytes that flow control holds back would otherwise block closing for half a minute.
     if (port.isOpen && rtscts) await new Promise((done) => port.flush(done));
     await new Promise((done) => port.close(done));
