@@ -20,16 +20,17 @@ const SECTIONS = {
   recorded() {
     if (!haveRecordings) return console.log(`\nSkipped: no recordings in ${RECORDINGS}; set BLUEBEARING_RECORDINGS.`);
     const [ours, paper] = [recordedAccuracy(), recordedAccuracy({ method: 'paper' })];
-    const row = (name, { kept, medianDeg, p90Deg, over10, scatterDeg }) => [
+    const row = (name, { kept, medianDeg, rmsDeg, p90Deg, over10, scatterDeg }) => [
       name,
       percent(kept),
       angle(medianDeg),
+      angle(rmsDeg),
       angle(p90Deg),
       percent(over10, 2),
       angle(scatterDeg),
     ];
     table(
-      ['', 'Kept', 'Median error', '90th percentile', 'Over 10° off', 'Scatter'],
+      ['', 'Kept', 'Median error', 'RMS error', '90th percentile', 'Over 10° off', 'Scatter'],
       [row('Raw', ours.raw), row('Tracked', ours.tracked), row('`--method paper`', paper.raw)],
     );
     const { all, reference } = ours.cfoScatterHz;

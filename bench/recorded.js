@@ -59,6 +59,7 @@ function recordedAccuracy(options) {
     return {
       kept: sizes.length / whole,
       medianDeg: median(sizes),
+      rmsDeg: rms(sizes),
       p90Deg: quantile(sizes, 0.9),
       over10: sizes.filter((size) => size > 10).length / sizes.length,
       scatterDeg: median(errors.map(deviation)),

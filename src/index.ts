@@ -16,4 +16,4 @@ export { resolveWrap, type ResolveWrapOptions } from './pipeline/resolve-wrap';
 export { rotateToNed, type Bearing, type RotateToNedOptions } from './pipeline/rotate-to-ned';
 export { screenFrames } from './pipeline/screen-frames';
 export { trackBearings, type TrackedBearing } from './pipeline/track-bearings';
-export { readFrames } from './receiver/file';
+export { readFrames } from './receiver/read-frames';

@@ -1,7 +1,5 @@
-import { createReadStream } from 'node:fs';
-import { concatAll, defer, type Observable } from 'rxjs';
 import type { IqFrame } from '../array/frame';
-import { fileError, UserError, type Notify } from '../errors';
+import { UserError, type Notify } from '../errors';
 import type { ReceiverOptions } from './decoder';
 import { FileDecoder } from './file-decoder';
 
@@ -52,15 +50,4 @@ export async function* decodeFrames(
   }
   decoder.end();
   yield* deliver(true);
-}
-
-/** The frames of an HCI capture or a text recording, as fast as they can be read. */
-export function readFrames(path: string): Observable<IqFrame> {
-  return defer(async function* () {
-    try {
-      yield* decodeFrames(createReadStream(path), {}, () => undefined);
-    } catch (error) {
-      throw fileError('read', path, error);
-    }
-  }).pipe(concatAll());
 }

@@ -1,0 +1,53 @@
+const { existsSync, readFileSync, readdirSync } = require('node:fs');
+const { dirname, join } = require('node:path');
+const { fileLayer, resolveSettings } = require('../dist/config/layers');
+const { SHAPE } = require('../dist/config/schema');
+const { REJECTIONS } = require('../dist/estimation/rejection');
+const { OUTPUTS } = require('../dist/messages/outputs');
+const { NO_FIX } = require('../dist/navigation/locator');
+const { ROOT } = require('./support/process');
+
+const filesIn = (folder, ending) =>
+  readdirSync(join(ROOT, folder))
+    .filter((name) => name.endsWith(ending))
+    .map((name) => join(ROOT, folder, name));
+const read = (path) => readFileSync(path, 'utf8');
+
+test('the reference lists every setting with its default, every topic and every reason', () => {
+  const rows = read(join(ROOT, 'docs/reference.md'))
+    .split('\n')
+    .map((line) => line.split('|').map((cell) => cell.trim()));
+  for (const [key, schema] of Object.entries(SHAPE)) {
+    const usual = JSON.stringify(schema.parse(undefined))?.replaceAll('"', '');
+    expect(rows).toContainEqual([
+      '',
+      `\`${key}\``,
+      expect.any(String),
+      usual ? `\`${usual}\`` : '',
+      expect.any(String),
+      '',
+    ]);
+  }
+  for (const name of [OUTPUTS, REJECTIONS, NO_FIX].flatMap(Object.keys))
+    expect(rows.map((row) => row[1])).toContain(`\`${name}\``);
+});
+
+test('every link within the manual leads somewhere', () => {
+  const anchorsOf = (path) =>
+    read(path)
+      .match(/^#+ .*/gm)
+      .map((heading) => heading.replace(/^#+ /, '').toLowerCase().replaceAll(' ', '-'));
+  for (const page of [join(ROOT, 'README.md'), ...filesIn('docs', '.md')]) {
+    for (const [, file, anchor] of read(page).matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)) {
+      const target = file ? join(dirname(page), file) : page;
+      expect([target, existsSync(target)]).toEqual([target, true]);
+      if (anchor) expect(anchorsOf(target)).toContain(anchor);
+    }
+  }
+});
+
+test('every example configuration loads', async () => {
+  const ours = filesIn('config', '.yaml').filter((path) => !read(path).includes('ros__parameters'));
+  expect(ours).toHaveLength(5);
+  for (const path of ours) await resolveSettings([await fileLayer(path)]);
+});
