@@ -231,11 +231,12 @@ test('a robot docks by detected_dock_pose alone, from 3 m away and 30° off, to 
   every(20, () => {
     const { pose } = peer.heard('/detected_dock_pose').at(-1);
     const range = Math.hypot(pose.position.x, pose.position.y);
-    docked ||= range < 0.02;
+    docked ||= pose.position.x < 0.01;
     // Aims at a point on the dock's axis, so as to arrive along it.
     const [ahead, left] = minus(parts(pose.position), turn(pose.orientation, [0.5 * range, 0, 0]));
     const speed = docked ? 0 : Math.min(0.5, 0.03 + 0.8 * range);
-    robot.yawDeg -= docked ? 0 : (0.02 * 2.5 * Math.atan2(left, ahead)) / DEG;
+    // A wheeled robot turns by a curvature, and so cannot spin on the spot.
+    robot.yawDeg -= (0.02 * speed * 8 * Math.atan2(left, ahead)) / DEG;
     robot.position = plus(robot.position, times(geometry.towards(robot.yawDeg, 0), 0.02 * speed));
   });
   await until(() => docked, 40);
