@@ -39,7 +39,8 @@ async function soak(minutes) {
     console.log(`minute ${minute}: ${(residentKib / 1024).toFixed(0)} MiB`);
   }
   await rig.pause(300, () => console.log(counts));
-  for (const child of [node, peer]) child.kill();
+  node.kill();
+  peer.kill('SIGKILL');
   rig.stop();
 }
 

@@ -87,6 +87,13 @@ describe('text', () => {
     expect(samplesIn(consoleText(REPORTS, print))).toEqual(SAMPLES);
   });
 
+  test("the console's JSON gives its own pattern, slot and channel", () => {
+    const line = JSON.stringify({ Pattern: '20C9', Channel: 11, Slot: '2us', RSSI: -500, IQ: [[1, -2]] });
+    expect(decode(`$${line}\n`).frames).toMatchObject([
+      { sampling: { pattern: [2, 0, 12, 9], slotUs: 2 }, frequencyMhz: 2428, rssiDbm: -50, iq: [1, -2] },
+    ]);
+  });
+
   test('the stock console, which prints no samples, is named as such', () => {
     expect(decode(consoleText(REPORTS, () => '')).refusals[0]).toMatch(/prints no IQ values; flash/);
   });
