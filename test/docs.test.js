@@ -1,6 +1,7 @@
 const { existsSync, readFileSync, readdirSync } = require('node:fs');
 const { dirname, join } = require('node:path');
-const { fileLayer, resolveSettings } = require('../dist/config/layers');
+const { parse } = require('yaml');
+const { resolveSettings } = require('../dist/config/layers');
 const { SHAPE } = require('../dist/config/schema');
 const { REJECTIONS } = require('../dist/estimation/rejection');
 const { OUTPUTS } = require('../dist/messages/outputs');
@@ -49,5 +50,9 @@ test('every link within the manual leads somewhere', () => {
 test('every example configuration loads', async () => {
   const ours = filesIn('config', '.yaml').filter((path) => !read(path).includes('ros__parameters'));
   expect(ours).toHaveLength(5);
-  for (const path of ours) await resolveSettings([await fileLayer(path)]);
+  for (const path of ours) {
+    const { version, ...values } = parse(read(path));
+    expect(version).toBe(1);
+    await resolveSettings([{ from: path, values }]);
+  }
 });
