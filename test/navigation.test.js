@@ -220,6 +220,12 @@ describe('position', () => {
     expect(await fixFrom({ arrays }, ...frames)).toBe('inconsistent');
   });
 
+  test('none from a report that is old, or stamped in the future', async () => {
+    const chain = navigate(pipelineOf(await resolveSettings([])), () => 100);
+    const frames = [99.4, 99.9, 101].map((time) => heard([1, 0, 1], { time }));
+    expect(collect(from(frames).pipe(chain)).map(({ status }) => status)).toEqual(['stale-frame', 'ok', 'stale-frame']);
+  });
+
   test('10 m straight up, an error floor of 1° is 17 cm sideways', async () => {
     const { covarianceNed } = await fixFrom({}, height(10), heard([0, 0, 1]));
     expect(covarianceNed.map((row, n) => Math.sqrt(row[n]))).toEqual(near([0.175, 0.175, 0.2], 2));

@@ -44,7 +44,7 @@ const MAX_PHASE_ERROR = 0.33;
 const MAX_REVISIT_ERROR = 0.02;
 const MAX_SIGMA = radians(10);
 
-export function towardFront([x, y]: Vec3): Vec3 {
+function towardFront([x, y]: Vec3): Vec3 {
   const radius = Math.max(1, Math.sqrt(x * x + y * y));
   return [x / radius, y / radius, -Math.sqrt(Math.max(0, 1 - x * x - y * y))];
 }

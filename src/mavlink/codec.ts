@@ -12,7 +12,7 @@ import {
 import { Signer } from './signing';
 
 /** MAV_COMP_ID_ONBOARD_COMPUTER. */
-export const OUR_COMPONENT = 191;
+const OUR_COMPONENT = 191;
 
 /** Only these are decoded: node-mavlink throws on some others. */
 const DECODED = new Map<number, MavLinkDataConstructor<MavLinkData>>(

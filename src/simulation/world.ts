@@ -14,7 +14,7 @@ export interface SimulatedFrame extends IqFrame {
   readonly trueLosNed: Vec3;
 }
 
-export const SIMULATED_TAG = 'simulated';
+const SIMULATED_TAG = 'simulated';
 
 /** An installation's arrays and tags, with a radio between each pair. A deck is level and faces north. */
 export class World {
