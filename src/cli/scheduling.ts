@@ -11,6 +11,8 @@ const NICER_BY = 15;
 export function favourMainThread(): void {
   // The main thread must not then wait for a helper to collect garbage.
   setFlagsFromString('--no-parallel-scavenge');
+  // A young generation that stays small is collected often, in pauses a fifth as long.
+  setFlagsFromString('--semi-space-growth-factor=1');
   try {
     for (const thread of readdirSync('/proc/self/task').map(Number))
       if (thread !== process.pid) setPriority(thread, Math.min(19, getPriority() + NICER_BY));
