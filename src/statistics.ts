@@ -20,3 +20,8 @@ export function groupBy<T, K>(items: readonly T[], keyOf: (item: T) => K): Map<K
   }
   return groups;
 }
+
+/** Of values that tie, the first. */
+export function commonest<T>(values: readonly T[]): T | undefined {
+  return [...groupBy(values, (value) => value)].sort((a, b) => b[1].length - a[1].length).at(0)?.[0];
+}

@@ -1,7 +1,7 @@
 import { inv, lusolve } from 'mathjs';
 import { compose, fromRotationVector, rotate, type Quaternion } from '../geometry/rotation';
-import { dot, norm, radians, scale, subtract, unit, type Vec3 } from '../geometry/vector';
-import { median, sum } from '../statistics';
+import { add, dot, norm, radians, scale, subtract, unit, type Vec3 } from '../geometry/vector';
+import { clamp, median, sum } from '../statistics';
 import type { Sample } from './samples';
 
 /** The unknowns: a turn of the mount about the carrier's x, y and z, the latency, and a shift of the pad. */
@@ -37,8 +37,8 @@ function moved(
   const [x, y, z, later, north, east, down] = PRIOR_SIGMA.map((_, unknown) => step[free.indexOf(unknown)] ?? 0);
   return {
     carrierFromArray: compose(fromRotationVector([x, y, z]), carrierFromArray),
-    latencyS: Math.max(-MAX_LATENCY_S, Math.min(MAX_LATENCY_S, latencyS + later)),
-    padShift: [padShift[0] + north, padShift[1] + east, padShift[2] + down],
+    latencyS: clamp(latencyS + later, -MAX_LATENCY_S, MAX_LATENCY_S),
+    padShift: add(padShift, [north, east, down]),
   };
 }
 

@@ -1,11 +1,10 @@
 import { existsSync } from 'node:fs';
-import { writeFile } from 'node:fs/promises';
 import { stringify } from 'yaml';
 import { calibrateFrom } from '../calibration/calibrate';
 import { flightSamples, standingSamples, type Heard, type Place } from '../calibration/samples';
 import { pipelineOf, receiverOf } from '../config/derive';
 import { CALIBRATION_VERSION, type Calibration, type Settings } from '../config/schema';
-import { fileError, UserError } from '../errors';
+import { UserError } from '../errors';
 import { mountAngles } from '../geometry/frames';
 import { compose, inverse, toRotationVector } from '../geometry/rotation';
 import { degrees, radians } from '../geometry/vector';
@@ -14,6 +13,7 @@ import type { MountedArray } from '../navigation/installation';
 import type { PipelineSettings } from '../pipeline/navigate';
 import { settingsOf, type Invocation } from './invocation';
 import { offlineBearings } from './offline';
+import { newOutputFile } from './output-file';
 import { readRecording } from './recordings';
 import { notify, printAll } from './terminal';
 
@@ -92,7 +92,7 @@ export async function calibrate(invocation: Invocation, given: readonly string[]
     ({ name }) => installation.arrays.length === 1 || name === settings.array_name,
   );
   if (!mounted) throw new UserError('there are several arrays; say which to calibrate with --array-name');
-  if (existsSync(output)) throw fileError('write', output, { code: 'EEXIST' });
+  const write = newOutputFile(output);
   const flown = recordings.some(({ place }) => !place);
   if (flown && recordings.length > 1)
     throw new UserError('give one flight, or recordings that each have the position of the tag after an @');
@@ -125,13 +125,7 @@ export async function calibrate(invocation: Invocation, given: readonly string[]
       [...result.channelOffsets].map(([mhz, [x, y]]) => [mhz, [round(x, 5), round(y, 5)]]),
     ),
   };
-  await writeFile(
-    output,
-    stringify(calibration, { collectionStyle: 'any' }).replace(/:\n\s+- (\S+)\n\s+- (\S+)/g, ': [$1, $2]'),
-    { flag: 'wx' },
-  ).catch((error: unknown) => {
-    throw fileError('write', output, error);
-  });
+  await write(stringify(calibration, { collectionStyle: 'any' }).replace(/:\n\s+- (\S+)\n\s+- (\S+)/g, ': [$1, $2]'));
 
   const turn = toRotationVector(compose(result.carrierFromArray, inverse(mounted.carrierFromArray))).map((angle) =>
     degrees(angle).toFixed(2),

@@ -1,5 +1,4 @@
-import { once } from 'node:events';
-import { createServer, type AddressInfo } from 'node:net';
+import { createServer } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { Subject } from 'rxjs';
 import { steadyClock } from '../clock';
@@ -7,7 +6,7 @@ import { layoutOf, pipelineOf, replayedSettings } from '../config/derive';
 import type { Key, Settings } from '../config/schema';
 import { UserError } from '../errors';
 import { parseEndpoint } from '../link/address';
-import { listenError } from '../link/network';
+import { listenOn } from '../link/network';
 import { retimed, timeOf, type Input } from '../navigation/input';
 import { navigate } from '../pipeline/navigate';
 import { toJsonLine } from '../receiver/text/json-lines';
@@ -78,10 +77,8 @@ async function serve(settings: Settings, { tags, firmware, flags }: Air): Promis
   const endpoint = settings.listen === undefined ? undefined : parseEndpoint(settings.listen);
   let source: string;
   if (endpoint) {
-    await once(server.listen(endpoint), 'listening').catch((error: unknown) => {
-      throw listenError(endpoint, error);
-    });
-    source = `tcp:${endpoint.host}:${(server.address() as AddressInfo).port}`;
+    const { port } = await listenOn(server, endpoint);
+    source = `tcp:${endpoint.host}:${port}`;
   } else {
     const { path, stream } = await openPseudoTerminal();
     attach(stream);

@@ -1,5 +1,4 @@
-import { DEFAULT_PATTERN } from '../array/antenna-array';
-import { arrayOf, installationOf } from '../config/derive';
+import { arrayOf, installationOf, simulatedPatternOf } from '../config/derive';
 import type { Settings } from '../config/schema';
 import { geodeticAt, type Geodetic } from '../geometry/geodetic';
 import { IDENTITY } from '../geometry/rotation';
@@ -16,13 +15,12 @@ const CLEARANCE_M = 0.1;
 
 export function worldOf(settings: Settings): World {
   const installation = installationOf(settings);
-  const array = arrayOf(settings);
   const { arrayOn, arrays, tags, tagPosition } = installation;
   const onGround = arrayOn === 'ground' ? arrays.map(({ position }) => position) : [tagPosition, ...tags.values()];
   const levelM = Math.max(...onGround.map((position) => position[2] + CLEARANCE_M), 0);
   const radio = {
-    array,
-    pattern: settings.pattern ?? (settings.elements ? [...array.keys()] : DEFAULT_PATTERN),
+    array: arrayOf(settings),
+    pattern: simulatedPatternOf(settings),
     slotUs: settings.slot_us ?? 1,
     phy: settings.phy ?? '1M',
     wrap: settings.sim_wrap,

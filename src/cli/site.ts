@@ -1,12 +1,10 @@
-import { existsSync } from 'node:fs';
-import { writeFile } from 'node:fs/promises';
-import { DEFAULT_PATTERN } from '../array/antenna-array';
-import { arrayOf } from '../config/derive';
-import { fileError, UserError } from '../errors';
+import { arrayOf, simulatedPatternOf } from '../config/derive';
+import { UserError } from '../errors';
 import { elevationErrors } from '../site/elevation-error';
 import { drawSite } from '../site/picture';
 import { rms } from '../statistics';
 import { settingsOf, type Invocation } from './invocation';
+import { newOutputFile } from './output-file';
 import { printAll } from './terminal';
 
 export type SiteFlags = Readonly<Record<'arrayHeightM' | 'pitchDeg' | 'reflection' | 'rangeM' | 'output', string>>;
@@ -22,10 +20,9 @@ function within(text: string, flag: string, low: number, high: number): number {
 export async function site(invocation: Invocation, flags: SiteFlags): Promise<void> {
   const settings = await settingsOf(invocation);
   const { output } = flags;
-  const array = arrayOf(settings);
   const place = {
-    array,
-    pattern: settings.pattern ?? (settings.elements ? [...array.keys()] : DEFAULT_PATTERN),
+    array: arrayOf(settings),
+    pattern: simulatedPatternOf(settings),
     heightM: within(flags.arrayHeightM, '--array-height-m', 0.05, 100),
     pitchDeg: within(flags.pitchDeg, '--pitch-deg', -30, 90),
     twistDeg: settings.twist_deg,
@@ -34,11 +31,9 @@ export async function site(invocation: Invocation, flags: SiteFlags): Promise<vo
     fieldOfViewDeg: settings.field_of_view_deg,
   };
   if (!/\.svg$/i.test(output)) throw new UserError('bad --output: the picture is SVG, so its name must end in .svg');
-  if (existsSync(output)) throw fileError('write', output, { code: 'EEXIST' });
+  const write = newOutputFile(output);
   const errors = elevationErrors(place);
-  await writeFile(output, drawSite(place, errors), { flag: 'wx' }).catch((error: unknown) => {
-    throw fileError('write', output, error);
-  });
+  await write(drawSite(place, errors));
 
   const rows = BANDS_DEG.slice(1).map((high, n) => {
     const band = errors.filter(({ elevationDeg }) => elevationDeg >= BANDS_DEG[n] && elevationDeg < high);

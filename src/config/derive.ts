@@ -1,4 +1,4 @@
-import { NORDIC_12_PATCH, type AntennaArray } from '../array/antenna-array';
+import { DEFAULT_PATTERN, NORDIC_12_PATCH, type AntennaArray } from '../array/antenna-array';
 import { mount } from '../geometry/frames';
 import { fromEuler, rotate } from '../geometry/rotation';
 import { radians, type Vec3 } from '../geometry/vector';
@@ -18,6 +18,10 @@ const loaded = (calibration: Settings['calibration']): Calibration | undefined =
 
 export const arrayOf = ({ elements }: Settings): AntennaArray =>
   elements ? new Map(Object.entries(elements).map(([id, position]) => [Number(id), position])) : NORDIC_12_PATCH;
+
+/** With no pattern given, a simulated array of the user's own visits each element in turn. */
+export const simulatedPatternOf = (settings: Settings): readonly number[] =>
+  settings.pattern ?? (settings.elements ? [...arrayOf(settings).keys()] : DEFAULT_PATTERN);
 
 export function receiverOf({ pattern, slot_us, phy, tag, tags }: Settings): ReceiverOptions {
   return { pattern, slotUs: slot_us, phy, tags: tag ?? (tags && Object.keys(tags)) };

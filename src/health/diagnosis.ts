@@ -1,13 +1,13 @@
 import type { AntennaArray } from '../array/antenna-array';
-import { pathOf, type IqFrame } from '../array/frame';
+import { pathOf } from '../array/frame';
 import { WRAP_RULES, type WrapRule } from '../array/schedule';
 import { REJECTIONS, type Outcome } from '../estimation/rejection';
 import { screen } from '../estimation/screen';
-import { groupBy, median } from '../statistics';
+import { commonest, median } from '../statistics';
 import { antennaHealth, type AntennaHealth } from './antennas';
 import { arrayFaults } from './array-faults';
 import { percent, type Finding } from './finding';
-import { inspect, type Inspection } from './inspection';
+import { inspect } from './inspection';
 import { EventCounter, lossOf } from './loss';
 import { streamFaults } from './stream-faults';
 
@@ -29,8 +29,8 @@ const MAX_INSPECTED = 500;
 function estimatorFindings(outcomes: readonly Outcome<object>[]): Finding[] {
   const tried = outcomes.filter(({ frame, status }) => !screen(frame) && !status.endsWith('-attitude'));
   const rejected = tried.flatMap(({ status }) => (status === 'ok' ? [] : status));
-  if (rejected.length <= tried.length / 2) return [];
-  const [[reason]] = [...groupBy(rejected, (status) => status)].sort((a, b) => b[1].length - a[1].length);
+  const reason = commonest(rejected);
+  if (!reason || rejected.length <= tried.length / 2) return [];
   // A sound receiver whose tag is badly placed gives few bearings or none, and those that it gives are good.
   const placement =
     reason === 'outside-field-of-view' ||
@@ -50,11 +50,11 @@ export function diagnose(outcomes: readonly Outcome<object>[], array: AntennaArr
   const frames = outcomes.map(({ frame }) => frame);
   const sound = frames.filter((frame) => !screen(frame));
   const sample = sound.filter((_, n) => n % Math.ceil(sound.length / MAX_INSPECTED) === 0);
-  const under = (tried: WrapRule): Inspection[] =>
-    sample.flatMap((frame: IqFrame) => inspect(frame, tried, array) ?? []);
-  const fit = (tried: WrapRule): number => median(under(tried).map(({ explained }) => explained));
-  const assumed = rule ?? WRAP_RULES.reduce((a, b) => (fit(b) > fit(a) ? b : a));
-  const inspections = under(assumed);
+  const trials = (rule ? [rule] : WRAP_RULES).map((assumed) => {
+    const inspections = sample.flatMap((frame) => inspect(frame, assumed, array) ?? []);
+    return { assumed, inspections, fit: median(inspections.map(({ explained }) => explained)) };
+  });
+  const { assumed, inspections } = trials.reduce((a, b) => (b.fit > a.fit ? b : a));
   const antennas = antennaHealth(inspections);
 
   const findings = streamFaults(frames);

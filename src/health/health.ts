@@ -4,7 +4,7 @@ import { REJECTIONS } from '../estimation/rejection';
 import type { Input } from '../navigation/input';
 import { NO_FIX } from '../navigation/locator';
 import type { Step } from '../pipeline/navigate';
-import { groupBy, median } from '../statistics';
+import { commonest, median } from '../statistics';
 import { EventCounter, lossOf } from './loss';
 
 export interface HealthPart {
@@ -33,10 +33,6 @@ interface Recent {
   readonly rssiDbm?: number;
   readonly gap: number;
   readonly latencyS: number;
-}
-
-function commonest<T>(values: readonly T[]): T | undefined {
-  return [...groupBy(values, (value) => value)].sort((a, b) => b[1].length - a[1].length).at(0)?.[0];
 }
 
 const figure = (value: number | undefined, digits = 0): number | string =>

@@ -1,5 +1,6 @@
 import { pathOf, type IqFrame } from '../array/frame';
 import { BoundedMap } from '../bounded-map';
+import { sum } from '../statistics';
 
 /** A longer jump is another sync or another beacon, not loss. */
 const MAX_GAP = 1000;
@@ -19,6 +20,6 @@ export class EventCounter {
 
 /** The share of events missed, unless the reports have no counter. */
 export function lossOf(gaps: readonly number[]): number | undefined {
-  const events = gaps.reduce((total, gap) => total + gap, 0);
+  const events = sum(gaps);
   return events > 0 ? 1 - gaps.filter((gap) => gap > 0).length / events : undefined;
 }

@@ -2,6 +2,7 @@ import { pathOf, type IqFrame } from '../array/frame';
 import { REFERENCE_SAMPLES } from '../array/schedule';
 import { REJECTIONS, type RejectionReason } from '../estimation/rejection';
 import { screen } from '../estimation/screen';
+import { degrees } from '../geometry/vector';
 import { groupBy, median, sum } from '../statistics';
 import { percent, type Finding } from './finding';
 
@@ -110,7 +111,7 @@ function wrongTone(whole: readonly IqFrame[]): Finding[] {
   return [...groupBy(turns, ({ phy }) => phy)].flatMap(([phy, own]): Finding[] => {
     const [re, im] = [median(own.map((turn) => turn.re)), median(own.map((turn) => turn.im))];
     if (Math.hypot(re, im) < 0.3) return [];
-    const turnDeg = (Math.atan2(im, re) * 180) / Math.PI;
+    const turnDeg = degrees(Math.atan2(im, re));
     const seen = `the tone turns ${turnDeg.toFixed(0)}° a microsecond, where the ${phy} PHY gives ${phy === '1M' ? '+90' : '180'}°`;
     if (Math.abs(turnDeg + 90) < 30)
       return [{ level: 'fault', name: 'swapped I and Q', text: `${seen}; print I first, then Q` }];

@@ -1,7 +1,7 @@
 import { createSocket, type RemoteInfo } from 'node:dgram';
 import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
-import { connect } from 'node:net';
+import { connect, type AddressInfo, type Server } from 'node:net';
 import { Subject } from 'rxjs';
 import { codeOf, messageOf, UserError } from '../errors';
 import type { Link } from './link';
@@ -31,10 +31,18 @@ export async function openTcp({ host, port }: Endpoint): Promise<Link> {
   return streamLink(socket, () => Promise.resolve(void socket.destroy()));
 }
 
-export function listenError({ host, port }: Endpoint, error: unknown): UserError {
+function listenError({ host, port }: Endpoint, error: unknown): UserError {
   const cause =
     codeOf(error) === 'EADDRINUSE' ? 'another program is using that port; choose another' : messageOf(error);
   return new UserError(`cannot listen on ${host}:${port}: ${cause}`);
+}
+
+/** Resolves with where the server has come to listen. */
+export async function listenOn(server: Server, endpoint: Endpoint): Promise<AddressInfo> {
+  await once(server.listen(endpoint), 'listening').catch((error: unknown) => {
+    throw listenError(endpoint, error);
+  });
+  return server.address() as AddressInfo;
 }
 
 /** Listening, it answers whoever has written lately; otherwise it talks to the endpoint, and hears no one else. */

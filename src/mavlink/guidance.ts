@@ -6,7 +6,7 @@ import { nedOffset, type Geodetic } from '../geometry/geodetic';
 import { inverse, rotate } from '../geometry/rotation';
 import { add, scale, ZERO, type Vec3 } from '../geometry/vector';
 import type { HealthPart } from '../health/health';
-import type { Fix } from '../navigation/locator';
+import { NO_FIX, type Fix } from '../navigation/locator';
 import { build } from './codec';
 import { microseconds, type Vehicle } from './connection';
 import { requestParameter } from './parameters';
@@ -107,7 +107,7 @@ export class Guidance {
 
   /** Or why there is none. */
   private targetFor({ kind }: Vehicle, fix: Fix): common.LandingTarget | string {
-    if (!fix.nedFromVehicle) return "the vehicle's attitude is missing or stale";
+    if (!fix.nedFromVehicle) return NO_FIX['no-vehicle-attitude'];
     const body = rotate(inverse(fix.nedFromVehicle), scale(fix.positionNed, -1));
     if (kind === 'PX4') {
       const local = this.telemetry.localPositionAt(fix.time);

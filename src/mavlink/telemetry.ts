@@ -11,7 +11,7 @@ import { microseconds, type Connection } from './connection';
 
 const TICK_MS = 500;
 /** ArduPilot refuses a rate near its loop rate, which is 50 Hz on a Rover, and on a Plane until it is made a QuadPlane. */
-const ATTITUDE_HZ = { fast: 50, slow: 25 };
+const SLOW_LOOP_MAX_HZ = 25;
 const MAV_CMD_SET_MESSAGE_INTERVAL = 511;
 const FACING_DOWN = 25;
 const INVALID_SIGNAL = 1;
@@ -53,7 +53,7 @@ export class Telemetry {
     private readonly clock: Clock,
     private readonly notify: Notify,
   ) {
-    this.want(common.Attitude.MSG_ID, ATTITUDE_HZ.fast, true);
+    this.want(common.Attitude.MSG_ID, 50, true);
     this.want(common.GlobalPositionInt.MSG_ID, 10, true);
     this.want(common.DistanceSensor.MSG_ID, 10, false);
     this.want(common.GpsRawInt.MSG_ID, 1, false);
@@ -97,14 +97,14 @@ export class Telemetry {
     const silent = [...streams.values()].some(({ essential, heardAt }) => essential && now - heardAt > 1);
     if (now - this.askedAt < (silent ? 0.9 : 10)) return;
     this.askedAt = now;
+    const maxHz = vehicle.kind === 'Rover' || vehicle.kind === 'QuadPlane' ? SLOW_LOOP_MAX_HZ : Infinity;
     for (const [messageId, { rateHz }] of streams) {
-      const slowLoop = vehicle.kind === 'Rover' || vehicle.kind === 'QuadPlane';
       connection.send(
         build(common.CommandLong, {
           ...to,
           command: MAV_CMD_SET_MESSAGE_INTERVAL,
           _param1: messageId,
-          _param2: Math.round(1e6 / (slowLoop ? Math.min(rateHz, ATTITUDE_HZ.slow) : rateHz)),
+          _param2: Math.round(1e6 / Math.min(rateHz, maxHz)),
         }),
       );
     }

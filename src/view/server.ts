@@ -1,14 +1,13 @@
-import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import { isIP, type AddressInfo } from 'node:net';
+import { isIP } from 'node:net';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import type { AntennaArray } from '../array/antenna-array';
 import type { Notify } from '../errors';
 import { screen } from '../estimation/screen';
 import type { Health } from '../health/health';
-import { listenError, type Endpoint } from '../link/network';
+import { listenOn, type Endpoint } from '../link/network';
 import type { Step } from '../pipeline/navigate';
 import { pointOf, workingsOf, type Point, type Snapshot } from './snapshot';
 
@@ -52,11 +51,8 @@ export class View {
 
   static async serve(endpoint: Endpoint, array: AntennaArray, health: Health, notify: Notify): Promise<View> {
     const view = new View(endpoint, array, health);
-    await once(view.server.listen(endpoint), 'listening').catch((error: unknown) => {
-      throw listenError(endpoint, error);
-    });
+    const { address, port, family } = await listenOn(view.server, endpoint);
     view.server.on('error', () => undefined).unref();
-    const { address, port, family } = view.server.address() as AddressInfo;
     notify(`the live page is at http://${family === 'IPv6' ? `[${address}]` : address}:${port}/`);
     return view;
   }

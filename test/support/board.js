@@ -26,6 +26,8 @@ const FACING = {
   forward: ([forward, right, down]) => [-right, -down, forward],
 };
 
+const megahertzOf = (channel) => 2404 + 2 * channel + (channel > 10 ? 2 : 0);
+
 let seed = 1;
 beforeEach(() => (seed = 1));
 const uniform = () => (seed = (seed * 48271) % 2147483647) / 2147483647;
@@ -36,7 +38,7 @@ function report([right, up, out], options = {}) {
   const { wrap = 'spec', cfoHz = 12e3, noise = 1.5, patches = PATCHES, ...given } = options;
   const fields = { time: 0, channel: Math.floor(37 * uniform()), rssi: -60, phy: '1M', slotUs: 1, ...given };
   const { channel, phy, slotUs, pattern = ROW_BY_ROW } = fields;
-  const wavelengthMm = 299_792.458 / (2404 + 2 * channel + (channel > 10 ? 2 : 0));
+  const wavelengthMm = 299_792.458 / megahertzOf(channel);
   const start = uniform();
   const iq = Array.from({ length: slotUs === 1 ? 82 : 45 }, (_, n) => {
     const timeUs = n < 8 ? n : slotUs === 1 ? 9 + 2 * (n - 8) : 10 + 4 * (n - 8);
@@ -56,7 +58,7 @@ const jsonLines = (reports) => reports.map((each) => `${JSON.stringify(each)}\n`
 const asFrame = ({ channel, slotUs, pattern, iq, ...rest }) => ({
   ...rest,
   channel,
-  frequencyMhz: 2404 + 2 * channel + (channel > 10 ? 2 : 0),
+  frequencyMhz: megahertzOf(channel),
   sampling: { slotUs, pattern },
   iq: iq.flat(),
 });
@@ -76,4 +78,16 @@ async function remoteArray(reports) {
   return `tcp:127.0.0.1:${server.address().port}`;
 }
 
-module.exports = { PATCHES, ROW_BY_ROW, FACING, uniform, normal, report, series, jsonLines, asFrame, remoteArray };
+module.exports = {
+  PATCHES,
+  ROW_BY_ROW,
+  FACING,
+  megahertzOf,
+  uniform,
+  normal,
+  report,
+  series,
+  jsonLines,
+  asFrame,
+  remoteArray,
+};

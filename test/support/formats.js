@@ -1,4 +1,6 @@
 // Writers of the formats that the product reads, from their published layouts.
+const { megahertzOf } = require('./board');
+
 const u16 = (value) => [value & 0xff, (value >> 8) & 0xff];
 const event = (code, fields) => Buffer.from([0x04, code, fields.length, ...fields]);
 const ADDRESS = [0x55, 0x44, 0x33, 0x22, 0x11, 0xc0];
@@ -56,7 +58,7 @@ const dfFrames = (reports) =>
         const id = pattern[n < 8 ? 0 : (n - 7) % pattern.length];
         return `IQ:${n},${8 * (n < 8 ? n : 2 * n - 7)},${PATCH_OF_ID[id]},${q},${i}\n`;
       });
-      return `DF_BEGIN\n${samples.join('')}SW:2\nRR:3\nSS:3\nFR:${2404 + 2 * channel + (channel > 10 ? 2 : 0)}\nME:0\nDF_END\n`;
+      return `DF_BEGIN\n${samples.join('')}SW:2\nRR:3\nSS:3\nFR:${megahertzOf(channel)}\nME:0\nDF_END\n`;
     })
     .join('Data arrived...\n');
 
