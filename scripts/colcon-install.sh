@@ -30,7 +30,10 @@ cp -r "$source/src" "$source/tsconfig.json" .
 npm run build --silent
 
 # npm drops an optional package that fails to compile, and says nothing; so rclnodejs is compiled and checked apart.
+# Its build calls rimraf, which it does not install.
+export rimraf=$build/node_modules/.bin/rimraf
 once "$target" 'npm ci --omit=dev --ignore-scripts --no-audit --no-fund
+  ln -s "$rimraf" node_modules/.bin/
   npm run install --prefix node_modules/rclnodejs
   npm run postinstall --prefix node_modules/rclnodejs
   node -e "require(\"rclnodejs\").require(\"bluebearing/msg/Bearing\")"'
