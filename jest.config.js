@@ -1,10 +1,11 @@
 // The tests run the built package, in dist/, which `npm test` brings up to date.
+// Those named *.peer.test.js need Python, ROS 2, tshark, a browser or a registry; `npm run test:quick` leaves them out.
 module.exports = {
   roots: ['<rootDir>/test'],
   transform: {},
   // Inside jest's sandbox, looking up a global is slow enough to dominate the estimator.
   sandboxInjectedGlobals: ['Math'],
-  // Many tests run in real time against other processes, and must not starve each other.
-  maxWorkers: 1,
+  // Most tests spend their time waiting for other processes.
+  maxWorkers: 3,
   testTimeout: 120_000,
 };

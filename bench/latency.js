@@ -10,21 +10,21 @@ const { build, Codec } = require('../dist/mavlink/codec');
 const { openPseudoTerminal } = require('../dist/simulation/pseudo-terminal');
 const { SimulatedRadio } = require('../dist/simulation/radio');
 const { VirtualController } = require('../dist/simulation/virtual-controller');
-const { CLI, quantile } = require('./support');
+const { CLI, quantile } = require('../test/support/product');
 
 const WARM_UP_S = 20;
 // This process holds the stopwatch, so its own pauses would count too.
 favourMainThread();
 
-/** A board that hears a tag 10 m up, 100 times a second, and a copter hovering there. */
-async function startRig(transport, { onReport, onTarget }) {
+/** A board that hears a tag 10 m up, and a copter hovering there. */
+async function startRig(transport, { rateHz = 100, onReport = () => undefined, onTarget }) {
   const radio = new SimulatedRadio();
   let paused = false;
   const tag = {
     name: 'tag',
     address: 'C0:00:00:00:00:01',
     phy: '1M',
-    intervalS: 0.01,
+    intervalS: 1 / rateHz,
     inRange: () => !paused,
     sample: (time, sampling) => radio.receive({ time, tagNed: [2, 3, -10], sampling }),
   };

@@ -3,12 +3,20 @@ const { writeFileSync } = require('node:fs');
 const { cpus } = require('node:os');
 const { join } = require('node:path');
 const { DEFAULT_PATTERN, NORDIC_SAMPLE_PATTERN } = require('../dist/array/antenna-array');
+const { cost } = require('./cost');
 const { floor, latency } = require('./latency');
 const { plot } = require('./plot');
-const { baselineDifferences, crossCalibration, recordedAccuracy } = require('./recorded');
-const { againstBound, elevationSweep, multipathShape, reflectionError, weakSignal } = require('./simulated');
+const { baselineDifferences, crossCalibration, recordedAccuracy } = require('../test/support/recorded-accuracy');
+const {
+  againstBound,
+  elevationSweep,
+  multipathShape,
+  reflectionError,
+  weakSignal,
+} = require('../test/support/simulated-accuracy');
 const { speed } = require('./speed');
-const { RECORDINGS, haveRecordings } = require('./support');
+const { STALLS, stalled } = require('./stalls');
+const { RECORDINGS, haveRecordings } = require('../test/support/product');
 
 const percent = (share, digits = 1) => `${(100 * share).toFixed(digits)}%`;
 const angle = (value) => `${value.toFixed(2)}°`;
@@ -185,6 +193,27 @@ const SECTIONS = {
     console.log(
       `\nThe whole command takes ${(paperCommand.seconds / command.seconds).toFixed(0)} times less than with the paper's method`,
     );
+  },
+
+  async cost() {
+    const [node, bare] = await cost(20, 60);
+    table(
+      ['Program', 'Share of a core', 'Targets sent'],
+      [
+        ['`run`', percent(node.share, 2), node.targets],
+        ['One that only receives, and answers each report', percent(bare.share, 2), bare.targets],
+      ],
+    );
+    console.log(`\nThe node takes ${(node.share / bare.share).toFixed(1)} times the CPU`);
+  },
+
+  async stalls() {
+    const rows = [];
+    for (const name of Object.keys(STALLS)) {
+      const { reports, targets, longestS, exitS } = await stalled(name, 60);
+      rows.push([name, `${targets} of ${reports}`, `${longestS.toFixed(2)} s`, `${exitS.toFixed(2)} s`]);
+    }
+    table(['Stalled', 'Targets', 'Longest gap', 'From SIGTERM to exit'], rows);
   },
 
   async latency() {

@@ -1,9 +1,7 @@
-// Runs the colcon build of `npm test` at 100 reports a second, with ROS 2 and MAVLink on. Takes the minutes to run.
-const { spawn } = require('node:child_process');
 const { readFileSync } = require('node:fs');
-const { join } = require('node:path');
 const { createInterface } = require('node:readline');
 const { setTimeout: sleep } = require('node:timers/promises');
+const { inRos, NODE } = require('./ros');
 const { startRig } = require('./latency');
 
 const TOPICS = {
@@ -13,12 +11,6 @@ const TOPICS = {
   '/tf': 'tf2_msgs/msg/TFMessage',
 };
 
-function inRos(...command) {
-  const script = 'source .test-env/ros.sh && source .test-env/workspace/install/setup.bash && exec "$@"';
-  const options = { cwd: join(__dirname, '..'), env: { ...process.env, ROS_DOMAIN_ID: '19' } };
-  return spawn('bash', ['-c', script, 'bash', ...command], { ...options, stdio: ['pipe', 'pipe', 'inherit'] });
-}
-
 async function soak(minutes) {
   let counts = {};
   const count = (name) => (counts[name] = (counts[name] ?? 0) + 1);
@@ -27,8 +19,7 @@ async function soak(minutes) {
   createInterface(peer.stdout).on('line', (line) => count(JSON.parse(line).topic));
   for (const [topic, type] of Object.entries(TOPICS))
     peer.stdin.write(`${JSON.stringify({ do: 'subscribe', topic, type })}\n`);
-  const executable = '.test-env/workspace/install/bluebearing/lib/bluebearing/bluebearing_node';
-  const node = inRos(executable, '--publish-frames', '--format', 'none', ...rig.flags);
+  const node = inRos(NODE, '--publish-frames', '--format', 'none', ...rig.flags);
 
   await sleep(10_000);
   // Counting starts and ends in a silence, so that nothing is on its way.

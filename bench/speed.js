@@ -4,8 +4,8 @@ const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 const { NORDIC_12_PATCH } = require('..');
 const { toJsonLine } = require('../dist/receiver/text/json-lines');
-const { trials } = require('./simulated');
-const { CLI, bearingsOf, testPython } = require('./support');
+const { trials } = require('../test/support/simulated-accuracy');
+const { CLI, bearingsOf, testPython } = require('../test/support/product');
 
 /** The best of several passes, through the operators, in microseconds a report. */
 function timePerReport(frames, passes, options) {

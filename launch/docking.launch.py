@@ -20,9 +20,11 @@ def generate_launch_description() -> LaunchDescription:
             executable='bluebearing_node',
             name='bluebearing',
             namespace=LaunchConfiguration('namespace'),
-            arguments=[LaunchConfiguration('config')],
+            arguments=[LaunchConfiguration('config'), '--wait'],
             parameters=[{'source': ParameterValue(LaunchConfiguration('source'), value_type=str)}],
             remappings=[('attitude', LaunchConfiguration('attitude'))],
             output='screen',
+            respawn=True,
+            respawn_delay=1.0,
         ),
     ])

@@ -21,11 +21,13 @@ def generate_launch_description() -> LaunchDescription:
             executable='bluebearing_node',
             name='bluebearing',
             namespace=LaunchConfiguration('namespace'),
-            arguments=[LaunchConfiguration('config')],
+            arguments=[LaunchConfiguration('config'), '--wait'],
             parameters=[{
                 name: ParameterValue(LaunchConfiguration(name), value_type=str)
                 for name in ('source', 'mavlink', 'record')
             }],
             output='screen',
+            respawn=True,
+            respawn_delay=1.0,
         ),
     ])

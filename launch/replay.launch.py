@@ -2,7 +2,7 @@
 
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument
-from launch.substitutions import LaunchConfiguration, PathJoinSubstitution
+from launch.substitutions import LaunchConfiguration, PathJoinSubstitution, PythonExpression
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 from launch_ros.substitutions import FindPackageShare
@@ -21,12 +21,15 @@ def generate_launch_description() -> LaunchDescription:
             executable='bluebearing_node',
             name='bluebearing',
             namespace=LaunchConfiguration('namespace'),
-            arguments=[LaunchConfiguration('config')],
+            arguments=[LaunchConfiguration('config'), '--wait'],
             parameters=[{
                 'source': ParameterValue(LaunchConfiguration('source'), value_type=str),
                 'loop': ParameterValue(LaunchConfiguration('loop'), value_type=str),
                 'use_sim_time': ParameterValue(LaunchConfiguration('use_sim_time'), value_type=bool),
             }],
             output='screen',
+            # A recording that has ended is not played again.
+            respawn=PythonExpression(['not r"""', LaunchConfiguration('source'), ' """.strip()']),
+            respawn_delay=1.0,
         ),
     ])

@@ -19,8 +19,10 @@ def generate_launch_description() -> LaunchDescription:
             executable='bluebearing_node',
             name='bluebearing',
             namespace=LaunchConfiguration('namespace'),
-            arguments=[LaunchConfiguration('config')],
+            arguments=[LaunchConfiguration('config'), '--wait'],
             parameters=[{'view': ParameterValue(LaunchConfiguration('view'), value_type=str)}],
             output='screen',
+            respawn=True,
+            respawn_delay=1.0,
         ),
     ])

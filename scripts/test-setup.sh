@@ -7,21 +7,33 @@ root=$PWD
 env=$root/.test-env
 
 missing=()
-for tool in tshark chromium g++ make cmake python3; do
-  command -v "$tool" >/dev/null || missing+=("$tool")
+for tool in tshark chromium g++ make cmake python3 systemd-analyze:systemd; do
+  command -v "${tool%:*}" >/dev/null || missing+=("${tool#*:}")
 done
 python3 -c 'import ensurepip' 2>/dev/null || missing+=(python3-venv)
 python3 -c 'import os, sysconfig; os.stat(sysconfig.get_path("include") + "/Python.h")' 2>/dev/null || missing+=(python3-dev)
+wanted=$({ echo "$root ${ROS_DISTRO:-wheels}"; cat test/requirements.txt test/ros/requirements.txt; } | cksum)
+[ "$(cat "$env/installed" 2>/dev/null)" = "$wanted" ] || stale=1
+
+if [ -n "${missing[*]}${stale:-}" ]; then
+  echo "The tests are about to install:"
+  [ -z "${missing[*]}" ] || echo "  - on this computer, with apt-get as root: ${missing[*]}"
+  [ -z "${stale:-}" ] || echo "  - in .test-env, with pip: pymavlink, rosbags, hadolint and, unless one is sourced, ROS 2 Jazzy (about 1 GB once built)"
+  echo '"npm run test:quick" needs none of it.'
+  if [ -t 0 ]; then
+    echo "Starting in 5 s; Ctrl-C stops."
+    sleep 5
+  fi
+fi
+
 if ((${#missing[@]})); then
-  echo "Installing ${missing[*]}"
   command -v apt-get >/dev/null || { echo "Install these, then run this again: ${missing[*]}" >&2; exit 1; }
   sudo=$([ "$(id -u)" = 0 ] || echo sudo)
   $sudo apt-get update -qq
   $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 fi
 
-wanted=$({ echo "$root ${ROS_DISTRO:-wheels}"; cat test/requirements.txt test/ros/requirements.txt; } | cksum)
-if [ "$(cat "$env/installed" 2>/dev/null)" != "$wanted" ]; then
+if [ -n "${stale:-}" ]; then
   echo "Setting up Python and ROS 2 in .test-env"
   rm -rf "$env"
   mkdir -p "$env"

@@ -1,9 +1,6 @@
 /** A failure that the user can put right. Its message names the cause and the fix, and is shown with no stack trace. */
 export class UserError extends Error {}
 
-/** Where a long-running part tells the user what it is doing. */
-export type Notify = (message: string) => void;
-
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -4,8 +4,9 @@ const { parse } = require('yaml');
 const { resolveSettings } = require('../dist/config/layers');
 const { SHAPE } = require('../dist/config/schema');
 const { REJECTIONS } = require('../dist/estimation/rejection');
-const { OUTPUTS } = require('../dist/messages/outputs');
+const { TOPICS } = require('../dist/messages/outputs');
 const { NO_FIX } = require('../dist/navigation/locator');
+const { NOTICES } = require('../dist/notice');
 const { ROOT } = require('./support/process');
 
 const filesIn = (folder, ending) =>
@@ -29,7 +30,7 @@ test('the reference lists every setting with its default, every topic and every 
       '',
     ]);
   }
-  for (const name of [OUTPUTS, REJECTIONS, NO_FIX].flatMap(Object.keys))
+  for (const name of [TOPICS, NOTICES, REJECTIONS, NO_FIX].flatMap(Object.keys))
     expect(rows.map((row) => row[1])).toContain(`\`${name}\``);
 });
 

@@ -12,7 +12,7 @@ export interface ExplicitSampling {
   readonly elements: readonly number[];
 }
 
-export const FRAME_FAULTS = ['bad-crc', 'angle-of-departure', 'no-resources', 'malformed'] as const;
+export const FRAME_FAULTS = ['bad-crc', 'angle-of-departure', 'no-resources', 'malformed', 'stale-frame'] as const;
 export type FrameFault = (typeof FRAME_FAULTS)[number];
 
 /** One IQ report: the samples of one constant tone extension. */

@@ -2,12 +2,12 @@ import { BoundedMap } from '../bounded-map';
 import { steadyClock } from '../clock';
 import type { Settings } from '../config/schema';
 import { printable } from '../errors';
-import { angleBetween, degrees, type Vec3 } from '../geometry/vector';
-import type { HealthPart } from '../health/health';
-import type { Step } from '../pipeline/navigate';
+import { angleBetween, degrees } from '../geometry/vector';
+import { STARVED, type HealthPart } from '../health/part';
+import type { GuidedStep } from '../pipeline/navigate';
 import type { SimulatedFrame } from '../simulation/world';
 import { csvHeader, csvLine, jsonLine, STEP_COLUMNS, stepRow } from './rows';
-import { notify, print } from './terminal';
+import { drops, print, say, tally } from './terminal';
 
 const TEXT_EVERY_S = 0.45;
 /** A trouble that comes and goes is not told more often. */
@@ -18,7 +18,11 @@ const column = (value: number | undefined, width: number, digits: number): strin
 
 /** What a live run shows in the terminal: results on standard output, and troubles on standard error. */
 export class Console {
+  readonly name = 'terminal';
   private index = 0;
+  private reports = 0;
+  private targets = 0;
+  private readonly totals = new Map<string, number>();
   private startedAt?: number;
   private readonly shownAt = new BoundedMap<string, number>(64);
   private readonly toldAt = new BoundedMap<string, number>(64);
@@ -27,8 +31,11 @@ export class Console {
 
   constructor(private readonly format: Settings['format'] = 'text') {}
 
-  step(step: Step, target?: Vec3): void {
+  take(step: GuidedStep): void {
+    const { status, target } = step;
     const index = this.index++;
+    this.totals.set(status, (this.totals.get(status) ?? 0) + 1);
+    if (target) this.targets++;
     const truth = (step.frame as Partial<SimulatedFrame>).trueLosNed;
     const errorDeg = truth && step.status === 'ok' ? degrees(angleBetween(step.losNed, truth)) : undefined;
     if (errorDeg !== undefined) {
@@ -37,8 +44,8 @@ export class Console {
       this.errors.worst = Math.max(this.errors.worst, errorDeg);
     }
     if (this.format === 'csv' && index === 0) print(csvHeader(STEP_COLUMNS));
-    if (this.format === 'csv') print(csvLine(stepRow(index, step, target), STEP_COLUMNS));
-    if (this.format === 'jsonl') print(jsonLine(stepRow(index, step, target)));
+    if (this.format === 'csv') print(csvLine(stepRow(index, step), STEP_COLUMNS));
+    if (this.format === 'jsonl') print(jsonLine(stepRow(index, step)));
     if (this.format !== 'text' || step.status !== 'ok') return;
 
     const { tag = '' } = step.frame;
@@ -54,29 +61,44 @@ export class Console {
     print(`${column(now - this.startedAt, 7, 1)}${angles}${range}  ${sent}  ${printable(tag)}`);
   }
 
-  /** Tells each trouble when it starts, and when it is over. */
-  health(parts: readonly HealthPart[]): void {
-    for (const { name, level, message } of parts) {
-      const line = `${name}: ${message}`;
-      if (level === 'ok') {
-        if (this.troubles.delete(name)) notify(line);
-      } else if (
-        this.troubles.get(name) !== line &&
-        steadyClock() - (this.toldAt.get(line) ?? -Infinity) > REPEAT_S &&
-        !message.includes('for want of')
-      ) {
-        this.troubles.set(name, line);
-        this.toldAt.set(line, steadyClock());
-        notify(line);
-      }
-    }
+  report(parts: readonly HealthPart[]): void {
+    // Links get a moment to come up before they are complained of.
+    if (this.reports++ > 0) this.tell(parts);
   }
 
-  /** For a simulated source. */
-  get accuracy(): string | undefined {
-    const { count, squares, worst } = this.errors;
-    return count > 0
-      ? `bearing error against the truth: ${Math.sqrt(squares / count).toFixed(2)}° RMS, ${worst.toFixed(2)}° at worst`
-      : undefined;
+  health(): HealthPart | undefined {
+    return drops.health(this.name, 'nothing is reading the output, and lines are left out');
+  }
+
+  /** `parts` are the node's last health. */
+  summarise(parts: readonly HealthPart[]): void {
+    const { totals, errors, targets } = this;
+    const fruitless = totals.size > 0 && !totals.has('ok');
+    this.tell(parts.filter(({ name }) => fruitless || name === 'recording'));
+    say(tally(totals));
+    if (errors.count > 0)
+      say(
+        `bearing error against the truth: ${Math.sqrt(errors.squares / errors.count).toFixed(2)}° RMS, ${errors.worst.toFixed(2)}° at worst`,
+      );
+    for (const { name, values } of parts) if (values.dropped) say(`${name}: ${values.dropped} dropped`);
+    if (parts.some(({ name }) => name === 'mavlink')) say(`${targets} landing targets sent`);
+  }
+
+  /** Tells each trouble when it starts, and when it is over. */
+  private tell(parts: readonly HealthPart[]): void {
+    for (const { name, level, state, message } of parts) {
+      const trouble = `${name} ${level} ${state}`;
+      if (level === 'ok') {
+        if (this.troubles.delete(name)) say(`${name}: ${message}`);
+      } else if (
+        state !== STARVED &&
+        this.troubles.get(name) !== trouble &&
+        steadyClock() - (this.toldAt.get(trouble) ?? -Infinity) > REPEAT_S
+      ) {
+        this.troubles.set(name, trouble);
+        this.toldAt.set(trouble, steadyClock());
+        say(`${name}: ${message}`);
+      }
+    }
   }
 }

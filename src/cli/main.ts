@@ -4,16 +4,14 @@ import { join } from 'node:path';
 import { Command, Option } from 'commander';
 import { describe, flagOf, GROUPS, SHAPE, type Key } from '../config/schema';
 import { codeOf, messageOf, printable, UserError } from '../errors';
-import type { BeaconFlags } from './beacon';
-import type { Invocation } from './invocation';
+import type { Request } from '../node/settings';
+import type { BeaconFlags } from './commands/beacon';
+import type { SiteFlags } from './commands/site';
 import { favourMainThread } from './scheduling';
-import type { SiteFlags } from './site';
-import { notify } from './terminal';
+import { exitSoon } from './signals';
+import { err, out, printAll, say } from './terminal';
 
 // Each command's code is loaded only when it is chosen, so that none pays for another's libraries.
-
-/** Time for a board to be left idle, after which nothing may keep the process alive. */
-const EXIT_GRACE_MS = 1500;
 
 /** ROS's own arguments run from each --ros-args to a lone "--" or the end. */
 function splitRosArguments(argv: readonly string[]): { own: string[]; rosArgs: string[] } {
@@ -27,6 +25,7 @@ function splitRosArguments(argv: readonly string[]): { own: string[]; rosArgs: s
   return { own, rosArgs };
 }
 
+let live = false;
 const { own, rosArgs } = splitRosArguments(process.argv);
 const { version } = JSON.parse(readFileSync(join(__dirname, '../../package.json'), 'utf8')) as { version: string };
 const program = new Command('bluebearing')
@@ -65,13 +64,13 @@ function command(name: string, summary: string, groups: (keyof typeof GROUPS)[],
   return added;
 }
 
-function invocationOf(chosen: Command, config?: string): Invocation {
+function requestOf(chosen: Command, config?: string): Request {
   if (rosArgs.length > 0 && chosen.name() !== 'run') throw new UserError('only run takes --ros-args');
   const given = chosen.opts<Partial<Record<string, unknown>> & { config?: string }>();
   const values = Object.fromEntries(
     Object.keys(SHAPE).map((key) => [key, given[new Option(flagOf(key)).attributeName()]]),
   );
-  return { config: config ?? given.config, flags: { values }, rosArgs };
+  return { config: config ?? given.config, given: { values }, rosArgs };
 }
 
 command(
@@ -79,8 +78,9 @@ command(
   'the node: a receiver, a recording or the simulation to ROS 2, MAVLink and the terminal',
   Object.keys(GROUPS) as (keyof typeof GROUPS)[],
 ).action(async (config: string | undefined, _, chosen: Command) => {
+  live = true;
   favourMainThread();
-  return (await import('./run.js')).run(invocationOf(chosen, config));
+  return (await import('./commands/run.js')).run(requestOf(chosen, config));
 });
 
 command(
@@ -89,7 +89,7 @@ command(
   ['receiver', 'mount', 'estimator'],
   ['format'],
 ).action(async (file: string, _, chosen: Command) =>
-  (await import('./estimate.js')).estimate(invocationOf(chosen), file),
+  (await import('./commands/estimate.js')).estimate(requestOf(chosen), file),
 );
 
 command(
@@ -98,7 +98,7 @@ command(
   ['receiver', 'mount', 'estimator', 'mavlink'],
   ['source', 'origin', 'duration_s'],
 ).action(async (source: string | undefined, _, chosen: Command) =>
-  (await import('./check.js')).check(invocationOf(chosen), source),
+  (await import('./commands/check.js')).check(requestOf(chosen), source),
 );
 
 command(
@@ -109,7 +109,7 @@ command(
 )
   .option('-o, --output <FILE>', 'the new calibration file', 'calibration.yaml')
   .action(async (recordings: string[], { output }: { output: string }, chosen: Command) =>
-    (await import('./calibrate.js')).calibrate(invocationOf(chosen), recordings, output),
+    (await import('./commands/calibrate.js')).calibrate(requestOf(chosen), recordings, output),
   );
 
 command('beacon <DEVICE>', 'make a second board the tag', [], ['rate_hz', 'phy', 'duration_s'])
@@ -117,7 +117,7 @@ command('beacon <DEVICE>', 'make a second board the tag', [], ['rate_hz', 'phy',
   .option('--address <ADDRESS>', 'a static random address; by default one made from the computer, port and name')
   .option('--cte-us <MICROSECONDS>', "the tone's length", '160')
   .action(async (device: string, flags: BeaconFlags, chosen: Command) =>
-    (await import('./beacon.js')).beacon(invocationOf(chosen), device, flags),
+    (await import('./commands/beacon.js')).beacon(requestOf(chosen), device, flags),
   );
 
 command(
@@ -125,7 +125,7 @@ command(
   'serve a virtual controller on a pseudo-terminal or TCP (--listen), or write a scene (--record, --format jsonl)',
   ['source', 'receiver', 'mount', 'position', 'simulation'],
   ['listen', 'record', 'format', 'duration_s'],
-).action(async (_, chosen: Command) => (await import('./simulate.js')).simulate(invocationOf(chosen)));
+).action(async (_, chosen: Command) => (await import('./commands/simulate.js')).simulate(requestOf(chosen)));
 
 command(
   'site',
@@ -142,22 +142,26 @@ command(
   )
   .option('--range-m <METRES>', 'how far out to draw', '100')
   .option('-o, --output <FILE>', 'the new picture', 'site.svg')
-  .action(async (flags: SiteFlags, chosen: Command) => (await import('./site.js')).site(invocationOf(chosen), flags));
+  .action(async (flags: SiteFlags, chosen: Command) =>
+    (await import('./commands/site.js')).site(requestOf(chosen), flags),
+  );
 
 function fail(error: unknown): void {
-  notify(`bluebearing: ${error instanceof UserError ? '' : 'unexpected fault, please report it: '}${messageOf(error)}`);
+  say(`bluebearing: ${error instanceof UserError ? '' : 'unexpected fault, please report it: '}${messageOf(error)}`);
   process.exitCode = 1;
 }
 
-process.stderr.on('error', () => undefined);
-process.stdout.on('error', (error) => {
-  if (codeOf(error) !== 'EPIPE') fail(new UserError(`cannot write to standard output: ${messageOf(error)}`));
+out.on('error', (error) => {
+  if (!live && codeOf(error) !== 'EPIPE') fail(new UserError(`cannot write to standard output: ${messageOf(error)}`));
 });
 process.on('uncaughtException', (error) => {
   fail(error);
-  process.exit();
+  exitSoon();
+  void printAll('', err).then(() => process.exit());
 });
 void program
   .parseAsync(own)
   .catch(fail)
-  .then(() => setTimeout(() => process.exit(), EXIT_GRACE_MS).unref());
+  // Only a live run gives up on a reader that is behind.
+  .then(() => live || printAll('', err))
+  .then(exitSoon);

@@ -1,8 +1,8 @@
 import { printable } from '../errors';
+import type { Outcome } from '../estimation/rejection';
 import { angleCovariance, azimuthOf, elevationOf } from '../geometry/frames';
 import { degrees, type Vec3 } from '../geometry/vector';
-import type { Outcome } from '../estimation/rejection';
-import type { Step } from '../pipeline/navigate';
+import type { GuidedStep } from '../pipeline/navigate';
 import type { Bearing } from '../pipeline/rotate-to-ned';
 
 /** One report, as a line of JSON or CSV. */
@@ -36,9 +36,9 @@ export function bearingRow(index: number, report: Outcome<Bearing>): Row {
   };
 }
 
-export function stepRow(index: number, step: Step, target?: Vec3): Row {
+export function stepRow(index: number, step: GuidedStep): Row {
   if (step.status !== 'ok') return bearingRow(index, step);
-  const { track, fix } = step;
+  const { track, fix, target } = step;
   return {
     ...bearingRow(index, step),
     trackedAzimuthDeg: track && azimuthDeg(azimuthOf(track.losNed)),

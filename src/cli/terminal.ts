@@ -1,30 +1,52 @@
-import { printable, type Notify } from '../errors';
+import { accessSync, constants, createWriteStream, fstatSync } from 'node:fs';
+import type { Writable } from 'node:stream';
+import { isatty } from 'node:tty';
+import { printable } from '../errors';
+import { Drops } from '../health/part';
+import type { Notify } from '../notice';
 
 const MAX_MESSAGE_LENGTH = 600;
-const MAX_UNWRITTEN_BYTES = 1 << 20;
+const MAX_UNWRITTEN_BYTES = 1 << 18;
+
+/** Node.js itself waits for a terminal or a file, and the whole program with it. For a pipe it does not. */
+function neverWaiting(fd: 1 | 2): Writable {
+  const standard = (): NodeJS.WriteStream & { _handle?: { setBlocking(on: boolean): unknown } } =>
+    fd === 1 ? process.stdout : process.stderr;
+  try {
+    if (fstatSync(fd).isFIFO() || fstatSync(fd).isSocket()) return standard();
+    if (isatty(fd)) {
+      // Node.js has then opened the terminal afresh, and the change is ours alone.
+      accessSync(`/proc/self/fd/${fd}`, constants.W_OK);
+      standard()._handle?.setBlocking(false);
+      return standard();
+    }
+  } catch {
+    // A worker thread does the waiting.
+  }
+  return createWriteStream('', { fd, autoClose: false });
+}
+
+export const [out, err] = [neverWaiting(1), neverWaiting(2).on('error', () => undefined)];
+
+/** Lines that a reader was too far behind to be given. */
+export const drops = new Drops();
+
+function writeLine(stream: Writable, line: string): void {
+  if (stream.writable && stream.writableLength < MAX_UNWRITTEN_BYTES) stream.write(`${line}\n`);
+  else drops.add();
+}
 
 /** One line on standard error. */
-export const notify: Notify = (message) => {
-  if (process.stderr.writableLength < MAX_UNWRITTEN_BYTES)
-    process.stderr.write(`${printable(message.slice(0, MAX_MESSAGE_LENGTH))}\n`);
-};
+export const say = (message: string): void => writeLine(err, printable(message.slice(0, MAX_MESSAGE_LENGTH)));
 
-/** For a live run, which must not wait: if the reader has fallen behind, the line is dropped. */
-export function print(line: string): void {
-  if (process.stdout.writable && process.stdout.writableLength < MAX_UNWRITTEN_BYTES) process.stdout.write(`${line}\n`);
-}
+export const notify: Notify = (_, message) => say(message);
+
+/** For a live run, which must not wait. */
+export const print = (line: string): void => writeLine(out, line);
 
 /** For an offline job: waits for the reader. False once it has gone. */
-export function printAll(text: string): Promise<boolean> {
-  return new Promise((resolve) => process.stdout.write(text, (error) => resolve(!error)));
-}
-
-/** Resolves at SIGINT or SIGTERM, or after a time. */
-export function untilStopped(durationS?: number): Promise<void> {
-  return new Promise((resolve) => {
-    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => resolve());
-    if (durationS !== undefined) setTimeout(resolve, Math.min(2 ** 31 - 1, 1000 * durationS)).unref();
-  });
+export function printAll(text: string, stream = out): Promise<boolean> {
+  return new Promise((resolve) => stream.write(text, (error) => resolve(!error)));
 }
 
 /** Such as "242 reports: 105 ok, 135 short, 2 poor-fit". */

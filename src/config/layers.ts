@@ -1,6 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import type { z } from 'zod';
-import { messageOf, UserError, type Notify } from '../errors';
+import { messageOf, UserError } from '../errors';
+import { type Notify } from '../notice';
 import {
   calibrationSchema,
   CONFIG_VERSION,
@@ -28,17 +29,29 @@ export interface Layer {
 const isKey = (key: string): key is Key => Object.hasOwn(SHAPE, key);
 
 export async function fileLayer(path: string): Promise<Layer> {
-  const content = (await readYaml(path)) ?? {};
+  const content = await readYaml(path);
+  if (content === null || content === undefined)
+    throw new UserError(`${path} is empty; put settings in it, or leave it out for the defaults`);
   if (typeof content !== 'object' || Array.isArray(content))
     throw new UserError(`${path}: expected settings as "key: value" lines; a recording goes after --source`);
+  const layer = settingsLayer(path, content);
+  if (JSON.stringify(content).includes('"ros__parameters"'))
+    throw new UserError(`${path} is a ROS parameter file; give it after --ros-args --params-file`);
+  return { ...layer, folder: dirname(path) };
+}
+
+/** Settings as a person writes them, where a blank is an oversight and not a wish for the default. */
+export function settingsLayer(from: string, content: object): Layer {
+  const blank = Object.entries(content).find(
+    ([, value]) => value === null || (typeof value === 'string' && !value.trim()),
+  );
+  if (blank) throw new UserError(`${from}: ${blank[0]} is blank; give it a value, or take it out for the default`);
   const { version = CONFIG_VERSION, ...values } = content as Record<string, unknown>;
   if (Number(version) !== CONFIG_VERSION)
     throw new UserError(
-      `${path}: expected version ${CONFIG_VERSION}, found ${JSON.stringify(version)}; upgrade bluebearing`,
+      `${from}: expected version ${CONFIG_VERSION}, found ${JSON.stringify(version)}; upgrade bluebearing`,
     );
-  if (JSON.stringify(values).includes('"ros__parameters"'))
-    throw new UserError(`${path} is a ROS parameter file; give it after --ros-args --params-file`);
-  return { from: path, values, folder: dirname(path) };
+  return { from, values };
 }
 
 function firstProblem({ issues: [{ path, message }] }: z.ZodError): string {
@@ -90,14 +103,14 @@ async function checked(key: Key, given: unknown, { from, folder }: Layer): Promi
   );
 }
 
-/** Merges and checks the layers, and reads the calibrations that they name. An empty value leaves a setting as it was. */
+/** Merges and checks the layers, and reads the calibrations that they name. An empty value, as a launch file gives for an argument that was left out, leaves a setting as it was. */
 export async function resolveSettings(layers: readonly Layer[], notify: Notify): Promise<Settings> {
   const merged: Partial<Record<Key, unknown>> = {};
   for (const layer of layers) {
     for (const [key, value] of Object.entries(layer.values)) {
       if (!isKey(key)) {
         if (!layer.shared) throw new UserError(`${layer.from ?? 'flags'}: ${unknownKey(key)}`);
-        notify(`${layer.from ?? 'flags'}: ignoring ${unknownKey(key)}`);
+        notify('ignored-setting', `${layer.from ?? 'flags'}: ignoring ${unknownKey(key)}`);
       } else if (value !== undefined && value !== null && value !== '') merged[key] = await checked(key, value, layer);
     }
   }

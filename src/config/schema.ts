@@ -22,7 +22,13 @@ const toList = (value: unknown): unknown =>
       : value;
 const toBoolean = (value: unknown): unknown =>
   typeof value === 'string' && /^(true|yes|on|false|no|off)$/i.test(value) ? /^(true|yes|on)$/i.test(value) : value;
+/** A word that is one of these, in any letter case. */
+const toWord =
+  (words: readonly string[]) =>
+  (value: unknown): unknown =>
+    words.find((word) => typeof value === 'string' && word.toLowerCase() === value.trim().toLowerCase()) ?? value;
 
+const choice = <const T extends string>(words: readonly T[]) => z.preprocess(toWord(words), z.enum(words));
 const number = (min: number, max: number) => z.preprocess(toNumber, z.number().min(min).max(max));
 const integer = (min: number, max: number) => z.preprocess(toNumber, z.int().min(min).max(max));
 const toggle = z.preprocess(toBoolean, z.boolean());
@@ -69,11 +75,12 @@ function setting<T extends z.ZodType>(schema: T, value: string | undefined, desc
 export const GROUPS = {
   source: {
     source: setting(
-      text.optional(),
+      z.preprocess(toWord(['sitl', 'ros']), text).optional(),
       'SOURCE',
       'DEVICE[,BAUD], tcp:HOST:PORT, a recording, "sitl" or "ros"; by default the built-in simulation',
     ),
     loop: setting(toggle.optional(), undefined, 'play a recording or the simulation again when it ends'),
+    wait: setting(toggle.default(false), undefined, 'wait for a receiver or an autopilot that is not there yet'),
   },
   receiver: {
     tag: setting(
@@ -92,12 +99,12 @@ export const GROUPS = {
       'the slot length; by default the shortest that the controller has, or what a recording says',
     ),
     phy: setting(
-      z.enum(['1M', '2M']).optional(),
+      choice(['1M', '2M']).optional(),
       '1M|2M',
       "the tag's PHY; by default what the source says, and 1M for a beacon",
     ),
     wrap: setting(
-      z.enum(['auto', ...WRAP_RULES]).default('auto'),
+      choice(['auto', ...WRAP_RULES]).default('auto'),
       'RULE',
       "the firmware's wrap rule: auto, spec, skip-reference or doubled-second",
     ),
@@ -112,7 +119,7 @@ export const GROUPS = {
   },
   mount: {
     array_on: setting(
-      z.enum(['ground', 'vehicle']).default('ground'),
+      choice(['ground', 'vehicle']).default('ground'),
       'ground|vehicle',
       'what carries the array; the tag is on the other',
     ),
@@ -138,14 +145,14 @@ export const GROUPS = {
       'several arrays: [{name, position_m, boresight, twist_deg, calibration}]',
     ),
     deck: setting(
-      mavlinkAddress.optional(),
+      z.preprocess(toWord(['ros']), mavlinkAddress).optional(),
       'ros|ADDRESS',
       'the pad moves: its attitude comes from the topic deck_attitude, or from this MAVLink address',
     ),
   },
   estimator: {
     method: setting(
-      z.enum(['best', 'paper']).default('best'),
+      choice(['best', 'paper']).default('best'),
       'best|paper',
       "paper is the paper's field method, with no gate: the baseline",
     ),
@@ -191,7 +198,7 @@ export const GROUPS = {
     ),
     pad_altitude_m: setting(number(-1000, 1000).default(0), 'METRES', "the pad above the vehicle's home"),
     height_source: setting(
-      z.enum(['auto', 'rangefinder', 'altitude']).default('auto'),
+      choice(['auto', 'rangefinder', 'altitude']).default('auto'),
       'SOURCE',
       'over MAVLink: rangefinder, altitude, or auto for a rangefinder in range and else altitude',
     ),
@@ -234,12 +241,12 @@ export const GROUPS = {
   ros: {
     ros: setting(toggle.default(false), undefined, 'join ROS 2; --ros-args implies it'),
     attitude_type: setting(
-      z.enum(['imu', 'pose', 'odometry']).default('imu'),
+      choice(['imu', 'pose', 'odometry']).default('imu'),
       'TYPE',
       'of the topics attitude and deck_attitude: imu, pose or odometry',
     ),
     height_type: setting(
-      z.enum(['float64', 'range', 'pose', 'odometry']).default('float64'),
+      choice(['float64', 'range', 'pose', 'odometry']).default('float64'),
       'TYPE',
       'of the topic height: float64, range, pose or odometry',
     ),
@@ -256,11 +263,21 @@ export const GROUPS = {
   },
   output: {
     format: setting(
-      z.enum(['text', 'jsonl', 'csv', 'none']).optional(),
+      choice(['text', 'jsonl', 'csv', 'none']).optional(),
       'FORMAT',
       'of standard output: jsonl, csv, text or none; by default text for run, and jsonl for estimate',
     ),
-    record: setting(text.optional(), 'FILE', 'record inputs and outputs to this new MCAP file'),
+    record: setting(
+      text.optional(),
+      'FILE|FOLDER/',
+      'record inputs and outputs to this new MCAP file, or to dated files in this folder',
+    ),
+    record_file_s: setting(number(1, 1e7).default(600), 'SECONDS', 'in a folder: a new file is begun this often'),
+    record_limit_mb: setting(
+      number(0.1, 1e7).default(2000),
+      'MEGABYTES',
+      'in a folder: the oldest recordings are deleted to keep it under this size',
+    ),
     view: setting(toggle.default(false), undefined, 'serve a live page'),
     listen: setting(
       z
@@ -276,7 +293,7 @@ export const GROUPS = {
   },
   simulation: {
     scene: setting(
-      z.enum(['descent', 'approach', 'survey']).default('descent'),
+      choice(['descent', 'approach', 'survey']).default('descent'),
       'SCENE',
       'the simulated motion: descent, approach or survey',
     ),
@@ -284,7 +301,7 @@ export const GROUPS = {
     sim_snr_db: setting(number(-20, 60).default(20), 'DB', 'signal to noise of a sample, at short range'),
     sim_reflection: setting(number(0, 1).default(0), 'SHARE', "the amplitude of the ground's reflection"),
     sim_element_error_deg: setting(number(0, 30).default(0), 'DEGREES', "each antenna's phase error"),
-    sim_wrap: setting(z.enum(WRAP_RULES).default('spec'), 'RULE', "the simulated firmware's wrap rule"),
+    sim_wrap: setting(choice(WRAP_RULES).default('spec'), 'RULE', "the simulated firmware's wrap rule"),
     sim_seed: setting(integer(0, 2 ** 31).default(1), 'NUMBER', 'of the noise'),
   },
 };

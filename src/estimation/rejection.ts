@@ -21,7 +21,7 @@ export const REJECTIONS = {
   'no-attitude': 'no attitude has arrived for the carrier of the array',
   'stale-attitude': "the attitude is too far from the report's time, or has just jumped",
   'unknown-array': 'the report comes from an array that is not listed in arrays',
-  'stale-frame': 'the report is too old to steer by, or is stamped in the future',
+  'stale-frame': 'the report is too old to steer by, has waited in a buffer, or is stamped in the future',
 } as const;
 
 export type RejectionReason = keyof typeof REJECTIONS;

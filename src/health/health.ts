@@ -6,14 +6,7 @@ import { NO_FIX } from '../navigation/locator';
 import type { Step } from '../pipeline/navigate';
 import { commonest, median } from '../statistics';
 import { EventCounter, lossOf } from './loss';
-
-export interface HealthPart {
-  readonly name: string;
-  readonly level: 'ok' | 'warn' | 'error';
-  /** Holds no changing figures, so that it can be told once. */
-  readonly message: string;
-  readonly values: Readonly<Record<string, string | number>>;
-}
+import { STARVED, type HealthPart } from './part';
 
 export interface HealthOptions {
   readonly source: string;
@@ -40,29 +33,25 @@ const figure = (value: number | undefined, digits = 0): number | string =>
 
 /** Keeps count of what happens to reports, and says at any time what is wrong and why. */
 export class Health {
+  readonly name = 'health';
   /** Reports by status, since the start. */
-  readonly totals = new Map<string, number>();
+  private readonly totals = new Map<string, number>();
   wrapRule?: WrapRule;
   private recent: Recent[] = [];
   private readonly startedAt = steadyClock();
   private readonly latest = new Map<Input['kind'], number>();
   private readonly events = new EventCounter();
-  private readonly others: (() => HealthPart)[] = [];
 
   constructor(
     private readonly options: HealthOptions,
     private readonly clock: Clock,
   ) {}
 
-  include(part: () => HealthPart): void {
-    this.others.push(part);
-  }
-
   hear(input: Input): void {
     if (input.kind !== 'frame') this.latest.set(input.kind, input.time);
   }
 
-  count(step: Step): void {
+  take(step: Step): void {
     const { status, frame } = step;
     this.totals.set(status, (this.totals.get(status) ?? 0) + 1);
     const fix = step.status !== 'ok' ? undefined : typeof step.fix === 'string' ? step.fix : 'ok';
@@ -77,18 +66,12 @@ export class Health {
     if (this.recent.push(entry) > MAX_RECENT) this.recent = this.recent.slice(MAX_RECENT / 2);
   }
 
-  report(): HealthPart[] {
+  parts(): HealthPart[] {
     const now = steadyClock();
     const full = this.recent.length >= MAX_RECENT / 2 && now - this.recent[0].at < WINDOW_S;
     const spanS = Math.min(WINDOW_S, now - (full ? this.recent[0].at : this.startedAt));
     const recent = this.recent.filter(({ at }) => now - at <= spanS);
-    return [
-      this.receiver(recent, spanS),
-      this.bearings(recent),
-      ...this.attitudes(),
-      this.position(recent),
-      ...this.others.map((part) => part()),
-    ];
+    return [this.receiver(recent, spanS), this.bearings(recent), ...this.attitudes(), this.position(recent)];
   }
 
   private ageOf(kind: Input['kind']): number {
@@ -104,10 +87,16 @@ export class Health {
       'wrap rule': this.wrapRule ?? 'unknown',
     };
     const part = { name: 'receiver', values };
-    if (recent.length === 0) return { ...part, level: 'error', message: `no reports from ${this.options.source}` };
+    if (recent.length === 0)
+      return { ...part, level: 'error', state: 'no-reports', message: `no reports from ${this.options.source}` };
     if (rateHz < SLOW_HZ && spanS >= WINDOW_S)
-      return { ...part, level: 'warn', message: `under ${SLOW_HZ} reports a second, too slow to land on` };
-    return { ...part, level: 'ok', message: `reports from ${this.options.source}` };
+      return {
+        ...part,
+        level: 'warn',
+        state: 'slow',
+        message: `under ${SLOW_HZ} reports a second, too slow to land on`,
+      };
+    return { ...part, level: 'ok', state: 'ok', message: `reports from ${this.options.source}` };
   }
 
   private bearings(recent: readonly Recent[]): HealthPart {
@@ -120,12 +109,13 @@ export class Health {
     const reason = commonest(reasons.filter((status) => status !== 'short')) ?? reasons.at(0);
     const kept = recent.length - reasons.length;
     const part = { name: 'bearings', values };
-    if (recent.length === 0) return { ...part, level: 'error', message: 'none, for want of reports' };
+    if (recent.length === 0) return { ...part, level: 'error', state: STARVED, message: 'none, for want of reports' };
     if (!reason || (kept > 0 && kept >= reasons.filter((status) => status !== 'short').length))
-      return { ...part, level: 'ok', message: 'published' };
+      return { ...part, level: 'ok', state: 'ok', message: 'published' };
     return {
       ...part,
       level: kept > 0 ? 'warn' : 'error',
+      state: reason,
       message: `${kept > 0 ? 'few' : 'none'} (${reason}): ${REJECTIONS[reason]}`,
     };
   }
@@ -134,20 +124,21 @@ export class Health {
     return this.options.awaited.map(({ kind, from, needed }) => {
       const ageS = this.ageOf(kind);
       const part = { name: kind, values: { 'age (ms)': figure(1000 * ageS) } };
-      if (Math.abs(ageS) < STALE_S) return { ...part, level: 'ok', message: 'arriving' };
+      if (Math.abs(ageS) < STALE_S) return { ...part, level: 'ok', state: 'ok', message: 'arriving' };
       const message =
         ageS === Infinity ? `waiting for ${from}` : `stale, or stamped by another clock; waiting for ${from}`;
-      return { ...part, level: needed ? 'error' : 'warn', message };
+      return { ...part, level: needed ? 'error' : 'warn', state: ageS === Infinity ? 'waiting' : 'stale', message };
     });
   }
 
   private position(recent: readonly Recent[]): HealthPart {
     const part = { name: 'position', values: { 'height age (ms)': figure(1000 * this.ageOf('height')) } };
     const outcome = commonest(recent.flatMap(({ fix }) => fix ?? []));
-    if (outcome === 'ok') return { ...part, level: 'ok', message: 'fixed' };
+    if (outcome === 'ok') return { ...part, level: 'ok', state: 'ok', message: 'fixed' };
     return {
       ...part,
       level: 'warn',
+      state: outcome ?? STARVED,
       message: outcome ? `no fix (${outcome}): ${NO_FIX[outcome]}` : 'none, for want of bearings',
     };
   }

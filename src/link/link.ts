@@ -1,5 +1,6 @@
 import { defer, finalize, retry, switchMap, tap, throwError, timer, type Observable } from 'rxjs';
-import { messageOf, UserError, type Notify } from '../errors';
+import { messageOf, UserError } from '../errors';
+import { type Notify } from '../notice';
 
 /** An open byte stream. */
 export interface Link {
@@ -12,17 +13,26 @@ export interface Link {
   readonly byteTimeS: number;
 }
 
+/** Whoever has links kept open. */
+export interface Keeper {
+  readonly notify: Notify;
+  /** A device that is not there at the start is waited for. */
+  readonly wait?: boolean;
+  /** Given each closing as it begins. */
+  readonly onClosing?: (closed: Promise<void>) => void;
+}
+
 const RETRY_MS = 250;
 
 /**
  * Runs a session on a link, and again whenever the link or the session fails. The session closes its link.
- * A UserError ends it for good only if nothing has come through yet: later, the cause may pass, as when a cable is back.
+ * A UserError ends it for good only if the link has never opened: later, the cause may pass, as when a cable is back.
  */
 export function keepOpen<T>(
   name: string,
   open: () => Promise<Link>,
   session: (link: Link) => Observable<T>,
-  notify: Notify,
+  { notify, wait }: Keeper,
 ): Observable<T> {
   return defer(() => {
     let [worked, stopped, opened] = [false, false, 0];
@@ -36,14 +46,17 @@ export function keepOpen<T>(
     return defer(attempt).pipe(
       switchMap(session),
       tap(() => {
-        if (lastProblem) notify(`${name}: connected`);
+        if (lastProblem) notify('link-up', `${name}: connected`);
         [worked, lastProblem] = [true, ''];
       }),
       retry({
         delay: (error: unknown) => {
-          if (error instanceof UserError && !worked && opened === 0) return throwError(() => error);
+          if (error instanceof UserError && !wait && opened === 0) return throwError(() => error);
           if (error instanceof UnfitDevice && !worked) return throwError(() => error);
-          if (messageOf(error) !== lastProblem) notify(`${name}: ${(lastProblem = messageOf(error))}; trying again`);
+          const problem = messageOf(error);
+          if (problem !== lastProblem && opened === 0) notify('waiting', `waiting for ${name}: ${problem}`);
+          else if (problem !== lastProblem) notify('link-down', `${name}: ${problem}; trying again`);
+          lastProblem = problem;
           return timer(RETRY_MS);
         },
       }),

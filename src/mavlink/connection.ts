@@ -14,9 +14,8 @@ import {
   type Observable,
 } from 'rxjs';
 import { steadyClock } from '../clock';
-import type { Notify } from '../errors';
 import type { Address } from '../link/address';
-import { keepOpen, type Link } from '../link/link';
+import { keepOpen, type Keeper, type Link } from '../link/link';
 import { openTcp, openUdp } from '../link/network';
 import { openSerial } from '../link/serial';
 import { build, Codec, type Packet } from './codec';
@@ -75,10 +74,10 @@ export class Connection {
     readonly name: string,
     open: () => Promise<Link>,
     private readonly options: ConnectionOptions,
-    private readonly notify: Notify,
+    private readonly keeper: Keeper,
   ) {
     this.codec = new Codec(options.key);
-    this.messages = keepOpen(name, open, (link) => this.converse(link), notify).pipe(share());
+    this.messages = keepOpen(name, open, (link) => this.converse(link), keeper).pipe(share());
   }
 
   /** Undefined until it has been heard, and while it is silent. */
@@ -125,7 +124,8 @@ export class Connection {
     ).pipe(
       finalize(() => {
         this.link = undefined;
-        void link.close();
+        const closed = link.close();
+        this.keeper.onClosing?.(closed);
       }),
     );
   }
@@ -136,7 +136,8 @@ export class Connection {
     const kind = heartbeat && kindOf(heartbeat);
     if (kind && system !== wanted && this.options.system === undefined && !this.toldOfOthers) {
       this.toldOfOthers = true;
-      this.notify(
+      this.keeper.notify(
+        'other-vehicle',
         `${this.name}: ignoring a second vehicle, system ${system}; if that is the one meant, give --mavlink-system ${system}`,
       );
     }

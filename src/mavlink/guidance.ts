@@ -1,12 +1,14 @@
 import { common } from 'node-mavlink';
 import { ignoreElements, interval, merge, tap, type Observable } from 'rxjs';
 import { steadyClock, type Clock } from '../clock';
-import type { Notify } from '../errors';
 import { nedOffset, type Geodetic } from '../geometry/geodetic';
 import { inverse, rotate } from '../geometry/rotation';
 import { add, scale, ZERO, type Vec3 } from '../geometry/vector';
-import type { HealthPart } from '../health/health';
+import type { HealthPart } from '../health/part';
+import { fixOf } from '../messages/outputs';
 import { NO_FIX, type Fix } from '../navigation/locator';
+import { type Notify } from '../notice';
+import type { GuidedStep } from '../pipeline/navigate';
 import { build } from './codec';
 import { microseconds, type Vehicle } from './connection';
 import { requestParameter } from './parameters';
@@ -31,9 +33,11 @@ export interface GuidanceOptions {
 
 /** Turns position fixes into what this vehicle's autopilot accepts, and tells its pilot when the tag comes and goes. */
 export class Guidance {
+  readonly name = 'mavlink';
   /** Subscribe for as long as guidance should run. */
   readonly upkeep: Observable<never>;
-  sent = 0;
+  private sent = 0;
+  private dropped = 0;
   private readonly smoother: PadSmoother;
   private lastStamp = 0n;
   private sentAt = -Infinity;
@@ -66,8 +70,13 @@ export class Guidance {
     this.upkeep = merge(learn, interval(TICK_MS).pipe(tap(() => this.tick()))).pipe(ignoreElements());
   }
 
+  take(step: GuidedStep): void {
+    const fix = fixOf(step);
+    if (fix) step.target = this.guide(fix);
+  }
+
   /** The x, y and z of the landing target, if one was sent. */
-  guide(fix: Fix): Vec3 | undefined {
+  private guide(fix: Fix): Vec3 | undefined {
     const { connection } = this.telemetry;
     const { vehicle } = connection;
     const { aiding, landingTarget, scripted } = this.options;
@@ -86,6 +95,7 @@ export class Guidance {
       connection.send(visionPosition(this.lastStamp, fix, add(aiding.padNed, this.thisBoot().originNed ?? ZERO)));
     if (delivered || aided) [this.sentAt, this.withheld] = [steadyClock(), ''];
     if (typeof target === 'string') this.withheld = target;
+    if (typeof target === 'object' && !delivered) this.dropped++;
     if (!delivered) return undefined;
     this.sent++;
     return [target.x, target.y, target.z];
@@ -94,12 +104,18 @@ export class Guidance {
   health(): HealthPart {
     const { connection, delayS } = this.telemetry;
     const { vehicle } = connection;
-    const values = { 'landing targets sent': this.sent, 'link delay (ms)': Math.round(1000 * delayS) };
-    if (!vehicle) return { name: 'mavlink', level: 'error', message: connection.whySilent, values };
+    const values = {
+      'landing targets sent': this.sent,
+      dropped: this.dropped,
+      'link delay (ms)': Math.round(1000 * delayS),
+    };
+    if (!vehicle)
+      return { name: 'mavlink', level: 'error', state: 'no-vehicle', message: connection.whySilent, values };
     const who = `${vehicle.kind}, system ${vehicle.system}`;
     return {
       name: 'mavlink',
       level: this.withheld ? 'warn' : 'ok',
+      state: this.withheld ? 'withheld' : 'ok',
       message: this.withheld ? `no target for ${who}: ${this.withheld}` : who,
       values,
     };
@@ -144,7 +160,7 @@ export class Guidance {
           text: `bluebearing: ${text}`,
         }),
       );
-      this.notify(text);
+      this.notify(this.acquired ? 'tag-acquired' : 'tag-lost', text);
     }
     if (!vehicle) return;
     const boot = this.thisBoot();

@@ -1,10 +1,10 @@
 import { common, type MavLinkData } from 'node-mavlink';
 import { concatMap, ignoreElements, interval, merge, tap, type Observable } from 'rxjs';
 import { steadyClock, type Clock } from '../clock';
-import type { Notify } from '../errors';
 import { fromEuler } from '../geometry/rotation';
 import { add, scale, type Vec3 } from '../geometry/vector';
 import type { Input } from '../navigation/input';
+import { type Notify } from '../notice';
 import { BootClock } from './boot-clock';
 import { build } from './codec';
 import { microseconds, type Connection } from './connection';
@@ -113,7 +113,7 @@ export class Telemetry {
   /** Undefined for a stamp that has not moved on: frozen, repeated or out of order. */
   private timeOf(stream: Stream, bootMs: number): number | undefined {
     if (bootMs < stream.bootMs - 500) {
-      this.notify(`${this.connection.name}: the autopilot has rebooted`);
+      this.notify('reboot', `${this.connection.name}: the autopilot has rebooted`);
       [this.bootClock, this.askedAt, this.local] = [new BootClock(), -Infinity, undefined];
       this.boots++;
       for (const other of this.streams.values()) other.bootMs = -1;

@@ -30,7 +30,7 @@ export interface Layout {
   readonly padHeading?: number;
 }
 
-export interface Output {
+export interface Topic {
   readonly type: string;
   /** Undefined if this step has nothing for the topic. `time` is the frame's, on the clock of whoever will read it. */
   build(step: Step, time: number, layout: Layout): object | undefined;
@@ -42,7 +42,7 @@ export const arrayFrame = ({ installation }: Layout, frame: IqFrame): string =>
 export const fixOf = (step: Step): Fix | undefined =>
   step.status === 'ok' && typeof step.fix !== 'string' ? step.fix : undefined;
 
-function bearingOutput(axes: 'ned' | 'array', pick: (step: Step) => [ArrayBearing, Vec3, Mat3] | undefined): Output {
+function bearingTopic(axes: 'ned' | 'array', pick: (step: Step) => [ArrayBearing, Vec3, Mat3] | undefined): Topic {
   return {
     type: 'bluebearing/msg/Bearing',
     build(step, time, layout) {
@@ -69,16 +69,16 @@ function bearingOutput(axes: 'ned' | 'array', pick: (step: Step) => [ArrayBearin
 }
 
 /** What each report gives, by topic: the same on ROS and in a recording. */
-export const OUTPUTS: Readonly<Record<string, Output>> = {
-  bearing: bearingOutput('ned', (step) => (step.status === 'ok' ? [step, step.losNed, step.covarianceNed] : undefined)),
-  bearing_tracked: bearingOutput('ned', (step) =>
+export const TOPICS: Readonly<Record<string, Topic>> = {
+  bearing: bearingTopic('ned', (step) => (step.status === 'ok' ? [step, step.losNed, step.covarianceNed] : undefined)),
+  bearing_tracked: bearingTopic('ned', (step) =>
     step.status === 'ok' && step.track ? [step, step.track.losNed, step.track.covarianceNed] : undefined,
   ),
-  bearing_array: bearingOutput('array', (step) => {
+  bearing_array: bearingTopic('array', (step) => {
     const bearing = step.status === 'ok' ? step : 'inArray' in step ? step.inArray : undefined;
     return bearing && [bearing, bearing.losArray, bearing.covarianceArray];
   }),
-  bearing_array_tracked: bearingOutput('array', (step) => {
+  bearing_array_tracked: bearingTopic('array', (step) => {
     if (step.status !== 'ok' || !step.track) return undefined;
     const arrayFromNed = toMatrix(inverse(step.nedFromArray));
     return [step, apply(arrayFromNed, step.track.losNed), propagate(arrayFromNed, step.track.covarianceNed)];

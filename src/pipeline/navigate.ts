@@ -48,6 +48,9 @@ export interface Located extends TrackedBearing {
 /** All that became of one report. */
 export type Step = Outcome<Located> | Unrotated;
 
+/** `target` is the x, y and z of the landing target, set by the output that sent one. */
+export type GuidedStep = Step & { target?: Vec3 };
+
 interface Context {
   readonly settings: PipelineSettings;
   readonly surroundings: Surroundings;

@@ -15,6 +15,11 @@ export class AirClock {
   private lastLateness = 0;
   private onTime = 0;
 
+  /** Whether the sender's clock has shown that it keeps time. */
+  get trusted(): boolean {
+    return this.onTime > TRUSTED_AFTER;
+  }
+
   stamp(sent: number, arrived: number): number {
     this.offset = Math.min(this.offset + MAX_DRIFT * Math.abs(sent - this.lastSent), arrived - sent);
     let lateness = arrived - sent - this.offset;
@@ -24,7 +29,7 @@ export class AirClock {
       lateness > this.lastLateness - Math.max(0, sent - this.lastSent) / 2 &&
       sent !== this.lastSent;
     if (lateness <= LATE_S) this.onTime++;
-    else if (this.onTime <= TRUSTED_AFTER || persists) [this.offset, this.onTime, lateness] = [arrived - sent, 0, 0];
+    else if (!this.trusted || persists) [this.offset, this.onTime, lateness] = [arrived - sent, 0, 0];
     [this.lastSent, this.lastLateness] = [sent, lateness];
     return sent + this.offset;
   }

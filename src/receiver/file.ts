@@ -1,5 +1,6 @@
 import type { IqFrame } from '../array/frame';
-import { UserError, type Notify } from '../errors';
+import { UserError } from '../errors';
+import { type Notify } from '../notice';
 import type { ReceiverOptions } from './decoder';
 import { FileDecoder } from './file-decoder';
 
@@ -35,7 +36,7 @@ export async function* decodeFrames(
   /** Nothing is passed on before the first readable report, so that a file with none gets one line and no more. */
   function* deliver(giveUp: boolean): Generator<IqFrame[]> {
     if (state.readable) {
-      while (state.told < warnings.length) notify(warnings[state.told++]);
+      while (state.told < warnings.length) notify('unreadable-input', warnings[state.told++]);
       yield batch.splice(0);
     }
     if (state.refusal) throw new UserError(state.refusal);

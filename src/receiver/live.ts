@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { defer, Observable, tap } from 'rxjs';
+import { defer, interval, Observable, tap } from 'rxjs';
 import type { IqFrame } from '../array/frame';
-import type { Clock } from '../clock';
-import type { Notify } from '../errors';
+import { steadyClock, type Clock } from '../clock';
 import type { Address } from '../link/address';
-import { keepOpen, UnfitDevice, type Link } from '../link/link';
+import { keepOpen, UnfitDevice, type Keeper, type Link } from '../link/link';
+import { about, type Notify } from '../notice';
 import { AirClock } from './air-clock';
+import { Backlog, WATCH_MS } from './backlog';
 import { HCI_BAUD, openBoard, release, TEXT_BAUD } from './board';
 import type { ReceiverOptions } from './decoder';
 import { Controller, REBUILD } from './hci/controller';
@@ -25,12 +26,12 @@ export function liveFrames(
   address: Address,
   options: ReceiverOptions,
   clock: Clock,
-  notify: Notify,
+  keeper: Keeper,
 ): Observable<IqFrame> {
   return defer(() => {
     const board: { speaks?: 'hci' | 'text'; baud: number } = { baud: HCI_BAUD };
     let closing = Promise.resolve();
-    const say: Notify = (message) => notify(`${name}: ${message}`);
+    const say = about(name, keeper.notify);
 
     const session = (link: Link): Observable<IqFrame> =>
       new Observable((subscriber) => {
@@ -61,39 +62,45 @@ export function liveFrames(
               board.baud = board.baud === HCI_BAUD ? TEXT_BAUD : HCI_BAUD;
               throw new Error(NO_ANSWER);
             }
-            if (tries === 0) say(NO_ANSWER);
+            if (tries === 0) say('waiting', NO_ANSWER);
           }
         };
         greet().catch((error: unknown) => subscriber.error(error));
         return () => {
           text?.unsubscribe();
           closing = release(link, board.speaks === 'hci' ? controller : undefined);
+          keeper.onClosing?.(closing);
         };
       });
-    return keepOpen(name, () => closing.then(() => openBoard(address, board.baud)), session, notify);
+    return keepOpen(name, () => closing.then(() => openBoard(address, board.baud)), session, keeper);
   });
 }
 
 function textFrames(link: Link, options: ReceiverOptions, clock: Clock, notify: Notify): Observable<IqFrame> {
   return new Observable((subscriber) => {
-    const airClock = new AirClock();
+    const [airClock, backlog] = [new AirClock(), new Backlog()];
+    let waited = false;
     let warnedAt = -Infinity;
     const decoder = new TextDecoder(
       {
-        frame: (frame) => subscriber.next(frame),
+        frame: (frame) => subscriber.next(waited && !frame.fault ? { ...frame, fault: 'stale-frame' } : frame),
         refuse: (message) => subscriber.error(new UnfitDevice(message)),
         warn(message) {
           if (clock() - warnedAt < WARNING_GAP_S) return;
           warnedAt = clock();
-          notify(message);
+          notify('unreadable-input', message);
         },
       },
       options,
       (statedTime, lineLength) => {
         const arrived = clock() - lineLength * link.byteTimeS;
-        return statedTime === undefined ? arrived : airClock.stamp(statedTime, arrived);
+        const time = statedTime === undefined ? arrived : airClock.stamp(statedTime, arrived);
+        // A sender that keeps time shows each report's age itself.
+        waited = backlog.holds(steadyClock()) && (statedTime === undefined || !airClock.trusted);
+        return time;
       },
     );
+    subscriber.add(interval(WATCH_MS).subscribe(() => backlog.watch(steadyClock())));
     return link.received.subscribe({
       next: (bytes) => decoder.push(bytes),
       error: (error: unknown) => subscriber.error(error),

@@ -1,10 +1,11 @@
 import { MessageReader } from '@foxglove/rosmsg2-serialization';
 import { McapStreamReader, type McapTypes } from '@mcap/core';
 import { BoundedMap } from '../bounded-map';
-import { messageOf, UserError, type Notify } from '../errors';
+import { messageOf, UserError } from '../errors';
 import { secondsOf, type Header } from '../messages/common';
 import { attitudeFromImu, frameFrom, type FrameMessage, type ImuMessage } from '../messages/inputs';
 import type { Input } from '../navigation/input';
+import { type Notify } from '../notice';
 import { definitionsIn, INPUT_TOPICS, METADATA_NAME, RECORDING_VERSION } from './schemas';
 
 /** No record is longer, even a chunk of rosbag2's: a length past this is damage. */
@@ -104,5 +105,8 @@ export async function* decodeRecording(chunks: AsyncIterable<Buffer>, notify: No
       decoder.failure ?? 'it holds no bluebearing/IqFrame messages; record with --record, or with publish_frames on',
     );
   if (!decoder.complete)
-    notify(decoder.failure ?? 'the recording was cut short; everything before the cut has been read');
+    notify(
+      'unreadable-input',
+      decoder.failure ?? 'the recording was cut short; everything before the cut has been read',
+    );
 }

@@ -1,116 +1,164 @@
-import { MessageWriter } from '@foxglove/rosmsg2-serialization';
-import type { Clock } from '../clock';
+import { basename } from 'node:path';
+import { steadyClock, type Clock } from '../clock';
 import { fileError } from '../errors';
-import type { Vec3 } from '../geometry/vector';
-import type { HealthPart } from '../health/health';
+import { Drops, type HealthPart } from '../health/part';
 import { header, xyz } from '../messages/common';
 import { frameMessage, imuMessage } from '../messages/inputs';
-import { OUTPUTS, type Layout } from '../messages/outputs';
+import { TOPICS, type Layout } from '../messages/outputs';
 import { timeOf, type Input } from '../navigation/input';
-import type { Step } from '../pipeline/navigate';
+import type { GuidedStep } from '../pipeline/navigate';
 import { Disk } from './disk';
-import { McapLog } from './mcap-log';
-import { definitionsIn, INPUT_TOPICS, METADATA_NAME, RECORDING_VERSION, schemaText } from './schemas';
+import { RecordingFolder } from './folder';
+import { RecordingFile } from './recording-file';
+import { INPUT_TOPICS } from './schemas';
+
+/** A new file starts with this many of the last attitudes and heights, which its first reports need. */
+const CARRIED_INPUTS = 24;
+/** A file in a folder is ended this far short of its limit: one more report, and its summary, have yet to fit. */
+const LAST_SHARE = 0.9;
+
+export interface RecorderOptions {
+  /** A new file, or a folder. */
+  readonly path: string;
+  /** For a folder: how long each file runs, and how much all may hold. */
+  readonly fileS: number;
+  readonly limitBytes: number;
+  /** What a replay needs to give the same bearings. */
+  readonly settings: object;
+  readonly layout: Layout;
+}
 
 /** Writes inputs and outputs to MCAP as ROS 2 messages. */
 export class Recorder {
-  private readonly writers = new Map<string, { channelId: number; writer: MessageWriter }>();
+  readonly name = 'recording';
+  private readonly drops = new Drops();
+  private readonly carried: Input[] = [];
+  private file: RecordingFile;
+  private begunAt = 0;
+  private closing?: Promise<void>;
 
   private constructor(
-    private readonly path: string,
-    private readonly disk: Disk,
-    private readonly mcap: McapLog,
-    private readonly layout: Layout,
+    private readonly options: RecorderOptions,
     private readonly clock: Clock,
-  ) {}
+    private readonly folder?: RecordingFolder,
+  ) {
+    this.file = this.begin();
+  }
 
-  /** `settings` are what a replay needs to give the same bearings. */
-  static async create(path: string, settings: object, layout: Layout, clock: Clock): Promise<Recorder> {
-    const disk = await Disk.create(path);
-    const metadata = new Map([
-      ['version', String(RECORDING_VERSION)],
-      ['settings', JSON.stringify(settings)],
-    ]);
-    const mcap = new McapLog((bytes) => disk.write(bytes), { name: METADATA_NAME, metadata });
+  static async create(options: RecorderOptions, clock: Clock): Promise<Recorder> {
+    const recorder = new Recorder(options, clock, await RecordingFolder.at(options.path, options.limitBytes));
+    const { disk } = recorder.file;
     await disk.flush();
-    return new Recorder(path, disk, mcap, layout, clock);
+    if (!disk.failure) return recorder;
+    await disk.close();
+    throw fileError('write', disk.path, disk.failure);
   }
 
-  input(input: Input): void {
-    const { topic, type } = INPUT_TOPICS[input.kind];
-    this.write(topic, type, timeOf(input), this.messageOf(input));
+  hear(input: Input): void {
+    if (this.due) this.moveOn();
+    this.writeInput(input);
+    if (input.kind !== 'frame' && this.carried.push(input) > CARRIED_INPUTS) this.carried.shift();
   }
 
-  /** `target` is the x, y and z of the landing target that was sent. */
-  step(step: Step, target?: Vec3): void {
+  take(step: GuidedStep): void {
     const { time } = step.frame;
-    for (const [topic, output] of Object.entries(OUTPUTS))
-      this.write(`/${topic}`, output.type, time, output.build(step, time, this.layout));
+    for (const [name, topic] of Object.entries(TOPICS))
+      this.write(`/${name}`, topic.type, time, topic.build(step, time, this.options.layout));
     const reason = step.status !== 'ok' ? step.status : typeof step.fix === 'string' ? step.fix : undefined;
     if (reason) this.write('/rejection', 'std_msgs/msg/String', time, { data: reason });
-    if (target)
+    if (step.target)
       this.write('/landing_target', 'geometry_msgs/msg/Vector3Stamped', time, {
         header: header(time, 'mavlink'),
-        vector: xyz(target),
+        vector: xyz(step.target),
       });
   }
 
   health(): HealthPart {
-    const { failure } = this.disk;
-    const part = { name: 'recording', values: { 'size (kB)': Math.round(this.mcap.length / 1000) } };
-    if (!failure) return { ...part, level: 'ok', message: this.path };
-    return {
-      ...part,
-      level: 'error',
-      message: `stopped, and what is written is kept: ${fileError('write', this.path, failure).message}`,
-    };
+    const { failure, path } = this.file.disk;
+    const values = { 'size (kB)': Math.round(this.file.length / 1000), dropped: this.drops.count };
+    const part = (level: HealthPart['level'], state: string, message: string): HealthPart => ({
+      name: this.name,
+      level,
+      state,
+      message,
+      values,
+    });
+    if (failure)
+      return part(
+        'error',
+        'failed',
+        `stopped, and what is written is kept: ${fileError('write', path, failure).message}`,
+      );
+    if (this.drops.recent) return part('warn', 'dropping', 'the disk is too slow, and messages are left out');
+    if (this.folder?.crowded)
+      return part(
+        'warn',
+        'crowded',
+        `other files leave no room in ${this.folder.path}, so only the newest recording is kept; move them, or raise record_limit_mb`,
+      );
+    return part('ok', 'ok', path);
   }
 
   /** Waits for the disk, for a source that can wait. */
   drain(): Promise<void> {
-    return this.disk.flush();
+    return this.file.disk.flush();
   }
 
   close(): Promise<void> {
-    this.mcap.end();
-    return this.disk.close();
+    return this.file.close();
   }
 
-  private messageOf(input: Input): object {
-    if (input.kind === 'frame') return frameMessage(input.frame, input.frame.time);
-    if (input.kind === 'height') return { data: input.heightM };
-    if (input.kind !== 'gnss')
-      return imuMessage(
-        input.time,
-        input.kind === 'attitude' ? this.layout.baseFrame : this.layout.deckFrame,
-        input.nedFromBody,
-      );
-    const [latitude, longitude, altitude] = input.position;
-    const unknown = { position_covariance: Array<number>(9).fill(0), position_covariance_type: 0 };
-    return {
-      header: header(input.time, this.layout.baseFrame),
-      status: { status: 0, service: 0 },
-      latitude,
-      longitude,
-      altitude,
-      ...unknown,
-    };
+  /** Not while the last file is still on its way to the disk, which bounds what is held. */
+  private get due(): boolean {
+    const { folder, file } = this;
+    if (!folder || this.closing) return false;
+    return file.length > LAST_SHARE * folder.fileLimitBytes || steadyClock() - this.begunAt > this.options.fileS;
+  }
+
+  private moveOn(): void {
+    this.closing = this.file.close().finally(() => (this.closing = undefined));
+    this.file = this.begin();
+    for (const input of this.carried) this.writeInput(input);
+  }
+
+  private begin(): RecordingFile {
+    const { folder, options } = this;
+    this.begunAt = steadyClock();
+    const settings = JSON.stringify(options.settings);
+    if (!folder) return new RecordingFile(new Disk(options.path), { settings }, this.clock);
+    const disk = new Disk(
+      folder.nextPath(),
+      Promise.resolve(this.closing).then(() => folder.makeRoom()),
+    );
+    return new RecordingFile(disk, { file: basename(disk.path), settings }, this.clock);
+  }
+
+  private writeInput(input: Input): void {
+    const { topic, type } = INPUT_TOPICS[input.kind];
+    this.write(topic, type, timeOf(input), inputMessage(input, this.options.layout));
   }
 
   private write(topic: string, type: string, time: number, message: object | undefined): void {
-    if (!message || this.disk.failure) return;
-    try {
-      const { channelId, writer } = this.writers.get(topic) ?? this.open(topic, type);
-      this.mcap.addMessage(channelId, this.clock(), time, writer.writeMessage(message));
-    } catch (error) {
-      this.disk.failure = error;
-    }
+    const { disk } = this.file;
+    if (!message) return;
+    if (disk.failure ?? disk.full) this.drops.add();
+    else this.file.write(topic, type, time, message);
   }
+}
 
-  private open(topic: string, type: string): { channelId: number; writer: MessageWriter } {
-    const text = schemaText(type);
-    const opened = { channelId: this.mcap.addTopic(topic, type, text), writer: new MessageWriter(definitionsIn(text)) };
-    this.writers.set(topic, opened);
-    return opened;
-  }
+function inputMessage(input: Input, layout: Layout): object {
+  if (input.kind === 'frame') return frameMessage(input.frame, input.frame.time);
+  if (input.kind === 'height') return { data: input.heightM };
+  if (input.kind !== 'gnss')
+    return imuMessage(input.time, input.kind === 'attitude' ? layout.baseFrame : layout.deckFrame, input.nedFromBody);
+  const [latitude, longitude, altitude] = input.position;
+  const unknown = { position_covariance: Array<number>(9).fill(0), position_covariance_type: 0 };
+  return {
+    header: header(input.time, layout.baseFrame),
+    status: { status: 0, service: 0 },
+    latitude,
+    longitude,
+    altitude,
+    ...unknown,
+  };
 }

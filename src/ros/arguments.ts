@@ -1,6 +1,7 @@
 import type { Layer } from '../config/layers';
 import { readYaml } from '../config/yaml';
 import { UserError } from '../errors';
+import type { Notify } from '../notice';
 
 // rclnodejs ignores, in silence, any section of a parameter file but "/**" and the bare node name, and throws on an
 // integer array. A mount dropped in silence is a wrong bearing, so parameters are read here and kept from it.
@@ -45,7 +46,7 @@ function* sectionsIn(tree: unknown, path: readonly string[]): Generator<[string,
 export async function parameterLayers(
   { parameters }: RosArguments,
   fullName: string,
-  warn: (message: string) => void,
+  notify: Notify,
 ): Promise<Layer[]> {
   const layers: Layer[] = [];
   for (const [flag, text] of parameters) {
@@ -56,7 +57,7 @@ export async function parameterLayers(
           `${text} has no ros__parameters section; give a plain configuration file before --ros-args`,
         );
       const ours = sections.filter(([section]) => covers(section, fullName));
-      if (ours.length === 0) warn(`${text} has no section for ${fullName}, and is ignored`);
+      if (ours.length === 0) notify('ignored-setting', `${text} has no section for ${fullName}, and is ignored`);
       layers.push(...ours.map(([section, values]) => ({ from: text, values, shared: section.endsWith('*') })));
       continue;
     }

@@ -1,23 +1,21 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { Subject, type Observable } from 'rxjs';
-import { steadyClock, type Clock } from '../clock';
+import { steadyClock, systemOffset, type Clock } from '../clock';
 import type { Layer } from '../config/layers';
-import { messageOf, UserError, type Notify } from '../errors';
+import { messageOf, UserError } from '../errors';
 import { secondsOf, type Stamp } from '../messages/common';
+import { type Notify } from '../notice';
 import { parameterLayers, splitArguments } from './arguments';
 import { loadRcl, QOS, type Node, type Publisher, type Rcl } from './rcl';
 
 /** Parameters that rcl and rclnodejs keep for themselves. */
 const RESERVED = /^(use_sim_time|start_type_description_service|qos_overrides)\b/;
-/** Smaller differences between the system clock and ours are the rounding of Date.now(). */
-const CLOCK_STEP_S = 0.005;
 
 /** Our place in the ROS graph. */
 export class RosNode {
   /** What navigation runs on: simulated time if use_sim_time is set, otherwise the steady clock. */
   readonly clock: Clock;
-  private offset = 0;
 
   private constructor(
     private readonly rcl: Rcl,
@@ -66,10 +64,7 @@ export class RosNode {
 
   /** ROS time less our clock's. It changes only when the system clock is stepped. */
   get timeOffset(): number {
-    if (this.simulatedTime) return 0;
-    const offset = Date.now() / 1000 - steadyClock();
-    if (Math.abs(offset - this.offset) > CLOCK_STEP_S) this.offset = offset;
-    return this.offset;
+    return this.simulatedTime ? 0 : systemOffset();
   }
 
   /** Read-only, since a mount that changed in flight would turn every bearing. What is not set is an empty string. */

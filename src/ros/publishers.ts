@@ -1,9 +1,9 @@
-import type { IqFrame } from '../array/frame';
-import type { Notify } from '../errors';
-import type { HealthPart } from '../health/health';
+import type { HealthPart } from '../health/part';
 import { header } from '../messages/common';
 import { frameMessage } from '../messages/inputs';
-import { OUTPUTS, type Layout, type Output } from '../messages/outputs';
+import { TOPICS, type Layout, type Topic } from '../messages/outputs';
+import type { Input } from '../navigation/input';
+import { type Notify } from '../notice';
 import type { Step } from '../pipeline/navigate';
 import { markers } from './markers';
 import { RosNode } from './node';
@@ -24,7 +24,8 @@ export interface PublishOptions {
 
 /** Everything that the node publishes. A message is built only if someone is listening. */
 export class Publishers {
-  private readonly outputs: { publisher: Publisher; output: Output }[];
+  readonly name = 'ros';
+  private readonly outputs: { publisher: Publisher; output: Topic }[];
   private readonly frames?: Publisher;
   private readonly diagnostics?: Publisher;
 
@@ -41,12 +42,15 @@ export class Publishers {
     ): Publisher | undefined => {
       if (RosNode.knows(type)) return ros.publisher(type, topic, qos);
       if (!missing.has(type))
-        notify(`${type} is not installed, so its topics are left out; build with colcon and source the workspace`);
+        notify(
+          'missing-type',
+          `${type} is not installed, so its topics are left out; build with colcon and source the workspace`,
+        );
       missing.add(type);
       return undefined;
     };
-    const outputs: [string, Output, (keyof typeof QOS)?][] = [
-      ...Object.entries(OUTPUTS),
+    const outputs: [string, Topic, (keyof typeof QOS)?][] = [
+      ...Object.entries(TOPICS),
       ['markers', { type: 'visualization_msgs/msg/MarkerArray', build: markers }],
     ];
     if (options.tf) {
@@ -61,11 +65,11 @@ export class Publishers {
     this.diagnostics = open('diagnostic_msgs/msg/DiagnosticArray', '/diagnostics', 'reliable');
   }
 
-  frame(frame: IqFrame): void {
-    this.frames?.publish(frameMessage(frame, frame.time + this.ros.timeOffset));
+  hear(input: Input): void {
+    if (input.kind === 'frame') this.frames?.publish(frameMessage(input.frame, input.frame.time + this.ros.timeOffset));
   }
 
-  step(step: Step): void {
+  take(step: Step): void {
     const time = step.frame.time + this.ros.timeOffset;
     for (const { publisher, output } of this.outputs) {
       const message = publisher.subscriptionCount > 0 && output.build(step, time, this.options.layout);
@@ -74,14 +78,14 @@ export class Publishers {
   }
 
   /** As REP 107 asks. */
-  health(parts: readonly HealthPart[]): void {
+  report(parts: readonly HealthPart[]): void {
     const { ros, options } = this;
-    const status = parts.map(({ name, level, message, values }) => ({
+    const status = parts.map(({ name, level, state, message, values }) => ({
       level: LEVELS[level],
       name: `${ros.fullName.slice(1)}: ${name}`,
       message,
       hardware_id: options.hardwareId,
-      values: Object.entries(values).map(([key, value]) => ({ key, value: String(value) })),
+      values: Object.entries({ state, ...values }).map(([key, value]) => ({ key, value: String(value) })),
     }));
     this.diagnostics?.publish({ header: header(ros.clock() + ros.timeOffset, ''), status });
   }

@@ -4,10 +4,11 @@ import { isIP } from 'node:net';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import type { AntennaArray } from '../array/antenna-array';
-import type { Notify } from '../errors';
+import type { WrapRule } from '../array/schedule';
 import { screen } from '../estimation/screen';
-import type { Health } from '../health/health';
+import { Drops, type HealthPart } from '../health/part';
 import { listenOn, type Endpoint } from '../link/network';
+import { type Notify } from '../notice';
 import type { Step } from '../pipeline/navigate';
 import { pointOf, workingsOf, type Point, type Snapshot } from './snapshot';
 
@@ -26,8 +27,16 @@ const HEADERS = {
   'x-content-type-options': 'nosniff',
 };
 
+/** What the page asks of the node. */
+export interface Watched {
+  health(): readonly HealthPart[];
+  wrapRule(): WrapRule | undefined;
+}
+
 /** Serves the live page. It takes nothing from a browser, skips one that is behind, and does no work while none is open. */
 export class View {
+  readonly name = 'page';
+  private readonly drops = new Drops();
   private readonly viewers = new Set<ServerResponse>();
   private readonly files = new Map(
     Object.entries(FILES).map(([path, [name, type]]) => [path, { type, body: readFileSync(join(__dirname, name)) }]),
@@ -43,25 +52,29 @@ export class View {
   private constructor(
     private readonly endpoint: Endpoint,
     private readonly array: AntennaArray,
-    private readonly health: Health,
+    private readonly node: Watched,
   ) {
     this.server.maxConnections = MAX_CONNECTIONS;
     this.server.maxRequestsPerSocket = 16;
   }
 
-  static async serve(endpoint: Endpoint, array: AntennaArray, health: Health, notify: Notify): Promise<View> {
-    const view = new View(endpoint, array, health);
+  static async serve(endpoint: Endpoint, array: AntennaArray, node: Watched, notify: Notify): Promise<View> {
+    const view = new View(endpoint, array, node);
     const { address, port, family } = await listenOn(view.server, endpoint);
     view.server.on('error', () => undefined).unref();
-    notify(`the live page is at http://${family === 'IPv6' ? `[${address}]` : address}:${port}/`);
+    notify('page', `the live page is at http://${family === 'IPv6' ? `[${address}]` : address}:${port}/`);
     return view;
   }
 
-  show(step: Step): void {
+  take(step: Step): void {
     if (this.viewers.size === 0) return;
     const point = pointOf(step);
     if (point && this.points.length < MAX_POINTS) this.points.push(point);
     if (!screen(step.frame)) this.latest = step;
+  }
+
+  health(): HealthPart | undefined {
+    return this.drops.health(this.name, 'a browser is behind, and is skipped');
   }
 
   close(): void {
@@ -112,14 +125,16 @@ export class View {
   }
 
   private send(): void {
-    const { latest, health } = this;
+    const { latest, node } = this;
     const snapshot: Snapshot = {
-      health: health.report(),
+      health: node.health(),
       points: this.points,
-      workings: latest && workingsOf(latest, health.wrapRule ?? 'spec', this.array),
+      workings: latest && workingsOf(latest, node.wrapRule() ?? 'spec', this.array),
     };
     [this.points, this.latest] = [[], undefined];
     const event = `data: ${JSON.stringify(snapshot, (_, value: unknown) => (typeof value === 'number' ? Math.round(value * 1e3) / 1e3 : value))}\n\n`;
-    for (const viewer of this.viewers) if (!viewer.writableNeedDrain) viewer.write(event);
+    for (const viewer of this.viewers)
+      if (viewer.writableNeedDrain) this.drops.add();
+      else viewer.write(event);
   }
 }

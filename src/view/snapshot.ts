@@ -3,8 +3,8 @@ import { wavenumber } from '../array/channels';
 import type { WrapRule } from '../array/schedule';
 import { degrees, scale, type Vec3 } from '../geometry/vector';
 import { samplePhases } from '../health/antennas';
-import type { HealthPart } from '../health/health';
 import { inspect } from '../health/inspection';
+import type { HealthPart } from '../health/part';
 import type { Step } from '../pipeline/navigate';
 
 /** One bearing, for the history and the map. */

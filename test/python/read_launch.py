@@ -15,6 +15,7 @@ STAND_INS = {
     },
     'launch.substitutions': {
         'LaunchConfiguration': defaults.__getitem__,
+        'PythonExpression': lambda parts: eval(''.join(parts)),
         'PathJoinSubstitution': lambda parts: os.path.join(*parts),
     },
     'launch_ros': {},

@@ -1,5 +1,5 @@
 // An autopilot whose every byte pymavlink writes and reads.
-const { testPython } = require('../../bench/support');
+const { testPython } = require('./product');
 const { DEG, plus, times } = require('./geometry');
 const { every, launch, script, until } = require('./process');
 

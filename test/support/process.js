@@ -6,7 +6,7 @@ const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 const { createInterface } = require('node:readline');
 const { setTimeout: sleep } = require('node:timers/promises');
-const { CLI, testPython } = require('../../bench/support');
+const { CLI, testPython } = require('./product');
 
 const ROOT = join(__dirname, '../..');
 const cleanUps = [];

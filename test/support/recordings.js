@@ -1,6 +1,6 @@
 const { readFileSync } = require('node:fs');
 const { join } = require('node:path');
-const { RECORDINGS, haveRecordings } = require('../../bench/support');
+const { RECORDINGS, haveRecordings } = require('./product');
 
 const recording = (name) => join(RECORDINGS, name);
 

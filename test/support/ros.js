@@ -1,7 +1,7 @@
 // The colcon build of scripts/test-setup.sh, and rclpy as the other side.
 const { execFileSync } = require('node:child_process');
 const { join } = require('node:path');
-const { testPython } = require('../../bench/support');
+const { testPython } = require('./product');
 const { rosOrientation } = require('./geometry');
 const { ROOT, every, launch, script, until } = require('./process');
 

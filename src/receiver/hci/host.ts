@@ -4,8 +4,8 @@ import { DEFAULT_PATTERN } from '../../array/antenna-array';
 import type { IqFrame, SwitchedSampling } from '../../array/frame';
 import { BoundedMap } from '../../bounded-map';
 import { steadyClock, type Clock } from '../../clock';
-import type { Notify } from '../../errors';
 import { UnfitDevice } from '../../link/link';
+import { type Notice, type Notify } from '../../notice';
 import { AirClock } from '../air-clock';
 import { matchTag, type ReceiverOptions } from '../decoder';
 import { commands, STATUS } from './commands';
@@ -101,7 +101,7 @@ class Host {
     }
     for (const command of [commands.setEventMask(), commands.setLeEventMask(), commands.setScanParameters()])
       await controller.demand(command);
-    this.notify(`scanning for ${options.tags?.length ? options.tags.join(', ') : 'any tag'}`);
+    this.notify('scanning', `scanning for ${options.tags?.length ? options.tags.join(', ') : 'any tag'}`);
     return { pattern, slotUs: options.slotUs ?? (rates & 4 ? 1 : 2) };
   }
 
@@ -128,14 +128,15 @@ class Host {
         sampling: false,
         lastReportAt: now,
       });
-      this.notify(`following ${tag}: ${Number((1 / intervalS).toFixed(1))} Hz, ${event.phy} PHY`);
+      this.notify('following', `following ${tag}: ${Number((1 / intervalS).toFixed(1))} Hz, ${event.phy} PHY`);
       if (intervalS > SLOW_INTERVAL_S)
         this.sayOnce(
+          'slow-beacon',
           `${tag} sends only every ${intervalS.toFixed(2)} s, too slow to land on; use "bluebearing beacon", or shorten its periodic interval`,
         );
     } else if (event.kind === 'sync-lost') {
       const sync = this.syncs.get(event.handle);
-      if (sync) this.notify(`lost ${sync.tag}; scanning`);
+      if (sync) this.notify('sync-lost', `lost ${sync.tag}; scanning`);
       this.syncs.delete(event.handle);
     }
     return event.kind === 'iq' ? this.stamped(event, this.clock() - event.wireS) : undefined;
@@ -148,6 +149,7 @@ class Host {
     sync.event = sync.event === undefined ? report.counter : sync.event + (((report.counter - sync.event) << 16) >> 16);
     if (report.fault === 'angle-of-departure')
       this.sayOnce(
+        'no-tones',
         `${sync.tag} sends angle-of-departure tones, which hold no bearing; build it with overlay-aoa.conf, or use "bluebearing beacon"`,
       );
     return frameOf(report, sync, sync.airClock.stamp(sync.event * sync.intervalS, arrived));
@@ -175,6 +177,7 @@ class Host {
         if (sync.event === undefined) {
           if (!options.tags?.length) this.shunnedUntil.set(sync.address, now + SHUN_S);
           this.sayOnce(
+            'no-tones',
             `no IQ reports from ${sync.tag}; check that it sends tones. Firmware with 16-bit reports needs --slot-us 2`,
           );
         }
@@ -207,9 +210,10 @@ class Host {
       const tag = tags?.length ? matchTag(tags, address, name) : address;
       const followed = [...this.syncs.values()].find((sync) => sync.address === address || sync.tag === tag);
       if (tag === undefined)
-        this.sayOnce(`ignoring ${address} (${name ?? 'no name'}), which is not among the tags asked for`);
+        this.sayOnce('other-tag', `ignoring ${address} (${name ?? 'no name'}), which is not among the tags asked for`);
       else if (!followed) return { ...advertisement, tag };
-      else if (followed.address !== address) this.sayOnce(`two beacons are named ${tag}; choose by address`);
+      else if (followed.address !== address)
+        this.sayOnce('other-tag', `two beacons are named ${tag}; choose by address`);
     }
     return undefined;
   }
@@ -228,12 +232,13 @@ class Host {
       throw new Error(`the controller refused to sync (status 0x${status.toString(16)})`);
     this.capacity = this.syncs.size;
     this.sayOnce(
+      'other-tag',
       `${next.tag} is heard too, but the firmware follows only ${this.capacity}; choose with --tag, or raise CONFIG_BT_PER_ADV_SYNC_MAX`,
     );
   }
 
-  private sayOnce(message: string): void {
-    if (!this.said.has(message)) this.notify(message);
+  private sayOnce(name: Notice['name'], message: string): void {
+    if (!this.said.has(message)) this.notify(name, message);
     this.said.set(message, true);
   }
 }

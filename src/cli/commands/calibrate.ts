@@ -1,0 +1,143 @@
+import { existsSync } from 'node:fs';
+import { stringify } from 'yaml';
+import { calibrateFrom } from '../../calibration/calibrate';
+import { flightSamples, standingSamples, type Heard, type Place } from '../../calibration/samples';
+import { pipelineOf, receiverOf } from '../../config/derive';
+import { CALIBRATION_VERSION, type Calibration, type Settings } from '../../config/schema';
+import { UserError } from '../../errors';
+import { mountAngles } from '../../geometry/frames';
+import { compose, inverse, toRotationVector } from '../../geometry/rotation';
+import { degrees, radians } from '../../geometry/vector';
+import type { Input } from '../../navigation/input';
+import type { MountedArray } from '../../navigation/installation';
+import { offlineBearings } from '../../node/offline';
+import { readRecording } from '../../node/recordings';
+import { settingsOf, type Request } from '../../node/settings';
+import type { PipelineSettings } from '../../pipeline/navigate';
+import { newOutputFile } from '../output-file';
+import { notify, printAll, say } from '../terminal';
+
+/** About two hours of flight. */
+const MAX_INPUTS = 500_000;
+
+function parseRecording(text: string): { path: string; place?: Place } {
+  const at = existsSync(text) ? -1 : text.lastIndexOf('@');
+  if (at < 0) return { path: text };
+  const [path, parts] = [text.slice(0, at), text.slice(at + 1).split(',')];
+  const numbers = parts.map((part) => (part.trim() === '' ? NaN : Number(part)));
+  const [a, b, c] = numbers;
+  if (
+    numbers.length > 3 ||
+    !numbers.every(Number.isFinite) ||
+    (numbers.length === 2 && Math.abs(b) > 90) ||
+    (numbers.length === 3 && Math.hypot(a, b, c) === 0)
+  ) {
+    throw new UserError(
+      `bad position in "${text}": expected FILE@AZIMUTH or FILE@AZIMUTH,ELEVATION in degrees, or FILE@X,Y,Z in metres from the array`,
+    );
+  }
+  return {
+    path,
+    place:
+      numbers.length === 3
+        ? { offset: [a, b, c] }
+        : { azimuth: radians(a), elevation: numbers.length === 2 ? radians(b) : undefined },
+  };
+}
+
+/** Bearings in the array frame, with no calibration applied, and everything else that was recorded. */
+async function read(
+  path: string,
+  settings: Settings,
+  pipeline: PipelineSettings,
+  mounted: MountedArray,
+): Promise<{ heard: Heard[]; others: Input[] }> {
+  const heard: Heard[] = [];
+  const others: Input[] = [];
+  const frames = async function* (): AsyncGenerator<Input[]> {
+    for await (const inputs of readRecording(path, receiverOf(settings), notify)) {
+      for (const input of inputs) if (input.kind === 'attitude' || input.kind === 'gnss') others.push(input);
+      if (heard.length + others.length > MAX_INPUTS) {
+        say(`${path}: only the first ${MAX_INPUTS} messages are used`);
+        return;
+      }
+      yield inputs.filter(
+        (input) => input.kind === 'frame' && (!settings.arrays || input.frame.array === mounted.name),
+      );
+    }
+  };
+  const installation = {
+    ...pipeline.installation,
+    arrayOn: 'ground',
+    onDeck: false,
+    arrays: [{ ...mounted, channelOffsets: undefined }],
+  } as const;
+  for await (const bearings of offlineBearings(frames(), { ...pipeline, installation, latencyS: 0 })) {
+    for (const bearing of bearings) {
+      const { time, frequencyMhz, tag } = bearing.frame;
+      if (bearing.status === 'ok') heard.push({ time, frequencyMhz, tag, losArray: bearing.losArray });
+    }
+  }
+  return { heard, others };
+}
+
+const round = (value: number, digits: number): number => Number(value.toFixed(digits)) + 0;
+
+export async function calibrate(request: Request, given: readonly string[], output: string): Promise<void> {
+  const recordings = given.map(parseRecording);
+  const settings = await settingsOf(request, notify, recordings[0].path);
+  const pipeline = pipelineOf(settings);
+  const { installation } = pipeline;
+  const mounted = installation.arrays.find(
+    ({ name }) => installation.arrays.length === 1 || name === settings.array_name,
+  );
+  if (!mounted) throw new UserError('there are several arrays; say which to calibrate with --array-name');
+  const write = newOutputFile(output);
+  const flown = recordings.some(({ place }) => !place);
+  if (flown && recordings.length > 1)
+    throw new UserError('give one flight, or recordings that each have the position of the tag after an @');
+
+  const sets = [];
+  for (const { path, place } of recordings) {
+    const { heard, others } = await read(path, settings, pipeline, mounted);
+    if (heard.length === 0) say(`${path} gives no bearings, and is left out; "bluebearing check" says why`);
+    else
+      sets.push(
+        place
+          ? standingSamples(heard, place, mounted)
+          : flightSamples(heard, others, {
+              installation,
+              mounted,
+              origin: settings.origin,
+              padNed: settings.pad_position_m,
+            }),
+      );
+  }
+  const result = calibrateFrom(sets, mounted.carrierFromArray, pipeline.latencyS);
+
+  const [heading, elevation, twist] = mountAngles(result.carrierFromArray).map((angle) => round(angle, 3));
+  const calibration: Calibration = {
+    version: CALIBRATION_VERSION,
+    boresight: [heading, elevation],
+    twist_deg: twist,
+    latency_s: result.latencyS === undefined ? undefined : round(result.latencyS, 4),
+    channel_offsets: Object.fromEntries(
+      [...result.channelOffsets].map(([mhz, [x, y]]) => [mhz, [round(x, 5), round(y, 5)]]),
+    ),
+  };
+  await write(stringify(calibration, { collectionStyle: 'any' }).replace(/:\n\s+- (\S+)\n\s+- (\S+)/g, ': [$1, $2]'));
+
+  const turn = toRotationVector(compose(result.carrierFromArray, inverse(mounted.carrierFromArray))).map((angle) =>
+    degrees(angle).toFixed(2),
+  );
+  const { before, after } = result.heldOut;
+  const lines = [
+    `mount            --boresight ${heading},${elevation} --twist-deg ${twist}, to ±${degrees(result.sigma).toFixed(2)}°`,
+    `correction       ${turn[2]}° in heading${result.headingOnly ? '; azimuths alone cannot show pitch or twist, which stay as given' : `, ${turn[1]}° about y, ${turn[0]}° about x`}`,
+    `latency          ${result.latencyS === undefined ? 'not found: it needs motion that changes' : `${(1000 * result.latencyS).toFixed(0)} ms`}`,
+    `channel offsets  ${result.channelOffsets.size > 0 ? `${result.channelOffsets.size} channels` : 'left out: they did not help on held-out data'}`,
+    `held-out error   ${degrees(before).toFixed(2)}° before, ${degrees(after).toFixed(2)}° after (RMS)${after > before ? '; the mount as given did better, so keep that' : ''}`,
+    `wrote ${output}; use it with --calibration`,
+  ];
+  await printAll(`${lines.join('\n')}\n`);
+}

@@ -1,0 +1,39 @@
+import { pipelineOf, receiverOf } from '../../config/derive';
+import { UserError } from '../../errors';
+import { REJECTIONS, type RejectionReason } from '../../estimation/rejection';
+import { offlineBearings } from '../../node/offline';
+import { readRecording, sizeOf } from '../../node/recordings';
+import { settingsOf, type Request } from '../../node/settings';
+import { BEARING_COLUMNS, bearingRow, csvHeader, csvLine, jsonLine } from '../rows';
+import { notify, printAll, say, tally } from '../terminal';
+
+const PROGRESS_MS = 1000;
+
+export async function estimate(request: Request, path: string): Promise<void> {
+  const settings = await settingsOf(request, notify, path);
+  const { format = 'jsonl' } = settings;
+  if (format === 'text') throw new UserError('estimate writes --format jsonl, csv or none');
+  const size = sizeOf(path);
+  const totals = new Map<string, number>();
+  let [bytes, index, shownAt] = [0, 0, performance.now()];
+  const batches = readRecording(path, receiverOf(settings), notify, (count) => (bytes += count));
+
+  for await (const bearings of offlineBearings(batches, {
+    ...pipelineOf(settings),
+    onWrapRule: (rule) => say(`wrap rule: ${rule}`),
+  })) {
+    let text = format === 'csv' && index === 0 && bearings.length > 0 ? `${csvHeader(BEARING_COLUMNS)}\n` : '';
+    for (const bearing of bearings) {
+      totals.set(bearing.status, (totals.get(bearing.status) ?? 0) + 1);
+      const row = bearingRow(index++, bearing);
+      if (format !== 'none') text += `${format === 'csv' ? csvLine(row, BEARING_COLUMNS) : jsonLine(row)}\n`;
+    }
+    if (text && !(await printAll(text))) return;
+    if (performance.now() - shownAt < PROGRESS_MS) continue;
+    shownAt = performance.now();
+    say(`${index} reports so far${size > 0 ? `, ${Math.round((100 * bytes) / size)}%` : ''}`);
+  }
+  if (index === 0) throw new UserError(`${path} has no reports from the tags asked for; check --tag`);
+  say(tally(totals));
+  for (const status of totals.keys()) if (status !== 'ok') say(`  ${status}: ${REJECTIONS[status as RejectionReason]}`);
+}

@@ -1,0 +1,23 @@
+import { runNode } from '../../node/running';
+import type { Request } from '../../node/settings';
+import { Console } from '../console';
+import { onSignal } from '../signals';
+import { notify, out } from '../terminal';
+
+export async function run(request: Request): Promise<void> {
+  let terminal: Console | undefined;
+  let onlyOutput = true;
+  const stopped = new Promise<void>((stop) => {
+    onSignal(stop, () => onlyOutput);
+    out.on('error', () => onlyOutput && stop());
+  });
+  const node = await runNode(request, {
+    notify,
+    output({ format, mavlink, ros, record, view }) {
+      onlyOutput = !(mavlink ?? record) && !ros && !view;
+      return (terminal = new Console(format));
+    },
+  });
+  void stopped.then(() => node.stop());
+  terminal?.summarise(await node.ended);
+}

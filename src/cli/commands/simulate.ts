@@ -1,0 +1,71 @@
+import { createServer } from 'node:net';
+import type { Duplex } from 'node:stream';
+import { steadyClock } from '../../clock';
+import type { Key, Settings } from '../../config/schema';
+import { UserError } from '../../errors';
+import { parseEndpoint } from '../../link/address';
+import { listenOn } from '../../link/network';
+import { recordScene } from '../../node/scene-recording';
+import { settingsOf, type Request } from '../../node/settings';
+import { sceneInputs } from '../../node/simulated';
+import { virtualAir, type Air } from '../../node/virtual-air';
+import { toJsonLine } from '../../receiver/text/json-lines';
+import { openPseudoTerminal } from '../../simulation/pseudo-terminal';
+import { VirtualController } from '../../simulation/virtual-controller';
+import { untilStopped } from '../signals';
+import { notify, print, printAll, say } from '../terminal';
+
+const TICK_MS = 2;
+const MAX_UNSENT_BYTES = 4096;
+
+export async function simulate(request: Request): Promise<void> {
+  const given = await settingsOf(request, notify);
+  // A configuration's source, recording and page belong to the run that this stands in for.
+  const own = (key: Key): object => (request.given.values[key] === undefined ? { [key]: undefined } : {});
+  const settings: Settings = { ...given, ...own('source'), ...own('record'), ...own('format'), ...own('listen') };
+  const { record, format, source, listen } = settings;
+  if (format !== undefined && format !== 'jsonl') throw new UserError('simulate writes frames only as --format jsonl');
+  if ((record ?? format) && (source ?? listen))
+    throw new UserError(
+      '--record and --format write a simulated scene, and serve nothing; leave out --source and --listen',
+    );
+  if (record) return recordScene(settings, record).then(() => say(`wrote ${record}`));
+  if (!format) return serve(settings, await virtualAir(settings, notify));
+  for (const inputs of sceneInputs(settings, settings.duration_s)) {
+    const text = inputs.map((input) => (input.kind === 'frame' ? `${toJsonLine(input.frame)}\n` : '')).join('');
+    if (text && !(await printAll(text))) return;
+  }
+}
+
+/** Prints the source to give a host, and plays a board until stopped. */
+async function serve(settings: Settings, { tags, firmware, flags }: Air): Promise<void> {
+  const stopped = untilStopped(settings.duration_s);
+  const start = steadyClock();
+  let host: Duplex | undefined;
+  const controller = new VirtualController(tags, firmware, (packet) => {
+    if (host?.writable && host.writableLength < MAX_UNSENT_BYTES) host.write(packet);
+  });
+  const attach = (stream: Duplex): void => {
+    host?.destroy();
+    host = stream.on('data', (bytes: Buffer) => controller.receive(bytes)).on('error', () => undefined);
+  };
+
+  const server = createServer({ noDelay: true }, attach);
+  const endpoint = settings.listen === undefined ? undefined : parseEndpoint(settings.listen);
+  let source: string;
+  if (endpoint) {
+    const { port } = await listenOn(server, endpoint);
+    source = `tcp:${endpoint.host}:${port}`;
+  } else {
+    const { path, stream } = await openPseudoTerminal();
+    attach(stream);
+    source = path;
+  }
+  print(source);
+  say(`a virtual controller is ready; in another terminal: bluebearing run --source ${source}${flags}`);
+  const ticking = setInterval(() => controller.advance(steadyClock() - start), TICK_MS);
+  await stopped;
+  clearInterval(ticking);
+  host?.destroy();
+  server.close();
+}

@@ -1,0 +1,41 @@
+import type { Clock } from '../clock';
+import { arrayOf, layoutOf, replayedSettings } from '../config/derive';
+import type { Settings } from '../config/schema';
+import { parseEndpoint } from '../link/address';
+import type { Notify } from '../notice';
+import type { Recorder } from '../recording/recorder';
+import type { RosNode } from '../ros/node';
+import { Publishers } from '../ros/publishers';
+import type { Watched } from '../view/server';
+import type { Output } from './output';
+
+const VIEW_PORT = '8080';
+
+export interface Wiring {
+  readonly sourceName: string;
+  readonly ros?: RosNode;
+  readonly clock: Clock;
+  readonly notify: Notify;
+  readonly watched: Watched;
+}
+
+export async function openRecorder(settings: Settings, path: string, clock: Clock): Promise<Recorder> {
+  const { record_file_s: fileS, record_limit_mb: limitMb } = settings;
+  return (await import('../recording/recorder.js')).Recorder.create(
+    { path, fileS, limitBytes: 1e6 * limitMb, settings: replayedSettings(settings), layout: layoutOf(settings) },
+    clock,
+  );
+}
+
+/** The outputs that the settings ask for, other than the autopilot. Each one's code is loaded only if it is. */
+export async function* openOutputs(
+  settings: Settings,
+  { sourceName, ros, clock, notify, watched }: Wiring,
+): AsyncGenerator<Output> {
+  const { publish_frames: frames, publish_tf: tf, best_effort: bestEffort, record } = settings;
+  const page = settings.view ? parseEndpoint(settings.listen ?? VIEW_PORT) : undefined;
+  if (ros)
+    yield new Publishers(ros, { layout: layoutOf(settings), frames, tf, bestEffort, hardwareId: sourceName }, notify);
+  if (page) yield (await import('../view/server.js')).View.serve(page, arrayOf(settings), watched, notify);
+  if (record) yield openRecorder(settings, record, clock);
+}

@@ -1,0 +1,84 @@
+import { statSync } from 'node:fs';
+import { extname } from 'node:path';
+import { concatMap, identity, map, repeat, type Observable } from 'rxjs';
+import type { Clock } from '../clock';
+import { receiverOf } from '../config/derive';
+import type { Settings } from '../config/schema';
+import { UserError } from '../errors';
+import { parseAddress, type Address } from '../link/address';
+import type { Keeper } from '../link/link';
+import type { Telemetry } from '../mavlink/telemetry';
+import type { Input } from '../navigation/input';
+import { liveFrames } from '../receiver/live';
+import type { RosNode } from '../ros/node';
+import { readRecording, selectTag, sizeOf } from './recordings';
+import { replay } from './replay';
+import { framesAt, sceneInputs, worldOf } from './simulated';
+
+export interface Source {
+  readonly name: string;
+  readonly inputs: Observable<Input>;
+}
+
+/** Undefined for a recording. With `wait`, a path that is not there yet, and is not named like a file, is a device. */
+export function boardAddress(source: string, wait = false): Address | undefined {
+  const address = parseAddress(source);
+  if (address?.kind === 'tcp') return address;
+  if (/^(tcp|udpin|udpout):/.test(source))
+    throw new UserError(`bad source "${source}": a remote array is tcp:HOST:PORT`);
+  if (address?.kind !== 'serial' || sizeOf(source) > 0) return undefined;
+  try {
+    return statSync(address.path).isCharacterDevice() ? address : undefined;
+  } catch {
+    return address.path.startsWith('/dev/') || address.baud || (wait && !extname(source)) ? address : undefined;
+  }
+}
+
+export async function openSource(
+  settings: Settings,
+  clock: Clock,
+  keeper: Keeper,
+  peers: { ros?: RosNode; telemetry?: Telemetry; own?: Observable<Input> },
+): Promise<Source> {
+  const { source, ros, mavlink, view, record } = settings;
+  const receiver = receiverOf(settings);
+  const named = (input: Input): Input =>
+    input.kind === 'frame' && !input.frame.array
+      ? { kind: 'frame', frame: { ...input.frame, array: settings.array_name } }
+      : input;
+  if (peers.own)
+    return { name: 'the caller', inputs: peers.own.pipe(concatMap((input) => selectTag(named(input), receiver))) };
+  if (source === undefined) {
+    const endless = settings.loop ?? (ros || view || mavlink !== undefined || settings.duration_s !== undefined);
+    return {
+      name: 'the simulation',
+      inputs: replay(() => sceneInputs(settings, endless ? Infinity : undefined), clock),
+    };
+  }
+  const { telemetry } = peers;
+  if (source === 'ros' && peers.ros) {
+    const { from, inputs } = (await import('../ros/subscriptions.js')).frameInput(peers.ros);
+    return { name: from, inputs: inputs.pipe(concatMap((input) => selectTag(input, receiver))) };
+  }
+  if (source === 'sitl' && telemetry) {
+    const { sitlTruth } = await import('../mavlink/sitl.js');
+    const world = worldOf(settings);
+    const truths = sitlTruth(telemetry, settings.rate_hz, settings.pad_position_m, settings.origin);
+    return {
+      name: "the simulator's SIM_STATE",
+      inputs: truths.pipe(concatMap((truth) => framesAt(world, clock() - telemetry.delayS, truth))),
+    };
+  }
+
+  const address = boardAddress(source, keeper.wait);
+  if (address) {
+    const frames = liveFrames(source, address, receiver, clock, keeper);
+    return {
+      name: source,
+      inputs: frames.pipe(concatMap((frame) => selectTag(named({ kind: 'frame', frame }), receiver))),
+    };
+  }
+  const again = sizeOf(source) > 0 && (settings.loop ?? (view && !ros && !mavlink && !record));
+  const once = replay(() => readRecording(source, receiver, keeper.notify), clock);
+  return { name: source, inputs: once.pipe(map(named), again ? repeat({ delay: 100 }) : identity) };
+}

@@ -1,0 +1,43 @@
+import { mean } from '../statistics';
+
+export const WATCH_MS = 200;
+/** A watch that is this late shows that the program itself was stalled. */
+const STALL_S = 0.4;
+const WAITS_KEPT = 32;
+/** Before a sender has shown its pace. */
+const ASSUMED_WAIT_S = 0.1;
+
+/**
+ * Tells which reports have waited in a buffer, where they carry no time of their own. After a stall, ours or the
+ * link's, the backlog comes in a rush; reports are fresh again once one of them has had to be waited for.
+ */
+export class Backlog {
+  private readonly waits: number[] = [];
+  private awakeAt?: number;
+  private reportAt?: number;
+  private behind = false;
+
+  /** Call it every {@link WATCH_MS}. */
+  watch(now: number): void {
+    const stalled = now - (this.awakeAt ?? now) > STALL_S;
+    this.awakeAt = now;
+    // The time spent stalled is no wait for a report.
+    if (stalled) [this.behind, this.reportAt] = [true, undefined];
+  }
+
+  /** Whether the report that arrives now is one of a backlog. */
+  holds(now: number): boolean {
+    this.watch(now);
+    const { waits, reportAt } = this;
+    this.reportAt = now;
+    if (reportAt === undefined) return this.behind;
+    const wait = now - reportAt;
+    // The third longest, so that a beacon's bursts are usual and a stall or two is not.
+    const usual = waits.toSorted((a, b) => b - a).at(2) ?? ASSUMED_WAIT_S;
+    if (wait > 2 * usual + ASSUMED_WAIT_S) this.behind = true;
+    else if (wait > (waits.length > 0 ? Math.min(usual, mean(waits)) : usual) / 2) this.behind = false;
+    else if (this.behind) return true;
+    if (waits.push(wait) > WAITS_KEPT) waits.shift();
+    return this.behind;
+  }
+}

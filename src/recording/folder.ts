@@ -1,0 +1,75 @@
+import { createReadStream } from 'node:fs';
+import { lstat, mkdir, readdir, rm, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { fileError } from '../errors';
+import { sum } from '../statistics';
+
+/** The number orders them: a computer with no battery for its clock may start in any year. */
+const OUR_NAME = /^bluebearing-(\d{6,12})-\d{8}T\d{6}Z\.mcap$/;
+/** A file's own name is within this many bytes of its start. */
+const NAME_WITHIN_BYTES = 256;
+/** No file takes more than this share of the limit, so that deleting one does not lose nearly all. */
+const FILE_SHARE = 1 / 8;
+
+const numberOf = (name: string): number => Number(OUR_NAME.exec(name)?.[1] ?? 0);
+
+/** A folder of numbered, dated recordings, kept under a size. */
+export class RecordingFolder {
+  /** What is not ours leaves no room. */
+  crowded = false;
+  readonly fileLimitBytes: number;
+
+  private constructor(
+    readonly path: string,
+    private readonly limitBytes: number,
+    private lastNumber: number,
+  ) {
+    this.fileLimitBytes = FILE_SHARE * limitBytes;
+  }
+
+  /** Undefined unless the path is a folder, or ends with a slash. */
+  static async at(path: string, limitBytes: number): Promise<RecordingFolder | undefined> {
+    if (!path.endsWith('/') && !(await stat(path).catch(() => undefined))?.isDirectory()) return undefined;
+    try {
+      await mkdir(path, { recursive: true });
+      const last = (await readdir(path)).reduce((highest, name) => Math.max(highest, numberOf(name)), 0);
+      return new RecordingFolder(path, limitBytes, last);
+    } catch (error) {
+      throw fileError('write', path, error);
+    }
+  }
+
+  nextPath(): string {
+    const date = new Date().toISOString().replace(/[-:]|\.\d+/g, '');
+    return join(this.path, `bluebearing-${String(++this.lastNumber).padStart(6, '0')}-${date}.mcap`);
+  }
+
+  /** Deletes our oldest recordings until one more fits. */
+  async makeRoom(): Promise<void> {
+    await mkdir(this.path, { recursive: true });
+    const files = await Promise.all(
+      (await readdir(this.path)).map(async (name) => {
+        const found = await lstat(join(this.path, name)).catch(() => undefined);
+        return found?.isFile() ? [{ name, size: found.size }] : [];
+      }),
+    );
+    let excess = sum(files.flat().map(({ size }) => size)) + this.fileLimitBytes - this.limitBytes;
+    for (const { name, size } of files.flat().sort((a, b) => numberOf(a.name) - numberOf(b.name))) {
+      if (excess <= 0) break;
+      if (!(await this.isOurs(name))) continue;
+      await rm(join(this.path, name), { force: true });
+      excess -= size;
+    }
+    this.crowded = excess > 0;
+  }
+
+  /** Each of ours states its own name, so one that is renamed to be kept, or another's of a like name, is safe. */
+  private async isOurs(name: string): Promise<boolean> {
+    if (!OUR_NAME.test(name)) return false;
+    const start = await buffer(createReadStream(join(this.path, name), { end: NAME_WITHIN_BYTES })).catch(
+      () => undefined,
+    );
+    return start?.includes(name) ?? false;
+  }
+}

@@ -1,0 +1,105 @@
+const { pipelineOf } = require('../../dist/config/derive');
+const { resolveSettings } = require('../../dist/config/layers');
+const { offlineBearings } = require('../../dist/node/offline');
+const { diagnose } = require('../../dist/health/diagnosis');
+const { recordedFrames, recordedTruth } = require('../support/product');
+const { ROW_BY_ROW, asFrame, jsonLines, normal, series } = require('../support/board');
+const { cli, scratch } = require('../support/process');
+const { recordedReports, recording, withRecordings } = require('../support/recordings');
+
+async function faultsIn(frames) {
+  const settings = pipelineOf(await resolveSettings([]));
+  const [outcomes, rules] = [[], []];
+  const batches = [frames.map((frame) => ({ kind: 'frame', frame }))];
+  for await (const batch of offlineBearings(batches, { ...settings, onWrapRule: (rule) => rules.push(rule) }))
+    outcomes.push(...batch);
+  const { findings } = diagnose(outcomes, settings.array, rules.at(-1));
+  return findings.filter(({ level }) => level === 'fault').map(({ name }) => name);
+}
+
+withRecordings('check, on real recordings', () => {
+  const altered = (change) => recordedReports().map((line, n) => ({ ...line, ...change(line, n) }));
+  const eachSample = (change) =>
+    altered(({ iq, pattern }) => ({
+      iq: iq.map((pair, n) => change(pair, pattern[n < 8 ? 0 : 1 + ((n - 8) % (pattern.length - 1))], n)),
+    }));
+  const check = (reports) => cli('check', scratch('altered.jsonl', jsonLines(reports)));
+
+  test('reports the figures of a healthy one, and exits 0', async () => {
+    const { code, lines } = await cli('check', recording('corners-1M-max-m45.btsnoop'));
+    expect([code, lines.at(-1)]).toEqual([0, 'healthy']);
+    for (const figure of [
+      /^rate +\d/,
+      /^loss +\d/,
+      /^RSSI +-\d\d dBm/,
+      /^CFO +9\.5\d kHz/,
+      /^signal to noise +[12]\d/,
+      /^wrap rule +skip-reference/,
+    ])
+      expect(lines).toContainEqual(expect.stringMatching(figure));
+    expect(lines.filter((line) => /^ID \d+ \(patch \d+\) +level .* jitter/.test(line))).toHaveLength(12);
+  });
+
+  test('raises no false alarm on any healthy one', async () => {
+    for (const { file } of recordedTruth().filter((truth) => /^(corners|ring)/.test(truth.file)))
+      expect([file, await faultsIn(recordedFrames(file))]).toEqual([file, []]);
+  });
+
+  test.each([
+    ['swapped I and Q', /print I first/, () => eachSample(([i, q]) => [q, i])],
+    ['wrong PHY', /--phy 1M/, () => altered(() => ({ phy: '2M' }))],
+    ['wrong slot', /--slot-us 1/, () => altered(() => ({ slotUs: 2 }))],
+    ['wrong pattern', /--pattern/, () => altered(() => ({ pattern: ROW_BY_ROW }))],
+    [
+      'wrong pattern',
+      /--pattern/,
+      () => altered(({ pattern: [first, ...rest] }) => ({ pattern: [first, ...rest.slice(2), ...rest.slice(0, 2)] })),
+    ],
+    [
+      'dead antenna',
+      /ID 9 \(patch 4\)/,
+      () => eachSample((pair, id) => (id === 9 ? pair.map(() => Math.round(normal())) : pair)),
+    ],
+    [
+      'saturation',
+      /lower its power/,
+      () => eachSample((pair) => pair.map((part) => (Math.abs(12 * part) > 127 ? -128 : 12 * part))),
+    ],
+    ['short reports', /160 µs/, () => altered(({ iq }) => ({ iq: iq.slice(0, 14) }))],
+    [
+      'slow beacon',
+      /bluebearing beacon/,
+      () => altered((_, n) => ({ time: 2.4 * Math.floor(n / 5) + 0.002 * (n % 5) })),
+    ],
+    [
+      '8-bit samples read as 16-bit',
+      /int8_t/,
+      () =>
+        altered(({ iq }) => {
+          const memory = new Int8Array(4 * iq.length).map((_, n) => iq.flat()[n] ?? (n * 37) % 251);
+          return { iq: iq.map((_, n) => [...new Int16Array(memory.buffer, 4 * n, 2)]) };
+        }),
+    ],
+  ])('names %s, and the fix', async (name, fix, reports) => {
+    const { code, lines } = await check(reports());
+    const faults = lines.filter((line) => line.startsWith('FAULT'));
+    expect([code, faults]).toEqual([1, [expect.stringContaining(`FAULT ${name}: `)]]);
+    expect(faults[0]).toMatch(fix);
+  });
+
+  test('names an ambiguous pattern, and no switching whether or not the pattern admits it', async () => {
+    const single = recordedFrames('single-1M.btsnoop');
+    const claiming = single.map((frame) => ({ ...frame, sampling: { slotUs: 1, pattern: ROW_BY_ROW } }));
+    expect(await faultsIn(recordedFrames('rows-1M-max-m30.btsnoop'))).toEqual(['ambiguous pattern']);
+    expect([await faultsIn(single), await faultsIn(claiming)]).toEqual([['no switching'], ['no switching']]);
+  });
+});
+
+test('a tag dead ahead of a sound array is not mistaken for a fault', async () => {
+  expect(await faultsIn(series(50, [0.03, 0, 1]).map(asFrame))).toEqual([]);
+});
+
+test('a tone on the 2M PHY that is called 1M is named', async () => {
+  const frames = series(50, [0.3, 0, 1], { phy: '2M' }).map((line) => asFrame({ ...line, phy: '1M' }));
+  expect(await faultsIn(frames)).toEqual(['wrong PHY']);
+});

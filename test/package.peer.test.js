@@ -1,0 +1,60 @@
+const { cpSync, readFileSync, readdirSync, writeFileSync } = require('node:fs');
+const { join } = require('node:path');
+const { parse } = require('yaml');
+const { testPython } = require('./support/product');
+const { jsonLines, series } = require('./support/board');
+const { ROOT, kept, scratch, succeed } = require('./support/process');
+
+jest.setTimeout(400_000);
+
+/** A machine that has no ROS. */
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^(ROS_|AMENT_|npm_(?!config_(registry|cache)))/.test(name)),
+);
+
+async function install(from) {
+  const cwd = scratch();
+  writeFileSync(join(cwd, 'package.json'), '{}');
+  await succeed('npm', ['install', from, '--prefer-offline', '--no-audit', '--no-fund'], { cwd, env });
+  const bluebearing = (...args) => succeed(join(cwd, 'node_modules/.bin/bluebearing'), args, { cwd, env });
+  const { stderr } = await bluebearing('run', '--duration-s', 1, '--record', 'descent.mcap', '--view', '--listen', 0);
+  expect(stderr).toMatch(/[1-9]\d* landing targets sent/);
+  expect(kept((await bluebearing('estimate', 'descent.mcap')).rows).length).toBeGreaterThan(3);
+  return cwd;
+}
+
+test("the tarball installs and runs, and the manual's example compiles against its types and gives bearings", async () => {
+  const folder = scratch();
+  const { lines } = await succeed('npm', ['pack', '--ignore-scripts', '--pack-destination', folder], {
+    cwd: ROOT,
+    env,
+  });
+  const cwd = await install(join(folder, lines.at(-1)));
+  writeFileSync(
+    join(cwd, 'example.mts'),
+    /```ts\n([^]*?)```/.exec(readFileSync(join(ROOT, 'docs/library.md'), 'utf8'))[1],
+  );
+  writeFileSync(join(cwd, 'capture.btsnoop'), jsonLines(series(3, [-1, 0, 1], { noise: 0 })));
+  await succeed(join(ROOT, 'node_modules/.bin/tsc'), ['--strict', '--module', 'node20', 'example.mts'], { cwd });
+  expect((await succeed(process.execPath, ['example.mjs'], { cwd })).lines.at(-1)).toBe('azimuth 0.79 rad');
+});
+
+test('a git URL installs and runs', async () => {
+  const cwd = scratch();
+  for (const name of readdirSync(ROOT).filter((each) => !['.git', '.test-env', 'node_modules', 'dist'].includes(each)))
+    cpSync(join(ROOT, name), join(cwd, name), { recursive: true });
+  await succeed(
+    'bash',
+    ['-ec', 'git init -q; git add .; git -c user.name=test -c user.email=test@test.invalid commit -qm all'],
+    { cwd },
+  );
+  await install(`git+file://${cwd}`);
+});
+
+test('the Dockerfile passes hadolint and is not root, and the compose file names launch files that exist', async () => {
+  const dockerfile = join(ROOT, 'docker/Dockerfile');
+  await succeed(join(testPython, '../hadolint'), [dockerfile]);
+  expect(readFileSync(dockerfile, 'utf8').match(/^USER .*/gm)).toEqual(['USER 10001']);
+  const { services } = parse(readFileSync(join(ROOT, 'docker/compose.yaml'), 'utf8'));
+  for (const { command } of Object.values(services)) expect(readdirSync(join(ROOT, 'launch'))).toContain(command[3]);
+});

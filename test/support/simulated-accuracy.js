@@ -1,0 +1,122 @@
+// The estimator's accuracy on simulated reports.
+const { inv, multiply, transpose } = require('mathjs');
+const { NORDIC_12_PATCH, channelFrequencyMhz, mount } = require('../..');
+const { DEFAULT_PATTERN } = require('../../dist/array/antenna-array');
+const { directionOf, elevationOf } = require('../../dist/geometry/frames');
+const { trace } = require('../../dist/geometry/matrix');
+const { inverse, rotate } = require('../../dist/geometry/rotation');
+const { angleBetween, degrees, radians, scale } = require('../../dist/geometry/vector');
+const { SimulatedRadio } = require('../../dist/simulation/radio');
+const { Random } = require('../../dist/simulation/random');
+const { mean, rms } = require('../../dist/statistics');
+const { bearingsOf } = require('./product');
+
+const FAR_M = 500;
+const LOUD_DBM = 80;
+
+/** Reports from directions spread evenly within 60° of boresight, on any channel, with a CFO anywhere in ±150 kHz. */
+function trials(count, options) {
+  const radio = new SimulatedRadio({ powerDbm: LOUD_DBM, ...options });
+  const random = new Random(7);
+  return Array.from({ length: count }, (_, time) => {
+    const los = directionOf(random.uniform(-Math.PI, Math.PI), Math.asin(random.uniform(0.5, 1)));
+    return { ...radio.receive({ time, tagNed: scale(los, FAR_M), cfoHz: random.uniform(-150e3, 150e3) }), los };
+  });
+}
+
+const keptOf = (frames, method) => bearingsOf(frames, { method }).filter(({ status }) => status === 'ok');
+const errorDeg = ({ losArray, frame }) => degrees(angleBetween(losArray, frame.los));
+
+function weakSignal(count, pattern, method, snrDb = 0) {
+  const kept = keptOf(trials(count, { pattern, snrDb }), method);
+  return { kept: kept.length / count, wrong: kept.filter((bearing) => errorDeg(bearing) > 15).length / kept.length };
+}
+
+/**
+ * The Cramér-Rao bound on the squared angle error, from the model alone: sample n has the phase
+ * φ + ω·t + k·(x·u + y·v), in complex Gaussian noise, with φ, ω, u and v all unknown.
+ */
+function bound({ los: [u, v, w], channel }, snrDb) {
+  const k = (2 * Math.PI * channelFrequencyMhz(channel)) / 299.792458;
+  const slopes = Array.from({ length: 82 }, (_, n) => {
+    const [x, y] = NORDIC_12_PATCH.get(DEFAULT_PATTERN[n < 8 ? 0 : (n - 7) % 12]);
+    return [1, n < 8 ? n : 2 * n - 7, k * x, k * y];
+  });
+  const covariance = inv(multiply(2 * 10 ** (snrDb / 10), multiply(transpose(slopes), slopes)));
+  const [uu, uv, vv] = [covariance[2][2], covariance[2][3], covariance[3][3]];
+  return uu + vv + (u * u * uu + 2 * u * v * uv + v * v * vv) / (w * w);
+}
+
+function againstBound(count, snrDb, method) {
+  const kept = keptOf(trials(count, { snrDb }), method);
+  return {
+    kept: kept.length / count,
+    errorDeg: rms(kept.map(errorDeg)),
+    boundDeg: degrees(Math.sqrt(mean(kept.slice(0, 500).map(({ frame }) => bound(frame, snrDb))))),
+    errorOverSigma: rms(kept.map((bearing) => errorDeg(bearing) / degrees(Math.sqrt(trace(bearing.covarianceArray))))),
+  };
+}
+
+/** Estimated against true elevation, straight ahead at 2480 MHz. `method` may also be 'two-ray'. */
+function elevationSweep({
+  heightM,
+  pitchDeg = 10,
+  reflection,
+  fromDeg = 3,
+  toDeg = 25,
+  stepDeg,
+  method,
+  ...radioOptions
+}) {
+  const radio = new SimulatedRadio({ powerDbm: LOUD_DBM, ground: { reflection, levelM: heightM }, ...radioOptions });
+  const nedFromArray = mount(0, pitchDeg);
+  const frames = Array.from({ length: Math.round((toDeg - fromDeg) / stepDeg) + 1 }, (_, n) => {
+    const trueDeg = fromDeg + n * stepDeg;
+    return {
+      ...radio.receive({ time: n, tagNed: scale(directionOf(0, radians(trueDeg)), FAR_M), nedFromArray, channel: 39 }),
+      trueDeg,
+    };
+  });
+  const down = rotate(inverse(nedFromArray), [0, 0, 1]);
+  return bearingsOf(frames, method === 'two-ray' ? { groundDown: () => down } : { method }).map(
+    ({ status, losArray, covarianceArray, frame: { trueDeg } }) =>
+      status === 'ok'
+        ? { trueDeg, errorDeg: degrees(elevationOf(rotate(nedFromArray, losArray))) - trueDeg, covarianceArray }
+        : { trueDeg },
+  );
+}
+
+/** Over the paper's three array heights. */
+function reflectionError(options) {
+  const points = [0.15, 0.7, 1.35].flatMap((heightM, seed) => elevationSweep({ heightM, seed: seed + 1, ...options }));
+  const errors = points.flatMap((point) => point.errorDeg ?? []);
+  return { errorDeg: rms(errors), kept: errors.length / points.length };
+}
+
+/** The shape of the beamformer's error with almost no noise, for the findings of the paper's section V-C. */
+function multipathShape(options) {
+  const points = elevationSweep({
+    fromDeg: 3,
+    toDeg: 50,
+    stepDeg: 0.05,
+    snrDb: 50,
+    amplitude: 70,
+    heightM: 2,
+    reflection: 0.25,
+    ...options,
+  }).filter((point) => 'errorDeg' in point);
+  const near = (centreDeg, widthDeg) =>
+    points.filter(({ trueDeg }) => Math.abs(trueDeg - centreDeg) <= widthDeg).map((point) => point.errorDeg);
+  const low = near(9, 6).filter((error) => Math.abs(error) > 0.3);
+  const quiet = Array.from({ length: 53 }, (_, n) => 20 + n / 2).map((centreDeg) => ({
+    centreDeg,
+    level: rms(near(centreDeg, 2)),
+  }));
+  return {
+    errorDeg: rms(near(9, 6)),
+    signChanges: low.filter((error, n) => n > 0 && error * low[n - 1] < 0).length,
+    quietDeg: quiet.reduce((a, b) => (b.level < a.level ? b : a)).centreDeg,
+  };
+}
+
+module.exports = { trials, weakSignal, againstBound, elevationSweep, reflectionError, multipathShape };
