@@ -29,7 +29,10 @@ function cost(warmUpS, seconds) {
     rig.stop();
     return result;
   };
-  return Promise.all([measure(CLI, 'run', '--format', 'none'), measure(join(__dirname, 'bare-node.js'))]);
+  return Promise.all([
+    measure(CLI, 'run', '--format', 'none', '--tag', 'tag'),
+    measure(join(__dirname, 'bare-node.js')),
+  ]);
 }
 
 module.exports = { cost };

@@ -31,7 +31,7 @@ test('the reference lists every setting with its default, every topic and every 
     ]);
   }
   for (const name of [TOPICS, NOTICES, REJECTIONS, NO_FIX].flatMap(Object.keys))
-    expect(rows.map((row) => row[1])).toContain(`\`${name}\``);
+    expect(rows.flatMap((row) => row[1]?.split(', '))).toContain(`\`${name}\``);
 });
 
 test('every link within the manual leads somewhere', () => {

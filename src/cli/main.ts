@@ -124,7 +124,7 @@ command(
   'simulate',
   'serve a virtual controller on a pseudo-terminal or TCP (--listen), or write a scene (--record, --format jsonl)',
   ['source', 'receiver', 'mount', 'position', 'simulation'],
-  ['listen', 'record', 'format', 'duration_s'],
+  ['listen', 'record', 'record_limit_mb', 'format', 'duration_s'],
 ).action(async (_, chosen: Command) => (await import('./commands/simulate.js')).simulate(requestOf(chosen)));
 
 command(

@@ -13,6 +13,14 @@ export function favourMainThread(): void {
   setFlagsFromString('--no-parallel-scavenge');
   // A young generation that stays small is collected often, in pauses a fifth as long.
   setFlagsFromString('--semi-space-growth-factor=1');
+  // Code that runs ten times a second would otherwise be compiled bit by bit for many minutes, and run slowly meanwhile.
+  for (const flag of [
+    '--interrupt-budget=2000',
+    '--no-lazy-feedback-allocation',
+    '--no-turbo-inlining',
+    '--always-sparkplug',
+  ])
+    setFlagsFromString(flag);
   try {
     for (const thread of readdirSync('/proc/self/task').map(Number))
       if (thread !== process.pid) setPriority(thread, Math.min(19, getPriority() + NICER_BY));

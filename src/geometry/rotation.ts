@@ -47,10 +47,14 @@ export function toRotationVector(q: Quaternion): Vec3 {
 
 /** Aerospace angles, in radians: yaw, then pitch, then roll. */
 export function fromEuler(roll: number, pitch: number, yaw: number): Quaternion {
-  return compose(
-    compose(fromRotationVector([0, 0, yaw]), fromRotationVector([0, pitch, 0])),
-    fromRotationVector([roll, 0, 0]),
-  );
+  const [sr, sp, sy] = [Math.sin(roll / 2), Math.sin(pitch / 2), Math.sin(yaw / 2)];
+  const [cr, cp, cy] = [Math.cos(roll / 2), Math.cos(pitch / 2), Math.cos(yaw / 2)];
+  return {
+    w: cr * cp * cy + sr * sp * sy,
+    x: sr * cp * cy - cr * sp * sy,
+    y: cr * sp * cy + sr * cp * sy,
+    z: cr * cp * sy - sr * sp * cy,
+  };
 }
 
 /** Undefined for what is plainly no rotation, such as the zeros or NaN of an IMU that has no orientation. */

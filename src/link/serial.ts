@@ -1,4 +1,4 @@
-import { readSync } from 'node:fs';
+import { readSync, writeSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { codeOf, messageOf, UserError } from '../errors';
 import type { Link } from './link';
@@ -13,7 +13,7 @@ const ADVICE: [RegExp, string][] = [
 
 interface UnixPort {
   readonly fd: number | null;
-  readonly poller: { once(event: 'readable', callback: (error: Error | null) => void): unknown };
+  readonly poller: { once(event: 'readable' | 'writable', callback: (error: Error | null) => void): unknown };
 }
 
 /** serialport's own read waits for a worker thread, and answers a hang-up by reading again in a tight loop. */
@@ -36,6 +36,18 @@ async function readWhenReady(
   throw new Error('the device went away');
 }
 
+/** Its own write needs a worker thread too, and a stalled disk can take them all. */
+async function writeWhenReady(port: UnixPort, buffer: Buffer): Promise<void> {
+  for (let at = 0; at < buffer.length && port.fd !== null;) {
+    try {
+      at += writeSync(port.fd, buffer, at);
+    } catch (error) {
+      if (codeOf(error) !== 'EAGAIN') throw error;
+      await promisify(port.poller.once.bind(port.poller))('writable');
+    }
+  }
+}
+
 export async function openSerial(path: string, baudRate: number, rtscts: boolean): Promise<Link> {
   const { SerialPort } = await import('serialport');
   const port = new SerialPort({ path, baudRate, rtscts, autoOpen: false, highWaterMark: 4096 });
@@ -47,7 +59,10 @@ export async function openSerial(path: string, baudRate: number, rtscts: boolean
   }
 
   const binding = port.port;
-  if (binding && 'poller' in binding) binding.read = (...into) => readWhenReady(binding, ...into);
+  if (binding && 'poller' in binding) {
+    binding.read = (...into) => readWhenReady(binding, ...into);
+    binding.write = (buffer) => writeWhenReady(binding, buffer);
+  }
   const close = async (): Promise<void> => {
     // Bytes that flow control holds back would otherwise block closing for half a minute.
     if (port.isOpen && rtscts) await new Promise((done) => port.flush(done));

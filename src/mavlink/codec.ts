@@ -30,8 +30,12 @@ const DECODED = new Map<number, MavLinkDataConstructor<MavLinkData>>(
     common.LandingTarget,
   ].map((type) => [type.MSG_ID, type]),
 );
-const CRC_EXTRAS: Partial<Record<string, number>> = MSG_ID_MAGIC_NUMBER;
-const [V1, V2] = [new MavLinkProtocolV1(), new MavLinkProtocolV2()];
+const CRC_EXTRAS = new Map(Object.entries(MSG_ID_MAGIC_NUMBER).map(([id, extra]) => [Number(id), extra]));
+const PROTOCOL = new MavLinkProtocolV2();
+const { START_BYTE: V1_START, PAYLOAD_OFFSET: V1_HEADER_BYTES } = MavLinkProtocolV1;
+const { START_BYTE: V2_START, PAYLOAD_OFFSET: V2_HEADER_BYTES, IFLAG_SIGNED: SIGNED } = MavLinkProtocolV2;
+const NOTHING = Buffer.alloc(0);
+const payload = Buffer.alloc(255);
 
 export interface Packet {
   readonly system: number;
@@ -53,7 +57,7 @@ export function build<T extends MavLinkData>(type: new () => T, fields: Fields<T
 export class Codec {
   /** Packets ignored for a missing or wrong signature. */
   unsigned = 0;
-  private pending = Buffer.alloc(0);
+  private pending: Buffer = NOTHING;
   private sequence = 0;
   private readonly signer?: Signer;
 
@@ -62,38 +66,42 @@ export class Codec {
   }
 
   encode(message: MavLinkData, system: number, component = OUR_COMPONENT): Buffer {
-    const protocol = new MavLinkProtocolV2(system, component, this.signer ? MavLinkProtocolV2.IFLAG_SIGNED : 0);
+    const protocol = new MavLinkProtocolV2(system, component, this.signer ? SIGNED : 0);
     const packet = protocol.serialize(message, this.sequence++ & 0xff);
     return this.signer?.sign(packet) ?? packet;
   }
 
   push(chunk: Buffer): Packet[] {
-    const bytes = Buffer.concat([this.pending, chunk]);
+    const bytes = this.pending.length > 0 ? Buffer.concat([this.pending, chunk]) : chunk;
     const packets: Packet[] = [];
     let at = 0;
     for (; at < bytes.length; at++) {
-      if (bytes[at] !== MavLinkProtocolV2.START_BYTE && bytes[at] !== MavLinkProtocolV1.START_BYTE) continue;
-      const [protocol, offset] =
-        bytes[at] === MavLinkProtocolV2.START_BYTE
-          ? [V2, MavLinkProtocolV2.PAYLOAD_OFFSET]
-          : [V1, MavLinkProtocolV1.PAYLOAD_OFFSET];
-      if (at + offset > bytes.length) break;
-      const { payloadLength, incompatibilityFlags, msgid, sysid, compid } = protocol.header(bytes.subarray(at));
-      const crcExtra = CRC_EXTRAS[msgid];
-      if (crcExtra === undefined || incompatibilityFlags > MavLinkProtocolV2.IFLAG_SIGNED) continue;
-      const trailer = 2 + (incompatibilityFlags ? MavLinkPacketSignature.SIGNATURE_LENGTH : 0);
-      const length = offset + payloadLength + trailer;
-      if (at + length > bytes.length) break;
-      const packet = bytes.subarray(at, at + length);
-      if (x25crc(packet, 1, trailer, crcExtra) !== protocol.crc(packet)) continue;
-      at += length - 1;
+      const v2 = bytes[at] === V2_START;
+      if (!v2 && bytes[at] !== V1_START) continue;
+      const payloadAt = at + (v2 ? V2_HEADER_BYTES : V1_HEADER_BYTES);
+      if (payloadAt > bytes.length) break;
+      const flags = v2 ? bytes[at + 2] : 0;
+      const id = v2 ? bytes[at + 7] | (bytes[at + 8] << 8) | (bytes[at + 9] << 16) : bytes[at + 5];
+      const crcExtra = CRC_EXTRAS.get(id);
+      if (crcExtra === undefined || flags > SIGNED) continue;
+      const crcAt = payloadAt + bytes[at + 1];
+      const end = crcAt + 2 + (flags ? MavLinkPacketSignature.SIGNATURE_LENGTH : 0);
+      if (end > bytes.length) break;
+      if (x25crc(bytes, at + 1, bytes.length - crcAt, crcExtra) !== (bytes[crcAt] | (bytes[crcAt + 1] << 8))) continue;
+      const [start, system, component] = [at, bytes[at + (v2 ? 5 : 3)], bytes[at + (v2 ? 6 : 4)]];
+      at = end - 1;
 
-      const type = DECODED.get(msgid);
+      const type = DECODED.get(id);
       if (!type) continue;
-      if (this.signer && !(incompatibilityFlags && this.signer.verify(packet, `${sysid} ${compid}`))) this.unsigned++;
-      else packets.push({ system: sysid, component: compid, message: protocol.data(protocol.payload(packet), type) });
+      if (this.signer && !(flags && this.signer.verify(bytes.subarray(start, end), `${system} ${component}`))) {
+        this.unsigned++;
+        continue;
+      }
+      // A payload's last zeros are left off on the wire.
+      for (let n = 0; n < type.PAYLOAD_LENGTH; n++) payload[n] = payloadAt + n < crcAt ? bytes[payloadAt + n] : 0;
+      packets.push({ system, component, message: PROTOCOL.data(payload, type) });
     }
-    this.pending = bytes.subarray(at);
+    this.pending = at < bytes.length ? bytes.subarray(at) : NOTHING;
     return packets;
   }
 }

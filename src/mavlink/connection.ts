@@ -1,23 +1,11 @@
 import { common, minimal, type MavLinkData } from 'node-mavlink';
-import {
-  concatMap,
-  filter,
-  finalize,
-  ignoreElements,
-  map,
-  merge,
-  share,
-  tap,
-  throwError,
-  timeout,
-  timer,
-  type Observable,
-} from 'rxjs';
+import { Observable, share, startWith } from 'rxjs';
 import { steadyClock } from '../clock';
 import type { Address } from '../link/address';
 import { keepOpen, type Keeper, type Link } from '../link/link';
 import { openTcp, openUdp } from '../link/network';
 import { openSerial } from '../link/serial';
+import { seconds } from '../ticks';
 import { build, Codec, type Packet } from './codec';
 
 const DEFAULT_BAUD = 57_600;
@@ -105,29 +93,28 @@ export class Connection {
       systemStatus: MAV_STATE_ACTIVE,
       mavlinkVersion: 3,
     });
-    return merge(
-      timer(0, 1000).pipe(
-        tap(() => this.send(heartbeat)),
-        ignoreElements(),
-      ),
-      link.received.pipe(
-        // A serial port or a socket can die without saying so.
-        timeout({
-          first: 10 * SILENCE_S * 1000,
-          each: SILENCE_S * 1000,
-          with: () => throwError(() => new Error('nothing is arriving')),
-        }),
-        concatMap((bytes) => this.codec.push(bytes)),
-        filter((packet) => this.accept(packet)),
-        map(({ message }) => message),
-      ),
-    ).pipe(
-      finalize(() => {
+    return new Observable((subscriber) => {
+      // A serial port or a socket can die without saying so.
+      let deadline = steadyClock() + 10 * SILENCE_S;
+      const beating = seconds.pipe(startWith(0)).subscribe(() => {
+        if (steadyClock() > deadline) subscriber.error(new Error('nothing is arriving'));
+        else this.send(heartbeat);
+      });
+      const receiving = link.received.subscribe({
+        next: (bytes) => {
+          deadline = steadyClock() + SILENCE_S;
+          for (const packet of this.codec.push(bytes)) if (this.accept(packet)) subscriber.next(packet.message);
+        },
+        error: (error: unknown) => subscriber.error(error),
+      });
+      return () => {
+        beating.unsubscribe();
+        receiving.unsubscribe();
         this.link = undefined;
         const closed = link.close();
         this.keeper.onClosing?.(closed);
-      }),
-    );
+      };
+    });
   }
 
   private accept({ system, component, message }: Packet): boolean {

@@ -1,5 +1,5 @@
 import { common } from 'node-mavlink';
-import { ignoreElements, interval, merge, tap, type Observable } from 'rxjs';
+import { ignoreElements, merge, tap, type Observable } from 'rxjs';
 import { steadyClock, type Clock } from '../clock';
 import { nedOffset, type Geodetic } from '../geometry/geodetic';
 import { inverse, rotate } from '../geometry/rotation';
@@ -9,13 +9,13 @@ import { fixOf } from '../messages/outputs';
 import { NO_FIX, type Fix } from '../navigation/locator';
 import { type Notify } from '../notice';
 import type { GuidedStep } from '../pipeline/navigate';
+import { ticks } from '../ticks';
 import { build } from './codec';
 import { microseconds, type Vehicle } from './connection';
 import { requestParameter } from './parameters';
 import { ardupilotTarget, ORIENTATION, PadSmoother, px4Target, SENSOR_AXES, visionPosition } from './targets';
 import type { Telemetry } from './telemetry';
 
-const TICK_MS = 250;
 const LOST_AFTER_S = 1.5;
 /** A Rover that has not told us PLND_ORIENT by now is taken to have the default. */
 const ORIENTATION_WAIT_S = 1;
@@ -67,7 +67,7 @@ export class Guidance {
         }
       }),
     );
-    this.upkeep = merge(learn, interval(TICK_MS).pipe(tap(() => this.tick()))).pipe(ignoreElements());
+    this.upkeep = merge(learn, ticks.pipe(tap(() => this.tick()))).pipe(ignoreElements());
   }
 
   take(step: GuidedStep): void {

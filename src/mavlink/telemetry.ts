@@ -1,15 +1,16 @@
 import { common, type MavLinkData } from 'node-mavlink';
-import { concatMap, ignoreElements, interval, merge, tap, type Observable } from 'rxjs';
+import { ignoreElements, merge, tap, type Observable } from 'rxjs';
 import { steadyClock, type Clock } from '../clock';
 import { fromEuler } from '../geometry/rotation';
 import { add, scale, type Vec3 } from '../geometry/vector';
+import { mapEach } from '../map-each';
 import type { Input } from '../navigation/input';
 import { type Notify } from '../notice';
+import { ticks } from '../ticks';
 import { BootClock } from './boot-clock';
 import { build } from './codec';
 import { microseconds, type Connection } from './connection';
 
-const TICK_MS = 500;
 /** ArduPilot refuses a rate near its loop rate, which is 50 Hz on a Rover, and on a Plane until it is made a QuadPlane. */
 const SLOW_LOOP_MAX_HZ = 25;
 const MAV_CMD_SET_MESSAGE_INTERVAL = 511;
@@ -58,8 +59,8 @@ export class Telemetry {
     this.want(common.DistanceSensor.MSG_ID, 10, false);
     this.want(common.GpsRawInt.MSG_ID, 1, false);
     this.inputs = merge(
-      connection.messages.pipe(concatMap((message) => this.read(message))),
-      interval(TICK_MS).pipe(
+      connection.messages.pipe(mapEach((message) => this.read(message))),
+      ticks.pipe(
         tap(() => this.ask()),
         ignoreElements(),
       ),

@@ -1,7 +1,6 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import {
   ignoreElements,
-  interval,
   merge,
   NEVER,
   ReplaySubject,
@@ -23,13 +22,13 @@ import type { Notify } from '../notice';
 import { navigate, type GuidedStep } from '../pipeline/navigate';
 import { preferOrigins } from '../pipeline/prefer-origins';
 import { RosNode } from '../ros/node';
+import { seconds } from '../ticks';
 import { Outputs, type Output } from './output';
 import { openOutputs } from './outputs';
 import { settingsOf, type Request } from './settings';
 import { openSource } from './source';
 import { surroundings } from './surroundings';
 
-const HEALTH_MS = 1000;
 /** Time for a board to be left idle and a recording to be ended. A disk that has stalled is not waited for longer. */
 const CLOSING_MS = 600;
 const MAX_TIMER_MS = 2 ** 31 - 1;
@@ -130,7 +129,7 @@ async function join(
     );
 
   const onWrapRule = (rule: WrapRule): void => notify('wrap-rule', `wrap rule: ${(monitor.wrapRule = rule)}`);
-  const reports = interval(HEALTH_MS).pipe(
+  const reports = seconds.pipe(
     tap(() => {
       const parts = health();
       outputs.each((output) => output.report?.(parts));

@@ -1,12 +1,13 @@
 import { statSync } from 'node:fs';
 import { extname } from 'node:path';
-import { concatMap, identity, map, repeat, type Observable } from 'rxjs';
+import { identity, map, repeat, type Observable } from 'rxjs';
 import type { Clock } from '../clock';
 import { receiverOf } from '../config/derive';
 import type { Settings } from '../config/schema';
 import { UserError } from '../errors';
 import { parseAddress, type Address } from '../link/address';
 import type { Keeper } from '../link/link';
+import { mapEach } from '../map-each';
 import type { Telemetry } from '../mavlink/telemetry';
 import type { Input } from '../navigation/input';
 import { liveFrames } from '../receiver/live';
@@ -47,7 +48,7 @@ export async function openSource(
       ? { kind: 'frame', frame: { ...input.frame, array: settings.array_name } }
       : input;
   if (peers.own)
-    return { name: 'the caller', inputs: peers.own.pipe(concatMap((input) => selectTag(named(input), receiver))) };
+    return { name: 'the caller', inputs: peers.own.pipe(mapEach((input) => selectTag(named(input), receiver))) };
   if (source === undefined) {
     const endless = settings.loop ?? (ros || view || mavlink !== undefined || settings.duration_s !== undefined);
     return {
@@ -58,7 +59,7 @@ export async function openSource(
   const { telemetry } = peers;
   if (source === 'ros' && peers.ros) {
     const { from, inputs } = (await import('../ros/subscriptions.js')).frameInput(peers.ros);
-    return { name: from, inputs: inputs.pipe(concatMap((input) => selectTag(input, receiver))) };
+    return { name: from, inputs: inputs.pipe(mapEach((input) => selectTag(input, receiver))) };
   }
   if (source === 'sitl' && telemetry) {
     const { sitlTruth } = await import('../mavlink/sitl.js');
@@ -66,7 +67,7 @@ export async function openSource(
     const truths = sitlTruth(telemetry, settings.rate_hz, settings.pad_position_m, settings.origin);
     return {
       name: "the simulator's SIM_STATE",
-      inputs: truths.pipe(concatMap((truth) => framesAt(world, clock() - telemetry.delayS, truth))),
+      inputs: truths.pipe(mapEach((truth) => framesAt(world, clock() - telemetry.delayS, truth))),
     };
   }
 
@@ -75,7 +76,7 @@ export async function openSource(
     const frames = liveFrames(source, address, receiver, clock, keeper);
     return {
       name: source,
-      inputs: frames.pipe(concatMap((frame) => selectTag(named({ kind: 'frame', frame }), receiver))),
+      inputs: frames.pipe(mapEach((frame) => selectTag(named({ kind: 'frame', frame }), receiver))),
     };
   }
   const again = sizeOf(source) > 0 && (settings.loop ?? (view && !ros && !mavlink && !record));

@@ -1,9 +1,10 @@
-import { concatMap, map, ReplaySubject, Subject, type Observable } from 'rxjs';
+import { map, ReplaySubject, Subject, type Observable } from 'rxjs';
 import type { IqFrame } from '../array/frame';
 import { systemOffset } from '../clock';
 import type { Key } from '../config/schema';
 import { normalised } from '../geometry/rotation';
 import type { HealthPart } from '../health/part';
+import { mapEach } from '../map-each';
 import type { AttitudeSample } from '../navigation/attitude';
 import type { Input } from '../navigation/input';
 import { NOTICES, type Notice, type Notify } from '../notice';
@@ -51,7 +52,7 @@ export async function startNode(
       notify,
       frames: frames?.pipe(map((frame) => ({ kind: 'frame', frame: { ...frame, time: frame.time - systemOffset() } }))),
       attitude: attitude?.pipe(
-        concatMap((sample): Input[] => {
+        mapEach((sample): Input[] => {
           const nedFromBody = normalised(sample.nedFromBody);
           return nedFromBody
             ? [{ kind: 'attitude', origin: 'source', time: sample.time - systemOffset(), nedFromBody }]

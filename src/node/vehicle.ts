@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { concatMap, merge, type Observable } from 'rxjs';
+import { merge, type Observable } from 'rxjs';
 import { steadyClock, type Clock } from '../clock';
 import type { Settings } from '../config/schema';
 import { UserError } from '../errors';
 import type { Finding } from '../health/finding';
 import { parseAddress } from '../link/address';
 import type { Keeper } from '../link/link';
+import { mapEach } from '../map-each';
 import { Connection, openMavlink } from '../mavlink/connection';
 import { Guidance } from '../mavlink/guidance';
 import { checkParameters, parametersToRead } from '../mavlink/parameter-check';
@@ -60,7 +61,7 @@ export function joinVehicle(
 
 export function deckAttitude(settings: Settings, address: string, clock: Clock, keeper: Keeper): Observable<Input> {
   return telemetryOf(settings, address, clock, keeper).inputs.pipe(
-    concatMap((input): Input[] => (input.kind === 'attitude' ? [{ ...input, kind: 'deck-attitude' }] : [])),
+    mapEach((input): Input[] => (input.kind === 'attitude' ? [{ ...input, kind: 'deck-attitude' }] : [])),
   );
 }
 

@@ -15,6 +15,7 @@ export class Backlog {
   private readonly waits: number[] = [];
   private awakeAt?: number;
   private reportAt?: number;
+  private idleS = 0;
   private behind = false;
 
   /** Call it every {@link WATCH_MS}. */
@@ -25,17 +26,18 @@ export class Backlog {
     if (stalled) [this.behind, this.reportAt] = [true, undefined];
   }
 
-  /** Whether the report that arrives now is one of a backlog. */
-  holds(now: number): boolean {
+  /** Whether the report that arrives now is one of a backlog. `idleS` is all the time spent so far with nothing to read. */
+  holds(now: number, idleS: number): boolean {
     this.watch(now);
     const { waits, reportAt } = this;
-    this.reportAt = now;
+    const awaitedS = idleS - this.idleS;
+    [this.reportAt, this.idleS] = [now, idleS];
     if (reportAt === undefined) return this.behind;
     const wait = now - reportAt;
     // The third longest, so that a beacon's bursts are usual and a stall or two is not.
     const usual = waits.toSorted((a, b) => b - a).at(2) ?? ASSUMED_WAIT_S;
     if (wait > 2 * usual + ASSUMED_WAIT_S) this.behind = true;
-    else if (wait > (waits.length > 0 ? Math.min(usual, mean(waits)) : usual) / 2) this.behind = false;
+    else if (awaitedS > (waits.length > 0 ? Math.min(usual, mean(waits)) : usual) / 2) this.behind = false;
     else if (this.behind) return true;
     if (waits.push(wait) > WAITS_KEPT) waits.shift();
     return this.behind;

@@ -1,3 +1,4 @@
+import { performance } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { defer, interval, Observable, tap } from 'rxjs';
 import type { IqFrame } from '../array/frame';
@@ -96,7 +97,9 @@ function textFrames(link: Link, options: ReceiverOptions, clock: Clock, notify: 
         const arrived = clock() - lineLength * link.byteTimeS;
         const time = statedTime === undefined ? arrived : airClock.stamp(statedTime, arrived);
         // A sender that keeps time shows each report's age itself.
-        waited = backlog.holds(steadyClock()) && (statedTime === undefined || !airClock.trusted);
+        waited =
+          backlog.holds(steadyClock(), performance.eventLoopUtilization().idle / 1000) &&
+          (statedTime === undefined || !airClock.trusted);
         return time;
       },
     );

@@ -1,5 +1,6 @@
-import { concatMap, map, type Observable } from 'rxjs';
+import { map, type Observable } from 'rxjs';
 import { UserError } from '../errors';
+import { mapEach } from '../map-each';
 import { secondsOf, type Header, type Pose } from '../messages/common';
 import { attitudeFrom, attitudeFromImu, frameFrom, type FrameMessage, type ImuMessage } from '../messages/inputs';
 import type { Input } from '../navigation/input';
@@ -48,7 +49,7 @@ export function attitudeInput(
     const nedFromBody = 'pose' in message ? attitudeFrom(poseIn(message).orientation) : attitudeFromImu(message);
     return nedFromBody ? [{ kind, origin: 'ros', time: timeOf(ros, message), nedFromBody }] : [];
   };
-  return { from: `${topic} (${TYPES[type]})`, inputs: messages.pipe(concatMap(read)) };
+  return { from: `${topic} (${TYPES[type]})`, inputs: messages.pipe(mapEach(read)) };
 }
 
 /** `padAltitudeM` is the pad's z, for a pose; a Float64 or a Range is already above the pad. */
@@ -63,7 +64,7 @@ export function heightInput(
       'data' in message ? message.data : 'range' in message ? message.range : poseIn(message).position.z - padAltitudeM;
     return Number.isFinite(heightM) ? [{ kind: 'height', origin: 'ros', time: timeOf(ros, message), heightM }] : [];
   };
-  return ros.subscription<HeightMessage>(TYPES[type], 'height').messages.pipe(concatMap(read));
+  return ros.subscription<HeightMessage>(TYPES[type], 'height').messages.pipe(mapEach(read));
 }
 
 export function frameInput(ros: RosNode): RosInput {

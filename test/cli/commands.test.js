@@ -7,7 +7,9 @@ const frameFile = (reports = series(10, FACING.forward(towards(25, 10)))) => scr
 const angles = ({ azimuthDeg, elevationDeg }) => [azimuthDeg, elevationDeg];
 
 test('run, with nothing else, shows a simulated descent, its error and the landing targets', async () => {
-  const { code, lines, stderr } = await cli('run', '--duration-s', 2);
+  const node = start('run', '--loop');
+  await until(() => node.lines.length > 4);
+  const { code, lines, stderr } = await node.stop();
   expect(code).toBe(0);
   expect(lines[0]).toMatch(/azimuth°.*elevation°.*error°.*landing target/);
   expect(Number(/against the truth: ([\d.]+)° RMS/.exec(stderr)[1])).toBeLessThan(1);
@@ -15,9 +17,10 @@ test('run, with nothing else, shows a simulated descent, its error and the landi
 });
 
 test('run replays a file at its own pace, stamped with the present', async () => {
+  const began = Date.now() / 1000;
   const { rows } = await cli('run', '--source', frameFile(), '--format', 'jsonl');
   expect(rows[9].time - rows[0].time).toBeCloseTo(0.9, 3);
-  expect(Math.abs(rows[9].time - Date.now() / 1000)).toBeLessThan(3);
+  expect([rows[0].time > began, rows[9].time < Date.now() / 1000]).toEqual([true, true]);
 });
 
 describe('estimate', () => {
@@ -83,6 +86,8 @@ describe('bad input gets one line and a non-zero exit', () => {
     [/bad --boresight/, () => ['run', '--boresight', '10']],
     [/bad --mavlink/, () => ['run', '--mavlink', 'udp:14550']],
     [/unknown setting "array-on"; did you mean array_on/, () => config('array-on: vehicle')],
+    [/c.yaml is empty/, () => config('# nothing\n')],
+    [/c.yaml: boresight is blank/, () => config('boresight:\nwrap: spec')],
     [/bad twist_deg/, () => config('twist_deg: .nan')],
     [/not valid YAML/, () => config('a: [')],
     [/nested more than 16/, () => config(`a: ${'['.repeat(9999)}`)],

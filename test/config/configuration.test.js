@@ -17,6 +17,12 @@ describe('configuration', () => {
     expect(angles(rows[0])).toEqual(near([125, 10], 0));
   });
 
+  test('takes a choice in any letter case', async () => {
+    const yaml = 'array_on: Ground\nwrap: SPEC\nphy: 1m\nboresight: [100, 0]';
+    const { rows } = await cli('estimate', frameFile(), '--config', scratch('c.yaml', yaml));
+    expect(angles(rows[0])).toEqual(near([125, 10], 0));
+  });
+
   test('gives way to flags', async () => {
     const { rows } = await cli('estimate', frameFile(), '--config', scratch('c.yaml', YAML), '--boresight', '-30,0');
     expect(angles(rows[0])).toEqual(near([-5, 10], 0));

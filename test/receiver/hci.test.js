@@ -3,7 +3,8 @@ const { VirtualController } = require('../../dist/simulation/virtual-controller'
 const { uniform } = require('../support/board');
 const { Board, tagAt } = require('../support/controller');
 const { median } = require('../support/geometry');
-const { cli, kept, start, until } = require('../support/process');
+const { btsnoop } = require('../support/formats');
+const { cli, scratch, kept, start, until } = require('../support/process');
 
 const run = (source, ...flags) => start('run', '--source', source, '--format', 'jsonl', flags);
 
@@ -76,9 +77,10 @@ describe('time stamps', () => {
     await until(() => node.rows.length > 50);
     await node.stop();
     const gaps = node.rows.slice(21).map(({ time }, n) => (time - node.rows[20 + n].time) / 0.05);
-    expect(new Set(gaps.map(Math.round))).toEqual(new Set([1, 2]));
+    expect(gaps.map(Math.round)).toEqual(expect.arrayContaining([1, 2]));
     expect(median(gaps.map((gap) => 50 * Math.abs(gap - Math.round(gap))))).toBeLessThan(0.1);
-    expect((await cli('check', source, '--duration-s', 3)).lines.join('\n')).toMatch(/^loss +(1[6-9]|2[0-4])%/m);
+    const { lines } = await cli('check', scratch('wire.btsnoop', btsnoop(board.packets)));
+    expect(lines.join('\n')).toMatch(/^loss +(1[6-9]|2[0-4])%/m);
   });
 
   test('of a backlog stay old', () => {

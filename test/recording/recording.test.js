@@ -1,4 +1,5 @@
-const { readFileSync } = require('node:fs');
+const { readdirSync, readFileSync, statSync, writeFileSync } = require('node:fs');
+const { join } = require('node:path');
 const { CLI } = require('../support/product');
 const { cli, fixture, kept, launch, scratch, start, until } = require('../support/process');
 
@@ -37,4 +38,61 @@ test('a recording of version 1 still opens, with its mount and attitude', async 
   // It was made from a vehicle that starts 20 m up, and 8 m from the pad at a bearing of 40°.
   expect(kept(rows)).toHaveLength(5);
   expect([rows[0].azimuthDeg, rows[0].elevationDeg]).toEqual([expect.closeTo(-140, -0.5), expect.closeTo(-68.2, 0)]);
+});
+
+describe('a folder', () => {
+  const recordingsIn = (folder) =>
+    readdirSync(folder)
+      .filter((name) => /^bluebearing-\d+-20\d{6}T\d{6}Z\.mcap$/.test(name))
+      .sort();
+
+  test('gets a new file for each run and each stretch of time, each whole, and no report is lost between them', async () => {
+    const folder = `${scratch()}/flights/`;
+    const run = () =>
+      start(
+        'run',
+        '--record',
+        folder,
+        '--record-file-s',
+        1,
+        '--array-on',
+        'vehicle',
+        '--boresight',
+        '0,-90',
+        '--format',
+        'jsonl',
+      );
+    const live = [];
+    for (const count of [15, 3]) {
+      const node = run();
+      await until(() => node.rows.length >= count);
+      live.push(...(await node.stop('SIGTERM')).rows);
+    }
+    const replays = await Promise.all(recordingsIn(folder).map((name) => cli('estimate', join(folder, name))));
+    expect(replays.length).toBeGreaterThanOrEqual(3);
+    expect(replays.map(({ stderr }) => stderr).join()).not.toContain('cut short');
+    const replayed = replays.flatMap(({ rows }) => rows);
+    expect(replayed).toHaveLength(live.length);
+    live.forEach(
+      ({ status, azimuthDeg }, n) => status === 'ok' && expect(replayed[n].azimuthDeg).toBeCloseTo(azimuthDeg, 2),
+    );
+  });
+
+  test('is kept under its limit by deleting the oldest files of our own making, and no others', async () => {
+    const folder = scratch();
+    const others = {
+      'notes.txt': 'mine',
+      'keep.mcap': readFileSync(fixture('recording-v1.mcap')),
+      'bluebearing-000001-19990101T000000Z.mcap': 'not ours',
+    };
+    for (const [name, content] of Object.entries(others)) writeFileSync(join(folder, name), content);
+    expect((await cli('simulate', '--record', folder, '--record-limit-mb', 0.6, '--duration-s', 20)).code).toBe(0);
+    const names = readdirSync(folder);
+    const size = names.reduce((total, name) => total + statSync(join(folder, name)).size, 0);
+    expect([size > 400e3, size <= 600e3]).toEqual([true, true]);
+    expect(names).toEqual(expect.arrayContaining(Object.keys(others)));
+    const numbers = recordingsIn(folder).map((name) => Number(name.split('-')[1]));
+    expect(numbers[0]).toBeGreaterThan(2);
+    expect(numbers).toEqual(numbers.map((_, n) => numbers[0] + n));
+  });
 });

@@ -21,8 +21,8 @@ test('tabs that never read, or ask without end, do not hold up navigation', asyn
     socket.write([request('/events'), request('/').repeat(500), 'GET /'][n % 3]);
     later(() => socket.destroy());
   }
-  await until(() => node.rows.length > 30);
-  expect(kept(node.rows).length).toBeGreaterThan(28);
+  const before = kept(node.rows).length;
+  await until(() => kept(node.rows).length > before + 28);
   expect((await node.stop()).code).toBe(0);
 });
 

@@ -1,5 +1,6 @@
-import { concatMap, filter, firstValueFrom, share, throwError, timeout, type Observable } from 'rxjs';
+import { filter, firstValueFrom, share, throwError, timeout, type Observable } from 'rxjs';
 import { UnfitDevice, type Link } from '../../link/link';
+import { mapEach } from '../../map-each';
 import { commands, FEATURES, OPCODES, STATUS } from './commands';
 import { decodeEvent, type HciEvent } from './events';
 import { H4Splitter } from './h4';
@@ -20,10 +21,10 @@ export class Controller {
 
   constructor(private readonly link: Link) {
     this.events = link.received.pipe(
-      concatMap((bytes) =>
+      mapEach((bytes) =>
         this.splitter.push(bytes).flatMap((packet) => {
           const event = decodeEvent(packet);
-          return event ? [{ ...event, wireS: packet.length * link.byteTimeS }] : [];
+          return event ? [Object.assign(event, { wireS: packet.length * link.byteTimeS })] : [];
         }),
       ),
       share(),

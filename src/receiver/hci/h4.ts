@@ -26,10 +26,10 @@ function startsEvent(bytes: Buffer, at: number): boolean | undefined {
  * start in mid-packet it moves on to the next header of an event that we asked for, whose length suits its kind.
  */
 export class H4Splitter {
-  private pending = Buffer.alloc(0);
+  private pending: Buffer = Buffer.alloc(0);
 
   push(chunk: Buffer): Buffer[] {
-    const bytes = Buffer.concat([this.pending, chunk]);
+    const bytes = this.pending.length > 0 ? Buffer.concat([this.pending, chunk]) : chunk;
     const packets: Buffer[] = [];
     let at = 0;
     while (at < bytes.length) {

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Observable } from 'rxjs';
 import { DEFAULT_PATTERN } from '../../array/antenna-array';
 import type { IqFrame, SwitchedSampling } from '../../array/frame';
@@ -6,6 +5,7 @@ import { BoundedMap } from '../../bounded-map';
 import { steadyClock, type Clock } from '../../clock';
 import { UnfitDevice } from '../../link/link';
 import { type Notice, type Notify } from '../../notice';
+import { ticks } from '../../ticks';
 import { AirClock } from '../air-clock';
 import { matchTag, type ReceiverOptions } from '../decoder';
 import { commands, STATUS } from './commands';
@@ -13,7 +13,6 @@ import type { Controller } from './controller';
 import type { Advertisement, HciEvent, IqReport } from './events';
 import { frameOf, type Train } from './reports';
 
-const STEP_MS = 20;
 /** A quiet controller is asked something this often, to show that it is still there. */
 const KEEP_ALIVE_S = 0.5;
 const ADVERTISEMENT_LIFE_S = 1;
@@ -45,6 +44,8 @@ export function followTags(
 ): Observable<IqFrame> {
   return new Observable((subscriber) => {
     const host = new Host(controller, options, clock, notify);
+    let wake = (): void => undefined;
+    subscriber.add(ticks.subscribe(() => wake()));
     subscriber.add(
       controller.events.subscribe({
         next(event) {
@@ -52,13 +53,14 @@ export function followTags(
             subscriber.error(new Error("the controller crashed; press the board's reset button"));
           const frame = host.hear(event);
           if (frame) subscriber.next(frame);
+          else wake();
         },
         error: (error: unknown) => subscriber.error(error),
       }),
     );
     const drive = async (): Promise<void> => {
       const sampling = await host.prepare();
-      while (!subscriber.closed) if (!(await host.step(sampling))) await sleep(STEP_MS);
+      while (!subscriber.closed) if (!(await host.step(sampling))) await new Promise<void>((woken) => (wake = woken));
     };
     drive().catch((error: unknown) => subscriber.error(error));
   });
