@@ -1,9 +1,12 @@
+import { closeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 
 /** Time for a board to be left idle and a recording to be ended, after which nothing may keep the process alive. */
 const EXIT_GRACE_MS = 750;
 
 const terminals = [0, 1, 2].filter(isatty);
+// Node.js aborts at exit if it cannot restore the settings of a terminal that has hung up.
+process.on('exit', () => terminals.filter((fd) => !isatty(fd)).forEach((fd) => closeSync(fd)));
 
 /** Ends the process shortly, unless it ends by itself first. */
 export function exitSoon(): void {

@@ -141,7 +141,7 @@ export class Recorder {
   private write(topic: string, type: string, time: number, message: object | undefined): void {
     const { disk } = this.file;
     if (!message) return;
-    if (disk.failure ?? disk.full) this.drops.add();
+    if (disk.failure !== undefined || disk.full) this.drops.add();
     else this.file.write(topic, type, time, message);
   }
 }

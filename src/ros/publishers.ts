@@ -3,7 +3,7 @@ import { header } from '../messages/common';
 import { frameMessage } from '../messages/inputs';
 import { TOPICS, type Layout, type Topic } from '../messages/outputs';
 import type { Input } from '../navigation/input';
-import { type Notify } from '../notice';
+import type { Notify } from '../notice';
 import type { Step } from '../pipeline/navigate';
 import { markers } from './markers';
 import { RosNode } from './node';
@@ -85,7 +85,10 @@ export class Publishers {
       name: `${ros.fullName.slice(1)}: ${name}`,
       message,
       hardware_id: options.hardwareId,
-      values: Object.entries({ state, ...values }).map(([key, value]) => ({ key, value: String(value) })),
+      values: Object.entries<string | number>({ state, ...values }).map(([key, value]) => ({
+        key,
+        value: String(value),
+      })),
     }));
     this.diagnostics?.publish({ header: header(ros.clock() + ros.timeOffset, ''), status });
   }

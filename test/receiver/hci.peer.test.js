@@ -136,19 +136,13 @@ withRecordings('real recordings over HCI', () => {
 });
 
 describe('the host', () => {
-  const THREE = [
-    tagAt(30),
-    tagAt(-100, { name: 'b', address: 'C0:00:00:00:00:02' }),
-    tagAt(170, { name: 'c', address: 'C0:00:00:00:00:03' }),
-  ];
-
   test('names a port without permission', async () => {
     const path = await new Board([]).plugIn();
     chmodSync(path, 0);
     // Root may open anything, so the port is opened as an ordinary user.
     const program = `require('serialport'); if (process.getuid() === 0) process.seteuid(65534);
       serial.openSerial(process.argv[1], 115200, false).catch(({ message }) => console.log(message))`;
-    const warm = `const serial = require('../dist/link/serial'); import('serialport').then(() => { ${program} })`;
+    const warm = `const serial = require('./dist/link/serial'); import('serialport').then(() => { ${program} })`;
     const { lines } = await succeed(process.execPath, ['-e', warm, realpathSync(path)]);
     expect(lines[0]).toMatch(/permission denied; join its group/);
   });
