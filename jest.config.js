@@ -2,7 +2,7 @@
 // Those named *.peer.test.js need Python, ROS 2, tshark, a browser or a registry; `npm run test:quick` leaves them out.
 module.exports = {
   roots: ['<rootDir>/test'],
-  transform: {},
+  transform: { '/dist/.*\\.js$': '<rootDir>/test/support/transform.js' },
   // Inside jest's sandbox, looking up a global is slow enough to dominate the estimator.
   sandboxInjectedGlobals: ['Math'],
   // Most tests spend their time waiting for other processes.

@@ -3,14 +3,24 @@ const { writeFileSync } = require('node:fs');
 const { cpus } = require('node:os');
 const { join } = require('node:path');
 const { DEFAULT_PATTERN, NORDIC_SAMPLE_PATTERN } = require('../dist/array/antenna-array');
+const { mean, median } = require('../dist/statistics');
 const { cost } = require('./cost');
 const { floor, latency } = require('./latency');
 const { plot } = require('./plot');
-const { baselineDifferences, crossCalibration, recordedAccuracy } = require('../test/support/recorded-accuracy');
+const {
+  baselineDifferences,
+  crossCalibration,
+  elevationScatter,
+  recordedAccuracy,
+  recordedSigma,
+} = require('../test/support/recorded-accuracy');
 const {
   againstBound,
   elevationSweep,
   multipathShape,
+  nearReflection,
+  offBoresight,
+  touchdown,
   reflectionError,
   weakSignal,
 } = require('../test/support/simulated-accuracy');
@@ -40,6 +50,16 @@ const SECTIONS = {
     table(
       ['', 'Kept', 'Median error', 'RMS error', '90th percentile', 'Over 10° off', 'Scatter'],
       [row('Raw', ours.raw), row('Tracked', ours.tracked), row('`--method paper`', paper.raw)],
+    );
+    const { errorOverSigma, beyond3 } = recordedSigma();
+    console.log(`\nError over stated sigma: ${errorOverSigma.toFixed(2)}; beyond 3 sigma: ${percent(beyond3, 2)}`);
+    table(
+      ["Elevation's scatter", 'Median', 'Mean'],
+      [
+        ['Default', elevationScatter(false)],
+        ['`--ground-reflection`', elevationScatter(true)],
+        ['With a height and a range', elevationScatter(true, { heightM: 0.93, rangeM: 2 })],
+      ].map(([name, each]) => [name, angle(median(each)), angle(mean(each))]),
     );
     const { all, reference } = ours.cfoScatterHz;
     console.log(
@@ -115,7 +135,44 @@ const SECTIONS = {
     );
   },
 
+  field() {
+    table(
+      ['From boresight', 'Kept', 'RMS error', 'Stated sigma'],
+      [0, 30, 45, 60, 70, 75, 79].map((angleDeg) => {
+        const { kept, errorDeg, sigmaDeg } = offBoresight(angleDeg);
+        return [`${angleDeg}°`, percent(kept, 0), angle(errorDeg), angle(sigmaDeg)];
+      }),
+    );
+    table(
+      ['Height', 'Kept', 'Miss, 95th percentile', '`too-near`'],
+      [0.04, 0.1, 0.15, 0.2, 0.3].map((heightM) => {
+        const { kept, missM = NaN, tooNear } = touchdown(heightM, 2000);
+        return [
+          `${100 * heightM} cm`,
+          percent(kept),
+          missM ? `${(100 * missM).toFixed(1)} cm` : '',
+          percent(tooNear, 0),
+        ];
+      }),
+    );
+  },
+
   reflection() {
+    table(
+      ['Range', 'Reflection', 'Element error', 'Default', '`--ground-reflection`', 'With a height and a range'],
+      [
+        [1.5, 0.25, 3],
+        [3, 0.25, 0],
+        [3, 0.25, 3],
+        [3, 0, 3],
+        [10, 0.25, 3],
+      ].map(([rangeM, reflection, errorDeg]) => [
+        `${rangeM} m`,
+        reflection,
+        `${errorDeg}°`,
+        ...Object.values(nearReflection(rangeM, reflection, errorDeg)).map(angle),
+      ]),
+    );
     const cases = [
       ['0.25', { reflection: 0.25 }],
       ['None', { reflection: 0 }],

@@ -27,5 +27,8 @@ export const NORDIC_12_PATCH: AntennaArray = new Map(
 /** Row by row, as Nordic's receiver sample switches. */
 export const NORDIC_SAMPLE_PATTERN: readonly number[] = [2, 0, 5, 6, 1, 4, 12, 9, 14, 13, 8, 10];
 
-/** What we ask the controller for: an order in which a wrong CFO lobe looks unlike any plane wave. */
-export const DEFAULT_PATTERN: readonly number[] = [13, 6, 4, 5, 9, 1, 8, 10, 0, 14, 12, 2];
+/**
+ * What we ask the controller for: an order in which a wrong CFO lobe looks unlike any plane wave. It starts on the
+ * antenna that receives the packet, since a step in phase from there seems to cut reports short.
+ */
+export const DEFAULT_PATTERN: readonly number[] = [0, 14, 12, 2, 13, 6, 4, 5, 9, 1, 8, 10];

@@ -24,7 +24,13 @@ export interface IqFrame {
   readonly sampling: SwitchedSampling | ExplicitSampling;
   /** I, Q, I, Q, ... as the radio gave them, saturation markers included. */
   readonly iq: ArrayLike<number>;
+  /** The tag, as it was asked for; otherwise its address. */
   readonly tag?: string;
+  /** The tag's Bluetooth address and advertised name, where they are known. */
+  readonly address?: string;
+  readonly name?: string;
+  /** The address of another tag on the air that fits the same setting, and is not followed. */
+  readonly rival?: string;
   /** The name of the array that heard it, where there are several. */
   readonly array?: string;
   /** Bluetooth LE channel index. */
@@ -47,5 +53,8 @@ export function malformedFrame(time: number): IqFrame {
   return { time, frequencyMhz: 2440, phy: '1M', sampling: { slotUs: 1, pattern: [] }, iq: [], fault: 'malformed' };
 }
 
+/** What tells this tag from all others. */
+export const identityOf = ({ address, tag }: IqFrame): string => address ?? tag ?? '';
+
 /** Names the pair of array and tag: one line of sight. */
-export const pathOf = (frame: IqFrame): string => `${frame.array ?? ''}\n${frame.tag ?? ''}`;
+export const pathOf = (frame: IqFrame): string => `${frame.array ?? ''}\n${identityOf(frame)}`;

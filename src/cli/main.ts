@@ -1,7 +1,7 @@
 #!/usr/bin/env node
+import { Command, Option } from 'commander';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Command, Option } from 'commander';
 import { describe, flagOf, GROUPS, SHAPE, type Key } from '../config/schema';
 import { codeOf, messageOf, printable, UserError } from '../errors';
 import type { Request } from '../node/settings';
@@ -113,8 +113,8 @@ command(
   );
 
 command('beacon <DEVICE>', 'make a second board the tag', [], ['rate_hz', 'phy', 'duration_s'])
-  .option('--name <NAME>', 'what receivers know it by', 'bluebearing')
-  .option('--address <ADDRESS>', 'a static random address; by default one made from the computer, port and name')
+  .option('--name <NAME>', 'what receivers know it by; by default bluebearing, and four digits of its address')
+  .option('--address <ADDRESS>', "a static random address; by default the board's own")
   .option('--cte-us <MICROSECONDS>', "the tone's length", '160')
   .action(async (device: string, flags: BeaconFlags, chosen: Command) =>
     (await import('./commands/beacon.js')).beacon(requestOf(chosen), device, flags),

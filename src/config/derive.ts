@@ -23,8 +23,8 @@ export const arrayOf = ({ elements }: Settings): AntennaArray =>
 export const simulatedPatternOf = (settings: Settings): readonly number[] =>
   settings.pattern ?? (settings.elements ? [...arrayOf(settings).keys()] : DEFAULT_PATTERN);
 
-export function receiverOf({ pattern, slot_us, phy, tag, tags }: Settings): ReceiverOptions {
-  return { pattern, slotUs: slot_us, phy, tags: tag ?? (tags && Object.keys(tags)) };
+export function receiverOf({ pattern, slot_us, phy, iq_columns, tag, tags }: Settings): ReceiverOptions {
+  return { pattern, slotUs: slot_us, phy, iqColumns: iq_columns, tags: tag ?? (tags && Object.keys(tags)) };
 }
 
 export function installationOf(settings: Settings): Installation {
@@ -62,6 +62,8 @@ export function pipelineOf(settings: Settings): PipelineSettings {
     method: settings.method,
     fieldOfViewDeg: settings.field_of_view_deg,
     groundReflection: settings.ground_reflection,
+    arrayHeightM: settings.array_height_m,
+    rangeM: settings.range_m,
     errorFloorDeg: settings.error_floor_deg,
     maxAttitudeAgeS: settings.max_attitude_age_s,
     maxFrameAgeS: settings.max_frame_age_s,

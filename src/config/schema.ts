@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { MAX_NAME_LENGTH, MAX_PATTERN_LENGTH } from '../array/frame';
 import { WRAP_RULES } from '../array/schedule';
 import { parseAddress, parseEndpoint } from '../link/address';
-import { DEFAULT_FIELD_OF_VIEW_DEG } from '../pipeline/beamform';
+import { DEFAULT_ERROR_FLOOR_DEG, DEFAULT_FIELD_OF_VIEW_DEG } from '../pipeline/beamform';
 
 // The one schema behind the YAML file, the flags and the ROS parameters. Flags are text, so each type also takes text.
 
@@ -103,6 +103,11 @@ export const GROUPS = {
       '1M|2M',
       "the tag's PHY; by default what the source says, and 1M for a beacon",
     ),
+    iq_columns: setting(
+      z.preprocess(toList, z.tuple([integer(1, 64), integer(1, 64)])).optional(),
+      'I,Q',
+      'which columns of text hold I and Q, counted from 1; by default the labels or the tone say',
+    ),
     wrap: setting(
       choice(['auto', ...WRAP_RULES]).default('auto'),
       'RULE',
@@ -166,6 +171,21 @@ export const GROUPS = {
       undefined,
       "fit the ground's image of the tag too; for an array on the ground",
     ),
+    array_height_m: setting(
+      number(0.01, 100).optional(),
+      'METRES',
+      'for ground_reflection: the array above the ground; by default its height above the pad',
+    ),
+    range_m: setting(
+      number(0.1, 1e4).optional(),
+      'METRES',
+      "for ground_reflection: the tag's range; by default the last position's",
+    ),
+    error_floor_deg: setting(
+      number(0, 30).default(DEFAULT_ERROR_FLOOR_DEG),
+      'DEGREES',
+      'systematic error at boresight, which is in every stated sigma; 0 gives the noise alone',
+    ),
     max_attitude_age_s: setting(
       number(0.01, 5).default(0.25),
       'SECONDS',
@@ -208,11 +228,6 @@ export const GROUPS = {
       'a fixed height of the vehicle above the pad, for a rover or a boat',
     ),
     height_std_m: setting(number(0.001, 100).default(0.2), 'METRES', "the height's standard deviation"),
-    error_floor_deg: setting(
-      number(0, 30).default(1),
-      'DEGREES',
-      'systematic error, added to every published covariance',
-    ),
     max_frame_age_s: setting(number(0.01, 60).default(0.5), 'SECONDS', 'an older report is dropped'),
   },
   mavlink: {

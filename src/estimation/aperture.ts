@@ -18,6 +18,9 @@ export const FLAT_SEARCH_RADIUS = 1.1;
 export class Aperture {
   /** From the phase centre. */
   readonly positions: readonly Vec3[];
+  readonly centre: Vec3;
+  /** The mean square of the positions, one vote an element. */
+  readonly extent: Mat3;
   /** All elements share one z: the search is then in x and y of the direction, and the tag is taken to be in front. */
   readonly flat: boolean;
   /** Whether the elements span a plane, as two angles need. */
@@ -45,8 +48,12 @@ export class Aperture {
   private constructor(positions: readonly Vec3[], counts: readonly number[]) {
     const total = counts.reduce((a, b) => a + b, 1e-9);
     this.weights = counts.map((count) => count / total);
-    const centre = positions.reduce((sum, p, k) => add(sum, scale(p, this.weights[k])), ZERO);
-    this.positions = positions.map((position) => subtract(position, centre));
+    this.centre = positions.reduce((sum, p, k) => add(sum, scale(p, this.weights[k])), ZERO);
+    this.positions = positions.map((position) => subtract(position, this.centre));
+    const middle = scale(positions.reduce(add), 1 / positions.length);
+    this.extent = positions
+      .map((position) => subtract(position, middle))
+      .reduce((sum, p) => addMatrices(sum, outer(scale(p, 1 / positions.length), p)), diagonal(0));
     this.flat = positions.every((position) => Math.abs(position[2] - positions[0][2]) < 1e-6);
     this.spread = this.positions.reduce(
       (sum, p, k) => addMatrices(sum, outer(scale(p, this.weights[k]), p)),
@@ -86,6 +93,11 @@ export class Aperture {
   /** The RMS difference, in radians, between the phases that two directions give. */
   phaseBetween(a: Vec3, b: Vec3, k: number): number {
     return k * Math.sqrt(Math.max(0, quadratic(this.spread, subtract(a, b))));
+  }
+
+  /** Whether there are two directions that give the same phases. */
+  get ambiguous(): boolean {
+    return this.flat && this.sideLobe >= 1;
   }
 
   /** The most alike, from 0 to 1, that the steering vectors of two directions on different lobes can be. */

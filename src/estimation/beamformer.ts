@@ -150,3 +150,11 @@ export function findPeaks(
   }
   return peaks;
 }
+
+/** A peak's direction as a unit vector. A flat array cannot tell front from back, so the tag is taken to be in front. */
+export function unitDirection({ flat }: Aperture, { direction }: Peak): Vec3 {
+  if (!flat) return direction;
+  const [x, y] = direction;
+  const radius = Math.max(1, Math.sqrt(x * x + y * y));
+  return [x / radius, y / radius, -Math.sqrt(Math.max(0, 1 - x * x - y * y))];
+}

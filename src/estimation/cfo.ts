@@ -1,5 +1,6 @@
 import { TONE_HZ } from '../array/channels';
 import { MAX_SAMPLES, MAX_SPAN_US, type ExplicitSampling, type IqFrame } from '../array/frame';
+import { median } from '../statistics';
 import { saturationMarker } from './screen';
 import { Timing } from './timing';
 
@@ -14,6 +15,11 @@ export interface Lobe {
   readonly referenceMargin: number;
   /** The variance of the reference samples alone, which no error in the schedule can raise. */
   readonly referenceNoise: number;
+  /** How many independent errors that rests on. */
+  readonly referenceFreedom: number;
+  /** The phase by which later visits to the reference antenna lead the reference samples, and the energy in that. */
+  readonly gapPhase: number;
+  readonly gapEnergy: number;
 }
 
 /**
@@ -29,6 +35,8 @@ export interface Tone {
   readonly sampleCount: number;
   readonly totalEnergy: number;
   readonly lobes: readonly Lobe[];
+  /** The reference samples are out of step with the slots, and are left out of all the above. */
+  readonly referenceApart?: true;
 }
 
 /** A lobe this many noise variances below the best is not the true one. */
@@ -39,6 +47,8 @@ const GRID_SLACK = 0.05;
 const MIN_LOBE_SHARE = 0.35;
 /** Radians at the last sample. The series then errs by less than a millionth in energy. */
 const MAX_TAYLOR_PHASE = 0.05;
+/** A gap must show this many radians, and this many noise variances, in one report. */
+const GAP = { phase: 0.3, evidence: 8 };
 const HZ = 1e6 / (2 * Math.PI);
 
 // Working space, shared by all calls so that the loops allocate nothing.
@@ -78,7 +88,7 @@ function load(frame: IqFrame, { ids, elementOf, timesUs }: Timing): Omit<Tone, '
   const { iq, sampling } = frame;
   const marker = saturationMarker(iq);
   // On the 2M PHY, Zephyr's sampling delay can carry the last reference sample into the first switch.
-  const spoiled = frame.phy === '2M' && 'pattern' in sampling && elementOf[8] !== 0 ? 7 : -1;
+  const spoiled = frame.phy === '2M' && 'pattern' in sampling && sampling.pattern[1] !== sampling.pattern[0] ? 7 : -1;
   const counts = ids.map(() => 0);
   const meanTimesUs = ids.map(() => 0);
   let sampleCount = 0,
@@ -148,17 +158,32 @@ function gridPeaks({ reach, step }: Timing): { omega: number; energy: number }[]
   return peaks.sort((a, b) => b.energy - a.energy);
 }
 
+/** For a schedule with no reference period: the variance between neighbouring samples of one visit. */
+function noiseWithinVisits({ timesUs, elementOf }: Timing): Pick<Lobe, 'referenceNoise' | 'referenceFreedom'> {
+  const squares: number[] = [];
+  for (let n = 1; n < timesUs.length; n++) {
+    if (elementOf[n] === elementOf[n - 1])
+      squares.push((turnedRe[n] - turnedRe[n - 1]) ** 2 + (turnedIm[n] - turnedIm[n - 1]) ** 2);
+  }
+  // By the median, since a sample may fall in a switch. That wastes half of them.
+  const referenceNoise = squares.length < 4 ? Infinity : median(squares) / (2 * Math.LN2);
+  return { referenceNoise, referenceFreedom: squares.length / 2 };
+}
+
 /** Slots are 2 or 4 µs apart, so tones a multiple of 250 kHz apart differ only in the reference samples. */
-function examineReference({ referenceCount, timesUs }: Timing): { margin: number; noise: number } {
+function examineReference(timing: Timing): Omit<Lobe, 'cfoHz' | 'energy' | 'sums'> {
+  const { referenceCount, timesUs } = timing;
   let here = 0,
     elsewhere = 0,
     total = 0,
-    used = 0;
+    used = 0,
+    gapPhase = 0,
+    gapEnergy = 0;
   for (let n = 0; n < referenceCount; n++) {
     total += re[n] * re[n] + im[n] * im[n];
     if (re[n] !== 0 || im[n] !== 0) used++;
   }
-  if (used < 4) return { margin: 0, noise: Infinity };
+  if (used < 4) return { referenceMargin: 0, ...noiseWithinVisits(timing), gapPhase, gapEnergy };
   for (let quarter = 0; quarter < 4; quarter++) {
     let sumRe = 0,
       sumIm = 0;
@@ -169,10 +194,23 @@ function examineReference({ referenceCount, timesUs }: Timing): { margin: number
       sumIm += sign * (turns & 1 ? -turnedRe[n] : turnedIm[n]);
     }
     const energy = (sumRe * sumRe + sumIm * sumIm) / used;
-    if (quarter === 0) here = energy;
-    else elsewhere = Math.max(elsewhere, energy);
+    if (quarter > 0) elsewhere = Math.max(elsewhere, energy);
+    else here = energy;
+    if (quarter > 0 || timing.ends[0] === referenceCount) continue;
+    const laterRe = moments[0] - sumRe,
+      laterIm = moments[1] - sumIm;
+    const along = laterRe * sumRe + laterIm * sumIm,
+      across = laterIm * sumRe - laterRe * sumIm;
+    gapPhase = Math.atan2(across, along);
+    gapEnergy = 2 * shares[0] * (Math.sqrt(along * along + across * across) - along);
   }
-  return { margin: here - elsewhere, noise: (total - here) / (used - 1) };
+  return {
+    referenceMargin: here - elsewhere,
+    referenceNoise: (total - here) / (used - 1),
+    referenceFreedom: used - 1,
+    gapPhase,
+    gapEnergy,
+  };
 }
 
 /** Sets `moments` to each element's sums of the turned samples times 1, t and t², and gives Newton's step from here. */
@@ -231,8 +269,17 @@ function refine(timing: Timing, startOmega: number): Lobe {
     sums[2 * k + 1] = y;
     energy += shares[k] * (x * x + y * y);
   }
-  const { margin, noise } = examineReference(timing);
-  return { cfoHz: (omega + last) * HZ, energy, sums, referenceMargin: margin, referenceNoise: noise };
+  const { referenceMargin, referenceNoise, referenceFreedom, gapPhase, gapEnergy } = examineReference(timing);
+  return {
+    cfoHz: (omega + last) * HZ,
+    energy,
+    sums,
+    referenceMargin,
+    referenceNoise,
+    referenceFreedom,
+    gapPhase,
+    gapEnergy,
+  };
 }
 
 /** The variance of a sample, from the scatter between visits to one element, if this lobe is right. */
@@ -241,9 +288,41 @@ export function noiseVariance(tone: Omit<Tone, 'lobes'>, lobe: Pick<Lobe, 'energ
   return Math.max((tone.totalEnergy - lobe.energy) / freedom, (1e-7 * tone.totalEnergy) / tone.sampleCount);
 }
 
-/** Estimates the CFO from all samples (paper, 20 to 22). A prediction only saves time: it never changes the answer. */
-export function estimateCfo(frame: IqFrame, schedule: ExplicitSampling, predictedHz?: number): Tone {
+/**
+ * Estimates the CFO from all samples (paper, 20 to 22). A prediction only saves time: it never changes the answer.
+ * Receivers differ in the gap between the reference samples and the first slot. Where later visits to the reference
+ * antenna show that it is not as scheduled, or `gapKnown` says so, the reference samples only help to find the tone.
+ */
+export function estimateCfo(frame: IqFrame, schedule: ExplicitSampling, predictedHz?: number, gapKnown = false): Tone {
   const timing = Timing.of(schedule);
+  const tone = findTone(frame, timing, predictedHz);
+  const lobe = tone.lobes.at(0);
+  if (!lobe || lobe.gapEnergy === 0) return tone;
+  const noise = noiseVariance(tone, { energy: lobe.energy + lobe.gapEnergy });
+  if (!gapKnown && (Math.abs(lobe.gapPhase) < GAP.phase || lobe.gapEnergy < GAP.evidence * noise)) return tone;
+
+  const { counts, meanTimesUs, timeSpreadUs2, sampleCount, totalEnergy, lobes } = findTone(frame, timing.apart.timing);
+  let referenceEnergy = 0;
+  for (let n = 0; n < timing.referenceCount; n++) referenceEnergy += re[n] * re[n] + im[n] * im[n];
+  return {
+    ids: timing.apart.ids,
+    counts: counts.slice(1),
+    meanTimesUs: meanTimesUs.slice(1),
+    timeSpreadUs2,
+    sampleCount: sampleCount - counts[0],
+    totalEnergy: totalEnergy - referenceEnergy,
+    lobes: lobes.map(({ energy, sums, ...rest }) => ({
+      ...rest,
+      energy: energy - (sums[0] ** 2 + sums[1] ** 2) / counts[0],
+      sums: sums.slice(2),
+      gapPhase: lobe.gapPhase,
+    })),
+    referenceApart: true,
+  };
+}
+
+/** The lobes, with every sample taken to be just where the schedule has it. */
+export function findTone(frame: IqFrame, timing: Timing, predictedHz?: number): Tone {
   const tone = load(frame, timing);
   const finish = (lobes: Lobe[]): Tone => Object.assign(tone, { lobes });
 

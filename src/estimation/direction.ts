@@ -1,37 +1,41 @@
 import type { AntennaArray } from '../array/antenna-array';
 import { wavenumber } from '../array/channels';
-import type { IqFrame } from '../array/frame';
-import { scaleMatrix, trace, type Mat3 } from '../geometry/matrix';
-import { radians, type Vec3 } from '../geometry/vector';
+import { across, addMatrices, propagate, quadratic, scaleMatrix, trace, type Mat3 } from '../geometry/matrix';
+import { norm, radians, unit, type Vec3 } from '../geometry/vector';
 import { Aperture } from './aperture';
-import { climb } from './beamformer';
-import { noiseVariance, type Lobe, type Tone } from './cfo';
-import { fitJointly } from './joint-fit';
+import { climb, unitDirection } from './beamformer';
+import type { Tone } from './cfo';
+import { difference, overflowed, repeatsSooner } from './faults/symptoms';
+import type { Inspection, Wave } from './inspection';
 import type { Outcome, RejectionReason } from './rejection';
-import { fitTwoRays } from './two-ray';
-import { directionCovariance, excessNoise } from './uncertainty';
-import { phaseFit, steeringVector, type PhaseFit } from './wave-model';
+import type { TwoRayFit } from './two-ray';
+import { directionCovariance, excessNoise, phaseError, systematicCovariance } from './uncertainty';
+import { phaseFit } from './wave-model';
 
 /** A bearing in the array frame, from one report alone. */
 export interface ArrayBearing {
   readonly losArray: Vec3;
-  /** Of `losArray`, from this report's noise and fit. */
+  /** Of `losArray`: from this report's noise and fit, and the error floor. */
   readonly covarianceArray: Mat3;
+  /** The error floor's part of that, which averaging does not shrink. */
+  readonly floorArray?: Mat3;
   /** From the nominal tone. */
   readonly cfoHz: number;
   /** 0 to 1: how well the elements' phases fit the wave. */
   readonly coherence: number;
   /** Of one sample. */
   readonly snrDb: number;
+  /** The antennas did not differ: the tag is dead ahead of a perfect array, or they are not switching. */
+  readonly alike?: boolean;
 }
 
 export interface DirectionOptions {
-  readonly array: AntennaArray;
   /** The greatest angle from boresight, in radians. */
   readonly fieldOfView: number;
-  /** Down in the array frame: fits the ground's image of the tag too. */
-  readonly down?: Vec3;
-  readonly predicted?: Vec3;
+  /** In radians. */
+  readonly errorFloor: number;
+  /** Fits the ground's image of the tag too, where that helps. */
+  readonly withImage?: (inspection: Inspection, wave: Wave) => TwoRayFit | undefined;
 }
 
 /** The specification allows 150 kHz of carrier error, and the tone 10% of its own offset: at most 50 kHz more. */
@@ -40,69 +44,89 @@ const MAX_CFO_HZ = 200e3;
 const DETECTION_THRESHOLD = 23;
 /** The RMS phase error, in radians, allowed beyond what noise explains. Chosen on the real recordings. */
 const MAX_PHASE_ERROR = 0.33;
+/** A curved wave can fit more, so less is allowed. */
+const MAX_CURVED_PHASE_ERROR = 0.22;
 /** The same for the scatter between visits to one element, as a share of the signal's power. */
 const MAX_REVISIT_ERROR = 0.02;
 const MAX_SIGMA = radians(10);
+/** A little under the 10 cm that is promised, since the range is rough. */
+const MIN_RANGE_M = 0.085;
+/** A tone that is this far over the noise of its reference samples is there, whatever it fits. */
+const PLAIN_TONE = 8;
 
-function towardFront([x, y]: Vec3): Vec3 {
-  const radius = Math.max(1, Math.sqrt(x * x + y * y));
-  return [x / radius, y / radius, -Math.sqrt(Math.max(0, 1 - x * x - y * y))];
-}
-
-/** Whether the elements stray from the wave, or from their own earlier visits, by more than noise explains. */
-function fitsPoorly(tone: Tone, lobe: Lobe, fit: PhaseFit, signal: number): boolean {
-  const noise = noiseVariance(tone, lobe);
-  const phaseVariance = (excessNoise(fit, noise, 3) * tone.ids.length) / (2 * signal * tone.sampleCount);
-  return phaseVariance > MAX_PHASE_ERROR ** 2 || noise - 4 * lobe.referenceNoise > MAX_REVISIT_ERROR * signal;
+/** Why a report gives no direction, where its antennas show no wave at all. */
+export function whyNoWave(array: AntennaArray, tone: Tone): RejectionReason {
+  const aperture = Aperture.of(array, tone);
+  return !aperture ? 'unknown-antenna' : aperture.spansPlane ? 'no-signal' : 'no-aperture';
 }
 
 /** The direction of one report, or why it cannot be trusted. */
-export function estimateDirection(frame: IqFrame, tone: Tone, options: DirectionOptions): Outcome<ArrayBearing> {
+export function estimateDirection(
+  inspection: Inspection,
+  wave: Wave,
+  options: DirectionOptions,
+): Outcome<ArrayBearing> {
+  const { frame, tone, lobe, noise, explained } = inspection;
+  const { aperture, peak, near } = wave;
   const reject = (status: RejectionReason): Outcome<ArrayBearing> => ({ status, frame });
-  const aperture = Aperture.of(options.array, tone);
-  if (!aperture) return reject('unknown-antenna');
-  if (!aperture.spansPlane) return reject('no-aperture');
-
-  const joint = fitJointly(aperture, tone, frame.frequencyMhz, options.fieldOfView > Math.PI / 2, options.predicted);
-  if (!joint) return reject('no-signal');
-  const { lobe, peak } = joint;
   const count = tone.sampleCount;
-  const share = Math.min(1, peak.power / (count * tone.totalEnergy));
-  if (!(-(count - 1) * Math.log(1 - share) > DETECTION_THRESHOLD)) return reject('no-signal');
-
-  const noise = noiseVariance(tone, lobe);
+  if (overflowed(inspection, wave)) return reject('overflow');
+  if (!(-(count - 1) * Math.log(1 - Math.min(1, explained)) > DETECTION_THRESHOLD)) {
+    const strong = inspection.snr > PLAIN_TONE / 2 || lobe.referenceMargin > 7 * PLAIN_TONE * lobe.referenceNoise;
+    return reject(strong ? 'poor-fit' : 'no-signal');
+  }
   if (Math.abs(lobe.cfoHz) > MAX_CFO_HZ || lobe.referenceMargin < -2 * noise) return reject('wrong-tone');
 
-  const k = wavenumber(frame.frequencyMhz);
-  const signal = (peak.power / count - noise) / count;
-  const toUnit = (direction: Vec3): Vec3 => (aperture.flat ? towardFront(direction) : direction);
-  const rays =
-    options.down && fitTwoRays(aperture, tone, lobe, { k, start: toUnit(peak.direction), down: options.down, noise });
-  const fit = phaseFit(tone, lobe, rays?.model ?? steeringVector(aperture, k, peak.direction), rays ? 4 : 3);
+  const signal = (wave.power / count - noise) / count;
+  const rays = near ? undefined : options.withImage?.(inspection, wave);
+  const fit = rays ? phaseFit(tone, lobe, rays.model, 4) : wave.fit;
   const inView = (los: Vec3): boolean => -los[2] > Math.cos(options.fieldOfView) + 1e-9;
-  if (!(signal > 0) || fitsPoorly(tone, lobe, fit, signal)) {
+  const noiseLimit = lobe.referenceNoise * (1 + 8 / Math.sqrt(lobe.referenceFreedom));
+  const revisitsAgree = noise - noiseLimit <= MAX_REVISIT_ERROR * signal;
+  if (!revisitsAgree || !(phaseError(tone, fit, noise, signal) <= (near ? MAX_CURVED_PHASE_ERROR : MAX_PHASE_ERROR))) {
     // Real patches fit poorly near their own plane, and there the angle is the more useful reason.
-    return reject(inView(toUnit(peak.direction)) ? 'poor-fit' : 'outside-field-of-view');
+    return reject(near || inView(unitDirection(aperture, peak)) ? 'poor-fit' : 'outside-field-of-view');
   }
-  if (joint.tied) return reject('ambiguous');
+  if (repeatsSooner(inspection)) return reject('wrong-pattern');
+  if (wave.tied) return reject('ambiguous');
 
   const excess = excessNoise(fit, noise, 1) / noise;
-  let losArray: Vec3, covarianceArray: Mat3;
-  if (rays) {
+  let losArray: Vec3, noiseCovariance: Mat3;
+  if (near) {
+    const rangeM = norm(near.position);
+    const covariance = scaleMatrix(near.covariance, ((1 + excess) * noise) / signal);
+    losArray = unit(near.position);
+    if (rangeM + Math.min(0.01, Math.sqrt(quadratic(covariance, losArray))) < MIN_RANGE_M) return reject('too-near');
+    noiseCovariance = scaleMatrix(propagate(across(losArray), covariance), rangeM ** -2);
+  } else if (rays) {
     losArray = rays.los;
-    covarianceArray = scaleMatrix(rays.covariance, 1 + excess);
+    noiseCovariance = scaleMatrix(rays.covariance, 1 + excess);
   } else {
     // An element's own error does not average out over its samples. The more of it that the misfit shows, the
     // nearer the weights move from the paper's sums (15), which are best in pure noise, to one vote an element.
     const worth = tone.counts.map((visits) => 1 / (1 + (excess * visits * tone.ids.length) / count));
     const weighted = lobe.sums.map((part, n) => part * worth[n >> 1]);
-    losArray = toUnit((excess > 0 ? climb(aperture, weighted, frame.frequencyMhz, peak.direction) : peak).direction);
+    losArray = unitDirection(
+      aperture,
+      excess > 0 ? climb(aperture, weighted, frame.frequencyMhz, peak.direction) : peak,
+    );
     const counts = tone.counts.map((visits, n) => visits * worth[n]);
-    covarianceArray = directionCovariance(aperture, tone, k, losArray, signal / noise, counts);
+    const k = wavenumber(frame.frequencyMhz);
+    noiseCovariance = directionCovariance(aperture, tone, k, losArray, signal / noise, counts);
   }
   if (!inView(losArray)) return reject('outside-field-of-view');
-  const variance = trace(covarianceArray);
+  const variance = trace(noiseCovariance);
   if (!(variance > 0 && variance < MAX_SIGMA ** 2)) return reject('uncertain');
-  const snrDb = 10 * Math.log10(signal / noise);
-  return { status: 'ok', frame, losArray, covarianceArray, cfoHz: lobe.cfoHz, coherence: fit.coherence, snrDb };
+  const floorArray = systematicCovariance(aperture, losArray, options.errorFloor);
+  return {
+    status: 'ok',
+    frame,
+    losArray,
+    covarianceArray: addMatrices(noiseCovariance, floorArray),
+    floorArray,
+    cfoHz: lobe.cfoHz,
+    coherence: fit.coherence,
+    snrDb: 10 * Math.log10(signal / noise),
+    alike: difference(inspection) < 1,
+  };
 }

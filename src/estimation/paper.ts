@@ -1,14 +1,14 @@
 import type { AntennaArray } from '../array/antenna-array';
 import { TONE_HZ, wavenumber } from '../array/channels';
 import type { ExplicitSampling, IqFrame } from '../array/frame';
-import { trace } from '../geometry/matrix';
+import { addMatrices, trace } from '../geometry/matrix';
 import { dot, radians, type Vec3 } from '../geometry/vector';
 import { Aperture } from './aperture';
-import { estimateCfo, noiseVariance } from './cfo';
+import { findTone, noiseVariance } from './cfo';
 import type { ArrayBearing } from './direction';
 import type { Outcome } from './rejection';
 import { Timing } from './timing';
-import { directionCovariance } from './uncertainty';
+import { directionCovariance, systematicCovariance } from './uncertainty';
 import { phaseFit, steeringVector } from './wave-model';
 
 const CFO_STEP_HZ = 25;
@@ -93,9 +93,10 @@ export function estimateAsPaper(
   frame: IqFrame,
   schedule: ExplicitSampling,
   array: AntennaArray,
+  errorFloor = 0,
 ): Outcome<ArrayBearing> {
   const { cfoHz, sums } = searchCfo(frame, Timing.of(schedule));
-  const tone = estimateCfo(frame, schedule, cfoHz);
+  const tone = findTone(frame, Timing.of(schedule), cfoHz);
   const aperture = Aperture.of(array, tone);
   if (!aperture) return { status: 'unknown-antenna', frame };
   if (!aperture.spansPlane) return { status: 'no-aperture', frame };
@@ -105,8 +106,18 @@ export function estimateAsPaper(
   if (tone.lobes.length === 0 || power === 0) return { status: 'no-signal', frame };
 
   const snr = power / tone.ids.length ** 2 / noiseVariance(tone, tone.lobes[0]);
-  const covarianceArray = directionCovariance(aperture, tone, k, los, snr);
+  const floorArray = systematicCovariance(aperture, los, errorFloor);
+  const covarianceArray = addMatrices(directionCovariance(aperture, tone, k, los, snr), floorArray);
   if (!Number.isFinite(trace(covarianceArray))) return { status: 'uncertain', frame };
   const { coherence } = phaseFit(tone, { ...tone.lobes[0], sums }, steeringVector(aperture, k, los), 3);
-  return { status: 'ok', frame, losArray: los, covarianceArray, cfoHz, coherence, snrDb: 10 * Math.log10(snr) };
+  return {
+    status: 'ok',
+    frame,
+    losArray: los,
+    covarianceArray,
+    floorArray,
+    cfoHz,
+    coherence,
+    snrDb: 10 * Math.log10(snr),
+  };
 }

@@ -6,6 +6,8 @@ import type { RejectionReason } from './rejection';
 /** Marked samples are left out; past this share, the rest are clipped or chosen by phase, and cannot be trusted. */
 const MAX_SATURATED_SHARE = 0.1;
 const MAX_MAGNITUDE = 1e12;
+/** Noise makes this many equal samples in a row less than one report in a thousand. */
+const CONSTANT_TAIL = 6;
 
 /** The value that marks a sample as out of range: the lowest of 8 bits or of 16. */
 export function saturationMarker(iq: ArrayLike<number>): number {
@@ -30,15 +32,38 @@ function wellFormed({ time, frequencyMhz, phy, iq, sampling }: IqFrame): boolean
   );
 }
 
+function hasConstantTail(iq: ArrayLike<number>): boolean {
+  let start = iq.length - 2;
+  while (start > 0 && iq[start - 2] === iq[start] && iq[start - 1] === iq[start + 1]) start -= 2;
+  if (iq.length - start < 2 * CONSTANT_TAIL || iq[start] === saturationMarker(iq)) return false;
+  // With no noise and no CFO, a made-up tone on boresight repeats too, but so do its reference samples.
+  const noiseless = [0, 1, 2, 3, 4, 5, 6, 7].every((n) => iq[n] === iq[n + 8]);
+  return !(noiseless && start > 0 && start <= 2 * REFERENCE_SAMPLES);
+}
+
+/** A tone turns, so both I and Q are negative within a few microseconds. */
+function isUnsigned({ iq, sampling }: IqFrame): boolean {
+  if ('timesUs' in sampling && sampling.timesUs[1] - sampling.timesUs[0] > 2) return false;
+  for (let part = 0; part < 2; part++) {
+    let n = part,
+      raised = 0;
+    for (; n < iq.length && iq[n] >= 0; n += 2) if (iq[n] > 0) raised++;
+    if (n >= iq.length && raised > 0.4 * iq.length) return true;
+  }
+  return false;
+}
+
 /** Why a report is not worth estimating from, if it is not. */
 export function screen(frame: IqFrame): RejectionReason | undefined {
   if (frame.fault) return frame.fault;
   if (!wellFormed(frame)) return 'malformed';
   const { iq, sampling } = frame;
+  if (hasConstantTail(iq)) return 'constant-tail';
   const slotsNeeded = 'pattern' in sampling ? Math.max(1, sampling.pattern.length - 1) : 1;
   if (iq.length / 2 < REFERENCE_SAMPLES + slotsNeeded) return 'short';
   const marker = saturationMarker(iq);
   let saturated = 0;
   for (let n = 0; n < iq.length; n += 2) if (iq[n] === marker || iq[n + 1] === marker) saturated++;
-  return saturated > (MAX_SATURATED_SHARE * iq.length) / 2 ? 'saturated' : undefined;
+  if (saturated > (MAX_SATURATED_SHARE * iq.length) / 2) return 'saturated';
+  return isUnsigned(frame) ? 'not-iq' : undefined;
 }

@@ -10,6 +10,9 @@ const SEARCH_HZ = 300e3;
  */
 const oversampling = (visits: number): number => clamp(16 / visits, 2.5, 4.5);
 const LAG_STEP_US = 0.25;
+const REFERENCE_US = 8;
+/** No antenna's ID. */
+const APART = -1;
 
 /**
  * What the CFO search needs of a schedule, worked out once. The periodogram (paper, 21) depends on the samples only
@@ -24,7 +27,7 @@ export class Timing {
   /** The samples in order of element, and where each element's run of them ends. */
   readonly byElement: Int32Array;
   readonly ends: Int32Array;
-  /** How many samples come before the first switch. */
+  /** How many samples lie in the reference period, or before the first switch if that is sooner. */
   readonly referenceCount: number;
   /** Triples of later sample, earlier sample and lag index. */
   readonly pairs: Uint16Array;
@@ -37,17 +40,28 @@ export class Timing {
   /** The height of the periodogram's next best lobe, for a clean tone, as a share of the best. */
   readonly sideLobe: number;
 
+  private knownApart?: Timing['apart'];
+
   private static readonly known = new BoundedMap<ExplicitSampling, Timing>(32);
 
   static of(schedule: ExplicitSampling): Timing {
     return Timing.known.obtain(schedule, () => new Timing(schedule));
   }
 
+  /** The same, with the reference period as an element of its own, and the IDs that follow it. */
+  get apart(): { timing: Timing; ids: readonly number[] } {
+    if (this.knownApart) return this.knownApart;
+    const elements = Array.from(this.elementOf, (k, n) => (n < this.referenceCount ? APART : this.ids[k]));
+    const timing = new Timing({ timesUs: [...this.timesUs], elements });
+    return (this.knownApart = { timing, ids: timing.ids.slice(1) });
+  }
+
   private constructor({ timesUs, elements }: ExplicitSampling) {
     this.timesUs = Float64Array.from(timesUs, (timeUs) => timeUs - timesUs[0]);
     this.ids = [...new Set(elements)];
     this.elementOf = Int32Array.from(elements, (id) => this.ids.indexOf(id));
-    this.referenceCount = this.ids.length > 1 ? this.elementOf.indexOf(1) : elements.length;
+    const switched = this.timesUs.findIndex((timeUs, n) => timeUs >= REFERENCE_US || this.elementOf[n] !== 0);
+    this.referenceCount = switched < 0 ? elements.length : switched;
 
     const counts = this.ids.map((id) => elements.filter((other) => other === id).length);
     this.byElement = Int32Array.from(elements.keys()).sort((a, b) => this.elementOf[a] - this.elementOf[b] || a - b);

@@ -1,13 +1,17 @@
+import { wavenumber } from '../array/channels';
 import { spanned, type Mat3 } from '../geometry/matrix';
 import { add, cross, dot, norm, radians, scale, subtract, unit, type Vec3 } from '../geometry/vector';
-import type { Aperture } from './aperture';
-import type { Lobe, Tone } from './cfo';
-import { steeringVector } from './wave-model';
+import { clamp } from '../statistics';
+import { unitDirection } from './beamformer';
+import type { Inspection, Wave } from './inspection';
+import { inner, steeringVector } from './wave-model';
 
 /** The prior on the reflection's amplitude, as a share of the direct ray's. It keeps the fit stable near the horizon. */
 const REFLECTION_SIGMA = 0.35;
 const SCAN_STEP = radians(1);
 const SCAN_STEPS = 12;
+/** Values of 2h/d to try, where it is not known. */
+const RIVAL_DROPS = [0.12, 0.25, 0.45, 0.7, 1.1];
 const PROBE = radians(0.05);
 
 export interface TwoRayFit {
@@ -15,19 +19,31 @@ export interface TwoRayFit {
   readonly covariance: Mat3;
   /** The two rays' sum at each element, as Re, Im, Re, Im, ... */
   readonly model: readonly number[];
+  /** The energy that the image explains, over the noise or over what is still unexplained for each element. */
+  readonly gain: number;
+  /** Where the geometry is not known: the same for images that lie lower, as they do for a nearby tag. */
+  readonly rivalGains: readonly number[];
+}
+
+export interface Ground {
+  /** In the array frame. */
+  readonly down: Vec3;
+  /** The array above the ground, and the tag from the array. */
+  readonly geometry?: { readonly heightM: number; readonly rangeM: number };
 }
 
 /**
- * Fits the direct ray together with its image in level ground, which comes from the same azimuth at minus the
- * elevation. That is one more complex amplitude and no more angles, and needs no array height.
- * `down` is in the array frame. Undefined where the model does not apply: at or below the horizon, or overhead.
+ * Fits the direct ray together with its image in level ground: one more complex amplitude, and no more angles.
+ * With the array h above the ground and the tag d away, tan(image) = −(tan(elevation) + 2h/d); with no geometry, the
+ * tag is taken to be far. Undefined where the model does not apply: overhead, or not above the ground.
  */
 export function fitTwoRays(
-  aperture: Aperture,
-  tone: Tone,
-  { sums, energy }: Lobe,
-  { k, start, down, noise }: { k: number; start: Vec3; down: Vec3; noise: number },
+  { frame, tone, lobe: { sums, energy }, noise }: Inspection,
+  { aperture, peak }: Wave,
+  { down, geometry }: Ground,
 ): TwoRayFit | undefined {
+  const k = wavenumber(frame.frequencyMhz);
+  const start = unitDirection(aperture, peak);
   const level = subtract(start, scale(down, dot(start, down)));
   if (norm(level) < 0.1) return undefined;
   const ahead = unit(level);
@@ -38,12 +54,13 @@ export function fitTwoRays(
       scale(down, -Math.sin(elevation)),
     );
   const count = tone.sampleCount;
-  const ridge = (noise * count) / (energy * REFLECTION_SIGMA ** 2);
+  const drop = geometry ? (2 * geometry.heightM) / (geometry.rangeM * norm(level)) : 0;
+  let ridge = (noise * count) / (energy * REFLECTION_SIGMA ** 2);
 
   /** Least squares for both amplitudes; `cost` is the negative log-likelihood. */
-  const solve = (azimuth: number, elevation: number): { cost: number; model: () => number[] } => {
+  const solve = (azimuth: number, elevation: number, lower = drop): { cost: number; model: () => number[] } => {
     const direct = steeringVector(aperture, k, toward(azimuth, elevation));
-    const image = steeringVector(aperture, k, toward(azimuth, -elevation));
+    const image = steeringVector(aperture, k, toward(azimuth, -Math.atan(Math.tan(elevation) + lower)));
     const [dRe, dIm] = inner(direct, sums);
     const [iRe, iIm] = inner(image, sums);
     const [cRe, cIm] = inner(direct, image, tone.counts).map((part) => part / count);
@@ -66,13 +83,21 @@ export function fitTwoRays(
     return { cost: -explained / noise, model };
   };
 
-  let azimuth = 0,
-    elevation = -Math.asin(dot(start, down)),
-    lowest = Infinity;
-  for (let n = -SCAN_STEPS, centre = elevation; n <= SCAN_STEPS; n++) {
-    const { cost } = solve(0, centre + n * SCAN_STEP);
-    if (cost < lowest) [lowest, elevation] = [cost, centre + n * SCAN_STEP];
-  }
+  const scan = (lower: number, steps: number): { elevation: number; cost: number } => {
+    const at = (n: number): number => -Math.asin(dot(start, down)) + (n - steps) * SCAN_STEP;
+    const costs = Array.from({ length: 2 * steps + 1 }, (_, n) => solve(0, at(n), lower).cost);
+    const n = clamp(costs.indexOf(Math.min(...costs)), 1, 2 * steps - 1);
+    const [slope, curve] = [(costs[n + 1] - costs[n - 1]) / 2, costs[n + 1] + costs[n - 1] - 2 * costs[n]];
+    const shift = curve > 0 ? clamp(-slope / curve, -1, 1) : 0;
+    return { elevation: at(n + shift), cost: costs[n] + slope * shift + (curve * shift * shift) / 2 };
+  };
+  const scanned = scan(drop, SCAN_STEPS);
+  const unexplained = Math.max(1, (energy / noise + scanned.cost) / Math.max(1, tone.ids.length - 3));
+  const gainOf = ({ cost }: { cost: number }): number => (-cost - peak.power / count / noise) / unexplained;
+  const rivalGains = geometry ? [] : RIVAL_DROPS.map((lower) => gainOf(scan(lower, SCAN_STEPS / 3)));
+  // The elements' own errors act as noise does, and the prior must hold against them too.
+  ridge *= unexplained;
+  let [azimuth, elevation] = [0, unexplained > 2 ? scan(drop, SCAN_STEPS).elevation : scanned.elevation];
 
   for (let iteration = 0; iteration < 12; iteration++) {
     const at = (a: number, e: number): number => solve(azimuth + a * PROBE, elevation + e * PROBE).cost;
@@ -90,7 +115,7 @@ export function fitTwoRays(
     azimuth += stepA * Math.min(1, SCAN_STEP / length);
     elevation += stepE * Math.min(1, SCAN_STEP / length);
     if (length > PROBE / 10) continue;
-    if (elevation <= 0) return undefined;
+    if (Math.tan(elevation) + drop / 2 <= 0) return undefined;
     const variance = PROBE ** 2 / determinant;
     const sideways = scale(toward(azimuth + Math.PI / 2, 0), Math.cos(elevation));
     const upward = toward(azimuth, elevation + Math.PI / 2);
@@ -98,19 +123,9 @@ export function fitTwoRays(
       los: toward(azimuth, elevation),
       covariance: spanned(sideways, upward, ee * variance, -ae * variance, aa * variance),
       model: solve(azimuth, elevation).model(),
+      gain: gainOf(scanned),
+      rivalGains,
     };
   }
   return undefined;
-}
-
-/** aᴴb, for interleaved complex vectors. */
-function inner(a: readonly number[], b: readonly number[], weights?: readonly number[]): [number, number] {
-  let re = 0,
-    im = 0;
-  for (let n = 0; n < a.length; n += 2) {
-    const weight = weights?.[n / 2] ?? 1;
-    re += weight * (a[n] * b[n] + a[n + 1] * b[n + 1]);
-    im += weight * (a[n] * b[n + 1] - a[n + 1] * b[n]);
-  }
-  return [re, im];
 }

@@ -1,5 +1,5 @@
-import { spanned, type Mat3 } from '../geometry/matrix';
-import { dot, tangents, type Vec3 } from '../geometry/vector';
+import { apply, quadratic, spanned, type Mat3 } from '../geometry/matrix';
+import { dot, type Vec3 } from '../geometry/vector';
 import type { Aperture } from './aperture';
 import { searchAxes } from './beamformer';
 import type { Tone } from './cfo';
@@ -8,6 +8,11 @@ import type { PhaseFit } from './wave-model';
 /** The part of the phase misfit that noise does not explain, even `sigmas` standard deviations above its mean. */
 export function excessNoise(fit: PhaseFit, noise: number, sigmas: number): number {
   return Math.max(0, fit.equivalentNoise - noise * (1 + sigmas * Math.sqrt(2 / fit.freedom)));
+}
+
+/** The RMS error of the elements' phases, in radians, beyond what noise explains. */
+export function phaseError({ ids, sampleCount }: Tone, fit: PhaseFit, noise: number, signal: number): number {
+  return Math.sqrt((excessNoise(fit, noise, 3) * ids.length) / (2 * signal * sampleCount));
 }
 
 /** A flat array measures x and y of the direction; z follows, ever more steeply toward the array's plane. */
@@ -70,8 +75,18 @@ export function directionCovariance(
   );
 }
 
-/** Systematic error of the given size at boresight, growing toward a flat array's plane as noise does. */
-export function systematicCovariance(los: Vec3, sigma: number, flat: boolean): Mat3 {
-  const [a, b] = flat ? [onSphere([1, 0, 0], los), onSphere([0, 1, 0], los)] : tangents(los);
-  return spanned(a, b, sigma ** 2, 0, sigma ** 2);
+/** The mean square of an element's x or y on Nordic's board, for which the error floor is stated. */
+const FULL_EXTENT_M2 = 0.003958;
+
+/** Systematic error of the given size at boresight. As noise does, it grows along a narrow aperture, and toward a flat one's plane. */
+export function systematicCovariance(aperture: Aperture, los: Vec3, sigma: number): Mat3 {
+  const [a, b] = searchAxes(aperture, los);
+  const { extent, flat } = aperture;
+  const [aa, ab, bb] = [quadratic(extent, a), dot(a, apply(extent, b)), quadratic(extent, b)];
+  const half = Math.max(Math.sqrt((aa - bb) ** 2 / 4 + ab * ab), 1e-12);
+  const variance = (width: number): number => sigma ** 2 * Math.max(1, FULL_EXTENT_M2 / Math.max(width, 1e-7));
+  const [wide, narrow] = [variance((aa + bb) / 2 + half), variance((aa + bb) / 2 - half)];
+  const [mean, slope] = [(wide + narrow) / 2, (wide - narrow) / (2 * half)];
+  const lean = (slope * (aa - bb)) / 2;
+  return spanned(flat ? onSphere(a, los) : a, flat ? onSphere(b, los) : b, mean + lean, slope * ab, mean - lean);
 }

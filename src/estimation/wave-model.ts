@@ -40,3 +40,15 @@ export function phaseFit(tone: Tone, { sums }: Lobe, model: readonly number[], f
     freedom,
   };
 }
+
+/** aᴴb, for interleaved complex vectors. */
+export function inner(a: readonly number[], b: readonly number[], weights?: readonly number[]): [number, number] {
+  let re = 0,
+    im = 0;
+  for (let n = 0; n < a.length; n += 2) {
+    const weight = weights?.[n / 2] ?? 1;
+    re += weight * (a[n] * b[n] + a[n + 1] * b[n + 1]);
+    im += weight * (a[n] * b[n + 1] - a[n + 1] * b[n]);
+  }
+  return [re, im];
+}

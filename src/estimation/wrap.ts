@@ -17,6 +17,9 @@ const RECHECK_EVERY = 32;
 /** Bearings whose phases differ by less than this, RMS, agree: about 0.5° on Nordic's board. */
 const AGREEMENT_PHASE = 0.03;
 
+/** A rule that fits only with the reference samples left out must fit that much better. */
+const GAP_PENALTY = 1.1;
+
 /** Finds one receiver's wrap rule by how well each explains its reports. */
 export class WrapDetector {
   private deficits = WRAP_RULES.map(() => 0);
@@ -63,7 +66,9 @@ export class WrapDetector {
     const tone = estimateCfo(frame, schedule);
     const aperture = Aperture.of(this.array, tone);
     const fit = aperture?.spansPlane ? fitJointly(aperture, tone, frame.frequencyMhz) : undefined;
-    return aperture && fit && { ...fit, aperture, residual: Math.max(fit.residual, 1e-7 * tone.totalEnergy) };
+    if (!aperture || !fit) return undefined;
+    const residual = Math.max(fit.residual, 1e-7 * tone.totalEnergy) / tone.sampleCount;
+    return { ...fit, aperture, residual: tone.referenceApart ? GAP_PENALTY * residual : residual };
   }
 }
 

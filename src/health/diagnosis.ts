@@ -1,73 +1,42 @@
 import type { AntennaArray } from '../array/antenna-array';
-import { pathOf } from '../array/frame';
-import { WRAP_RULES, type WrapRule } from '../array/schedule';
+import { identityOf, pathOf, type IqFrame } from '../array/frame';
+import { scheduleOf, WRAP_RULES, type WrapRule } from '../array/schedule';
+import { antennaHealth, type AntennaHealth } from '../estimation/antennas';
+import { fruitless } from '../estimation/faults/watch';
+import { inspect } from '../estimation/inspection';
 import { REJECTIONS, type Outcome } from '../estimation/rejection';
 import { screen } from '../estimation/screen';
-import { commonest, median } from '../statistics';
-import { antennaHealth, type AntennaHealth } from './antennas';
-import { arrayFaults } from './array-faults';
+import { longWaits, SLOW_S, slowInterval } from '../navigation/pace';
+import { commonest, groupBy, median } from '../statistics';
 import { percent, type Finding } from './finding';
-import { inspect } from './inspection';
 import { EventCounter, lossOf } from './loss';
-import { streamFaults } from './stream-faults';
 
-export interface Diagnosis {
+/** Medians; NaN where there is nothing to measure. */
+export interface Figures {
   readonly rateHz?: number;
   readonly loss?: number;
-  /** Medians; NaN where there is nothing to measure. */
   readonly rssiDbm: number;
   readonly cfoHz: number;
   readonly snrDb: number;
   readonly coherence: number;
   readonly antennas: readonly AntennaHealth[];
-  readonly findings: readonly Finding[];
 }
+
+export const SLOW_BEACON = 'slow beacon';
 
 const MAX_INSPECTED = 500;
-
-/** What the estimator made of the reports that reached it, if the checks above have not explained that already. */
-function estimatorFindings(outcomes: readonly Outcome<object>[]): Finding[] {
-  const tried = outcomes.filter(({ frame, status }) => !screen(frame) && !status.endsWith('-attitude'));
-  const rejected = tried.flatMap(({ status }) => (status === 'ok' ? [] : status));
-  const reason = commonest(rejected);
-  if (!reason || rejected.length <= tried.length / 2) return [];
-  // A sound receiver whose tag is badly placed gives few bearings or none, and those that it gives are good.
-  const placement =
-    reason === 'outside-field-of-view' ||
-    (reason === 'poor-fit' && rejected.length < tried.length) ||
-    rejected.length < 0.9 * tried.length;
-  return [
-    {
-      level: placement ? 'note' : 'fault',
-      name: 'few bearings',
-      text: `${percent(rejected.length / tried.length)} of whole reports are rejected, mostly because ${REJECTIONS[reason]}`,
-    },
-  ];
-}
+/** Of whole reports: a fault that withheld fewer has passed, and is only noted. */
+const FAULT_SHARE = 0.1;
+const NOTED_SHARE = { short: 0.1, other: 0.05, rejected: 0.5 };
 
 /** `rule` is the wrap rule in force, if there is one. */
-export function diagnose(outcomes: readonly Outcome<object>[], array: AntennaArray, rule?: WrapRule): Diagnosis {
-  const frames = outcomes.map(({ frame }) => frame);
+export function figuresOf(frames: readonly IqFrame[], array: AntennaArray, rule?: WrapRule): Figures {
   const sound = frames.filter((frame) => !screen(frame));
   const sample = sound.filter((_, n) => n % Math.ceil(sound.length / MAX_INSPECTED) === 0);
-  const trials = (rule ? [rule] : WRAP_RULES).map((assumed) => {
-    const inspections = sample.flatMap((frame) => inspect(frame, assumed, array) ?? []);
-    return { assumed, inspections, fit: median(inspections.map(({ explained }) => explained)) };
-  });
-  const { assumed, inspections } = trials.reduce((a, b) => (b.fit > a.fit ? b : a));
-  const antennas = antennaHealth(inspections);
-
-  const findings = streamFaults(frames);
-  const explained = (): boolean => findings.some(({ level, name }) => level === 'fault' && name !== 'slow beacon');
-  if (!explained() && inspections.length > 0) findings.push(...arrayFaults(inspections, antennas, array, assumed));
-  if (!explained()) findings.push(...estimatorFindings(outcomes));
-  if (!explained() && sound.length === 0)
-    findings.push({
-      level: 'fault',
-      name: 'no bearings',
-      text: 'no report is whole and undamaged; move the tag nearer',
-    });
-
+  const { inspections } = (rule ? [rule] : WRAP_RULES)
+    .map((assumed) => sample.flatMap((frame) => inspect(frame, scheduleOf(frame, assumed), array) ?? []))
+    .map((each) => ({ inspections: each, fit: median(each.map(({ explained }) => explained)) }))
+    .reduce((a, b) => (b.fit > a.fit ? b : a));
   const events = new EventCounter();
   const spanS = frames[frames.length - 1].time - frames[0].time;
   return {
@@ -77,7 +46,88 @@ export function diagnose(outcomes: readonly Outcome<object>[], array: AntennaArr
     cfoHz: median(inspections.map(({ lobe }) => lobe.cfoHz)),
     snrDb: 10 * Math.log10(median(inspections.map(({ snr }) => snr))),
     coherence: median(inspections.map(({ coherence }) => coherence)),
-    antennas,
-    findings,
+    antennas: antennaHealth(inspections),
   };
+}
+
+function paceFindings(frames: readonly IqFrame[]): Finding[] {
+  const waits = frames.slice(1).map(({ time }, n) => Math.max(0, time - frames[n].time));
+  const advice = `use "bluebearing beacon", or set the beacon's periodic interval to 100 ms`;
+  for (const level of ['fault', 'note'] as const) {
+    const intervalS = slowInterval(waits, SLOW_S[level]);
+    if (intervalS)
+      return [
+        {
+          level,
+          name: SLOW_BEACON,
+          text: `reports come every ${intervalS.toFixed(2)} s, too slow to land on; ${advice}`,
+        },
+      ];
+  }
+  const longestS = Math.max(0, ...longWaits(waits, SLOW_S.note));
+  const text = `reports stop for up to ${longestS.toFixed(1)} s at a time; move the tag nearer, or into view`;
+  return longestS > 0 ? [{ level: 'note', name: 'dropouts', text }] : [];
+}
+
+/** The faults for which the chain withheld one tag's bearings, and what else became of its reports. */
+function streamFindings(outcomes: readonly Outcome<object>[]): Finding[] {
+  const whole = outcomes.filter(({ status }) => status !== 'short');
+  const rejected = outcomes.flatMap((outcome) =>
+    outcome.status === 'ok' || outcome.status.endsWith('-attitude') ? [] : outcome,
+  );
+  const judged = whole.length > 0 ? rejected.filter(({ status }) => status !== 'short') : rejected;
+  const found = [
+    ...groupBy(
+      judged.flatMap(({ fault }) => fault ?? []),
+      ({ name }) => name,
+    ).values(),
+  ]
+    .sort((a, b) => b.length - a.length)
+    .map((own): Finding => {
+      const { name, text } = own[own.length >> 1];
+      const level = own.length >= FAULT_SHARE * whole.length ? 'fault' : 'note';
+      return { level, name, text: level === 'fault' ? text : `for ${own.length} reports, ${text}` };
+    });
+  // Where a cause is named, that the stream is fruitless adds nothing.
+  const named = found.filter(({ level, name }) => level === 'fault' && name !== 'few bearings');
+  if (found.at(0)?.level === 'fault') return named.length > 0 ? named : found.slice(0, 1);
+  const reason = commonest(judged.map(({ status }) => status));
+  if (reason && rejected.length === outcomes.length) return [{ ...fruitless(reason), level: 'fault' }];
+
+  for (const [status, { length }] of groupBy(rejected, (each) => each.status)) {
+    const share = length / (status === 'short' ? outcomes : whole).length;
+    const { name, text } = fruitless(status);
+    if (name === 'few bearings' || share < NOTED_SHARE[status === 'short' ? 'short' : 'other']) continue;
+    const usual = status === 'short' ? '. Some are usual, most of all on a weak signal' : '';
+    found.push({ level: 'note', name, text: `${percent(share)} of reports: ${text}${usual}` });
+  }
+  if (reason && judged.length > NOTED_SHARE.rejected * whole.length) {
+    const text = `${percent(judged.length / whole.length)} of whole reports are rejected, mostly because ${REJECTIONS[reason]}`;
+    found.push({ level: 'note', name: 'many rejections', text });
+  }
+  return found;
+}
+
+/** By name and address, as far as they are known. */
+export const tagLabel = ({ tag, name = tag, address }: IqFrame): string =>
+  address && name && name !== address ? `${name} (${address})` : (address ?? name ?? 'unnamed');
+
+/** What is wrong with each tag's reports. `placed` says that the tags are listed with their places. */
+export function diagnose(outcomes: readonly Outcome<object>[], placed = false): Finding[] {
+  const frames = outcomes.map(({ frame }) => frame).filter(({ fault }) => fault !== 'malformed');
+  // A report that cannot be read names no tag.
+  const pathFor = ({ frame }: Outcome<object>): string =>
+    pathOf(frame.fault === 'malformed' ? (frames.at(0) ?? frame) : frame);
+  const streams = [...groupBy(outcomes, pathFor).values()];
+  const findings = streams.flatMap((own) =>
+    [...streamFindings(own), ...paceFindings(own.map(({ frame }) => frame))].map((finding) =>
+      streams.length > 1 ? { ...finding, text: `${tagLabel(own[0].frame)}: ${finding.text}` } : finding,
+    ),
+  );
+  const rivals = [...groupBy(frames, ({ tag }) => (placed ? tag : '')).values()]
+    .map((own) => new Set(own.flatMap((frame) => [identityOf(frame), ...(frame.rival ? [frame.rival] : [])])))
+    .find(({ size }) => size > 1);
+  if (!rivals) return findings;
+  const text = `${[...rivals].slice(0, 8).join(', ')} are all heard, and give no position; choose one by address with --tag, or list them in tags`;
+  return [...findings, { level: 'note', name: 'several tags', text }];
 }

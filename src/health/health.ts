@@ -1,8 +1,9 @@
 import type { WrapRule } from '../array/schedule';
 import { steadyClock, type Clock } from '../clock';
-import { REJECTIONS } from '../estimation/rejection';
+import { whyRejected } from '../estimation/rejection';
 import type { Input } from '../navigation/input';
 import { NO_FIX } from '../navigation/locator';
+import { SLOW_S } from '../navigation/pace';
 import type { Step } from '../pipeline/navigate';
 import { commonest, median } from '../statistics';
 import { EventCounter, lossOf } from './loss';
@@ -17,11 +18,12 @@ export interface HealthOptions {
 const WINDOW_S = 3;
 const MAX_RECENT = 2048;
 const STALE_S = 0.5;
-const SLOW_HZ = 4;
+const SLOW_HZ = 1 / SLOW_S.note;
 
 interface Recent {
   readonly at: number;
   readonly status: Step['status'];
+  readonly why?: string;
   readonly fix?: keyof typeof NO_FIX | 'ok';
   readonly rssiDbm?: number;
   readonly gap: number;
@@ -58,6 +60,7 @@ export class Health {
     const entry = {
       at: steadyClock(),
       status,
+      why: step.status === 'ok' ? undefined : whyRejected(step),
       fix,
       rssiDbm: frame.rssiDbm,
       gap: this.events.since(frame),
@@ -116,7 +119,7 @@ export class Health {
       ...part,
       level: kept > 0 ? 'warn' : 'error',
       state: reason,
-      message: `${kept > 0 ? 'few' : 'none'} (${reason}): ${REJECTIONS[reason]}`,
+      message: `${kept > 0 ? 'few' : 'none'} (${reason}): ${recent.findLast(({ status }) => status === reason)?.why ?? ''}`,
     };
   }
 

@@ -6,6 +6,7 @@ import {
   MAX_SAMPLES,
   type IqFrame,
 } from '../array/frame';
+import { BoundedMap } from '../bounded-map';
 import { swapConvention } from '../geometry/frames';
 import { normalised, type Quaternion } from '../geometry/rotation';
 import { ZERO } from '../geometry/vector';
@@ -28,7 +29,17 @@ export interface FrameMessage {
   readonly iq: ArrayLike<number>;
 }
 
-export function frameMessage(frame: IqFrame, time: number): FrameMessage {
+/** Makes one stream's messages. They have no field for an address, so a second tag of one name goes by its address. */
+export function frameMessages(): (frame: IqFrame, time: number) => FrameMessage {
+  const firstNamed = new BoundedMap<string | undefined, string>(64);
+  return (frame, time) => {
+    const { tag, address } = frame;
+    const namesake = address !== undefined && firstNamed.obtain(tag, () => address) !== address;
+    return frameMessage(namesake ? { ...frame, tag: address } : frame, time);
+  };
+}
+
+function frameMessage(frame: IqFrame, time: number): FrameMessage {
   const { sampling } = frame;
   return {
     header: header(time, frame.array ?? ''),

@@ -35,7 +35,7 @@ export interface Position {
 }
 
 /** The geometry is too weak if the bearings' errors alone leave the position this uncertain, as a share of the range. */
-const MAX_RELATIVE_SIGMA = 1 / 3;
+const MAX_RELATIVE_SIGMA = 1 / 2;
 const MIN_RANGE_M = 0.01;
 
 /** The position that best fits the bearings and the height, by Gauss-Newton from the point nearest all the lines. */

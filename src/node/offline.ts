@@ -8,10 +8,12 @@ import type { Bearing } from '../pipeline/rotate-to-ned';
 
 const MAX_HELD_INPUTS = 20_000;
 const MAX_REHEARSED_FRAMES = 100;
+/** Enough to show any fault. */
+const FAULT_FRAMES = 32;
 
 /**
  * Each report's bearing, a batch at a time. Offline there is no need to lose the first reports to an unknown wrap
- * rule, so they go through twice: once to settle it, and once for the answer.
+ * rule, nor to pass them before a fault has shown, so they go through twice: once to settle both, and once for the answer.
  */
 export async function* offlineBearings(
   batches: AsyncIterable<Input[]>,
@@ -20,6 +22,7 @@ export async function* offlineBearings(
   const inputs = new Subject<Input>();
   const bearings: Outcome<Bearing>[] = [];
   let rehearsals = settings.wrap === 'auto' ? MAX_REHEARSED_FRAMES : 0;
+  let priming = settings.method === 'best' ? FAULT_FRAMES : 0;
   const onWrapRule = (rule: WrapRule): void => {
     rehearsals = 0;
     settings.onWrapRule?.(rule);
@@ -35,13 +38,18 @@ export async function* offlineBearings(
   try {
     for await (const batch of batches) {
       for (const input of batch) {
-        if (rehearsals === 0 || input.kind !== 'frame' || screen(input.frame)) continue;
-        rehearsals = 'pattern' in input.frame.sampling ? rehearsals - 1 : 0;
+        if (rehearsals + priming === 0 || input.kind !== 'frame') continue;
+        const reason = screen(input.frame);
+        if (reason === 'short') continue;
+        if (!reason) rehearsals = 'pattern' in input.frame.sampling ? Math.max(0, rehearsals - 1) : 0;
+        priming = Math.max(0, priming - 1);
         inputs.next(input);
       }
       held = held.concat(batch);
       if (held.length > MAX_HELD_INPUTS) rehearsals = 0;
-      if (rehearsals === 0) yield release();
+      if (rehearsals > 0) continue;
+      if (held.length > 0) priming = 0;
+      yield release();
     }
   } catch (error) {
     yield release();

@@ -26,7 +26,8 @@ export function sizeOf(path: string): number {
 /** An input that the tags asked for leave in, under the name that was asked for. A report with no tag is always in. */
 export function selectTag(input: Input, { tags }: ReceiverOptions): Input[] {
   if (input.kind !== 'frame' || !tags || input.frame.tag === undefined) return [input];
-  const tag = matchTag(tags, input.frame.tag);
+  const { address = input.frame.tag, name = input.frame.tag } = input.frame;
+  const tag = matchTag(tags, address, name) ?? matchTag(tags, input.frame.tag);
   return tag === undefined ? [] : [{ kind: 'frame', frame: { ...input.frame, tag } }];
 }
 

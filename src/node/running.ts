@@ -129,6 +129,11 @@ async function join(
     );
 
   const onWrapRule = (rule: WrapRule): void => notify('wrap-rule', `wrap rule: ${(monitor.wrapRule = rule)}`);
+  const mayChangeTag = (from: string, to: string): boolean => {
+    if (vehicle?.telemetry.connection.vehicle?.armed !== false) return false;
+    notify('tag-changed', `tag ${from} has gone quiet while the vehicle is disarmed; ${to} is taken in its place`);
+    return true;
+  };
   const reports = seconds.pipe(
     tap(() => {
       const parts = health();
@@ -147,7 +152,7 @@ async function join(
     takeUntil(merge(stopped, timeUp)),
     preferOrigins(clock),
     tap((input) => outputs.each((output) => output.hear?.(input))),
-    navigate({ ...pipelineOf(settings), onWrapRule }, clock),
+    navigate({ ...pipelineOf(settings), onWrapRule, mayChangeTag }, clock),
   );
   return { steps, health };
 }

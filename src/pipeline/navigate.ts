@@ -14,13 +14,15 @@ import { HeightHistory } from '../navigation/height';
 import type { Input } from '../navigation/input';
 import { arrayNamed, type Installation, type MountedArray } from '../navigation/installation';
 import { Locator, type Fix, type NoFixReason, type Surroundings } from '../navigation/locator';
-import { addErrorFloor } from './add-error-floor';
-import { beamform } from './beamform';
+import { Pace } from '../navigation/pace';
+import { Travel } from '../navigation/travel';
+import { beamform, type BeamformOptions } from './beamform';
 import { correctChannels } from './correct-channels';
-import { mapOk } from './map-ok';
+import { doubtBoresight, type Whereabouts } from './doubt-boresight';
+import { mapOk, type Ok } from './map-ok';
 import { removeCfo } from './remove-cfo';
 import { resolveWrap, type Scheduled } from './resolve-wrap';
-import { rotateToNed, type Bearing, type Unrotated } from './rotate-to-ned';
+import { rotateEach, type Bearing, type Unrotated } from './rotate-to-ned';
 import { screenFrames } from './screen-frames';
 import { trackBearings, type TrackedBearing } from './track-bearings';
 
@@ -31,6 +33,9 @@ export interface PipelineSettings {
   readonly method: 'best' | 'paper';
   readonly fieldOfViewDeg: number;
   readonly groundReflection: boolean;
+  /** For the ground's image: the array above the ground, and a range to use in place of the last fix's. */
+  readonly arrayHeightM?: number;
+  readonly rangeM?: number;
   readonly errorFloorDeg: number;
   readonly maxAttitudeAgeS: number;
   readonly maxFrameAgeS: number;
@@ -38,6 +43,8 @@ export interface PipelineSettings {
   readonly latencyS: number;
   readonly fixedHeightM?: number;
   readonly heightStdM: number;
+  /** Asked before a tag is taken in place of another. Without it, none ever is. */
+  readonly mayChangeTag?: (from: string, to: string) => boolean;
   readonly onWrapRule?: (rule: WrapRule) => void;
 }
 
@@ -51,11 +58,13 @@ export type Step = Outcome<Located> | Unrotated;
 /** `target` is the x, y and z of the landing target, set by the output that sent one. */
 export type GuidedStep = Step & { target?: Vec3 };
 
+const RANGE_LIFE_S = 1;
+
 interface Context {
   readonly settings: PipelineSettings;
   readonly surroundings: Surroundings;
   /** The last tracked bearing on a report's line of sight, from which the searches start (paper, III-B4). */
-  readonly last?: (frame: IqFrame) => (TrackedBearing & { frame: IqFrame }) | undefined;
+  readonly last?: (frame: IqFrame) => Ok<Located> | undefined;
   readonly clock?: Clock;
 }
 
@@ -73,21 +82,25 @@ export function navigate(settings: PipelineSettings, clock?: Clock): OperatorFun
   return (inputs) =>
     defer(() => {
       const { frames, surroundings } = gather(inputs, settings);
-      const tracked = new BoundedMap<string, TrackedBearing & { frame: IqFrame }>(64);
-      const locator = new Locator(settings.installation, surroundings);
-      const flat = new Set([...settings.array.values()].map((position) => position[2])).size === 1;
+      const tracked = new BoundedMap<string, Ok<Located>>(64);
+      const locator = new Locator(settings.installation, surroundings, settings.mayChangeTag);
+      const pace = new Pace();
       return frames.pipe(
+        tap((frame) => pace.hear(frame)),
         eachArray({ settings, surroundings, clock, last: (frame) => tracked.get(pathOf(frame)) }),
         trackBearings(),
-        tap((bearing) => {
-          if (bearing.status === 'ok' && bearing.track) tracked.set(pathOf(bearing.frame), bearing);
-        }),
-        addErrorFloor(radians(settings.errorFloorDeg), flat),
         // Fixes use the raw bearing that the tracker let through: autopilots and fusion filters do their own smoothing.
         mapOk<TrackedBearing, Located>((bearing) => ({
           ...bearing,
-          fix: bearing.track ? locator.update({ ...bearing, rateNed: bearing.track.rateNed }) : 'outlier',
+          fix: pace.tooSlow(bearing.frame)
+            ? 'slow-beacon'
+            : bearing.track
+              ? locator.update({ ...bearing, rateNed: bearing.track.rateNed })
+              : 'outlier',
         })),
+        tap((step) => {
+          if (step.status === 'ok' && step.track) tracked.set(pathOf(step.frame), step);
+        }),
       );
     });
 }
@@ -100,18 +113,20 @@ function gather(
   const { maxAttitudeAgeS, fixedHeightM, heightStdM, latencyS } = settings;
   const [vehicle, deck] = [new AttitudeHistory(maxAttitudeAgeS), new AttitudeHistory(maxAttitudeAgeS)];
   const heights = new HeightHistory(heightStdM);
+  const travel = new Travel();
   const frames = inputs.pipe(
     tap((input) => {
       if (input.kind === 'attitude') vehicle.add(input);
       if (input.kind === 'deck-attitude') deck.add(input);
       if (input.kind === 'height') heights.add(input);
+      if (input.kind === 'gnss') travel.add(input);
     }),
     filter((input) => input.kind === 'frame'),
     map(({ frame }) => (latencyS === 0 ? frame : { ...frame, time: frame.time - latencyS })),
   );
   const heightAt: Surroundings['heightAt'] = (time) =>
     fixedHeightM === undefined ? heights.at(time) : { heightM: fixedHeightM, sigmaM: heightStdM };
-  return { frames, surroundings: { vehicle, deck, heightAt } };
+  return { frames, surroundings: { vehicle, deck, travel, heightAt } };
 }
 
 function eachArray(context: Context): OperatorFunction<IqFrame, Outcome<Bearing>> {
@@ -128,10 +143,10 @@ function eachArray(context: Context): OperatorFunction<IqFrame, Outcome<Bearing>
 }
 
 function oneArray(
-  { carrierFromArray, channelOffsets }: MountedArray,
+  { carrierFromArray, channelOffsets, position }: MountedArray,
   { settings, surroundings, last, clock }: Context,
 ): OperatorFunction<IqFrame, Outcome<Bearing>> {
-  const { array, installation, wrap, fieldOfViewDeg } = settings;
+  const { array, installation, wrap, fieldOfViewDeg, errorFloorDeg } = settings;
   const attitude =
     installation.arrayOn === 'vehicle' ? surroundings.vehicle : installation.onDeck ? surroundings.deck : undefined;
   const inArray = (ned: Vec3, time: number): Vec3 | undefined => {
@@ -148,14 +163,27 @@ function oneArray(
       frame.time,
     );
   };
+  const groundGeometry: BeamformOptions['groundGeometry'] = (frame) => {
+    const { arrayHeightM: heightM = -position[2] } = settings;
+    const fix = last?.(frame)?.fix;
+    const rangeM =
+      settings.rangeM ?? (typeof fix === 'object' && frame.time - fix.time < RANGE_LIFE_S ? fix.rangeM : 0);
+    return heightM > 0 && rangeM > 0 ? { heightM, rangeM } : undefined;
+  };
+  const whereabouts = (time: number): Whereabouts | undefined => {
+    const [positionNed, height] = [surroundings.travel.at(time), surroundings.heightAt(time)];
+    return positionNed && typeof height === 'object' ? { positionNed, heightM: height.heightM } : undefined;
+  };
   const estimate: OperatorFunction<Outcome<Scheduled>, Outcome<ArrayBearing>> = settings.method === 'paper'
-    ? mapOk(({ frame, schedule }) => estimateAsPaper(frame, schedule, array))
+    ? mapOk(({ frame, schedule }) => estimateAsPaper(frame, schedule, array, radians(errorFloorDeg)))
     : pipe(
         removeCfo({ predictHz: (frame) => last?.(frame)?.cfoHz }),
         beamform({
           array,
           fieldOfViewDeg,
+          errorFloorDeg,
           predict,
+          groundGeometry,
           groundDown: settings.groundReflection ? ({ time }) => inArray(DOWN, time) : undefined,
         }),
       );
@@ -167,6 +195,7 @@ function oneArray(
     resolveWrap({ wrap, array, onRule: settings.onWrapRule }),
     estimate,
     channelOffsets ? correctChannels(channelOffsets) : identity,
-    rotateToNed({ carrierFromArray, attitude }),
+    rotateEach({ carrierFromArray, attitude }),
+    doubtBoresight(installation.onDeck ? undefined : whereabouts),
   );
 }

@@ -1,4 +1,4 @@
-import type { OperatorFunction } from 'rxjs';
+import { pipe, type OperatorFunction } from 'rxjs';
 import type { ArrayBearing } from '../estimation/direction';
 import type { Outcome, Rejection } from '../estimation/rejection';
 import { azimuthOf, elevationOf } from '../geometry/frames';
@@ -6,6 +6,7 @@ import { across, addMatrices, apply, propagate, scaleMatrix, type Mat3 } from '.
 import { compose, IDENTITY, toMatrix, type Quaternion } from '../geometry/rotation';
 import type { Vec3 } from '../geometry/vector';
 import type { AttitudeHistory } from '../navigation/attitude';
+import { doubtBoresight } from './doubt-boresight';
 import { mapOk } from './map-ok';
 
 export interface Bearing extends ArrayBearing {
@@ -30,13 +31,17 @@ export interface RotateToNedOptions {
 }
 
 /** Rotates by the mount and by the carrier's attitude at the frame's time (paper, 17 to 19). */
-export function rotateToNed({ carrierFromArray = IDENTITY, attitude }: RotateToNedOptions = {}): OperatorFunction<
+export function rotateToNed(options?: RotateToNedOptions): OperatorFunction<Outcome<ArrayBearing>, Outcome<Bearing>> {
+  return pipe(rotateEach(options), doubtBoresight());
+}
+
+export function rotateEach({ carrierFromArray = IDENTITY, attitude }: RotateToNedOptions = {}): OperatorFunction<
   Outcome<ArrayBearing>,
   Outcome<Bearing>
 > {
   const fixed = toMatrix(carrierFromArray);
   return mapOk((bearing): Outcome<Bearing> | Unrotated => {
-    const { frame, losArray, covarianceArray, cfoHz, coherence, snrDb } = bearing;
+    const { frame, losArray, covarianceArray, floorArray, cfoHz, coherence, snrDb, alike } = bearing;
     const carrier = attitude?.at(frame.time);
     if (typeof carrier === 'string') return { status: carrier, frame, inArray: bearing };
     const nedFromArray = carrier ? compose(carrier.nedFromBody, carrierFromArray) : carrierFromArray;
@@ -50,6 +55,8 @@ export function rotateToNed({ carrierFromArray = IDENTITY, attitude }: RotateToN
       frame,
       losArray,
       covarianceArray,
+      floorArray,
+      alike,
       cfoHz,
       coherence,
       snrDb,

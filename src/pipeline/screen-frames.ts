@@ -5,5 +5,8 @@ import { screen } from '../estimation/screen';
 
 /** Rejects reports that are damaged, short, saturated or of the wrong kind. */
 export function screenFrames(): OperatorFunction<IqFrame, Outcome<object>> {
-  return map((frame) => ({ status: screen(frame) ?? 'ok', frame }));
+  return map((frame): Outcome<object> => {
+    const status = screen(frame);
+    return status ? { status, frame } : { status: 'ok', frame };
+  });
 }

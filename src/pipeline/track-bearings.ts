@@ -2,6 +2,8 @@ import { defer, type OperatorFunction } from 'rxjs';
 import { pathOf } from '../array/frame';
 import { BoundedMap } from '../bounded-map';
 import type { Outcome } from '../estimation/rejection';
+import { addMatrices, diagonal, propagate, scaleMatrix } from '../geometry/matrix';
+import { toMatrix } from '../geometry/rotation';
 import { Tracker, type Track } from '../navigation/tracker';
 import { mapOk } from './map-ok';
 import type { Bearing } from './rotate-to-ned';
@@ -19,7 +21,11 @@ export function trackBearings(): OperatorFunction<Outcome<Bearing>, Outcome<Trac
       return bearings.pipe(
         mapOk<Bearing, TrackedBearing>((bearing) => {
           const tracker = trackers.obtain(pathOf(bearing.frame), () => new Tracker());
-          return { ...bearing, track: tracker.update(bearing.frame.time, bearing.losNed, bearing.covarianceNed) };
+          // Averaging shrinks the noise, and not the error floor.
+          const floor = propagate(toMatrix(bearing.nedFromArray), bearing.floorArray ?? diagonal(0));
+          const noise = addMatrices(bearing.covarianceNed, scaleMatrix(floor, -1));
+          const track = tracker.update(bearing.frame.time, bearing.losNed, noise);
+          return { ...bearing, track: track && { ...track, covarianceNed: addMatrices(track.covarianceNed, floor) } };
         }),
       );
     });

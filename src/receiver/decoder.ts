@@ -10,6 +10,8 @@ export interface Sink {
   frame(frame: IqFrame): void;
   /** Part of the input is unusable, and the rest goes on. */
   warn(message: string): void;
+  /** What the input does not say, and has been taken for granted. */
+  assume?(message: string): void;
   /** There is no point in reading on. */
   refuse(message: string): void;
 }
@@ -19,14 +21,28 @@ export interface ReceiverOptions {
   readonly pattern?: readonly number[];
   readonly slotUs?: 1 | 2;
   readonly phy?: Phy;
+  /** Of I and Q, counted from 1, in text that has more than those two. */
+  readonly iqColumns?: readonly [number, number];
   /** Names or addresses of the tags to follow. */
   readonly tags?: readonly string[];
 }
 
-/** The entry of `tags` that names this beacon. */
+/** What `bluebearing beacon` calls itself, before the digits that tell two apart. */
+export const BEACON_NAME = 'bluebearing';
+
+/** The entry of `tags` that names this beacon. An address comes before a name, which two can share. */
 export function matchTag(tags: readonly string[] | undefined, address: string, name?: string): string | undefined {
-  return tags?.find((tag) => tag === name || tag.toUpperCase() === address.toUpperCase());
+  const family = name?.replace(/-[\dA-F]{4}$/, '');
+  return (
+    tags?.find((tag) => tag.toUpperCase() === address.toUpperCase()) ??
+    tags?.find((tag) => tag === name) ??
+    tags?.find((tag) => tag === BEACON_NAME && tag === family)
+  );
 }
+
+/** The first Bluetooth address in some text, as we write it. */
+export const addressIn = (text: string): string | undefined =>
+  /\b[\dA-F]{2}([:-])(?:[\dA-F]{2}\1){4}[\dA-F]{2}\b/i.exec(text)?.[0].replaceAll('-', ':').toUpperCase();
 
 /** For input that does not say: the tone turns a quarter of a cycle between reference samples on 1M, and half on 2M. */
 export function guessPhy(iq: ArrayLike<number>): Phy {

@@ -1,6 +1,6 @@
 import type { IqFrame } from '../array/frame';
 import { UserError } from '../errors';
-import { type Notify } from '../notice';
+import type { Notify } from '../notice';
 import type { ReceiverOptions } from './decoder';
 import { FileDecoder } from './file-decoder';
 
@@ -29,6 +29,7 @@ export async function* decodeFrames(
       warn(message) {
         if (warnings.length < MAX_WARNINGS) warnings.push(message);
       },
+      assume: (message) => notify('assumed', message),
       refuse: (message) => (state.refusal ??= message),
     },
     options,

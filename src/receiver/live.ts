@@ -85,6 +85,7 @@ function textFrames(link: Link, options: ReceiverOptions, clock: Clock, notify: 
     const decoder = new TextDecoder(
       {
         frame: (frame) => subscriber.next(waited && !frame.fault ? { ...frame, fault: 'stale-frame' } : frame),
+        assume: (message) => notify('assumed', message),
         refuse: (message) => subscriber.error(new UnfitDevice(message)),
         warn(message) {
           if (clock() - warnedAt < WARNING_GAP_S) return;

@@ -3,7 +3,7 @@ import { steadyClock, type Clock } from '../clock';
 import { fileError } from '../errors';
 import { Drops, type HealthPart } from '../health/part';
 import { header, xyz } from '../messages/common';
-import { frameMessage, imuMessage } from '../messages/inputs';
+import { frameMessages, imuMessage } from '../messages/inputs';
 import { TOPICS, type Layout } from '../messages/outputs';
 import { timeOf, type Input } from '../navigation/input';
 import type { GuidedStep } from '../pipeline/navigate';
@@ -33,6 +33,7 @@ export class Recorder {
   readonly name = 'recording';
   private readonly drops = new Drops();
   private readonly carried: Input[] = [];
+  private readonly frameMessage = frameMessages();
   private file: RecordingFile;
   private begunAt = 0;
   private closing?: Promise<void>;
@@ -135,7 +136,14 @@ export class Recorder {
 
   private writeInput(input: Input): void {
     const { topic, type } = INPUT_TOPICS[input.kind];
-    this.write(topic, type, timeOf(input), inputMessage(input, this.options.layout));
+    this.write(
+      topic,
+      type,
+      timeOf(input),
+      input.kind === 'frame'
+        ? this.frameMessage(input.frame, input.frame.time)
+        : inputMessage(input, this.options.layout),
+    );
   }
 
   private write(topic: string, type: string, time: number, message: object | undefined): void {
@@ -146,8 +154,7 @@ export class Recorder {
   }
 }
 
-function inputMessage(input: Input, layout: Layout): object {
-  if (input.kind === 'frame') return frameMessage(input.frame, input.frame.time);
+function inputMessage(input: Exclude<Input, { kind: 'frame' }>, layout: Layout): object {
   if (input.kind === 'height') return { data: input.heightM };
   if (input.kind !== 'gnss')
     return imuMessage(input.time, input.kind === 'attitude' ? layout.baseFrame : layout.deckFrame, input.nedFromBody);

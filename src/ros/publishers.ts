@@ -1,6 +1,6 @@
 import type { HealthPart } from '../health/part';
 import { header } from '../messages/common';
-import { frameMessage } from '../messages/inputs';
+import { frameMessages } from '../messages/inputs';
 import { TOPICS, type Layout, type Topic } from '../messages/outputs';
 import type { Input } from '../navigation/input';
 import type { Notify } from '../notice';
@@ -24,6 +24,7 @@ export interface PublishOptions {
 
 /** Everything that the node publishes. A message is built only if someone is listening. */
 export class Publishers {
+  private readonly frameMessage = frameMessages();
   readonly name = 'ros';
   private readonly outputs: { publisher: Publisher; output: Topic }[];
   private readonly frames?: Publisher;
@@ -66,7 +67,8 @@ export class Publishers {
   }
 
   hear(input: Input): void {
-    if (input.kind === 'frame') this.frames?.publish(frameMessage(input.frame, input.frame.time + this.ros.timeOffset));
+    if (input.kind === 'frame')
+      this.frames?.publish(this.frameMessage(input.frame, input.frame.time + this.ros.timeOffset));
   }
 
   take(step: Step): void {

@@ -19,6 +19,8 @@ export interface VirtualTag {
 export interface Firmware {
   readonly maxSyncs: number;
   readonly maxPatternLength: number;
+  /** The chip's own. Without it, the firmware lacks Zephyr's vendor commands. */
+  readonly address?: string;
 }
 
 interface Sync {
@@ -138,6 +140,9 @@ export class VirtualController {
         return [STATUS.success, ...bitMask(...Object.values(FEATURES))];
       case OPCODES.readAntennas:
         return [STATUS.success, 0b111, 10, firmware.maxPatternLength, 20];
+      case OPCODES.readStaticAddresses:
+        if (!firmware.address) return [STATUS.unknownCommand];
+        return [STATUS.success, 1, ...addressBytes(firmware.address), ...Array<number>(16).fill(0)];
       case OPCODES.setScanParameters:
         return [state.scanning ? STATUS.disallowed : STATUS.success];
       case OPCODES.enableScan:

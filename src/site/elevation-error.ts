@@ -1,10 +1,11 @@
 import type { AntennaArray } from '../array/antenna-array';
 import { scheduleOf } from '../array/schedule';
-import { estimateCfo } from '../estimation/cfo';
-import { estimateDirection } from '../estimation/direction';
+import { estimateDirection, type DirectionOptions } from '../estimation/direction';
+import { ImageWatch } from '../estimation/image-watch';
+import { inspect } from '../estimation/inspection';
 import { directionOf, elevationOf, mount } from '../geometry/frames';
 import { inverse, rotate } from '../geometry/rotation';
-import { degrees, DOWN, radians, scale, type Vec3 } from '../geometry/vector';
+import { degrees, DOWN, radians, scale } from '../geometry/vector';
 import { SimulatedRadio } from '../simulation/radio';
 
 export interface Site {
@@ -49,6 +50,8 @@ export function elevationErrors({
     ground: { reflection, levelM: heightM },
   });
   const nedFromArray = mount(0, pitchDeg, twistDeg);
+  const ground = { down: rotate(inverse(nedFromArray), DOWN), geometry: { heightM, rangeM } };
+  const image = new ImageWatch();
   return Array.from({ length: 90 / STEP_DEG + 1 }, (_, n) => {
     const elevationDeg = n * STEP_DEG;
     const frame = radio.receive({
@@ -58,13 +61,18 @@ export function elevationErrors({
       channel: CHANNEL,
     });
     if (!frame) return { elevationDeg };
-    const tone = estimateCfo(frame, scheduleOf(frame, 'spec'));
-    const errorWith = (down?: Vec3): number | undefined => {
-      const bearing = estimateDirection(frame, tone, { array, fieldOfView: radians(fieldOfViewDeg), down });
-      return bearing.status === 'ok'
+    const inspection = inspect(frame, scheduleOf(frame, 'spec'), array);
+    const errorWith = (withImage?: DirectionOptions['withImage']): number | undefined => {
+      const options = { fieldOfView: radians(fieldOfViewDeg), errorFloor: 0, withImage };
+      const bearing = inspection?.wave && estimateDirection(inspection, inspection.wave, options);
+      return bearing?.status === 'ok'
         ? degrees(elevationOf(rotate(nedFromArray, bearing.losArray))) - elevationDeg
         : undefined;
     };
-    return { elevationDeg, beamformer: errorWith(), twoRay: errorWith(rotate(inverse(nedFromArray), DOWN)) };
+    return {
+      elevationDeg,
+      beamformer: errorWith(),
+      twoRay: errorWith((...fitted) => image.fit(...fitted, ground)),
+    };
   });
 }

@@ -1,9 +1,10 @@
 import type { AntennaArray } from '../array/antenna-array';
 import { wavenumber } from '../array/channels';
-import type { WrapRule } from '../array/schedule';
+import { scheduleOf, type WrapRule } from '../array/schedule';
+import { samplePhases } from '../estimation/antennas';
+import { Aperture } from '../estimation/aperture';
+import { inspect } from '../estimation/inspection';
 import { degrees, scale, type Vec3 } from '../geometry/vector';
-import { samplePhases } from '../health/antennas';
-import { inspect } from '../health/inspection';
 import type { HealthPart } from '../health/part';
 import type { Step } from '../pipeline/navigate';
 
@@ -55,9 +56,10 @@ export function pointOf(step: Step): Point | undefined {
 
 export function workingsOf(step: Step, rule: WrapRule, array: AntennaArray): Workings | undefined {
   const { frame, status } = step;
-  const inspection = inspect(frame, rule, array);
+  const inspection = inspect(frame, scheduleOf(frame, rule), array);
   if (!inspection) return undefined;
-  const { tone, lobe, schedule, aperture } = inspection;
+  const { tone, lobe, schedule } = inspection;
+  const aperture = Aperture.of(array, tone);
   const k = wavenumber(frame.frequencyMhz);
   return {
     status,

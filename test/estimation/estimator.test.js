@@ -2,7 +2,14 @@ const { from } = require('rxjs');
 const bluebearing = require('../..');
 const { DEFAULT_PATTERN } = require('../../dist/array/antenna-array');
 const { angleCovariance } = require('../../dist/geometry/frames');
-const { againstBound, multipathShape, reflectionError, weakSignal } = require('../support/simulated-accuracy');
+const {
+  againstBound,
+  multipathShape,
+  nearReflection,
+  reflectionError,
+  touchdown,
+  weakSignal,
+} = require('../support/simulated-accuracy');
 const { bearingsOf, collect } = require('../support/product');
 const { FACING, PATCHES, ROW_BY_ROW, asFrame, normal, report, series, uniform } = require('../support/board');
 const { degreesBetween, minus, rms, towards } = require('../support/geometry');
@@ -174,6 +181,24 @@ describe('in simulation', () => {
       expect(twoRay.kept).toBeGreaterThan(0.95);
     }
   });
+
+  test.each([1.5, 3, 10])(
+    "at %d m the ground's image helps with a height and a range, and does no harm without",
+    (rangeM) => {
+      const [reflecting, absorbing] = [nearReflection(rangeM, 0.25, 0), nearReflection(rangeM, 0, 3)];
+      expect(reflecting.placed).toBeLessThan(0.7 * reflecting.plain);
+      for (const { plain, placed, unplaced } of [reflecting, absorbing])
+        expect(Math.max(placed, unplaced)).toBeLessThan(plain + 0.15);
+    },
+  );
+
+  test.each([0.1, 0.15, 0.2, 0.3, 0.45])('a tag %d m up keeps 95% of reports, within 2 cm', (heightM) => {
+    const { kept: share, missM } = touchdown(heightM);
+    expect(share).toBeGreaterThanOrEqual(0.95);
+    expect(missM).toBeLessThanOrEqual(0.02);
+  });
+
+  test('a tag 4 cm up is said to be too near', () => expect(touchdown(0.04).tooNear).toBeGreaterThan(0.8));
 
   test("multipath behaves as in the paper's section V-C", () => {
     const usual = multipathShape({});

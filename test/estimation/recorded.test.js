@@ -1,6 +1,13 @@
-const { baselineDifferences, crossCalibration, recordedAccuracy, sweeps } = require('../support/recorded-accuracy');
+const {
+  baselineDifferences,
+  crossCalibration,
+  elevationScatter,
+  recordedAccuracy,
+  recordedSigma,
+  sweeps,
+} = require('../support/recorded-accuracy');
 const { recordedFrames, recordedTruth } = require('../support/product');
-const { median } = require('../support/geometry');
+const { mean, median } = require('../support/geometry');
 const { cli, kept } = require('../support/process');
 const { recording, withRecordings } = require('../support/recordings');
 
@@ -12,10 +19,10 @@ withRecordings('the estimator on real recordings', () => {
       expect([file, recordedFrames(file).length]).toEqual([file, reports]);
   });
 
-  test('within 60°, 85% are kept, the median error is at most 2.2°, and at most 1% are 10° off', () => {
+  test('within 60°, 87% are kept, the median error is at most 2.2°, and at most 1% are 10° off', () => {
     const { raw, tracked, cfoScatterHz } = recordedAccuracy();
     for (const figures of [raw, tracked]) {
-      expect(figures.kept).toBeGreaterThanOrEqual(0.85);
+      expect(figures.kept).toBeGreaterThanOrEqual(0.87);
       expect(figures.medianDeg).toBeLessThanOrEqual(2.2);
       expect(figures.over10).toBeLessThanOrEqual(0.01);
     }
@@ -23,6 +30,20 @@ withRecordings('the estimator on real recordings', () => {
     expect(tracked.p90Deg).toBeLessThanOrEqual(raw.p90Deg);
     expect(tracked.over10).toBeLessThanOrEqual(raw.over10);
     expect(cfoScatterHz.reference / cfoScatterHz.all).toBeGreaterThanOrEqual(20);
+  });
+
+  test('the stated sigma covers the error', () => {
+    const { errorOverSigma, beyond3 } = recordedSigma();
+    expect(errorOverSigma).toBeGreaterThan(0.75);
+    expect(errorOverSigma).toBeLessThan(1.2);
+    expect(beyond3).toBeLessThanOrEqual(0.01);
+  });
+
+  test("the ground's image lowers the elevation's scatter, given a height and a range, and otherwise does no harm", () => {
+    const [plain, placed] = [elevationScatter(false), elevationScatter(true, { heightM: 0.93, rangeM: 2 })];
+    expect(median(placed)).toBeLessThan(0.8 * median(plain));
+    expect(mean(placed)).toBeLessThan(mean(plain));
+    expect(mean(elevationScatter(true))).toBeLessThan(1.01 * mean(plain));
   });
 
   test("the paper's method gives the medians of an independent implementation", () => {

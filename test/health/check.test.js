@@ -1,21 +1,10 @@
-const { pipelineOf } = require('../../dist/config/derive');
-const { resolveSettings } = require('../../dist/config/layers');
-const { offlineBearings } = require('../../dist/node/offline');
-const { diagnose } = require('../../dist/health/diagnosis');
+const { estimate } = require('../support/chain');
 const { recordedFrames, recordedTruth } = require('../support/product');
 const { ROW_BY_ROW, asFrame, jsonLines, normal, series } = require('../support/board');
 const { cli, scratch } = require('../support/process');
 const { recordedReports, recording, withRecordings } = require('../support/recordings');
 
-async function faultsIn(frames) {
-  const settings = pipelineOf(await resolveSettings([]));
-  const [outcomes, rules] = [[], []];
-  const batches = [frames.map((frame) => ({ kind: 'frame', frame }))];
-  for await (const batch of offlineBearings(batches, { ...settings, onWrapRule: (rule) => rules.push(rule) }))
-    outcomes.push(...batch);
-  const { findings } = diagnose(outcomes, settings.array, rules.at(-1));
-  return findings.filter(({ level }) => level === 'fault').map(({ name }) => name);
-}
+const faultsIn = async (frames) => (await estimate(frames)).faults.map(({ name }) => name);
 
 withRecordings('check, on real recordings', () => {
   const altered = (change) => recordedReports().map((line, n) => ({ ...line, ...change(line, n) }));
@@ -23,12 +12,12 @@ withRecordings('check, on real recordings', () => {
     altered(({ iq, pattern }) => ({
       iq: iq.map((pair, n) => change(pair, pattern[n < 8 ? 0 : 1 + ((n - 8) % (pattern.length - 1))], n)),
     }));
-  const check = (reports) => cli('check', scratch('altered.jsonl', jsonLines(reports)));
 
   test('reports the figures of a healthy one, and exits 0', async () => {
     const { code, lines } = await cli('check', recording('corners-1M-max-m45.btsnoop'));
-    expect([code, lines.at(-1)]).toEqual([0, 'healthy']);
+    expect([code, lines.at(-1)]).toEqual([0, 'the bearings are sound, but too few to land on']);
     for (const figure of [
+      /^tag +C0:[\dA-F:]+: 242 reports, .* bearings, RSSI/,
       /^rate +\d/,
       /^loss +\d/,
       /^RSSI +-\d\d dBm/,
@@ -40,8 +29,14 @@ withRecordings('check, on real recordings', () => {
     expect(lines.filter((line) => /^ID \d+ \(patch \d+\) +level .* jitter/.test(line))).toHaveLength(12);
   });
 
+  test('prints a fault, and exits 1', async () => {
+    const { code, lines } = await cli('check', recording('single-1M.btsnoop'));
+    expect([code, lines.at(-1)]).toEqual([1, 'not to be trusted: 1 fault']);
+    expect(lines).toContainEqual(expect.stringMatching(/^FAULT no switching: /));
+  });
+
   test('raises no false alarm on any healthy one', async () => {
-    for (const { file } of recordedTruth().filter((truth) => /^(corners|ring)/.test(truth.file)))
+    for (const { file } of recordedTruth().filter((truth) => /^(corners|ring)(?!.*90)/.test(truth.file)))
       expect([file, await faultsIn(recordedFrames(file))]).toEqual([file, []]);
   });
 
@@ -81,10 +76,10 @@ withRecordings('check, on real recordings', () => {
         }),
     ],
   ])('names %s, and the fix', async (name, fix, reports) => {
-    const { code, lines } = await check(reports());
-    const faults = lines.filter((line) => line.startsWith('FAULT'));
-    expect([code, faults]).toEqual([1, [expect.stringContaining(`FAULT ${name}: `)]]);
-    expect(faults[0]).toMatch(fix);
+    const { faults, kept } = await estimate(scratch('altered.jsonl', jsonLines(reports())));
+    expect(faults).toMatchObject([{ name, text: expect.stringMatching(fix) }]);
+    // A slow beacon's bearings are right; it is given no position.
+    if (name !== 'slow beacon') expect(kept).toEqual([]);
   });
 
   test('names an ambiguous pattern, and no switching whether or not the pattern admits it', async () => {

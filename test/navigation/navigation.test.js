@@ -226,9 +226,9 @@ describe('position', () => {
     expect(collect(from(frames).pipe(chain)).map(({ status }) => status)).toEqual(['stale-frame', 'ok', 'stale-frame']);
   });
 
-  test('10 m straight up, an error floor of 1° is 17 cm sideways', async () => {
+  test('10 m straight up, the error floor of 2° is 35 cm sideways', async () => {
     const { covarianceNed } = await fixFrom({}, height(10), heard([0, 0, 1]));
-    expect(covarianceNed.map((row, n) => Math.sqrt(row[n]))).toEqual(near([0.175, 0.175, 0.2], 2));
+    expect(covarianceNed.map((row, n) => Math.sqrt(row[n]))).toEqual(near([0.349, 0.349, 0.2], 2));
   });
 
   test('a carrier that spins at 90° a second adds no lag to the track', async () => {

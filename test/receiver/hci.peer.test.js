@@ -70,7 +70,7 @@ describe('as tshark reads the wire', () => {
         /Sampling Enable: Enable/,
         /slots are 1 usec/,
         /Sampled CTEs: 5/,
-        /Pattern: 13 6 4 5 9 1 8 10 0 14 12 2 /,
+        /Pattern: 0 14 12 2 13 6 4 5 9 1 8 10 /,
       ],
     });
   });

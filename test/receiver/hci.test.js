@@ -1,4 +1,5 @@
 const { AirClock } = require('../../dist/receiver/air-clock');
+const { matchTag } = require('../../dist/receiver/decoder');
 const { VirtualController } = require('../../dist/simulation/virtual-controller');
 const { uniform } = require('../support/board');
 const { Board, tagAt } = require('../support/controller');
@@ -64,6 +65,23 @@ describe('the host', () => {
     const { code, stderr } = await run('/dev/ttyNoSuchBoard').ended;
     expect([code, stderr]).toEqual([1, expect.stringMatching(/^bluebearing: .*no such device; plug it in.*\n$/)]);
   });
+});
+
+test("a beacon keeps its board's address over restarts, differs from another, and is found as bluebearing", async () => {
+  const onAir = async (source) => {
+    const beacon = start('beacon', source);
+    const [, name, address] = await until(() => /on the air as "(.*)", (\S+):/.exec(beacon.stderr));
+    await beacon.stop();
+    return { name, address };
+  };
+  const [own, bare] = await Promise.all(
+    [{ address: 'D1:02:03:04:A5:B6' }, {}].map((chip) => new Board([], chip).listen()),
+  );
+  const [first, second] = await Promise.all([own, bare].map(onAir));
+  expect(first).toEqual({ name: 'bluebearing-A5B6', address: 'D1:02:03:04:A5:B6' });
+  expect(second.address).not.toBe(first.address);
+  expect(await onAir(bare)).toEqual(second);
+  expect(matchTag(['bluebearing'], second.address, second.name)).toBe('bluebearing');
 });
 
 describe('time stamps', () => {

@@ -215,7 +215,10 @@ describe('every parser', () => {
           : ArrayBuffer.isView(value)
             ? value.byteLength
             : (seen.add(value),
-              [...(value.values?.() ?? Object.values(value))].reduce((total, part) => total + state(part, seen), 0));
+              [...(value instanceof Map ? value.values() : Object.values(value))].reduce(
+                (total, part) => total + state(part, seen),
+                0,
+              ));
       const noise = Buffer.from(fc.sample(fc.uint8Array({ minLength: 4096, maxLength: 4096 }), 1)[0]);
       for (const filler of [noise, Buffer.alloc(4096, '7'), Buffer.alloc(4096, '1,2\n'), bytes.subarray(-97)]) {
         const parser = make();

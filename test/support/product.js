@@ -17,12 +17,12 @@ function collect(observable) {
   return values;
 }
 
-/** Bearings in the array frame, by our method or (`method: 'paper'`) the paper's. */
+/** Bearings in the array frame, by our method or (`method: 'paper'`) the paper's. By default, with no error floor. */
 function bearingsOf(frames, { method = 'best', wrap = 'spec', array = NORDIC_12_PATCH, ...options } = {}) {
   const scheduled = from(frames).pipe(screenFrames(), resolveWrap({ wrap, array }));
   if (method === 'paper')
     return collect(scheduled.pipe(mapOk(({ frame, schedule }) => estimateAsPaper(frame, schedule, array))));
-  return collect(scheduled.pipe(removeCfo(), beamform({ array, ...options })));
+  return collect(scheduled.pipe(removeCfo(), beamform({ array, errorFloorDeg: 0, ...options })));
 }
 
 function recordedFrames(name) {

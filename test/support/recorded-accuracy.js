@@ -5,7 +5,7 @@ const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 const { from } = require('rxjs');
 const { mount, rotateToNed, trackBearings } = require('../..');
-const { azimuthOf } = require('../../dist/geometry/frames');
+const { angleCovariance, azimuthOf } = require('../../dist/geometry/frames');
 const { degrees } = require('../../dist/geometry/vector');
 const { groupBy, mean, median, rms, sum } = require('../../dist/statistics');
 const {
@@ -46,6 +46,23 @@ function referenceCfoHz({ iq, phy }) {
   for (let step = 32e3; step > 10; step /= 2)
     best = [best - step, best, best + step].reduce((a, b) => (power(b) > power(a) ? b : a));
   return best;
+}
+
+/** The azimuth's error against its stated sigma. */
+function recordedSigma() {
+  const ratios = sweeps().flatMap(({ file, label_azimuth_deg: label }) =>
+    trackedIn(file, { errorFloorDeg: undefined }).map(
+      ({ azimuth, losNed, covarianceNed }) =>
+        (degrees(azimuth) - label) / degrees(Math.sqrt(angleCovariance(losNed, covarianceNed)[0])),
+    ),
+  );
+  return { errorOverSigma: rms(ratios), beyond3: ratios.filter((ratio) => Math.abs(ratio) > 3).length / ratios.length };
+}
+
+/** The elevation's scatter in each recording, whose array is upright. `geometry` is for the ground's image. */
+function elevationScatter(reflection, geometry) {
+  const options = reflection ? { groundDown: () => [-1, 0, 0], groundGeometry: () => geometry } : {};
+  return sweeps().map(({ file }) => deviation(trackedIn(file, options).map(({ elevation }) => degrees(elevation))));
 }
 
 function recordedAccuracy(options) {
@@ -126,4 +143,4 @@ function crossCalibration(trainOn, testOn) {
   }
 }
 
-module.exports = { sweeps, recordedAccuracy, baselineDifferences, crossCalibration };
+module.exports = { sweeps, recordedAccuracy, recordedSigma, elevationScatter, baselineDifferences, crossCalibration };

@@ -4,6 +4,9 @@ const { RECORDINGS, haveRecordings } = require('./product');
 
 const recording = (name) => join(RECORDINGS, name);
 
+/** Small inputs of the kinds that users have posted, which lie beside the recordings. */
+const posted = (name) => join(RECORDINGS, '../reports', name);
+
 /** `describe`, for tests that need the real recordings. */
 function withRecordings(title, body) {
   if (haveRecordings) return describe(title, body);
@@ -15,4 +18,4 @@ function withRecordings(title, body) {
 const recordedReports = () =>
   readFileSync(recording('corners-1M-max-m45.jsonl'), 'utf8').trim().split('\n').map(JSON.parse);
 
-module.exports = { recording, withRecordings, recordedReports };
+module.exports = { recording, posted, withRecordings, recordedReports };

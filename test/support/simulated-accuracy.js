@@ -9,7 +9,7 @@ const { angleBetween, degrees, radians, scale } = require('../../dist/geometry/v
 const { SimulatedRadio } = require('../../dist/simulation/radio');
 const { Random } = require('../../dist/simulation/random');
 const { mean, rms } = require('../../dist/statistics');
-const { bearingsOf } = require('./product');
+const { bearingsOf, quantile } = require('./product');
 
 const FAR_M = 500;
 const LOUD_DBM = 80;
@@ -119,4 +119,64 @@ function multipathShape(options) {
   };
 }
 
-module.exports = { trials, weakSignal, againstBound, elevationSweep, reflectionError, multipathShape };
+/** An upright array 0.7 m up, and a still tag this far off: the RMS elevation error, by what the fit is told. */
+function nearReflection(rangeM, reflection, elementErrorDeg) {
+  const nedFromArray = mount(0, 0);
+  const groundDown = () => [-1, 0, 0];
+  const errorWith = (options) =>
+    rms(
+      [0, 10, 20].flatMap((trueDeg, seed) => {
+        const radio = new SimulatedRadio({ seed: seed + 1, elementErrorDeg, ground: { reflection, levelM: 0.7 } });
+        const tagNed = scale(directionOf(0, radians(trueDeg)), rangeM);
+        const frames = Array.from({ length: 40 }, (_, n) => radio.receive({ time: n / 10, tagNed, nedFromArray }));
+        return bearingsOf(frames, options).flatMap(({ losArray }) =>
+          losArray ? degrees(elevationOf(rotate(nedFromArray, losArray))) - trueDeg : [],
+        );
+      }),
+    );
+  return {
+    plain: errorWith({}),
+    unplaced: errorWith({ groundDown }),
+    placed: errorWith({ groundDown, groundGeometry: () => ({ heightM: 0.7, rangeM }) }),
+  };
+}
+
+/** A tag this high over a face-up array and up to 5 cm aside: the share kept, and the 95th percentile of the miss. */
+function touchdown(heightM, count = 200) {
+  const [radio, random] = [new SimulatedRadio({ elementErrorDeg: 3 }), new Random(3)];
+  const frames = Array.from({ length: count }, (_, time) => {
+    const tagNed = [random.uniform(-0.05, 0.05), random.uniform(-0.05, 0.05), -heightM];
+    return { ...radio.receive({ time, tagNed }), tagNed };
+  });
+  const outcomes = bearingsOf(frames);
+  const misses = outcomes.flatMap(({ losArray: los, frame: { tagNed } }) =>
+    los ? Math.hypot(...[0, 1].map((n) => (heightM * los[n]) / -los[2] - tagNed[n])) : [],
+  );
+  const tooNear = outcomes.filter(({ status }) => status === 'too-near').length / count;
+  return { kept: misses.length / count, missM: quantile(misses, 0.95), tooNear };
+}
+
+/** With 3° of element error, this far from boresight: the share kept, the RMS error, and the RMS stated sigma. */
+function offBoresight(angleDeg, count = 600) {
+  const random = new Random(5);
+  const frames = Array.from({ length: count }, (_, time) => {
+    const los = directionOf(random.uniform(-Math.PI, Math.PI), radians(90 - angleDeg));
+    const radio = new SimulatedRadio({ powerDbm: LOUD_DBM, elementErrorDeg: 3, snrDb: 15, seed: time });
+    return { ...radio.receive({ time, tagNed: scale(los, FAR_M) }), los };
+  });
+  const kept = bearingsOf(frames, { errorFloorDeg: undefined }).filter(({ status }) => status === 'ok');
+  const sigmaDeg = degrees(Math.sqrt(mean(kept.map(({ covarianceArray }) => trace(covarianceArray)))));
+  return { kept: kept.length / count, errorDeg: rms(kept.map(errorDeg)), sigmaDeg };
+}
+
+module.exports = {
+  nearReflection,
+  touchdown,
+  offBoresight,
+  trials,
+  weakSignal,
+  againstBound,
+  elevationSweep,
+  reflectionError,
+  multipathShape,
+};

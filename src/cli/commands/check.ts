@@ -1,12 +1,13 @@
 import { from, lastValueFrom, take, takeUntil, tap, toArray } from 'rxjs';
+import { identityOf, type IqFrame } from '../../array/frame';
 import type { WrapRule } from '../../array/schedule';
 import { steadyClock } from '../../clock';
 import { pipelineOf, receiverOf } from '../../config/derive';
 import type { Settings } from '../../config/schema';
 import { printable, UserError } from '../../errors';
+import { antennaName } from '../../estimation/faults/array';
 import type { Outcome } from '../../estimation/rejection';
-import { antennaName } from '../../health/array-faults';
-import { diagnose } from '../../health/diagnosis';
+import { diagnose, figuresOf, SLOW_BEACON, tagLabel } from '../../health/diagnosis';
 import { percent, type Finding } from '../../health/finding';
 import type { Address } from '../../link/address';
 import type { Input } from '../../navigation/input';
@@ -22,6 +23,7 @@ import { notify, printAll, tally } from '../terminal';
 /** Time to find the stock beacon, and hear two or three of its bursts. */
 const LISTEN_S = 10;
 const MAX_REPORTS = 20_000;
+const MAX_TAGS = 32;
 
 const figure = (value: number | undefined, digits: number, unit: string): string =>
   value !== undefined && Number.isFinite(value) ? `${value.toFixed(digits)} ${unit}` : 'unknown';
@@ -54,6 +56,7 @@ async function checkSource(
     : readRecording(source, receiverOf(settings), notify);
   for await (const batch of offlineBearings(batches, {
     ...pipeline,
+    method: 'best',
     onWrapRule: (rule) => rules.push(rule),
   })) {
     for (const outcome of batch) outcomes.push(outcome);
@@ -62,17 +65,30 @@ async function checkSource(
   if (outcomes.length === 0)
     return [{ level: 'fault', name: 'no reports', text: 'check that the tag is on and near, and that --tag names it' }];
 
-  const { rateHz, loss, rssiDbm, cfoHz, snrDb, coherence, antennas, findings } = diagnose(
-    outcomes,
+  const framesOf = (own: readonly Outcome<object>[]): IqFrame[] => own.map(({ frame }) => frame);
+  const { rateHz, loss, rssiDbm, cfoHz, snrDb, coherence, antennas } = figuresOf(
+    framesOf(outcomes),
     pipeline.array,
     rules.at(-1),
   );
+  const heard = groupBy(
+    outcomes.filter(({ frame }) => identityOf(frame)),
+    ({ frame }) => identityOf(frame),
+  );
+  const tags = [...heard.values()].slice(0, MAX_TAGS).map((own) => {
+    const figures = figuresOf(framesOf(own), pipeline.array, rules.at(-1));
+    const kept = own.filter(({ status }) => status === 'ok').length;
+    const signal = `${figure(figures.rssiDbm, 0, 'dBm')}, signal to noise ${figure(figures.snrDb, 1, 'dB')}`;
+    const rate = `${own.length} reports, ${figure(figures.rateHz, 1, 'a second')}, ${kept} bearings`;
+    return ['tag', `${tagLabel(own[own.length - 1].frame)}: ${rate}, RSSI ${signal}`];
+  });
   const switched = outcomes.some(({ frame }) => 'pattern' in frame.sampling && frame.fault !== 'malformed');
   const rows = [
     [
       'received',
       tally(new Map([...groupBy(outcomes, ({ status }) => status)].map(([status, own]) => [status, own.length]))),
     ],
+    ...tags,
     ['rate', figure(rateHz, 1, 'reports a second')],
     ['loss', loss === undefined ? 'unknown: no event counter' : percent(loss)],
     ['RSSI', figure(rssiDbm, 0, 'dBm')],
@@ -91,7 +107,7 @@ async function checkSource(
     ]),
   ];
   lines.push(...rows.map(([name, value]) => `${name.padEnd(18)}${value}`));
-  return findings;
+  return diagnose(outcomes, pipeline.installation.tags.size > 0);
 }
 
 export async function check(request: Request, given?: string): Promise<void> {
@@ -111,7 +127,10 @@ export async function check(request: Request, given?: string): Promise<void> {
     '',
     ...findings.map(({ level, name, text }) => `${level === 'fault' ? 'FAULT' : 'note '} ${name}: ${text}`),
   );
-  lines.push(faults === 0 ? 'healthy' : `not to be trusted: ${faults} ${faults === 1 ? 'fault' : 'faults'}`);
+  const sound = findings.some(({ name }) => name === SLOW_BEACON)
+    ? 'the bearings are sound, but too few to land on'
+    : 'healthy';
+  lines.push(faults === 0 ? sound : `not to be trusted: ${faults} ${faults === 1 ? 'fault' : 'faults'}`);
   process.exitCode = faults === 0 ? 0 : 1;
   await printAll(`${lines.map(printable).join('\n').trimStart()}\n`);
 }

@@ -1,6 +1,6 @@
 import { pipelineOf, receiverOf } from '../../config/derive';
 import { UserError } from '../../errors';
-import { REJECTIONS, type RejectionReason } from '../../estimation/rejection';
+import { whyRejected } from '../../estimation/rejection';
 import { offlineBearings } from '../../node/offline';
 import { readRecording, sizeOf } from '../../node/recordings';
 import { settingsOf, type Request } from '../../node/settings';
@@ -15,6 +15,7 @@ export async function estimate(request: Request, path: string): Promise<void> {
   if (format === 'text') throw new UserError('estimate writes --format jsonl, csv or none');
   const size = sizeOf(path);
   const totals = new Map<string, number>();
+  const reasons = new Map<string, string>();
   let [bytes, index, shownAt] = [0, 0, performance.now()];
   const batches = readRecording(path, receiverOf(settings), notify, (count) => (bytes += count));
 
@@ -25,6 +26,8 @@ export async function estimate(request: Request, path: string): Promise<void> {
     let text = format === 'csv' && index === 0 && bearings.length > 0 ? `${csvHeader(BEARING_COLUMNS)}\n` : '';
     for (const bearing of bearings) {
       totals.set(bearing.status, (totals.get(bearing.status) ?? 0) + 1);
+      if (bearing.status !== 'ok' && (bearing.fault ?? !reasons.has(bearing.status)))
+        reasons.set(bearing.status, whyRejected(bearing));
       const row = bearingRow(index++, bearing);
       if (format !== 'none') text += `${format === 'csv' ? csvLine(row, BEARING_COLUMNS) : jsonLine(row)}\n`;
     }
@@ -35,5 +38,5 @@ export async function estimate(request: Request, path: string): Promise<void> {
   }
   if (index === 0) throw new UserError(`${path} has no reports from the tags asked for; check --tag`);
   say(tally(totals));
-  for (const status of totals.keys()) if (status !== 'ok') say(`  ${status}: ${REJECTIONS[status as RejectionReason]}`);
+  for (const [status, why] of reasons) say(`  ${status}: ${why}`);
 }

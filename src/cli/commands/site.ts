@@ -9,7 +9,7 @@ import { notify, printAll } from '../terminal';
 
 export type SiteFlags = Readonly<Record<'arrayHeightM' | 'pitchDeg' | 'reflection' | 'rangeM' | 'output', string>>;
 
-const BANDS_DEG = [3, 10, 20, 30, 45, 60];
+const BANDS_DEG = [3, 10, 20, 30, 45, 60, 70, 80, 90];
 
 function within(text: string, flag: string, low: number, high: number): number {
   if (!(text.trim() !== '' && Number(text) >= low && Number(text) <= high))

@@ -1,12 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Observable } from 'rxjs';
 import type { Phy } from '../../array/frame';
-import { commands } from './commands';
+import { BEACON_NAME } from '../decoder';
+import { commands, STATUS } from './commands';
 import type { Controller } from './controller';
+import { addressAt } from './events';
 
 export interface BeaconOptions {
-  readonly name: string;
-  readonly address: string;
+  /** By default, the board's own address, and a name made from it. */
+  readonly name?: string;
+  readonly address?: string;
+  /** For a board that has none of its own. */
+  readonly spareAddress: string;
   readonly rateHz: number;
   readonly cteUs: number;
   readonly phy: Phy;
@@ -14,11 +19,16 @@ export interface BeaconOptions {
 
 const KEEP_ALIVE_MS = 1000;
 
+async function ownAddress(controller: Controller): Promise<string | undefined> {
+  const { status, values } = await controller.request(commands.readStaticAddresses());
+  return status === STATUS.success && values[0] > 0 && values.length >= 7 ? addressAt(values, 1) : undefined;
+}
+
 /** Makes a controller that has just been reset a tag. Emits once it is on the air, and errors if it stops being so. */
 export function advertise(
   controller: Controller,
-  { name, address, rateHz, cteUs, phy }: BeaconOptions,
-): Observable<void> {
+  { rateHz, cteUs, phy, ...given }: BeaconOptions,
+): Observable<{ name: string; address: string }> {
   return new Observable((subscriber) => {
     const drive = async (): Promise<void> => {
       await controller.requireFeatures(
@@ -26,6 +36,8 @@ export function advertise(
         'periodic advertising',
         'connectionless CTE transmission',
       );
+      const address = given.address?.toUpperCase() ?? (await ownAddress(controller)) ?? given.spareAddress;
+      const name = given.name ?? `${BEACON_NAME}-${address.slice(-5).replace(':', '')}`;
       for (const command of [
         commands.setAdvertisingParameters(phy),
         commands.setAdvertisingAddress(address),
@@ -39,7 +51,7 @@ export function advertise(
         if (subscriber.closed) return;
         await controller.demand(command, 'check --rate-hz, --cte-us and --phy');
       }
-      subscriber.next();
+      subscriber.next({ name, address });
       // Harmless while advertising, and refused by a board that has restarted and forgotten its settings.
       while (!(await sleep(KEEP_ALIVE_MS, false, { ref: false })) && !subscriber.closed) {
         await controller.demand(commands.enableAdvertising(), 'the board has restarted');

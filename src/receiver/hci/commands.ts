@@ -21,6 +21,7 @@ export const OPCODES = {
   enableSampling: 0x2053,
   setConnectionSampling: 0x2054,
   readAntennas: 0x2058,
+  readStaticAddresses: 0xfc09,
 } as const;
 
 export const STATUS = {
@@ -81,6 +82,8 @@ export const commands = {
   setLeEventMask: (): Buffer => command('setLeEventMask', bitMask(12, 13, 15, 20)),
   readFeatures: (): Buffer => command('readFeatures'),
   readAntennas: (): Buffer => command('readAntennas'),
+  /** Zephyr's own: the address that the chip was given at the factory. */
+  readStaticAddresses: (): Buffer => command('readStaticAddresses'),
   /** Passive and continuous, on the 1M PHY. */
   setScanParameters: (): Buffer => command('setScanParameters', 0, 0, 1, 0, u16(0x60), u16(0x60)),
   enableScan: (on: boolean): Buffer => command('enableScan', Number(on), 0, u16(0), u16(0)),

@@ -1,5 +1,7 @@
 import { EVENTS, iqLayout, SUBEVENTS } from './events';
 
+const STATIC_ADDRESS_REPLY = 27;
+
 /** Whether an event can start here; undefined until enough has arrived to tell. */
 function startsEvent(bytes: Buffer, at: number): boolean | undefined {
   if (bytes[at] !== 0x04) return false;
@@ -11,7 +13,7 @@ function startsEvent(bytes: Buffer, at: number): boolean | undefined {
     if (length < header) return false;
     return bytes.length < at + 3 + header ? undefined : length === header + 2 * layout.width * bytes[at + 2 + header];
   }
-  if (code === EVENTS.commandComplete) return length >= 3 && length <= 12;
+  if (code === EVENTS.commandComplete) return (length >= 3 && length <= 12) || length === STATIC_ADDRESS_REPLY;
   if (code === EVENTS.commandStatus) return length === 4;
   if (code === EVENTS.hardwareError) return length === 1;
   if (code === EVENTS.vendor) return subevent === 0xaa;

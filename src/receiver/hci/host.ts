@@ -4,7 +4,8 @@ import type { IqFrame, SwitchedSampling } from '../../array/frame';
 import { BoundedMap } from '../../bounded-map';
 import { steadyClock, type Clock } from '../../clock';
 import { UnfitDevice } from '../../link/link';
-import { type Notice, type Notify } from '../../notice';
+import { SLOW_S } from '../../navigation/pace';
+import type { Notice, Notify } from '../../notice';
 import { ticks } from '../../ticks';
 import { AirClock } from '../air-clock';
 import { matchTag, type ReceiverOptions } from '../decoder';
@@ -16,10 +17,10 @@ import { frameOf, type Train } from './reports';
 /** A quiet controller is asked something this often, to show that it is still there. */
 const KEEP_ALIVE_S = 0.5;
 const ADVERTISEMENT_LIFE_S = 1;
+/** A second tag that fits the setting counts for this long after it was heard, and the scan waits this long for one. */
+const RIVAL_S = { life: 3, wait: 1 };
 /** A periodic advertiser that sends no tones is left alone for this long. */
 const SHUN_S = 20;
-/** ArduPilot's landing filter starts again after a gap of half a second. */
-const SLOW_INTERVAL_S = 0.25;
 
 /** One missed event must not drop a sync. */
 const syncTimeoutS = (intervalS: number): number => Math.max(1, 7 * intervalS);
@@ -29,6 +30,8 @@ interface Sync extends Train {
   readonly address: string;
   readonly intervalS: number;
   readonly airClock: AirClock;
+  readonly syncedAt: number;
+  rival?: string;
   sampling: boolean;
   lastReportAt: number;
   /** The event counter, without its wrap at 65536. */
@@ -72,7 +75,9 @@ class Host {
   private readonly shunnedUntil = new BoundedMap<string, number>(64);
   private readonly syncs = new BoundedMap<number, Sync>(64);
   private readonly said = new BoundedMap<string, true>(64);
-  private pending?: { tag: string; deadline: number };
+  private pending?: { tag: string; name?: string; deadline: number };
+  /** By tag: the address that was followed first. While another is, the scan stays on for it. */
+  private readonly firstFollowed = new BoundedMap<string, string>(64);
   private capacity = Infinity;
   private scanning = false;
   private lastEventAt = steadyClock();
@@ -115,7 +120,7 @@ class Host {
         this.heard.set(advertisement.address, { ...advertisement, name, at: now });
       }
     } else if (event.kind === 'synced' && this.pending) {
-      const { tag } = this.pending;
+      const { tag, name } = this.pending;
       const { status, handle, address, intervalS } = event;
       this.pending = undefined;
       if (status !== STATUS.success) return undefined;
@@ -123,6 +128,8 @@ class Host {
       this.syncs.set(handle, {
         tag,
         address,
+        name,
+        syncedAt: now,
         intervalS,
         phy,
         pattern: this.pattern,
@@ -130,8 +137,12 @@ class Host {
         sampling: false,
         lastReportAt: now,
       });
-      this.notify('following', `following ${tag}: ${Number((1 / intervalS).toFixed(1))} Hz, ${event.phy} PHY`);
-      if (intervalS > SLOW_INTERVAL_S)
+      this.firstFollowed.obtain(tag, () => address);
+      this.notify(
+        'following',
+        `following ${tag}${tag === address ? '' : ` (${address})`}: ${Number((1 / intervalS).toFixed(1))} Hz, ${event.phy} PHY`,
+      );
+      if (intervalS > SLOW_S.note)
         this.sayOnce(
           'slow-beacon',
           `${tag} sends only every ${intervalS.toFixed(2)} s, too slow to land on; use "bluebearing beacon", or shorten its periodic interval`,
@@ -154,7 +165,19 @@ class Host {
         'no-tones',
         `${sync.tag} sends angle-of-departure tones, which hold no bearing; build it with overlay-aoa.conf, or use "bluebearing beacon"`,
       );
+    sync.rival = this.rivalOf(sync, sync.lastReportAt);
     return frameOf(report, sync, sync.airClock.stamp(sync.event * sync.intervalS, arrived));
+  }
+
+  /** A tag that fits the same setting and cannot be followed too. Those that are followed speak for themselves. */
+  private rivalOf(sync: Sync, now: number): string | undefined {
+    const { tags } = this.options;
+    for (const { address, name, at } of this.heard.values()) {
+      if (now - at > RIVAL_S.life || now < (this.shunnedUntil.get(address) ?? 0) || address === sync.address) continue;
+      const followed = [...this.syncs.values()].some((other) => other.address === address);
+      if (!followed && (!tags?.length || matchTag(tags, address, name) === sync.tag)) return address;
+    }
+    return undefined;
   }
 
   /** Sends the one command that is most needed. False if none is. */
@@ -194,11 +217,19 @@ class Host {
       return true;
     }
     const wanted = syncs.size < Math.min(this.capacity, options.tags?.length ? options.tags.length : Infinity);
-    if (wanted !== this.scanning) {
-      await controller.demand(commands.enableScan((this.scanning = wanted)));
+    const watchful = (sync: Sync): boolean =>
+      sync.tag.toUpperCase() !== sync.address || !options.tags?.length
+        ? now - sync.syncedAt < RIVAL_S.wait ||
+          sync.rival !== undefined ||
+          this.firstFollowed.get(sync.tag) !== sync.address
+        : false;
+    const scan = wanted || [...syncs.values()].some(watchful);
+    if (scan !== this.scanning) {
+      await controller.demand(commands.enableScan((this.scanning = scan)));
       return true;
     }
-    const next = wanted && !pending ? this.nextTag(now) : undefined;
+    const found = scan && !pending ? this.nextTag(now) : undefined;
+    const next = wanted ? found : undefined;
     if (next) await this.createSync(next, now);
     else if (now - this.lastEventAt > KEEP_ALIVE_S) await controller.request(commands.readFeatures());
     return next !== undefined;
@@ -215,7 +246,7 @@ class Host {
         this.sayOnce('other-tag', `ignoring ${address} (${name ?? 'no name'}), which is not among the tags asked for`);
       else if (!followed) return { ...advertisement, tag };
       else if (followed.address !== address)
-        this.sayOnce('other-tag', `two beacons are named ${tag}; choose by address`);
+        this.sayOnce('other-tag', `two beacons fit ${tag}, ${followed.address} and ${address}; choose one by address`);
     }
     return undefined;
   }
@@ -224,7 +255,8 @@ class Host {
     const timeoutS = syncTimeoutS(next.intervalS);
     // To the back of the queue, so that one that fails does not starve the others.
     this.heard.delete(next.address);
-    this.pending = { tag: next.tag, deadline: now + timeoutS };
+    this.heard.set(next.address, { ...next, at: now - ADVERTISEMENT_LIFE_S });
+    this.pending = { tag: next.tag, name: next.name, deadline: now + timeoutS };
     const { status } = await this.controller.request(commands.createSync(next, timeoutS));
     if (status === STATUS.success) return;
     this.pending = undefined;

@@ -9,14 +9,17 @@ export interface Train {
   readonly slotUs?: 1 | 2;
   readonly phy?: Phy;
   readonly tag?: string;
+  readonly address?: string;
+  readonly name?: string;
+  readonly rival?: string;
 }
 
 export function frameOf(report: IqReport, train: Train, time: number): IqFrame {
   const { channel, rssiDbm, counter, fault, iq } = report;
-  const { pattern, tag } = train;
+  const { pattern, tag, address, name, rival } = train;
   const slotUs = train.slotUs ?? report.slotUs;
   if (channel >= CHANNEL_COUNT || (slotUs !== 1 && slotUs !== 2))
-    return { ...malformedFrame(time), tag, counter, fault: fault ?? 'malformed' };
+    return { ...malformedFrame(time), tag, address, counter, fault: fault ?? 'malformed' };
   const phy = train.phy ?? report.phy ?? guessPhy(iq);
   return {
     time,
@@ -25,6 +28,9 @@ export function frameOf(report: IqReport, train: Train, time: number): IqFrame {
     sampling: { slotUs, pattern },
     iq,
     tag,
+    address,
+    name,
+    rival,
     channel,
     rssiDbm,
     counter,

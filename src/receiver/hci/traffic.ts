@@ -8,7 +8,7 @@ import { frameOf } from './reports';
 /** Follows a recorded conversation between some host and its controller, to learn each report's pattern, PHY and tag. */
 export class TrafficReader {
   private readonly names = new BoundedMap<string, string>(256);
-  private readonly syncs = new BoundedMap<number, { tag: string; phy: Phy }>(64);
+  private readonly syncs = new BoundedMap<number, { tag: string; address: string; phy: Phy }>(64);
   private readonly patterns = new BoundedMap<number, readonly number[] | undefined>(64);
   private replaced?: { opcode: number; handle: number; pattern?: readonly number[] };
 
@@ -26,7 +26,11 @@ export class TrafficReader {
       for (const { address, name } of event.advertisements) if (name) this.names.set(address, name);
     } else if (event?.kind === 'synced' && event.status === STATUS.success) {
       const { address, handle, phy } = event;
-      this.syncs.set(handle, { tag: matchTag(options.tags, address, this.names.get(address)) ?? address, phy });
+      this.syncs.set(handle, {
+        tag: matchTag(options.tags, address, this.names.get(address)) ?? address,
+        address,
+        phy,
+      });
     } else if (event?.kind === 'reply' && event.opcode === replaced?.opcode) {
       if (event.status !== STATUS.success) this.patterns.set(replaced.handle, replaced.pattern);
       this.replaced = undefined;
@@ -37,7 +41,17 @@ export class TrafficReader {
       const sync = this.syncs.get(event.handle);
       if (pattern)
         this.sink.frame(
-          frameOf(event, { pattern, slotUs: options.slotUs, phy: options.phy ?? sync?.phy, tag: sync?.tag }, time),
+          frameOf(
+            event,
+            {
+              ...sync,
+              name: sync && this.names.get(sync.address),
+              pattern,
+              slotUs: options.slotUs,
+              phy: options.phy ?? sync?.phy,
+            },
+            time,
+          ),
         );
       else if (this.patterns.size > 0) this.sink.frame(malformedFrame(time));
       else this.sink.refuse('the capture starts after the command that set the switch pattern; give it with --pattern');

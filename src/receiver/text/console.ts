@@ -3,19 +3,23 @@ import { channelFrequencyMhz } from '../../array/channels';
 import { MAX_SAMPLES, type FrameFault, type Phy } from '../../array/frame';
 import { BoundedMap } from '../../bounded-map';
 import { messageOf } from '../../errors';
-import { guessPhy, matchTag } from '../decoder';
+import { addressIn, guessPhy, matchTag } from '../decoder';
 import { MID_BAND_MHZ, type TextContext, type TextFormat } from './format';
 import { isChannel, parseObject, samplesIn } from './json-lines';
+import { columnsNamedIn, rowIn, SampleLayout, type Row } from './samples';
 
-const SYNCED = /PER_ADV_SYNC\[(\d+)\]: \[DEVICE\]: ([\dA-F:]{17}).{0,80} synced,.{0,80}PHY LE ([12]M)/;
+const SYNC = /PER_ADV_SYNC\[(\d+)\]/;
+const DEVICE = /\b(?:addr(?:ess)?|mac|tag|device|from|beacon)\b/i;
 const HEADER = /(?:samples count|Samp:) (\d+),.{0,60}slot(?: durations)?: ([12]) \[us\]/;
 const MAX_HEADER_LENGTH = 300;
+const MAX_NUMBERS = 16 * MAX_SAMPLES;
 /** This many reports with no samples, and never one with, is the sample as Nordic ships it. */
 const STOCK_REPORTS = 3;
 
 interface Report {
   readonly time: number;
   readonly sync: number;
+  readonly address?: string;
   readonly slotUs: 1 | 2;
   readonly iq: number[];
   readonly pattern?: readonly number[];
@@ -27,10 +31,15 @@ interface Report {
 /** The console of Nordic's direction_finding_connectionless_rx sample, with the IQ prints that users add to it. */
 export class SampleConsole implements TextFormat {
   private readonly syncs = new BoundedMap<number, { address: string; phy?: Phy }>(16);
-  private open?: Report & { count: number };
+  private readonly layout: SampleLayout;
+  private open?: Omit<Report, 'iq'> & { count: number; rows: Row[]; numbers: number };
+  /** From a line of its own, for the report that follows. */
+  private address?: string;
   private emptyReports = 0;
 
-  constructor(private readonly context: TextContext) {}
+  constructor(private readonly context: TextContext) {
+    this.layout = new SampleLayout(context);
+  }
 
   get busy(): boolean {
     return this.open !== undefined;
@@ -42,29 +51,50 @@ export class SampleConsole implements TextFormat {
       return true;
     }
     const start = line.slice(0, MAX_HEADER_LENGTH);
-    const [synced, header] = [SYNCED.exec(start), HEADER.exec(start)];
-    if (synced) this.syncs.set(Number(synced[1]), { address: synced[2], phy: synced[3] as Phy });
+    const [sync, header, address] = [SYNC.exec(start), HEADER.exec(start), addressIn(start)];
     if (header) this.begin(start, Number(header[1]), header[2] === '1' ? 1 : 2);
+    else if (address && sync) {
+      const phy = (/PHY LE ([12]M)/.exec(start)?.[1] as Phy | undefined) ?? this.syncs.get(Number(sync[1]))?.phy;
+      this.syncs.set(Number(sync[1]), { address, phy });
+    } else if (address && DEVICE.test(start) && !start.includes('AD evt')) {
+      // Between a header and its samples, it is that report's.
+      if (this.open?.rows.length === 0) this.open = { ...this.open, address };
+      else this.address = address;
+    }
     const { open } = this;
-    if (!open) return synced !== null;
-    open.iq.push(...pairsIn(header ? (/RSSI:? -?\d+([,\s].*)/.exec(line)?.[1] ?? '') : line));
-    if (open.iq.length < 2 * open.count) return true;
-    this.open = undefined;
-    if (open.iq.length === 2 * open.count) this.emit(open);
-    else this.context.reject(`expected ${open.count} samples, found ${open.iq.length / 2}`);
+    const row = open && rowIn(header ? (/RSSI:? -?\d+([,\s].*)/.exec(line)?.[1] ?? '') : line);
+    if (!row) this.layout.named = columnsNamedIn(start) ?? this.layout.named;
+    if (!open) return address !== undefined;
+    if (row && row.values.length > 1) {
+      open.rows.push(row);
+      open.numbers += row.values.length;
+    }
+    if (open.numbers >= 2 * open.count) this.finish(open.numbers > MAX_NUMBERS);
     return true;
+  }
+
+  private finish(ended: boolean): void {
+    const { open } = this;
+    const iq = open && (open.count > 0 ? this.layout.samplesIn(open.rows, open.count, ended) : []);
+    if (!iq) return;
+    this.open = undefined;
+    if (iq.length === 2 * open.count) this.emit({ ...open, iq });
+    else
+      this.context.reject(
+        `expected ${open.count} samples${ended ? ' in the report before this one' : ''}, found ${iq.length / 2}`,
+      );
   }
 
   private begin(line: string, count: number, slotUs: 1 | 2): void {
     const { open, context } = this;
-    this.open = undefined;
-    if (open && (open.iq.length > 0 || this.emptyReports < 0)) {
-      context.reject(`expected ${open.count} samples in the report before this one, found ${open.iq.length / 2}`);
+    if (open && (open.rows.length > 0 || this.emptyReports < 0)) {
+      this.finish(true);
     } else if (open && ++this.emptyReports === STOCK_REPORTS - 1) {
       context.refuse(
         "Nordic's stock receiver sample prints no IQ values; flash Zephyr's hci_uart instead (docs/hardware.md), or add IQ prints",
       );
     }
+    this.open = undefined;
     if (count > MAX_SAMPLES) return context.reject(`the report has more than ${MAX_SAMPLES} samples`);
     const number = (pattern: RegExp): number | undefined => pattern.exec(line)?.map(Number)[1];
     this.open = {
@@ -72,7 +102,9 @@ export class SampleConsole implements TextFormat {
       sync: number(/CTE\[(\d+)\]/) ?? 0,
       count,
       slotUs,
-      iq: [],
+      address: addressIn(line) ?? this.address,
+      rows: [],
+      numbers: 0,
       channel: number(/\bch(?:an(?:nel)?)?(?:[ _]i(?:nde|d)x)?[:= ]+(\d+)/i),
       rssiTenths: number(/RSSI:? (-?\d+)/),
       fault: line.includes('No resources')
@@ -120,13 +152,20 @@ export class SampleConsole implements TextFormat {
     sync,
     slotUs,
     iq,
-    pattern = NORDIC_SAMPLE_PATTERN,
+    address: stated,
+    pattern,
     channel,
     rssiTenths = Infinity,
     fault,
   }: Report): void {
     const { options } = this.context;
-    const { address, phy } = this.syncs.get(sync) ?? {};
+    const known = this.syncs.get(sync);
+    const address = stated ?? known?.address;
+    const phy = address === known?.address ? known?.phy : undefined;
+    if (iq.length > 0 && !options.pattern && !pattern)
+      this.context.assume(
+        `no pattern is given, so that of Nordic's sample is assumed, ${NORDIC_SAMPLE_PATTERN.join()}; if the firmware has another, give --pattern`,
+      );
     if (iq.length > 0) this.emptyReports = -1;
     this.context.emit({
       time,
@@ -134,20 +173,12 @@ export class SampleConsole implements TextFormat {
         ? { channel, frequencyMhz: channelFrequencyMhz(channel) }
         : { frequencyMhz: MID_BAND_MHZ }),
       phy: options.phy ?? phy ?? guessPhy(iq),
-      sampling: { slotUs: options.slotUs ?? slotUs, pattern: options.pattern ?? pattern },
+      sampling: { slotUs: options.slotUs ?? slotUs, pattern: options.pattern ?? pattern ?? NORDIC_SAMPLE_PATTERN },
       iq,
       tag: address && (matchTag(options.tags, address) ?? address),
+      address,
       rssiDbm: Math.abs(rssiTenths) < 1270 ? rssiTenths / 10 : undefined,
       fault,
     });
   }
-}
-
-/** I and Q from lines such as `9,-4`, `IQ[0]: -5, -30`, `#0,I:-12,Q:-7` and `-5+-30i`; none from any other line. */
-function pairsIn(line: string): number[] {
-  const words = line
-    .replace(/^#\d+[,:]|\b(?:IQ|I|Q|[Ss]ample) ?(?:\[\d{1,4}\])? ?[:=]|(?<=\d)[ij]\b/g, ' ')
-    .split(/[\s,;+()[\]]+|(?<=\d)(?=-)/, 2 * MAX_SAMPLES + 4)
-    .filter((word) => word !== '');
-  return words.length % 2 === 0 && words.every((word) => /^-?\d{1,5}$/.test(word)) ? words.map(Number) : [];
 }

@@ -12,6 +12,8 @@ export interface TextContext {
   emit(frame: IqFrame): void;
   /** Counts a report that cannot be read, and says why. */
   reject(why: string): void;
+  /** Told once, however often it is called. */
+  assume(what: string): void;
   refuse(why: string): void;
 }
 

@@ -1,9 +1,11 @@
 import { CHANNEL_COUNT, channelAt, channelFrequencyMhz } from '../../array/channels';
 import { FRAME_FAULTS, MAX_NAME_LENGTH, MAX_PATTERN_LENGTH, MAX_SAMPLES, type IqFrame } from '../../array/frame';
 import { messageOf } from '../../errors';
+import { addressIn } from '../decoder';
 import type { TextContext, TextFormat } from './format';
 
 const FORMAT_VERSION = 1;
+const ADDRESS_KEYS = ['address', 'addr', 'Addr', 'mac'];
 
 type Fields = Partial<Record<string, unknown>>;
 
@@ -108,14 +110,16 @@ export class JsonLines implements TextFormat {
               ),
           };
     const name = `text of at most ${MAX_NAME_LENGTH} characters`;
+    const address = ADDRESS_KEYS.flatMap((key) => (isName(fields[key]) ? (addressIn(fields[key]) ?? []) : [])).at(0);
     return {
+      address,
       frequencyMhz,
       sampling,
       iq,
       phy: options.phy ?? required(fields, 'phy', oneOf(['1M', '2M']), '"1M" or "2M"'),
       channel: statedMhz === undefined ? (fields.channel as number) : channelAt(statedMhz),
       rssiDbm: optional(fields, 'rssi', (value): value is number => isNumber(value) && Math.abs(value) < 200, 'in dBm'),
-      tag: isNumber(fields.tag) ? String(fields.tag) : optional(fields, 'tag', isName, name),
+      tag: isNumber(fields.tag) ? String(fields.tag) : (optional(fields, 'tag', isName, name) ?? address),
       array: optional(fields, 'array', isName, name),
       counter: optional(
         fields,
@@ -134,6 +138,7 @@ export class JsonLines implements TextFormat {
 export function toJsonLine({
   time,
   tag,
+  address,
   array,
   channel,
   frequencyMhz,
@@ -150,6 +155,7 @@ export function toJsonLine({
     version: FORMAT_VERSION,
     time,
     tag,
+    address,
     array,
     ...carrier,
     rssi: rssiDbm,

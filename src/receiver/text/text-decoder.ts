@@ -1,4 +1,5 @@
 import { malformedFrame } from '../../array/frame';
+import { BoundedMap } from '../../bounded-map';
 import type { Decoder, ReceiverOptions, Sink } from '../decoder';
 import { SampleConsole } from './console';
 import { DfFrames } from './df-frames';
@@ -26,6 +27,7 @@ export class TextDecoder implements Decoder {
     options: ReceiverOptions,
     live?: LiveStamp,
   ) {
+    const assumed = new BoundedMap<string, true>(32);
     const context: TextContext = {
       options,
       stamp: (stated) =>
@@ -41,6 +43,10 @@ export class TextDecoder implements Decoder {
         if (this.ending) return sink.warn(`line ${this.lineNumber}: the last report is left out: ${why}`);
         sink.warn(`line ${this.lineNumber}: ${why}`);
         sink.frame(malformedFrame(live?.(undefined, 0) ?? Math.max(0, this.lastTime)));
+      },
+      assume: (what) => {
+        if (!assumed.has(what)) sink.assume?.(what);
+        assumed.set(what, true);
       },
       refuse: (why) => sink.refuse(`line ${this.lineNumber}: ${why}`),
     };

@@ -1,8 +1,8 @@
 import { TONE_HZ } from '../array/channels';
-import { saturationMarker } from '../estimation/screen';
 import { degrees, wrapAngle } from '../geometry/vector';
 import { groupBy, median, rms } from '../statistics';
 import type { Inspection } from './inspection';
+import { saturationMarker } from './screen';
 
 export interface AntennaHealth {
   readonly id: number;

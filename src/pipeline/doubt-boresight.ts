@@ -1,0 +1,65 @@
+import { defer, type MonoTypeOperatorFunction } from 'rxjs';
+import { pathOf } from '../array/frame';
+import { BoundedMap } from '../bounded-map';
+import { NO_SWITCHING } from '../estimation/faults/switching';
+import type { Outcome } from '../estimation/rejection';
+import { diagonal, trace } from '../geometry/matrix';
+import { rotate } from '../geometry/rotation';
+import { angleBetween, cross, norm, radians, subtract, type Vec3 } from '../geometry/vector';
+import { mapOk } from './map-ok';
+import type { Bearing } from './rotate-to-ned';
+
+/** How far a tag can be from boresight with the antennas still alike, twice over: an angle, and so many sigmas. */
+const UNSEEN = { angle: radians(2), sigmas: 8 };
+/** More than an autopilot's position wanders. */
+const WANDER_M = 0.3;
+
+const BORESIGHT: Vec3 = [0, 0, -1];
+
+/** The vehicle in any fixed NED frame, and its height above the pad. */
+export interface Whereabouts {
+  readonly positionNed: Vec3;
+  readonly heightM: number;
+}
+
+interface Run {
+  readonly time: number;
+  readonly boresightNed: Vec3;
+  start?: Whereabouts;
+  stuck: boolean;
+}
+
+/** A tone that stays perfectly on boresight, while the array turns or the vehicle moves across it, is not a bearing. */
+export function doubtBoresight(
+  whereabouts?: (time: number) => Whereabouts | undefined,
+): MonoTypeOperatorFunction<Outcome<Bearing>> {
+  return (bearings) =>
+    defer(() => {
+      const runs = new BoundedMap<string, Run>(64);
+      const doubt = mapOk<Bearing, Bearing>((bearing) => {
+        if (!bearing.alike && runs.size === 0) return bearing;
+        const { frame, losArray, covarianceArray, floorArray = diagonal(0) } = bearing;
+        const path = pathOf(frame);
+        const unseen =
+          UNSEEN.angle + UNSEEN.sigmas * Math.sqrt(Math.max(0, trace(covarianceArray) - trace(floorArray)));
+        const known = runs.get(path);
+        // Noise makes one report in a thousand seem to differ.
+        const ended = !bearing.alike && !(known?.stuck && angleBetween(losArray, BORESIGHT) < unseen / 2);
+        if (ended || frame.time < (known?.time ?? -Infinity)) runs.delete(path);
+        if (ended) return bearing;
+
+        const boresightNed = rotate(bearing.nedFromArray, BORESIGHT);
+        const run = runs.obtain(path, () => ({ time: frame.time, boresightNed, stuck: false }));
+        const now = whereabouts?.(frame.time);
+        run.start ??= now;
+        run.stuck ||= angleBetween(boresightNed, run.boresightNed) > unseen;
+        if (now && run.start) {
+          const rangeM = Math.max(now.heightM, run.start.heightM) / Math.abs(boresightNed[2]);
+          const acrossM = norm(cross(subtract(now.positionNed, run.start.positionNed), boresightNed));
+          run.stuck ||= acrossM > WANDER_M + rangeM * unseen;
+        }
+        return run.stuck ? { status: 'no-switching', frame, fault: NO_SWITCHING } : bearing;
+      });
+      return doubt(bearings);
+    });
+}
