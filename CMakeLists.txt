@@ -15,10 +15,5 @@ ament_export_dependencies(rosidl_default_runtime)
 ament_package()
 
 # Last, because rclnodejs makes its bindings from messages that are already installed.
-install(CODE "
-  execute_process(
-    COMMAND \"${CMAKE_CURRENT_SOURCE_DIR}/scripts/colcon-install.sh\" \"${CMAKE_CURRENT_BINARY_DIR}\" \"\${CMAKE_INSTALL_PREFIX}\"
-    RESULT_VARIABLE failed)
-  if(failed)
-    message(FATAL_ERROR \"The Node.js part of bluebearing did not install; the cause is above.\")
-  endif()")
+configure_file(scripts/colcon-install.cmake.in colcon-install.cmake @ONLY)
+install(SCRIPT "${CMAKE_CURRENT_BINARY_DIR}/colcon-install.cmake")

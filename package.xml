@@ -11,12 +11,14 @@
   <buildtool_depend>rosidl_default_generators</buildtool_depend>
 
   <depend>rcl</depend>
+  <depend>rcl_interfaces</depend>
   <depend>diagnostic_msgs</depend>
   <depend>geometry_msgs</depend>
   <depend>nav_msgs</depend>
   <depend>rosgraph_msgs</depend>
   <depend>sensor_msgs</depend>
   <depend>std_msgs</depend>
+  <depend>std_srvs</depend>
   <depend>tf2_msgs</depend>
   <depend>visualization_msgs</depend>
 

@@ -13,3 +13,5 @@ docking_server:
       external_detection_rotation_pitch: 0.0
       external_detection_rotation_yaw: 0.0
       filter_coef: 0.1
+      # After Kilted, Nav2 can start and stop the detector. It makes one call for both, so set guidance: false here.
+      # detector_service_name: bluebearing/toggle_guidance

@@ -4,14 +4,15 @@ version: 1
 source: /dev/ttyACM0 # better, its name in /dev/serial/by-id, which does not change
 tag: bluebearing # the name that "bluebearing beacon" gives; any other beacon is ignored
 mavlink: udpin:127.0.0.1:14551 # from a router; or a telemetry radio, such as /dev/ttyUSB0,57600
+target_radius_m: 15 # without it, any landing within earshot is drawn to this pad
 
 array_on: ground
-# Face up, a board whose top edge points north has the heading 180. Measure it: 60 degrees off never lands.
+# Face up, a board whose top edge points north has the heading 180. If that is wrong, the vehicle's motion shows it.
 boresight: [180, 90]
 # calibration: calibration.yaml # written by "bluebearing calibrate"; replaces boresight
 
 array_position_m: [0, 0, 0] # north, east and down from the point to land on
-tag_position_m: [0, 0, 0] # forward, right and down from the vehicle's centre
+tag_position_m: [0, 0, -0.15] # forward, right and down from the point on the ground under the vehicle's centre
 pad_altitude_m: 0 # the pad above the vehicle's home
 
 # For the array on the vehicle, facing down with its top edge forward, and the tag on the pad:

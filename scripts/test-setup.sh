@@ -7,7 +7,7 @@ root=$PWD
 env=$root/.test-env
 
 missing=()
-for tool in tshark chromium g++ make cmake python3 systemd-analyze:systemd; do
+for tool in tshark chromium g++ make cmake python3 systemd-analyze:systemd ip:iproute2; do
   command -v "${tool%:*}" >/dev/null || missing+=("${tool#*:}")
 done
 python3 -c 'import ensurepip' 2>/dev/null || missing+=(python3-venv)
@@ -69,4 +69,4 @@ if ! python3 -c 'import tf2_msgs' 2>/dev/null && [ ! -d src/tf2_msgs ]; then
   cp -r "$root/test/ros/tf2_msgs" src/
 fi
 echo "Building with colcon"
-colcon build --event-handlers status- desktop_notification-
+colcon build --symlink-install --event-handlers status- desktop_notification-

@@ -18,9 +18,13 @@ export const NOTICES = {
   'tag-changed': 'warn',
   'tag-acquired': 'info',
   'tag-lost': 'warn',
+  heading: 'warn',
   'other-vehicle': 'warn',
   reboot: 'warn',
   'missing-type': 'warn',
+  'no-transform': 'warn',
+  'own-output': 'warn',
+  guidance: 'info',
   page: 'info',
 } as const;
 

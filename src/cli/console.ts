@@ -3,15 +3,14 @@ import { steadyClock } from '../clock';
 import type { Settings } from '../config/schema';
 import { printable } from '../errors';
 import { angleBetween, degrees } from '../geometry/vector';
-import { STARVED, type HealthPart } from '../health/part';
+import type { HealthPart } from '../health/part';
+import { Teller } from '../health/teller';
 import type { GuidedStep } from '../pipeline/navigate';
 import type { SimulatedFrame } from '../simulation/world';
 import { csvHeader, csvLine, jsonLine, STEP_COLUMNS, stepRow } from './rows';
 import { drops, print, say, tally } from './terminal';
 
 const TEXT_EVERY_S = 0.45;
-/** A trouble that comes and goes is not told more often. */
-const REPEAT_S = 15;
 
 const column = (value: number | undefined, width: number, digits: number): string =>
   (value?.toFixed(digits) ?? '-').padStart(width);
@@ -20,13 +19,11 @@ const column = (value: number | undefined, width: number, digits: number): strin
 export class Console {
   readonly name = 'terminal';
   private index = 0;
-  private reports = 0;
   private targets = 0;
   private readonly totals = new Map<string, number>();
   private startedAt?: number;
   private readonly shownAt = new BoundedMap<string, number>(64);
-  private readonly toldAt = new BoundedMap<string, number>(64);
-  private readonly troubles = new Map<string, string>();
+  private readonly teller = new Teller((_, text) => say(text));
   private readonly errors = { count: 0, squares: 0, worst: 0 };
 
   constructor(private readonly format: Settings['format'] = 'text') {}
@@ -62,8 +59,7 @@ export class Console {
   }
 
   report(parts: readonly HealthPart[]): void {
-    // Links get a moment to come up before they are complained of.
-    if (this.reports++ > 0) this.tell(parts);
+    this.teller.report(parts);
   }
 
   health(): HealthPart | undefined {
@@ -74,31 +70,16 @@ export class Console {
   summarise(parts: readonly HealthPart[]): void {
     const { totals, errors, targets } = this;
     const fruitless = totals.size > 0 && !totals.has('ok');
-    this.tell(parts.filter(({ name }) => fruitless || name === 'recording'));
+    this.teller.tell(parts.filter(({ name }) => fruitless || name === 'recording' || name === 'mavlink'));
     say(tally(totals));
     if (errors.count > 0)
       say(
         `bearing error against the truth: ${Math.sqrt(errors.squares / errors.count).toFixed(2)}° RMS, ${errors.worst.toFixed(2)}° at worst`,
       );
     for (const { name, values } of parts) if (values.dropped) say(`${name}: ${values.dropped} dropped`);
-    if (parts.some(({ name }) => name === 'mavlink')) say(`${targets} landing targets sent`);
-  }
-
-  /** Tells each trouble when it starts, and when it is over. */
-  private tell(parts: readonly HealthPart[]): void {
-    for (const { name, level, state, message } of parts) {
-      const trouble = `${name} ${level} ${state}`;
-      if (level === 'ok') {
-        if (this.troubles.delete(name)) say(`${name}: ${message}`);
-      } else if (
-        state !== STARVED &&
-        this.troubles.get(name) !== trouble &&
-        steadyClock() - (this.toldAt.get(trouble) ?? -Infinity) > REPEAT_S
-      ) {
-        this.troubles.set(name, trouble);
-        this.toldAt.set(trouble, steadyClock());
-        say(`${name}: ${message}`);
-      }
-    }
+    if (parts.some(({ name }) => name === 'mavlink'))
+      say(
+        `${targets} landing targets sent${parts.some(({ state }) => state === 'unanswered') ? ', with no sign that any arrived' : ''}`,
+      );
   }
 }

@@ -87,7 +87,7 @@ command(
   'estimate <FILE>',
   'a recording to bearings, as fast as it can; - is standard input',
   ['receiver', 'mount', 'estimator'],
-  ['format'],
+  ['format', 'bag_topics', 'base_frame'],
 ).action(async (file: string, _, chosen: Command) =>
   (await import('./commands/estimate.js')).estimate(requestOf(chosen), file),
 );
@@ -96,7 +96,7 @@ command(
   'check [SOURCE]',
   "is this receiver or recording healthy, and with --mavlink are the vehicle's parameters right? exit 0 if so",
   ['receiver', 'mount', 'estimator', 'mavlink'],
-  ['source', 'origin', 'duration_s'],
+  ['source', 'origin', 'duration_s', 'bag_topics', 'base_frame', 'height_source', 'pad_altitude_m'],
 ).action(async (source: string | undefined, _, chosen: Command) =>
   (await import('./commands/check.js')).check(requestOf(chosen), source),
 );
@@ -105,7 +105,16 @@ command(
   'calibrate <RECORDING...>',
   "find the array's mount, channel offsets and latency, from a flight with GNSS or from FILE@AZIMUTH[,ELEVATION] or FILE@X,Y,Z",
   ['receiver', 'mount', 'estimator'],
-  ['array_name', 'array_position_m', 'tag_position_m', 'pad_position_m', 'pad_heading_deg', 'origin'],
+  [
+    'array_name',
+    'array_position_m',
+    'tag_position_m',
+    'pad_position_m',
+    'pad_heading_deg',
+    'origin',
+    'bag_topics',
+    'base_frame',
+  ],
 )
   .option('-o, --output <FILE>', 'the new calibration file', 'calibration.yaml')
   .action(async (recordings: string[], { output }: { output: string }, chosen: Command) =>

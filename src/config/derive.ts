@@ -70,6 +70,9 @@ export function pipelineOf(settings: Settings): PipelineSettings {
     latencyS: loaded(settings.calibration)?.latency_s ?? settings.latency_s,
     fixedHeightM: settings.height_m,
     heightStdM: settings.height_std_m,
+    rangeStdM: settings.range_std_m,
+    attitudeStdDeg: settings.attitude_std_deg,
+    padFilter: settings.pad_filter,
   };
 }
 
@@ -83,12 +86,16 @@ export function layoutOf(settings: Settings): Layout {
     deckFrame: deck_frame,
     padNed: pad_position_m,
     padHeading,
+    origin: settings.origin,
+    mountOnTf: settings.mount_frame !== undefined,
   };
 }
 
 const REPLAYED = [
   'wrap',
   'elements',
+  'base_frame',
+  'deck_frame',
   ...Object.keys({ ...GROUPS.mount, ...GROUPS.estimator, ...GROUPS.position }),
 ] as Key[];
 
@@ -100,6 +107,7 @@ export function replayedSettings(settings: Readonly<Partial<Record<Key, unknown>
   return withoutPath({
     ...kept,
     calibration: kept.calibration,
+    mount_frame: undefined,
     deck: kept.deck ? 'recorded' : undefined,
     arrays: Array.isArray(kept.arrays)
       ? kept.arrays.map((entry: object | null) => withoutPath({ ...entry }))

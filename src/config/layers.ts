@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import type { z } from 'zod';
 import { messageOf, UserError } from '../errors';
-import { type Notify } from '../notice';
+import type { Notify } from '../notice';
 import {
   calibrationSchema,
   CONFIG_VERSION,
@@ -21,7 +21,7 @@ export interface Layer {
   readonly from?: string;
   readonly values: Readonly<Record<string, unknown>>;
   /** Other programs read it too, so a key that we do not know is no error. */
-  readonly shared?: boolean;
+  readonly shared?: boolean | 'unless misspelt';
   /** Paths in it are relative to this. */
   readonly folder?: string;
 }
@@ -57,6 +57,20 @@ export function settingsLayer(from: string, content: object): Layer {
 function firstProblem({ issues: [{ path, message }] }: z.ZodError): string {
   const where = path.map((part) => (typeof part === 'number' ? `item ${part + 1}` : String(part))).join(', ');
   return `${where && `${where}: `}${message.replace(/^(Invalid \w+|Too \w+): /, '')}`;
+}
+
+/** Whether a key is one of ours but for its case, its dashes, or one slip. Short words are too easily another node's. */
+function misspelt(key: string): boolean {
+  const word = key.toLowerCase().replaceAll('-', '_');
+  const lessOne = (text: string): string[] => [
+    text,
+    ...Array.from(text, (_, n) => text.slice(0, n) + text.slice(n + 1)),
+  ];
+  return Object.keys(SHAPE).some(
+    (known) =>
+      known === word ||
+      (known.length >= 8 && word.length < 64 && lessOne(known).some((rest) => lessOne(word).includes(rest))),
+  );
 }
 
 function unknownKey(key: string): string {
@@ -109,7 +123,8 @@ export async function resolveSettings(layers: readonly Layer[], notify: Notify):
   for (const layer of layers) {
     for (const [key, value] of Object.entries(layer.values)) {
       if (!isKey(key)) {
-        if (!layer.shared) throw new UserError(`${layer.from ?? 'flags'}: ${unknownKey(key)}`);
+        if (!layer.shared || (layer.shared !== true && misspelt(key)))
+          throw new UserError(`${layer.from ?? 'flags'}: ${unknownKey(key)}`);
         notify('ignored-setting', `${layer.from ?? 'flags'}: ignoring ${unknownKey(key)}`);
       } else if (value !== undefined && value !== null && value !== '') merged[key] = await checked(key, value, layer);
     }
@@ -130,6 +145,8 @@ function conflictIn(settings: Settings): string | undefined {
     if (!settings.origin)
       return '--position-aiding needs --origin LAT,LON,ALT, without which an autopilot with no GNSS will not arm';
   }
+  if (settings.mount_frame && (arrays.length > 0 || settings.boresight || settings.calibration))
+    return 'mount_frame takes the place of boresight, calibration and arrays; leave those out';
   if (source === 'sitl' && !mavlink) return '--source sitl needs --mavlink, the address of the simulator';
   if (source === 'ros' && settings.publish_frames)
     return '--source ros with --publish-frames would hear its own frames; leave one out';

@@ -80,6 +80,13 @@ export const GROUPS = {
       'DEVICE[,BAUD], tcp:HOST:PORT, a recording, "sitl" or "ros"; by default the built-in simulation',
     ),
     loop: setting(toggle.optional(), undefined, 'play a recording or the simulation again when it ends'),
+    bag_topics: setting(
+      z
+        .partialRecord(z.enum(['frames', 'attitude', 'deck_attitude', 'height', 'odom', 'range', 'gnss']), text)
+        .optional(),
+      'YAML',
+      'in a bag: {attitude: /imu/data}, and so on for frames, deck_attitude, height, odom, range and gnss; by default found by name and type',
+    ),
     wait: setting(toggle.default(false), undefined, 'wait for a receiver or an autopilot that is not there yet'),
   },
   receiver: {
@@ -137,6 +144,11 @@ export const GROUPS = {
       angle.default(0),
       'DEGREES',
       'how far the array is turned about its boresight, clockwise seen from behind',
+    ),
+    mount_frame: setting(
+      frameName.optional(),
+      'FRAME',
+      "on ROS: the array's tf frame, as from a URDF, in place of boresight and array_position_m",
     ),
     calibration: setting(
       calibration.optional(),
@@ -228,13 +240,24 @@ export const GROUPS = {
       'a fixed height of the vehicle above the pad, for a rover or a boat',
     ),
     height_std_m: setting(number(0.001, 100).default(0.2), 'METRES', "the height's standard deviation"),
+    range_std_m: setting(number(0.001, 100).default(0.1), 'METRES', 'the same, of the topic range'),
+    attitude_std_deg: setting(
+      number(0, 30).default(1),
+      'DEGREES',
+      'the same, of the attitude of a vehicle or deck that carries the array',
+    ),
+    pad_filter: setting(
+      toggle.default(true),
+      undefined,
+      "find the range, and the array's true heading, from the vehicle's own motion",
+    ),
     max_frame_age_s: setting(number(0.01, 60).default(0.5), 'SECONDS', 'an older report is dropped'),
   },
   mavlink: {
     mavlink: setting(
       mavlinkAddress.optional(),
       'ADDRESS',
-      'the autopilot: udpout:HOST:PORT, udpin:HOST:PORT, tcp:HOST:PORT or DEVICE,BAUD',
+      'the autopilot: udpout:HOST:PORT, udpin:HOST:PORT (or udp:HOST:PORT, or HOST:PORT), tcp:HOST:PORT, DEVICE,BAUD or DEVICE:BAUD',
     ),
     mavlink_system: setting(
       integer(1, 254).optional(),
@@ -247,6 +270,11 @@ export const GROUPS = {
       'turns on MAVLink 2 signing: holds the passphrase, or the key as 64 hex digits',
     ),
     landing_target: setting(toggle.default(true), undefined, 'send LANDING_TARGET'),
+    target_radius_m: setting(
+      number(0.1, 1e5).optional(),
+      'METRES',
+      'no target is sent for a pad that is further aside; without it, any landing within earshot is drawn to the pad',
+    ),
     position_aiding: setting(
       toggle.default(false),
       undefined,
@@ -261,9 +289,9 @@ export const GROUPS = {
       'of the topics attitude and deck_attitude: imu, pose or odometry',
     ),
     height_type: setting(
-      choice(['float64', 'range', 'pose', 'odometry']).default('float64'),
+      choice(['float64', 'altitude', 'range', 'pose', 'odometry']).default('float64'),
       'TYPE',
-      'of the topic height: float64, range, pose or odometry',
+      'of the topic height: float64 above the pad, altitude for a Float64 above home, range, pose or odometry',
     ),
     map_frame: setting(
       frameName.default('map'),
@@ -272,6 +300,11 @@ export const GROUPS = {
     ),
     base_frame: setting(frameName.default('base_link'), 'FRAME', 'the vehicle, forward-left-up'),
     deck_frame: setting(frameName.default('deck'), 'FRAME', 'a moving pad, forward-left-up'),
+    guidance: setting(
+      toggle.default(true),
+      undefined,
+      'start with guidance on; the services toggle_guidance and set_guidance change that',
+    ),
     publish_frames: setting(toggle.default(false), undefined, 'publish raw reports on the topic frames'),
     publish_tf: setting(toggle.default(true), undefined, "publish the array's mount and the tag on tf"),
     best_effort: setting(toggle.default(false), undefined, 'publish best effort, not reliably'),
@@ -308,14 +341,41 @@ export const GROUPS = {
   },
   simulation: {
     scene: setting(
-      choice(['descent', 'approach', 'survey']).default('descent'),
+      choice(['descent', 'landing', 'approach', 'survey']).default('descent'),
       'SCENE',
-      'the simulated motion: descent, approach or survey',
+      'the simulated motion: descent, landing, approach or survey',
     ),
     rate_hz: setting(number(0.1, 133).default(10), 'HZ', 'packets a second from a simulated tag or a beacon'),
     sim_snr_db: setting(number(-20, 60).default(20), 'DB', 'signal to noise of a sample, at short range'),
     sim_reflection: setting(number(0, 1).default(0), 'SHARE', "the amplitude of the ground's reflection"),
     sim_element_error_deg: setting(number(0, 30).default(0), 'DEGREES', "each antenna's phase error"),
+    sim_turn_deg: setting(
+      angle.default(0),
+      'DEGREES',
+      'how far the pad, or an array on the vehicle, is truly turned from its configured heading',
+    ),
+    sim_pad_tilt_deg: setting(
+      z.preprocess(toList, z.tuple([number(-45, 45), number(-45, 45)])).default([0, 0]),
+      'ROLL,PITCH',
+      "the pad's true tilt",
+    ),
+    sim_pad_rocking_deg: setting(number(0, 45).default(0), 'DEGREES', 'how far the pad rocks about that'),
+    sim_pad_velocity: setting(
+      z.preprocess(toList, z.tuple([number(-30, 30), number(-30, 30)])).default([0, 0]),
+      'N,E',
+      "the pad's velocity, in metres a second",
+    ),
+    sim_baro_error_m: setting(number(-100, 100).default(0), 'METRES', "how much too great a scene's altitude is"),
+    sim_silent_below_m: setting(
+      number(0, 1000).optional(),
+      'METRES',
+      'the tag goes silent when the vehicle comes down to this height',
+    ),
+    sim_mavlink: setting(
+      mavlinkAddress.optional(),
+      'ADDRESS',
+      'for source sitl: another link to the simulator, for its truth; by default mavlink',
+    ),
     sim_wrap: setting(choice(WRAP_RULES).default('spec'), 'RULE', "the simulated firmware's wrap rule"),
     sim_seed: setting(integer(0, 2 ** 31).default(1), 'NUMBER', 'of the noise'),
   },

@@ -5,7 +5,7 @@ import { norm, radians, unit, type Vec3 } from '../geometry/vector';
 import { Aperture } from './aperture';
 import { climb, unitDirection } from './beamformer';
 import type { Tone } from './cfo';
-import { difference, overflowed, repeatsSooner } from './faults/symptoms';
+import { difference, overflowed, repeatsSooner, spiked } from './faults/symptoms';
 import type { Inspection, Wave } from './inspection';
 import type { Outcome, RejectionReason } from './rejection';
 import type { TwoRayFit } from './two-ray';
@@ -27,6 +27,8 @@ export interface ArrayBearing {
   readonly snrDb: number;
   /** The antennas did not differ: the tag is dead ahead of a perfect array, or they are not switching. */
   readonly alike?: boolean;
+  /** A rough range, from the wave's curve, for a tag within about 40 cm. */
+  readonly nearM?: number;
 }
 
 export interface DirectionOptions {
@@ -68,7 +70,10 @@ export function estimateDirection(
 ): Outcome<ArrayBearing> {
   const { frame, tone, lobe, noise, explained } = inspection;
   const { aperture, peak, near } = wave;
-  const reject = (status: RejectionReason): Outcome<ArrayBearing> => ({ status, frame });
+  const reject = (status: RejectionReason): Outcome<ArrayBearing> => ({
+    status: (status === 'poor-fit' || status === 'wrong-tone') && spiked(inspection) ? 'malformed' : status,
+    frame,
+  });
   const count = tone.sampleCount;
   if (overflowed(inspection, wave)) return reject('overflow');
   if (!(-(count - 1) * Math.log(1 - Math.min(1, explained)) > DETECTION_THRESHOLD)) {
@@ -128,5 +133,6 @@ export function estimateDirection(
     coherence: fit.coherence,
     snrDb: 10 * Math.log10(signal / noise),
     alike: difference(inspection) < 1,
+    nearM: near && norm(near.position),
   };
 }

@@ -2,7 +2,8 @@ import type { IqFrame } from '../array/frame';
 
 /** Every reason for which a report gives no bearing, and what it means. */
 export const REJECTIONS = {
-  malformed: 'the report could not be read, or has more samples than its slots allow',
+  malformed:
+    "the report is damaged, or has more samples than its slots allow. A DK's J-Link USB bridge can damage long packets: turn off its mass storage (MSDDisable in J-Link Commander), and keep ModemManager off the port",
   'bad-crc': 'the packet was damaged on the air',
   'no-resources': 'the controller had no buffer for the samples',
   'angle-of-departure':
@@ -30,6 +31,9 @@ export const REJECTIONS = {
   uncertain: 'the bearing is too uncertain to use',
   'no-attitude': 'no attitude has arrived for the carrier of the array',
   'stale-attitude': "the attitude is too far from the report's time, or has just jumped",
+  'unusable-attitude':
+    'the IMU says that it has no orientation, or sends a zero quaternion; use the topic of a filter that gives one',
+  'heading-unclear': "the vehicle's motion contradicts the array's heading, and has not yet shown the true one",
   'unknown-array': 'the report comes from an array that is not listed in arrays',
   'stale-frame': 'the report is too old to steer by, has waited in a buffer, or is stamped in the future',
 } as const;

@@ -18,6 +18,9 @@ export function directionOf(azimuth: number, elevation: number): Vec3 {
 /** The variance of an angle that could be anything. */
 export const UNKNOWN_ANGLE_VARIANCE = Math.PI ** 2 / 3;
 
+/** A direction with this much variance along an axis is not measured along it. */
+export const UNMEASURED = radians(20) ** 2;
+
 /** The covariance of (azimuth, elevation), row-major. Straight up or down, azimuth is merely unknown. */
 export function angleCovariance(direction: Vec3, covariance: Mat3): [number, number, number, number] {
   const azimuth = azimuthOf(direction);

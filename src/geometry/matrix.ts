@@ -1,4 +1,4 @@
-import { add, cross, dot, scale, type Vec3 } from './vector';
+import { add, cross, dot, scale, tangents, type Vec3 } from './vector';
 
 /** Three rows. */
 export type Mat3 = readonly [Vec3, Vec3, Vec3];
@@ -49,4 +49,12 @@ export const across = (direction: Vec3): Mat3 => addMatrices(diagonal(1), outer(
 /** The covariance of s·a + t·b, for (s, t) of covariance [[aa, ab], [ab, bb]]. */
 export function spanned(a: Vec3, b: Vec3, aa: number, ab: number, bb: number): Mat3 {
   return addMatrices(outer(a, add(scale(a, aa), scale(b, ab))), outer(b, add(scale(a, ab), scale(b, bb))));
+}
+
+/** The two axes at right angles to a unit vector along which a covariance is greatest and least. */
+export function principalAxes(direction: Vec3, covariance: Mat3): [Vec3, Vec3] {
+  const [a, b] = tangents(direction);
+  const angle = Math.atan2(2 * dot(a, apply(covariance, b)), quadratic(covariance, a) - quadratic(covariance, b)) / 2;
+  const widest = add(scale(a, Math.cos(angle)), scale(b, Math.sin(angle)));
+  return [widest, cross(direction, widest)];
 }

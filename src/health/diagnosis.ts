@@ -27,7 +27,7 @@ export const SLOW_BEACON = 'slow beacon';
 const MAX_INSPECTED = 500;
 /** Of whole reports: a fault that withheld fewer has passed, and is only noted. */
 const FAULT_SHARE = 0.1;
-const NOTED_SHARE = { short: 0.1, other: 0.05, rejected: 0.5 };
+const NOTED_SHARE = { short: 0.1, other: 0.02, rejected: 0.5 };
 
 /** `rule` is the wrap rule in force, if there is one. */
 export function figuresOf(frames: readonly IqFrame[], array: AntennaArray, rule?: WrapRule): Figures {

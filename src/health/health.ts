@@ -1,5 +1,5 @@
 import type { WrapRule } from '../array/schedule';
-import { steadyClock, type Clock } from '../clock';
+import type { Clock } from '../clock';
 import { whyRejected } from '../estimation/rejection';
 import type { Input } from '../navigation/input';
 import { NO_FIX } from '../navigation/locator';
@@ -11,6 +11,8 @@ import { STARVED, type HealthPart } from './part';
 
 export interface HealthOptions {
   readonly source: string;
+  /** Those that are listed with their places. */
+  readonly tags: readonly string[];
   /** By kind of input: where it is expected from, and whether bearings depend on it. */
   readonly awaited: readonly { kind: 'attitude' | 'deck-attitude'; from: string; needed: boolean }[];
 }
@@ -24,6 +26,7 @@ interface Recent {
   readonly at: number;
   readonly status: Step['status'];
   readonly why?: string;
+  readonly tag?: string;
   readonly fix?: keyof typeof NO_FIX | 'ok';
   readonly rssiDbm?: number;
   readonly gap: number;
@@ -40,7 +43,8 @@ export class Health {
   private readonly totals = new Map<string, number>();
   wrapRule?: WrapRule;
   private recent: Recent[] = [];
-  private readonly startedAt = steadyClock();
+  private startedAt?: number;
+  private readonly refusals = new Map<string, { time: number; why: string }>();
   private readonly latest = new Map<Input['kind'], number>();
   private readonly events = new EventCounter();
 
@@ -50,15 +54,18 @@ export class Health {
   ) {}
 
   hear(input: Input): void {
+    if (input.kind === 'refusal') this.refusals.set(input.of, input);
     if (input.kind !== 'frame') this.latest.set(input.kind, input.time);
   }
 
   take(step: Step): void {
     const { status, frame } = step;
+    this.startedAt ??= this.clock();
     this.totals.set(status, (this.totals.get(status) ?? 0) + 1);
     const fix = step.status !== 'ok' ? undefined : typeof step.fix === 'string' ? step.fix : 'ok';
     const entry = {
-      at: steadyClock(),
+      at: this.clock(),
+      tag: frame.tag,
       status,
       why: step.status === 'ok' ? undefined : whyRejected(step),
       fix,
@@ -70,9 +77,10 @@ export class Health {
   }
 
   parts(): HealthPart[] {
-    const now = steadyClock();
+    const now = this.clock();
+    if (now < (this.recent.at(-1)?.at ?? this.startedAt ?? Infinity)) [this.startedAt, this.recent] = [now, []];
     const full = this.recent.length >= MAX_RECENT / 2 && now - this.recent[0].at < WINDOW_S;
-    const spanS = Math.min(WINDOW_S, now - (full ? this.recent[0].at : this.startedAt));
+    const spanS = Math.min(WINDOW_S, now - (full ? this.recent[0].at : (this.startedAt ?? now)));
     const recent = this.recent.filter(({ at }) => now - at <= spanS);
     return [this.receiver(recent, spanS), this.bearings(recent), ...this.attitudes(), this.position(recent)];
   }
@@ -128,6 +136,14 @@ export class Health {
       const ageS = this.ageOf(kind);
       const part = { name: kind, values: { 'age (ms)': figure(1000 * ageS) } };
       if (Math.abs(ageS) < STALE_S) return { ...part, level: 'ok', state: 'ok', message: 'arriving' };
+      const refusal = this.refusals.get(kind);
+      if (refusal && Math.abs(this.clock() - refusal.time) < 2 * STALE_S)
+        return {
+          ...part,
+          level: needed ? 'error' : 'warn',
+          state: 'unusable',
+          message: `${from} ${refusal.why}; use the topic of a filter that gives one`,
+        };
       const message =
         ageS === Infinity ? `waiting for ${from}` : `stale, or stamped by another clock; waiting for ${from}`;
       return { ...part, level: needed ? 'error' : 'warn', state: ageS === Infinity ? 'waiting' : 'stale', message };
@@ -138,11 +154,13 @@ export class Health {
     const part = { name: 'position', values: { 'height age (ms)': figure(1000 * this.ageOf('height')) } };
     const outcome = commonest(recent.flatMap(({ fix }) => fix ?? []));
     if (outcome === 'ok') return { ...part, level: 'ok', state: 'ok', message: 'fixed' };
+    const unheard = this.options.tags.filter((tag) => !recent.some((each) => each.tag === tag && each.status === 'ok'));
+    const names = outcome === 'missing-tag' && unheard.length > 0 ? ` (${unheard.join(', ')})` : '';
     return {
       ...part,
       level: 'warn',
       state: outcome ?? STARVED,
-      message: outcome ? `no fix (${outcome}): ${NO_FIX[outcome]}` : 'none, for want of bearings',
+      message: outcome ? `no fix (${outcome}): ${NO_FIX[outcome]}${names}` : 'none, for want of bearings',
     };
   }
 }

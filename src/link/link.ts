@@ -1,13 +1,20 @@
 import { defer, finalize, retry, switchMap, tap, throwError, timer, type Observable } from 'rxjs';
 import { messageOf, UserError } from '../errors';
-import { type Notify } from '../notice';
+import type { Notify } from '../notice';
+
+export interface Peer {
+  readonly address: string;
+  readonly port: number;
+}
 
 /** An open byte stream. */
 export interface Link {
   /** Errors when the link is lost. */
   readonly received: Observable<Buffer>;
   /** Never queues: if the link is backed up, the bytes are dropped and the result is false. */
-  send(bytes: Buffer): boolean;
+  send(bytes: Buffer, to?: Peer): boolean;
+  /** On a link that many can write to: who wrote the latest bytes. There, nothing is sent without a `to`. */
+  readonly sender?: () => Peer | undefined;
   close(): Promise<void>;
   /** How long a byte spends on the wire. */
   readonly byteTimeS: number;

@@ -4,12 +4,10 @@ import { once } from 'node:events';
 import { connect, type AddressInfo, type Server } from 'node:net';
 import { Subject } from 'rxjs';
 import { codeOf, messageOf, UserError } from '../errors';
-import type { Link } from './link';
+import type { Link, Peer } from './link';
 import { streamLink } from './stream';
 
 const CONNECT_TIMEOUT_MS = 2000;
-const MAX_PEERS = 4;
-const PEER_TIMEOUT_MS = 5000;
 const MAX_UNSENT_PACKETS = 16;
 
 export interface Endpoint {
@@ -45,7 +43,7 @@ export async function listenOn(server: Server, endpoint: Endpoint): Promise<Addr
   return server.address() as AddressInfo;
 }
 
-/** Listening, it answers whoever has written lately; otherwise it talks to the endpoint, and hears no one else. */
+/** Listening, it hears anyone; otherwise it talks to the endpoint, and hears no one else. */
 export async function openUdp(endpoint: Endpoint, listen: boolean): Promise<Link> {
   const { address, family } = await lookup(endpoint.host, { family: endpoint.host.includes(':') ? 6 : 4 });
   // Both ends are addresses by now. The default look-up would put every send off to a later turn of the event loop.
@@ -67,25 +65,21 @@ export async function openUdp(endpoint: Endpoint, listen: boolean): Promise<Link
   }
 
   const received = new Subject<Buffer>();
-  const peers = new Map<string, { address: string; port: number; heard: number }>();
-  if (!listen) peers.set('', { address, port: endpoint.port, heard: Infinity });
+  let sender: Peer | undefined;
   socket.on('error', (error) => received.error(error));
   socket.on('message', (bytes: Buffer, from: RemoteInfo) => {
-    const key = `${from.address} ${from.port}`;
-    if (listen && (peers.size < MAX_PEERS || peers.has(key))) peers.set(key, { ...from, heard: performance.now() });
+    sender = from;
     if (listen || loopback || from.address === address) received.next(bytes);
   });
   return {
     received,
     byteTimeS: 0,
     close: () => new Promise((done) => socket.close(done)),
-    send(bytes) {
-      if (socket.getSendQueueCount() > MAX_UNSENT_PACKETS) return false;
-      for (const [key, peer] of peers) {
-        if (performance.now() - peer.heard > PEER_TIMEOUT_MS) peers.delete(key);
-        else socket.send(bytes, peer.port, peer.address, () => undefined);
-      }
-      return peers.size > 0;
+    sender: listen ? () => sender : undefined,
+    send(bytes, to = listen ? undefined : { address, port: endpoint.port }) {
+      if (!to || socket.getSendQueueCount() > MAX_UNSENT_PACKETS) return false;
+      socket.send(bytes, to.port, to.address, () => undefined);
+      return true;
     },
   };
 }

@@ -1,34 +1,51 @@
+import { median } from '../statistics';
+
 /** How fast the offset may creep: a crystal's drift while TIMESYNC watches over it, and a simulator's otherwise. */
 const CHECKED_DRIFT = 0.001;
 const UNCHECKED_DRIFT = 0.1;
 const CHECK_LIFE_S = 5;
-const ROUND_TRIPS_KEPT = 8;
+const ROUND_TRIPS_KEPT = 3;
 
-/** Maps an autopilot's time since boot onto our clock, from the least delayed message and from TIMESYNC round trips. */
+/**
+ * Maps an autopilot's time since boot onto our clock: by the quickest TIMESYNC round trip, or failing that by the
+ * least delayed message. The offset does not depend on the link's delay, so that may change.
+ */
 export class BootClock {
   private offset = Infinity;
+  /** How far off that may be. */
+  private doubtS = Infinity;
   private latestS = 0;
   private checkedAt = -Infinity;
   private readonly roundTrips: number[] = [];
 
-  /** The link's delay one way; zero until TIMESYNC is answered. */
+  get synchronised(): boolean {
+    return this.roundTrips.length > 0;
+  }
+
+  /** The link's present delay one way; zero until TIMESYNC is answered. */
   get delayS(): number {
-    return this.roundTrips.length > 0 ? Math.min(...this.roundTrips) / 2 : 0;
+    return this.synchronised ? median(this.roundTrips) / 2 : 0;
   }
 
   stamp(bootS: number, arrived: number): number {
-    const drift = arrived - this.checkedAt < CHECK_LIFE_S ? CHECKED_DRIFT : UNCHECKED_DRIFT;
-    this.offset = Math.min(this.offset + drift * Math.max(0, bootS - this.latestS), arrived - bootS);
+    const elapsed = Math.max(0, bootS - this.latestS);
     this.latestS = Math.max(this.latestS, bootS);
-    return bootS + this.offset - this.delayS;
+    if (arrived - this.checkedAt < CHECK_LIFE_S) this.offset = Math.min(this.offset, arrived - bootS);
+    else {
+      const drift = this.synchronised ? CHECKED_DRIFT : UNCHECKED_DRIFT;
+      this.offset = Math.min(this.offset + drift * elapsed, arrived - bootS);
+    }
+    return bootS + this.offset;
   }
 
   /** The autopilot's clock read `bootS` at some time between `asked` and `answered`. */
   synchronise(asked: number, bootS: number, answered: number): void {
     // Too far from its telemetry's stamps to be the same clock, or the same boot.
-    if (Math.abs(bootS - this.latestS) > 2) return;
+    if (this.latestS > 0 && Math.abs(bootS - this.latestS) > 5) return;
     if (this.roundTrips.push(answered - asked) > ROUND_TRIPS_KEPT) this.roundTrips.shift();
-    this.offset = Math.min(Math.max(this.offset, asked + this.delayS - bootS), answered - bootS);
+    const [offset, doubtS] = [(asked + answered) / 2 - bootS, (answered - asked) / 2];
+    this.doubtS += CHECKED_DRIFT * Math.abs(answered - this.checkedAt);
+    if (doubtS <= this.doubtS || Math.abs(offset - this.offset) > doubtS) [this.offset, this.doubtS] = [offset, doubtS];
     this.checkedAt = answered;
   }
 }

@@ -27,6 +27,10 @@ const DECODED = new Map<number, MavLinkDataConstructor<MavLinkData>>(
     common.ParamValue,
     common.GpsGlobalOrigin,
     common.SimState,
+    common.HilStateQuaternion,
+    common.ExtendedSysState,
+    common.SysStatus,
+    common.StatusText,
     common.LandingTarget,
   ].map((type) => [type.MSG_ID, type]),
 );
@@ -41,6 +45,9 @@ export interface Packet {
   readonly system: number;
   readonly component: number;
   readonly message: MavLinkData;
+  readonly signed: boolean;
+  /** Its type, sequence number and checksum, which a copy shares. */
+  readonly mark: number;
 }
 
 /** Enumerations as plain numbers: node-mavlink's own defaults are strings, which go out as zero. */
@@ -57,6 +64,8 @@ export function build<T extends MavLinkData>(type: new () => T, fields: Fields<T
 export class Codec {
   /** Packets ignored for a missing or wrong signature. */
   unsigned = 0;
+  /** Bytes since the last good packet. */
+  junk = 0;
   private pending: Buffer = NOTHING;
   private sequence = 0;
   private readonly signer?: Signer;
@@ -75,6 +84,7 @@ export class Codec {
     const bytes = this.pending.length > 0 ? Buffer.concat([this.pending, chunk]) : chunk;
     const packets: Packet[] = [];
     let at = 0;
+    this.junk += chunk.length;
     for (; at < bytes.length; at++) {
       const v2 = bytes[at] === V2_START;
       if (!v2 && bytes[at] !== V1_START) continue;
@@ -90,6 +100,7 @@ export class Codec {
       if (x25crc(bytes, at + 1, bytes.length - crcAt, crcExtra) !== (bytes[crcAt] | (bytes[crcAt + 1] << 8))) continue;
       const [start, system, component] = [at, bytes[at + (v2 ? 5 : 3)], bytes[at + (v2 ? 6 : 4)]];
       at = end - 1;
+      this.junk = bytes.length - end;
 
       const type = DECODED.get(id);
       if (!type) continue;
@@ -99,7 +110,8 @@ export class Codec {
       }
       // A payload's last zeros are left off on the wire.
       for (let n = 0; n < type.PAYLOAD_LENGTH; n++) payload[n] = payloadAt + n < crcAt ? bytes[payloadAt + n] : 0;
-      packets.push({ system, component, message: PROTOCOL.data(payload, type) });
+      const mark = ((id & 0xff) << 24) | (bytes[start + (v2 ? 4 : 2)] << 16) | bytes.readUInt16LE(crcAt);
+      packets.push({ system, component, message: PROTOCOL.data(payload, type), signed: flags !== 0, mark });
     }
     this.pending = at < bytes.length ? bytes.subarray(at) : NOTHING;
     return packets;

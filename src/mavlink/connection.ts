@@ -1,15 +1,22 @@
 import { common, minimal, type MavLinkData } from 'node-mavlink';
 import { Observable, share, startWith } from 'rxjs';
+import { BoundedMap } from '../bounded-map';
 import { steadyClock } from '../clock';
 import type { Address } from '../link/address';
-import { keepOpen, type Keeper, type Link } from '../link/link';
+import { keepOpen, type Keeper, type Link, type Peer } from '../link/link';
 import { openTcp, openUdp } from '../link/network';
 import { openSerial } from '../link/serial';
 import { seconds } from '../ticks';
 import { build, Codec, type Packet } from './codec';
+import { Troubles } from './trouble';
 
 const DEFAULT_BAUD = 57_600;
 const SILENCE_S = 3;
+/** A second link can bring a packet again this much later. */
+const COPY_S = 5;
+/** More than the longest packet. */
+const JUNK_BYTES = 280;
+const MAX_PEERS = 4;
 const MAV_TYPE_ONBOARD_CONTROLLER = 18;
 const MAV_AUTOPILOT = { ardupilot: 3, invalid: 8, px4: 12 };
 const MAV_STATE_ACTIVE = 4;
@@ -26,12 +33,16 @@ export interface Vehicle {
   readonly system: number;
   readonly component: number;
   readonly armed: boolean;
+  readonly mode: number;
+  /** It signs its packets, and we have no key. */
+  readonly signs: boolean;
 }
 
 export interface ConnectionOptions {
   /** Which vehicle, on a link with several. Otherwise the first heard. */
   readonly system?: number;
   readonly key?: Buffer;
+  readonly address?: Address;
 }
 
 export function openMavlink(address: Address): Promise<Link> {
@@ -52,7 +63,12 @@ function kindOf({ autopilot, type }: { autopilot: number; type: number }): Vehic
 export class Connection {
   /** That vehicle's messages alone. The link is open while this has a subscriber. */
   readonly messages: Observable<MavLinkData>;
+  readonly troubles = new Troubles();
   private readonly codec: Codec;
+  /** On a listening port: where the vehicle is heard, and the one of those that is least delayed. */
+  private readonly peers = new BoundedMap<string, Peer & { heardAt: number }>(MAX_PEERS);
+  private nearest?: Peer;
+  private readonly marks = new BoundedMap<number, number>(512);
   private link?: Link;
   private known?: Vehicle;
   private heardAt = -Infinity;
@@ -76,12 +92,44 @@ export class Connection {
   get whySilent(): string {
     if (this.codec.unsigned > 0)
       return `packets on ${this.name} are unsigned or have another key; check --mavlink-key-file`;
+    if (this.codec.junk > JUNK_BYTES) {
+      const { address } = this.options;
+      const advice =
+        address?.kind === 'serial'
+          ? `at ${address.baud ?? DEFAULT_BAUD} baud${address.baud ? '' : ', which is assumed'}; give the autopilot's own rate, as in ${address.path},921600`
+          : "; check the baud rate at the far end, and the port's protocol";
+      return `${this.codec.junk} bytes on ${this.name} are not MAVLink${address?.kind === 'serial' ? ' ' : ''}${advice}`;
+    }
     return `waiting for the heartbeat of an ArduPilot or PX4 vehicle on ${this.name}`;
   }
 
   /** As a component of the vehicle's own system, which passes SYSID_ENFORCE and never feeds the ground station failsafe. */
   send(message: MavLinkData): boolean {
-    return this.link?.send(this.codec.encode(message, this.known?.system ?? this.options.system ?? 1)) ?? false;
+    return this.link?.send(this.encode(message), this.nearest) ?? false;
+  }
+
+  /** To everywhere that the vehicle is heard, so that a second one with its ID shows itself. Never for guidance. */
+  ask(message: MavLinkData): void {
+    if (this.peers.size === 0) this.send(message);
+    for (const peer of this.peers.values())
+      if (steadyClock() - peer.heardAt < SILENCE_S) this.link?.send(this.encode(message), peer);
+  }
+
+  /** The message being read is the first news of its moment: guidance should go back the way that it came. */
+  preferSender(): void {
+    this.nearest = this.link?.sender?.();
+  }
+
+  /** For messages that have no stamp of the autopilot's to show it. */
+  private isCopy({ message, mark }: Packet): boolean {
+    if ('timeBootMs' in message && !(message instanceof common.DistanceSensor)) return false;
+    const copy = steadyClock() - (this.marks.get(mark) ?? -Infinity) < COPY_S;
+    if (!copy) this.marks.set(mark, steadyClock());
+    return copy;
+  }
+
+  private encode(message: MavLinkData): Buffer {
+    return this.codec.encode(message, this.known?.system ?? this.options.system ?? 1);
   }
 
   private converse(link: Link): Observable<MavLinkData> {
@@ -98,7 +146,7 @@ export class Connection {
       let deadline = steadyClock() + 10 * SILENCE_S;
       const beating = seconds.pipe(startWith(0)).subscribe(() => {
         if (steadyClock() > deadline) subscriber.error(new Error('nothing is arriving'));
-        else this.send(heartbeat);
+        else this.ask(heartbeat);
       });
       const receiving = link.received.subscribe({
         next: (bytes) => {
@@ -117,7 +165,10 @@ export class Connection {
     });
   }
 
-  private accept({ system, component, message }: Packet): boolean {
+  private accept(packet: Packet): boolean {
+    const { system, component, message, signed } = packet;
+    const sender = this.link?.sender?.();
+    const from = sender ? `${sender.address} ${sender.port}` : '';
     const wanted = this.known?.system ?? this.options.system ?? system;
     const heartbeat = message instanceof minimal.Heartbeat ? message : undefined;
     const kind = heartbeat && kindOf(heartbeat);
@@ -128,10 +179,21 @@ export class Connection {
         `${this.name}: ignoring a second vehicle, system ${system}; if that is the one meant, give --mavlink-system ${system}`,
       );
     }
-    if (system !== wanted || component !== (this.known?.component ?? component)) return false;
-    if (kind) this.known = { kind, system, component, armed: (heartbeat.baseMode & ARMED_FLAG) !== 0 };
-    if (!this.known) return false;
+    if (kind && system !== wanted && this.known && (!sender || this.peers.has(from)))
+      this.troubles.raise(
+        'shared-link',
+        'warn',
+        `system ${system} is behind the same address as ours. A landing target has no addressee, so it may obey ours too; give each vehicle its own port`,
+      );
+    if (system !== wanted || component !== (this.known?.component ?? component) || !(kind ?? this.known)) return false;
+    if (sender) this.peers.set(from, { address: sender.address, port: sender.port, heardAt: steadyClock() });
+    if (!this.vehicle) this.nearest = sender;
     this.heardAt = steadyClock();
+    if (this.isCopy(packet)) return false;
+    if (kind) {
+      const armed = (heartbeat.baseMode & ARMED_FLAG) !== 0;
+      this.known = { kind, system, component, armed, mode: heartbeat.customMode, signs: signed && !this.options.key };
+    }
     if (message instanceof common.TimeSync && message.tc1 === 0n) {
       this.send(
         build(common.TimeSync, {

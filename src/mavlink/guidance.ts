@@ -1,189 +1,177 @@
 import { common } from 'node-mavlink';
-import { ignoreElements, merge, tap, type Observable } from 'rxjs';
+import { ignoreElements, merge, Observable, tap } from 'rxjs';
 import { steadyClock, type Clock } from '../clock';
-import { nedOffset, type Geodetic } from '../geometry/geodetic';
 import { inverse, rotate } from '../geometry/rotation';
-import { add, scale, ZERO, type Vec3 } from '../geometry/vector';
+import { norm, radians, scale } from '../geometry/vector';
 import type { HealthPart } from '../health/part';
 import { fixOf } from '../messages/outputs';
 import { NO_FIX, type Fix } from '../navigation/locator';
-import { type Notify } from '../notice';
+import type { Notify } from '../notice';
 import type { GuidedStep } from '../pipeline/navigate';
 import { ticks } from '../ticks';
-import { build } from './codec';
+import { Aiding, type AidingOptions } from './aiding';
 import { microseconds, type Vehicle } from './connection';
 import { requestParameter } from './parameters';
-import { ardupilotTarget, ORIENTATION, PadSmoother, px4Target, SENSOR_AXES, visionPosition } from './targets';
-import type { Telemetry } from './telemetry';
-
-const LOST_AFTER_S = 1.5;
+import { Pilot } from './pilot';
+import { ardupilotTarget, ORIENTATION, PadSmoother, px4Target, SENSOR_AXES } from './targets';
+import { MAX_LAG_S, Telemetry } from './telemetry';
 /** A Rover that has not told us PLND_ORIENT by now is taken to have the default. */
 const ORIENTATION_WAIT_S = 1;
-const SEVERITY = { warning: 4, info: 6 };
-const MAV_CMD_REQUEST_MESSAGE = 512;
+/** A target in the vehicle's own axes is turned by any error in its attitude. */
+const MAX_ATTITUDE_SIGMA = radians(1.2);
+/** At touchdown, the pad is taken to be at least this far below. */
+const MIN_DEPTH_M = 0.05;
 
 export interface GuidanceOptions {
-  readonly landingTarget: boolean;
-  /** For position aiding: the origin, and the pad from it. */
-  readonly aiding?: { readonly origin: Geodetic; readonly padNed: Vec3 };
+  readonly landingTarget: () => boolean;
+  /** No target is sent for a pad that is further aside. */
+  readonly radiusM?: number;
+  readonly aiding?: AidingOptions;
   readonly onDeck: boolean;
   /** The fixes come from a scripted scene, which knows nothing of where a real vehicle is. */
   readonly scripted: boolean;
 }
 
-/** Turns position fixes into what this vehicle's autopilot accepts, and tells its pilot when the tag comes and goes. */
+interface Session {
+  readonly boot: object;
+  readonly since: number;
+  readonly aiding?: Aiding;
+  ticks: number;
+  orientation?: number;
+  smoother?: { frame: number; pad: PadSmoother };
+}
+
+/** Turns position fixes into what this vehicle's autopilot accepts. */
 export class Guidance {
   readonly name = 'mavlink';
   /** Subscribe for as long as guidance should run. */
   readonly upkeep: Observable<never>;
+  readonly pilot: Pilot;
   private sent = 0;
   private dropped = 0;
-  private readonly smoother: PadSmoother;
   private lastStamp = 0n;
-  private sentAt = -Infinity;
-  private acquired = false;
   private withheld = '';
-  /** What is known of this boot of the autopilot. */
-  private boot?: { count: number; since: number; askedAt: number; orientation?: number; originNed?: Vec3 };
+  private known?: Session;
 
   constructor(
     private readonly telemetry: Telemetry,
     private readonly options: GuidanceOptions,
     private readonly clock: Clock,
-    private readonly notify: Notify,
+    notify: Notify,
   ) {
-    this.smoother = new PadSmoother(options.onDeck ? 0.2 : 2);
+    this.pilot = new Pilot(telemetry, clock, notify);
     const learn = telemetry.connection.messages.pipe(
       tap((message) => {
-        const boot = this.thisBoot();
+        if (message instanceof common.Attitude) return;
         if (message instanceof common.ParamValue && message.paramId === 'PLND_ORIENT')
-          boot.orientation = message.paramValue;
-        if (message instanceof common.GpsGlobalOrigin && options.aiding) {
-          // An autopilot keeps the first origin of each boot, which may not be ours.
-          boot.originNed = nedOffset(
-            [message.latitude / 1e7, message.longitude / 1e7, message.altitude / 1000],
-            options.aiding.origin,
-          );
-        }
+          this.session.orientation = message.paramValue;
+        this.session.aiding?.hear(message);
+        this.pilot.hear(message);
       }),
     );
-    this.upkeep = merge(learn, ticks.pipe(tap(() => this.tick()))).pipe(ignoreElements());
+    this.upkeep = merge(learn, ticks.pipe(tap(() => this.tend()))).pipe(ignoreElements());
   }
 
   take(step: GuidedStep): void {
+    const { vehicle } = this.telemetry.connection;
     const fix = fixOf(step);
-    if (fix) step.target = this.guide(fix);
-  }
-
-  /** The x, y and z of the landing target, if one was sent. */
-  private guide(fix: Fix): Vec3 | undefined {
-    const { connection } = this.telemetry;
-    const { vehicle } = connection;
-    const { aiding, landingTarget, scripted } = this.options;
-    if (!vehicle) return undefined;
-    if (scripted && vehicle.armed) {
-      this.withheld = 'the vehicle is armed, and the source is a scripted simulation; give --source';
-      return undefined;
-    }
-    const stamp = microseconds(steadyClock() - (this.clock() - fix.time));
-    this.lastStamp = stamp > this.lastStamp ? stamp : this.lastStamp + 1n;
-
-    const target = landingTarget ? this.targetFor(vehicle, fix) : undefined;
-    const delivered = typeof target === 'object' && connection.send(target);
-    const aided =
-      aiding &&
-      connection.send(visionPosition(this.lastStamp, fix, add(aiding.padNed, this.thisBoot().originNed ?? ZERO)));
-    if (delivered || aided) [this.sentAt, this.withheld] = [steadyClock(), ''];
-    if (typeof target === 'string') this.withheld = target;
-    if (typeof target === 'object' && !delivered) this.dropped++;
-    if (!delivered) return undefined;
-    this.sent++;
-    return [target.x, target.y, target.z];
+    const sent = fix && vehicle && this.guide(vehicle, fix);
+    if (sent?.target) step.target = [sent.target.x, sent.target.y, sent.target.z];
+    if (step.status === 'ok' || 'inArray' in step) this.pilot.note(sent !== undefined);
   }
 
   health(): HealthPart {
     const { connection, delayS } = this.telemetry;
-    const { vehicle } = connection;
+    const { vehicle, troubles } = connection;
     const values = {
       'landing targets sent': this.sent,
       dropped: this.dropped,
       'link delay (ms)': Math.round(1000 * delayS),
     };
-    if (!vehicle)
-      return { name: 'mavlink', level: 'error', state: 'no-vehicle', message: connection.whySilent, values };
+    const part = { name: this.name, values };
+    if (!vehicle) return { ...part, level: 'error', state: 'no-vehicle', message: connection.whySilent };
     const who = `${vehicle.kind}, system ${vehicle.system}`;
+    const all = troubles.current;
+    if (this.withheld)
+      all.push({ level: 'warn', state: 'withheld', message: `no target for ${who}: ${this.withheld}` });
+    if (all.length === 0) return { ...part, level: 'ok', state: 'ok', message: who };
     return {
-      name: 'mavlink',
-      level: this.withheld ? 'warn' : 'ok',
-      state: this.withheld ? 'withheld' : 'ok',
-      message: this.withheld ? `no target for ${who}: ${this.withheld}` : who,
-      values,
+      ...part,
+      level: all[0].level,
+      state: all[0].state,
+      message: all.map(({ message }) => message).join('. Also, '),
     };
+  }
+
+  /** Undefined if nothing was sent. */
+  private guide(vehicle: Vehicle, fix: Fix): { target?: common.LandingTarget } | undefined {
+    const { connection, twinned, delayS } = this.telemetry;
+    if (twinned || delayS > MAX_LAG_S) return undefined;
+    if (this.options.scripted && vehicle.armed) {
+      this.withheld = 'the vehicle is armed, and the source is a scripted simulation; give --source';
+      return undefined;
+    }
+    const stamp = microseconds(steadyClock() - (this.clock() - fix.time));
+    this.lastStamp = stamp > this.lastStamp ? stamp : this.lastStamp + 1n;
+    const target = this.options.landingTarget() ? this.targetFor(vehicle, fix) : '';
+    const delivered = typeof target === 'object' && connection.send(target);
+    const aided = this.session.aiding?.send(this.lastStamp, fix);
+    this.withheld = typeof target === 'string' ? target : '';
+    if (typeof target === 'object') this[delivered ? 'sent' : 'dropped']++;
+    return delivered ? { target } : aided ? {} : undefined;
   }
 
   /** Or why there is none. */
   private targetFor({ kind }: Vehicle, fix: Fix): common.LandingTarget | string {
-    if (!fix.nedFromVehicle) return NO_FIX['no-vehicle-attitude'];
-    const body = rotate(inverse(fix.nedFromVehicle), scale(fix.positionNed, -1));
+    const { telemetry, session } = this;
+    const { radiusM = Infinity, onDeck } = this.options;
+    const { nedFromVehicle, attitudeSigma = 0, positionNed, covarianceNed } = fix;
+    if (!nedFromVehicle || (kind !== 'PX4' && attitudeSigma > MAX_ATTITUDE_SIGMA)) return NO_FIX['no-vehicle-attitude'];
+    if (Math.hypot(positionNed[0], positionNed[1]) > radiusM)
+      return `the pad is more than ${radiusM} m aside (target_radius_m)`;
+    const body = rotate(inverse(nedFromVehicle), scale(positionNed, -1));
     if (kind === 'PX4') {
-      const local = this.telemetry.localPositionAt(fix.time);
-      return local
-        ? px4Target(this.lastStamp, this.smoother.update(fix, local), body)
-        : 'LOCAL_POSITION_NED is missing or stale';
+      const local = telemetry.localPositionAt(fix.time);
+      if (!local) return 'LOCAL_POSITION_NED is missing, stale, or has just jumped';
+      const { frame } = telemetry.boot;
+      if (session.smoother?.frame !== frame) session.smoother = { frame, pad: new PadSmoother(onDeck ? 0.2 : 2) };
+      return px4Target(this.lastStamp, session.smoother.pad.update(fix, local), body);
     }
-    const { orientation, since } = this.thisBoot();
-    if (kind === 'Rover' && orientation === undefined && steadyClock() - since < ORIENTATION_WAIT_S)
+    const { orientation, since } = session;
+    if (
+      kind === 'Rover' &&
+      orientation === undefined &&
+      steadyClock() - since < ORIENTATION_WAIT_S + 2 * telemetry.delayS
+    )
       return 'waiting for PLND_ORIENT';
     const sensor = SENSOR_AXES[kind === 'Rover' ? (orientation ?? ORIENTATION.forward) : ORIENTATION.down]?.(body);
     if (!sensor) return 'PLND_ORIENT must be 0, 4 or 25';
+    const touching = kind !== 'Rover' && norm(body) < 1 && sensor[2] > -3 * Math.sqrt(covarianceNed[2][2]);
+    if (touching) return ardupilotTarget(this.lastStamp, [sensor[0], sensor[1], Math.max(sensor[2], MIN_DEPTH_M)]);
     return sensor[2] > 0
       ? ardupilotTarget(this.lastStamp, sensor)
       : `the pad is not ${kind === 'Rover' ? 'on the side that PLND_ORIENT names' : 'below the vehicle'}`;
   }
 
-  private thisBoot(): NonNullable<Guidance['boot']> {
-    if (this.boot?.count !== this.telemetry.boots)
-      this.boot = { count: this.telemetry.boots, since: steadyClock(), askedAt: -Infinity };
-    return this.boot;
+  /** What belongs to this boot of the autopilot. */
+  private get session(): Session {
+    const { telemetry, options } = this;
+    if (this.known?.boot !== telemetry.boot)
+      this.known = {
+        boot: telemetry.boot,
+        since: steadyClock(),
+        ticks: 0,
+        aiding: options.aiding && new Aiding(telemetry, options.aiding),
+      };
+    return this.known;
   }
 
-  private tick(): void {
+  private tend(): void {
     const { connection } = this.telemetry;
     const { vehicle } = connection;
-    const now = steadyClock();
-    if (this.acquired !== now - this.sentAt < LOST_AFTER_S) {
-      this.acquired = !this.acquired;
-      const text = this.acquired ? 'tag acquired' : 'tag lost';
-      connection.send(
-        build(common.StatusText, {
-          severity: this.acquired ? SEVERITY.info : SEVERITY.warning,
-          text: `bluebearing: ${text}`,
-        }),
-      );
-      this.notify(this.acquired ? 'tag-acquired' : 'tag-lost', text);
-    }
-    if (!vehicle) return;
-    const boot = this.thisBoot();
-    if (now - boot.askedAt < 2) return;
-    boot.askedAt = now;
-    if (vehicle.kind === 'Rover') requestParameter(connection, 'PLND_ORIENT');
-    if (this.options.aiding && !boot.originNed) {
-      const [latitude, longitude, altitude] = this.options.aiding.origin.map((part, n) =>
-        Math.round(part * (n < 2 ? 1e7 : 1000)),
-      );
-      const { system: targetSystem, component: targetComponent } = vehicle;
-      connection.send(
-        // eslint-disable-next-line @typescript-eslint/no-deprecated -- ArduPilot 4.6 does not take its successor
-        build(common.SetGpsGlobalOrigin, { targetSystem, latitude, longitude, altitude, timeUsec: microseconds() }),
-      );
-      connection.send(
-        build(common.CommandLong, {
-          targetSystem,
-          targetComponent,
-          command: MAV_CMD_REQUEST_MESSAGE,
-          _param1: common.GpsGlobalOrigin.MSG_ID,
-        }),
-      );
-    }
+    this.pilot.tend();
+    if (!vehicle || this.telemetry.twinned) return;
+    if (vehicle.kind === 'Rover' && this.session.ticks++ % 4 === 0) requestParameter(connection, 'PLND_ORIENT');
+    this.session.aiding?.tend(vehicle);
   }
 }

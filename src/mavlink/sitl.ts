@@ -1,27 +1,43 @@
-import { common } from 'node-mavlink';
-import { defer, filter, map, type Observable } from 'rxjs';
+import { common, type MavLinkData } from 'node-mavlink';
+import { Observable } from 'rxjs';
 import { nedOffset, type Geodetic } from '../geometry/geodetic';
-import { fromEuler } from '../geometry/rotation';
+import { fromEuler, type Quaternion } from '../geometry/rotation';
 import { subtract, type Vec3 } from '../geometry/vector';
+import { mapEach } from '../map-each';
 import type { Truth } from '../simulation/world';
-import type { Telemetry } from './telemetry';
+import { Telemetry } from './telemetry';
+function stateIn(message: MavLinkData): { place: Geodetic; nedFromVehicle: Quaternion } | undefined {
+  // ArduPilot's. Its float latitude and longitude are too coarse to land by.
+  if (message instanceof common.SimState && (message.latInt !== 0 || message.lonInt !== 0))
+    return {
+      place: [message.latInt / 1e7, message.lonInt / 1e7, message.alt],
+      nedFromVehicle: fromEuler(message.roll, message.pitch, message.yaw),
+    };
+  // PX4's.
+  if (!(message instanceof common.HilStateQuaternion) || message.lat === 0) return undefined;
+  const [w, x, y, z] = message.attitudeQuaternion;
+  return { place: [message.lat / 1e7, message.lon / 1e7, message.alt / 1000], nedFromVehicle: { w, x, y, z } };
+}
 
-/** Where ArduPilot's simulator truly has the vehicle. With no origin, the origin is where it is first seen. */
-export function sitlTruth(telemetry: Telemetry, rateHz: number, padNed: Vec3, origin?: Geodetic): Observable<Truth> {
-  return defer(() => {
-    telemetry.want(common.SimState.MSG_ID, rateHz, true);
-    let from = origin;
-    return telemetry.connection.messages.pipe(
-      filter((message) => message instanceof common.SimState),
-      filter(({ latInt, lonInt }) => latInt !== 0 || lonInt !== 0),
-      map(({ latInt, lonInt, alt, roll, pitch, yaw }) => {
-        // Its float latitude and longitude are too coarse to land by.
-        const place: Geodetic = [latInt / 1e7, lonInt / 1e7, alt];
-        return {
-          vehicleNed: subtract(nedOffset((from ??= place), place), padNed),
-          nedFromVehicle: fromEuler(roll, pitch, yaw),
-        };
-      }),
-    );
-  });
+/** Where an autopilot's simulator truly has the vehicle. With no origin, the origin is where it is first seen. */
+export function sitlTruth(
+  { connection, streams }: Telemetry,
+  rateHz: number,
+  padNed: () => Vec3,
+  origin?: Geodetic,
+): Observable<Truth> {
+  let from = origin;
+  return connection.messages.pipe(
+    mapEach((message) => {
+      streams.want(connection.vehicle?.kind === 'PX4' ? common.HilStateQuaternion : common.SimState, rateHz, true);
+      const state = stateIn(message);
+      if (!state) return [];
+      return [
+        {
+          vehicleNed: subtract(nedOffset((from ??= state.place), state.place), padNed()),
+          nedFromVehicle: state.nedFromVehicle,
+        },
+      ];
+    }),
+  );
 }

@@ -1,6 +1,6 @@
 import { common } from 'node-mavlink';
 import { UNKNOWN_ANGLE_VARIANCE } from '../geometry/frames';
-import { trace } from '../geometry/matrix';
+import { trace, type Mat3 } from '../geometry/matrix';
 import { add, norm, scale, subtract, type Vec3 } from '../geometry/vector';
 import type { Fix } from '../navigation/locator';
 import { build } from './codec';
@@ -53,7 +53,6 @@ export class PadSmoother {
     const variance = trace(covarianceNed);
     const { time: before, pad, weight: earlier } = this.state ?? { time, pad: measured, weight: 0 };
     const change = subtract(measured, pad);
-    // The autopilot's estimator has reset its frame.
     const jumped = norm(change) > 4 * Math.sqrt(variance);
     const weight = (jumped ? 0 : earlier * Math.exp(-Math.abs(time - before) / this.memoryS)) + 1 / variance;
     this.state = { time, pad: add(pad, scale(change, 1 / variance / weight)), weight };
@@ -64,10 +63,10 @@ export class PadSmoother {
 /** The vehicle in NED from the origin. The covariance is the upper triangle of x, y, z, roll, pitch and yaw. */
 export function visionPosition(
   usec: bigint,
-  { positionNed, covarianceNed: [n, e, d] }: Fix,
-  padNed: Vec3,
+  [x, y, z]: Vec3,
+  [n, e, d]: Mat3,
+  resets: number,
 ): common.VisionPositionEstimate {
-  const [x, y, z] = add(padNed, positionNed);
   const covariance = [
     [...n, 0, 0, 0],
     [e[1], e[2], 0, 0, 0],
@@ -85,6 +84,6 @@ export function visionPosition(
     pitch: 0,
     yaw: 0,
     covariance,
-    resetCounter: 0,
+    resetCounter: resets & 0xff,
   });
 }

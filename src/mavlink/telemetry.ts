@@ -1,188 +1,239 @@
 import { common, type MavLinkData } from 'node-mavlink';
-import { ignoreElements, merge, tap, type Observable } from 'rxjs';
+import { ignoreElements, merge, Observable, tap } from 'rxjs';
+import { BoundedMap } from '../bounded-map';
 import { steadyClock, type Clock } from '../clock';
-import { fromEuler } from '../geometry/rotation';
-import { add, scale, type Vec3 } from '../geometry/vector';
+import { compose, fromEuler, inverse, toRotationVector, type Quaternion } from '../geometry/rotation';
+import { norm, radians, type Vec3 } from '../geometry/vector';
 import { mapEach } from '../map-each';
 import type { Input } from '../navigation/input';
-import { type Notify } from '../notice';
+import { carried, stepBetween, type MotionSample } from '../navigation/odometer';
+import type { Notify } from '../notice';
+import { sum } from '../statistics';
 import { ticks } from '../ticks';
 import { BootClock } from './boot-clock';
 import { build } from './codec';
-import { microseconds, type Connection } from './connection';
-
-/** ArduPilot refuses a rate near its loop rate, which is 50 Hz on a Rover, and on a Plane until it is made a QuadPlane. */
-const SLOW_LOOP_MAX_HZ = 25;
-const MAV_CMD_SET_MESSAGE_INTERVAL = 511;
-const FACING_DOWN = 25;
-const INVALID_SIGNAL = 1;
+import { Connection, microseconds } from './connection';
+import { Heights, LANDED_STATE, type HeightOptions } from './heights';
+import { Streams } from './streams';
+import { Timeline } from './timeline';
 const FIX_3D = 3;
 const MAX_POSITION_AGE_S = 0.3;
-/** A rangefinder tilted further than about 45° says little about height. */
-const MIN_TILT_COSINE = 0.7;
+/** The most that PLND_LAG can be. */
+export const MAX_LAG_S = 0.25;
+/** Seconds from first hearing the vehicle: for a second one with its ID to show, and for TIMESYNC to be answered. */
+const SETTLING_S = { twin: 0.2, answer: 4 };
+const SILENT_FOR_S = 3;
+/** An unknown delay does no harm while the attitude stays within this. */
+const STILL = radians(1);
+/** A local frame that steps this far is not believed until it has stayed a while. */
+const FAR_STEP = { metres: 30, settleS: 1 };
+/** By which two messages of one moment disagree. */
+const DISAGREE = { angle: radians(3), metres: 0.7 };
+const METRES_A_UNIT = 0.011;
 
-export interface TelemetryOptions {
-  readonly heightSource: 'auto' | 'rangefinder' | 'altitude';
-  /** The pad above the vehicle's home. */
-  readonly padAltitudeM: number;
+/** What is known of one boot of the autopilot. */
+class Boot {
+  readonly clock = new BootClock();
+  first?: { at: number; attitude: Quaternion };
+  turned = false;
+  tiltCosine = 0;
+  hasGnss = true;
+  landedState = 0;
+  global?: common.GlobalPositionInt;
+  local?: MotionSample;
+  localFrom = -Infinity;
+  /** Goes up when its local frame steps. */
+  frame = 0;
+  rangeMs = 0;
 }
 
-interface Stream {
-  readonly rateHz: number;
-  /** Every vehicle has it, so its silence means that the request was lost. */
-  readonly essential: boolean;
-  heardAt: number;
-  bootMs: number;
+function valuesOf(message: MavLinkData): number[] | undefined {
+  if (message instanceof common.Attitude)
+    return [Math.sin(message.roll), message.pitch, Math.sin(message.yaw), Math.cos(message.yaw)].map(
+      (part) => part / DISAGREE.angle,
+    );
+  if (message instanceof common.GlobalPositionInt)
+    return [message.lat * METRES_A_UNIT, message.lon * METRES_A_UNIT, message.relativeAlt / 1000].map(
+      (part) => part / DISAGREE.metres,
+    );
+  if (message instanceof common.LocalPositionNed)
+    return [message.x, message.y, message.z].map((part) => part / DISAGREE.metres);
+  return undefined;
 }
 
-/** Asks a vehicle for its attitude and height, and keeps asking; gives them with its own time stamps, on our clock. */
+/** A vehicle's attitude, height and motion, with its own time stamps, on our clock. */
 export class Telemetry {
   readonly inputs: Observable<Input>;
-  /** Goes up at each reboot. */
-  boots = 0;
-  private bootClock = new BootClock();
-  private readonly streams = new Map<number, Stream>();
-  private askedAt = -Infinity;
-  private timeSync?: { stamp: bigint; asked: number };
-  private tiltCosine = 0;
-  private hasGnss = true;
-  private local?: { time: number; position: Vec3; velocity: Vec3 };
+  readonly streams: Streams;
+  boot = new Boot();
+  private readonly heights: Heights;
+  private readonly timeline = new Timeline();
+  /** When each TIMESYNC was sent. */
+  private readonly asked = new BoundedMap<bigint, number>(32);
+  private unanswered = -1;
 
   constructor(
     readonly connection: Connection,
-    private readonly options: TelemetryOptions,
+    private readonly options: HeightOptions,
     private readonly clock: Clock,
     private readonly notify: Notify,
   ) {
-    this.want(common.Attitude.MSG_ID, 50, true);
-    this.want(common.GlobalPositionInt.MSG_ID, 10, true);
-    this.want(common.DistanceSensor.MSG_ID, 10, false);
-    this.want(common.GpsRawInt.MSG_ID, 1, false);
+    this.heights = new Heights(options, connection.troubles);
+    const streams = (this.streams = new Streams(connection));
+    streams.want(common.Attitude, 50, true);
+    streams.want(common.GlobalPositionInt, 10, true);
+    streams.want(common.LocalPositionNed, 10);
+    streams.want(common.DistanceSensor, 10);
+    streams.want(common.ExtendedSysState, 4);
+    streams.want(common.GpsRawInt, 1);
     this.inputs = merge(
       connection.messages.pipe(mapEach((message) => this.read(message))),
       ticks.pipe(
-        tap(() => this.ask()),
+        tap(() => this.tend()),
         ignoreElements(),
       ),
     );
   }
 
   get delayS(): number {
-    return this.bootClock.delayS;
+    return this.boot.clock.delayS;
   }
 
-  want(messageId: number, rateHz: number, essential: boolean): void {
-    this.streams.set(messageId, { rateHz, essential, heardAt: -Infinity, bootMs: -1 });
+  /** Whether it has answered lately, or has not yet had time to. */
+  get answers(): boolean {
+    return this.unanswered / 2 < SILENT_FOR_S + 2 * this.delayS;
+  }
+
+  get onGround(): boolean {
+    return this.boot.landedState === LANDED_STATE.onGround;
+  }
+
+  get twinned(): boolean {
+    return this.timeline.twinned(steadyClock());
   }
 
   /** The vehicle in its estimator's own NED frame. */
   localPositionAt(time: number): Vec3 | undefined {
-    const { local } = this;
-    return local && Math.abs(time - local.time) < MAX_POSITION_AGE_S
-      ? add(local.position, scale(local.velocity, time - local.time))
+    const { local, localFrom } = this.boot;
+    return local && Math.abs(time - local.time) < MAX_POSITION_AGE_S && local.time >= localFrom
+      ? carried(local, time)
       : undefined;
   }
 
-  private ask(): void {
-    const { connection, streams } = this;
-    const { vehicle } = connection;
-    if (!vehicle) return;
-    const to = { targetSystem: vehicle.system, targetComponent: vehicle.component };
-    this.timeSync = { stamp: microseconds() * 1000n, asked: this.clock() };
-    connection.send(build(common.TimeSync, { tc1: 0n, ts1: this.timeSync.stamp, ...to }));
+  private tend(): void {
+    const { connection, delayS } = this;
+    const { vehicle, troubles } = connection;
+    if (!vehicle) return void (this.unanswered = -1);
+    const stamp = microseconds() * 1000n;
+    this.asked.set(stamp, this.clock());
+    this.unanswered++;
+    connection.ask(
+      build(common.TimeSync, { tc1: 0n, ts1: stamp, targetSystem: vehicle.system, targetComponent: vehicle.component }),
+    );
+    if (vehicle.kind === 'PX4') this.streams.want(common.LocalPositionNed, 30, true);
+    this.streams.tend(vehicle);
 
-    if (vehicle.kind === 'PX4' && !streams.has(common.LocalPositionNed.MSG_ID))
-      this.want(common.LocalPositionNed.MSG_ID, 30, true);
-    // A reboot forgets the requests while heartbeats carry on, and may leave a stream running at a slower rate.
-    const now = steadyClock();
-    const silent = [...streams.values()].some(({ essential, heardAt }) => essential && now - heardAt > 1);
-    if (now - this.askedAt < (silent ? 0.9 : 10)) return;
-    this.askedAt = now;
-    const maxHz = vehicle.kind === 'Rover' || vehicle.kind === 'QuadPlane' ? SLOW_LOOP_MAX_HZ : Infinity;
-    for (const [messageId, { rateHz }] of streams) {
-      connection.send(
-        build(common.CommandLong, {
-          ...to,
-          command: MAV_CMD_SET_MESSAGE_INTERVAL,
-          _param1: messageId,
-          _param2: Math.round(1e6 / Math.min(rateHz, maxHz)),
-        }),
+    if (!this.answers) {
+      const cause = vehicle.signs
+        ? 'It signs its packets; give --mavlink-key-file'
+        : 'Check our TX wire, and whether it demands signing';
+      troubles.raise('unanswered', 'warn', `the autopilot answers nothing, so our targets may not reach it. ${cause}`);
+    }
+    if (delayS > MAX_LAG_S)
+      troubles.raise(
+        'slow-link',
+        'error',
+        `the link's delay is ${delayS.toFixed(2)} s each way, more than the ${MAX_LAG_S} s that an autopilot can allow for; use a quicker link, or run on the vehicle`,
       );
-    }
-  }
-
-  /** Undefined for a stamp that has not moved on: frozen, repeated or out of order. */
-  private timeOf(stream: Stream, bootMs: number): number | undefined {
-    if (bootMs < stream.bootMs - 500) {
-      this.notify('reboot', `${this.connection.name}: the autopilot has rebooted`);
-      [this.bootClock, this.askedAt, this.local] = [new BootClock(), -Infinity, undefined];
-      this.boots++;
-      for (const other of this.streams.values()) other.bootMs = -1;
-    }
-    if (bootMs <= stream.bootMs) return undefined;
-    stream.bootMs = bootMs;
-    return this.bootClock.stamp(bootMs / 1000, this.clock());
+    if (this.twinned)
+      troubles.raise(
+        'same-id',
+        'error',
+        `two vehicles have the same system ID, ${vehicle.system}; give each its own (SYSID_THISMAV or MAV_SYS_ID)`,
+      );
   }
 
   private read(message: MavLinkData): Input[] {
-    if (this.askedAt === -Infinity) this.ask();
-    if (message instanceof common.TimeSync && message.tc1 !== 0n && message.ts1 === this.timeSync?.stamp) {
-      this.bootClock.synchronise(this.timeSync.asked, Number(message.tc1) / 1e9, this.clock());
+    if (this.unanswered < 0) this.tend();
+    const id = (message.constructor as typeof MavLinkData).MSG_ID;
+    const values = valuesOf(message);
+    if (!values) {
+      this.streams.count(id);
+      return this.readUnstamped(message);
     }
-    if (message instanceof common.GpsRawInt) this.hasGnss = (message.fixType as number) >= FIX_3D;
-    const stream = this.streams.get((message.constructor as typeof MavLinkData).MSG_ID);
-    if (!stream) return [];
-    stream.heardAt = steadyClock();
-    if (message instanceof common.DistanceSensor) return this.readRange(message);
-    const time = 'timeBootMs' in message ? this.timeOf(stream, message.timeBootMs as number) : undefined;
-    if (time === undefined) return [];
+    if (!Number.isFinite(sum(values))) return [];
+    const bootS = (message as common.Attitude).timeBootMs / 1000;
+    const place = this.timeline.place(id, { bootS, values }, steadyClock());
+    if (place === 'stale') return [];
+    if (place === 'reboot' && !this.twinned)
+      this.notify('reboot', `${this.connection.name}: the autopilot has rebooted`);
+    if (place === 'reboot') {
+      this.boot = new Boot();
+      this.streams.forget();
+    }
+    this.streams.count(id);
+    this.connection.preferSender();
+    if (this.twinned) return [];
+    const inputs = this.readStamped(message, this.boot.clock.stamp(bootS, this.clock()));
+    return this.settled ? inputs : [];
+  }
 
+  private get settled(): boolean {
+    const { first, turned, clock } = this.boot;
+    const ageS = steadyClock() - (first?.at ?? -Infinity);
+    return ageS > SETTLING_S.twin && (clock.synchronised || !turned || ageS > SETTLING_S.answer);
+  }
+
+  private readStamped(message: MavLinkData, time: number): Input[] {
+    const { boot, options } = this;
     if (message instanceof common.Attitude) {
-      const { roll, pitch, yaw } = message;
-      if (!Number.isFinite(roll + pitch + yaw)) return [];
-      this.tiltCosine = Math.cos(roll) * Math.cos(pitch);
-      return [{ kind: 'attitude', origin: 'mavlink', time, nedFromBody: fromEuler(roll, pitch, yaw) }];
+      const nedFromBody = fromEuler(message.roll, message.pitch, message.yaw);
+      boot.tiltCosine = Math.cos(message.roll) * Math.cos(message.pitch);
+      boot.first ??= { at: steadyClock(), attitude: nedFromBody };
+      if (!boot.clock.synchronised)
+        boot.turned ||= norm(toRotationVector(compose(inverse(boot.first.attitude), nedFromBody))) > STILL;
+      return [{ kind: 'attitude', origin: 'mavlink', time, nedFromBody }];
     }
     if (message instanceof common.LocalPositionNed) {
       const { x, y, z, vx, vy, vz } = message;
-      if (Number.isFinite(x + y + z + vx + vy + vz)) this.local = { time, position: [x, y, z], velocity: [vx, vy, vz] };
+      if (!Number.isFinite(vx + vy + vz)) return [];
+      const sample: MotionSample = { time, positionNed: [x, y, z], velocityNed: [vx, vy, vz] };
+      const stepM = boot.local ? stepBetween(boot.local, sample) : 0;
+      if (stepM > 0) boot.frame++;
+      if (stepM > FAR_STEP.metres) boot.localFrom = time + FAR_STEP.settleS;
+      boot.local = sample;
+      // At rest, all that it shows is the estimator's wander.
+      return options.aided || this.onGround ? [] : [{ kind: 'motion', origin: 'mavlink', ...sample }];
     }
-    if (!(message instanceof common.GlobalPositionInt)) return [];
-    const { lat, lon, alt, relativeAlt } = message;
-    const inputs: Input[] = [];
-    if (this.options.heightSource !== 'rangefinder') {
-      inputs.push({
-        kind: 'height',
-        origin: 'altitude',
-        time,
-        heightM: relativeAlt / 1000 - this.options.padAltitudeM,
-      });
-    }
-    if (this.hasGnss && (lat !== 0 || lon !== 0))
+    const global = (boot.global = message as common.GlobalPositionInt);
+    const { lat, lon, alt } = global;
+    const heightM = this.heights.altitude(time, global, this.connection.vehicle?.armed ?? false, boot.landedState);
+    const inputs: Input[] = heightM === undefined ? [] : [{ kind: 'height', origin: 'altitude', time, heightM }];
+    if (boot.hasGnss && !options.aided && (lat !== 0 || lon !== 0))
       inputs.push({ kind: 'gnss', origin: 'mavlink', time, position: [lat / 1e7, lon / 1e7, alt / 1000] });
     return inputs;
   }
 
-  /** Stamped on arrival: another computer's rangefinder, passed on by the autopilot, keeps its own time. */
-  private readRange({
-    orientation,
-    currentDistance,
-    minDistance,
-    maxDistance,
-    signalQuality,
-  }: common.DistanceSensor): Input[] {
-    const { heightSource, padAltitudeM } = this.options;
-    // Until it is over a raised or sunken pad, a rangefinder measures to some other ground.
-    const wanted = heightSource === 'rangefinder' || (heightSource === 'auto' && padAltitudeM === 0);
-    const valid = currentDistance > minDistance && currentDistance < maxDistance && signalQuality !== INVALID_SIGNAL;
-    if (!wanted || !valid || (orientation as number) !== FACING_DOWN || this.tiltCosine < MIN_TILT_COSINE) return [];
-    return [
-      {
-        kind: 'height',
-        origin: 'rangefinder',
-        time: this.clock() - this.delayS,
-        heightM: (currentDistance / 100) * this.tiltCosine,
-      },
-    ];
+  private readUnstamped(message: MavLinkData): Input[] {
+    const { boot } = this;
+    const askedAt = message instanceof common.TimeSync && message.tc1 !== 0n ? this.asked.get(message.ts1) : undefined;
+    if (message instanceof common.TimeSync && askedAt !== undefined) {
+      this.asked.delete(message.ts1);
+      this.unanswered = 0;
+      this.connection.troubles.clear('unanswered');
+      boot.clock.synchronise(askedAt, Number(message.tc1) / 1e9, this.clock());
+    }
+    if (message instanceof common.GpsRawInt) boot.hasGnss = (message.fixType as number) >= FIX_3D;
+    if (message instanceof common.ExtendedSysState) boot.landedState = message.landedState;
+    if (!(message instanceof common.DistanceSensor)) return [];
+    // Stamped on arrival: another computer's rangefinder, passed on by the autopilot, keeps its own time.
+    const late = message.timeBootMs < boot.rangeMs && message.timeBootMs > boot.rangeMs - 10_000;
+    if (late || this.twinned) return [];
+    boot.rangeMs = message.timeBootMs;
+    const time = this.clock() - this.delayS;
+    const heightM = this.heights.range(time, message, boot.tiltCosine);
+    return heightM !== undefined && this.settled
+      ? [{ kind: 'height', origin: 'rangefinder', time, heightM, ranged: true }]
+      : [];
   }
 }

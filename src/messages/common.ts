@@ -32,3 +32,4 @@ export function stampOf(time: number): Stamp {
 export const secondsOf = ({ sec, nanosec }: Stamp): number => sec + nanosec / 1e9;
 export const header = (time: number, frameId: string): Header => ({ stamp: stampOf(time), frame_id: frameId });
 export const xyz = ([x, y, z]: Vec3): Xyz => ({ x, y, z });
+export const vectorOf = ({ x, y, z }: Xyz): Vec3 => [x, y, z];

@@ -7,10 +7,14 @@ import {
   type IqFrame,
 } from '../array/frame';
 import { BoundedMap } from '../bounded-map';
-import { swapConvention } from '../geometry/frames';
-import { normalised, type Quaternion } from '../geometry/rotation';
-import { ZERO } from '../geometry/vector';
-import { header, UNKNOWN, xyz, type Header } from './common';
+import { ENU_FROM_NED, swapConvention } from '../geometry/frames';
+import type { Geodetic } from '../geometry/geodetic';
+import { diagonal, type Mat3 } from '../geometry/matrix';
+import { compose, IDENTITY, inverse, normalised, rotate, type Quaternion } from '../geometry/rotation';
+import { add, cross, ZERO } from '../geometry/vector';
+import type { MotionSample } from '../navigation/odometer';
+import { header, UNKNOWN, vectorOf, xyz, type Header, type Pose, type Xyz } from './common';
+import type { Transform } from './tf-tree';
 
 /** bluebearing/IqFrame. */
 export interface FrameMessage {
@@ -117,11 +121,78 @@ export function imuMessage(time: number, frameId: string, nedFromBody: Quaternio
   };
 }
 
-/** nedFromBody, from ROS's forward-left-up body in ENU. */
-export function attitudeFrom(enuFromFlu: Quaternion): Quaternion | undefined {
-  const rotation = normalised(enuFromFlu);
-  return rotation && swapConvention(rotation);
+/** nav_msgs/Odometry. */
+export interface OdometryMessage {
+  readonly header: Header;
+  readonly child_frame_id: string;
+  readonly pose: { readonly pose: Pose; readonly covariance: ArrayLike<number> };
+  readonly twist: {
+    readonly twist: { readonly linear: Xyz; readonly angular: Xyz };
+    readonly covariance: ArrayLike<number>;
+  };
 }
 
-export const attitudeFromImu = (imu: ImuMessage): Quaternion | undefined =>
-  imu.orientation_covariance[0] === -1 ? undefined : attitudeFrom(imu.orientation);
+/** The frame of a recorded motion whose north is true. */
+const TRUE_NORTH = 'local_enu';
+const NO_COVARIANCE = Array<number>(36).fill(0);
+
+export function motionMessage(
+  { time, positionNed, velocityNed, frameFromBody }: MotionSample,
+  baseFrame: string,
+): OdometryMessage {
+  const orientation = frameFromBody ? swapConvention(frameFromBody) : IDENTITY;
+  const linear = xyz(rotate(compose(inverse(orientation), ENU_FROM_NED), velocityNed));
+  return {
+    header: header(time, frameFromBody ? 'odom' : TRUE_NORTH),
+    child_frame_id: frameFromBody ? baseFrame : '',
+    pose: { pose: { position: xyz(rotate(ENU_FROM_NED, positionNed)), orientation }, covariance: NO_COVARIANCE },
+    twist: { twist: { linear, angular: xyz(ZERO) }, covariance: NO_COVARIANCE },
+  };
+}
+
+/** An odometry's twist is in its child frame, in which `base` places the vehicle. */
+export function motionFrom(
+  { header: { frame_id }, pose: { pose }, twist: { twist } }: OdometryMessage,
+  time: number,
+  base: Transform,
+): MotionSample | undefined {
+  const orientation = normalised(pose.orientation);
+  if (!orientation) return undefined;
+  const velocity = add(vectorOf(twist.linear), cross(vectorOf(twist.angular), base.translation));
+  return {
+    time,
+    positionNed: rotate(ENU_FROM_NED, add(vectorOf(pose.position), rotate(orientation, base.translation))),
+    velocityNed: rotate(compose(ENU_FROM_NED, orientation), velocity),
+    frameFromBody: frame_id === TRUE_NORTH ? undefined : swapConvention(compose(orientation, base.rotation)),
+  };
+}
+
+/** sensor_msgs/Range, as far as we read it. */
+export interface RangeMessage {
+  readonly header: Header;
+  readonly range: number;
+  readonly min_range: number;
+  readonly max_range: number;
+}
+
+/** Undefined for a reading outside its limits (REP 117). Limits that are both zero are none. */
+export const rangeFrom = ({ range, min_range, max_range }: RangeMessage): number | undefined =>
+  range >= min_range && range <= (max_range || Infinity) && Number.isFinite(range) ? range : undefined;
+
+/** sensor_msgs/NavSatFix. With no covariance, it is marked unknown. */
+export function navSatMessage(
+  time: number,
+  frameId: string,
+  [latitude, longitude, altitude]: Geodetic,
+  covarianceEnu?: Mat3,
+): object {
+  return {
+    header: header(time, frameId),
+    status: { status: 0, service: 0 },
+    latitude,
+    longitude,
+    altitude,
+    position_covariance: (covarianceEnu ?? diagonal(0)).flat(),
+    position_covariance_type: covarianceEnu ? 3 : 0,
+  };
+}

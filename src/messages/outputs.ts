@@ -9,13 +9,16 @@ import {
   swapConvention,
   UNKNOWN_ANGLE_VARIANCE,
 } from '../geometry/frames';
-import { apply, propagate, type Mat3 } from '../geometry/matrix';
-import { compose, fromEuler, IDENTITY, inverse, rotate, toMatrix } from '../geometry/rotation';
-import { add, scale, type Vec3 } from '../geometry/vector';
+import { geodeticAt, type Geodetic } from '../geometry/geodetic';
+import { apply, diagonal, propagate, type Mat3 } from '../geometry/matrix';
+import { compose, fromEuler, fromRotationVector, IDENTITY, inverse, rotate, toMatrix } from '../geometry/rotation';
+import { add, norm, scale, ZERO, type Vec3 } from '../geometry/vector';
 import { arrayNamed, type Installation } from '../navigation/installation';
 import type { Fix } from '../navigation/locator';
+import type { Position } from '../navigation/position';
 import type { Step } from '../pipeline/navigate';
-import { header, UNKNOWN, xyz } from './common';
+import { header, UNKNOWN, xyz, type Pose } from './common';
+import { navSatMessage } from './inputs';
 
 /** How the installation is named and placed in ROS. */
 export interface Layout {
@@ -28,13 +31,22 @@ export interface Layout {
   readonly padNed: Vec3;
   /** Which way a docked vehicle faces, clockwise from north or from a deck's bow. */
   readonly padHeading?: number;
+  readonly origin?: Geodetic;
+  /** The robot's own description has the array's frame, so we do not publish it. */
+  readonly mountOnTf: boolean;
 }
 
 export interface Topic {
   readonly type: string;
+  /** A vehicle steers by it, so it stops while guidance is off. */
+  readonly guides?: boolean;
   /** Undefined if this step has nothing for the topic. `time` is the frame's, on the clock of whoever will read it. */
   build(step: Step, time: number, layout: Layout): object | undefined;
 }
+
+const UNKNOWN_RATE_VARIANCE = 1e3;
+/** Metres a second. A pad that moves faster is no longer where the origin has it. */
+const STILL_PAD = 0.3;
 
 export const nedFrame = ({ mapFrame }: Layout): string => `${mapFrame}_ned`;
 export const arrayFrame = ({ installation }: Layout, frame: IqFrame): string =>
@@ -68,6 +80,62 @@ function bearingTopic(axes: 'ned' | 'array', pick: (step: Step) => [ArrayBearing
   };
 }
 
+/** Six by six: this for position or velocity, and these variances for the angles. */
+function sixBySix(linear: Mat3, angleVariance = UNKNOWN_ANGLE_VARIANCE): number[] {
+  return Array.from({ length: 36 }, (_, n) => {
+    const [row, column] = [Math.floor(n / 6), n % 6];
+    return row < 3 && column < 3 ? linear[row][column] : row === column ? angleVariance : 0;
+  });
+}
+
+const inEnu = (covarianceNed: Mat3): Mat3 => propagate(toMatrix(ENU_FROM_NED), covarianceNed);
+
+function poseInMap(
+  { positionNed, covarianceNed }: Position,
+  { nedFromVehicle }: Fix,
+  { padNed }: Layout,
+): { pose: Pose; covariance: number[] } {
+  const position = xyz(rotate(ENU_FROM_NED, add(padNed, positionNed)));
+  return {
+    pose: { position, orientation: nedFromVehicle ? swapConvention(nedFromVehicle) : IDENTITY },
+    covariance: sixBySix(inEnu(covarianceNed)),
+  };
+}
+
+function dockInBase(
+  { nedFromVehicle, nedFromDeck, positionNed, covarianceNed, turn }: Fix,
+  { padHeading, installation }: Layout,
+): { pose: Pose; covariance: number[] } | undefined {
+  if (!nedFromVehicle) return undefined;
+  const toPad = scale(positionNed, -1);
+  const found = fromRotationVector(installation.arrayOn === 'ground' ? turn : ZERO);
+  const nedFromDock =
+    padHeading === undefined
+      ? fromEuler(0, 0, azimuthOf(toPad))
+      : compose(found, compose(nedFromDeck, fromEuler(0, 0, padHeading)));
+  const baseFromNed = compose(FLU_FROM_FRD, inverse(nedFromVehicle));
+  const orientation = compose(compose(baseFromNed, nedFromDock), inverse(FLU_FROM_FRD));
+  return {
+    pose: { position: xyz(rotate(baseFromNed, toPad)), orientation },
+    covariance: sixBySix(propagate(toMatrix(baseFromNed), covarianceNed)),
+  };
+}
+
+function fixTopic(
+  type: string,
+  build: (fix: Fix, time: number, layout: Layout) => object | undefined,
+  guides = false,
+): Topic {
+  return {
+    type,
+    guides,
+    build(step, time, layout) {
+      const fix = fixOf(step);
+      return fix && build(fix, time, layout);
+    },
+  };
+}
+
 /** What each report gives, by topic: the same on ROS and in a recording. */
 export const TOPICS: Readonly<Record<string, Topic>> = {
   bearing: bearingTopic('ned', (step) => (step.status === 'ok' ? [step, step.losNed, step.covarianceNed] : undefined)),
@@ -88,34 +156,39 @@ export const TOPICS: Readonly<Record<string, Topic>> = {
     build: (step, time, layout) =>
       step.status === 'ok' ? { header: header(time, nedFrame(layout)), vector: xyz(step.losNed) } : undefined,
   },
-  pose: {
-    type: 'geometry_msgs/msg/PoseWithCovarianceStamped',
-    build(step, time, { mapFrame, padNed }) {
-      const fix = fixOf(step);
-      if (!fix) return undefined;
-      const enu = propagate(toMatrix(ENU_FROM_NED), fix.covarianceNed);
-      const covariance = Array.from({ length: 36 }, (_, n) => {
-        const [row, column] = [Math.floor(n / 6), n % 6];
-        return row < 3 && column < 3 ? enu[row][column] : row === column ? UNKNOWN_ANGLE_VARIANCE : 0;
-      });
-      const position = xyz(rotate(ENU_FROM_NED, add(padNed, fix.positionNed)));
-      const orientation = fix.nedFromVehicle ? swapConvention(fix.nedFromVehicle) : IDENTITY;
-      return { header: header(time, mapFrame), pose: { pose: { position, orientation }, covariance } };
+  pose: fixTopic('geometry_msgs/msg/PoseWithCovarianceStamped', (fix, time, layout) => ({
+    header: header(time, layout.mapFrame),
+    pose: poseInMap(fix, fix, layout),
+  })),
+  pad_odometry: fixTopic('nav_msgs/msg/Odometry', (fix, time, layout) => {
+    if (!fix.filter) return undefined;
+    const pose = poseInMap(fix.filter.state, fix, layout);
+    const linear = xyz(rotate(compose(inverse(pose.pose.orientation), ENU_FROM_NED), fix.filter.velocityNed));
+    const twist = {
+      twist: { linear, angular: xyz(ZERO) },
+      covariance: sixBySix(diagonal(fix.filter.velocityVariance), UNKNOWN_RATE_VARIANCE),
+    };
+    return { header: header(time, layout.mapFrame), child_frame_id: layout.baseFrame, pose, twist };
+  }),
+  navsat_fix: fixTopic('sensor_msgs/msg/NavSatFix', (fix, time, { origin, padNed, baseFrame, installation }) =>
+    origin && !installation.onDeck && norm(fix.filter?.padVelocityNed ?? ZERO) < STILL_PAD
+      ? navSatMessage(time, baseFrame, geodeticAt(origin, add(padNed, fix.positionNed)), inEnu(fix.covarianceNed))
+      : undefined,
+  ),
+  detected_dock_pose: fixTopic(
+    'geometry_msgs/msg/PoseStamped',
+    (fix, time, layout) => {
+      const dock = dockInBase(fix, layout);
+      return dock && { header: header(time, layout.baseFrame), pose: dock.pose };
     },
-  },
-  detected_dock_pose: {
-    type: 'geometry_msgs/msg/PoseStamped',
-    build(step, time, { baseFrame, padHeading }) {
-      const fix = fixOf(step);
-      if (!fix?.nedFromVehicle) return undefined;
-      const toPad = scale(fix.positionNed, -1);
-      const nedFromDock =
-        padHeading === undefined
-          ? fromEuler(0, 0, azimuthOf(toPad))
-          : compose(fix.nedFromDeck, fromEuler(0, 0, padHeading));
-      const baseFromNed = compose(FLU_FROM_FRD, inverse(fix.nedFromVehicle));
-      const orientation = compose(compose(baseFromNed, nedFromDock), inverse(FLU_FROM_FRD));
-      return { header: header(time, baseFrame), pose: { position: xyz(rotate(baseFromNed, toPad)), orientation } };
+    true,
+  ),
+  detected_dock_pose_with_covariance: fixTopic(
+    'geometry_msgs/msg/PoseWithCovarianceStamped',
+    (fix, time, layout) => {
+      const pose = dockInBase(fix, layout);
+      return pose && { header: header(time, layout.baseFrame), pose };
     },
-  },
+    true,
+  ),
 };

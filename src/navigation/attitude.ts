@@ -9,7 +9,7 @@ export interface AttitudeSample {
 }
 
 export type AttitudeAt =
-  { readonly nedFromBody: Quaternion; readonly sigma: number } | 'no-attitude' | 'stale-attitude';
+  { readonly nedFromBody: Quaternion; readonly sigma: number } | 'no-attitude' | 'stale-attitude' | 'unusable-attitude';
 
 const MAX_SAMPLES = 1024;
 /** Samples closer than this give a noisy rate. */
@@ -21,6 +21,7 @@ const MAX_EXTRAPOLATION_ERROR = radians(3);
 /** The recent attitude of one carrier. */
 export class AttitudeHistory {
   private samples: AttitudeSample[] = [];
+  private refusedAt = -Infinity;
 
   /** A frame further than `maxAgeS` from any sample has no attitude. */
   constructor(private readonly maxAgeS = 0.25) {}
@@ -33,8 +34,18 @@ export class AttitudeHistory {
     if (this.samples.push(sample) > MAX_SAMPLES) this.samples.splice(0, MAX_SAMPLES / 2);
   }
 
-  /** Interpolated; or extrapolated past the newest sample, since waiting for the next would delay every bearing. */
+  /** A sensor spoke at this time, and gave no attitude. */
+  refuse(time: number): void {
+    this.refusedAt = time;
+  }
+
   at(time: number): AttitudeAt {
+    const found = this.find(time);
+    return typeof found === 'string' && Math.abs(time - this.refusedAt) < 1 ? 'unusable-attitude' : found;
+  }
+
+  /** Interpolated; or extrapolated past the newest sample, since waiting for the next would delay every bearing. */
+  private find(time: number): AttitudeAt {
     const { samples } = this;
     if (samples.length === 0) return 'no-attitude';
     const index = samples.findLastIndex((sample) => sample.time <= time);
@@ -51,9 +62,11 @@ export class AttitudeHistory {
         return 'stale-attitude';
     } else {
       const previous = this.before(index);
+      const spanS = previous < 0 ? age : samples[index].time - samples[previous].time;
       rate = this.rateAt(index);
       // The last change of rate shows how far the turn can be trusted to go on.
-      sigma = norm(subtract(rate, previous < 0 ? ZERO : this.rateAt(previous))) * age;
+      sigma =
+        norm(subtract(rate, previous < 0 ? ZERO : this.rateAt(previous))) * age * Math.max(1, age / (2 * spanS) || 0);
       if (age > this.maxAgeS || sigma > MAX_EXTRAPOLATION_ERROR) return 'stale-attitude';
     }
     return { nedFromBody: compose(samples[index].nedFromBody, fromRotationVector(scale(rate, age))), sigma };

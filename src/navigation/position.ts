@@ -26,6 +26,14 @@ export interface Sighting {
 export interface Height {
   readonly heightM: number;
   readonly sigmaM: number;
+  /** It was measured or fixed. Otherwise it is an altitude, and may be metres off. */
+  readonly ranged: boolean;
+}
+
+/** From an array to a tag. */
+export interface Slant {
+  readonly rangeM: number;
+  readonly sigmaM: number;
 }
 
 /** The vehicle, from the pad. */
@@ -83,4 +91,15 @@ export function solvePosition(
     return { positionNed: position, covarianceNed };
   }
   return 'weak-geometry';
+}
+
+/** The position at a known range along one line of sight. */
+export function positionAlong({ direction, covariance, offset }: Sighting, { rangeM, sigmaM }: Slant): Position {
+  return {
+    positionNed: subtract(scale(direction, rangeM), offset),
+    covarianceNed: addMatrices(
+      scaleMatrix(covariance, rangeM ** 2 + sigmaM ** 2),
+      outer(direction, scale(direction, sigmaM ** 2)),
+    ),
+  };
 }

@@ -8,7 +8,7 @@ export interface Output {
   readonly name: string;
   /** Takes each input, before the chain does. */
   hear?(input: Input): void;
-  take(step: GuidedStep): void;
+  take?(step: GuidedStep): void;
   /** Takes the whole node's health, each second. */
   report?(parts: readonly HealthPart[]): void;
   /** Its own; undefined while there is nothing to say. */

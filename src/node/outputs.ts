@@ -17,6 +17,9 @@ export interface Wiring {
   readonly clock: Clock;
   readonly notify: Notify;
   readonly watched: Watched;
+  readonly guiding: () => boolean;
+  /** Gets the full names of the topics that carry our positions. */
+  readonly positionTopics: string[];
 }
 
 export async function openRecorder(settings: Settings, path: string, clock: Clock): Promise<Recorder> {
@@ -30,12 +33,23 @@ export async function openRecorder(settings: Settings, path: string, clock: Cloc
 /** The outputs that the settings ask for, other than the autopilot. Each one's code is loaded only if it is. */
 export async function* openOutputs(
   settings: Settings,
-  { sourceName, ros, clock, notify, watched }: Wiring,
+  { sourceName, ros, clock, notify, watched, guiding, positionTopics }: Wiring,
 ): AsyncGenerator<Output> {
   const { publish_frames: frames, publish_tf: tf, best_effort: bestEffort, record } = settings;
   const page = settings.view ? parseEndpoint(settings.listen ?? VIEW_PORT) : undefined;
-  if (ros)
-    yield new Publishers(ros, { layout: layoutOf(settings), frames, tf, bestEffort, hardwareId: sourceName }, notify);
+  if (ros) {
+    const options = {
+      layout: layoutOf(settings),
+      settings: replayedSettings(settings),
+      frames,
+      tf,
+      bestEffort,
+      guiding,
+    };
+    const publishers = new Publishers(ros, { ...options, hardwareId: sourceName }, notify);
+    positionTopics.push(...publishers.positionTopics);
+    yield publishers;
+  }
   if (page) yield (await import('../view/server.js')).View.serve(page, arrayOf(settings), watched, notify);
   if (record) yield openRecorder(settings, record, clock);
 }

@@ -1,27 +1,21 @@
-import { createReadStream, statSync } from 'node:fs';
-import { buffer } from 'node:stream/consumers';
-import { replayedSettings } from '../config/derive';
+import { receiverOf, replayedSettings } from '../config/derive';
 import type { Layer } from '../config/layers';
+import type { Settings } from '../config/schema';
 import { fileError } from '../errors';
 import type { Input } from '../navigation/input';
 import { about, type Notify } from '../notice';
 import { matchTag, type ReceiverOptions } from '../receiver/decoder';
 import { decodeFrames } from '../receiver/file';
+import { ByteSource, filesIn, isMcap, STANDARD_INPUT, statOf } from '../recording/files';
 
-const MCAP_MAGIC = Buffer.from('\x89MCAP0\r\n', 'latin1');
-const SETTINGS_WITHIN_BYTES = 1 << 18;
-const STANDARD_INPUT = '-';
+/** A bag's settings come within its first chunk, or not at all. */
+const SETTINGS_WITHIN_BYTES = 8 << 20;
 
-const isMcap = (start: Buffer): boolean => start.subarray(0, MCAP_MAGIC.length).equals(MCAP_MAGIC);
+/** Pipes that have been looked into for their settings, and cannot be opened again. */
+const peeked = new Map<string, ByteSource>();
 
 /** Zero for a pipe, or for what is not there. */
-export function sizeOf(path: string): number {
-  try {
-    return statSync(path).size;
-  } catch {
-    return 0;
-  }
-}
+export const sizeOf = (path: string): number => statOf(path)?.size ?? 0;
 
 /** An input that the tags asked for leave in, under the name that was asked for. A report with no tag is always in. */
 export function selectTag(input: Input, { tags }: ReceiverOptions): Input[] {
@@ -34,35 +28,40 @@ export function selectTag(input: Input, { tags }: ReceiverOptions): Input[] {
 /** The inputs in a recording of any format, a batch at a time, read only as fast as they are taken. */
 export async function* readRecording(
   path: string,
-  options: ReceiverOptions,
+  settings: Settings,
   notify: Notify,
   onBytes?: (count: number) => void,
 ): AsyncGenerator<Input[]> {
-  const stream = path === STANDARD_INPUT ? process.stdin : createReadStream(path);
-  const say = about(path, notify);
+  const [options, say] = [receiverOf(settings), about(path, notify)];
+  const counted = async function* (source: ByteSource): AsyncGenerator<Buffer> {
+    for await (const piece of source) {
+      onBytes?.(piece.length);
+      yield piece;
+    }
+  };
   try {
-    const rest = stream[Symbol.asyncIterator]() as AsyncIterableIterator<Buffer>;
-    const first = await rest.next();
-    const start = first.done ? Buffer.alloc(0) : first.value;
-    const chunks = async function* (): AsyncGenerator<Buffer> {
-      yield start;
-      for await (const chunk of rest) {
-        onBytes?.(chunk.length);
-        yield chunk;
-      }
-    };
-    if (isMcap(start)) {
+    const sources = filesIn(path).map((file) => peeked.get(file) ?? new ByteSource(file));
+    peeked.delete(path);
+    if (sources.length > 1 || isMcap((await sources[0].peek(0)) ?? Buffer.alloc(0))) {
       const { decodeRecording } = await import('../recording/reader.js');
-      for await (const inputs of decodeRecording(chunks(), say))
+      const {
+        base_frame: baseFrame,
+        deck_frame: deckFrame,
+        pad_altitude_m: padAltitudeM,
+        bag_topics: topics,
+      } = settings;
+      for await (const inputs of decodeRecording(
+        sources.map(counted),
+        { baseFrame, deckFrame, padAltitudeM, topics },
+        say,
+      ))
         yield inputs.flatMap((input) => selectTag(overridden(input, options), options));
     } else {
-      for await (const frames of decodeFrames(chunks(), options, say))
+      for await (const frames of decodeFrames(counted(sources[0]), options, say))
         yield frames.flatMap((frame) => selectTag({ kind: 'frame', frame }, options));
     }
   } catch (error) {
     throw fileError('read', path, error);
-  } finally {
-    stream.destroy();
   }
 }
 
@@ -76,19 +75,47 @@ function overridden(input: Input, { pattern, slotUs, phy }: ReceiverOptions): In
   return { kind: 'frame', frame: { ...frame, sampling, phy: phy ?? frame.phy } };
 }
 
+/** Null for a bag that has none, and undefined for anything that is no bag. */
+async function settingsIn(path: string): Promise<Record<string, unknown> | null | undefined> {
+  const found = statOf(path);
+  const piped = path === STANDARD_INPUT || found?.isFIFO();
+  if (!piped && !found?.isFile() && !found?.isDirectory()) return undefined;
+  const source = peeked.get(path) ?? new ByteSource(filesIn(path)[0]);
+  if (piped) peeked.set(path, source);
+  try {
+    if (!isMcap((await source.peek(0)) ?? Buffer.alloc(0))) return undefined;
+    const [{ RecordingDecoder }, { chunkDecompressors }] = await Promise.all([
+      import('../recording/reader.js'),
+      import('../recording/compression.js'),
+    ]);
+    const decoder = new RecordingDecoder({ settingsOnly: true }, undefined, await chunkDecompressors());
+    for (let [n, bytes] = [0, 0]; !decoder.settings && !decoder.failure && bytes < SETTINGS_WITHIN_BYTES; n++) {
+      const piece = await source.peek(n);
+      if (!piece) break;
+      decoder.push(piece);
+      bytes += piece.length;
+    }
+    return decoder.settings ?? null;
+  } finally {
+    if (!piped) await source.close();
+  }
+}
+
 /** The settings that an MCAP recording was made with, to go under the user's own layers. Empty for any other source. */
-export async function recordedLayer(path: string | undefined, above: readonly Layer[]): Promise<Layer> {
-  const start =
-    path && sizeOf(path) > 0
-      ? await buffer(createReadStream(path, { end: SETTINGS_WITHIN_BYTES })).catch(() => undefined)
-      : undefined;
-  if (!start || !isMcap(start)) return { values: {} };
-  const decoder = new (await import('../recording/reader.js')).RecordingDecoder();
-  decoder.push(start);
-  const values = replayedSettings(decoder.settings);
-  // A mount given now replaces the recorded one whole.
+export async function recordedLayer(path: string | undefined, above: readonly Layer[], notify: Notify): Promise<Layer> {
   const given = (key: string): boolean => above.some((layer) => layer.values[key] !== undefined);
+  const recorded = path
+    ? await settingsIn(path).catch((error: unknown) => Promise.reject(fileError('read', path, error)))
+    : undefined;
+  if (recorded === null && !['boresight', 'calibration', 'arrays', 'mount_frame'].some(given))
+    notify(
+      'assumed',
+      `${path ?? ''}: its mount is missing, so the array is taken to lie face up, top edge north; if not, give --boresight and --array-on`,
+    );
+  if (!recorded) return { values: {} };
+  const values = replayedSettings(recorded);
+  // A mount given now replaces the recorded one whole.
   if (['boresight', 'twist_deg', 'latency_s'].some(given)) values.calibration = undefined;
-  if (given('arrays')) values.boresight = values.calibration = undefined;
+  if (given('arrays') || given('mount_frame')) values.boresight = values.calibration = undefined;
   return { from: path, values };
 }

@@ -6,23 +6,31 @@ import { retimed, timeOf, type Input } from '../navigation/input';
 /** A step in a recording's time, back or on, that is a break in it and not a pause. */
 const MAX_STEP_S = { back: 1, on: 60 };
 const BREAK_S = 0.1;
+const POLL_S = 0.01;
 
 /** Plays inputs at their own pace, stamped with the present. */
 export function replay(read: () => AsyncIterable<Input[]> | Iterable<Input[]>, clock: Clock): Observable<Input> {
   return new Observable((subscriber) => {
     const stop = new AbortController();
     const play = async (): Promise<void> => {
-      let [shift, latest] = [0, -Infinity];
+      let [shift, latest, before] = [0, -Infinity, clock()];
       for await (const batch of read()) {
         for (const input of batch) {
           const time = timeOf(input);
           if (time < latest - MAX_STEP_S.back || time > latest + MAX_STEP_S.on)
-            [shift, latest] = [steadyClock() + BREAK_S - time, time];
+            [shift, latest] = [clock() + BREAK_S - time, time];
           latest = Math.max(latest, time);
-          const waitS = latest + shift - steadyClock();
-          if (waitS > 0) await sleep(Math.ceil(1000 * waitS), undefined, { signal: stop.signal });
+          for (;;) {
+            // A simulated clock can pause, and jump: back, or to its first reading.
+            const now = clock();
+            if (now < before || (clock !== steadyClock && now > before + MAX_STEP_S.back)) shift += now - before;
+            before = now;
+            const waitS = Math.min(latest + shift - now, clock === steadyClock ? Infinity : POLL_S);
+            if (waitS <= 0) break;
+            await sleep(Math.ceil(1000 * waitS), undefined, { signal: stop.signal });
+          }
           if (subscriber.closed) return;
-          subscriber.next(retimed(input, time + shift + (clock === steadyClock ? 0 : clock() - steadyClock())));
+          subscriber.next(retimed(input, time + shift));
         }
       }
       subscriber.complete();

@@ -1,12 +1,12 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import {
+  EMPTY,
   ignoreElements,
   merge,
   NEVER,
   ReplaySubject,
   takeUntil,
   tap,
-  timer,
   type Observable,
   type Subject,
 } from 'rxjs';
@@ -14,15 +14,20 @@ import type { WrapRule } from '../array/schedule';
 import { steadyClock } from '../clock';
 import { pipelineOf } from '../config/derive';
 import { describe, SHAPE, type Key, type Settings } from '../config/schema';
+import { messageOf } from '../errors';
+import { HeadingWatch } from '../health/heading';
 import { Health } from '../health/health';
 import type { HealthPart } from '../health/part';
 import type { Keeper } from '../link/link';
 import type { Input } from '../navigation/input';
-import type { Notify } from '../notice';
+import { NOTICES, type Notify } from '../notice';
 import { navigate, type GuidedStep } from '../pipeline/navigate';
 import { preferOrigins } from '../pipeline/prefer-origins';
+import { GuidanceSwitch } from '../ros/guidance-switch';
 import { RosNode } from '../ros/node';
-import { seconds } from '../ticks';
+import { Subscriptions } from '../ros/subscriptions';
+import { after, seconds } from '../ticks';
+import { mountFromTf } from './mount-from-tf';
 import { Outputs, type Output } from './output';
 import { openOutputs } from './outputs';
 import { settingsOf, type Request } from './settings';
@@ -31,7 +36,8 @@ import { surroundings } from './surroundings';
 
 /** Time for a board to be left idle and a recording to be ended. A disk that has stalled is not waited for longer. */
 const CLOSING_MS = 600;
-const MAX_TIMER_MS = 2 ** 31 - 1;
+/** For a log to leave before the node does. */
+const LAST_WORDS_MS = 100;
 
 /** What the program that runs the node brings to it. */
 export interface Host {
@@ -51,10 +57,19 @@ export interface Running {
 
 /** Resolves once everything is open. Inputs begin to flow on the next turn of the event loop. */
 export async function runNode(request: Request, host: Host): Promise<Running> {
-  const { notify } = host;
-  const early = request.rosArgs.length > 0 ? undefined : await settingsOf(request, notify);
-  const joinsRos = !early || early.ros || early.source === 'ros' || early.deck === 'ros';
-  const ros = joinsRos ? await RosNode.join(request.rosArgs, notify) : undefined;
+  const early = request.rosArgs.length > 0 ? undefined : await settingsOf(request, host.notify);
+  const joinsRos =
+    !early || early.ros || early.source === 'ros' || early.deck === 'ros' || early.mount_frame !== undefined;
+  const ros = joinsRos ? await RosNode.join(request.rosArgs, host.notify) : undefined;
+  const notify: Notify = (name, message) => {
+    host.notify(name, message);
+    ros?.log(NOTICES[name], message);
+  };
+  const fail = async (error: unknown): Promise<never> => {
+    ros?.log('fatal', messageOf(error));
+    if (ros) await sleep(LAST_WORDS_MS);
+    throw error;
+  };
   const outputs = new Outputs();
   const closings = new Set<Promise<unknown>>();
   const onClosing = (closed: Promise<void>): void => {
@@ -78,43 +93,69 @@ export async function runNode(request: Request, host: Host): Promise<Running> {
       ros,
     );
     const ended = nextTurn()
-      .then(() => steps.forEach((step) => outputs.each((output) => output.take(step))))
+      .then(() => steps.forEach((step) => outputs.each((output) => output.take?.(step))))
+      .catch(fail)
       .finally(close)
       .then(health);
     return { ended, stop: () => stopped.next() };
   } catch (error) {
-    await close();
-    throw error;
+    return fail(error).finally(close);
   }
 }
 
 /** Opens the sources and the outputs, and puts the chain between them. */
 async function join(
-  settings: Settings,
+  given: Settings,
   host: Host,
   keeper: Keeper,
   outputs: Outputs,
   stopped: Subject<void>,
   ros?: RosNode,
 ): Promise<{ steps: Observable<GuidedStep>; health: () => HealthPart[] }> {
-  const { notify } = host;
+  const { notify } = keeper;
   const clock = ros?.clock ?? steadyClock;
+  const frames = { baseFrame: given.base_frame, deckFrame: given.deck_frame, padAltitudeM: given.pad_altitude_m };
+  const topics = ros && new Subscriptions(ros, frames, notify);
+  if (given.mount_frame) ros?.spin();
+  const { settings, watch } =
+    topics && given.mount_frame
+      ? await mountFromTf(given, given.mount_frame, topics, notify)
+      : { settings: given, watch: EMPTY };
+  const guidance = new GuidanceSwitch(settings.guidance, notify, ros);
+  const [guiding, positionTopics] = [(): boolean => guidance.on, [] as string[]];
   const scripted = settings.source === undefined && !host.frames;
   const standIn = scripted && !ros && !settings.mavlink && settings.scene !== 'approach';
   const vehicle =
     settings.mavlink || standIn
-      ? (await import('./vehicle.js')).joinVehicle(settings, scripted, clock, keeper)
+      ? (await import('./vehicle.js')).joinVehicle(settings, { scripted, guiding }, clock, keeper)
       : undefined;
-  const source = await openSource(settings, clock, keeper, { ros, telemetry: vehicle?.telemetry, own: host.frames });
-  const { inputs, awaited } = await surroundings(settings, keeper, { ros, own: host.attitude });
-  const monitor = new Health({ source: source.name, awaited }, clock);
+  const source = await openSource(settings, clock, keeper, { topics, telemetry: vehicle?.telemetry, own: host.frames });
+  const { inputs, awaited } = await surroundings(settings, keeper, clock, {
+    topics,
+    own: host.attitude,
+    positionTopics: () => positionTopics,
+  });
+  const monitor = new Health({ source: source.name, awaited, tags: Object.keys(settings.tags ?? {}) }, clock);
   const health = (): HealthPart[] => [...monitor.parts(), ...outputs.health()];
 
   // The autopilot first: everything else can wait a millisecond.
   if (vehicle) outputs.add(vehicle.guidance);
   outputs.add(monitor);
+  outputs.add(guidance);
+  const onGround = settings.array_on === 'ground';
+  const tell = (text: string): void => vehicle?.guidance.pilot.tell('warn', text);
+  const configuredDeg = onGround ? (settings.pad_heading_deg ?? 0) : 0;
+  outputs.add(new HeadingWatch({ subject: onGround ? 'pad' : 'mount', configuredDeg, tell }, notify));
   const watched = { health, wrapRule: () => monitor.wrapRule };
-  for await (const output of openOutputs(settings, { sourceName: source.name, ros, clock, notify, watched }))
+  for await (const output of openOutputs(settings, {
+    sourceName: source.name,
+    ros,
+    clock,
+    notify,
+    watched,
+    guiding,
+    positionTopics,
+  }))
     outputs.add(output);
   outputs.add(host.output(settings));
 
@@ -141,10 +182,11 @@ async function join(
     }),
     ignoreElements(),
   );
-  const timeUp = settings.duration_s ? timer(Math.min(MAX_TIMER_MS, 1000 * settings.duration_s)) : NEVER;
+  const timeUp = settings.duration_s ? after(settings.duration_s, clock) : NEVER;
   ros?.spin();
   const steps = merge(
     reports,
+    watch,
     ...(vehicle ? [vehicle.inputs] : []),
     ...inputs,
     source.inputs.pipe(tap({ complete: () => stopped.next() })),

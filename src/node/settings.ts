@@ -23,7 +23,7 @@ export async function settingsOf(
   const layers = [...(config ? [await fileLayer(config)] : []), ...parameters, given, { values: { source } }];
   const named = layers.findLast(({ values }) => values.source)?.values.source;
   return resolveSettings(
-    [await recordedLayer(typeof named === 'string' ? named : undefined, layers), ...layers],
+    [await recordedLayer(typeof named === 'string' ? named : undefined, layers, notify), ...layers],
     notify,
   );
 }

@@ -1,14 +1,15 @@
 import { arrayOf, installationOf, simulatedPatternOf } from '../config/derive';
 import type { Settings } from '../config/schema';
 import { geodeticAt, type Geodetic } from '../geometry/geodetic';
-import { IDENTITY } from '../geometry/rotation';
-import { add } from '../geometry/vector';
+import { add, norm, radians, scale, subtract, type Vec3 } from '../geometry/vector';
 import type { Input } from '../navigation/input';
+import { DriftingOdometry } from '../simulation/odometry';
 import { Random } from '../simulation/random';
 import { SCENES } from '../simulation/scenes';
-import { World, type Truth } from '../simulation/world';
+import { World, type Field, type Truth } from '../simulation/world';
 
 const ATTITUDE_HZ = 50;
+const INSTANT_S = 1e-3;
 const NOWHERE_IN_PARTICULAR: Geodetic = [45, 10, 100];
 /** The ground is this far below the pad, or below the lowest thing on it. */
 const CLEARANCE_M = 0.1;
@@ -29,7 +30,13 @@ export function worldOf(settings: Settings): World {
     ground: { reflection: settings.sim_reflection, levelM },
     seed: settings.sim_seed,
   };
-  return new World(installation, radio, settings.tag?.[0]);
+  const field: Field = {
+    turn: radians(settings.sim_turn_deg),
+    tilt: [radians(settings.sim_pad_tilt_deg[0]), radians(settings.sim_pad_tilt_deg[1])],
+    rocking: radians(settings.sim_pad_rocking_deg),
+    silentBelowM: settings.sim_silent_below_m,
+  };
+  return new World(installation, radio, field, settings.tag?.[0]);
 }
 
 export function truthAt({ scene }: Settings, time: number): Truth {
@@ -44,18 +51,37 @@ export function* sceneInputs(settings: Settings, durationS = SCENES[settings.sce
   const { rate_hz, latency_s, height_std_m, origin = NOWHERE_IN_PARTICULAR, pad_position_m } = settings;
   const world = worldOf(settings);
   const random = new Random(-settings.sim_seed);
+  const padVelocity: Vec3 = [...settings.sim_pad_velocity, 0];
+  // A field that is as configured needs no motion, and the plainer scenes show what is done without.
+  const moves =
+    settings.scene === 'landing' ||
+    norm(padVelocity) > 0 ||
+    settings.sim_turn_deg !== 0 ||
+    settings.sim_baro_error_m !== 0;
+  const odometry = new DriftingOdometry(random);
   for (let [tick, packet] = [0, 0]; tick < durationS * ATTITUDE_HZ; tick++) {
     const time = tick / ATTITUDE_HZ;
     const { vehicleNed, nedFromVehicle } = truthAt(settings, time);
     const inputs: Input[] = [{ kind: 'attitude', origin: 'source', time, nedFromBody: nedFromVehicle }];
-    if (settings.deck) inputs.push({ kind: 'deck-attitude', origin: 'source', time, nedFromBody: IDENTITY });
+    if (settings.deck) inputs.push({ kind: 'deck-attitude', origin: 'source', time, nedFromBody: world.deckAt(time) });
     if (tick % 5 === 0) {
-      inputs.push({ kind: 'height', origin: 'source', time, heightM: -vehicleNed[2] + random.normal(height_std_m) });
+      inputs.push({
+        kind: 'height',
+        origin: 'source',
+        time,
+        heightM: settings.sim_baro_error_m - vehicleNed[2] + random.normal(height_std_m),
+      });
+      const place = add(vehicleNed, scale(padVelocity, time));
+      const velocity = add(
+        padVelocity,
+        scale(subtract(truthAt(settings, time + INSTANT_S).vehicleNed, vehicleNed), 1 / INSTANT_S),
+      );
+      if (moves) inputs.push({ kind: 'motion', origin: 'source', ...odometry.read(time, place, velocity) });
       inputs.push({
         kind: 'gnss',
         origin: 'source',
         time,
-        position: geodeticAt(origin, add(pad_position_m, vehicleNed)),
+        position: geodeticAt(origin, add(pad_position_m, place)),
       });
     }
     for (; packet * ATTITUDE_HZ < (tick + 1) * rate_hz; packet++) {

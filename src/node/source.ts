@@ -1,17 +1,18 @@
 import { statSync } from 'node:fs';
 import { extname } from 'node:path';
-import { identity, map, repeat, type Observable } from 'rxjs';
+import { EMPTY, identity, ignoreElements, map, merge, repeat, type Observable } from 'rxjs';
 import type { Clock } from '../clock';
 import { receiverOf } from '../config/derive';
 import type { Settings } from '../config/schema';
 import { UserError } from '../errors';
+import { add, scale, type Vec3 } from '../geometry/vector';
 import { parseAddress, type Address } from '../link/address';
 import type { Keeper } from '../link/link';
 import { mapEach } from '../map-each';
 import type { Telemetry } from '../mavlink/telemetry';
 import type { Input } from '../navigation/input';
 import { liveFrames } from '../receiver/live';
-import type { RosNode } from '../ros/node';
+import { Subscriptions } from '../ros/subscriptions';
 import { readRecording, selectTag, sizeOf } from './recordings';
 import { replay } from './replay';
 import { framesAt, sceneInputs, worldOf } from './simulated';
@@ -25,7 +26,7 @@ export interface Source {
 export function boardAddress(source: string, wait = false): Address | undefined {
   const address = parseAddress(source);
   if (address?.kind === 'tcp') return address;
-  if (/^(tcp|udpin|udpout):/.test(source))
+  if (/^(tcp|udpin|udpout|udp):/.test(source))
     throw new UserError(`bad source "${source}": a remote array is tcp:HOST:PORT`);
   if (address?.kind !== 'serial' || sizeOf(source) > 0) return undefined;
   try {
@@ -39,7 +40,7 @@ export async function openSource(
   settings: Settings,
   clock: Clock,
   keeper: Keeper,
-  peers: { ros?: RosNode; telemetry?: Telemetry; own?: Observable<Input> },
+  peers: { topics?: Subscriptions; telemetry?: Telemetry; own?: Observable<Input> },
 ): Promise<Source> {
   const { source, ros, mavlink, view, record } = settings;
   const receiver = receiverOf(settings);
@@ -56,18 +57,26 @@ export async function openSource(
       inputs: replay(() => sceneInputs(settings, endless ? Infinity : undefined), clock),
     };
   }
-  const { telemetry } = peers;
-  if (source === 'ros' && peers.ros) {
-    const { from, inputs } = (await import('../ros/subscriptions.js')).frameInput(peers.ros);
+  if (source === 'ros' && peers.topics) {
+    const { from, inputs } = peers.topics.frames();
     return { name: from, inputs: inputs.pipe(mapEach((input) => selectTag(input, receiver))) };
   }
-  if (source === 'sitl' && telemetry) {
-    const { sitlTruth } = await import('../mavlink/sitl.js');
+  if (source === 'sitl' && peers.telemetry) {
+    const [{ sitlTruth }, { telemetryOf }] = await Promise.all([import('../mavlink/sitl.js'), import('./vehicle.js')]);
+    const own =
+      settings.sim_mavlink === undefined ? undefined : telemetryOf(settings, settings.sim_mavlink, clock, keeper);
+    const telemetry = own ?? peers.telemetry;
     const world = worldOf(settings);
-    const truths = sitlTruth(telemetry, settings.rate_hz, settings.pad_position_m, settings.origin);
+    let start: number | undefined;
+    const padNed = (): Vec3 =>
+      add(settings.pad_position_m, scale([...settings.sim_pad_velocity, 0], clock() - (start ??= clock())));
+    const truths = sitlTruth(telemetry, settings.rate_hz, padNed, settings.origin);
     return {
-      name: "the simulator's SIM_STATE",
-      inputs: truths.pipe(mapEach((truth) => framesAt(world, clock() - telemetry.delayS, truth))),
+      name: "the simulator's truth",
+      inputs: merge(
+        own?.inputs.pipe(ignoreElements()) ?? EMPTY,
+        truths.pipe(mapEach((truth) => framesAt(world, clock() - telemetry.delayS, truth))),
+      ),
     };
   }
 
@@ -80,6 +89,6 @@ export async function openSource(
     };
   }
   const again = sizeOf(source) > 0 && (settings.loop ?? (view && !ros && !mavlink && !record));
-  const once = replay(() => readRecording(source, receiver, keeper.notify), clock);
+  const once = replay(() => readRecording(source, settings, keeper.notify), clock);
   return { name: source, inputs: once.pipe(map(named), again ? repeat({ delay: 100 }) : identity) };
 }

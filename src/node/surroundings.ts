@@ -1,24 +1,28 @@
 import type { Observable } from 'rxjs';
-import { steadyClock } from '../clock';
+import type { Clock } from '../clock';
 import type { Settings } from '../config/schema';
 import type { HealthOptions } from '../health/health';
 import type { Keeper } from '../link/link';
 import type { Input } from '../navigation/input';
-import type { RosNode } from '../ros/node';
-import { attitudeInput, heightInput } from '../ros/subscriptions';
+import { Subscriptions } from '../ros/subscriptions';
 
-/** Attitude and height from outside the source, and what to say while they are missing. */
+/** Attitude, height and motion from outside the source, and what to say while they are missing. */
 export async function surroundings(
   settings: Settings,
   keeper: Keeper,
-  { ros, own }: { ros?: RosNode; own?: Observable<Input> },
+  clock: Clock,
+  {
+    topics,
+    own,
+    positionTopics,
+  }: { topics?: Subscriptions; own?: Observable<Input>; positionTopics: () => readonly string[] },
 ): Promise<{ inputs: Observable<Input>[]; awaited: HealthOptions['awaited'] }> {
   const { mavlink, deck, array_on, attitude_type } = settings;
-  const attitude = ros && attitudeInput(ros, 'attitude', attitude_type);
-  const deckTopic = ros && deck === 'ros' ? attitudeInput(ros, 'deck-attitude', attitude_type) : undefined;
+  const attitude = topics?.attitude('attitude', attitude_type);
+  const deckTopic = deck === 'ros' ? topics?.attitude('deck-attitude', attitude_type) : undefined;
   const deckLink =
     deck && !deckTopic && deck !== 'recorded'
-      ? (await import('./vehicle.js')).deckAttitude(settings, deck, ros?.clock ?? steadyClock, keeper)
+      ? (await import('./vehicle.js')).deckAttitude(settings, deck, clock, keeper)
       : undefined;
   const from = [own && "the caller's attitude", attitude?.from, mavlink && `ATTITUDE on ${mavlink}`]
     .filter(Boolean)
@@ -30,7 +34,10 @@ export async function surroundings(
       attitude?.inputs,
       deckTopic?.inputs,
       deckLink,
-      ros && heightInput(ros, settings.height_type, settings.pad_altitude_m),
+      topics?.height(settings.height_type),
+      topics?.range(),
+      // With aiding, any odometry of the vehicle's rests on our positions.
+      settings.pad_filter && !settings.position_aiding ? topics?.motion(positionTopics) : undefined,
     ].filter((input) => input !== undefined),
     awaited: [
       ...(from || needed

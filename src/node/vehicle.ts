@@ -1,16 +1,13 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { merge, type Observable } from 'rxjs';
 import { steadyClock, type Clock } from '../clock';
 import type { Settings } from '../config/schema';
 import { UserError } from '../errors';
-import type { Finding } from '../health/finding';
 import { parseAddress } from '../link/address';
 import type { Keeper } from '../link/link';
 import { mapEach } from '../map-each';
+import { checkVehicle } from '../mavlink/check-vehicle';
 import { Connection, openMavlink } from '../mavlink/connection';
 import { Guidance } from '../mavlink/guidance';
-import { checkParameters, parametersToRead } from '../mavlink/parameter-check';
-import { readParameters } from '../mavlink/parameters';
 import { readKey } from '../mavlink/signing';
 import { standInCopter } from '../mavlink/stand-in';
 import { Telemetry } from '../mavlink/telemetry';
@@ -19,22 +16,26 @@ import type { Notify } from '../notice';
 
 // The MAVLink side of the wiring. Loaded only when it is used: node-mavlink is slow to import.
 
-const HEARTBEAT_WAIT_S = 6;
-
-function telemetryOf(settings: Settings, text: string | undefined, clock: Clock, keeper: Keeper): Telemetry {
+export function telemetryOf(
+  settings: Settings,
+  text: string | undefined,
+  clock: Clock,
+  keeper: Keeper,
+  open = openMavlink,
+): Telemetry {
   const address = text === undefined ? undefined : parseAddress(text);
   if (text !== undefined && !address) throw new UserError(`bad MAVLink address "${text}"`);
   const key = address && settings.mavlink_key_file ? readKey(settings.mavlink_key_file) : undefined;
   const system = address && text === settings.mavlink ? settings.mavlink_system : undefined;
   const connection = new Connection(
     text ?? 'the stand-in',
-    address ? () => openMavlink(address) : standInCopter,
-    { system, key },
+    address ? () => open(address) : standInCopter,
+    { system, key, address },
     keeper,
   );
   return new Telemetry(
     connection,
-    { heightSource: settings.height_source, padAltitudeM: settings.pad_altitude_m },
+    { heightSource: settings.height_source, padAltitudeM: settings.pad_altitude_m, aided: settings.position_aiding },
     clock,
     keeper.notify,
   );
@@ -43,16 +44,23 @@ function telemetryOf(settings: Settings, text: string | undefined, clock: Clock,
 /** With no --mavlink, the simulation's targets go to a stand-in. */
 export function joinVehicle(
   settings: Settings,
-  scripted: boolean,
+  { scripted, guiding }: { scripted: boolean; guiding: () => boolean },
   clock: Clock,
   keeper: Keeper,
+  open?: typeof openMavlink,
 ): { telemetry: Telemetry; guidance: Guidance; inputs: Observable<Input> } {
   const { origin, position_aiding, pad_position_m, landing_target, deck, mavlink } = settings;
-  const telemetry = telemetryOf(settings, mavlink, clock, keeper);
+  const telemetry = telemetryOf(settings, mavlink, clock, keeper, open);
   const aiding = position_aiding && origin ? { origin, padNed: pad_position_m } : undefined;
   const guidance = new Guidance(
     telemetry,
-    { landingTarget: landing_target, aiding, onDeck: deck !== undefined, scripted },
+    {
+      landingTarget: () => landing_target && guiding(),
+      radiusM: settings.target_radius_m,
+      aiding,
+      onDeck: deck !== undefined,
+      scripted,
+    },
     clock,
     keeper.notify,
   );
@@ -65,35 +73,20 @@ export function deckAttitude(settings: Settings, address: string, clock: Clock, 
   );
 }
 
-/** Reads the vehicle's parameters, and changes none. `latencyS` is from the air to this program. */
-export async function checkVehicle(
+/** `latencyS` is from the air to this program. */
+export async function checkAutopilot(
   settings: Settings,
   latencyS: number,
-  lines: string[],
   notify: Notify,
-): Promise<Finding[]> {
-  const telemetry = telemetryOf(settings, settings.mavlink, steadyClock, { notify });
-  const { connection } = telemetry;
-  const failures: unknown[] = [];
-  const listening = telemetry.inputs.subscribe({ error: (error: unknown) => failures.push(error) });
-  try {
-    for (
-      const start = steadyClock();
-      !connection.vehicle && failures.length === 0 && steadyClock() - start < HEARTBEAT_WAIT_S;
-    )
-      await sleep(50);
-    if (failures.length > 0) throw failures[0];
-    if (!connection.vehicle) return [{ level: 'fault', name: 'no vehicle', text: connection.whySilent }];
-    const { kind, system } = connection.vehicle;
-    const aiding = settings.position_aiding;
-    const values = await readParameters(connection, parametersToRead({ kind, aiding, latencyS }));
-    const total = latencyS + telemetry.delayS;
-    lines.push(
-      `${'vehicle'.padEnd(18)}${kind}, system ${system}`,
-      `${'latency'.padEnd(18)}${(1000 * total).toFixed(0)} ms`,
-    );
-    return checkParameters({ kind, aiding, latencyS: total }, values);
-  } finally {
-    listening.unsubscribe();
-  }
+): ReturnType<typeof checkVehicle> {
+  const { rows, findings } = await checkVehicle(telemetryOf(settings, settings.mavlink, steadyClock, { notify }), {
+    aiding: settings.position_aiding,
+    onDeck: settings.deck !== undefined,
+    needsRangefinder: settings.height_source === 'rangefinder',
+    latencyS,
+  });
+  if (settings.target_radius_m !== undefined || !settings.landing_target || rows.length === 0)
+    return { rows, findings };
+  const text = 'is not set, so any landing within earshot is drawn to the pad, even one on a flat battery; 15 is usual';
+  return { rows, findings: [...findings, { level: 'note', name: 'target_radius_m', text }] };
 }

@@ -1,5 +1,4 @@
 import type { IqFrame } from '../array/frame';
-import { receiverOf } from '../config/derive';
 import type { Settings } from '../config/schema';
 import { UserError } from '../errors';
 import type { Notify } from '../notice';
@@ -40,7 +39,7 @@ export async function virtualAir(settings: Settings, notify: Notify): Promise<Ai
 /** One recorded report for each periodic event, in order. The tag is gone when they run out. */
 async function recordedAir(settings: Settings, path: string, intervalS: number, notify: Notify): Promise<Air> {
   const frames: IqFrame[] = [];
-  for await (const inputs of readRecording(path, receiverOf(settings), notify)) {
+  for await (const inputs of readRecording(path, settings, notify)) {
     for (const input of inputs)
       if (input.kind === 'frame' && input.frame.fault !== 'malformed') frames.push(input.frame);
     if (frames.length >= MAX_RECORDED_FRAMES) break;

@@ -1,11 +1,11 @@
 import { defer, type MonoTypeOperatorFunction } from 'rxjs';
-import { pathOf } from '../array/frame';
+import { pathOf, type IqFrame } from '../array/frame';
 import { BoundedMap } from '../bounded-map';
 import { NO_SWITCHING } from '../estimation/faults/switching';
 import type { Outcome } from '../estimation/rejection';
 import { diagonal, trace } from '../geometry/matrix';
 import { rotate } from '../geometry/rotation';
-import { angleBetween, cross, norm, radians, subtract, type Vec3 } from '../geometry/vector';
+import { angleBetween, cross, norm, radians, scale, subtract, type Vec3 } from '../geometry/vector';
 import { mapOk } from './map-ok';
 import type { Bearing } from './rotate-to-ned';
 
@@ -14,12 +14,15 @@ const UNSEEN = { angle: radians(2), sigmas: 8 };
 /** More than an autopilot's position wanders. */
 const WANDER_M = 0.3;
 
+/** Of a pad's estimated velocity. */
+const PAD_DOUBT = 0.3;
 const BORESIGHT: Vec3 = [0, 0, -1];
 
 /** The vehicle in any fixed NED frame, and its height above the pad. */
 export interface Whereabouts {
   readonly positionNed: Vec3;
   readonly heightM: number;
+  readonly padVelocityNed: Vec3;
 }
 
 interface Run {
@@ -27,11 +30,12 @@ interface Run {
   readonly boresightNed: Vec3;
   start?: Whereabouts;
   stuck: boolean;
+  differed?: boolean;
 }
 
 /** A tone that stays perfectly on boresight, while the array turns or the vehicle moves across it, is not a bearing. */
 export function doubtBoresight(
-  whereabouts?: (time: number) => Whereabouts | undefined,
+  whereabouts?: (frame: IqFrame) => Whereabouts | undefined,
 ): MonoTypeOperatorFunction<Outcome<Bearing>> {
   return (bearings) =>
     defer(() => {
@@ -44,19 +48,24 @@ export function doubtBoresight(
           UNSEEN.angle + UNSEEN.sigmas * Math.sqrt(Math.max(0, trace(covarianceArray) - trace(floorArray)));
         const known = runs.get(path);
         // Noise makes one report in a thousand seem to differ.
-        const ended = !bearing.alike && !(known?.stuck && angleBetween(losArray, BORESIGHT) < unseen / 2);
+        const ended =
+          !bearing.alike && !(known?.stuck && !known.differed && angleBetween(losArray, BORESIGHT) < unseen / 2);
+        if (known) known.differed = !bearing.alike;
         if (ended || frame.time < (known?.time ?? -Infinity)) runs.delete(path);
         if (ended) return bearing;
 
         const boresightNed = rotate(bearing.nedFromArray, BORESIGHT);
         const run = runs.obtain(path, () => ({ time: frame.time, boresightNed, stuck: false }));
-        const now = whereabouts?.(frame.time);
+        const now = whereabouts?.(frame);
         run.start ??= now;
         run.stuck ||= angleBetween(boresightNed, run.boresightNed) > unseen;
         if (now && run.start) {
           const rangeM = Math.max(now.heightM, run.start.heightM) / Math.abs(boresightNed[2]);
-          const acrossM = norm(cross(subtract(now.positionNed, run.start.positionNed), boresightNed));
-          run.stuck ||= acrossM > WANDER_M + rangeM * unseen;
+          const padMoved = scale(now.padVelocityNed, frame.time - run.time);
+          const acrossM = norm(
+            cross(subtract(subtract(now.positionNed, run.start.positionNed), padMoved), boresightNed),
+          );
+          run.stuck ||= acrossM > WANDER_M + rangeM * unseen + PAD_DOUBT * norm(padMoved);
         }
         return run.stuck ? { status: 'no-switching', frame, fault: NO_SWITCHING } : bearing;
       });

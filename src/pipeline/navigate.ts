@@ -7,15 +7,16 @@ import type { Clock } from '../clock';
 import type { ArrayBearing } from '../estimation/direction';
 import { estimateAsPaper } from '../estimation/paper';
 import type { Outcome } from '../estimation/rejection';
-import { compose, inverse, rotate, type Quaternion } from '../geometry/rotation';
-import { add, DOWN, radians, scale, unit, type Vec3 } from '../geometry/vector';
-import { AttitudeHistory } from '../navigation/attitude';
-import { HeightHistory } from '../navigation/height';
+import { azimuthOf, elevationOf } from '../geometry/frames';
+import { apply, propagate } from '../geometry/matrix';
+import { compose, fromRotationVector, inverse, rotate, toMatrix, type Quaternion } from '../geometry/rotation';
+import { add, DOWN, norm, radians, scale, unit, ZERO, type Vec3 } from '../geometry/vector';
 import type { Input } from '../navigation/input';
-import { arrayNamed, type Installation, type MountedArray } from '../navigation/installation';
-import { Locator, type Fix, type NoFixReason, type Surroundings } from '../navigation/locator';
+import { arrayNamed, type MountedArray } from '../navigation/installation';
+import { Locator, type Fix, type LocatorOptions, type NoFixReason } from '../navigation/locator';
 import { Pace } from '../navigation/pace';
-import { Travel } from '../navigation/travel';
+import { ALTITUDE_ERROR } from '../navigation/pad-hypothesis';
+import { Surroundings, type SurroundingsOptions } from '../navigation/surroundings';
 import { beamform, type BeamformOptions } from './beamform';
 import { correctChannels } from './correct-channels';
 import { doubtBoresight, type Whereabouts } from './doubt-boresight';
@@ -26,8 +27,7 @@ import { rotateEach, type Bearing, type Unrotated } from './rotate-to-ned';
 import { screenFrames } from './screen-frames';
 import { trackBearings, type TrackedBearing } from './track-bearings';
 
-export interface PipelineSettings {
-  readonly installation: Installation;
+export interface PipelineSettings extends LocatorOptions, SurroundingsOptions {
   readonly array: AntennaArray;
   readonly wrap: WrapRule | 'auto';
   readonly method: 'best' | 'paper';
@@ -37,14 +37,9 @@ export interface PipelineSettings {
   readonly arrayHeightM?: number;
   readonly rangeM?: number;
   readonly errorFloorDeg: number;
-  readonly maxAttitudeAgeS: number;
   readonly maxFrameAgeS: number;
   /** How much earlier than its stamp a report was on the air. */
   readonly latencyS: number;
-  readonly fixedHeightM?: number;
-  readonly heightStdM: number;
-  /** Asked before a tag is taken in place of another. Without it, none ever is. */
-  readonly mayChangeTag?: (from: string, to: string) => boolean;
   readonly onWrapRule?: (rule: WrapRule) => void;
 }
 
@@ -83,50 +78,65 @@ export function navigate(settings: PipelineSettings, clock?: Clock): OperatorFun
     defer(() => {
       const { frames, surroundings } = gather(inputs, settings);
       const tracked = new BoundedMap<string, Ok<Located>>(64);
-      const locator = new Locator(settings.installation, surroundings, settings.mayChangeTag);
+      const locator = new Locator(settings, surroundings);
       const pace = new Pace();
+      let turn = ZERO;
       return frames.pipe(
         tap((frame) => pace.hear(frame)),
         eachArray({ settings, surroundings, clock, last: (frame) => tracked.get(pathOf(frame)) }),
         trackBearings(),
         // Fixes use the raw bearing that the tracker let through: autopilots and fusion filters do their own smoothing.
-        mapOk<TrackedBearing, Located>((bearing) => ({
-          ...bearing,
-          fix: pace.tooSlow(bearing.frame)
+        mapOk<TrackedBearing, Located>((bearing): Step => {
+          const { frame, track } = bearing;
+          const fix = pace.tooSlow(frame)
             ? 'slow-beacon'
-            : bearing.track
-              ? locator.update({ ...bearing, rateNed: bearing.track.rateNed })
-              : 'outlier',
-        })),
-        tap((step) => {
-          if (step.status === 'ok' && step.track) tracked.set(pathOf(step.frame), step);
+            : track
+              ? locator.update({ ...bearing, rateNed: track.rateNed })
+              : 'outlier';
+          if (fix === 'heading-unclear') return { status: fix, frame, inArray: bearing };
+          const step = { ...bearing, fix };
+          if (track) tracked.set(pathOf(frame), step);
+          if (typeof fix === 'object') turn = fix.turn;
+          return norm(turn) > 0 ? turned(step, fromRotationVector(turn)) : step;
         }),
       );
     });
 }
 
-/** Files attitudes and heights away, and passes the frames on. */
+/** The same step, by the heading that the filter has found. */
+function turned(step: Ok<Located>, turn: Quaternion): Step {
+  const matrix = toMatrix(turn);
+  const { track } = step;
+  const losNed = apply(matrix, step.losNed);
+  return {
+    ...step,
+    losNed,
+    covarianceNed: propagate(matrix, step.covarianceNed),
+    floorNed: propagate(matrix, step.floorNed),
+    azimuth: azimuthOf(losNed),
+    elevation: elevationOf(losNed),
+    nedFromArray: compose(turn, step.nedFromArray),
+    track: track && {
+      losNed: apply(matrix, track.losNed),
+      rateNed: apply(matrix, track.rateNed),
+      covarianceNed: propagate(matrix, track.covarianceNed),
+    },
+  };
+}
+
+/** Files all else away, and passes the frames on. */
 function gather(
   inputs: Observable<Input>,
   settings: PipelineSettings,
 ): { frames: Observable<IqFrame>; surroundings: Surroundings } {
-  const { maxAttitudeAgeS, fixedHeightM, heightStdM, latencyS } = settings;
-  const [vehicle, deck] = [new AttitudeHistory(maxAttitudeAgeS), new AttitudeHistory(maxAttitudeAgeS)];
-  const heights = new HeightHistory(heightStdM);
-  const travel = new Travel();
+  const { latencyS } = settings;
+  const surroundings = new Surroundings(settings);
   const frames = inputs.pipe(
-    tap((input) => {
-      if (input.kind === 'attitude') vehicle.add(input);
-      if (input.kind === 'deck-attitude') deck.add(input);
-      if (input.kind === 'height') heights.add(input);
-      if (input.kind === 'gnss') travel.add(input);
-    }),
+    tap((input) => surroundings.add(input)),
     filter((input) => input.kind === 'frame'),
     map(({ frame }) => (latencyS === 0 ? frame : { ...frame, time: frame.time - latencyS })),
   );
-  const heightAt: Surroundings['heightAt'] = (time) =>
-    fixedHeightM === undefined ? heights.at(time) : { heightM: fixedHeightM, sigmaM: heightStdM };
-  return { frames, surroundings: { vehicle, deck, travel, heightAt } };
+  return { frames, surroundings };
 }
 
 function eachArray(context: Context): OperatorFunction<IqFrame, Outcome<Bearing>> {
@@ -170,9 +180,14 @@ function oneArray(
       settings.rangeM ?? (typeof fix === 'object' && frame.time - fix.time < RANGE_LIFE_S ? fix.rangeM : 0);
     return heightM > 0 && rangeM > 0 ? { heightM, rangeM } : undefined;
   };
-  const whereabouts = (time: number): Whereabouts | undefined => {
-    const [positionNed, height] = [surroundings.travel.at(time), surroundings.heightAt(time)];
-    return positionNed && typeof height === 'object' ? { positionNed, heightM: height.heightM } : undefined;
+  let padVelocityNed = ZERO;
+  const whereabouts = (frame: IqFrame): Whereabouts | undefined => {
+    const { time } = frame;
+    const fix = last?.(frame)?.fix;
+    if (typeof fix === 'object' && fix.filter) ({ padVelocityNed } = fix.filter);
+    const [positionNed, height] = [surroundings.placeAt(time), surroundings.heightAt(time)];
+    const heightM = (height?.heightM ?? 0) + (height?.ranged ? 0 : ALTITUDE_ERROR.sigma);
+    return positionNed && height ? { positionNed, heightM: Math.max(0, heightM), padVelocityNed } : undefined;
   };
   const estimate: OperatorFunction<Outcome<Scheduled>, Outcome<ArrayBearing>> = settings.method === 'paper'
     ? mapOk(({ frame, schedule }) => estimateAsPaper(frame, schedule, array, radians(errorFloorDeg)))

@@ -41,7 +41,7 @@ export function rotateEach({ carrierFromArray = IDENTITY, attitude }: RotateToNe
 > {
   const fixed = toMatrix(carrierFromArray);
   return mapOk((bearing): Outcome<Bearing> | Unrotated => {
-    const { frame, losArray, covarianceArray, floorArray, cfoHz, coherence, snrDb, alike } = bearing;
+    const { frame, losArray, covarianceArray, floorArray, cfoHz, coherence, snrDb, alike, nearM } = bearing;
     const carrier = attitude?.at(frame.time);
     if (typeof carrier === 'string') return { status: carrier, frame, inArray: bearing };
     const nedFromArray = carrier ? compose(carrier.nedFromBody, carrierFromArray) : carrierFromArray;
@@ -57,6 +57,7 @@ export function rotateEach({ carrierFromArray = IDENTITY, attitude }: RotateToNe
       covarianceArray,
       floorArray,
       alike,
+      nearM,
       cfoHz,
       coherence,
       snrDb,

@@ -2,13 +2,15 @@ import { defer, type OperatorFunction } from 'rxjs';
 import { pathOf } from '../array/frame';
 import { BoundedMap } from '../bounded-map';
 import type { Outcome } from '../estimation/rejection';
-import { addMatrices, diagonal, propagate, scaleMatrix } from '../geometry/matrix';
+import { addMatrices, diagonal, propagate, scaleMatrix, type Mat3 } from '../geometry/matrix';
 import { toMatrix } from '../geometry/rotation';
 import { Tracker, type Track } from '../navigation/tracker';
 import { mapOk } from './map-ok';
 import type { Bearing } from './rotate-to-ned';
 
 export interface TrackedBearing extends Bearing {
+  /** The error floor's part of `covarianceNed`. */
+  readonly floorNed: Mat3;
   /** Undefined if this bearing is an outlier. */
   readonly track?: Track;
 }
@@ -25,7 +27,11 @@ export function trackBearings(): OperatorFunction<Outcome<Bearing>, Outcome<Trac
           const floor = propagate(toMatrix(bearing.nedFromArray), bearing.floorArray ?? diagonal(0));
           const noise = addMatrices(bearing.covarianceNed, scaleMatrix(floor, -1));
           const track = tracker.update(bearing.frame.time, bearing.losNed, noise);
-          return { ...bearing, track: track && { ...track, covarianceNed: addMatrices(track.covarianceNed, floor) } };
+          return {
+            ...bearing,
+            floorNed: floor,
+            track: track && { ...track, covarianceNed: addMatrices(track.covarianceNed, floor) },
+          };
         }),
       );
     });

@@ -7,6 +7,7 @@ const NEAR_MISSES: [string, string][] = [
   ['0a0d0d0a', 'it is pcapng; convert it with "editcap -F pcap IN OUT"'],
   ['1f8b08', 'it is compressed with gzip; unpack it first'],
   ['504b0304', 'it is a zip archive; unpack it first'],
+  ['53514c69', 'it is an SQLite bag; turn it into MCAP with "ros2 bag convert" or "mcap convert"'],
   ['fffe0000', 'it is UTF-32; save it as UTF-8'],
 ];
 const SIGNATURE_LENGTH = 4;

@@ -1,5 +1,16 @@
-import { McapRecordBuilder, type McapTypes } from '@mcap/core';
+import { McapChunkBuilder, McapRecordBuilder, Opcode, type McapTypes } from '@mcap/core';
 import { stampOf } from '../messages/common';
+/** A crash loses the chunk that is open, and what is on its way to the disk. */
+const CHUNK = { spanNs: 600_000_000n, bytes: 1 << 20 };
+/** About seven hours. The index is held in memory until the end, so a longer file has none. */
+const MAX_INDEXED_CHUNKS = 50_000;
+/** Kept for late joiners, in the numbers of rosbag2's metadata version 8, which it assumes of a file that is not its own. */
+const LATCHED = [
+  '- history: 1\n  depth: 1\n  reliability: 1\n  durability: 1\n  liveliness: 1\n  avoid_ros_namespace_conventions: false\n',
+  ...['deadline', 'lifespan', 'liveliness_lease_duration'].map(
+    (name) => `  ${name}: {sec: 9223372036, nsec: 854775807}\n`,
+  ),
+].join('');
 
 function nanoseconds(time: number): bigint {
   const { sec, nanosec } = stampOf(Math.max(0, time));
@@ -7,14 +18,17 @@ function nanoseconds(time: number): bigint {
 }
 
 /**
- * Lays out an MCAP file of ROS 2 messages with no chunks, so that one cut short reads up to the cut. It hands over
- * each record at once, where the library's own writer would hold them all until the end.
+ * Lays out an MCAP file of ROS 2 messages in short chunks, so that one cut short reads almost up to the cut.
+ * The library's own writer cannot be told when to end a chunk, and has to be waited for.
  */
 export class McapLog {
-  /** In bytes. */
-  length = 0;
+  private written = 0;
   private readonly records = new McapRecordBuilder();
+  private readonly chunk = new McapChunkBuilder({ useMessageIndex: true });
   private readonly topics: { schema: McapTypes.Schema; channel: McapTypes.Channel; count: number }[] = [];
+  private readonly chunkIndexes: McapTypes.ChunkIndex[] = [];
+  private readonly metadataIndex: McapTypes.MetadataIndex;
+  private chunkCount = 0;
   private first?: bigint;
   private last = 0n;
 
@@ -24,56 +38,114 @@ export class McapLog {
   ) {
     this.records.writeMagic();
     this.records.writeHeader({ profile: 'ros2', library: 'bluebearing' });
-    this.records.writeMetadata(metadata);
+    this.metadataIndex = { name: metadata.name, offset: this.offset, length: this.records.writeMetadata(metadata) };
     this.handOver();
   }
 
+  /** In bytes, with about what the index will take. */
+  get length(): number {
+    return this.written + this.chunk.byteLength + this.chunkIndexes.length * (80 + 10 * this.topics.length);
+  }
+
   /** Gives the channel's ID. */
-  addTopic(topic: string, type: string, definition: string): number {
+  addTopic(topic: string, type: string, definition: string, latched: boolean): number {
     const id = this.topics.length;
     const schema = { id: id + 1, name: type, encoding: 'ros2msg', data: Buffer.from(definition) };
-    const metadata = new Map([['offered_qos_profiles', '']]);
+    const metadata = new Map([['offered_qos_profiles', latched ? LATCHED : '']]);
     const channel = { id, topic, schemaId: schema.id, messageEncoding: 'cdr', metadata };
     this.topics.push({ schema, channel, count: 0 });
-    this.records.writeSchema(schema);
-    this.records.writeChannel(channel);
+    this.chunk.addSchema(schema);
+    this.chunk.addChannel(channel);
     return id;
   }
 
-  /** Without an index, readers need log times that never go back. The publish time is the message's own. */
+  /** Log times never go back, whatever the clock does. The publish time is the message's own. */
   addMessage(channelId: number, loggedAt: number, time: number, data: Uint8Array): void {
+    const { chunk } = this;
     const now = nanoseconds(loggedAt);
     const logTime = (this.last = now > this.last ? now : this.last);
     this.first ??= logTime;
-    const sequence = this.topics[channelId].count++;
-    this.records.writeMessage({ channelId, sequence, logTime, publishTime: nanoseconds(time), data });
+    if (logTime - chunk.messageStartTime > CHUNK.spanNs || chunk.byteLength > CHUNK.bytes) this.endChunk();
+    chunk.addMessage({
+      channelId,
+      sequence: this.topics[channelId].count++,
+      logTime,
+      publishTime: nanoseconds(time),
+      data,
+    });
+  }
+
+  endChunk(): void {
+    const { chunk, records } = this;
+    if (chunk.numMessages === 0) return;
+    const { messageStartTime, messageEndTime } = chunk;
+    const size = BigInt(chunk.byteLength);
+    const shared = { messageStartTime, messageEndTime, compression: '', uncompressedSize: size };
+    const chunkStartOffset = this.offset;
+    const chunkLength = records.writeChunk({ ...shared, uncompressedCrc: 0, records: chunk.buffer });
+    const messageIndexOffsets = new Map<number, bigint>();
+    for (const index of chunk.indices) {
+      if (index.records.length === 0) continue;
+      messageIndexOffsets.set(index.channelId, this.offset);
+      records.writeMessageIndex(index);
+    }
+    const messageIndexLength = this.offset - chunkStartOffset - chunkLength;
+    if (++this.chunkCount > MAX_INDEXED_CHUNKS) this.chunkIndexes.length = 0;
+    else
+      this.chunkIndexes.push({
+        ...shared,
+        compressedSize: size,
+        chunkStartOffset,
+        chunkLength,
+        messageIndexOffsets,
+        messageIndexLength,
+      });
+    chunk.reset();
     this.handOver();
   }
 
   end(): void {
     const { records, topics } = this;
+    this.endChunk();
     records.writeDataEnd({ dataSectionCrc: 0 });
-    this.handOver();
-    for (const { schema } of topics) records.writeSchema(schema);
-    for (const { channel } of topics) records.writeChannel(channel);
-    records.writeStatistics({
-      messageCount: topics.reduce((total, { count }) => total + BigInt(count), 0n),
-      schemaCount: topics.length,
-      channelCount: topics.length,
-      attachmentCount: 0,
-      metadataCount: 1,
-      chunkCount: 0,
-      messageStartTime: this.first ?? 0n,
-      messageEndTime: this.last,
-      channelMessageCounts: new Map(topics.map(({ channel, count }) => [channel.id, BigInt(count)])),
-    });
-    records.writeFooter({ summaryStart: BigInt(this.length), summaryOffsetStart: 0n, summaryCrc: 0 });
+    const summaryStart = this.offset;
+    const group = (groupOpcode: Opcode, write: () => unknown): McapTypes.SummaryOffset => {
+      const groupStart = this.offset;
+      write();
+      return { groupOpcode, groupStart, groupLength: this.offset - groupStart };
+    };
+    const groups = [
+      group(Opcode.SCHEMA, () => topics.map(({ schema }) => records.writeSchema(schema))),
+      group(Opcode.CHANNEL, () => topics.map(({ channel }) => records.writeChannel(channel))),
+      group(Opcode.STATISTICS, () =>
+        records.writeStatistics({
+          messageCount: topics.reduce((total, { count }) => total + BigInt(count), 0n),
+          schemaCount: topics.length,
+          channelCount: topics.length,
+          attachmentCount: 0,
+          metadataCount: 1,
+          chunkCount: this.chunkCount,
+          messageStartTime: this.first ?? 0n,
+          messageEndTime: this.last,
+          channelMessageCounts: new Map(topics.map(({ channel, count }) => [channel.id, BigInt(count)])),
+        }),
+      ),
+      group(Opcode.METADATA_INDEX, () => records.writeMetadataIndex(this.metadataIndex)),
+      group(Opcode.CHUNK_INDEX, () => this.chunkIndexes.map((index) => records.writeChunkIndex(index))),
+    ];
+    const summaryOffsetStart = this.offset;
+    for (const each of groups) if (each.groupLength > 0n) records.writeSummaryOffset(each);
+    records.writeFooter({ summaryStart, summaryOffsetStart, summaryCrc: 0 });
     records.writeMagic();
     this.handOver();
   }
 
+  private get offset(): bigint {
+    return BigInt(this.written + this.records.length);
+  }
+
   private handOver(): void {
-    this.length += this.records.length;
+    this.written += this.records.length;
     this.write(this.records.buffer);
     this.records.reset();
   }

@@ -3,19 +3,24 @@ import { steadyClock, type Clock } from '../clock';
 import { fileError } from '../errors';
 import { Drops, type HealthPart } from '../health/part';
 import { header, xyz } from '../messages/common';
-import { frameMessages, imuMessage } from '../messages/inputs';
+import { TYPES } from '../messages/input-reader';
+import { frameMessages, imuMessage, motionMessage, navSatMessage } from '../messages/inputs';
 import { TOPICS, type Layout } from '../messages/outputs';
+import { DIAGNOSTICS, diagnosticsMessage, SETTINGS_TOPIC, settingsMessage } from '../messages/status';
+import { staticTransforms } from '../messages/transforms';
 import { timeOf, type Input } from '../navigation/input';
 import type { GuidedStep } from '../pipeline/navigate';
 import { Disk } from './disk';
 import { RecordingFolder } from './folder';
 import { RecordingFile } from './recording-file';
-import { INPUT_TOPICS } from './schemas';
+import { HEIGHT_SOURCE, INPUT_TOPICS } from './schemas';
 
 /** A new file starts with this many of the last attitudes and heights, which its first reports need. */
-const CARRIED_INPUTS = 24;
+const CARRIED_INPUTS = 32;
 /** A file in a folder is ended this far short of its limit: one more report, and its summary, have yet to fit. */
 const LAST_SHARE = 0.9;
+
+type Recorded = Exclude<Input, { kind: 'refusal' }>;
 
 export interface RecorderOptions {
   /** A new file, or a folder. */
@@ -32,10 +37,11 @@ export interface RecorderOptions {
 export class Recorder {
   readonly name = 'recording';
   private readonly drops = new Drops();
-  private readonly carried: Input[] = [];
+  private readonly carried: Recorded[] = [];
   private readonly frameMessage = frameMessages();
   private file: RecordingFile;
   private begunAt = 0;
+  private ranged = false;
   private closing?: Promise<void>;
 
   private constructor(
@@ -51,11 +57,12 @@ export class Recorder {
     const { disk } = recorder.file;
     await disk.flush();
     if (!disk.failure) return recorder;
-    await disk.close();
+    await recorder.close();
     throw fileError('write', disk.path, disk.failure);
   }
 
   hear(input: Input): void {
+    if (input.kind === 'refusal') return;
     if (this.due) this.moveOn();
     this.writeInput(input);
     if (input.kind !== 'frame' && this.carried.push(input) > CARRIED_INPUTS) this.carried.shift();
@@ -72,6 +79,11 @@ export class Recorder {
         header: header(time, 'mavlink'),
         vector: xyz(step.target),
       });
+  }
+
+  report(parts: readonly HealthPart[]): void {
+    const time = this.clock();
+    this.write(DIAGNOSTICS.topic, DIAGNOSTICS.type, time, diagnosticsMessage(parts, time, 'bluebearing', ''));
   }
 
   health(): HealthPart {
@@ -124,18 +136,27 @@ export class Recorder {
 
   private begin(): RecordingFile {
     const { folder, options } = this;
-    this.begunAt = steadyClock();
+    [this.begunAt, this.ranged] = [steadyClock(), false];
     const settings = JSON.stringify(options.settings);
-    if (!folder) return new RecordingFile(new Disk(options.path), { settings }, this.clock);
-    const disk = new Disk(
-      folder.nextPath(),
-      Promise.resolve(this.closing).then(() => folder.makeRoom()),
-    );
-    return new RecordingFile(disk, { file: basename(disk.path), settings }, this.clock);
+    const disk = folder
+      ? new Disk(
+          folder.nextPath(),
+          Promise.resolve(this.closing).then(() => folder.makeRoom()),
+        )
+      : new Disk(options.path);
+    const file = new RecordingFile(disk, { ...(folder && { file: basename(disk.path) }), settings }, this.clock);
+    const time = this.clock();
+    file.write(`/${SETTINGS_TOPIC}`, TYPES.text, time, settingsMessage(options.settings), true);
+    file.write('/tf_static', TYPES.tf, time, staticTransforms({ ...options.layout, mountOnTf: false }, time), true);
+    return file;
   }
 
-  private writeInput(input: Input): void {
+  private writeInput(input: Recorded): void {
     const { topic, type } = INPUT_TOPICS[input.kind];
+    if (input.kind === 'height' && this.ranged !== (input.ranged ?? false)) {
+      this.ranged = !this.ranged;
+      this.write(HEIGHT_SOURCE.topic, HEIGHT_SOURCE.type, input.time, { data: this.ranged ? 'ranged' : 'altitude' });
+    }
     this.write(
       topic,
       type,
@@ -154,18 +175,10 @@ export class Recorder {
   }
 }
 
-function inputMessage(input: Exclude<Input, { kind: 'frame' }>, layout: Layout): object {
+function inputMessage(input: Exclude<Recorded, { kind: 'frame' }>, layout: Layout): object {
   if (input.kind === 'height') return { data: input.heightM };
-  if (input.kind !== 'gnss')
-    return imuMessage(input.time, input.kind === 'attitude' ? layout.baseFrame : layout.deckFrame, input.nedFromBody);
-  const [latitude, longitude, altitude] = input.position;
-  const unknown = { position_covariance: Array<number>(9).fill(0), position_covariance_type: 0 };
-  return {
-    header: header(input.time, layout.baseFrame),
-    status: { status: 0, service: 0 },
-    latitude,
-    longitude,
-    altitude,
-    ...unknown,
-  };
+  if (input.kind === 'motion') return motionMessage(input, layout.baseFrame);
+  if (input.kind === 'range') return { header: header(input.time, ''), range: input.rangeM };
+  if (input.kind === 'gnss') return navSatMessage(input.time, layout.baseFrame, input.position);
+  return imuMessage(input.time, input.kind === 'attitude' ? layout.baseFrame : layout.deckFrame, input.nedFromBody);
 }

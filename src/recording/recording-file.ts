@@ -1,8 +1,10 @@
 import { MessageWriter } from '@foxglove/rosmsg2-serialization';
 import type { Clock } from '../clock';
+import { RECORDING_VERSION } from '../messages/status';
+import { ticks } from '../ticks';
 import type { Disk } from './disk';
 import { McapLog } from './mcap-log';
-import { definitionsIn, METADATA_NAME, RECORDING_VERSION, schemaText } from './schemas';
+import { definitionsIn, METADATA_NAME, schemaText } from './schemas';
 
 const writers = new Map<string, { text: string; writer: MessageWriter }>();
 
@@ -19,6 +21,7 @@ function writerOf(type: string): { text: string; writer: MessageWriter } {
 /** One MCAP file of ROS 2 messages, whole in itself. */
 export class RecordingFile {
   private readonly mcap: McapLog;
+  private readonly chunking = ticks.subscribe(() => this.mcap.endChunk());
   private readonly channels = new Map<string, number>();
 
   constructor(
@@ -37,14 +40,15 @@ export class RecordingFile {
     return this.mcap.length;
   }
 
-  write(topic: string, type: string, time: number, message: object): void {
+  write(topic: string, type: string, time: number, message: object, latched = false): void {
     const { text, writer } = writerOf(type);
-    const channelId = this.channels.get(topic) ?? this.mcap.addTopic(topic, type, text);
+    const channelId = this.channels.get(topic) ?? this.mcap.addTopic(topic, type, text, latched);
     this.channels.set(topic, channelId);
     this.mcap.addMessage(channelId, this.clock(), time, writer.writeMessage(message));
   }
 
   close(): Promise<void> {
+    this.chunking.unsubscribe();
     this.mcap.end();
     return this.disk.close();
   }

@@ -1,19 +1,23 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { parse } from '@foxglove/rosmsg';
 import { ros2jazzy } from '@foxglove/rosmsg-msgs-common';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { TYPES } from '../messages/input-reader';
 
-/** Of what a recording holds. A change to its topics, messages or settings that old readers would misread raises it. */
-export const RECORDING_VERSION = 1;
 export const METADATA_NAME = 'bluebearing';
 
 export const INPUT_TOPICS = {
-  frame: { topic: '/frames', type: 'bluebearing/msg/IqFrame' },
-  attitude: { topic: '/attitude', type: 'sensor_msgs/msg/Imu' },
-  'deck-attitude': { topic: '/deck_attitude', type: 'sensor_msgs/msg/Imu' },
-  height: { topic: '/height', type: 'std_msgs/msg/Float64' },
-  gnss: { topic: '/gnss', type: 'sensor_msgs/msg/NavSatFix' },
+  frame: { topic: '/frames', type: TYPES.frame },
+  attitude: { topic: '/attitude', type: TYPES.imu },
+  'deck-attitude': { topic: '/deck_attitude', type: TYPES.imu },
+  height: { topic: '/height', type: TYPES.float64 },
+  range: { topic: '/range', type: TYPES.range },
+  motion: { topic: '/odom', type: TYPES.odometry },
+  gnss: { topic: '/gnss', type: TYPES.gnss },
 } as const;
+
+/** Says, whenever that changes, whether the heights that follow are `ranged` or an `altitude`. */
+export const HEIGHT_SOURCE = { topic: '/height_source', type: 'std_msgs/msg/String' };
 
 export type Definitions = ReturnType<typeof parse>;
 

@@ -61,10 +61,13 @@ export async function parameterLayers(
       layers.push(...ours.map(([section, values]) => ({ from: text, values, shared: section.endsWith('*') })));
       continue;
     }
-    const rule = /^(?:([\w/*]+):)?([\w./]+):=(.*)$/s.exec(text);
+    const rule = /^(?:([\w/*]+):)?([^:]+):=(.*)$/s.exec(text);
     if (!rule) throw new UserError(`expected ${flag} NAME:=VALUE, found "${text}"`);
     const value = rule[3].replace(/^(["'])(.*)\1$/s, '$2');
-    if (!rule[1] || covers(rule[1], fullName)) layers.push({ from: 'ROS parameters', values: { [rule[2]]: value } });
+    // A launch file's SetParameter reaches every node this way.
+    const shared = (!rule[1] || rule[1].endsWith('*')) && 'unless misspelt';
+    if (!rule[1] || covers(rule[1], fullName))
+      layers.push({ from: 'ROS parameters', values: { [rule[2]]: value }, shared });
   }
   return layers;
 }

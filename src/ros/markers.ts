@@ -4,10 +4,10 @@ import { header, xyz } from '../messages/common';
 import { arrayFrame, fixOf, type Layout } from '../messages/outputs';
 import type { Step } from '../pipeline/navigate';
 
-const [ARROW, SPHERE] = [0, 2];
+const [ARROW, CUBE, SPHERE] = [0, 1, 2];
 const UNRANGED_ARROW_M = 2;
 
-/** For RViz: an arrow from the array toward the tag, and a ball on the tag when there is a range. They fade in a second. */
+/** For RViz: the board, an arrow from it toward the tag, and a ball on the tag when there is a range. They fade in a second. */
 export function markers(step: Step, time: number, layout: Layout): object | undefined {
   if (step.status !== 'ok') return undefined;
   const frameId = arrayFrame(layout, step.frame);
@@ -25,5 +25,6 @@ export function markers(step: Step, time: number, layout: Layout): object | unde
     points: points.map(xyz),
   });
   const arrow = marker(ARROW, ZERO, [0.03, 0.08, 0.15], [ZERO, tip]);
-  return { markers: rangeM === undefined ? [arrow] : [arrow, marker(SPHERE, tip, [0.2, 0.2, 0.2], [])] };
+  const ball = rangeM === undefined ? [] : [marker(SPHERE, tip, [0.2, 0.2, 0.2], [])];
+  return { markers: [arrow, ...ball, marker(CUBE, ZERO, [0.2, 0.2, 0.01], [])] };
 }

@@ -3,19 +3,23 @@ import { join } from 'node:path';
 import { Subject, type Observable } from 'rxjs';
 import { steadyClock, systemOffset, type Clock } from '../clock';
 import type { Layer } from '../config/layers';
-import { messageOf, UserError } from '../errors';
-import { secondsOf, type Stamp } from '../messages/common';
-import { type Notify } from '../notice';
+import { messageOf, printable, UserError } from '../errors';
+import { secondsOf, stampOf, type Stamp } from '../messages/common';
+import type { Notify } from '../notice';
 import { parameterLayers, splitArguments } from './arguments';
-import { loadRcl, QOS, type Node, type Publisher, type Rcl } from './rcl';
+import { loadRcl, QOS, type Endpoint, type Node, type Publisher, type Rcl } from './rcl';
 
 /** Parameters that rcl and rclnodejs keep for themselves. */
 const RESERVED = /^(use_sim_time|start_type_description_service|qos_overrides)\b/;
+
+const LOG_LEVELS = { ok: 20, info: 20, warn: 30, error: 40, fatal: 50 };
 
 /** Our place in the ROS graph. */
 export class RosNode {
   /** What navigation runs on: simulated time if use_sim_time is set, otherwise the steady clock. */
   readonly clock: Clock;
+  private readonly rosout: Publisher;
+  private spinning = false;
 
   private constructor(
     private readonly rcl: Rcl,
@@ -25,14 +29,13 @@ export class RosNode {
     readonly layers: readonly Layer[],
     private readonly simulatedTime: boolean,
   ) {
-    // rclnodejs would subscribe to /clock reliably, and so never hear `ros2 bag play --clock`.
-    node._timeSource.detachNode();
     let simulated = 0;
     if (simulatedTime) {
       const { messages } = this.subscription<{ clock: Stamp }>('rosgraph_msgs/msg/Clock', '/clock');
       messages.subscribe(({ clock }) => (simulated = secondsOf(clock)));
     }
     this.clock = simulatedTime ? () => simulated : steadyClock;
+    this.rosout = this.publisher('rcl_interfaces/msg/Log', '/rosout', 'kept');
     node.undeclareParameter('use_sim_time');
     this.declare('use_sim_time', simulatedTime, 'take the time from /clock');
   }
@@ -43,7 +46,16 @@ export class RosNode {
     let node: Node;
     try {
       await rcl.init(undefined, ['bluebearing', ...split.forRcl]);
-      node = new rcl.Node('bluebearing');
+      // rclnodejs subscribes to /clock reliably, which Gazebo's bridge and `ros2 bag play` would complain of, and not serve.
+      node = new (class extends rcl.Node {
+        override createSubscription(
+          ...given: Parameters<Node['createSubscription']>
+        ): ReturnType<Node['createSubscription']> {
+          const [type, topic, options] = given;
+          if (typeof options !== 'function') return super.createSubscription(...given);
+          return super.createSubscription(type, topic, { qos: new rcl.QoS(...QOS.bestEffort) }, options);
+        }
+      })('bluebearing');
     } catch (error) {
       throw new UserError(
         `cannot start the ROS node; check what follows --ros-args: ${messageOf(error).split('\n')[0]}`,
@@ -51,7 +63,7 @@ export class RosNode {
     }
     const fullName = `${node.namespace().replace(/\/$/, '')}/${node.name()}`;
     const given = await parameterLayers(split, fullName, notify);
-    const asked = given.findLast(({ values }) => 'use_sim_time' in values)?.values.use_sim_time ?? false;
+    const asked = given.findLast(({ values }) => (values.use_sim_time ?? '') !== '')?.values.use_sim_time ?? false;
     const simulatedTime = /^true$/i.test(JSON.stringify(asked).replaceAll('"', ''));
     if (!simulatedTime && asked !== false && asked !== 'false' && asked !== 'False')
       throw new UserError('use_sim_time must be true or false');
@@ -89,10 +101,10 @@ export class RosNode {
 
   /** Whether the package of this message type is installed and sourced. */
   static knows(type: string): boolean {
-    const name = type.split('/')[0];
+    const [name, kind] = type.split('/');
     return (process.env.AMENT_PREFIX_PATH ?? '')
       .split(':')
-      .some((prefix) => existsSync(join(prefix, 'share', name, 'msg')));
+      .some((prefix) => existsSync(join(prefix, 'share', name, kind)));
   }
 
   publisher(type: string, topic: string, qos: keyof typeof QOS): Publisher {
@@ -100,19 +112,49 @@ export class RosNode {
   }
 
   /** `topic` is the name after remapping. */
-  subscription<T>(type: string, name: string): { topic: string; messages: Observable<T> } {
+  subscription<T>(
+    type: string,
+    name: string,
+    qos: keyof typeof QOS = 'bestEffort',
+  ): { topic: string; messages: Observable<T> } {
     const messages = new Subject<T>();
-    const { topic } = this.node.createSubscription(
-      type,
-      name,
-      { qos: new this.rcl.QoS(...QOS.bestEffort) },
-      (message: T) => messages.next(message),
+    const { topic } = this.node.createSubscription(type, name, { qos: new this.rcl.QoS(...QOS[qos]) }, (message: T) =>
+      messages.next(message),
     );
     return { topic, messages };
   }
 
+  serve(type: string, name: string, answer: (request: never) => object): void {
+    this.node.createService(type, name, answer);
+  }
+
+  /** A node that publishes the one topic and listens to any of the others, all named in full. */
+  relayOf(topic: string, others: readonly string[]): string | undefined {
+    const names = (endpoints: Endpoint[]): string[] =>
+      endpoints.map((each) => `${each.node_namespace.replace(/\/$/, '')}/${each.node_name}`);
+    const listeners = others.flatMap((other) => names(this.node.getSubscriptionsInfoByTopic(other)));
+    return names(this.node.getPublishersInfoByTopic(topic)).find(
+      (name) => name === this.fullName || listeners.includes(name),
+    );
+  }
+
+  /** Straight to /rosout: rcl's own logger would write to the terminal too, and wait for it. */
+  log(level: keyof typeof LOG_LEVELS, msg: string): void {
+    const name = this.fullName.slice(1).replaceAll('/', '.');
+    this.rosout.publish({
+      stamp: stampOf(this.clock() + this.timeOffset),
+      level: LOG_LEVELS[level],
+      name,
+      msg: printable(msg),
+      file: '',
+      function: '',
+      line: 0,
+    });
+  }
+
   spin(): void {
-    this.node.spin();
+    if (!this.spinning) this.node.spin();
+    this.spinning = true;
   }
 
   leave(): void {

@@ -1,18 +1,19 @@
 import type { HealthPart } from '../health/part';
-import { header } from '../messages/common';
+import { Teller } from '../health/teller';
+import { TYPES } from '../messages/input-reader';
 import { frameMessages } from '../messages/inputs';
 import { TOPICS, type Layout, type Topic } from '../messages/outputs';
+import { DIAGNOSTICS, diagnosticsMessage, SETTINGS_TOPIC, settingsMessage } from '../messages/status';
+import { staticTransforms, tagTransform } from '../messages/transforms';
 import type { Input } from '../navigation/input';
 import type { Notify } from '../notice';
 import type { Step } from '../pipeline/navigate';
 import { markers } from './markers';
 import { RosNode } from './node';
 import type { Publisher, QOS } from './rcl';
-import { FRAME_TYPE } from './subscriptions';
-import { staticTransforms, tagTransform } from './transforms';
 
-const TF_TYPE = 'tf2_msgs/msg/TFMessage';
-const LEVELS = { ok: 0, warn: 1, error: 2 };
+/** What a fusion filter might take from us. */
+const POSITIONS = ['pose', 'pad_odometry', 'navsat_fix'];
 
 export interface PublishOptions {
   readonly layout: Layout;
@@ -20,6 +21,9 @@ export interface PublishOptions {
   readonly tf: boolean;
   readonly bestEffort: boolean;
   readonly hardwareId: string;
+  /** What a replay needs to give the same bearings. */
+  readonly settings: object;
+  readonly guiding: () => boolean;
 }
 
 /** Everything that the node publishes. A message is built only if someone is listening. */
@@ -27,6 +31,9 @@ export class Publishers {
   private readonly frameMessage = frameMessages();
   readonly name = 'ros';
   private readonly outputs: { publisher: Publisher; output: Topic }[];
+  private readonly teller = new Teller((level, text) => this.ros.log(level, text));
+  /** Their full names. */
+  readonly positionTopics: string[] = [];
   private readonly frames?: Publisher;
   private readonly diagnostics?: Publisher;
 
@@ -55,15 +62,17 @@ export class Publishers {
       ['markers', { type: 'visualization_msgs/msg/MarkerArray', build: markers }],
     ];
     if (options.tf) {
-      outputs.push(['/tf', { type: TF_TYPE, build: tagTransform }, 'tf']);
-      open(TF_TYPE, '/tf_static', 'latched')?.publish(staticTransforms(options.layout, ros.clock() + ros.timeOffset));
+      outputs.push(['/tf', { type: TYPES.tf, build: tagTransform }, 'tf']);
+      open(TYPES.tf, '/tf_static', 'latched')?.publish(staticTransforms(options.layout, ros.clock() + ros.timeOffset));
     }
     this.outputs = outputs.flatMap(([topic, output, qos]) => {
       const publisher = open(output.type, topic, qos);
+      if (publisher && POSITIONS.includes(topic)) this.positionTopics.push(publisher.topic);
       return publisher ? [{ publisher, output }] : [];
     });
-    this.frames = options.frames ? open(FRAME_TYPE, 'frames') : undefined;
-    this.diagnostics = open('diagnostic_msgs/msg/DiagnosticArray', '/diagnostics', 'reliable');
+    this.frames = options.frames ? open(TYPES.frame, 'frames') : undefined;
+    if (options.frames) open(TYPES.text, SETTINGS_TOPIC, 'latched')?.publish(settingsMessage(options.settings));
+    this.diagnostics = open(DIAGNOSTICS.type, DIAGNOSTICS.topic, 'reliable');
   }
 
   hear(input: Input): void {
@@ -74,24 +83,17 @@ export class Publishers {
   take(step: Step): void {
     const time = step.frame.time + this.ros.timeOffset;
     for (const { publisher, output } of this.outputs) {
+      if (output.guides && !this.options.guiding()) continue;
       const message = publisher.subscriptionCount > 0 && output.build(step, time, this.options.layout);
       if (message) publisher.publish(message);
     }
   }
 
-  /** As REP 107 asks. */
   report(parts: readonly HealthPart[]): void {
     const { ros, options } = this;
-    const status = parts.map(({ name, level, state, message, values }) => ({
-      level: LEVELS[level],
-      name: `${ros.fullName.slice(1)}: ${name}`,
-      message,
-      hardware_id: options.hardwareId,
-      values: Object.entries<string | number>({ state, ...values }).map(([key, value]) => ({
-        key,
-        value: String(value),
-      })),
-    }));
-    this.diagnostics?.publish({ header: header(ros.clock() + ros.timeOffset, ''), status });
+    this.diagnostics?.publish(
+      diagnosticsMessage(parts, ros.clock() + ros.timeOffset, ros.fullName.slice(1), options.hardwareId),
+    );
+    this.teller.report(parts);
   }
 }

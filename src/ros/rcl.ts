@@ -4,13 +4,17 @@ import { messageOf, UserError } from '../errors';
 // As much of rclnodejs as we use. Its own types exist only once it has generated messages, which needs ROS.
 
 export interface Publisher {
+  readonly topic: string;
   readonly subscriptionCount: number;
   publish(message: object): void;
 }
 
+export interface Endpoint {
+  readonly node_name: string;
+  readonly node_namespace: string;
+}
+
 export interface Node {
-  /** Private there, which is one reason why its version is pinned. */
-  readonly _timeSource: { detachNode(): void };
   name(): string;
   namespace(): string;
   createPublisher(type: string, topic: string, options: { qos: object }): Publisher;
@@ -20,6 +24,9 @@ export interface Node {
     options: { qos: object },
     callback: (message: never) => void,
   ): { readonly topic: string };
+  createService(type: string, name: string, answer: (request: never) => object): void;
+  getPublishersInfoByTopic(topic: string): Endpoint[];
+  getSubscriptionsInfoByTopic(topic: string): Endpoint[];
   declareParameter(parameter: object, descriptor: object): void;
   undeclareParameter(name: string): void;
   spin(): void;
@@ -44,6 +51,8 @@ export const QOS = {
   /** As a subscription, it connects to any publisher. */
   bestEffort: [KEEP_LAST, 50, BEST_EFFORT, VOLATILE],
   tf: [KEEP_LAST, 100, RELIABLE, VOLATILE],
+  /** Every broadcaster's last message, and recent logs. */
+  kept: [KEEP_LAST, 100, RELIABLE, TRANSIENT_LOCAL],
   latched: [KEEP_LAST, 1, RELIABLE, TRANSIENT_LOCAL],
 } satisfies Record<string, [number, number, number, number]>;
 

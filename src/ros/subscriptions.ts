@@ -1,19 +1,25 @@
-import { map, type Observable } from 'rxjs';
+import { Observable } from 'rxjs';
+import { steadyClock } from '../clock';
 import { UserError } from '../errors';
 import { mapEach } from '../map-each';
-import { secondsOf, type Header, type Pose } from '../messages/common';
-import { attitudeFrom, attitudeFromImu, frameFrom, type FrameMessage, type ImuMessage } from '../messages/inputs';
+import { secondsOf, type Header } from '../messages/common';
+import {
+  InputReader,
+  isAboveHome,
+  TYPES,
+  type AttitudeMessage,
+  type HeightMessage,
+  type ReaderOptions,
+} from '../messages/input-reader';
+import { frameFrom, type FrameMessage, type OdometryMessage, type RangeMessage } from '../messages/inputs';
+import type { TfMessage, Transform } from '../messages/tf-tree';
 import type { Input } from '../navigation/input';
+import type { Notify } from '../notice';
+import { ticks } from '../ticks';
 import { RosNode } from './node';
 
-const TYPES = {
-  imu: 'sensor_msgs/msg/Imu',
-  pose: 'geometry_msgs/msg/PoseStamped',
-  odometry: 'nav_msgs/msg/Odometry',
-  float64: 'std_msgs/msg/Float64',
-  range: 'sensor_msgs/msg/Range',
-};
-export const FRAME_TYPE = 'bluebearing/msg/IqFrame';
+/** Seconds that a transform is looked for: on /tf_static alone, and then on /tf too, which may be busy. */
+const TF_WAIT_S = { static: 0.5, any: 2.5 };
 
 export interface RosInput {
   /** The topic after remapping, and its type. */
@@ -21,58 +27,99 @@ export interface RosInput {
   readonly inputs: Observable<Input>;
 }
 
-interface Posed {
-  readonly header: Header;
-  readonly pose: Pose | { readonly pose: Pose };
-}
+/** Everything that the node takes from ROS. */
+export class Subscriptions {
+  private readonly reader: InputReader;
+  private moving = false;
 
-type HeightMessage =
-  | Posed
-  | { readonly data: number }
-  | { readonly header: Header; readonly range: number; readonly min_range: number; readonly max_range: number };
+  constructor(
+    private readonly ros: RosNode,
+    options: Pick<ReaderOptions, 'baseFrame' | 'deckFrame' | 'padAltitudeM'>,
+    private readonly notify: Notify,
+  ) {
+    const onWaiting = (waitedS: number): void => void (waitedS > TF_WAIT_S.static && this.followMovingFrames());
+    this.reader = new InputReader({ ...options, origin: 'ros', patienceS: TF_WAIT_S.any, onWaiting }, notify);
+    if (RosNode.knows(TYPES.tf))
+      ros
+        .subscription<TfMessage>(TYPES.tf, '/tf_static', 'kept')
+        .messages.subscribe((message) => this.reader.tf.add(message));
+  }
 
-const poseIn = ({ pose }: Posed): Pose => ('pose' in pose ? pose.pose : pose);
+  attitude(kind: 'attitude' | 'deck-attitude', type: 'imu' | 'pose' | 'odometry'): RosInput {
+    return this.input<AttitudeMessage>(TYPES[type], kind.replace('-', '_'), (message, time) =>
+      this.reader.attitude(kind, message, time),
+    );
+  }
 
-/** A message with no stamp, or a zero one, is taken to be of the present. */
-function timeOf(ros: RosNode, message: object): number {
-  const stamp = 'header' in message ? secondsOf((message.header as Header).stamp) : 0;
-  return stamp === 0 ? ros.clock() : stamp - ros.timeOffset;
-}
+  height(type: 'float64' | 'altitude' | 'range' | 'pose' | 'odometry'): Observable<Input> {
+    return this.input<HeightMessage>(TYPES[type], 'height', (message, time, topic) =>
+      this.reader.height(message, time, type === 'altitude' || isAboveHome(topic)),
+    ).inputs;
+  }
 
-export function attitudeInput(
-  ros: RosNode,
-  kind: 'attitude' | 'deck-attitude',
-  type: 'imu' | 'pose' | 'odometry',
-): RosInput {
-  const { topic, messages } = ros.subscription<ImuMessage | Posed>(TYPES[type], kind.replace('-', '_'));
-  const read = (message: ImuMessage | Posed): Input[] => {
-    const nedFromBody = 'pose' in message ? attitudeFrom(poseIn(message).orientation) : attitudeFromImu(message);
-    return nedFromBody ? [{ kind, origin: 'ros', time: timeOf(ros, message), nedFromBody }] : [];
-  };
-  return { from: `${topic} (${TYPES[type]})`, inputs: messages.pipe(mapEach(read)) };
-}
+  range(): Observable<Input> {
+    return this.input<RangeMessage>(TYPES.range, 'range', (message, time) => this.reader.range(message, time)).inputs;
+  }
 
-/** `padAltitudeM` is the pad's z, for a pose; a Float64 or a Range is already above the pad. */
-export function heightInput(
-  ros: RosNode,
-  type: 'float64' | 'range' | 'pose' | 'odometry',
-  padAltitudeM: number,
-): Observable<Input> {
-  const read = (message: HeightMessage): Input[] => {
-    if ('range' in message && !(message.range >= message.min_range && message.range <= message.max_range)) return [];
-    const heightM =
-      'data' in message ? message.data : 'range' in message ? message.range : poseIn(message).position.z - padAltitudeM;
-    return Number.isFinite(heightM) ? [{ kind: 'height', origin: 'ros', time: timeOf(ros, message), heightM }] : [];
-  };
-  return ros.subscription<HeightMessage>(TYPES[type], 'height').messages.pipe(mapEach(read));
-}
+  /** None from a node that listens to our positions: to learn from it would be to learn from ourselves. */
+  motion(positionTopics: () => readonly string[]): Observable<Input> {
+    let [checkedAt, echo] = [-Infinity, undefined as string | undefined];
+    return this.input<OdometryMessage>(TYPES.odometry, 'odom', (message, time, topic) => {
+      if (steadyClock() - checkedAt > 1) {
+        const relay = this.ros.relayOf(topic, positionTopics());
+        if (relay && !echo)
+          this.notify(
+            'own-output',
+            `${topic} is not used, since ${relay} makes it and listens to our positions; remap odom to the wheels' or the IMU's own`,
+          );
+        [checkedAt, echo] = [steadyClock(), relay];
+      }
+      return echo ? [] : this.reader.motion(message, time);
+    }).inputs;
+  }
 
-export function frameInput(ros: RosNode): RosInput {
-  if (!RosNode.knows(FRAME_TYPE))
-    throw new UserError(`${FRAME_TYPE} is not installed; build with colcon and source the workspace (docs/ros.md)`);
-  const { topic, messages } = ros.subscription<FrameMessage>(FRAME_TYPE, 'frames');
-  return {
-    from: topic,
-    inputs: messages.pipe(map((message) => ({ kind: 'frame', frame: frameFrom(message, timeOf(ros, message)) }))),
-  };
+  frames(): RosInput {
+    if (!RosNode.knows(TYPES.frame))
+      throw new UserError(`${TYPES.frame} is not installed; build with colcon and source the workspace (docs/ros.md)`);
+    return this.input<FrameMessage>(TYPES.frame, 'frames', (message, time) => [
+      { kind: 'frame', frame: frameFrom(message, time) },
+    ]);
+  }
+
+  /** Twice a second, once there is one. */
+  transform(parent: string, child: string): Observable<Transform> {
+    return ticks.pipe(
+      mapEach(() => {
+        const found = this.reader.tf.lookup(parent, child, this.ros.clock());
+        if (!found) this.followMovingFrames();
+        return typeof found === 'object' ? [found] : [];
+      }),
+    );
+  }
+
+  private followMovingFrames(): void {
+    if (this.moving || !RosNode.knows(TYPES.tf)) return;
+    this.moving = true;
+    this.ros
+      .subscription<TfMessage>(TYPES.tf, '/tf')
+      .messages.subscribe((message) => this.reader.tf.add(message, (header) => this.timeOf({ header })));
+  }
+
+  private input<T extends object>(
+    type: string,
+    name: string,
+    read: (message: T, time: number, topic: string) => Input[],
+  ): RosInput {
+    const { topic, messages } = this.ros.subscription<T>(type, name);
+    return {
+      from: `${topic} (${type})`,
+      inputs: messages.pipe(mapEach((message) => read(message, this.timeOf(message), topic))),
+    };
+  }
+
+  /** A message with no stamp, or a zero one, is taken to be of the present. */
+  private timeOf(message: object): number {
+    const stamp = 'header' in message ? secondsOf((message.header as Header).stamp) : 0;
+    return stamp === 0 ? this.ros.clock() : stamp - this.ros.timeOffset;
+  }
 }

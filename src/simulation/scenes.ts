@@ -1,5 +1,6 @@
 import { fromEuler } from '../geometry/rotation';
 import { radians } from '../geometry/vector';
+import { clamp } from '../statistics';
 import type { Truth } from './world';
 
 export interface Scene {
@@ -22,6 +23,25 @@ export const SCENES = {
       return {
         vehicleNed: [offM * Math.cos(bearing), offM * Math.sin(bearing), -(0.7 + 19.3 * (1 - progress))],
         nedFromVehicle: fromEuler(sway(6, 3, progress), sway(4, 2, progress), radians(120 + 40 * progress)),
+      };
+    },
+  },
+  /** A copter flies in from 12 m away to where GNSS has the pad, moves across to it, and comes down from 10 m, swaying. */
+  landing: {
+    durationS: 28,
+    truthAt(progress) {
+      const time = 28 * progress;
+      const left = (fromS: number, toS: number): number =>
+        (1 + Math.cos(Math.PI * clamp((time - fromS) / (toS - fromS), 0, 1))) / 2;
+      const heightM = 0.3 + 9.7 * (1 - clamp((time - 8) / 20, 0, 1));
+      const swayM = 0.06 + 0.02 * heightM;
+      return {
+        vehicleNed: [
+          8 * left(-1, 5) + 1.2 * left(5, 9) + swayM * Math.sin(1.3 * time),
+          6 * left(-1, 5) - 1.6 * left(5, 9) + swayM * Math.sin(0.9 * time + 1),
+          -heightM,
+        ],
+        nedFromVehicle: fromEuler(sway(5, 6, progress), sway(4, 4, progress), radians(200 + 30 * progress)),
       };
     },
   },

@@ -9,6 +9,8 @@ export interface VirtualTag {
   readonly address: string;
   readonly phy: Phy;
   readonly intervalS: number;
+  /** Of its events. By default, tags keep clear of each other. */
+  readonly phaseS?: number;
   inRange(time: number): boolean;
   /** Whether it can be sampled that way. A recording has only the one. */
   accepts?(sampling: SwitchedSampling): boolean;
@@ -19,6 +21,8 @@ export interface VirtualTag {
 export interface Firmware {
   readonly maxSyncs: number;
   readonly maxPatternLength: number;
+  /** The most tones that it samples in an event; by default 16. */
+  readonly maxTones?: number;
   /** The chip's own. Without it, the firmware lacks Zephyr's vendor commands. */
   readonly address?: string;
 }
@@ -28,10 +32,19 @@ interface Sync {
   readonly timeoutS: number;
   event: number;
   heardAt: number;
+  /** The share of an event that the scan has taken so far. */
+  owed: number;
   sampling?: SwitchedSampling;
 }
 
 const ADVERTISING_INTERVAL_S = 0.1;
+const CANCELLED_AFTER_S = 0.002;
+const OVERLAP_S = 0.0012;
+/** The share of a synced tag's events lost while scanning, as measured on Zephyr's link layer at 10, 20 and 50 Hz. */
+function takenByScan(windowS: number, intervalS: number): number {
+  return (windowS > 0.0101 ? [0.3, 0.46, 0.48] : [0.01, 0.03, 0.1])[intervalS > 0.07 ? 0 : intervalS > 0.03 ? 1 : 2];
+}
+
 const LE_META_BIT = 61;
 const LEGACY_OPCODES = [0x2006, 0x2008, 0x2009, 0x200a, 0x200b, 0x200c];
 const PARAMETER_LENGTHS: Partial<Record<number, number>> = {
@@ -47,6 +60,7 @@ const PARAMETER_LENGTHS: Partial<Record<number, number>> = {
 /** Zephyr's hci_uart with direction finding, as its source describes it, from power-on to the next reset. It does no I/O. */
 export class VirtualController {
   private input = Buffer.alloc(0);
+  private time = 0;
   private state = VirtualController.afterReset();
 
   constructor(
@@ -59,6 +73,8 @@ export class VirtualController {
     mask: bigint;
     leMask: bigint;
     scanning: boolean;
+    windowS: number;
+    cancelledAt?: number;
     extended: boolean;
     advertisedAt: number;
     pending?: { address: string; timeoutS: number };
@@ -69,6 +85,7 @@ export class VirtualController {
       mask: 0n,
       leMask: 0x1fn,
       scanning: false,
+      windowS: 0.01,
       extended: false,
       advertisedAt: -Infinity,
       syncs: new Map(),
@@ -94,14 +111,17 @@ export class VirtualController {
       if (opcode === OPCODES.createSync || status === STATUS.unknownCommand)
         this.event(EVENTS.commandStatus, [status, 1, ...u16(opcode)]);
       else this.event(EVENTS.commandComplete, [1, ...u16(opcode), status, ...values]);
-      if (opcode === OPCODES.cancelSync && status === STATUS.success)
-        this.leEvent(SUBEVENTS.synced, [STATUS.cancelled, ...Array<number>(14).fill(0)]);
     }
   }
 
   /** Lets the air catch up with this time. */
   advance(time: number): void {
     const { state } = this;
+    this.time = time;
+    if (state.cancelledAt !== undefined && time - state.cancelledAt >= CANCELLED_AFTER_S) {
+      state.cancelledAt = undefined;
+      this.leEvent(SUBEVENTS.synced, [STATUS.cancelled, ...Array<number>(14).fill(0)]);
+    }
     if (state.scanning && time - state.advertisedAt >= ADVERTISING_INTERVAL_S) {
       state.advertisedAt = time;
       for (const tag of this.tags) if (tag.inRange(time)) this.hear(tag, time);
@@ -113,6 +133,9 @@ export class VirtualController {
         const eventTime = ++sync.event * tag.intervalS;
         if (!tag.inRange(eventTime)) continue;
         sync.heardAt = eventTime;
+        sync.owed += state.scanning ? takenByScan(state.windowS, tag.intervalS) : 0;
+        if (sync.owed >= 1 && sync.owed--) continue;
+        if ([...state.syncs.values()].some((other) => this.overlaps(other.tag, tag, sync.event))) continue;
         const frame = sampling && tag.sample(eventTime, sampling);
         if (frame) this.report(handle, sync.event, sampling.slotUs, frame);
       }
@@ -120,6 +143,14 @@ export class VirtualController {
       state.syncs.delete(handle);
       this.leEvent(SUBEVENTS.syncLost, u16(handle));
     }
+  }
+
+  /** Two tags whose events meet take turns to lose. */
+  private overlaps(other: VirtualTag, tag: VirtualTag, event: number): boolean {
+    const phaseOf = (each: VirtualTag): number => each.phaseS ?? 2 * OVERLAP_S * this.tags.indexOf(each);
+    const events = (event * tag.intervalS + phaseOf(tag) - phaseOf(other)) / other.intervalS;
+    const meet = other !== tag && Math.abs(events - Math.round(events)) * other.intervalS < OVERLAP_S;
+    return meet && event % 2 === Number(this.tags.indexOf(tag) < this.tags.indexOf(other));
   }
 
   /** The status, then the values. */
@@ -144,7 +175,9 @@ export class VirtualController {
         if (!firmware.address) return [STATUS.unknownCommand];
         return [STATUS.success, 1, ...addressBytes(firmware.address), ...Array<number>(16).fill(0)];
       case OPCODES.setScanParameters:
-        return [state.scanning ? STATUS.disallowed : STATUS.success];
+        if (state.scanning) return [STATUS.disallowed];
+        state.windowS = p.readUInt16LE(6) * 0.625e-3;
+        return [STATUS.success];
       case OPCODES.enableScan:
         if (state.scanning === (p[0] === 1)) return [STATUS.disallowed];
         state.scanning = p[0] === 1;
@@ -160,7 +193,7 @@ export class VirtualController {
       }
       case OPCODES.cancelSync:
         if (!state.pending) return [STATUS.disallowed];
-        state.pending = undefined;
+        [state.pending, state.cancelledAt] = [undefined, this.time];
         return [STATUS.success];
       case OPCODES.terminateSync:
         return [state.syncs.delete(p.readUInt16LE()) ? STATUS.success : STATUS.unknownHandle];
@@ -176,7 +209,12 @@ export class VirtualController {
     const [on, slotUs, maxCtes, length] = p.subarray(2);
     if (!sync) return STATUS.unknownHandle;
     if (!on) sync.sampling = undefined;
-    else if ((slotUs !== 1 && slotUs !== 2) || maxCtes > 16 || length < 2 || length > this.firmware.maxPatternLength)
+    else if (
+      (slotUs !== 1 && slotUs !== 2) ||
+      maxCtes > (this.firmware.maxTones ?? 16) ||
+      length < 2 ||
+      length > this.firmware.maxPatternLength
+    )
       return STATUS.unsupportedValue;
     else if (sync.tag.accepts?.({ slotUs, pattern: [...p.subarray(6)] }) === false) return STATUS.unsupportedValue;
     else sync.sampling = { slotUs, pattern: [...p.subarray(6)] };
@@ -218,6 +256,7 @@ export class VirtualController {
       timeoutS: state.pending.timeoutS,
       event: Math.floor(time / tag.intervalS),
       heardAt: time,
+      owed: 0,
     });
     state.pending = undefined;
     this.leEvent(SUBEVENTS.synced, [STATUS.success, ...u16(handle), 0, 1, ...address, phy, ...interval, 0]);

@@ -1,5 +1,5 @@
 import type { IqFrame, SwitchedSampling } from '../array/frame';
-import { compose, IDENTITY, rotate, type Quaternion } from '../geometry/rotation';
+import { compose, fromEuler, rotate, type Quaternion } from '../geometry/rotation';
 import { add, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
 import type { Installation } from '../navigation/installation';
 import { SimulatedRadio, type RadioOptions } from './radio';
@@ -10,24 +10,44 @@ export interface Truth {
   readonly nedFromVehicle: Quaternion;
 }
 
+/** How the field differs from what the node is told. */
+export interface Field {
+  /** Of the pad, or of an array on the vehicle, clockwise from above. */
+  readonly turn: number;
+  readonly tilt: readonly [roll: number, pitch: number];
+  readonly rocking: number;
+  readonly silentBelowM?: number;
+}
+
+const ROCKING_S = { roll: 4, pitch: 6.3 };
+
 export interface SimulatedFrame extends IqFrame {
   readonly trueLosNed: Vec3;
 }
 
 const SIMULATED_TAG = 'simulated';
 
-/** An installation's arrays and tags, with a radio between each pair. A deck is level and faces north. */
+/** An installation's arrays and tags, with a radio between each pair. A deck faces north. */
 export class World {
   readonly tags: ReadonlyMap<string, Vec3>;
+  private flown = false;
   private readonly radios: readonly SimulatedRadio[];
 
   constructor(
     private readonly installation: Installation,
     radio: Partial<RadioOptions>,
+    private readonly field: Field,
     loneTag = SIMULATED_TAG,
   ) {
     this.tags = installation.tags.size > 0 ? installation.tags : new Map([[loneTag, installation.tagPosition]]);
     this.radios = installation.arrays.map((_, n) => new SimulatedRadio({ ...radio, seed: (radio.seed ?? 1) + n }));
+  }
+
+  /** The pad's attitude as a sensor on it would have it, which knows nothing of how the array was put down. */
+  deckAt(time: number): Quaternion {
+    const { tilt, rocking } = this.field;
+    const rock = (periodS: number): number => rocking * Math.sin((2 * Math.PI * time) / periodS);
+    return fromEuler(tilt[0] + rock(ROCKING_S.roll), tilt[1] + rock(ROCKING_S.pitch), 0);
   }
 
   /** What every array hears of one tag's packet. */
@@ -38,12 +58,17 @@ export class World {
     sampling?: SwitchedSampling,
   ): SimulatedFrame[] {
     const { arrays, arrayOn } = this.installation;
+    const { silentBelowM = -Infinity } = this.field;
+    this.flown ||= -vehicleNed[2] > silentBelowM;
+    if (this.flown && -vehicleNed[2] < silentBelowM) return [];
+    const turn = fromEuler(0, 0, this.field.turn);
+    const nedFromPad = arrayOn === 'ground' ? compose(this.deckAt(time), turn) : this.deckAt(time);
     const onVehicle = (position: Vec3): Vec3 => add(vehicleNed, rotate(nedFromVehicle, position));
     const tagAt = this.tags.get(tag) ?? ZERO;
-    const tagNed = arrayOn === 'ground' ? onVehicle(tagAt) : tagAt;
+    const tagNed = arrayOn === 'ground' ? onVehicle(tagAt) : rotate(nedFromPad, tagAt);
     return arrays.flatMap(({ name, position, carrierFromArray }, n) => {
-      const arrayNed = arrayOn === 'ground' ? position : onVehicle(position);
-      const nedFromArray = compose(arrayOn === 'ground' ? IDENTITY : nedFromVehicle, carrierFromArray);
+      const arrayNed = arrayOn === 'ground' ? rotate(nedFromPad, position) : onVehicle(position);
+      const nedFromArray = compose(arrayOn === 'ground' ? nedFromPad : compose(nedFromVehicle, turn), carrierFromArray);
       const frame = this.radios[n].receive({ time, tagNed, arrayNed, nedFromArray, sampling });
       return frame ? [{ ...frame, tag, array: name, trueLosNed: unit(subtract(tagNed, arrayNed)) }] : [];
     });

@@ -3,6 +3,7 @@ import type { Point, Snapshot, Workings } from './snapshot.js';
 
 const HISTORY_S = 60;
 const MAX_POINTS = 3000;
+const MAX_TAGS = 12;
 const SPECTRUM_PIXELS = 96;
 const DEGREES = 180 / Math.PI;
 
@@ -84,16 +85,26 @@ function drawWorkings(workings: Workings): void {
 
 function drawHistory(): void {
   const now = history.at(-1)?.time ?? 0;
+  const newest = new Map(history.map((point) => [point.tag, point]));
+  const tags = [...newest.keys()].sort().slice(0, MAX_TAGS);
+  const tagColour = (tag: string): string => `hsl(${210 + (360 * tags.indexOf(tag)) / tags.length} 85% 62%)`;
+  const colourOf = ({ tag, frequencyMhz }: Point): string =>
+    tags.length > 1 ? tagColour(tag) : channelColour(frequencyMhz);
   for (const angle of ['azimuthDeg', 'elevationDeg'] as const) {
     const values = history.length > 0 ? history.map((point) => point[angle]) : [0];
     const range: Range = [Math.min(...values) - 2, Math.max(...values) + 2];
     const chart = plot(angle, [Math.min(-5, (history.at(0)?.time ?? 0) - now), 0], range);
-    for (const point of history) chart.dot(point.time - now, point[angle], channelColour(point.frequencyMhz), 2);
+    for (const point of history) chart.dot(point.time - now, point[angle], colourOf(point), 2);
   }
   const latest = history.at(-1);
-  element('bearing').textContent = latest
-    ? `azimuth ${latest.azimuthDeg.toFixed(1)}°, elevation ${latest.elevationDeg.toFixed(1)}°`
-    : 'none yet';
+  const keys = tags.map((tag) => {
+    const { azimuthDeg, elevationDeg } = newest.get(tag) as Point;
+    const angles = `azimuth ${azimuthDeg.toFixed(1)}°, elevation ${elevationDeg.toFixed(1)}°`;
+    const key = node('small', tags.length > 1 ? `● ${tag}: ${angles}` : `${angles} · violet is 2402 MHz, red 2480`);
+    if (tags.length > 1) key.style.color = tagColour(tag);
+    return key;
+  });
+  element('bearing').replaceChildren(...(keys.length > 0 ? keys : ['none yet']));
 
   const places = history.flatMap(({ positionNed }) => (positionNed ? [positionNed] : [])).slice(-150);
   const reach = 1.2 * Math.max(0.5, ...places.map(([north, east]) => Math.max(Math.abs(north), Math.abs(east))));
@@ -105,6 +116,13 @@ function drawHistory(): void {
   element('place').textContent = place
     ? `${place[0].toFixed(2)} m north, ${place[1].toFixed(2)} m east, ${(-place[2]).toFixed(2)} m up`
     : 'no fix';
+  const figure = (name: string, given: Point['rangeM'], digits: number, unit: string): string[] =>
+    given ? [`${name} ${given[0].toFixed(digits)} ± ${given[1].toFixed(digits)}${unit}`] : [];
+  element('figures').textContent = [
+    ...figure('range', latest?.rangeM, 2, ' m'),
+    ...figure('height', latest?.heightM, 2, ' m'),
+    ...figure('heading, from the configured one,', latest?.turnDeg, 0, '°'),
+  ].join(' · ');
 }
 
 function drawHealth(parts: Snapshot['health']): void {

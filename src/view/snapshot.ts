@@ -4,17 +4,26 @@ import { scheduleOf, type WrapRule } from '../array/schedule';
 import { samplePhases } from '../estimation/antennas';
 import { Aperture } from '../estimation/aperture';
 import { inspect } from '../estimation/inspection';
+import { quadratic } from '../geometry/matrix';
 import { degrees, scale, type Vec3 } from '../geometry/vector';
 import type { HealthPart } from '../health/part';
+import { fixOf } from '../messages/outputs';
 import type { Step } from '../pipeline/navigate';
+
+type Figure = readonly [value: number, sigma: number];
 
 /** One bearing, for the history and the map. */
 export interface Point {
   readonly time: number;
+  readonly tag: string;
   readonly frequencyMhz: number;
   readonly azimuthDeg: number;
   readonly elevationDeg: number;
   readonly positionNed?: Vec3;
+  /** Each with its sigma. The turn is from the configured heading, where the vehicle's motion shows it. */
+  readonly rangeM?: Figure;
+  readonly heightM?: Figure;
+  readonly turnDeg?: Figure;
 }
 
 /** The workings for one report. The browser computes the spectrum from them, so that navigation does not. */
@@ -43,14 +52,18 @@ export interface Snapshot {
 
 export function pointOf(step: Step): Point | undefined {
   if (step.status !== 'ok') return undefined;
-  const { frame, azimuth, elevation, fix } = step;
-  const positionNed = typeof fix === 'string' ? undefined : fix.positionNed;
+  const { frame, azimuth, elevation, losNed } = step;
+  const fix = fixOf(step);
   return {
     time: frame.time,
     frequencyMhz: frame.frequencyMhz,
     azimuthDeg: degrees(azimuth),
     elevationDeg: degrees(elevation),
-    positionNed,
+    tag: frame.tag ?? '',
+    positionNed: fix?.positionNed,
+    rangeM: fix && [fix.rangeM, Math.sqrt(quadratic(fix.covarianceNed, losNed))],
+    heightM: fix && [-fix.positionNed[2], Math.sqrt(fix.covarianceNed[2][2])],
+    turnDeg: fix?.filter && [degrees(fix.filter.turn), degrees(fix.filter.turnSigma)],
   };
 }
 

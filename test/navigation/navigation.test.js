@@ -192,7 +192,7 @@ describe('position', () => {
     );
     const values = { array_on: 'vehicle', boresight: [0, 0], tags, height_m: 0 };
     const [first, second] = await steps(values, attitude(heading), ...frames);
-    expect(first.fix).toBe('weak-geometry');
+    expect(first.fix).toBe('missing-tag');
     expectAt(second.fix, robot);
   });
 

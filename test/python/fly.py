@@ -1,143 +1,145 @@
-"""Pilots ArduPilot's simulator through one scenario while bluebearing guides it, and prints how close it truly came.
+"""Pilots ArduPilot's simulator through one scenario while bluebearing guides it, and prints how close it truly came."""
 
-The one argument is JSON: binary, model, heading, parameter files, scenario, and the command that starts bluebearing.
-Run it in an empty folder, in a network namespace of its own: the simulator listens on every interface.
-"""
-
-import json
 import math
-import os
 import subprocess
 import sys
+import time
+from pathlib import Path
 
-os.environ['MAVLINK20'] = '1'
-from pymavlink import mavutil  # noqa: E402
+from pilot import HOME, Pilot, plan, run, spawn
 
-plan = json.loads(sys.argv[1])
-HOME = (60.0, 10.0, 100.0)
-METRES_A_DEGREE = (111_412.0, 55_800.0)
 FAST = 8
-GUIDED, LAND, DOCK = 4, 9, 8
+GUIDED, LAND, DOCK = (15, 20, None) if plan['model'] == 'quadplane' else (4, 9, 8)
+DRIFT_S = 8
 
-children = [subprocess.Popen(
-    [plan['binary'], '--model', plan['model'], '--wipe', '--speedup', str(FAST),
-     '--home', ','.join(map(str, (*HOME, plan['heading']))), '--defaults', ','.join(plan['parameters'])],
-    stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)]
-link = mavutil.mavlink_connection('tcp:127.0.0.1:5760', retries=30)
-link.wait_heartbeat()
-latest = link.messages
-
-
-def now():
-    return latest['ATTITUDE'].time_boot_ms / 1000 if 'ATTITUDE' in latest else 0
-
-
-def until(what, condition, seconds=120, each_second=lambda: None):
-    deadline, acted = now() + seconds, 0
-    while not condition():
-        message = link.recv_match(blocking=True, timeout=20)
-        if message is None or now() > deadline:
-            sys.exit(f'gave up waiting for {what}')
-        if message.get_type() == 'STATUSTEXT':
-            print(f'{now():.1f} {message.text}', file=sys.stderr)
-        if now() > acted + 1:
-            acted = now()
-            each_second()
-
-
-def wait(seconds, each_second=lambda: None):
-    end = now() + seconds
-    until('time to pass', lambda: now() > end, each_second=each_second)
-
-
-def command(number, *values):
-    link.mav.command_long_send(1, 1, number, 0, *values, *[0] * (7 - len(values)))
-
-
-def truth():
-    state = latest['SIM_STATE']
-    return ((state.lat_int / 1e7 - HOME[0]) * METRES_A_DEGREE[0], (state.lon_int / 1e7 - HOME[1]) * METRES_A_DEGREE[1],
-            rest - state.alt)
+if 'applet' in plan:
+    Path('scripts').mkdir()
+    Path('scripts/plane_precland.lua').write_text(Path(plan['applet']).read_text())
+spawn([plan['binary'], '--model', plan['model'], '--wipe', '--speedup', str(FAST),
+       '--home', ','.join(map(str, (*HOME, plan['heading']))), '--defaults', ','.join(plan['parameters'])],
+      'simulator.log', stderr=subprocess.STDOUT)
+pilot = Pilot('tcp:127.0.0.1:5760',
+              lambda latest: (latest['SIM_STATE'].lat_int / 1e7, latest['SIM_STATE'].lon_int / 1e7, latest['SIM_STATE'].alt))
+link, latest = pilot.link, pilot.latest
 
 
 def set_mode(mode):
-    until(f'mode {mode}', lambda: latest['HEARTBEAT'].custom_mode == mode, each_second=lambda: command(176, 1, mode))
-
-
-def arm():
-    until('arming', link.motors_armed, each_second=lambda: command(400, 1))
+    pilot.until(f'mode {mode}', lambda: latest['HEARTBEAT'].custom_mode == mode,
+                each_second=lambda: pilot.command(176, 1, mode))
 
 
 def start_guidance():
     link.param_set_send('SIM_SPEEDUP', 1)
-    wait(2)
-    origin = f'{HOME[0]},{HOME[1]},{rest}'
-    arguments = ['--source', 'sitl', '--mavlink', 'tcp:127.0.0.1:5762', '--origin', origin, '--format', 'jsonl']
-    children.append(subprocess.Popen([*plan['command'], *arguments], stdout=open('rows.jsonl', 'w')))
+    pilot.wait(2)
+    if plan.get('radio'):
+        spawn([sys.executable, str(Path(__file__).with_name('radio.py')), '5762', '5790'], 'radio.log')
+        pilot.start_guidance('--mavlink', 'tcp:127.0.0.1:5790', '--sim-mavlink', 'tcp:127.0.0.1:5763')
+    else:
+        pilot.start_guidance('--mavlink', 'tcp:127.0.0.1:5763')
+    if 'deck' in plan:
+        board_deck(plan['deck'])
+
+
+def board_deck(speed):
+    """The simulator's ship carries a landed vehicle north. The pad has been going that way since bluebearing started."""
+    for name, value in {'SPEED': speed, 'PSIZE': 1e5, 'DSIZE': 1000, 'ENABLE': 1}.items():
+        link.param_set_send(f'SIM_SHIP_{name}', value)
+    pilot.until('the first report', lambda: Path('rows.jsonl').stat().st_size > 0)
+    started = float(Path('rows.jsonl').read_text().split('"time":')[1].split(',')[0])
+    pilot.pad = lambda: (speed * (time.time() - started), 0)
 
 
 def await_position():
-    until('a position', lambda: 'LOCAL_POSITION_NED' in latest and latest['EKF_STATUS_REPORT'].flags & 0x10)
-    wait(5)
+    pilot.until('a position', lambda: 'LOCAL_POSITION_NED' in latest and latest['EKF_STATUS_REPORT'].flags & 0x10)
+    pilot.wait(5)
+
+
+def drift_barometer(metres):
+    for rate, seconds in ((metres / DRIFT_S, DRIFT_S), (0, 1)):
+        for name in ('SIM_BARO_DRIFT', 'SIM_BAR2_DRIFT'):
+            link.param_set_send(name, rate)
+        pilot.wait(seconds)
 
 
 def fly_to(north, east, down):
     set_mode(GUIDED)
-    arm()
-    until('take-off', lambda: truth()[2] < -1, each_second=lambda: command(22, 0, 0, 0, 0, 0, 0, 3))
-    wait(3)
-    yaw = math.radians(plan['heading'])
-    link.mav.set_position_target_local_ned_send(0, 1, 1, 1, 0b100111111000, north, east, down, *[0] * 6, yaw, 0)
-    until('the waypoint', lambda: math.dist(truth(), (north, east, down)) < 1)
-    wait(5)
+    pilot.arm()
+    pilot.until('take-off', lambda: pilot.truth()[2] < -1, each_second=lambda: pilot.command(22, 0, 0, 0, 0, 0, 0, -down))
+    if plan['model'] == 'quadplane':
+        # It hovers where it took off, and the pad is put aside instead.
+        pilot.until('the height', lambda: pilot.truth()[2] < down + 1)
+    else:
+        pilot.wait(3)
+        yaw = math.radians(plan['heading'])
+        link.mav.set_position_target_local_ned_send(0, 1, 1, 1, 0b100111111000, north, east, down, *[0] * 6, yaw, 0)
+        pilot.until('the waypoint', lambda: math.dist(pilot.truth()[:2], (north, east)) < 1 and pilot.truth()[2] < down + 3.5)
+    pilot.wait(3)
 
 
 def land():
-    """Measured where it first meets the ground."""
     set_mode(LAND)
-    until('touchdown', lambda: truth()[2] > -0.005, 150)
-    missed = math.hypot(*truth()[:2])
-    until('disarming', lambda: not link.motors_armed())
-    return missed
+    return pilot.judge_landing()
 
 
 def landing():
     await_position()
-    fly_to(6.4, -4.8, -20)
-    start_guidance()
-    wait(5)
-    return {'missedM': land()}
+    pilot.pad = lambda: plan.get('pad', (0, 0))
+    if plan.get('early'):
+        start_guidance()
+    fly_to(*plan.get('hover', (4, -3, -10)))
+    if 'baro' in plan:
+        drift_barometer(plan['baro'])
+    if not plan.get('early'):
+        start_guidance()
+    pilot.wait(3)
+    return land()
+
+
+def twice():
+    """The first flight ends on ground that the barometer has `baro` higher, where home is set anew."""
+    first = landing()
+    fly_to(-3, 4, -8)
+    return {**land(), 'first': first}
 
 
 def hover():
+    if 'baroOnPad' in plan:
+        drift_barometer(plan['baroOnPad'])
     start_guidance()
     await_position()
     fly_to(4, 3, -10)
     errors = []
-    wait(30, lambda: errors.append(math.dist(truth()[:2], (4, 3))))
-    return {'hoverM': math.sqrt(sum(error ** 2 for error in errors) / len(errors)), 'missedM': land()}
+    pilot.wait(plan.get('hoverS', 1), lambda: errors.append(math.dist(pilot.truth()[:2], (4, 3))))
+    if 'baro' in plan:
+        drift_barometer(plan['baro'])
+    return {'hoverM': math.sqrt(sum(error ** 2 for error in errors) / len(errors)), **land()}
 
 
 def dock():
     await_position()
     start_guidance()
-    arm()
+    pilot.arm()
     set_mode(DOCK)
-    until('docking', lambda: 'Docking complete' in latest['STATUSTEXT'].text)
-    wait(3)
-    return {'missedM': math.dist(truth()[:2], plan['dock'])}
+    pilot.until('docking', lambda: 'Docking complete' in latest['STATUSTEXT'].text)
+    pilot.wait(3)
+    return {'missedM': math.dist(pilot.truth()[:2], plan['dock'])}
 
 
-try:
-    STREAMS = {30: 10, 32: 2, 193: 2, 108: 25}
-    while not all(name in latest for name in ('ATTITUDE', 'SIM_STATE', 'EKF_STATUS_REPORT')):
-        for number, rate in STREAMS.items():
-            command(511, number, 1e6 / rate)
-        link.wait_heartbeat()
-    wait(2)
-    rest = latest['SIM_STATE'].alt
-    print(json.dumps(globals()[plan['scenario']]()))
-finally:
-    for child in reversed(children):
-        child.terminate()
-        child.wait()
+def check():
+    """What `bluebearing check` says, after these parameters are set with no reboot."""
+    for name, value in plan.get('set', {}).items():
+        link.param_set_send(name, value)
+    pilot.wait(20)
+    link.param_set_send('SIM_SPEEDUP', 1)
+    pilot.wait(1)
+    spawn([*plan['command'], '--mavlink', 'tcp:127.0.0.1:5763'], 'check.txt')
+    pilot.until('the verdict', lambda: Path('check.txt').stat().st_size > 0)
+    return {'lines': Path('check.txt').read_text().splitlines()}
+
+
+def main():
+    pilot.stream({30: 10, 32: 2, 193: 2, 108: 25, 0: 5}, 'ATTITUDE', 'SIM_STATE', 'EKF_STATUS_REPORT')
+    return globals()[plan['scenario']]()
+
+
+run(main)

@@ -13,6 +13,7 @@ STAND_INS = {
     'launch.actions': {
         'DeclareLaunchArgument': lambda name, default_value, description: defaults.update({name: default_value}),
     },
+    'launch.conditions': {'IfCondition': str},
     'launch.substitutions': {
         'LaunchConfiguration': defaults.__getitem__,
         'PythonExpression': lambda parts: eval(''.join(parts)),

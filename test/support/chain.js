@@ -1,6 +1,6 @@
 // The chain as the commands run it, but in this process, which is quicker.
 const { from } = require('rxjs');
-const { pipelineOf, receiverOf } = require('../../dist/config/derive');
+const { pipelineOf } = require('../../dist/config/derive');
 const { fileLayer, resolveSettings } = require('../../dist/config/layers');
 const { bearingRow } = require('../../dist/cli/rows');
 const { diagnose } = require('../../dist/health/diagnosis');
@@ -18,7 +18,7 @@ async function estimate(source, values) {
   const [outcomes, said] = [[], []];
   const batches = Array.isArray(source)
     ? [source.map((frame) => ({ kind: 'frame', frame }))]
-    : readRecording(source, receiverOf(settings), (_, message) => said.push(message));
+    : readRecording(source, settings, (_, message) => said.push(message));
   for await (const batch of offlineBearings(batches, pipelineOf(settings))) outcomes.push(...batch);
   const rows = outcomes.map((outcome, n) => bearingRow(n, outcome));
   return {

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { stringify } from 'yaml';
 import { calibrateFrom } from '../../calibration/calibrate';
 import { flightSamples, standingSamples, type Heard, type Place } from '../../calibration/samples';
-import { pipelineOf, receiverOf } from '../../config/derive';
+import { pipelineOf } from '../../config/derive';
 import { CALIBRATION_VERSION, type Calibration, type Settings } from '../../config/schema';
 import { UserError } from '../../errors';
 import { mountAngles } from '../../geometry/frames';
@@ -55,7 +55,7 @@ async function read(
   const heard: Heard[] = [];
   const others: Input[] = [];
   const frames = async function* (): AsyncGenerator<Input[]> {
-    for await (const inputs of readRecording(path, receiverOf(settings), notify)) {
+    for await (const inputs of readRecording(path, settings, notify)) {
       for (const input of inputs) if (input.kind === 'attitude' || input.kind === 'gnss') others.push(input);
       if (heard.length + others.length > MAX_INPUTS) {
         say(`${path}: only the first ${MAX_INPUTS} messages are used`);

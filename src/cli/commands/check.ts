@@ -28,6 +28,8 @@ const MAX_TAGS = 32;
 const figure = (value: number | undefined, digits: number, unit: string): string =>
   value !== undefined && Number.isFinite(value) ? `${value.toFixed(digits)} ${unit}` : 'unknown';
 
+const line = ([name, value]: readonly string[]): string => `${name.padEnd(18)}${value}`;
+
 /** A few seconds of a live board; each report's age on arrival goes into `ages`. */
 async function* listen(source: string, address: Address, settings: Settings, ages: number[]): AsyncGenerator<Input[]> {
   const frames = await lastValueFrom(
@@ -51,9 +53,7 @@ async function checkSource(
   const rules: WrapRule[] = settings.wrap === 'auto' ? [] : [settings.wrap];
   const outcomes: Outcome<object>[] = [];
   const address = boardAddress(source);
-  const batches = address
-    ? listen(source, address, settings, ages)
-    : readRecording(source, receiverOf(settings), notify);
+  const batches = address ? listen(source, address, settings, ages) : readRecording(source, settings, notify);
   for await (const batch of offlineBearings(batches, {
     ...pipeline,
     method: 'best',
@@ -106,7 +106,7 @@ async function checkSource(
       `level ${levelDb.toFixed(1).padStart(5)} dB, jitter ${jitterDeg.toFixed(1).padStart(4)}°`,
     ]),
   ];
-  lines.push(...rows.map(([name, value]) => `${name.padEnd(18)}${value}`));
+  lines.push(...rows.map(line));
   return diagnose(outcomes, pipeline.installation.tags.size > 0);
 }
 
@@ -120,7 +120,9 @@ export async function check(request: Request, given?: string): Promise<void> {
   const findings = source === undefined ? [] : [...(await checkSource(source, settings, ages, lines))];
   if (settings.mavlink) {
     const latencyS = pipelineOf(settings).latencyS + (ages.length > 0 ? median(ages) : 0);
-    findings.push(...(await (await import('../../node/vehicle.js')).checkVehicle(settings, latencyS, lines, notify)));
+    const vehicle = await (await import('../../node/vehicle.js')).checkAutopilot(settings, latencyS, notify);
+    lines.push(...vehicle.rows.map(line));
+    findings.push(...vehicle.findings);
   }
   const faults = findings.filter(({ level }) => level === 'fault').length;
   lines.push(

@@ -1,4 +1,4 @@
-import { pipelineOf, receiverOf } from '../../config/derive';
+import { pipelineOf } from '../../config/derive';
 import { UserError } from '../../errors';
 import { whyRejected } from '../../estimation/rejection';
 import { offlineBearings } from '../../node/offline';
@@ -17,7 +17,7 @@ export async function estimate(request: Request, path: string): Promise<void> {
   const totals = new Map<string, number>();
   const reasons = new Map<string, string>();
   let [bytes, index, shownAt] = [0, 0, performance.now()];
-  const batches = readRecording(path, receiverOf(settings), notify, (count) => (bytes += count));
+  const batches = readRecording(path, settings, notify, (count) => (bytes += count));
 
   for await (const bearings of offlineBearings(batches, {
     ...pipelineOf(settings),

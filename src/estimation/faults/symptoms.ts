@@ -1,7 +1,7 @@
 import { TONE_HZ } from '../../array/channels';
 import type { IqFrame } from '../../array/frame';
 import { REFERENCE_SAMPLES } from '../../array/schedule';
-import { mean } from '../../statistics';
+import { mean, median } from '../../statistics';
 import type { Inspection, Wave } from '../inspection';
 import { saturationMarker } from '../screen';
 import { inner } from '../wave-model';
@@ -25,6 +25,8 @@ function eachResidual(
   }
 }
 
+/** Noise's worst sample in a report is about 7 times its median, in energy. */
+const SPIKE = 60;
 const NARROWEST_RAIL = 128;
 
 /** Whether samples have wrapped round at the limit of their width: they reach it, and some miss the wave by more. */
@@ -119,4 +121,17 @@ export function jitter(inspection: Inspection): { phase: number; level: number }
     phase: variance((i, q, toneI, toneQ) => q * toneI - i * toneQ),
     level: variance((i, q, toneI, toneQ) => i * toneI + q * toneQ),
   };
+}
+
+/** Whether a sample or two, as from a changed byte, hold most of the scatter, and miss by more than the tone's level. */
+export function spiked(inspection: Inspection): boolean {
+  const { tone, lobe } = inspection;
+  const misses: number[] = [];
+  eachResidual(
+    inspection,
+    (k) => [lobe.sums[2 * k] / tone.counts[k], lobe.sums[2 * k + 1] / tone.counts[k]],
+    (i, q) => misses.push(i * i + q * q),
+  );
+  const worst = Math.max(...misses);
+  return worst > SPIKE * median(misses) && worst > lobe.energy / tone.sampleCount / 2;
 }

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Observable } from 'rxjs';
 import type { Phy } from '../../array/frame';
+import { clamp } from '../../statistics';
 import { BEACON_NAME } from '../decoder';
-import { commands, STATUS } from './commands';
+import { commands, INTERVAL_UNIT_S, STATUS } from './commands';
 import type { Controller } from './controller';
 import { addressAt } from './events';
 
@@ -18,6 +19,16 @@ export interface BeaconOptions {
 }
 
 const KEEP_ALIVE_MS = 1000;
+const MIN_INTERVAL_UNITS = 6;
+
+/** Within 5% of the rate asked for, by address: two tags of one interval can stay on top of each other. */
+export function intervalFor(rateHz: number, address: string): number {
+  const units = Math.round(1 / rateHz / INTERVAL_UNIT_S);
+  const reach = clamp(Math.floor(0.05 * units), 1, 4);
+  return (
+    Math.max(MIN_INTERVAL_UNITS, units + (parseInt(address.slice(-2), 16) % (2 * reach + 1)) - reach) * INTERVAL_UNIT_S
+  );
+}
 
 async function ownAddress(controller: Controller): Promise<string | undefined> {
   const { status, values } = await controller.request(commands.readStaticAddresses());
@@ -42,7 +53,7 @@ export function advertise(
         commands.setAdvertisingParameters(phy),
         commands.setAdvertisingAddress(address),
         commands.setAdvertisingName(Buffer.from(name)),
-        commands.setPeriodicParameters(1 / rateHz),
+        commands.setPeriodicParameters(intervalFor(rateHz, address)),
         commands.setCteParameters(cteUs),
         commands.enableCte(),
         commands.enablePeriodic(),

@@ -45,6 +45,15 @@ export const FEATURES = {
   'antenna switching for angle of arrival': 22,
 } as const;
 
+/** Zephyr's option for each feature. */
+export const KCONFIG = {
+  'extended advertising': 'CONFIG_BT_EXT_ADV',
+  'periodic advertising': 'CONFIG_BT_PER_ADV_SYNC for a receiver; CONFIG_BT_PER_ADV for a tag',
+  'connectionless CTE transmission': 'CONFIG_BT_CTLR_DF, with CONFIG_BT_CTLR_ADV_SYNC_PDU_BACK2BACK',
+  'connectionless CTE reception': 'CONFIG_BT_CTLR_DF, with CONFIG_BT_PER_ADV_SYNC',
+  'antenna switching for angle of arrival': "CONFIG_BT_CTLR_DF, with the antenna's devicetree overlay",
+} satisfies Record<keyof typeof FEATURES, string>;
+
 /** Who a periodic advertising train belongs to. */
 export interface Advertiser {
   readonly sid: number;
@@ -54,8 +63,6 @@ export interface Advertiser {
 }
 
 export const INTERVAL_UNIT_S = 1.25e-3;
-/** As many as Nordic's sample asks for. Zero, for all, gave no reports on early firmware. */
-const MAX_CTES_PER_EVENT = 5;
 
 export const u16 = (value: number): number[] => [value & 0xff, (value >> 8) & 0xff];
 export const addressBytes = (address: string): number[] => [
@@ -84,8 +91,8 @@ export const commands = {
   readAntennas: (): Buffer => command('readAntennas'),
   /** Zephyr's own: the address that the chip was given at the factory. */
   readStaticAddresses: (): Buffer => command('readStaticAddresses'),
-  /** Passive and continuous, on the 1M PHY. */
-  setScanParameters: (): Buffer => command('setScanParameters', 0, 0, 1, 0, u16(0x60), u16(0x60)),
+  /** Passive and continuous, on the 1M PHY. Zephyr reserves a whole window, so a long one takes synced tags' events. */
+  setScanParameters: (): Buffer => command('setScanParameters', 0, 0, 1, 0, u16(0x10), u16(0x10)),
   enableScan: (on: boolean): Buffer => command('enableScan', Number(on), 0, u16(0), u16(0)),
   /** With no filter on the kind of CTE: Zephyr's has stalled scanning, and each report states its kind. */
   createSync: ({ sid, addressType, address }: Advertiser, timeoutS: number): Buffer =>
@@ -101,8 +108,8 @@ export const commands = {
     ),
   cancelSync: (): Buffer => command('cancelSync'),
   terminateSync: (handle: number): Buffer => command('terminateSync', u16(handle)),
-  enableSampling: (handle: number, { slotUs, pattern }: SwitchedSampling): Buffer =>
-    command('enableSampling', u16(handle), 1, slotUs, MAX_CTES_PER_EVENT, pattern.length, pattern),
+  enableSampling: (handle: number, { slotUs, pattern }: SwitchedSampling, maxTones: number): Buffer =>
+    command('enableSampling', u16(handle), 1, slotUs, maxTones, pattern.length, pattern),
 
   /** Non-connectable, every 100 to 150 ms, from a random address. The secondary PHY is the tone's. */
   setAdvertisingParameters: (phy: Phy): Buffer =>

@@ -1,7 +1,7 @@
 import { filter, firstValueFrom, share, throwError, timeout, type Observable } from 'rxjs';
 import { UnfitDevice, type Link } from '../../link/link';
 import { mapEach } from '../../map-each';
-import { commands, FEATURES, OPCODES, STATUS } from './commands';
+import { commands, FEATURES, KCONFIG, OPCODES, STATUS } from './commands';
 import { decodeEvent, type HciEvent } from './events';
 import { H4Splitter } from './h4';
 
@@ -48,7 +48,10 @@ export class Controller {
 
   /** Resolves with the reply's values, if the command succeeded. */
   async demand(command: Buffer, advice = REBUILD): Promise<Buffer> {
-    const { opcode, status, values } = await this.request(command);
+    return Controller.valuesOf(await this.request(command), advice);
+  }
+
+  static valuesOf({ opcode, status, values }: Reply, advice: string): Buffer {
     if (status === STATUS.success) return values;
     const name = Object.entries(OPCODES).find(([, code]) => code === opcode)?.[0] ?? '';
     const answer =
@@ -75,7 +78,10 @@ export class Controller {
   async requireFeatures(...needed: (keyof typeof FEATURES)[]): Promise<void> {
     const mask = await this.demand(commands.readFeatures());
     const missing = needed.filter((name) => !((mask[FEATURES[name] >> 3] >> (FEATURES[name] & 7)) & 1));
-    if (missing.length > 0) throw new UnfitDevice(`the firmware lacks ${missing.join(', ')}; ${REBUILD}`);
+    if (missing.length > 0)
+      throw new UnfitDevice(
+        `the firmware lacks ${missing.join(', ')}; ${REBUILD} (${missing.map((name) => KCONFIG[name]).join('; ')})`,
+      );
   }
 }
 

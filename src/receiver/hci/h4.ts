@@ -24,6 +24,18 @@ function startsEvent(bytes: Buffer, at: number): boolean | undefined {
 }
 
 /**
+ * Where a report ends. One that has lost bytes takes in the start of the next event: that shows as another report's
+ * header within it, or as any event's header near its end with none after it.
+ */
+function endOf(bytes: Buffer, at: number, stated: number): number {
+  if (!iqLayout(bytes[at + 1], bytes[at + 3])) return stated;
+  const broken = stated < bytes.length && startsEvent(bytes, stated) === false;
+  for (let next = bytes.indexOf(0x04, at + 4); next >= 0 && next < stated; next = bytes.indexOf(0x04, next + 1))
+    if ((broken || iqLayout(bytes[next + 1], bytes[next + 3])) && startsEvent(bytes, next)) return next;
+  return stated;
+}
+
+/**
  * Cuts the controller's byte stream into event packets. H4 has no sync marker or checksum, so after noise or a
  * start in mid-packet it moves on to the next header of an event that we asked for, whose length suits its kind.
  */
@@ -38,7 +50,7 @@ export class H4Splitter {
       const starts = startsEvent(bytes, at);
       if (starts === false) at++;
       else if (starts && at + 3 + bytes[at + 2] <= bytes.length)
-        packets.push(bytes.subarray(at, (at += 3 + bytes[at + 2])));
+        packets.push(bytes.subarray(at, (at = endOf(bytes, at, at + 3 + bytes[at + 2]))));
       else break;
     }
     this.pending = bytes.subarray(at);

@@ -1,6 +1,6 @@
 import { Observable } from 'rxjs';
 import { DEFAULT_PATTERN } from '../../array/antenna-array';
-import type { IqFrame, SwitchedSampling } from '../../array/frame';
+import { malformedFrame, type IqFrame, type SwitchedSampling } from '../../array/frame';
 import { BoundedMap } from '../../bounded-map';
 import { steadyClock, type Clock } from '../../clock';
 import { UnfitDevice } from '../../link/link';
@@ -10,7 +10,7 @@ import { ticks } from '../../ticks';
 import { AirClock } from '../air-clock';
 import { matchTag, type ReceiverOptions } from '../decoder';
 import { commands, STATUS } from './commands';
-import type { Controller } from './controller';
+import { Controller } from './controller';
 import type { Advertisement, HciEvent, IqReport } from './events';
 import { frameOf, type Train } from './reports';
 
@@ -22,6 +22,10 @@ const RIVAL_S = { life: 3, wait: 1 };
 /** A periodic advertiser that sends no tones is left alone for this long. */
 const SHUN_S = 20;
 
+/** As many as Nordic's sample asks for, or as the firmware allows. Zero, for all, gave no reports on early firmware. */
+const MAX_TONES = 5;
+/** The event that ends a Create Sync is a packet of its own, and may come after the reply to cancelling it. */
+const CANCEL_S = 0.5;
 /** One missed event must not drop a sync. */
 const syncTimeoutS = (intervalS: number): number => Math.max(1, 7 * intervalS);
 
@@ -75,10 +79,11 @@ class Host {
   private readonly shunnedUntil = new BoundedMap<string, number>(64);
   private readonly syncs = new BoundedMap<number, Sync>(64);
   private readonly said = new BoundedMap<string, true>(64);
-  private pending?: { tag: string; name?: string; deadline: number };
+  private pending?: { tag: string; name?: string; deadline: number; cancel?: 'done' | 'refused' };
   /** By tag: the address that was followed first. While another is, the scan stays on for it. */
   private readonly firstFollowed = new BoundedMap<string, string>(64);
   private capacity = Infinity;
+  private maxTones = MAX_TONES;
   private scanning = false;
   private lastEventAt = steadyClock();
   private pattern: readonly number[] = [];
@@ -119,12 +124,22 @@ class Host {
         const name = advertisement.name ?? this.heard.get(advertisement.address)?.name;
         this.heard.set(advertisement.address, { ...advertisement, name, at: now });
       }
-    } else if (event.kind === 'synced' && this.pending) {
+    } else if (
+      event.kind === 'synced' &&
+      this.pending &&
+      (event.status !== STATUS.cancelled || this.pending.deadline < now + CANCEL_S)
+    ) {
       const { tag, name } = this.pending;
       const { status, handle, address, intervalS } = event;
       this.pending = undefined;
       if (status !== STATUS.success) return undefined;
       const phy = this.options.phy ?? event.phy;
+      const twin = [...this.syncs.values()].find((other) => other.intervalS === intervalS);
+      if (twin)
+        this.sayOnce(
+          'other-tag',
+          `${tag} and ${twin.tag} have the same interval, and may stay on top of each other; if both lose reports, change one's --rate-hz`,
+        );
       this.syncs.set(handle, {
         tag,
         address,
@@ -152,14 +167,20 @@ class Host {
       if (sync) this.notify('sync-lost', `lost ${sync.tag}; scanning`);
       this.syncs.delete(event.handle);
     }
+    if (event.kind === 'damaged-iq') return malformedFrame(this.clock());
     return event.kind === 'iq' ? this.stamped(event, this.clock() - event.wireS) : undefined;
   }
 
   private stamped(report: IqReport, arrived: number): IqFrame | undefined {
     const sync = this.syncs.get(report.handle);
     if (!sync) return undefined;
+    const events = sync.event === undefined ? 0 : ((report.counter - sync.event) << 16) >> 16;
+    // The wire has no checksum. A changed handle or counter would give this report another tag, or another time.
+    const misplaced =
+      events < 0 || events * sync.intervalS > steadyClock() - sync.lastReportAt + syncTimeoutS(sync.intervalS);
     sync.lastReportAt = steadyClock();
-    sync.event = sync.event === undefined ? report.counter : sync.event + (((report.counter - sync.event) << 16) >> 16);
+    sync.event = (sync.event ?? report.counter) + events;
+    if (misplaced && !report.fault) return malformedFrame(arrived);
     if (report.fault === 'angle-of-departure')
       this.sayOnce(
         'no-tones',
@@ -186,15 +207,7 @@ class Host {
     const now = steadyClock();
     for (const [handle, sync] of syncs) {
       if (!sync.sampling) {
-        sync.sampling = true;
-        await controller
-          .demand(
-            commands.enableSampling(handle, sampling),
-            'check --pattern and --slot-us, and that the tag does not use the Coded PHY',
-          )
-          .catch((error: unknown) => {
-            if (syncs.has(handle)) throw error;
-          });
+        await this.enableSampling(handle, sync, sampling);
         return true;
       }
       if (now - sync.lastReportAt > syncTimeoutS(sync.intervalS) + 0.5) {
@@ -211,9 +224,12 @@ class Host {
       }
     }
     if (pending && now > pending.deadline) {
-      const { status } = await controller.request(commands.cancelSync());
-      if (status !== STATUS.success && this.pending) throw new Error('an event from the controller was lost');
-      this.pending = undefined;
+      if (pending.cancel === 'refused') throw new Error('an event from the controller was lost');
+      if (pending.cancel) this.pending = undefined;
+      else {
+        const { status } = await controller.request(commands.cancelSync());
+        [pending.cancel, pending.deadline] = [status === STATUS.success ? 'done' : 'refused', now + CANCEL_S];
+      }
       return true;
     }
     const wanted = syncs.size < Math.min(this.capacity, options.tags?.length ? options.tags.length : Infinity);
@@ -233,6 +249,14 @@ class Host {
     if (next) await this.createSync(next, now);
     else if (now - this.lastEventAt > KEEP_ALIVE_S) await controller.request(commands.readFeatures());
     return next !== undefined;
+  }
+
+  private async enableSampling(handle: number, sync: Sync, sampling: SwitchedSampling): Promise<void> {
+    const reply = await this.controller.request(commands.enableSampling(handle, sampling, this.maxTones));
+    if (reply.status === STATUS.unsupportedValue && this.maxTones > 1) return void this.maxTones--;
+    sync.sampling = true;
+    if (this.syncs.has(handle))
+      Controller.valuesOf(reply, 'check --pattern and --slot-us, and that the tag does not use the Coded PHY');
   }
 
   private nextTag(now: number): (Advertisement & { tag: string }) | undefined {
@@ -261,7 +285,9 @@ class Host {
     if (status === STATUS.success) return;
     this.pending = undefined;
     if (status === STATUS.unknownCommand)
-      throw new UnfitDevice('the firmware has no periodic sync; build hci_uart as docs/hardware.md describes');
+      throw new UnfitDevice(
+        'the firmware has no periodic sync (CONFIG_BT_PER_ADV_SYNC); build hci_uart as docs/hardware.md describes',
+      );
     if (status !== STATUS.noFreeSync || this.syncs.size === 0)
       throw new Error(`the controller refused to sync (status 0x${status.toString(16)})`);
     this.capacity = this.syncs.size;

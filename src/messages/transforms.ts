@@ -1,10 +1,11 @@
 import { ENU_FROM_NED, FLU_FROM_FRD } from '../geometry/frames';
-import { compose, IDENTITY, rotate, type Quaternion } from '../geometry/rotation';
-import { add, scale, ZERO, type Vec3 } from '../geometry/vector';
-import { header, xyz } from '../messages/common';
-import { fixOf, nedFrame, type Layout } from '../messages/outputs';
+import { compose, IDENTITY, inverse, rotate, type Quaternion } from '../geometry/rotation';
+import { add, scale, subtract, ZERO, type Vec3 } from '../geometry/vector';
 import { arrayNamed } from '../navigation/installation';
 import type { Step } from '../pipeline/navigate';
+import { header, xyz } from './common';
+import { fixOf, nedFrame, type Layout } from './outputs';
+import type { Transform } from './tf-tree';
 
 /** The frame that arrays hang from, and how our carrier's axes and origin lie in it. */
 function carrierOf({ installation, mapFrame, baseFrame, deckFrame, padNed }: Layout): {
@@ -29,7 +30,7 @@ function transform(time: number, parent: string, child: string, translation: Vec
 /** The NED twin of the map frame, and each array's mount. */
 export function staticTransforms(layout: Layout, time: number): object {
   const { frame, rotation, origin } = carrierOf(layout);
-  const mounts = layout.installation.arrays.map(({ name, position, carrierFromArray }) =>
+  const mounts = (layout.mountOnTf ? [] : layout.installation.arrays).map(({ name, position, carrierFromArray }) =>
     transform(time, frame, name, rotate(rotation, add(origin, position)), compose(rotation, carrierFromArray)),
   );
   return { transforms: [transform(time, layout.mapFrame, nedFrame(layout), ZERO, ENU_FROM_NED), ...mounts] };
@@ -43,4 +44,16 @@ export function tagTransform(step: Step, time: number, layout: Layout): object |
   const place = add(add(origin, mounted.position), rotate(mounted.carrierFromArray, scale(step.losArray, fix.rangeM)));
   const child = step.frame.tag ? `tag_${step.frame.tag.replace(/\W/g, '_')}` : 'tag';
   return { transforms: [transform(time, frame, child, rotate(rotation, place), IDENTITY)] };
+}
+
+/** The frame that the array hangs from. */
+export const carrierFrame = (layout: Layout): string => carrierOf(layout).frame;
+
+/** An array's mount, from its transform in that frame: the reverse of {@link staticTransforms}. */
+export function mountFrom(layout: Layout, given: Transform): { carrierFromArray: Quaternion; position: Vec3 } {
+  const { rotation, origin } = carrierOf(layout);
+  return {
+    carrierFromArray: compose(inverse(rotation), given.rotation),
+    position: subtract(rotate(inverse(rotation), given.translation), origin),
+  };
 }

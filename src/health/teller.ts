@@ -1,0 +1,38 @@
+import { BoundedMap } from '../bounded-map';
+import { steadyClock } from '../clock';
+import { STARVED, type HealthPart } from './part';
+
+/** A trouble that comes and goes is not told more often. */
+const REPEAT_S = 15;
+
+/** Turns health into news: each trouble when it starts, and when it is over. */
+export class Teller {
+  private readonly toldAt = new BoundedMap<string, number>(64);
+  private readonly troubles = new Map<string, string>();
+  private reports = 0;
+
+  constructor(private readonly say: (level: HealthPart['level'], text: string) => void) {}
+
+  /** Each second. Links get a moment to come up before they are complained of. */
+  report(parts: readonly HealthPart[]): void {
+    if (this.reports++ > 0) this.tell(parts);
+  }
+
+  tell(parts: readonly HealthPart[]): void {
+    for (const { name, level, state, message } of parts) {
+      const trouble = `${name} ${level} ${state}`;
+      // A notice tells of the heading.
+      if (state === STARVED || name === 'heading') continue;
+      if (level === 'ok') {
+        if (this.troubles.delete(name)) this.say(level, `${name}: ${message}`);
+      } else if (
+        this.troubles.get(name) !== trouble &&
+        steadyClock() - (this.toldAt.get(trouble) ?? -Infinity) > REPEAT_S
+      ) {
+        this.troubles.set(name, trouble);
+        this.toldAt.set(trouble, steadyClock());
+        this.say(level, `${name}: ${message}`);
+      }
+    }
+  }
+}

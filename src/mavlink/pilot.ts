@@ -1,0 +1,84 @@
+import { common, type MavLinkData } from 'node-mavlink';
+import type { Clock } from '../clock';
+import type { Notify } from '../notice';
+import { build } from './codec';
+import type { Vehicle } from './connection';
+import { LANDED_STATE } from './heights';
+import { Telemetry } from './telemetry';
+const SEVERITY = { warn: 4, info: 6 };
+const LOST_AFTER_S = 1.5;
+/** ArduPilot takes 2 s to accept a target. */
+const FOUND_WITHIN_S = 3;
+/** Of a heartbeat's custom mode. */
+const LANDING_MODES = { Copter: [9], QuadPlane: [20], Rover: [], PX4: [] } as Record<Vehicle['kind'], number[]>;
+const PX4_LAND = 0x06040000;
+
+/** Tells the ground station and the terminal how guidance is going, and watches whether the autopilot takes it up. */
+export class Pilot {
+  private heardAt = -Infinity;
+  private sentAt = -Infinity;
+  private acquired = false;
+  private found = false;
+  private unfoundSince?: number;
+
+  constructor(
+    private readonly telemetry: Telemetry,
+    private readonly clock: Clock,
+    private readonly notify: Notify,
+  ) {}
+
+  /** For each bearing. */
+  note(sent: boolean): void {
+    this.heardAt = this.clock();
+    if (sent) this.sentAt = this.heardAt;
+  }
+
+  hear(message: MavLinkData): void {
+    const news = message instanceof common.StatusText && /^(?:PrecLand|PLND): (?:Target|Init) (\w+)/.exec(message.text);
+    if (news) this.found = ['Found', 'Complete', 'Acquired'].includes(news[1]);
+  }
+
+  /** At most 37 characters of ASCII. */
+  tell(level: keyof typeof SEVERITY, text: string): void {
+    this.telemetry.connection.send(
+      build(common.StatusText, { severity: SEVERITY[level], text: `bluebearing: ${text}` }),
+    );
+  }
+
+  /** Call it twice a second. */
+  tend(): void {
+    const { connection, boot, answers, onGround } = this.telemetry;
+    const now = this.clock();
+    const recent = (time: number): boolean => Math.abs(now - time) < LOST_AFTER_S;
+    if (this.acquired !== recent(this.sentAt)) {
+      this.acquired = !this.acquired;
+      const text = this.acquired
+        ? 'tag acquired'
+        : recent(this.heardAt - LOST_AFTER_S / 2)
+          ? 'tag heard, but no target'
+          : 'tag lost';
+      if (this.acquired || !onGround) this.tell(this.acquired ? 'info' : 'warn', text);
+      this.notify(
+        this.acquired ? 'tag-acquired' : 'tag-lost',
+        answers ? text : `${text}; the autopilot answers nothing`,
+      );
+    }
+
+    const { vehicle, troubles } = connection;
+    if (!vehicle?.armed || !this.acquired || onGround) return void (this.unfoundSince = undefined);
+    if (vehicle.kind === 'PX4' && vehicle.mode === PX4_LAND)
+      troubles.raise('target-unused', 'warn', "PX4's ordinary Land ignores the target; use Precision Land, or Return");
+    const landing =
+      LANDING_MODES[vehicle.kind].includes(vehicle.mode) ||
+      (vehicle.kind === 'Copter' && boot.landedState === LANDED_STATE.landing);
+    if (!landing || this.found) return void (this.unfoundSince = undefined);
+    if (now - (this.unfoundSince ??= now) < FOUND_WITHIN_S) return;
+    if (!troubles.current.some(({ state }) => state === 'target-unused'))
+      this.tell('warn', 'autopilot has not found the target');
+    troubles.raise(
+      'target-unused',
+      'warn',
+      'a landing has begun, and the autopilot has not said that it found the target; run "bluebearing check --mavlink", and reboot it if its parameters are new',
+    );
+  }
+}

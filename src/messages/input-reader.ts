@@ -1,0 +1,122 @@
+import { BoundedMap } from '../bounded-map';
+import { swapConvention } from '../geometry/frames';
+import { compose, IDENTITY, normalised } from '../geometry/rotation';
+import { ZERO } from '../geometry/vector';
+import type { Input, Origin } from '../navigation/input';
+import type { Notify } from '../notice';
+import type { Header, Pose } from './common';
+import { motionFrom, rangeFrom, type ImuMessage, type OdometryMessage, type RangeMessage } from './inputs';
+import { frameName, TfTree, type Transform } from './tf-tree';
+
+export const TYPES = {
+  imu: 'sensor_msgs/msg/Imu',
+  pose: 'geometry_msgs/msg/PoseStamped',
+  odometry: 'nav_msgs/msg/Odometry',
+  float64: 'std_msgs/msg/Float64',
+  altitude: 'std_msgs/msg/Float64',
+  range: 'sensor_msgs/msg/Range',
+  frame: 'bluebearing/msg/IqFrame',
+  gnss: 'sensor_msgs/msg/NavSatFix',
+  tf: 'tf2_msgs/msg/TFMessage',
+  text: 'std_msgs/msg/String',
+} as const;
+
+interface Posed {
+  readonly header: Header;
+  readonly child_frame_id?: string;
+  readonly pose: Pose | { readonly pose: Pose };
+}
+
+export type AttitudeMessage = ImuMessage | Posed;
+export type HeightMessage = Posed | RangeMessage | { readonly data: number };
+
+const poseIn = ({ pose }: Posed): Pose => ('pose' in pose ? pose.pose : pose);
+
+/** MAVROS's altitude, which is above home and not above the pad. */
+export const isAboveHome = (topic: string): boolean => topic.endsWith('rel_alt');
+
+export interface ReaderOptions {
+  readonly origin: Origin;
+  readonly baseFrame: string;
+  readonly deckFrame: string;
+  /** The pad above home, or its z. */
+  readonly padAltitudeM: number;
+  /** How long a transform is waited for, and what to do meanwhile, given the time so far. */
+  readonly patienceS: number;
+  readonly onWaiting?: (waitedS: number) => void;
+}
+
+/** Turns standard messages into inputs, the same way from ROS and from a bag. */
+export class InputReader {
+  readonly tf = new TfTree();
+  /** By frame with no transform: when it was first seen; null once that has been said. */
+  private readonly unknown = new BoundedMap<string, number | null>(16);
+
+  constructor(
+    private readonly options: ReaderOptions,
+    private readonly notify: Notify,
+  ) {}
+
+  attitude(kind: 'attitude' | 'deck-attitude', message: AttitudeMessage, time: number): Input[] {
+    const { origin, baseFrame, deckFrame } = this.options;
+    const imu = 'orientation' in message;
+    const orientation = normalised(imu ? message.orientation : poseIn(message).orientation);
+    if ((imu && message.orientation_covariance[0] === -1) || !orientation) {
+      const why =
+        imu && message.orientation_covariance[0] === -1
+          ? 'says that it has no orientation (its covariance is -1)'
+          : 'gives a quaternion that is zero, or no rotation';
+      return [{ kind: 'refusal', origin, time, of: kind, why }];
+    }
+    const sensor = this.transformTo(
+      imu ? message.header.frame_id : message.child_frame_id,
+      kind === 'attitude' ? baseFrame : deckFrame,
+      time,
+    );
+    return sensor ? [{ kind, origin, time, nedFromBody: swapConvention(compose(orientation, sensor.rotation)) }] : [];
+  }
+
+  /** A Range, or a Float64 that is not `aboveHome`, is above the pad already. */
+  height(message: HeightMessage, time: number, aboveHome: boolean): Input[] {
+    const { origin, padAltitudeM } = this.options;
+    const heightM =
+      'range' in message
+        ? rangeFrom(message)
+        : 'data' in message
+          ? message.data - (aboveHome ? padAltitudeM : 0)
+          : poseIn(message).position.z - padAltitudeM;
+    return heightM !== undefined && Number.isFinite(heightM)
+      ? [{ kind: 'height', origin, time, heightM, ranged: 'range' in message }]
+      : [];
+  }
+
+  range(message: RangeMessage, time: number): Input[] {
+    const rangeM = rangeFrom(message);
+    return rangeM === undefined ? [] : [{ kind: 'range', origin: this.options.origin, time, rangeM }];
+  }
+
+  motion(message: OdometryMessage, time: number): Input[] {
+    const base = this.transformTo(message.child_frame_id, this.options.baseFrame, time);
+    const sample = base && motionFrom(message, time, base);
+    return sample ? [{ kind: 'motion', origin: this.options.origin, ...sample }] : [];
+  }
+
+  /** The body in a sensor's frame. With no transform it is taken to be the same, after a wait. */
+  private transformTo(sensor: string | undefined, body: string, time: number): Transform | undefined {
+    const same = { rotation: IDENTITY, translation: ZERO };
+    if (!sensor || frameName(sensor) === body) return same;
+    const found = this.tf.lookup(sensor, body, time);
+    if (found) return found === 'stale' ? undefined : found;
+    const since = this.unknown.obtain(sensor, () => time);
+    if (since === null) return same;
+    const { patienceS, onWaiting } = this.options;
+    onWaiting?.(Math.abs(time - since));
+    if (Math.abs(time - since) < patienceS) return undefined;
+    this.unknown.set(sensor, null);
+    this.notify(
+      'no-transform',
+      `tf has no transform from ${body} to ${sensor}, so the two are taken to be aligned; if that sensor is turned, every bearing is too`,
+    );
+    return same;
+  }
+}

@@ -1,0 +1,34 @@
+import type { HealthPart } from '../health/part';
+import { header } from './common';
+
+const LEVELS = { ok: 0, warn: 1, error: 2 };
+export const DIAGNOSTICS = { topic: '/diagnostics', type: 'diagnostic_msgs/msg/DiagnosticArray' };
+
+/** As REP 107 asks. */
+export function diagnosticsMessage(
+  parts: readonly HealthPart[],
+  time: number,
+  node: string,
+  hardwareId: string,
+): object {
+  const status = parts.map(({ name, level, state, message, values }) => ({
+    level: LEVELS[level],
+    name: `${node}: ${name}`,
+    message,
+    hardware_id: hardwareId,
+    values: Object.entries<string | number>({ state, ...values }).map(([key, value]) => ({
+      key,
+      value: String(value),
+    })),
+  }));
+  return { header: header(time, ''), status };
+}
+
+/** Of what a recording holds. A change to its topics, messages or settings that old readers would misread raises it. */
+export const RECORDING_VERSION = 2;
+/** The settings that shape a bearing, as a message: unlike a file's metadata, that survives recording and converting. */
+export const SETTINGS_TOPIC = 'bluebearing_settings';
+
+export const settingsMessage = (settings: object): object => ({
+  data: JSON.stringify({ version: RECORDING_VERSION, settings }),
+});

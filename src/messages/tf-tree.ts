@@ -1,0 +1,89 @@
+import { BoundedMap } from '../bounded-map';
+import { compose, IDENTITY, inverse, normalised, rotate, type Quaternion } from '../geometry/rotation';
+import { add, scale, ZERO, type Vec3 } from '../geometry/vector';
+import { AttitudeHistory } from '../navigation/attitude';
+import { vectorOf, type Header, type Xyz } from './common';
+
+const MAX_FRAMES = 512;
+const MAX_DEPTH = 64;
+const MAX_AGE_S = 0.5;
+
+/** tf2_msgs/TFMessage. */
+export interface TfMessage {
+  readonly transforms: readonly {
+    readonly header: Header;
+    readonly child_frame_id: string;
+    readonly transform: { readonly translation: Xyz; readonly rotation: Quaternion };
+  }[];
+}
+
+/** Takes a point in one frame into another. */
+export interface Transform {
+  readonly rotation: Quaternion;
+  readonly translation: Vec3;
+}
+
+interface Edge extends Transform {
+  readonly parent: string;
+  /** Of one that moves. */
+  readonly history?: AttitudeHistory;
+}
+
+/** tf2 ignores a leading slash. */
+export const frameName = (name: string): string => name.replace(/^\//, '');
+
+const chain = (a: Transform, b: Transform): Transform => ({
+  rotation: compose(a.rotation, b.rotation),
+  translation: add(a.translation, rotate(a.rotation, b.translation)),
+});
+
+/** As much of tf2 as we need. A moving joint's rotation is interpolated; its translation is the latest. */
+export class TfTree {
+  private readonly edges = new BoundedMap<string, Edge>(MAX_FRAMES);
+
+  /** `timeOf` is undefined for static transforms. */
+  add({ transforms }: TfMessage, timeOf?: (header: Header) => number): void {
+    for (const { header, child_frame_id, transform } of transforms) {
+      const [child, rotation] = [frameName(child_frame_id), normalised(transform.rotation)];
+      if (!rotation) continue;
+      const history = timeOf && (this.edges.get(child)?.history ?? new AttitudeHistory(MAX_AGE_S));
+      history?.add({ time: timeOf?.(header) ?? 0, nedFromBody: rotation });
+      this.edges.set(child, {
+        parent: frameName(header.frame_id),
+        rotation,
+        translation: vectorOf(transform.translation),
+        history,
+      });
+    }
+  }
+
+  /** Undefined if the two are not joined. */
+  lookup(target: string, source: string, time: number): Transform | 'stale' | undefined {
+    const [up, down] = [this.ancestry(source), this.ancestry(target)];
+    const common = up.find((frame) => down.includes(frame));
+    if (common === undefined) return undefined;
+    const [fromSource, fromTarget] = [up, down].map((frames) =>
+      this.along(frames.slice(0, frames.indexOf(common)), time),
+    );
+    if (!fromSource || !fromTarget) return 'stale';
+    const rotation = inverse(fromTarget.rotation);
+    return chain({ rotation, translation: scale(rotate(rotation, fromTarget.translation), -1) }, fromSource);
+  }
+
+  private ancestry(frame: string): string[] {
+    const frames = [frameName(frame)];
+    for (let edge = this.edges.get(frames[0]); edge && frames.length < MAX_DEPTH; edge = this.edges.get(edge.parent))
+      frames.push(edge.parent);
+    return frames;
+  }
+
+  private along(frames: readonly string[], time: number): Transform | undefined {
+    let whole: Transform = { rotation: IDENTITY, translation: ZERO };
+    for (const { rotation, translation, history } of frames.flatMap((frame) => this.edges.get(frame) ?? [])) {
+      const then = history?.at(time) ?? { nedFromBody: rotation };
+      if (typeof then === 'string') return undefined;
+      whole = chain({ rotation: then.nedFromBody, translation }, whole);
+    }
+    return whole;
+  }
+}

@@ -1,0 +1,52 @@
+import { firstValueFrom, ignoreElements, Observable, tap, timer } from 'rxjs';
+import { layoutOf } from '../config/derive';
+import type { Settings } from '../config/schema';
+import { UserError } from '../errors';
+import { mountAngles } from '../geometry/frames';
+import { compose, fromEuler, inverse, rotate, toRotationVector } from '../geometry/rotation';
+import { norm, radians, subtract } from '../geometry/vector';
+import { carrierFrame, mountFrom } from '../messages/transforms';
+import type { Notify } from '../notice';
+import { Subscriptions } from '../ros/subscriptions';
+
+const MOVED = { angle: radians(0.5), metres: 0.02 };
+
+/** Waits for the array's frame on tf, and gives the settings that say the same. `watch` fails if it ever moves. */
+export async function mountFromTf(
+  settings: Settings,
+  frame: string,
+  topics: Subscriptions,
+  notify: Notify,
+): Promise<{ settings: Settings; watch: Observable<never> }> {
+  const layout = layoutOf(settings);
+  const parent = carrierFrame(layout);
+  const transforms = topics.transform(parent, frame);
+  const telling = timer(2000).subscribe(() =>
+    notify('waiting', `waiting for tf to have ${frame} (mount_frame) under ${parent}`),
+  );
+  const first = await firstValueFrom(transforms);
+  telling.unsubscribe();
+
+  const { carrierFromArray, position } = mountFrom(layout, first);
+  const [heading, elevation, twist] = mountAngles(carrierFromArray);
+  const [x, y, z] =
+    settings.array_on === 'ground' ? rotate(fromEuler(0, 0, -(layout.padHeading ?? 0)), position) : position;
+  const watch = transforms.pipe(
+    tap(({ rotation, translation }) => {
+      const turned = norm(toRotationVector(compose(rotation, inverse(first.rotation))));
+      if (turned > MOVED.angle || norm(subtract(translation, first.translation)) > MOVED.metres)
+        throw new UserError(`${frame} has moved on ${parent}; mount_frame must be on a fixed joint`);
+    }),
+    ignoreElements(),
+  );
+  return {
+    settings: {
+      ...settings,
+      array_name: frame,
+      boresight: [heading, elevation],
+      twist_deg: twist,
+      array_position_m: [x, y, z],
+    },
+    watch,
+  };
+}

@@ -1,0 +1,35 @@
+import type { HealthPart } from '../health/part';
+import type { Notify } from '../notice';
+import { RosNode } from './node';
+
+/** Whether the vehicle is given anything to steer by. Nav2's docking server makes the same call to start and to stop. */
+export class GuidanceSwitch {
+  readonly name = 'guidance';
+
+  constructor(
+    public on: boolean,
+    notify: Notify,
+    ros?: RosNode,
+  ) {
+    const set = (wanted: boolean): object => {
+      this.on = wanted;
+      const message = `guidance is ${wanted ? 'on' : 'off'}`;
+      notify('guidance', message);
+      return { success: true, message };
+    };
+    if (!RosNode.knows('std_srvs/srv/Trigger')) return;
+    ros?.serve('std_srvs/srv/Trigger', '~/toggle_guidance', () => set(!this.on));
+    ros?.serve('std_srvs/srv/SetBool', '~/set_guidance', ({ data }: { data: boolean }) => set(data));
+  }
+
+  health(): HealthPart | undefined {
+    if (this.on) return undefined;
+    return {
+      name: this.name,
+      level: 'warn',
+      state: 'off',
+      message: 'off: no landing target or dock pose until set_guidance or toggle_guidance is called',
+      values: {},
+    };
+  }
+}
