@@ -32,7 +32,7 @@ export function bearingRow(index: number, report: Outcome<Bearing>): Row {
     azimuthDeg: azimuthDeg(report.azimuth),
     elevationDeg: angle(report.elevation),
     azimuthStdDeg: angle(Math.sqrt(azimuthVariance)),
-    elevationStdDeg: angle(Math.sqrt(elevationVariance)),
+    elevationStdDeg: report.lineArray ? undefined : angle(Math.sqrt(elevationVariance)),
   };
 }
 

@@ -1,4 +1,5 @@
-import { DEFAULT_PATTERN, NORDIC_12_PATCH, type AntennaArray } from '../array/antenna-array';
+import { NORDIC_12_PATCH, type AntennaArray } from '../array/antenna-array';
+import { boardNamed, patternToAsk, type Board } from '../array/boards';
 import { mount } from '../geometry/frames';
 import { fromEuler, rotate } from '../geometry/rotation';
 import { radians, type Vec3 } from '../geometry/vector';
@@ -10,21 +11,38 @@ import { GROUPS, type Calibration, type Key, type Settings } from './schema';
 
 // What each part of the program needs of the settings, in its own units.
 
+const UPRIGHT: [number, number] = [0, 0];
 const FACE_UP: [number, number] = [180, 90];
 
 /** Paths were replaced by their content when the settings were resolved. */
 const loaded = (calibration: Settings['calibration']): Calibration | undefined =>
   typeof calibration === 'object' ? calibration : undefined;
 
-export const arrayOf = ({ elements }: Settings): AntennaArray =>
-  elements ? new Map(Object.entries(elements).map(([id, position]) => [Number(id), position])) : NORDIC_12_PATCH;
+/** Undefined for Nordic's. */
+function boardOf({ array, elements }: Settings): Board | undefined {
+  const named = boardNamed(array);
+  if (!elements) return named;
+  return {
+    timed: named?.timed,
+    elements: new Map(Object.entries(elements).map(([id, position]) => [Number(id), position])),
+  };
+}
 
-/** With no pattern given, a simulated array of the user's own visits each element in turn. */
+export const arrayOf = (settings: Settings): AntennaArray => boardOf(settings)?.elements ?? NORDIC_12_PATCH;
+
 export const simulatedPatternOf = (settings: Settings): readonly number[] =>
-  settings.pattern ?? (settings.elements ? [...arrayOf(settings).keys()] : DEFAULT_PATTERN);
+  settings.pattern ?? patternToAsk(boardOf(settings));
 
-export function receiverOf({ pattern, slot_us, phy, iq_columns, tag, tags }: Settings): ReceiverOptions {
-  return { pattern, slotUs: slot_us, phy, iqColumns: iq_columns, tags: tag ?? (tags && Object.keys(tags)) };
+export function receiverOf(settings: Settings): ReceiverOptions {
+  const { pattern, slot_us, phy, iq_columns, tag, tags } = settings;
+  return {
+    pattern,
+    slotUs: slot_us,
+    phy,
+    board: boardOf(settings),
+    iqColumns: iq_columns,
+    tags: tag ?? (tags && Object.keys(tags)),
+  };
 }
 
 export function installationOf(settings: Settings): Installation {
@@ -40,7 +58,10 @@ export function installationOf(settings: Settings): Installation {
     return {
       name: entry.name,
       position: placeArray(entry.position_m),
-      carrierFromArray: mount(...(facing.boresight ?? FACE_UP), facing.twist_deg),
+      carrierFromArray: mount(
+        ...(facing.boresight ?? (boardOf(settings)?.upright ? UPRIGHT : FACE_UP)),
+        facing.twist_deg,
+      ),
       channelOffsets:
         calibrated && new Map(Object.entries(calibrated.channel_offsets).map(([mhz, offset]) => [Number(mhz), offset])),
     };
@@ -93,6 +114,7 @@ export function layoutOf(settings: Settings): Layout {
 
 const REPLAYED = [
   'wrap',
+  'array',
   'elements',
   'base_frame',
   'deck_frame',

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { BOARD_NAMES, boardNamed } from '../array/boards';
 import { MAX_NAME_LENGTH, MAX_PATTERN_LENGTH } from '../array/frame';
 import { WRAP_RULES } from '../array/schedule';
 import { parseAddress, parseEndpoint } from '../link/address';
@@ -120,13 +121,26 @@ export const GROUPS = {
       'RULE',
       "the firmware's wrap rule: auto, spec, skip-reference or doubled-second",
     ),
+    array: setting(
+      z
+        .string()
+        .refine((value) => /^nordic$/i.test(value) || boardNamed(value), {
+          error: ({ input }) =>
+            /^(silabs|silicon|brd)/i.test(String(input))
+              ? "the pitch and first corner of Silicon Labs' boards are not published; measure yours, and give elements and pattern"
+              : `expected ${BOARD_NAMES}`,
+        })
+        .optional(),
+      'NAME',
+      `the antenna board, and its usual pattern: ${BOARD_NAMES}`,
+    ),
     elements: setting(
       z
         .record(z.string().regex(/^\d{1,3}$/), z.tuple([number(-2, 2), number(-2, 2), number(-2, 2)]))
         .refine(atMost(64), 'expected 1 to 64 elements')
         .optional(),
       'YAML',
-      "{ID: [x, y, z]} in metres, in the array frame; by default Nordic's 12-patch board",
+      '{ID: [x, y, z]} in metres, in the array frame, for any other board',
     ),
   },
   mount: {
@@ -138,7 +152,7 @@ export const GROUPS = {
     boresight: setting(
       boresight.optional(),
       'HEADING,ELEVATION',
-      'where the array faces on its carrier, in degrees, top edge up; by default face up, top edge north',
+      'where the array faces on its carrier, in degrees, top edge up; by default face up, top edge north, and 0,0 for a board that is one line',
     ),
     twist_deg: setting(
       angle.default(0),

@@ -2,7 +2,7 @@ import { TONE_HZ } from '../array/channels';
 import { degrees, wrapAngle } from '../geometry/vector';
 import { groupBy, median, rms } from '../statistics';
 import type { Inspection } from './inspection';
-import { saturationMarker } from './screen';
+import { hasPhase, saturationMarker } from './screen';
 
 export interface AntennaHealth {
   readonly id: number;
@@ -22,7 +22,7 @@ export function samplePhases({
 }: Inspection): ({ raw: number; corrected: number } | undefined)[] {
   const marker = saturationMarker(iq);
   return timesUs.map((timeUs, n) => {
-    if (iq[2 * n] === marker || iq[2 * n + 1] === marker) return undefined;
+    if (!hasPhase(iq[2 * n], iq[2 * n + 1], marker)) return undefined;
     const raw = Math.atan2(iq[2 * n + 1], iq[2 * n]);
     return { raw, corrected: wrapAngle(raw - 2e-6 * Math.PI * (TONE_HZ[phy] + lobe.cfoHz) * (timeUs - timesUs[0])) };
   });

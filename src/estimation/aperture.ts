@@ -2,13 +2,15 @@ import type { AntennaArray } from '../array/antenna-array';
 import { wavenumber } from '../array/channels';
 import { BoundedMap } from '../bounded-map';
 import { addMatrices, diagonal, multiply, outer, quadratic, trace, type Mat3 } from '../geometry/matrix';
-import { add, dot, scale, subtract, ZERO, type Vec3 } from '../geometry/vector';
+import { add, dot, norm, scale, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
 import type { Tone } from './cfo';
 
 /** The RMS phase change across the array, in radians, between neighbours on the coarse grid. */
 const GRID_STEP_PHASE = 0.65;
 /** The same, from the top of the main lobe to its foot. */
 const MAIN_LOBE_PHASE = 1.5;
+/** In the sine of the angle. */
+const SAME_CONE = 0.02;
 /** Bounds the grid, for arrays of very many wavelengths. */
 const MIN_GRID_STEP = 0.02;
 /** A flat array is searched a little past its horizon, where a rival peak may lie. */
@@ -25,6 +27,8 @@ export class Aperture {
   readonly flat: boolean;
   /** Whether the elements span a plane, as two angles need. */
   readonly spansPlane: boolean;
+  /** The axis of elements that lie in a line, which measure only the angle from it. */
+  readonly line?: Vec3;
   readonly grid: readonly Vec3[];
   private readonly spread: Mat3;
   private readonly weights: readonly number[];
@@ -64,8 +68,16 @@ export class Aperture {
     const size = trace(this.spread);
     const widest = (size + Math.sqrt(Math.max(0, 2 * trace(multiply(this.spread, this.spread)) - size ** 2))) / 2;
     this.spansPlane = size - widest > 1e-6;
+    const ends = positions.map((position) => subtract(position, positions[0])).sort((a, b) => norm(b) - norm(a));
+    const line = (this.line = !this.spansPlane && this.flat && size > 1e-6 ? unit(ends[0]) : undefined);
     const step = Math.max(MIN_GRID_STEP, Math.min(0.4, GRID_STEP_PHASE / (wavenumber(2480) * Math.sqrt(widest))));
-    this.grid = this.flat ? discGrid(step, FLAT_SEARCH_RADIUS) : sphereGrid(step);
+    const grid = this.flat ? discGrid(step, FLAT_SEARCH_RADIUS) : sphereGrid(step);
+    this.grid = line ? grid.filter(([, y]) => y === 0).map(([x]) => scale(line, x)) : grid;
+  }
+
+  /** Whether it measures any angle. */
+  get usable(): boolean {
+    return this.spansPlane || this.line !== undefined;
   }
 
   /** cos and sin of the steering vector (paper, 4) for each grid point and element. */
@@ -93,6 +105,22 @@ export class Aperture {
   /** The RMS difference, in radians, between the phases that two directions give. */
   phaseBetween(a: Vec3, b: Vec3, k: number): number {
     return k * Math.sqrt(Math.max(0, quadratic(this.spread, subtract(a, b))));
+  }
+
+  /**
+   * For rows of antennas too far apart: their axis, if these differences between directions all lie across it, and
+   * give every antenna the same phase.
+   */
+  lineAcross(differences: readonly Vec3[], k: number): Vec3 | undefined {
+    const { positions } = this;
+    const across = (line: Vec3): number => Math.max(...differences.map((each) => Math.abs(dot(each, line))));
+    const alike = differences.every((each) =>
+      positions.every((p) => Math.cos(k * dot(subtract(p, positions[0]), each)) > 0.9),
+    );
+    const [line] = positions
+      .flatMap((a, n) => positions.slice(0, n).map((b) => unit(subtract(a, b))))
+      .sort((a, b) => across(a) - across(b));
+    return alike && across(line) < SAME_CONE ? line : undefined;
   }
 
   /** Whether there are two directions that give the same phases. */

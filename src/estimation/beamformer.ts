@@ -1,5 +1,5 @@
 import { wavenumber } from '../array/channels';
-import { dot, norm, tangents, type Vec3 } from '../geometry/vector';
+import { cross, dot, norm, tangents, type Vec3 } from '../geometry/vector';
 import { FLAT_SEARCH_RADIUS, type Aperture } from './aperture';
 
 /** A peak of the spatial spectrum. */
@@ -23,7 +23,7 @@ let sumsCopy = new Float64Array(0);
 
 /** The two ways in which a peak's direction can move. */
 export const searchAxes = (aperture: Aperture, direction: Vec3): [Vec3, Vec3] =>
-  aperture.flat ? FLAT_AXES : tangents(direction);
+  aperture.line ? [aperture.line, cross(aperture.line, [0, 0, 1])] : aperture.flat ? FLAT_AXES : tangents(direction);
 
 /** Climbs to the nearest peak by Newton's method. */
 export function climb(aperture: Aperture, sums: readonly number[], frequencyMhz: number, start: Vec3): Peak {
@@ -75,7 +75,7 @@ export function climb(aperture: Aperture, sums: readonly number[], frequencyMhz:
     // The curvature of log(power), which is nearly constant over the main lobe, so that two steps are enough.
     const aa = re * aaRe + im * aaIm - aRe * aRe - aIm * aIm + (2 * slopeA * slopeA) / power;
     const ab = re * abRe + im * abIm - aRe * bRe - aIm * bIm + (2 * slopeA * slopeB) / power;
-    const bb = re * bbRe + im * bbIm - bRe * bRe - bIm * bIm + (2 * slopeB * slopeB) / power;
+    const bb = aperture.line ? aa : re * bbRe + im * bbIm - bRe * bRe - bIm * bIm + (2 * slopeB * slopeB) / power;
     const determinant = aa * bb - ab * ab;
     const concave = aa > 0 && determinant > 0;
     const stepA = concave ? (bb * slopeA - ab * slopeB) / determinant : slopeA / (power * size);

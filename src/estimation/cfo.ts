@@ -1,7 +1,7 @@
 import { TONE_HZ } from '../array/channels';
 import { MAX_SAMPLES, MAX_SPAN_US, type ExplicitSampling, type IqFrame } from '../array/frame';
 import { median } from '../statistics';
-import { saturationMarker } from './screen';
+import { hasPhase, saturationMarker } from './screen';
 import { Timing } from './timing';
 
 /** One candidate for the CFO, with the samples corrected by it (paper, 22) and summed by element (15). */
@@ -95,7 +95,7 @@ function load(frame: IqFrame, { ids, elementOf, timesUs }: Timing): Omit<Tone, '
     totalEnergy = 0,
     timeSpreadUs2 = 0;
   for (let n = 0; n < timesUs.length; n++) {
-    const usable = iq[2 * n] !== marker && iq[2 * n + 1] !== marker && n !== spoiled;
+    const usable = hasPhase(iq[2 * n], iq[2 * n + 1], marker) && n !== spoiled;
     re[n] = usable ? iq[2 * n] : 0;
     im[n] = usable ? iq[2 * n + 1] : 0;
     if (!usable) continue;

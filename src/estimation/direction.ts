@@ -1,9 +1,10 @@
 import type { AntennaArray } from '../array/antenna-array';
 import { wavenumber } from '../array/channels';
+import { acrossCone, roundCone } from '../geometry/cone';
 import { across, addMatrices, propagate, quadratic, scaleMatrix, trace, type Mat3 } from '../geometry/matrix';
-import { norm, radians, unit, type Vec3 } from '../geometry/vector';
+import { dot, norm, radians, scale, unit, type Vec3 } from '../geometry/vector';
 import { Aperture } from './aperture';
-import { climb, unitDirection } from './beamformer';
+import { climb, unitDirection, type Peak } from './beamformer';
 import type { Tone } from './cfo';
 import { difference, overflowed, repeatsSooner, spiked } from './faults/symptoms';
 import type { Inspection, Wave } from './inspection';
@@ -27,6 +28,11 @@ export interface ArrayBearing {
   readonly snrDb: number;
   /** The antennas did not differ: the tag is dead ahead of a perfect array, or they are not switching. */
   readonly alike?: boolean;
+  /**
+   * The axis of antennas that measure only the angle from it. The direction is then one of a cone, and the floor
+   * says that it could be anywhere round that.
+   */
+  readonly lineArray?: Vec3;
   /** A rough range, from the wave's curve, for a tag within about 40 cm. */
   readonly nearM?: number;
 }
@@ -59,7 +65,7 @@ const PLAIN_TONE = 8;
 /** Why a report gives no direction, where its antennas show no wave at all. */
 export function whyNoWave(array: AntennaArray, tone: Tone): RejectionReason {
   const aperture = Aperture.of(array, tone);
-  return !aperture ? 'unknown-antenna' : aperture.spansPlane ? 'no-signal' : 'no-aperture';
+  return !aperture ? 'unknown-antenna' : aperture.usable ? 'no-signal' : 'no-aperture';
 }
 
 /** The direction of one report, or why it cannot be trusted. */
@@ -69,7 +75,10 @@ export function estimateDirection(
   options: DirectionOptions,
 ): Outcome<ArrayBearing> {
   const { frame, tone, lobe, noise, explained } = inspection;
-  const { aperture, peak, near } = wave;
+  const { aperture, near, line } = wave;
+  const ahead = (found: Peak): Peak =>
+    line ? { ...found, direction: scale(line, dot(line, found.direction)) } : found;
+  const peak = ahead(wave.peak);
   const reject = (status: RejectionReason): Outcome<ArrayBearing> => ({
     status: (status === 'poor-fit' || status === 'wrong-tone') && spiked(inspection) ? 'malformed' : status,
     frame,
@@ -83,7 +92,7 @@ export function estimateDirection(
   if (Math.abs(lobe.cfoHz) > MAX_CFO_HZ || lobe.referenceMargin < -2 * noise) return reject('wrong-tone');
 
   const signal = (wave.power / count - noise) / count;
-  const rays = near ? undefined : options.withImage?.(inspection, wave);
+  const rays = (near ?? line) ? undefined : options.withImage?.(inspection, wave);
   const fit = rays ? phaseFit(tone, lobe, rays.model, 4) : wave.fit;
   const inView = (los: Vec3): boolean => -los[2] > Math.cos(options.fieldOfView) + 1e-9;
   const noiseLimit = lobe.referenceNoise * (1 + 8 / Math.sqrt(lobe.referenceFreedom));
@@ -113,16 +122,18 @@ export function estimateDirection(
     const weighted = lobe.sums.map((part, n) => part * worth[n >> 1]);
     losArray = unitDirection(
       aperture,
-      excess > 0 ? climb(aperture, weighted, frame.frequencyMhz, peak.direction) : peak,
+      excess > 0 ? ahead(climb(aperture, weighted, frame.frequencyMhz, wave.peak.direction)) : peak,
     );
     const counts = tone.counts.map((visits, n) => visits * worth[n]);
     const k = wavenumber(frame.frequencyMhz);
     noiseCovariance = directionCovariance(aperture, tone, k, losArray, signal / noise, counts);
   }
   if (!inView(losArray)) return reject('outside-field-of-view');
+  if (line) noiseCovariance = acrossCone(line, losArray, noiseCovariance);
   const variance = trace(noiseCovariance);
   if (!(variance > 0 && variance < MAX_SIGMA ** 2)) return reject('uncertain');
-  const floorArray = systematicCovariance(aperture, losArray, options.errorFloor);
+  const floor = systematicCovariance(aperture, losArray, options.errorFloor);
+  const floorArray = line ? addMatrices(acrossCone(line, losArray, floor), roundCone(line, losArray)) : floor;
   return {
     status: 'ok',
     frame,
@@ -133,6 +144,7 @@ export function estimateDirection(
     coherence: fit.coherence,
     snrDb: 10 * Math.log10(signal / noise),
     alike: difference(inspection) < 1,
+    lineArray: line,
     nearM: near && norm(near.position),
   };
 }

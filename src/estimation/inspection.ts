@@ -16,6 +16,8 @@ export interface Wave {
   readonly peak: Peak;
   /** Another direction fits almost as well. */
   readonly tied: boolean;
+  /** The one axis along which the direction is known, if there are not two. */
+  readonly line?: Vec3;
   /** Where a curved wave fits far better. What follows is then of that wave. */
   readonly near?: NearFit;
   readonly model: readonly number[];
@@ -82,7 +84,7 @@ export function inspect(
   { behind, predicted }: Search = {},
 ): Inspection | undefined {
   const aperture = Aperture.of(array, tone);
-  const joint = aperture?.spansPlane ? fitJointly(aperture, tone, frame.frequencyMhz, behind, predicted) : undefined;
+  const joint = aperture?.usable ? fitJointly(aperture, tone, frame.frequencyMhz, behind, predicted) : undefined;
   const lobe = joint?.lobe ?? tone.lobes.at(0);
   if (!lobe) return undefined;
   const { ids, sampleCount, totalEnergy } = tone;
@@ -91,12 +93,20 @@ export function inspect(
   if (!aperture || !joint)
     return { frame, schedule, tone, lobe, noise, snr, coherence: 1, explained: lobe.energy / totalEnergy };
 
-  const { peak, tied } = joint;
+  const { peak, tied, line } = joint;
   const k = wavenumber(frame.frequencyMhz);
   const model = steeringVector(aperture, k, peak.direction);
-  let wave: Wave = { aperture, peak, tied, model, power: peak.power, fit: phaseFit(tone, lobe, model, 3) };
+  let wave: Wave = {
+    aperture,
+    peak,
+    tied,
+    line,
+    model,
+    power: peak.power,
+    fit: phaseFit(tone, lobe, model, aperture.line ? 2 : 3),
+  };
   const error = phaseError(tone, wave.fit, noise, peak.power / sampleCount ** 2);
-  if (error > CURVED_FROM.once && snr > CURVED_NEEDS.snr && ids.length >= CURVED_NEEDS.elements)
+  if (!line && error > CURVED_FROM.once && snr > CURVED_NEEDS.snr && ids.length >= CURVED_NEEDS.elements)
     wave = curved(wave, tone, lobe, k, error > CURVED_FROM.always ? START_RANGES_M.length : 1);
   const explained = wave.power / sampleCount / totalEnergy;
   return { frame, schedule, tone, lobe, noise, snr, wave, coherence: wave.fit.coherence, explained };

@@ -1,5 +1,5 @@
 import { wavenumber } from '../array/channels';
-import type { Vec3 } from '../geometry/vector';
+import { subtract, type Vec3 } from '../geometry/vector';
 import type { Aperture } from './aperture';
 import { climb, findPeaks, type Peak } from './beamformer';
 import { noiseVariance, type Lobe, type Tone } from './cfo';
@@ -12,6 +12,8 @@ export interface JointFit {
   readonly residual: number;
   /** Another direction fits almost as well. */
   readonly tied: boolean;
+  /** The one axis along which the direction is known, where the antennas form a line, or the ties differ only across it. */
+  readonly line?: Vec3;
 }
 
 /** The variance of a real element's complex gain. */
@@ -36,12 +38,12 @@ export function fitJointly(
   const trust = noise / (noise + (ELEMENT_VARIANCE * first.energy) / tone.ids.length);
   const margin = TIE_MARGIN * noise;
   const powerMargin = (margin * sampleCount) / trust;
-  const fitOf = (lobe: Lobe, peak: Peak, tied = false): JointFit => {
+  const fitOf = (lobe: Lobe, peak: Peak, tied = false, line = aperture.line): JointFit => {
     const misfit = Math.max(0, lobe.energy - peak.power / sampleCount);
-    return { lobe, peak, residual: totalEnergy - lobe.energy + trust * misfit, tied };
+    return { lobe, peak, residual: totalEnergy - lobe.energy + trust * misfit, tied, line };
   };
 
-  if (predicted && aperture.flat && tone.lobes.length === 1) {
+  if (predicted && aperture.flat && !aperture.line && tone.lobes.length === 1) {
     const peak = climb(aperture, first.sums, frequencyMhz, [predicted[0], predicted[1], 0]);
     // The triangle inequality bounds the angle between the samples and any other lobe's steering vector.
     const angle = Math.acos(Math.sqrt(Math.min(1, peak.power / (sampleCount * first.energy))));
@@ -66,5 +68,8 @@ export function fitJointly(
   const k = wavenumber(frequencyMhz);
   const ties = (rival: JointFit): boolean =>
     rival.residual < residual + margin && aperture.phaseBetween(rival.peak.direction, peak.direction, k) > SAME_PHASE;
-  return fitOf(lobe, peak, fits.some(ties));
+  const apart = fits.filter(ties).map((rival) => subtract(rival.peak.direction, peak.direction));
+  const line =
+    apart.length > 0 && aperture.spansPlane && aperture.ambiguous ? aperture.lineAcross(apart, k) : undefined;
+  return fitOf(lobe, peak, apart.length > 0 && !line, line);
 }

@@ -15,7 +15,9 @@ export const REJECTIONS = {
     'one of the two values is never negative, so they are magnitude and phase, or unsigned; print signed I and Q',
   'constant-tail': 'the report ends in a constant tail, where the logger repeats a sample; print each sample once',
   'unknown-antenna': 'the pattern names an antenna that the array does not have; check --pattern and --elements',
-  'no-aperture': 'the antennas used lie in one place or on one line; use a pattern that spans the board',
+  'no-aperture': 'the antennas used lie in one place; use a pattern that spans the board',
+  'line-not-level':
+    'the antennas measure one angle, which is an azimuth only if their line is level and faces the horizon; give --boresight, such as 0,0, and check --twist-deg',
   'no-switching':
     'the antennas are not switching, which looks like a tag straight ahead; check the cable to the antenna board, and the dfegpio pins',
   'wrong-pattern': "the samples were not taken in the order that is assumed; give the receiver's own --pattern",

@@ -15,6 +15,10 @@ export function saturationMarker(iq: ArrayLike<number>): number {
   return -128;
 }
 
+/** Old firmware sends a saturated sample as 0,0, which has no phase either. */
+export const hasPhase = (i: number, q: number, marker: number): boolean =>
+  i !== marker && q !== marker && (i !== 0 || q !== 0);
+
 function wellFormed({ time, frequencyMhz, phy, iq, sampling }: IqFrame): boolean {
   if (!Number.isFinite(time) || !(frequencyMhz >= 2400 && frequencyMhz <= 2500) || !(phy in TONE_HZ)) return false;
   if (iq.length % 2 !== 0 || iq.length > 2 * MAX_SAMPLES) return false;

@@ -58,7 +58,8 @@ export function directionCovariance(
   }
   aa -= (a * a) / sampleCount;
   ab -= (a * b) / sampleCount;
-  bb -= (b * b) / sampleCount;
+  // Across a line there is nothing to invert, and its user takes only the part along it.
+  bb = aperture.line ? aa : bb - (b * b) / sampleCount;
   at -= (a * t) / sampleCount;
   bt -= (b * t) / sampleCount;
   const determinant = aa * bb - ab * ab;

@@ -2,6 +2,7 @@ import type { AntennaArray } from '../array/antenna-array';
 import { wavenumber } from '../array/channels';
 import type { ExplicitSampling, IqFrame } from '../array/frame';
 import { scheduleOf, WRAP_RULES, type WrapRule } from '../array/schedule';
+import { dot, scale, type Vec3 } from '../geometry/vector';
 import { Aperture } from './aperture';
 import { estimateCfo } from './cfo';
 import { fitJointly, type JointFit } from './joint-fit';
@@ -53,11 +54,13 @@ export class WrapDetector {
     const best = standing.indexOf(0);
     this.untilRecheck = schedules[best] === leader ? RECHECK_EVERY : 0;
 
-    const { aperture, peak } = fits[best];
+    const { aperture } = fits[best];
+    const measured = ({ peak: { direction }, line }: JointFit): Vec3 =>
+      line ? scale(line, dot(line, direction)) : direction;
     const k = wavenumber(frame.frequencyMhz);
     const agreed = fits.every(
       (fit, n) =>
-        standing[n] >= DECISIVE || aperture.phaseBetween(fit.peak.direction, peak.direction, k) < AGREEMENT_PHASE,
+        standing[n] >= DECISIVE || aperture.phaseBetween(measured(fit), measured(fits[best]), k) < AGREEMENT_PHASE,
     );
     return agreed ? schedules[best] : undefined;
   }
@@ -65,7 +68,7 @@ export class WrapDetector {
   private fit(frame: IqFrame, schedule: ExplicitSampling): (JointFit & { aperture: Aperture }) | undefined {
     const tone = estimateCfo(frame, schedule);
     const aperture = Aperture.of(this.array, tone);
-    const fit = aperture?.spansPlane ? fitJointly(aperture, tone, frame.frequencyMhz) : undefined;
+    const fit = aperture?.usable ? fitJointly(aperture, tone, frame.frequencyMhz) : undefined;
     if (!aperture || !fit) return undefined;
     const residual = Math.max(fit.residual, 1e-7 * tone.totalEnergy) / tone.sampleCount;
     return { ...fit, aperture, residual: tone.referenceApart ? GAP_PENALTY * residual : residual };

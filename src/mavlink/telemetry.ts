@@ -162,7 +162,7 @@ export class Telemetry {
       return this.readUnstamped(message);
     }
     if (!Number.isFinite(sum(values))) return [];
-    const bootS = (message as common.Attitude).timeBootMs / 1000;
+    const bootS = (message as MavLinkData & { timeBootMs: number }).timeBootMs / 1000;
     const place = this.timeline.place(id, { bootS, values }, steadyClock());
     if (place === 'stale') return [];
     if (place === 'reboot' && !this.twinned)

@@ -1,5 +1,6 @@
 import { identityOf, pathOf, type IqFrame } from '../array/frame';
 import { BoundedMap } from '../bounded-map';
+import { acrossCone, roundCone, turnRoundCone } from '../geometry/cone';
 import { UNMEASURED } from '../geometry/frames';
 import {
   across,
@@ -67,6 +68,8 @@ export interface Sighted {
   readonly floorNed: Mat3;
   readonly rateNed: Vec3;
   readonly nearM?: number;
+  /** The axis of antennas that measure only the angle from it. */
+  readonly lineNed?: Vec3;
 }
 
 export interface LocatorOptions {
@@ -95,6 +98,7 @@ export class Locator {
 
   private readonly filter: PadFilter;
   private readonly touchdown = new Touchdown();
+  private last?: { time: number; positionNed: Vec3 };
   private near?: Slant;
 
   constructor(
@@ -128,8 +132,9 @@ export class Locator {
     const nedFromVehicle = vehicle?.nedFromBody ?? IDENTITY;
     const attitudeVariance = arrayOn === 'vehicle' || onDeck ? radians(attitudeStdDeg) ** 2 : 0;
 
+    const pivot = rotate(arrayOn === 'vehicle' ? nedFromVehicle : deck.nedFromBody, DOWN);
     const sightings: Turnable[] = [];
-    for (const { frame, losNed, covarianceNed, rateNed } of [sighted, ...within(TOGETHER_S)]) {
+    for (const { frame, losNed, covarianceNed, rateNed, lineNed } of [sighted, ...within(TOGETHER_S)]) {
       const tagAt = tags.get(frame.tag ?? '') ?? tagPosition;
       const arrayAt = arrayNamed(installation, frame.array)?.position;
       const stranger = identityOf(frame) !== (this.held.get(frame.tag ?? '') ?? identityOf(frame));
@@ -137,18 +142,20 @@ export class Locator {
       const [onGround, onVehicle] = arrayOn === 'ground' ? [arrayAt, tagAt] : [tagAt, arrayAt];
       if (!vehicle && norm(onVehicle) > 0) return 'no-vehicle-attitude';
       const toPad = scale(rotate(deck.nedFromBody, onGround), -1);
-      sightings.push({
+      const sighting = {
         direction: scale(unit(add(losNed, scale(rateNed, time - frame.time))), arrayOn === 'ground' ? 1 : -1),
         covariance: addMatrices(covarianceNed, scaleMatrix(across(losNed), attitudeVariance)),
         offset: add(rotate(nedFromVehicle, onVehicle), toPad),
         turning: arrayOn === 'ground' ? toPad : ZERO,
-      });
+      };
+      sightings.push(lineNed ? this.aimed(sighting, lineNed, pivot, time) : sighting);
     }
 
-    const pivot = rotate(arrayOn === 'vehicle' ? nedFromVehicle : deck.nedFromBody, DOWN);
     this.near = this.touchdown.update(time, sighted.nearM, this.surroundings.heightAt(time));
-    const motion = this.options.padFilter ? this.surroundings.odometer.at(time) : undefined;
-    const low = sightings.length === 1 && Math.abs(sighted.losNed[2]) < LOW_SLOPE;
+    // With a line, nothing but a height says how far up the vehicle is.
+    const filterable = !sighted.lineNed || this.surroundings.heightAt(time) !== undefined;
+    const motion = this.options.padFilter && filterable ? this.surroundings.odometer.at(time) : undefined;
+    const low = sightings.length === 1 && !sighted.lineNed && Math.abs(sighted.losNed[2]) < LOW_SLOPE;
     const solve = (): Found | NoFixReason =>
       this.solved(
         time,
@@ -164,6 +171,7 @@ export class Locator {
     if (typeof found === 'string')
       return missing && (found === 'no-height' || found === 'weak-geometry') ? 'missing-tag' : found;
     this.held.set(entry, identity);
+    this.last = { time, positionNed: found.positionNed };
     const rangeM = found.filter?.rangeM ?? norm(add(found.positionNed, sightings[0].offset));
     return {
       ...found,
@@ -174,6 +182,15 @@ export class Locator {
       nedFromDeck: deck.nedFromBody,
       rangeM,
     };
+  }
+
+  /** A line's bearing is taken to be level. The last position shows better where on its cone it lies. */
+  private aimed(sighting: Turnable, lineNed: Vec3, pivot: Vec3, time: number): Turnable {
+    if (!this.last || Math.abs(time - this.last.time) > CROWDED_S) return sighting;
+    const { direction, covariance, offset } = sighting;
+    const expected = rotate(fromRotationVector(scale(pivot, -this.filter.turn)), add(this.last.positionNed, offset));
+    const turn = toMatrix(turnRoundCone(lineNed, direction, expected));
+    return { ...sighting, direction: apply(turn, direction), covariance: propagate(turn, covariance) };
   }
 
   /** From this moment alone. With `doubting`, an altitude is taken to be as poor as the filter takes it to be. */
@@ -193,20 +210,22 @@ export class Locator {
 
   /** With the vehicle's own motion, where there is any. */
   private filtered(
-    { frame: { time }, covarianceNed, floorNed }: Sighted,
+    { frame: { time }, losNed, covarianceNed, floorNed, lineNed }: Sighted,
     sightings: readonly Turnable[],
     { motion, pivot, attitudeVariance }: { motion: MotionSample; pivot: Vec3; attitudeVariance: number },
   ): Found | 'heading-unclear' | undefined {
     const { surroundings } = this;
     const [first] = sightings;
     const { direction, offset, turning } = first;
-    const floor = quadratic(floorNed, principalAxes(direction, floorNed)[1]);
+    const floor = quadratic(floorNed, principalAxes(losNed, floorNed)[1]);
+    const noise = addMatrices(covarianceNed, scaleMatrix(floorNed, -1));
     const estimate = this.filter.update({
       time,
       motion,
       leg: surroundings.odometer.leg,
       direction,
-      noise: addMatrices(covarianceNed, scaleMatrix(floorNed, -1)),
+      noise: lineNed ? addMatrices(acrossCone(lineNed, direction, noise), roundCone(lineNed, direction)) : noise,
+      driftSigma: surroundings.odometer.driftSigma,
       systematicSigma: Math.max(MIN_SYSTEMATIC, Math.sqrt(floor + attitudeVariance)),
       pivot,
       fixedOffset: subtract(offset, turning),

@@ -1,5 +1,5 @@
 import { compose, IDENTITY, inverse, rotate, type Quaternion } from '../geometry/rotation';
-import { add, norm, scale, subtract, ZERO, type Vec3 } from '../geometry/vector';
+import { add, cross, norm, scale, subtract, ZERO, type Vec3 } from '../geometry/vector';
 import { AttitudeHistory } from './attitude';
 
 /** The vehicle by its own navigation, in a north-east-down frame that has any origin. */
@@ -13,6 +13,8 @@ export interface MotionSample {
 
 const MAX_AGE_S = 0.6;
 const MAX_SAMPLES = 64;
+/** Metres a second: an autopilot's error; and that of wheels, at rest and as a share of the speed. */
+const DRIFT = { usual: 0.05, still: 0.005, share: 0.03 };
 /** What velocity may leave unexplained between two samples: metres, and metres a second and a second squared. */
 const SLACK = [0.15, 1.5, 2];
 
@@ -29,16 +31,25 @@ export function stepBetween(a: MotionSample, b: MotionSample): number {
   return stepM > SLACK[0] + SLACK[1] * spanS + SLACK[2] * spanS ** 2 ? stepM : 0;
 }
 
+/** Only wheels ever say that a vehicle goes exactly where it points. */
+function driftOf({ velocityNed, frameFromBody }: MotionSample): number {
+  const rolling = frameFromBody && norm(cross(rotate(frameFromBody, [1, 0, 0]), velocityNed)) < 1e-6;
+  return rolling ? Math.min(DRIFT.usual, DRIFT.still + DRIFT.share * norm(velocityNed)) : DRIFT.usual;
+}
+
 /** The way that the vehicle has come, in true NED, with no steps. */
 export class Odometer {
   /** Goes up at each gap, across which the way is not known. */
   leg = 0;
+  /** Of its velocity, now. */
+  driftSigma = DRIFT.usual;
   private last?: MotionSample;
   private samples: MotionSample[] = [];
 
   constructor(private readonly attitude: AttitudeHistory) {}
 
   add(sample: MotionSample): void {
+    this.driftSigma = driftOf(sample);
     const { last } = this;
     const { time, frameFromBody } = sample;
     const attitude = frameFromBody && this.attitude.at(time);

@@ -1,5 +1,14 @@
 import { UNMEASURED } from '../geometry/frames';
-import { addMatrices, diagonal, outer, principalAxes, quadratic, scaleMatrix, type Mat3 } from '../geometry/matrix';
+import {
+  addMatrices,
+  diagonal,
+  outer,
+  principalAxes,
+  quadratic,
+  scaleMatrix,
+  trace,
+  type Mat3,
+} from '../geometry/matrix';
 import { fromRotationVector, rotate } from '../geometry/rotation';
 import { cross, dot, DOWN, norm, radians, scale, subtract, wrapAngle, type Vec3 } from '../geometry/vector';
 import { groupBy, sum } from '../statistics';
@@ -11,7 +20,7 @@ import type { Position } from './position';
 const HEADINGS = 12;
 const FAVOURED = { share: 0.9, sigma: radians(1.5) };
 const MOVING_SHARE = { pad: 0.03, deck: 0.5 };
-/** With nothing to give a range, these are tried, and none is given until they agree to this share. */
+/** With nothing to give a range, these are tried, and none is given until they agree to this share; or once one has been, to twice it. */
 const BLIND = { rangesM: [0.7, 2, 6, 18, 50], share: 0.15 };
 /** A hypothesis this far behind, in log-likelihood, is dropped. */
 const HOPELESS = 20;
@@ -80,6 +89,7 @@ export class PadFilter {
   private hypotheses: PadHypothesis[] = [];
   private last?: Sight;
   private blind = false;
+  private ranged = false;
   private misfit = 0;
   /** The bearings' scatter from one to the next, which no single report shows. */
   private scatter = diagonal(0);
@@ -155,11 +165,11 @@ export class PadFilter {
   }
 
   private firstRange(
-    { slant, height, direction, fixedOffset, turningOffset, crossing }: Sight,
+    { slant, height, direction, fixedOffset, turningOffset, crossing, noise }: Sight,
     heightErrorM = 0,
   ): number | undefined {
     const rangeM = slant?.rangeM ?? crossing();
-    if (rangeM !== undefined || !height) return rangeM;
+    if (rangeM !== undefined || !height || trace(noise) > UNMEASURED) return rangeM;
     const depthM =
       (fixedOffset[2] + turningOffset[2] - height.heightM + (height.ranged ? 0 : heightErrorM)) *
       Math.sign(direction[2]);
@@ -208,6 +218,7 @@ export class PadFilter {
               logWeight: Math.log(heading.share * (moving ? movingShare : 1 - movingShare)),
             })),
           );
+    this.ranged = false;
     this.hypotheses = priors.map((prior) => new PadHypothesis(prior, seen));
     [this.blind, this.misfit, this.innovation] = [rangeM === undefined, 0, undefined];
   }
@@ -229,7 +240,8 @@ export class PadFilter {
     }
     rangeM /= agreed;
     const [rangeSigmaM, turnSigma] = [Math.sqrt(square / agreed - rangeM ** 2), Math.sqrt(best.turnVariance)];
-    if (this.blind && !(rangeSigmaM < BLIND.share * rangeM)) return undefined;
+    this.ranged = !this.blind || rangeSigmaM < (this.ranged ? 2 : 1) * BLIND.share * rangeM;
+    if (!this.ranged) return undefined;
     if (1 - agreed / total > MAX_DOUBT[best.prior.favoured ? 'favoured' : 'found'] || matters(turnSigma))
       return 'heading-unclear';
 

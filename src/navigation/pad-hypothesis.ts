@@ -23,18 +23,21 @@ import type { Height, Position, Slant } from './position';
  * heading; the pad's velocity, north and east; the bearings' systematic error, as a tilt; the error of the height.
  */
 const [POSITION, DRIFT, TURN, PAD, TILT, HEIGHT, STATES] = [0, 3, 6, 7, 9, 11, 12];
-const DRIFT_ERROR = { sigma: 0.05, seconds: 3 };
-/** Variances, for each second and each metre travelled. */
-const WANDER = { position: 3e-5, travel: 1e-4, turn: radians(0.1) ** 2, pad: 0.02 ** 2 };
+const DRIFT_S = 3;
+/** Variances, for each second and each metre travelled. That of the position is a share of the velocity's. */
+const WANDER = { position: 0.012, travel: 1e-4, turn: radians(0.1) ** 2, pad: 0.02 ** 2 };
 const PAD_SPEED_SIGMA = 2;
-const TELLING_SPEED = 0.12;
+const TELLING_SIGMAS = 2.4;
 /** The systematic error is another after this long, or this far across the sky. */
 const TILT_LIFE = { seconds: 300, angle: radians(400) };
 export const ALTITUDE_ERROR = { sigma: 2, seconds: 4000 };
 const RANGED_ERROR_S = 3;
 const HEIGHT_NOISE = 0.15 ** 2;
-/** A tag that is heard is in front of the array: by this many metres, and by this share of the range's own sigma. */
-const NEAREST = { metres: 0.1, sigmas: 0.5 };
+/**
+ * A tag that is heard is in front of the array: by this many metres, and by this share of the range's own sigma.
+ * An altitude alone never puts it nearer than where the wave's curve would show, and give a range.
+ */
+const NEAREST = { metres: 0.1, byAltitudeM: 0.45, sigmas: 0.5 };
 /** Of a Student's t: no one bearing should rule out a hypothesis. */
 const FREEDOM = 8;
 const [NORTH, EAST]: Vec3[] = [
@@ -49,6 +52,8 @@ export interface Observation {
   /** Axes at right angles to it along which it is measured, each with its own noise. */
   readonly across: readonly { readonly axis: Vec3; readonly variance: number }[];
   readonly systematicSigma: number;
+  /** Of the vehicle's own velocity. */
+  readonly driftSigma: number;
   /** What the array may be turned about: down, on its carrier. */
   readonly pivot: Vec3;
   /** The vehicle end from the vehicle, less the ground end from the pad: what stays, and what turns with the array. */
@@ -106,7 +111,7 @@ export class PadHypothesis {
         scaleMatrix(across(direction), prior.rangeM ** 2),
       ),
     );
-    for (let n = 0; n < 3; n++) state.widen(DRIFT + n, DRIFT_ERROR.sigma ** 2);
+    for (let n = 0; n < 3; n++) state.widen(DRIFT + n, first.driftSigma ** 2);
     for (let n = 0; n < 2; n++) state.widen(PAD + n, prior.moving ? PAD_SPEED_SIGMA ** 2 : 0);
     for (let n = 0; n < 2; n++) state.widen(TILT + n, first.systematicSigma ** 2);
     state.widen(TURN, prior.turnSigma ** 2);
@@ -144,20 +149,20 @@ export class PadHypothesis {
     return { metres: this.state.x[HEIGHT], variance: this.state.variance(HEIGHT) };
   }
 
-  predict(seconds: number, moved: Vec3, { systematicSigma, height }: Observation): void {
+  predict(seconds: number, moved: Vec3, { systematicSigma, driftSigma, height }: Observation): void {
     const { state, line } = this;
-    const wander = WANDER.position * seconds + WANDER.travel * norm(moved);
+    const wander = WANDER.position * driftSigma ** 2 * seconds + WANDER.travel * norm(moved);
     for (let n = 0; n < 3; n++) {
       state.x[POSITION + n] += moved[n];
       state.mix(POSITION + n, 1, DRIFT + n, -seconds);
       state.widen(POSITION + n, wander);
-      state.decay(DRIFT + n, seconds / DRIFT_ERROR.seconds, DRIFT_ERROR.sigma);
+      state.decay(DRIFT + n, seconds / DRIFT_S, driftSigma);
     }
     const relative = subtract(moved, scale(this.padVelocityNed, seconds));
     const ahead = add(line, subtract(relative, scale(state.vector(DRIFT), seconds)));
     const swept = angleBetween(line, ahead);
     // Motion that is no more than the velocity's own error would make a still bearing seem ever further off.
-    const doubt = 1 / (1 + ((swept * norm(line)) / (TELLING_SPEED * seconds)) ** 4 || 1);
+    const doubt = 1 / (1 + ((swept * norm(line)) / (TELLING_SIGMAS * driftSigma * seconds)) ** 4 || 1);
     state.transport(POSITION, swing(line, ahead, doubt));
     for (let n = 0; n < 2; n++) {
       state.decay(TILT + n, seconds / TILT_LIFE.seconds + swept / TILT_LIFE.angle, systematicSigma);
@@ -186,7 +191,7 @@ export class PadHypothesis {
     const measured = rotate(correction, seen.direction);
     const turned = rotate(turn, seen.turningOffset);
     const offset = add(seen.fixedOffset, turned);
-    this.keepInFront(measured, offset);
+    this.keepInFront(measured, offset, seen.height?.ranged === false && !seen.slant);
 
     const before = x.slice();
     const line = add(state.vector(POSITION), offset);
@@ -254,10 +259,13 @@ export class PadHypothesis {
   }
 
   /** A barometer that reads low brings the estimate down to the pad too soon. */
-  private keepInFront(direction: Vec3, offset: Vec3): void {
+  private keepInFront(direction: Vec3, offset: Vec3, byAltitude: boolean): void {
     const { state } = this;
     const slopes = slopesOf(POSITION, direction);
-    const nearestM = Math.max(NEAREST.metres, NEAREST.sigmas * Math.sqrt(state.spread(slopes)));
+    const nearestM = Math.max(
+      byAltitude ? NEAREST.byAltitudeM : NEAREST.metres,
+      NEAREST.sigmas * Math.sqrt(state.spread(slopes)),
+    );
     const shortM = nearestM - dot(add(state.vector(POSITION), offset), direction);
     if (shortM > 0) state.update(slopes, shortM, 1e-12, true);
   }

@@ -5,7 +5,7 @@ import { NO_SWITCHING } from '../estimation/faults/switching';
 import type { Outcome } from '../estimation/rejection';
 import { diagonal, trace } from '../geometry/matrix';
 import { rotate } from '../geometry/rotation';
-import { angleBetween, cross, norm, radians, scale, subtract, type Vec3 } from '../geometry/vector';
+import { angleBetween, cross, dot, norm, radians, scale, subtract, type Vec3 } from '../geometry/vector';
 import { mapOk } from './map-ok';
 import type { Bearing } from './rotate-to-ned';
 
@@ -58,8 +58,12 @@ export function doubtBoresight(
         const run = runs.obtain(path, () => ({ time: frame.time, boresightNed, stuck: false }));
         const now = whereabouts?.(frame);
         run.start ??= now;
-        run.stuck ||= angleBetween(boresightNed, run.boresightNed) > unseen;
-        if (now && run.start) {
+        const { lineArray, nedFromArray } = bearing;
+        const turned = lineArray
+          ? Math.abs(dot(rotate(nedFromArray, lineArray), run.boresightNed))
+          : angleBetween(boresightNed, run.boresightNed);
+        run.stuck ||= turned > unseen;
+        if (now && run.start && !lineArray) {
           const rangeM = Math.max(now.heightM, run.start.heightM) / Math.abs(boresightNed[2]);
           const padMoved = scale(now.padVelocityNed, frame.time - run.time);
           const acrossM = norm(

@@ -87,11 +87,15 @@ export function navigate(settings: PipelineSettings, clock?: Clock): OperatorFun
         trackBearings(),
         // Fixes use the raw bearing that the tracker let through: autopilots and fusion filters do their own smoothing.
         mapOk<TrackedBearing, Located>((bearing): Step => {
-          const { frame, track } = bearing;
+          const { frame, track, lineArray, nedFromArray } = bearing;
           const fix = pace.tooSlow(frame)
             ? 'slow-beacon'
             : track
-              ? locator.update({ ...bearing, rateNed: track.rateNed })
+              ? locator.update({
+                  ...bearing,
+                  rateNed: track.rateNed,
+                  lineNed: lineArray && rotate(nedFromArray, lineArray),
+                })
               : 'outlier';
           if (fix === 'heading-unclear') return { status: fix, frame, inArray: bearing };
           const step = { ...bearing, fix };

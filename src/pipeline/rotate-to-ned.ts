@@ -1,9 +1,10 @@
 import { pipe, type OperatorFunction } from 'rxjs';
 import type { ArrayBearing } from '../estimation/direction';
 import type { Outcome, Rejection } from '../estimation/rejection';
+import { levelOnCone, turnRoundCone } from '../geometry/cone';
 import { azimuthOf, elevationOf } from '../geometry/frames';
 import { across, addMatrices, apply, propagate, scaleMatrix, type Mat3 } from '../geometry/matrix';
-import { compose, IDENTITY, toMatrix, type Quaternion } from '../geometry/rotation';
+import { compose, IDENTITY, inverse, rotate, toMatrix, type Quaternion } from '../geometry/rotation';
 import type { Vec3 } from '../geometry/vector';
 import type { AttitudeHistory } from '../navigation/attitude';
 import { doubtBoresight } from './doubt-boresight';
@@ -20,7 +21,7 @@ export interface Bearing extends ArrayBearing {
   readonly nedFromArray: Quaternion;
 }
 
-/** For want of attitude: the bearing in the array frame is still good. */
+/** For want of attitude or heading: the bearing in the array frame is still good. */
 export type Unrotated = Rejection & { readonly inArray: ArrayBearing };
 
 export interface RotateToNedOptions {
@@ -41,11 +42,14 @@ export function rotateEach({ carrierFromArray = IDENTITY, attitude }: RotateToNe
 > {
   const fixed = toMatrix(carrierFromArray);
   return mapOk((bearing): Outcome<Bearing> | Unrotated => {
-    const { frame, losArray, covarianceArray, floorArray, cfoHz, coherence, snrDb, alike, nearM } = bearing;
+    const { frame, cfoHz, coherence, snrDb, alike, nearM, lineArray } = bearing;
     const carrier = attitude?.at(frame.time);
     if (typeof carrier === 'string') return { status: carrier, frame, inArray: bearing };
     const nedFromArray = carrier ? compose(carrier.nedFromBody, carrierFromArray) : carrierFromArray;
     const rotation = carrier ? toMatrix(nedFromArray) : fixed;
+    const aimed = lineArray ? levelled(bearing, lineArray, nedFromArray) : bearing;
+    if (!aimed) return { status: 'line-not-level', frame, inArray: bearing };
+    const { losArray, covarianceArray, floorArray } = aimed;
     const losNed = apply(rotation, losArray);
     let covarianceNed = propagate(rotation, covarianceArray);
     if (carrier) covarianceNed = addMatrices(covarianceNed, scaleMatrix(across(losNed), carrier.sigma ** 2));
@@ -58,6 +62,7 @@ export function rotateEach({ carrierFromArray = IDENTITY, attitude }: RotateToNe
       floorArray,
       alike,
       nearM,
+      lineArray,
       cfoHz,
       coherence,
       snrDb,
@@ -68,4 +73,19 @@ export function rotateEach({ carrierFromArray = IDENTITY, attitude }: RotateToNe
       nedFromArray,
     };
   });
+}
+
+/** A line's bearing, with the tag taken to be level with the array. */
+function levelled(bearing: ArrayBearing, line: Vec3, nedFromArray: Quaternion): ArrayBearing | undefined {
+  const { losArray, covarianceArray, floorArray } = bearing;
+  const inNed = (vector: Vec3): Vec3 => rotate(nedFromArray, vector);
+  const level = levelOnCone(inNed(line), inNed(losArray), inNed([0, 0, -1]));
+  if (!level) return undefined;
+  const turn = toMatrix(turnRoundCone(line, losArray, rotate(inverse(nedFromArray), level)));
+  return {
+    ...bearing,
+    losArray: apply(turn, losArray),
+    covarianceArray: propagate(turn, covarianceArray),
+    floorArray: floorArray && propagate(turn, floorArray),
+  };
 }

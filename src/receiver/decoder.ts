@@ -1,3 +1,4 @@
+import type { Board } from '../array/boards';
 import type { IqFrame, Phy } from '../array/frame';
 
 /** Turns bytes into frames, however they are split. A decoder does no I/O and never throws. */
@@ -21,6 +22,8 @@ export interface ReceiverOptions {
   readonly pattern?: readonly number[];
   readonly slotUs?: 1 | 2;
   readonly phy?: Phy;
+  /** Of an array other than Nordic's. The input overrides its pattern. */
+  readonly board?: Board;
   /** Of I and Q, counted from 1, in text that has more than those two. */
   readonly iqColumns?: readonly [number, number];
   /** Names or addresses of the tags to follow. */

@@ -1,10 +1,10 @@
-import { CaptureDecoder, CONTAINERS } from './capture';
+import { CaptureDecoder } from './capture';
+import { CONTAINERS } from './containers';
 import type { Decoder, ReceiverOptions, Sink } from './decoder';
 import { TextDecoder } from './text/text-decoder';
 
 /** Files that people bring and that we cannot read as they are, by their first bytes in hex. */
 const NEAR_MISSES: [string, string][] = [
-  ['0a0d0d0a', 'it is pcapng; convert it with "editcap -F pcap IN OUT"'],
   ['1f8b08', 'it is compressed with gzip; unpack it first'],
   ['504b0304', 'it is a zip archive; unpack it first'],
   ['53514c69', 'it is an SQLite bag; turn it into MCAP with "ros2 bag convert" or "mcap convert"'],
@@ -29,7 +29,7 @@ export class FileDecoder implements Decoder {
     const signature = this.start.toString('hex', 0, SIGNATURE_LENGTH);
     const nearMiss = NEAR_MISSES.find(([prefix]) => signature.startsWith(prefix));
     if (nearMiss) this.sink.refuse(nearMiss[1]);
-    const container = CONTAINERS[signature];
+    const container = CONTAINERS[signature]?.();
     this.decoder = container
       ? new CaptureDecoder(container, this.sink, this.options)
       : new TextDecoder(this.sink, this.options);

@@ -8,7 +8,7 @@ const MAX_WARNINGS = 5;
 /** Text with no report this far in is not a recording. */
 const MAX_PREAMBLE_BYTES = 8 << 20;
 const NOT_A_RECORDING =
-  'no IQ reports found; expected a btsnoop or pcap HCI capture, MCAP, JSON Lines (one whole report a line), DF_BEGIN frames or console text';
+  'no IQ reports found; expected an HCI capture (btsnoop, pcap or pcapng), MCAP, or I and Q as decimal numbers in text, JSON or CSV';
 
 /** The frames in a stream of bytes, a batch for each chunk. What comes before a fatal fault is still delivered. */
 export async function* decodeFrames(

@@ -37,7 +37,9 @@ export class Subscriptions {
     options: Pick<ReaderOptions, 'baseFrame' | 'deckFrame' | 'padAltitudeM'>,
     private readonly notify: Notify,
   ) {
-    const onWaiting = (waitedS: number): void => void (waitedS > TF_WAIT_S.static && this.followMovingFrames());
+    const onWaiting = (waitedS: number): void => {
+      if (waitedS > TF_WAIT_S.static) this.followMovingFrames();
+    };
     this.reader = new InputReader({ ...options, origin: 'ros', patienceS: TF_WAIT_S.any, onWaiting }, notify);
     if (RosNode.knows(TYPES.tf))
       ros
@@ -105,6 +107,7 @@ export class Subscriptions {
       .messages.subscribe((message) => this.reader.tf.add(message, (header) => this.timeOf({ header })));
   }
 
+  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- T is what the ROS type arrives as
   private input<T extends object>(
     type: string,
     name: string,

@@ -119,8 +119,7 @@ describe('rejections', () => {
     ['malformed', () => withIq((iq) => [[NaN, 0], ...iq.slice(1)])],
     ['unknown-antenna', () => ({ ...good(), pattern: [3, ...ROW_BY_ROW.slice(1)] })],
     ['no-aperture', () => report([0.3, 0.2, 1], { pattern: [2, 2] })],
-    ['no-aperture', () => report([0.3, 0.2, 1], { pattern: [2, 0, 5, 6] })],
-    ['ambiguous', () => report([0.3, 0.2, 1], { pattern: [2, 0, 5, 6, 14, 13, 8, 10] })],
+    ['ambiguous', () => report([0.3, 0.2, 1], { pattern: [2, 6, 10, 14] })],
     ['wrong-tone', () => withIq((iq) => iq.map(([i, q]) => [q, i]))],
     ['outside-field-of-view', () => report([1, 0, 0.05])],
   ])('%s, and the stream goes on', (reason, make) => {

@@ -85,7 +85,8 @@ withRecordings('check, on real recordings', () => {
   test('names an ambiguous pattern, and no switching whether or not the pattern admits it', async () => {
     const single = recordedFrames('single-1M.btsnoop');
     const claiming = single.map((frame) => ({ ...frame, sampling: { slotUs: 1, pattern: ROW_BY_ROW } }));
-    expect(await faultsIn(recordedFrames('rows-1M-max-m30.btsnoop'))).toEqual(['ambiguous pattern']);
+    const corners = series(12, [0.3, 0.2, 1], { pattern: [2, 6, 10, 14] }).map(asFrame);
+    expect(await faultsIn(corners)).toEqual(['ambiguous pattern']);
     expect([await faultsIn(single), await faultsIn(claiming)]).toEqual([['no switching'], ['no switching']]);
   });
 });

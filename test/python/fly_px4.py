@@ -40,8 +40,10 @@ def main():
     else:
         pilot.start_guidance('--mavlink', 'udpin:127.0.0.1:14540')
     pilot.wait(5)
-    set_mode(TAKEOFF)
-    pilot.arm()
+    while pilot.truth()[2] > -1:
+        set_mode(TAKEOFF)
+        pilot.arm()
+        pilot.wait(8)
     pilot.until('the height', lambda: pilot.truth()[2] < -8.5)
     pilot.wait(4)
     set_mode(MODES[plan['scenario']])

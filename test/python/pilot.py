@@ -27,7 +27,8 @@ class Pilot:
     def __init__(self, address, truth):
         """`truth` gives latitude, longitude and altitude from the latest messages."""
         self.link = mavutil.mavlink_connection(address, retries=60)
-        self.link.wait_heartbeat()
+        if not self.link.wait_heartbeat(timeout=90):
+            sys.exit('the simulator sent no heartbeat')
         self.latest, self.place, self.rest, self.said = self.link.messages, truth, 0, []
         self.pad = lambda: (0, 0)
         self.on_message = lambda message: None

@@ -8,8 +8,9 @@ const { H4Splitter } = require('../../dist/receiver/hci/h4');
 const { RecordingDecoder } = require('../../dist/recording/reader');
 const { bearingsOf } = require('../support/product');
 const { FACING, jsonLines, report, series } = require('../support/board');
-const { btsnoop, consoleText, conversation, dfFrames, iqEvent, pcap } = require('../support/formats');
+const { btsnoop, consoleText, conversation, dfFrames, iqEvent, pcap, pcapng } = require('../support/formats');
 const { degreesBetween, towards } = require('../support/geometry');
+const { decode, sizeOf } = require('../support/decode');
 const { fixture } = require('../support/process');
 
 fc.configureGlobal({ seed: 52833, numRuns: 60 });
@@ -18,14 +19,6 @@ const LOS = towards(-140, 45);
 /** On 2440 MHz, which is assumed for a console that names no channel. */
 const REPORTS = series(4, FACING.up(LOS), { channel: 17 });
 
-function decode(chunks, options = {}) {
-  const found = { frames: [], warnings: [], refusals: [] };
-  const [frame, warn, refuse] = Object.values(found).map((list) => (value) => list.push(value));
-  const decoder = new FileDecoder({ frame, warn, refuse }, options);
-  for (const chunk of [chunks].flat()) decoder.push(Buffer.from(chunk));
-  decoder.end();
-  return found;
-}
 const samplesIn = (input) => decode(input).frames.map(({ iq }) => Array.from(iq));
 const SAMPLES = REPORTS.map(({ iq }) => iq.flat());
 
@@ -35,6 +28,7 @@ const FILES = {
   btsnoop: btsnoop(conversation(REPORTS)),
   pcap: pcap(conversation(REPORTS)),
   'big-endian pcap': pcap(conversation(REPORTS), false),
+  pcapng: pcapng(conversation(REPORTS)),
   'UTF-16': Buffer.from(`\ufeff${TEXTS.DF_BEGIN.replaceAll('\n', '\r\n')}`, 'utf16le'),
 };
 
@@ -209,23 +203,13 @@ describe('every parser', () => {
     });
 
     test('does not grow on a frame that never ends, or on noise', () => {
-      const state = (value, seen = new Set()) =>
-        typeof value !== 'object' || value === null || seen.has(value)
-          ? (value?.length ?? 1)
-          : ArrayBuffer.isView(value)
-            ? value.byteLength
-            : (seen.add(value),
-              [...(value instanceof Map ? value.values() : Object.values(value))].reduce(
-                (total, part) => total + state(part, seen),
-                0,
-              ));
       const noise = Buffer.from(fc.sample(fc.uint8Array({ minLength: 4096, maxLength: 4096 }), 1)[0]);
       for (const filler of [noise, Buffer.alloc(4096, '7'), Buffer.alloc(4096, '1,2\n'), bytes.subarray(-97)]) {
         const parser = make();
         parser.push(bytes.subarray(0, bytes.length >> 1));
         const sizes = [0, 1].map(() => {
           for (let fed = 0; fed < 400_000; fed += filler.length) parser.push(filler);
-          return state(parser);
+          return sizeOf(parser);
         });
         expect(sizes[1] - sizes[0]).toBeLessThan(10_000);
       }

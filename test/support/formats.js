@@ -48,6 +48,21 @@ const pcap = (packets, littleEndian = true) =>
     ]),
   ]);
 
+/** Big-endian, with an Ethernet interface before that of HCI. */
+function pcapng(packets) {
+  const block = (type, fields, data = []) => {
+    const padded = Buffer.concat([Buffer.from(data)], 4 * Math.ceil(data.length / 4));
+    const length = 12 + 4 * fields.length + padded.length;
+    return [words([type, length, ...fields]), padded, words([length])];
+  };
+  return Buffer.concat([
+    ...block(0x0a0d0d0a, [0x1a2b3c4d, 0x10000, -1, -1]),
+    ...[1, 187].flatMap((linkType) => block(1, [linkType << 16, 0])),
+    ...block(6, [0, 0, 0, 3, 3], [4, 5, 6]),
+    ...packets.flatMap((packet, n) => block(6, [1, 0, n * 1e5, packet.length, packet.length], packet)),
+  ]);
+}
+
 const PATCH_OF_ID = { 5: 1, 6: 2, 4: 3, 9: 4, 10: 5, 8: 6, 13: 7, 14: 8, 12: 9, 1: 10, 2: 11, 0: 12 };
 
 /** For reports with 1 µs slots and the specification's wrap rule. Times are in eighths of a microsecond; Q comes first. */
@@ -70,4 +85,4 @@ const consoleText = (reports, print = (iq) => iq.map(([i, q]) => `\n${i},${q}`).
     )
     .join('')}`;
 
-module.exports = { iqEvent, conversation, btsnoop, pcap, dfFrames, consoleText };
+module.exports = { iqEvent, conversation, btsnoop, pcap, pcapng, dfFrames, consoleText };

@@ -75,7 +75,8 @@ async function read(
   for await (const bearings of offlineBearings(frames(), { ...pipeline, installation, latencyS: 0 })) {
     for (const bearing of bearings) {
       const { time, frequencyMhz, tag } = bearing.frame;
-      if (bearing.status === 'ok') heard.push({ time, frequencyMhz, tag, losArray: bearing.losArray });
+      if (bearing.status === 'ok' && !bearing.lineArray)
+        heard.push({ time, frequencyMhz, tag, losArray: bearing.losArray });
     }
   }
   return { heard, others };

@@ -104,8 +104,7 @@ export function unusablePattern({ tone }: Inspection, array: AntennaArray): Faul
     const text = `the array has no antenna ${tone.ids.filter((id) => !array.has(id)).join(', ')}; check --pattern and --elements`;
     return { reason: 'unknown-antenna', name: 'wrong pattern', text };
   }
-  if (!aperture.spansPlane)
-    return { reason: 'no-aperture', name: 'ambiguous pattern', text: REJECTIONS['no-aperture'] };
+  if (!aperture.usable) return { reason: 'no-aperture', name: 'ambiguous pattern', text: REJECTIONS['no-aperture'] };
   return undefined;
 }
 
@@ -131,7 +130,7 @@ export const incoherent = (inspections: readonly Inspection[]): boolean =>
 /** A quick look, for whether {@link deadAntennas} is worth its time. */
 export function hasFaintAntenna({ tone: { counts, sampleCount }, lobe: { sums, energy } }: Inspection): boolean {
   const faint = (10 ** (DEAD.levelDb / 10) * energy) / sampleCount;
-  return counts.some((count, k) => sums[2 * k] ** 2 + sums[2 * k + 1] ** 2 < faint * count * count);
+  return counts.some((count, k) => sums[2 * k] ** 2 + sums[2 * k + 1] ** 2 <= faint * count * count);
 }
 
 export function deadAntennas(inspections: readonly Inspection[], array: AntennaArray): Fault | undefined {

@@ -63,7 +63,13 @@ function wrongTone(whole: readonly IqFrame[]): Fault[] {
     const turnDeg = degrees(Math.atan2(im, re));
     const seen = `the tone turns ${turnDeg.toFixed(0)}° a microsecond, where the ${phy} PHY gives ${phy === '1M' ? '+90' : '180'}°`;
     if (Math.abs(turnDeg + 90) < 30)
-      return [{ reason: 'wrong-tone', name: 'swapped I and Q', text: `${seen}; print I first, then Q` }];
+      return [
+        {
+          reason: 'wrong-tone',
+          name: 'swapped I and Q',
+          text: `${seen}; print I first, then Q, or give --iq-columns with Q's column first, such as 2,1`,
+        },
+      ];
     const likely = Math.abs(turnDeg - 90) < 30 ? '1M' : Math.abs(turnDeg) > 150 ? '2M' : phy;
     return likely === phy ? [] : [{ reason: 'wrong-tone', name: 'wrong PHY', text: `${seen}; give --phy ${likely}` }];
   });

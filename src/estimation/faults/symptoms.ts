@@ -3,7 +3,7 @@ import type { IqFrame } from '../../array/frame';
 import { REFERENCE_SAMPLES } from '../../array/schedule';
 import { mean, median } from '../../statistics';
 import type { Inspection, Wave } from '../inspection';
-import { saturationMarker } from '../screen';
+import { hasPhase, saturationMarker } from '../screen';
 import { inner } from '../wave-model';
 
 // What one report can show of a fault that the fit to a wave does not.
@@ -16,7 +16,7 @@ function eachResidual(
 ): void {
   const marker = saturationMarker(iq);
   for (let n = tone.referenceApart ? REFERENCE_SAMPLES : 0; n < timesUs.length; n++) {
-    if (iq[2 * n] === marker || iq[2 * n + 1] === marker) continue;
+    if (!hasPhase(iq[2 * n], iq[2 * n + 1], marker)) continue;
     const [re, im] = amplitudeAt(tone.ids.indexOf(elements[n]));
     const phase = 2e-6 * Math.PI * (TONE_HZ[phy] + lobe.cfoHz) * (timesUs[n] - timesUs[0]);
     const [cos, sin] = [Math.cos(phase), Math.sin(phase)];

@@ -1,5 +1,5 @@
 import { Observable } from 'rxjs';
-import { DEFAULT_PATTERN } from '../../array/antenna-array';
+import { patternToAsk } from '../../array/boards';
 import { malformedFrame, type IqFrame, type SwitchedSampling } from '../../array/frame';
 import { BoundedMap } from '../../bounded-map';
 import { steadyClock, type Clock } from '../../clock';
@@ -105,7 +105,7 @@ class Host {
     );
     // Its count of antennas is not checked: Zephyr's stock overlay says 10 and drives all 12.
     const [rates, , longestPattern] = await controller.demand(commands.readAntennas());
-    const pattern = (this.pattern = options.pattern ?? DEFAULT_PATTERN);
+    const pattern = (this.pattern = options.pattern ?? patternToAsk(options.board));
     if (pattern.length > longestPattern) {
       throw new UnfitDevice(
         `the firmware takes a pattern of at most ${longestPattern} entries; shorten --pattern, or raise CONFIG_BT_CTLR_DF_MAX_ANT_SW_PATTERN_LEN`,
@@ -253,7 +253,10 @@ class Host {
 
   private async enableSampling(handle: number, sync: Sync, sampling: SwitchedSampling): Promise<void> {
     const reply = await this.controller.request(commands.enableSampling(handle, sampling, this.maxTones));
-    if (reply.status === STATUS.unsupportedValue && this.maxTones > 1) return void this.maxTones--;
+    if (reply.status === STATUS.unsupportedValue && this.maxTones > 1) {
+      this.maxTones--;
+      return;
+    }
     sync.sampling = true;
     if (this.syncs.has(handle))
       Controller.valuesOf(reply, 'check --pattern and --slot-us, and that the tag does not use the Coded PHY');

@@ -1,7 +1,7 @@
 import { NORDIC_PATCH_IDS } from '../../array/antenna-array';
 import { channelAt } from '../../array/channels';
 import { MAX_SAMPLES } from '../../array/frame';
-import type { TextContext, TextFormat } from './format';
+import type { Line, TextContext, TextFormat } from './format';
 
 const SAMPLE = /^IQ: ?(\d{1,5}), ?(\d{1,5}), ?(\d{1,3}), ?(-?\d{1,5}), ?(-?\d{1,5})$/;
 /** Marks a sample taken while the antennas were switching. */
@@ -27,7 +27,7 @@ export class DfFrames implements TextFormat {
     return this.frame !== undefined;
   }
 
-  read(line: string): boolean {
+  read({ text: line }: Line): boolean {
     if (line.endsWith('DF_BEGIN')) {
       if (this.frame?.lines) this.context.reject('the frame before this one has no DF_END');
       const frequencyMhz = this.frame?.lines === 0 ? this.frame.frequencyMhz : undefined;

@@ -2,9 +2,11 @@ import { CHANNEL_COUNT, channelAt, channelFrequencyMhz } from '../../array/chann
 import { FRAME_FAULTS, MAX_NAME_LENGTH, MAX_PATTERN_LENGTH, MAX_SAMPLES, type IqFrame } from '../../array/frame';
 import { messageOf } from '../../errors';
 import { addressIn } from '../decoder';
-import type { TextContext, TextFormat } from './format';
+import type { Line, TextContext, TextFormat } from './format';
 
 const FORMAT_VERSION = 1;
+/** Other JSON is left to the reader of any shape, unless it happens to be ours too. */
+const OUR_KEYS = [/"iq": ?\[ ?\[/, /"time":/, /"phy":/, /"(slotUs|timesUs)":/];
 const ADDRESS_KEYS = ['address', 'addr', 'Addr', 'mac'];
 
 type Fields = Partial<Record<string, unknown>>;
@@ -21,7 +23,7 @@ const oneOf =
   (value: unknown): value is T =>
     choices.includes(value as T);
 
-export const isChannel = (value: unknown): value is number => isByte(value) && value < CHANNEL_COUNT;
+const isChannel = (value: unknown): value is number => isByte(value) && value < CHANNEL_COUNT;
 const isFrequency = (value: unknown): value is number => isNumber(value) && value >= 2400 && value <= 2500;
 const isPair = (value: unknown): value is [number, number] =>
   Array.isArray(value) && value.length === 2 && isNumber(value[0]) && isNumber(value[1]);
@@ -41,7 +43,7 @@ function optional<T>(
   return fields[key] === undefined || fields[key] === null ? undefined : required(fields, key, valid, expected);
 }
 
-export function samplesIn(fields: Fields, key: string): number[] {
+function samplesIn(fields: Fields, key: string): number[] {
   const iq: number[] = [];
   for (const [i, q] of required(
     fields,
@@ -54,7 +56,7 @@ export function samplesIn(fields: Fields, key: string): number[] {
   return iq;
 }
 
-export function parseObject(line: string): Fields {
+function parseObject(line: string): Fields {
   try {
     return JSON.parse(line) as Fields;
   } catch {
@@ -69,16 +71,20 @@ export class JsonLines implements TextFormat {
 
   constructor(private readonly context: TextContext) {}
 
-  read(line: string): boolean {
-    if (!line.startsWith('{') || !(this.seen ||= line.includes('"iq"'))) return false;
+  read({ text: line }: Line): boolean {
+    if (!line.startsWith('{') || !(this.seen || (line.includes('"iq"') && line.endsWith('}')))) return false;
+    this.seen ||= OUR_KEYS.every((key) => key.test(line));
     let frame: IqFrame | undefined;
     try {
       const fields = parseObject(line);
       if ((fields.version ?? FORMAT_VERSION) === FORMAT_VERSION) frame = this.frameOf(fields);
+      else if (!this.seen) return false;
       else this.context.refuse(`expected frame format version ${FORMAT_VERSION}; upgrade bluebearing to read this one`);
     } catch (error) {
+      if (!this.seen) return false;
       this.context.reject(messageOf(error));
     }
+    this.seen = true;
     if (frame) this.context.emit(frame);
     return true;
   }
@@ -99,14 +105,14 @@ export class JsonLines implements TextFormat {
       'timesUs' in fields
         ? { timesUs: each('timesUs', isNumber, 'time'), elements: each('elements', isByte, 'antenna ID') }
         : {
-            slotUs: options.slotUs ?? required(fields, 'slotUs', oneOf([1, 2]), '1 or 2'),
+            slotUs: options.slotUs ?? required(fields, 'slotUs', oneOf([1, 2]), '1 or 2, unless --slot-us is given'),
             pattern:
               options.pattern ??
               required(
                 fields,
                 'pattern',
                 listOf(isByte, MAX_PATTERN_LENGTH),
-                `at most ${MAX_PATTERN_LENGTH} antenna IDs`,
+                `at most ${MAX_PATTERN_LENGTH} antenna IDs, unless --pattern is given`,
               ),
           };
     const name = `text of at most ${MAX_NAME_LENGTH} characters`;

@@ -1,4 +1,5 @@
 import { StringDecoder } from 'node:string_decoder';
+import type { Line } from './format';
 
 export const MAX_LINE_LENGTH = 131_072;
 
@@ -11,8 +12,8 @@ export class LineSplitter {
   private overlong = false;
   private afterReturn = false;
 
-  /** A line that is too long is given as undefined, once, as soon as that is known. */
-  constructor(private readonly onLine: (line: string | undefined) => void) {}
+  /** A long line of JSON is given in pieces, cut between objects. Any other that is too long is given as undefined, once. */
+  constructor(private readonly onLine: (line: string | undefined, continues?: boolean) => void) {}
 
   push(chunk: Buffer): void {
     let bytes = this.heldBytes.length > 0 ? Buffer.concat([this.heldBytes, chunk]) : chunk;
@@ -32,9 +33,11 @@ export class LineSplitter {
     this.afterReturn = text.endsWith('\r');
     for (const [n, piece] of pieces.entries()) {
       if (!this.overlong) this.partial += piece;
-      if (this.partial.length > MAX_LINE_LENGTH) {
-        [this.partial, this.overlong] = ['', true];
-        this.onLine(undefined);
+      while (this.partial.length > MAX_LINE_LENGTH) {
+        const cut = this.partial.lastIndexOf('},', MAX_LINE_LENGTH - 2) + 2;
+        this.overlong = cut < 2;
+        this.onLine(this.overlong ? undefined : this.partial.slice(0, cut), true);
+        this.partial = this.overlong ? '' : this.partial.slice(cut);
       }
       if (n === pieces.length - 1) break;
       if (!this.overlong) this.onLine(this.partial);
@@ -52,25 +55,24 @@ export class LineSplitter {
 const TERMINAL_CODE = /\x1b\[[\d;?]{0,32}[A-Za-z]/g;
 const DATE = String.raw`(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T ,_]{1,2}|(?:[A-Z][a-z]{2} ){1,2} ?\d\d? )`;
 const TIME_OF_DAY = String.raw`(\d\d?):(\d\d):(\d\d)(?:[.,:](\d{1,9}))?(?:,\d{3}(?=\]))?(?: ?[AP]M|Z|[+-]\d\d:?\d\d)?(?: \d{4}(?=\]))?`;
-const SECONDS = String.raw`\[ {0,8}(\d+\.\d+)\]|(\d+\.\d{3,9})(?=[\s:])`;
+const SECONDS = String.raw`\[ {0,8}(\d+\.\d+)\]|(\d+\.\d{3,9})(?=[\s:])(?!\s+-?\d+\.\d)`;
 /** What loggers put before a line: a time, then perhaps an arrow or Zephyr's level and module. */
 const STAMP = new RegExp(
   String.raw`^(?:\[?${DATE}?${TIME_OF_DAY}\]?|${SECONDS})[\s:|]{0,8}(?:(?:-?>|- |RX:?)\s{0,8})?(?:<\w{3}> \w{1,40}: )?`,
 );
 
-/** A line without what terminals and loggers add, and the time that they gave it. */
-export function cleanLine(line: string): { text: string; time?: number } {
-  if (line.startsWith('{') && line.endsWith('}')) return { text: line };
-  const text = line
+export function cleanLine(line: string): Line {
+  if (line.startsWith('{') && line.endsWith('}')) return { text: line, whole: line };
+  const whole = line
     .replace(TERMINAL_CODE, '')
     .replace(/\p{Zs}/gu, ' ')
-    .replace(/[\u2010-\u2015\u2212]/g, '-')
-    .trim();
+    .replace(/[\u2010-\u2015\u2212]/g, '-');
+  const text = whole.trim();
   const stamp = STAMP.exec(text);
-  if (!stamp) return { text };
-  const [whole, hours, minutes, seconds, fraction = '0', bracketed, bare] = [...stamp] as (string | undefined)[];
+  if (!stamp) return { text, whole };
+  const [prefix, hours, minutes, seconds, fraction = '0', bracketed, bare] = [...stamp] as (string | undefined)[];
   const time = hours
     ? 3600 * Number(hours) + 60 * Number(minutes) + Number(`${seconds ?? ''}.${fraction}`)
     : Number(bracketed ?? bare);
-  return { text: text.slice(whole?.length).trim(), time: Number.isFinite(time) ? time : undefined };
+  return { text: text.slice(prefix?.length).trim(), whole, time: Number.isFinite(time) ? time : undefined };
 }

@@ -1,47 +1,11 @@
-import { MAX_SAMPLES } from '../../array/frame';
+import { fullSampleCount, REFERENCE_SAMPLES } from '../../array/schedule';
 import { mean, rms } from '../../statistics';
 import type { TextContext } from './format';
-
-/** The numbers on one line of samples. Where they are labelled, I and Q alone, in that order. */
-export interface Row {
-  readonly values: readonly number[];
-  readonly labelled: boolean;
-}
+import { swapped, type Row } from './rows';
 
 const MAX_COLUMNS = 16;
-const NUMBER = /^-?\d{1,6}(?:\.\d{1,20})?$/;
-const INDEX = /^#\d+[,:]|^\[ *\d+\]:?|\[ *\d{1,4}\]/g;
-const LABELLED = /\b(i|q|re|im|real|imag)(?:_?(?:sample|val|value))? ?[:=] *(-?\d{1,6}(?:\.\d{1,20})?)/gi;
-const isQ = (label: string): boolean => /^(q|im)/i.test(label);
-
-/** From lines such as `9,-4`, `IQ[0]: -5, -30`, `#0,Q:-7,I:-12` and `-5+-30i`; nothing from any other line. */
-export function rowIn(line: string): Row | undefined {
-  const text = line.replace(INDEX, ' ');
-  const labels = [...text.matchAll(LABELLED)];
-  const [is, qs] = [false, true].map((q) =>
-    labels.filter(([, label]) => isQ(label) === q).map((each) => Number(each[2])),
-  );
-  if (is.length > 0 && is.length === qs.length) return { values: is.flatMap((i, n) => [i, qs[n]]), labelled: true };
-  const words = text
-    .replace(/\b(?:IQ|QI|I|Q|[Ss]ample) *[:=]|(?<=\d)[ij]\b/g, ' ')
-    .split(/[\s,;+()[\]]+|(?<=\d)(?=-)/, 2 * MAX_SAMPLES + 4)
-    .filter((word) => word !== '');
-  if (words.length === 0 || !words.every((word) => NUMBER.test(word))) return undefined;
-  const values = words.map(Number);
-  if (/\bQI\b/.test(text)) return { values: values.map((_, n) => values[n ^ 1]), labelled: true };
-  return { values, labelled: false };
-}
-
-/** The columns of I and Q, from a heading such as `Q,I` or `n;I;Q;phase`. */
-export function columnsNamedIn(line: string): [number, number] | undefined {
-  const names = line
-    .toLowerCase()
-    .split(/[\s,;:()]+/, MAX_COLUMNS)
-    .filter(Boolean);
-  const [i, q] = [/^(i|re|real)$/, /^(q|im|imag)$/].map((name) => names.findIndex((each) => name.test(each)));
-  if (i < 0 || q < 0) return undefined;
-  return [i + 1, q + 1];
-}
+/** Of a whole tone, with either slot. */
+export const FULL_COUNTS = [1, 2].map(fullSampleCount);
 
 /** 1 for a tone: its reference samples turn by a quarter or a half, and its level never changes. */
 function toneScore(iq: readonly number[]): number {
@@ -56,35 +20,60 @@ function toneScore(iq: readonly number[]): number {
   return (Math.max(Math.abs(im), -re) / energy) * (mean(levels) / rms(levels)) ** 2 * Math.min(1, 3 * balance) || 0;
 }
 
+/** How far the first samples turn from one to the next, and the share of them that no such steady tone explains. */
+export function referenceIn(iq: readonly number[], from = 0): { turn: number; misfit: number } {
+  const part = iq.slice(from, from + 2 * REFERENCE_SAMPLES);
+  let [re, im] = [0, 0];
+  for (let n = 2; n + 1 < part.length; n += 2) {
+    re += part[n] * part[n - 2] + part[n + 1] * part[n - 1];
+    im += part[n + 1] * part[n - 2] - part[n] * part[n - 1];
+  }
+  const turn = Math.atan2(im, re);
+  [re, im] = [0, 0];
+  for (let n = 0; n + 1 < part.length; n += 2) {
+    const [cos, sin] = [Math.cos((turn * n) / 2), Math.sin((turn * n) / 2)];
+    re += part[n] * cos + part[n + 1] * sin;
+    im += part[n + 1] * cos - part[n] * sin;
+  }
+  return { turn, misfit: 1 - ((re * re + im * im) / (2 * (REFERENCE_SAMPLES * rms(part)) ** 2) || 0) };
+}
+
+export const STEADY_MISFIT = 0.2;
 const PLAIN_TONE = 0.6;
 const CLEAR_LEAD = 0.15;
 
-/** Turns rows into samples. Where a line has more than two numbers, they are several samples, or one with other columns. */
+/** Finds the samples among a report's numbers, where no label says which they are. */
 export class SampleLayout {
   private columns?: readonly [number, number];
   private flat = false;
-  /** From a heading, which may name more than the rows hold. */
-  named?: readonly [number, number];
+  /** How many other numbers come before the samples, in a report on one line. */
+  private line?: { length: number; lead: number };
+  /** A heading has said so. */
+  qFirst = false;
 
   constructor(private readonly context: TextContext) {
     this.columns = context.options.iqColumns;
   }
 
-  /** The samples, once there are enough rows for them or `ended` says that no more will come. */
-  samplesIn(rows: readonly Row[], count: number, ended: boolean): number[] | undefined {
+  /** The samples of these rows so far. Until `ended`, undefined where more rows could change the reading. */
+  samplesIn(rows: readonly Row[], count: number | undefined, ended: boolean): readonly number[] | undefined {
     const flat = rows.flatMap(({ values }) => values);
-    const width = Math.min(...rows.map(({ values }) => values.length));
-    if (rows.some(({ labelled }) => labelled) || (width <= 2 && !this.columns && !this.named) || rows.length === 1)
-      return ended || flat.length >= 2 * count ? flat : undefined;
-    const pick = ([i, q]: readonly [number, number]): number[] =>
-      rows.flatMap(({ values }) => [values[i - 1], values[q - 1]]);
-    // A heading with other words in it still gives the order.
-    const named =
-      this.named && (Math.max(...this.named) <= width ? this.named : width === 2 ? orderOf(this.named) : undefined);
-    const columns = this.columns ?? named;
-    if (columns && Math.max(...columns) <= width) return ended || rows.length >= count ? pick(columns) : undefined;
-    if (flat.length === 2 * count && (ended || (this.flat ||= toneScore(flat) > PLAIN_TONE))) return flat;
-    if (rows.length < count) return ended ? flat : undefined;
+    if (rows.some(({ labelled }) => labelled)) return flat;
+    const width = Math.min(...rows.slice(0, Math.max(1, rows.length - 1)).map(({ values }) => values.length));
+    const [i, q] = this.columns ?? [0, Number(!this.qFirst) - 0.5];
+    const ordered = (iq: readonly number[]): readonly number[] => (q < i ? swapped(iq) : iq);
+    if (rows.length === 1 && flat.length > 2 * MAX_COLUMNS) return ordered(this.inLine(flat, count));
+    if (width <= 2) return ordered(flat);
+    const pick = (pair: readonly [number, number]): number[] =>
+      rows.flatMap(({ values }) => [values[pair[0] - 1], values[pair[1] - 1]]);
+    this.flat ||=
+      width % 2 === 0 &&
+      flat.length === 2 * (count ?? (ended ? flat.length / 2 : 0)) &&
+      toneScore(ordered(flat)) > PLAIN_TONE;
+    if (this.flat) return ordered(flat);
+    if (this.columns) return Math.max(i, q) <= width ? pick(this.columns) : ordered(flat);
+    if (rows.length < (count ?? Infinity) && !ended) return undefined;
+    if (rows.length < (count ?? REFERENCE_SAMPLES) || (width > MAX_COLUMNS && width % 2 === 0)) return ordered(flat);
 
     const [best, second] = Array.from({ length: Math.min(width, MAX_COLUMNS) - 1 }, (_, n) => [n + 1, n + 2] as const)
       .map((pair) => ({ pair, score: toneScore(pick(pair)) }))
@@ -93,14 +82,39 @@ export class SampleLayout {
       this.context.refuse(
         `the samples have ${width} columns, and the tone does not show which are I and Q; give --iq-columns, such as 1,2`,
       );
-      return flat;
+      return [];
     }
-    this.columns = best.pair;
+    this.columns = this.qFirst ? [best.pair[1], best.pair[0]] : best.pair;
     this.context.assume(
-      `of ${width} columns, ${best.pair.join(' and ')} hold a tone, and are taken for I and Q; --iq-columns overrides that`,
+      `of ${width} columns, ${this.columns.join(' and ')} hold a tone, and are taken for I and Q; --iq-columns overrides that`,
     );
-    return pick(best.pair);
+    return pick(this.columns);
+  }
+
+  /** A few numbers more than a whole tone has are a channel, a time or the like. */
+  private inLine(values: readonly number[], count: number | undefined): readonly number[] {
+    const length = (count ? [count] : FULL_COUNTS)
+      .map((each) => 2 * each)
+      .find((each) => values.length > each && values.length <= each + MAX_COLUMNS / 2);
+    const given = this.columns && Math.min(...this.columns) - 1;
+    if (length === undefined && this.line)
+      throw new Error(`expected ${this.line.length} numbers, found ${values.length}`);
+    if (length === undefined) return values.slice(values.length === 2 * (count ?? 0) ? 0 : given);
+    if (given !== undefined) return values.slice(given, given + length);
+    if (this.line?.length !== values.length) {
+      const [best, second] = Array.from({ length: values.length - length + 1 }, (_, lead) => ({
+        lead,
+        ...referenceIn(values, lead),
+      })).sort((a, b) => a.misfit - b.misfit);
+      if (best.misfit > STEADY_MISFIT || second.misfit < 2 * best.misfit)
+        throw new Error(
+          `the line has ${values.length} numbers, and the tone does not show where its ${length / 2} samples start; give --iq-columns, such as 3,4`,
+        );
+      this.line = { length: values.length, lead: best.lead };
+      this.context.assume(
+        `of ${values.length} numbers a line, the samples start at column ${best.lead + 1}, and the others are not read; a heading would name them`,
+      );
+    }
+    return values.slice(this.line.lead, this.line.lead + length);
   }
 }
-
-const orderOf = ([i, q]: readonly [number, number]): [number, number] => (i < q ? [1, 2] : [2, 1]);

@@ -1,24 +1,27 @@
 import { malformedFrame } from '../../array/frame';
 import { BoundedMap } from '../../bounded-map';
 import type { Decoder, ReceiverOptions, Sink } from '../decoder';
-import { SampleConsole } from './console';
+import { AnyJson } from './any-json';
+import { AnyText } from './any-text';
 import { DfFrames } from './df-frames';
-import type { TextContext, TextFormat } from './format';
+import type { Line, TextContext, TextFormat } from './format';
 import { JsonLines } from './json-lines';
 import { cleanLine, LineSplitter, MAX_LINE_LENGTH } from './lines';
+import { Reporter } from './reporter';
 
 /** Saved text that gives no times is taken to hold ten reports a second. */
 const ASSUMED_INTERVAL_S = 0.1;
 
-/** For a live source: when a report was on the air, from the time that it states and the length of its first line. */
+/** For a live source: when a report was on the air, from the time that it states and the length of its text so far. */
 export type LiveStamp = (statedTime: number | undefined, lineLength: number) => number;
 
 /** Reads any of the text formats, and passes over whatever else a terminal put between the reports. */
 export class TextDecoder implements Decoder {
-  private readonly splitter = new LineSplitter((line) => this.read(line));
+  private readonly splitter = new LineSplitter((line, continues) => this.read(line, continues));
+  private readonly reporter: Reporter;
   private readonly formats: readonly TextFormat[];
-  private lineNumber = 0;
-  private line: { text: string; time?: number } = { text: '' };
+  private lineNumber = 1;
+  private line: Line = { text: '', whole: '' };
   private lastTime = -ASSUMED_INTERVAL_S;
   private ending = false;
 
@@ -30,9 +33,10 @@ export class TextDecoder implements Decoder {
     const assumed = new BoundedMap<string, true>(32);
     const context: TextContext = {
       options,
-      stamp: (stated) =>
-        live?.(stated, this.line.text.length) ??
+      stamp: (stated, earlier) =>
+        live?.(stated, this.line.text.length + (earlier?.length ?? 0)) ??
         stated ??
+        earlier?.time ??
         this.line.time ??
         Math.round((this.lastTime + ASSUMED_INTERVAL_S) * 1e6) / 1e6,
       emit: (frame) => {
@@ -50,7 +54,13 @@ export class TextDecoder implements Decoder {
       },
       refuse: (why) => sink.refuse(`line ${this.lineNumber}: ${why}`),
     };
-    this.formats = [new JsonLines(context), new DfFrames(context), new SampleConsole(context)];
+    this.reporter = new Reporter(context);
+    this.formats = [
+      new JsonLines(context),
+      new DfFrames(context),
+      new AnyJson(context, this.reporter),
+      new AnyText(context, this.reporter),
+    ];
   }
 
   push(bytes: Buffer): void {
@@ -59,19 +69,21 @@ export class TextDecoder implements Decoder {
 
   end(): void {
     this.ending = true;
-    this.read(this.splitter.rest);
+    this.read(this.splitter.rest, true);
+    for (const format of this.formats) format.end?.();
+    this.reporter.end();
     if (this.formats.some((format) => format.busy))
       this.sink.warn('the last report has too few IQ samples, and is left out');
   }
 
-  private read(line: string | undefined): void {
-    this.lineNumber++;
+  private read(line: string | undefined, continues = false): void {
     if (line === undefined) {
       return this.sink.refuse(
         `line ${this.lineNumber} is longer than ${MAX_LINE_LENGTH} characters; expected one report or sample a line`,
       );
     }
     this.line = cleanLine(line);
-    if (this.line.text) this.formats.some((format) => format.read(this.line.text));
+    this.formats.some((format) => format.read(this.line));
+    if (!continues) this.lineNumber++;
   }
 }
