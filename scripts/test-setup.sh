@@ -12,7 +12,7 @@ for tool in tshark chromium g++ make cmake python3 systemd-analyze:systemd ip:ip
 done
 python3 -c 'import ensurepip' 2>/dev/null || missing+=(python3-venv)
 python3 -c 'import os, sysconfig; os.stat(sysconfig.get_path("include") + "/Python.h")' 2>/dev/null || missing+=(python3-dev)
-wanted=$({ echo "$root ${ROS_DISTRO:-wheels}"; cat test/requirements.txt test/ros/requirements.txt; } | cksum)
+wanted=$({ echo "$root ${ROS_DISTRO:-wheels} symlinks"; cat test/requirements.txt test/ros/requirements.txt; } | cksum)
 [ "$(cat "$env/installed" 2>/dev/null)" = "$wanted" ] || stale=1
 
 if [ -n "${missing[*]}${stale:-}" ]; then

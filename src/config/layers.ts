@@ -79,7 +79,8 @@ function unknownKey(key: string): string {
       .toLowerCase()
       .replace(/[^a-z]/g, '')
       .slice(0, 4);
-  const alike = Object.keys(SHAPE).filter((known) => letters(known) === letters(key));
+  const same = Object.keys(SHAPE).filter((known) => known === key.toLowerCase().replaceAll('-', '_'));
+  const alike = same.length > 0 ? same : Object.keys(SHAPE).filter((known) => letters(known) === letters(key));
   return `unknown setting "${key}"; ${alike.length > 0 ? `did you mean ${alike.join(' or ')}?` : 'docs/reference.md lists them all'}`;
 }
 

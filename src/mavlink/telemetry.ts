@@ -205,9 +205,9 @@ export class Telemetry {
       // At rest, all that it shows is the estimator's wander.
       return options.aided || this.onGround ? [] : [{ kind: 'motion', origin: 'mavlink', ...sample }];
     }
-    const global = (boot.global = message as common.GlobalPositionInt);
-    const { lat, lon, alt } = global;
-    const heightM = this.heights.altitude(time, global, this.connection.vehicle?.armed ?? false, boot.landedState);
+    if (!(message instanceof common.GlobalPositionInt)) return [];
+    const { lat, lon, alt } = (boot.global = message);
+    const heightM = this.heights.altitude(time, message, this.connection.vehicle?.armed ?? false, boot.landedState);
     const inputs: Input[] = heightM === undefined ? [] : [{ kind: 'height', origin: 'altitude', time, heightM }];
     if (boot.hasGnss && !options.aided && (lat !== 0 || lon !== 0))
       inputs.push({ kind: 'gnss', origin: 'mavlink', time, position: [lat / 1e7, lon / 1e7, alt / 1000] });

@@ -32,7 +32,7 @@ const MATTERS = { metres: 0.15, share: 0.05, turn: radians(12) };
 const HEADING_SPEED = 0.2;
 const CONTRADICTED = radians(4);
 /** It starts again after a gap this long, or when the misfit's running mean, which should be 2, is this high. */
-const RESTART = { gapS: 3, misfit: 13, memory: 0.8, cap: 40 };
+const RESTART = { gapS: 3, pauseS: 0.3, misfit: 13, memory: 0.8, cap: 40 };
 /** What it knew this long before a restart is not yet spoilt by the cause. */
 const MEMORY_S = 2;
 const SCATTER = { memory: 0.95, cap: radians(6), least: radians(0.15) ** 2 };
@@ -124,7 +124,10 @@ export class PadFilter {
       }
       this.weed();
     } else this.hypotheses = [];
-    if (this.hypotheses.length === 0 || this.misfit > RESTART.misfit) this.restart(sight, seen);
+    // After a gap, one bearing that is far out is enough: anything may have happened meanwhile.
+    const lost =
+      this.misfit > RESTART.misfit || (seconds > RESTART.pauseS && (this.hypotheses.at(0)?.misfit ?? 0) > RESTART.cap);
+    if (this.hypotheses.length === 0 || lost) this.restart(sight, seen);
     return this.estimate(sight);
   }
 

@@ -120,7 +120,7 @@ export class VirtualController {
     this.time = time;
     if (state.cancelledAt !== undefined && time - state.cancelledAt >= CANCELLED_AFTER_S) {
       state.cancelledAt = undefined;
-      this.leEvent(SUBEVENTS.synced, [STATUS.cancelled, ...Array<number>(14).fill(0)]);
+      this.leEvent(SUBEVENTS.synced, [STATUS.cancelled, ...Array<number>(10).fill(0), 1, ...u16(6), 0]);
     }
     if (state.scanning && time - state.advertisedAt >= ADVERTISING_INTERVAL_S) {
       state.advertisedAt = time;

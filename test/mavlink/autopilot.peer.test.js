@@ -209,7 +209,7 @@ test('no failure sends a stale or wrong target, and output resumes by itself', a
   const stepper =
     'data:text/javascript,process.on("SIGUSR2", () => { const { now } = Date; Date.now = () => now() - 36e5 })';
   const node = launch(process.execPath, ['--import', stepper, CLI, ...(await runArguments(autopilot))]);
-  const mute = (name) => [() => autopilot.muted.add(name), () => autopilot.muted.clear()];
+  const mute = (...names) => [() => (autopilot.muted = new Set(names)), () => autopilot.muted.clear()];
   const change = (changes) => [() => (autopilot.changes = changes()), () => (autopilot.changes = {})];
   const SILENCING = {
     'tag lost': [() => (autopilot.tagLost = true), () => (autopilot.tagLost = false)],
@@ -217,8 +217,12 @@ test('no failure sends a stale or wrong target, and output resumes by itself', a
     'attitude frozen': change(() => ({
       ATTITUDE: { time_boot_ms: Math.round(performance.now() - autopilot.bootedAt) },
     })),
-    'height missing': mute('GLOBAL_POSITION_INT'),
-    'height negative': change(() => ({ GLOBAL_POSITION_INT: { relative_alt: -3000 } })),
+    // With the vehicle's own motion, neither of these two would stop the targets.
+    'height missing': mute('GLOBAL_POSITION_INT', 'LOCAL_POSITION_NED'),
+    'height negative': [
+      () => Object.assign(autopilot, { padAltitudeM: -13, muted: new Set(['LOCAL_POSITION_NED']) }),
+      () => Object.assign(autopilot, { padAltitudeM: 0, muted: new Set() }),
+    ],
     'link cut': mute('everything'),
   };
   await expectTargetsAt(autopilot, toPad(autopilot));
@@ -273,7 +277,9 @@ describe('check --mavlink', () => {
       ),
     );
   async function faults(kind, parameters, ...flags) {
-    const autopilot = await new Autopilot(kind, { parameters: { RNGFND1_TYPE: 0, ...parameters } }).connect();
+    const autopilot = await new Autopilot(kind, {
+      parameters: { RNGFND1_TYPE: 0, PLND_ALT_CUTOFF: 5, ...parameters },
+    }).connect();
     const { code, lines } = await cli('check', '--mavlink', autopilot.address, flags);
     const named = lines.flatMap((line) => /^FAULT (\w+)/.exec(line)?.[1] ?? []);
     expect([code, autopilot.heard('PARAM_SET')]).toEqual([named.length > 0 ? 1 : 0, []]);
@@ -296,8 +302,7 @@ describe('check --mavlink', () => {
       PLND_YAW_ALIGN: 9000,
       PLND_CAM_POS_X: 0.1,
       PLND_LAG: 0.02,
-      PLND_ALT_MIN: 0.75,
-      PLND_ALT_MAX: 8,
+      PLND_ALT_MIN: 0,
     };
     expect(await faults('copter', { ...shipped('copter.parm'), ...wrong }, '--latency-s', 0.15)).toEqual(
       Object.keys(wrong),

@@ -76,7 +76,7 @@ class Pilot:
         self.until('arming', self.link.motors_armed, each_second=lambda: self.command(400, 1))
 
     def start_guidance(self, *arguments):
-        origin = f'{HOME[0]},{HOME[1]},{self.rest}'
+        origin = f'{HOME[0]},{HOME[1]},{self.rest - plan.get("originDownM", 0)}'
         spawn([*plan['command'], '--source', 'sitl', '--origin', origin, '--format', 'jsonl', *arguments], 'rows.jsonl')
 
     def judge_landing(self):

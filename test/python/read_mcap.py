@@ -16,7 +16,7 @@ def plain(value):
     elif hasattr(value, '__slots__'):
         names = value.__slots__
     elif isinstance(value, (bytes, list)):
-        return list(value)
+        return [plain(item) for item in value]
     else:
         return value.tolist() if hasattr(value, 'tolist') else value
     return {name: plain(getattr(value, name)) for name in names}

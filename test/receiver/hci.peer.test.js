@@ -18,7 +18,9 @@ async function tshark(path, filter, ...fields) {
 /** What tshark makes of each command, as text by opcode, once it has found nothing wrong with any packet. */
 async function commandsIn(packets) {
   const path = scratch('wire.btsnoop', btsnoop(packets));
-  expect(await tshark(path, '_ws.malformed || _ws.expert', 'frame.number')).toEqual([]);
+  expect(
+    await tshark(path, '_ws.malformed || _ws.expert', 'frame.number', '_ws.col.Info', '_ws.expert.message'),
+  ).toEqual([]);
   const { lines } = await succeed('tshark', ['-r', path, '-Y', 'bthci_cmd', '-O', 'bthci_cmd']);
   const commands = lines
     .join('\n')

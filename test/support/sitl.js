@@ -69,6 +69,15 @@ const FLIGHTS = {
   'behind a telemetry radio': [0.15, { radio: true, extra: { PLND_LAG: 0.06 } }],
   'no GNSS, barometer 2 m up': [0.15, { ...NO_GNSS, baro: 2 }],
   'no GNSS, barometer 2 m down': [0.15, { ...NO_GNSS, baro: -2 }],
+  'no GNSS, pad 5 m above the origin': [
+    0.15,
+    { ...NO_GNSS, originDownM: 5, flags: `${NO_GNSS.flags} --pad-position-m 0,0,-5` },
+  ],
+  'no GNSS, barometer drifts 0.7 m on the pad': [0.15, { ...NO_GNSS, baroOnPad: -0.7 }],
+  'no GNSS, tag below the centre': [
+    0.15,
+    { ...NO_GNSS, flags: '--position-aiding --tag-position-m 0,0,0.1 --array-position-m 0,0,0.25' },
+  ],
   'QuadPlane, barometer 2 m down': [0.2, { model: 'quadplane', files: ['quadplane.parm'], baro: -2, ...ASIDE }],
 };
 

@@ -133,5 +133,6 @@ export function spiked(inspection: Inspection): boolean {
     (i, q) => misses.push(i * i + q * q),
   );
   const worst = Math.max(...misses);
-  return worst > SPIKE * median(misses) && worst > lobe.energy / tone.sampleCount / 2;
+  const few = misses.filter((miss) => miss > worst / 4).length <= 2;
+  return few && worst > SPIKE * median(misses) && worst > lobe.energy / tone.sampleCount / 2;
 }
