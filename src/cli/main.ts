@@ -133,14 +133,14 @@ command(
   'simulate',
   'serve a virtual controller on a pseudo-terminal or TCP (--listen), or write a scene (--record, --format jsonl)',
   ['source', 'receiver', 'mount', 'position', 'simulation'],
-  ['listen', 'record', 'record_limit_mb', 'format', 'duration_s'],
+  ['error_floor_deg', 'listen', 'record', 'record_limit_mb', 'format', 'duration_s'],
 ).action(async (_, chosen: Command) => (await import('./commands/simulate.js')).simulate(requestOf(chosen)));
 
 command(
   'site',
   "draw the elevation error that the ground's reflection causes, to choose where to mount the array",
   [],
-  ['elements', 'pattern', 'twist_deg', 'field_of_view_deg'],
+  ['array', 'elements', 'pattern', 'twist_deg', 'field_of_view_deg'],
 )
   .option('--array-height-m <METRES>', "the array's centre above the ground", '0.5')
   .option('--pitch-deg <DEGREES>', 'how far the boresight points above the horizon', '10')

@@ -23,10 +23,12 @@ export class Troubles {
     this.raised.delete(state);
   }
 
-  /** Errors first. */
+  /** Errors first; then an autopilot that does not answer, which is the cause of others. */
   get current(): Trouble[] {
     return [...this.raised.values()]
       .filter(({ at }) => steadyClock() - at < SHOWN_S)
-      .sort((a, b) => a.level.localeCompare(b.level));
+      .sort(
+        (a, b) => a.level.localeCompare(b.level) || Number(b.state === 'unanswered') - Number(a.state === 'unanswered'),
+      );
   }
 }

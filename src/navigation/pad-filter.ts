@@ -10,7 +10,7 @@ import {
   type Mat3,
 } from '../geometry/matrix';
 import { fromRotationVector, rotate } from '../geometry/rotation';
-import { cross, dot, DOWN, norm, radians, scale, subtract, wrapAngle, type Vec3 } from '../geometry/vector';
+import { add, cross, dot, DOWN, norm, radians, scale, subtract, unit, wrapAngle, type Vec3 } from '../geometry/vector';
 import { groupBy, sum } from '../statistics';
 import type { MotionSample } from './odometer';
 import { ALTITUDE_ERROR, PadHypothesis, type Observation, type Prior } from './pad-hypothesis';
@@ -258,14 +258,14 @@ export class PadFilter {
         ...this.memories.slice(-1),
         { time, leg, turn: sure ? turn : stood, heightError: best.heightError },
       ];
-    const { padVelocityNed, velocityVariance, innovation, misfit } = best;
+    const { padVelocityNed, velocityVariance, innovation, misfit, position, rangeShiftM } = best;
     const velocityNed = subtract(motion.velocityNed, padVelocityNed);
     return {
       turn,
       turnSigma,
-      rangeM,
+      rangeM: rangeM + rangeShiftM,
       rangeSigmaM,
-      state: best.position,
+      state: { ...position, positionNed: add(position.positionNed, scale(unit(best.line), rangeShiftM)) },
       velocityNed,
       velocityVariance,
       padVelocityNed,

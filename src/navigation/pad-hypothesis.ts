@@ -31,6 +31,8 @@ const TELLING_SIGMAS = 2.4;
 /** The systematic error is another after this long, or this far across the sky. */
 const TILT_LIFE = { seconds: 300, angle: radians(400) };
 export const ALTITUDE_ERROR = { sigma: 2, seconds: 4000 };
+/** Most altitudes are far better than that. */
+const GOOD_ALTITUDE = { sigma: 0.3, share: 0.75 };
 const RANGED_ERROR_S = 3;
 const HEIGHT_NOISE = 0.15 ** 2;
 /**
@@ -147,6 +149,19 @@ export class PadHypothesis {
 
   get heightError(): { metres: number; variance: number } {
     return { metres: this.state.x[HEIGHT], variance: this.state.variance(HEIGHT) };
+  }
+
+  /** What to add to the range for the chance that the altitude is a good one, which weak evidence should not undo. */
+  get rangeShiftM(): number {
+    if (this.ranged) return 0;
+    const { metres, variance } = this.heightError;
+    const narrow = GOOD_ALTITUDE.sigma ** 2;
+    const evidence =
+      Math.exp(-(metres ** 2) / (2 * (variance + narrow))) * Math.sqrt(ALTITUDE_ERROR.sigma ** 2 / (variance + narrow));
+    const chance = 1 / (1 + (1 - GOOD_ALTITUDE.share) / (GOOD_ALTITUDE.share * evidence));
+    const joint = this.state.spread([...slopesOf(POSITION, unit(this.line)), [HEIGHT, 1]]);
+    const covariance = (joint - this.rangeVariance - variance) / 2;
+    return Math.max(-norm(this.line) / 2, (-chance * covariance * metres) / (variance + narrow));
   }
 
   predict(seconds: number, moved: Vec3, { systematicSigma, driftSigma, height }: Observation): void {

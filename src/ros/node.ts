@@ -131,7 +131,9 @@ export class RosNode {
   /** A node that publishes the one topic and listens to any of the others, all named in full. */
   relayOf(topic: string, others: readonly string[]): string | undefined {
     const names = (endpoints: Endpoint[]): string[] =>
-      endpoints.map((each) => `${each.node_namespace.replace(/\/$/, '')}/${each.node_name}`);
+      endpoints
+        .filter((each) => each.node_name !== '_NODE_NAME_UNKNOWN_')
+        .map((each) => `${each.node_namespace.replace(/\/$/, '')}/${each.node_name}`);
     const listeners = others.flatMap((other) => names(this.node.getSubscriptionsInfoByTopic(other)));
     return names(this.node.getPublishersInfoByTopic(topic)).find(
       (name) => name === this.fullName || listeners.includes(name),

@@ -105,3 +105,9 @@ describe('bad input gets one line and a non-zero exit', () => {
     });
   });
 });
+
+test('every flag of the first release is still taken', async () => {
+  const lines = readFileSync(fixture('flags-v1.txt'), 'utf8').trim().split('\n');
+  for (const [command, ...flags] of lines.map((line) => line.split(' ')))
+    expect((await cli(command, '--help')).lines.join().match(/--[a-z-]+/g)).toEqual(expect.arrayContaining(flags));
+});

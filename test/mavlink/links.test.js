@@ -5,7 +5,7 @@ const { near, plus } = require('../support/geometry');
 const { troubledDescents } = require('../support/landings');
 
 const worstM = (targets) => Math.max(...targets.map(({ error }) => Math.hypot(...error)));
-const between = (rows, from, to = Infinity) => rows.filter(({ time }) => time >= from && time < to);
+const between = (rows, from = 0, to = Infinity) => rows.filter(({ time }) => time >= from && time < to);
 const statesOf = ({ states }, ...stretch) => [...new Set(between(states, ...stretch).map(({ state }) => state))];
 const said = ({ states }) => states.map(({ message }) => message).join('\n');
 const heard = ({ heard: messages }, wanted) => messages.filter(({ name }) => name === wanted);

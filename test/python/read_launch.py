@@ -15,7 +15,7 @@ STAND_INS = {
     },
     'launch.conditions': {'IfCondition': str},
     'launch.substitutions': {
-        'LaunchConfiguration': defaults.__getitem__,
+        'LaunchConfiguration': lambda name: defaults.get(name, ''),
         'PythonExpression': lambda parts: eval(''.join(parts)),
         'PathJoinSubstitution': lambda parts: os.path.join(*parts),
     },

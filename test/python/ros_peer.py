@@ -9,7 +9,7 @@ import rclpy
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 rclpy.init()
-node = rclpy.create_node('peer')
+node = rclpy.create_node(sys.argv[1] if sys.argv[1:] else 'peer')
 publishers = {}
 
 
@@ -33,6 +33,11 @@ def fill(message, fields):
         current = getattr(message, name)
         if isinstance(value, dict):
             fill(current, value)
+        elif value and isinstance(value, list) and isinstance(value[0], dict):
+            kind = message.get_fields_and_field_types()[name][len('sequence<'):-1].replace('/', '/msg/')
+            setattr(message, name, [fill(type_named(kind)(), item) for item in value])
+        elif name.endswith('covariance'):
+            setattr(message, name, [float(item) for item in value])
         else:
             setattr(message, name, float(value) if isinstance(current, float) else value)
     return message
@@ -45,15 +50,17 @@ def show(topic, message):
 
 def subscribe(topic, type):
     """Reliably, as Nav2 does."""
-    durability = DurabilityPolicy.TRANSIENT_LOCAL if topic == '/tf_static' else DurabilityPolicy.VOLATILE
+    durability = DurabilityPolicy.TRANSIENT_LOCAL if topic in ('/tf_static', '/rosout') else DurabilityPolicy.VOLATILE
     qos = QoSProfile(depth=100, durability=durability)
     node.create_subscription(type_named(type), topic, lambda message: show(topic, message), qos)
 
 
 def publish(topic, type, fields):
-    """Best effort, as MAVROS does."""
+    """Best effort, as MAVROS does; static transforms are kept for late comers."""
     if topic not in publishers:
         qos = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
+        if topic == '/tf_static':
+            qos = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         publishers[topic] = node.create_publisher(type_named(type), topic, qos)
     publishers[topic].publish(fill(type_named(type)(), fields))
 

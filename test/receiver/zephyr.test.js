@@ -93,7 +93,7 @@ describe('a bridge that damages long packets', () => {
         for (const { status, losArray } of bearingsOf(framesIn(edits.reduce(damage, wire))))
           if (status === 'ok') expect(degreesBetween(losArray, LOS)).toBeLessThan(5);
       }),
-      { seed: 52833, numRuns: Number(process.env.RUNS ?? 150) },
+      { seed: 52833, numRuns: 150 },
     );
   });
 

@@ -265,7 +265,7 @@ test('the published position covariance is consistent with the true error over a
   expect(mean(scores.map((score) => Number(score < 7.81)))).toBeGreaterThan(0.9);
 });
 
-describe.each(readdirSync(join(PREFIX, 'share/bluebearing/launch')).filter((name) => name.endsWith('.py')))(
+describe.each(readdirSync(join(PREFIX, 'share/bluebearing/launch')).filter((name) => name.endsWith('.launch.py')))(
   '%s',
   (name) => {
     test('names an executable, a file and parameters that exist, and the node starts on them', async () => {

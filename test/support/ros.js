@@ -21,9 +21,9 @@ const secondsOf = ({ sec, nanosec }) => sec + nanosec / 1e9;
 const stampAt = (time = Date.now() / 1000) => ({ sec: Math.floor(time), nanosec: Math.floor((time % 1) * 1e9) });
 
 class RosPeer {
-  static async start(topics = {}) {
+  static async start(topics = {}, name = 'peer') {
     const peer = new RosPeer();
-    peer.process = launch(testPython, [script('ros_peer.py')], { env });
+    peer.process = launch(testPython, [script('ros_peer.py'), name], { env });
     await until(() => peer.process.rows[0]);
     for (const [topic, type] of Object.entries(topics)) peer.order('subscribe', topic, type);
     return peer;
@@ -47,14 +47,21 @@ class RosPeer {
     return this.process.rows.filter(({ topic }) => topic === wanted).map(({ message }) => message);
   }
 
+  /** Those that arrive from now on. */
+  async next(topic, count = 1) {
+    const before = this.heard(topic).length;
+    return (await this.some(topic, before + count)).slice(before);
+  }
+
   /** All that have arrived, once there are enough. */
   some(topic, count = 1) {
     return until(() => this.heard(topic).length >= count && this.heard(topic));
   }
 
   async call(service, type, fields) {
+    const before = this.heard(service).length;
     this.order('call', service, type, fields);
-    return (await this.some(service))[0];
+    return (await this.some(service, before + 1))[before];
   }
 }
 
