@@ -16,7 +16,7 @@ const WARM_UP_S = 20;
 // This process holds the stopwatch, so its own pauses would count too.
 favourMainThread();
 
-/** A board that hears a tag 10 m up, and a copter hovering there. */
+/** A board that hears a tag 10 m up, and a copter hovering there, whose local position keeps the pad filter at work. */
 async function startRig(transport, { rateHz = 100, onReport = () => undefined, onTarget }) {
   const radio = new SimulatedRadio();
   let paused = false;
@@ -47,13 +47,19 @@ async function startRig(transport, { rateHz = 100, onReport = () => undefined, o
   socket.on('message', (bytes, from) => {
     peer = from;
     if (bytes[7] === common.LandingTarget.MSG_ID) onTarget();
+    if (bytes[7] !== common.TimeSync.MSG_ID) return;
+    const ts1 = Buffer.concat([bytes.subarray(18, 10 + bytes[1])], 8).readBigInt64LE();
+    send(common.TimeSync, { ts1, tc1: BigInt(Math.round(1e6 * performance.now())) });
   });
   const send = (type, fields) => peer && socket.send(codec.encode(build(type, fields), 1, 1), peer.port, peer.address);
   const timeBootMs = () => Math.round(performance.now());
   const timers = [
     setInterval(() => controller.advance(performance.now() / 1000), 1),
     setInterval(() => send(common.Attitude, { timeBootMs: timeBootMs(), roll: 0.1, pitch: 0.05, yaw: 2 }), 20),
-    setInterval(() => send(common.GlobalPositionInt, { timeBootMs: timeBootMs(), relativeAlt: 10_000 }), 100),
+    setInterval(() => {
+      send(common.GlobalPositionInt, { timeBootMs: timeBootMs(), relativeAlt: 10_000 });
+      send(common.LocalPositionNed, { timeBootMs: timeBootMs(), x: 2, y: 3, z: -10 });
+    }, 100),
     setInterval(() => send(minimal.Heartbeat, { type: 2, autopilot: 3, baseMode: 0, systemStatus: 4 }), 500),
   ];
   return {

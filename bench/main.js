@@ -5,6 +5,8 @@ const { join } = require('node:path');
 const { DEFAULT_PATTERN, NORDIC_SAMPLE_PATTERN } = require('../dist/array/antenna-array');
 const { mean, median } = require('../dist/statistics');
 const { cost } = require('./cost');
+const flights = require('./flights');
+const { percent, table } = require('./print');
 const { floor, latency } = require('./latency');
 const { plot } = require('./plot');
 const {
@@ -24,14 +26,11 @@ const {
   reflectionError,
   weakSignal,
 } = require('../test/support/simulated-accuracy');
-const { speed } = require('./speed');
+const { speed, streaming } = require('./speed');
 const { STALLS, stalled } = require('./stalls');
 const { RECORDINGS, haveRecordings } = require('../test/support/product');
 
-const percent = (share, digits = 1) => `${(100 * share).toFixed(digits)}%`;
 const angle = (value) => `${value.toFixed(2)}°`;
-const table = (head, rows) =>
-  console.log(`\n${[head, head.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n')}`);
 const draw = (name, ...chart) => writeFileSync(join(__dirname, '../docs/images', name), plot(...chart));
 
 const SECTIONS = {
@@ -221,6 +220,16 @@ const SECTIONS = {
           ],
         },
       ],
+    );
+  },
+
+  ...flights,
+
+  text() {
+    const cell = ({ seconds, peakMiB }) => `${seconds.toFixed(1)} s, ${peakMiB.toFixed(0)} MiB`;
+    table(
+      ['Shape', '5,000 reports', '50,000 reports'],
+      streaming(5000).map(([name, ...runs]) => [name, ...runs.map(cell)]),
     );
   },
 

@@ -59,4 +59,40 @@ function speed() {
   }
 }
 
-module.exports = { speed };
+/** `estimate` on a file of each kind, and on one ten times the size. */
+function streaming(count) {
+  const frames = trials(count, { snrDb: 20 });
+  const pairs = ({ iq }) => Array.from({ length: iq.length / 2 }, (_, n) => [iq[2 * n], iq[2 * n + 1]]);
+  const record = (frame) => ({ Channel: frame.channel, IQ: pairs(frame) });
+  const shapes = {
+    'Text, a sample a line': ['', (frame) => `CTE: ch=${frame.channel}\n${pairs(frame).join('\n')}\n`, ''],
+    'CSV, a sample a row': [
+      'n,channel,i,q\n',
+      (frame) =>
+        pairs(frame)
+          .map((pair, n) => `${[n, frame.channel, pair]}\n`)
+          .join(''),
+      '',
+    ],
+    'One JSON document, indented': [
+      '{"Records": [\n',
+      (frame) => `${JSON.stringify(record(frame), null, 1)},\n`,
+      '{}]}',
+    ],
+    'The same on one line': ['{"Records":[', (frame) => `${JSON.stringify(record(frame))},`, '{}]}'],
+  };
+  const folder = mkdtempSync(join(tmpdir(), 'bluebearing-'));
+  try {
+    return Object.entries(shapes).map(([name, [head, print, tail]]) => [
+      name,
+      ...[1, 10].map((copies) => {
+        writeFileSync(join(folder, 'log'), head + frames.map(print).join('').repeat(copies) + tail);
+        return timeCommand(join(folder, 'log'), '--pattern', frames[0].sampling.pattern.join());
+      }),
+    ]);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+module.exports = { speed, streaming };

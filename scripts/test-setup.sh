@@ -6,6 +6,12 @@ cd "$(dirname "$0")/.."
 root=$PWD
 env=$root/.test-env
 
+# The ROS 2 of an earlier run is not the user's own, even if this shell has sourced it.
+if [[ ${AMENT_PREFIX_PATH:-} == *"$env/"* ]]; then
+  unset ROS_DISTRO AMENT_PREFIX_PATH CMAKE_PREFIX_PATH PYTHONPATH
+  PATH=${PATH//"$env/python/bin:"/}
+fi
+
 missing=()
 for tool in tshark chromium g++ make cmake python3 systemd-analyze:systemd ip:iproute2; do
   command -v "${tool%:*}" >/dev/null || missing+=("${tool#*:}")

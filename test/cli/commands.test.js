@@ -1,7 +1,8 @@
+const { readFileSync } = require('node:fs');
 const { CLI } = require('../support/product');
 const { FACING, jsonLines, report, series } = require('../support/board');
 const { degreesBetween, near, towards } = require('../support/geometry');
-const { cli, kept, launch, scratch, start, until } = require('../support/process');
+const { cli, fixture, kept, launch, scratch, start, until } = require('../support/process');
 
 const frameFile = (reports = series(10, FACING.forward(towards(25, 10)))) => scratch('frames.txt', jsonLines(reports));
 const angles = ({ azimuthDeg, elevationDeg }) => [azimuthDeg, elevationDeg];
