@@ -9,17 +9,17 @@ ekf_map_node:
     map_frame: map
     odom_frame: odom
     base_link_frame: base_link
-    two_d_mode: true
+    # Leave it off, even on a flat floor. It overwrites the variance of z and keeps its covariance with x and y,
+    # which a bearing's position always has, and the filter then diverges.
+    two_d_mode: false
 
     # The same motion and heading as the first filter takes.
     odom0: odom
-    odom0_config: [false, false, false, false, false, false, true, true, false, false, false, true, false, false, false]
+    odom0_config: [false, false, false, false, false, false, true, true, true, false, false, true, false, false, false]
     imu0: imu/data
-    imu0_config:
-      [false, false, false, false, false, true, false, false, false, false, false, false, false, false, false]
+    imu0_config: [false, false, false, true, true, true, false, false, false, false, false, false, false, false, false]
 
     pose0: pose
-    # x and y alone: z is the height that bluebearing was given, and the orientation is the attitude that it was given.
-    pose0_config:
-      [true, true, false, false, false, false, false, false, false, false, false, false, false, false, false]
+    # The position alone: the orientation is the attitude that bluebearing was given.
+    pose0_config: [true, true, true, false, false, false, false, false, false, false, false, false, false, false, false]
     pose0_differential: false

@@ -11,6 +11,7 @@ import type { GuidedStep } from '../pipeline/navigate';
 import { ticks } from '../ticks';
 import { Aiding, type AidingOptions } from './aiding';
 import { microseconds, type Vehicle } from './connection';
+import { LANDED_STATE } from './heights';
 import { requestParameter } from './parameters';
 import { Pilot } from './pilot';
 import { ardupilotTarget, ORIENTATION, PadSmoother, px4Target, SENSOR_AXES } from './targets';
@@ -21,6 +22,8 @@ const ORIENTATION_WAIT_S = 1;
 const MAX_ATTITUDE_SIGMA = radians(1.2);
 /** At touchdown, the pad is taken to be at least this far below. */
 const MIN_DEPTH_M = 0.05;
+/** A landing vehicle that has been this low for this long is standing. */
+const STANDING = { metres: 0.08, seconds: 1 };
 
 export interface GuidanceOptions {
   readonly landingTarget: () => boolean;
@@ -38,6 +41,8 @@ interface Session {
   readonly aiding?: Aiding;
   ticks: number;
   orientation?: number;
+  /** When it was last seen to be in the air. */
+  airborneAt?: number;
   smoother?: { frame: number; pad: PadSmoother };
 }
 
@@ -147,6 +152,11 @@ export class Guidance {
     const sensor = SENSOR_AXES[kind === 'Rover' ? (orientation ?? ORIENTATION.forward) : ORIENTATION.down]?.(body);
     if (!sensor) return 'PLND_ORIENT must be 0, 4 or 25';
     const touching = kind !== 'Rover' && norm(body) < 1 && sensor[2] > -3 * Math.sqrt(covarianceNed[2][2]);
+    if (!touching || -positionNed[2] > STANDING.metres || telemetry.boot.landedState !== LANDED_STATE.landing)
+      session.airborneAt = fix.time;
+    // It can no longer move across. Told to, it would lean ever further, and ArduPilot would never see that it has landed.
+    if (fix.time - (session.airborneAt ??= fix.time) > STANDING.seconds)
+      return ardupilotTarget(this.lastStamp, [0, 0, MIN_DEPTH_M]);
     if (touching) return ardupilotTarget(this.lastStamp, [sensor[0], sensor[1], Math.max(sensor[2], MIN_DEPTH_M)]);
     return sensor[2] > 0
       ? ardupilotTarget(this.lastStamp, sensor)

@@ -155,6 +155,13 @@ test.each([
 ])('%s is an address', (text, address) => expect(parseAddress(text)).toEqual(address));
 
 describe('guidance', () => {
+  test('asks a copter that stands 10 cm aside to move only until it has stood for a second', async () => {
+    const truthAt = (time) => ({ position: [0.1, 0, -Math.max(0, 1.5 - 0.5 * time)], angles: [0, 0, 0] });
+    const { targets } = await fly({ seconds: 6, vehicles: [{ truthAt, landedState: 4 }] });
+    for (const { step } of between(targets, 3, 3.5)) expect(step.target[0]).toBeCloseTo(-0.1, 1);
+    expect(between(targets, 5).map(({ step }) => step.target)).toEqual(Array(10).fill([0, 0, 0.05]));
+  });
+
   test('is withheld from a pad that is beyond the radius', async () => {
     const flight = await fly({ seconds: 3, settings: { target_radius_m: 4 } });
     expect([flight.targets, statesOf(flight, 2)]).toEqual([[], ['withheld']]);

@@ -60,6 +60,8 @@ const FLIGHTS = {
     0.3,
     {
       deck: 1.5,
+      // From abeam. From ahead, the copter leans 15°, which is just where ArduPilot stops seeing that it has landed.
+      extra: { SIM_WIND_DIR: 100 },
       early: false,
       hover: [6, -3, -10],
       files: ['copter.parm', 'copter-deck.parm'],
@@ -78,7 +80,11 @@ const FLIGHTS = {
     0.15,
     { ...NO_GNSS, flags: '--position-aiding --tag-position-m 0,0,0.1 --array-position-m 0,0,0.25' },
   ],
-  'QuadPlane, barometer 2 m down': [0.2, { model: 'quadplane', files: ['quadplane.parm'], baro: -2, ...ASIDE }],
+  // With its tail to this wind, the simulated airframe is blown away as it takes off.
+  'QuadPlane, barometer 2 m down': [
+    0.2,
+    { model: 'quadplane', files: ['quadplane.parm'], baro: -2, headings: [60, 150, 350], ...ASIDE },
+  ],
 };
 
 async function fly({
@@ -129,7 +135,7 @@ async function fly({
 }
 
 /** At three headings at once. The last has bluebearing running from before take-off. */
-const thrice = (plan) =>
-  Promise.all([60, 150, 250].map((heading) => fly({ heading, early: heading === 250, ...plan })));
+const thrice = ({ headings = [60, 150, 250], ...plan }) =>
+  Promise.all(headings.map((heading, n) => fly({ heading, early: n === 2, ...plan })));
 
 module.exports = { BINARIES, FLIGHTS, NO_GNSS, ASIDE, ON_GROUND, fly, thrice };
