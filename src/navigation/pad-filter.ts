@@ -10,7 +10,20 @@ import {
   type Mat3,
 } from '../geometry/matrix';
 import { fromRotationVector, rotate } from '../geometry/rotation';
-import { add, cross, dot, DOWN, norm, radians, scale, subtract, unit, wrapAngle, type Vec3 } from '../geometry/vector';
+import {
+  add,
+  cross,
+  dot,
+  DOWN,
+  norm,
+  radians,
+  scale,
+  subtract,
+  unit,
+  wrapAngle,
+  ZERO,
+  type Vec3,
+} from '../geometry/vector';
 import { groupBy, sum } from '../statistics';
 import type { MotionSample } from './odometer';
 import { ALTITUDE_ERROR, PadHypothesis, type Observation, type Prior } from './pad-hypothesis';
@@ -22,6 +35,8 @@ const FAVOURED = { share: 0.9, sigma: radians(1.5) };
 const MOVING_SHARE = { pad: 0.03, deck: 0.5 };
 /** With nothing to give a range, these are tried, and none is given until they agree to this share; or once one has been, to twice it. */
 const BLIND = { rangesM: [0.7, 2, 6, 18, 50], share: 0.15 };
+/** Nor until the vehicle has moved across the bearing by this share of the range: before that, agreement is chance. */
+const PARALLAX = 0.06;
 /** A hypothesis this far behind, in log-likelihood, is dropped. */
 const HOPELESS = 20;
 /** The weight that other answers may have: against the favoured heading, and against one that has been found. */
@@ -90,6 +105,7 @@ export class PadFilter {
   private last?: Sight;
   private blind = false;
   private ranged = false;
+  private startNed = ZERO;
   private misfit = 0;
   /** The bearings' scatter from one to the next, which no single report shows. */
   private scatter = diagonal(0);
@@ -221,7 +237,7 @@ export class PadFilter {
               logWeight: Math.log(heading.share * (moving ? movingShare : 1 - movingShare)),
             })),
           );
-    this.ranged = false;
+    [this.ranged, this.startNed] = [false, sight.motion.positionNed];
     this.hypotheses = priors.map((prior) => new PadHypothesis(prior, seen));
     [this.blind, this.misfit, this.innovation] = [rangeM === undefined, 0, undefined];
   }
@@ -243,7 +259,9 @@ export class PadFilter {
     }
     rangeM /= agreed;
     const [rangeSigmaM, turnSigma] = [Math.sqrt(square / agreed - rangeM ** 2), Math.sqrt(best.turnVariance)];
-    this.ranged = !this.blind || rangeSigmaM < (this.ranged ? 2 : 1) * BLIND.share * rangeM;
+    const moved =
+      this.ranged || norm(cross(subtract(motion.positionNed, this.startNed), sight.direction)) > PARALLAX * rangeM;
+    this.ranged = !this.blind || (moved && rangeSigmaM < (this.ranged ? 2 : 1) * BLIND.share * rangeM);
     if (!this.ranged) return undefined;
     if (1 - agreed / total > MAX_DOUBT[best.prior.favoured ? 'favoured' : 'found'] || matters(turnSigma))
       return 'heading-unclear';

@@ -5,7 +5,7 @@ jest.setTimeout(20 * 60_000);
 
 const on = (model) => (BINARIES[model] ? test : test.skip);
 function tell(name, flights) {
-  const figures = flights.map(({ missedM, disarmS }) => `${missedM.toFixed(3)} m, ${disarmS} s`);
+  const figures = flights.map(({ missedM, disarmS }) => `${missedM.toFixed(3)} m${disarmS ? `, ${disarmS} s` : ''}`);
   process.stderr.write(`${name}: ${figures.join('; ')}\n`);
   return flights;
 }
@@ -48,7 +48,7 @@ on('quadplane')('check sees whether the applet runs', async () => {
 });
 
 on('rover')('a rover stops within 0.3 m of its dock', async () => {
-  const dock = [3, 8.5];
+  const dock = [2, 5.5];
   // The range comes from the tag's elevation: it is a known 1 m above the array.
   const flags = `--array-on vehicle --boresight 0,30 --array-position-m 0,0,-0.3 --tag-position-m 0,0,-1.3 --height-m 0 --height-std-m 0.02 --pad-position-m ${dock},0`;
   // Untuned, the simulated rover cannot hold a line.

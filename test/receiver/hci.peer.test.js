@@ -98,6 +98,16 @@ describe('as tshark reads the wire', () => {
 });
 
 withRecordings('real recordings over HCI', () => {
+  test("pcapng, as Wireshark's own tool saves it, gives the same reports", async () => {
+    const [original, saved] = [recording('corners-1M-max-m45.btsnoop'), scratch('saved.pcapng')];
+    await succeed('editcap', ['-F', 'pcapng', original, saved]);
+    const { rows } = await cli('estimate', original);
+    expect((await cli('estimate', saved)).rows).toEqual(
+      rows.map((row) => ({ ...row, time: expect.closeTo(row.time, 4) })),
+    );
+    expect(kept(rows).length).toBeGreaterThan(20);
+  });
+
   test('tshark agrees with our decoder on every sample', async () => {
     const files = recordedTruth()
       .map(({ file }) => file)
@@ -153,6 +163,8 @@ describe('the host', () => {
     ['JSON Lines', jsonLines],
     ['DF_BEGIN frames', dfFrames],
     ["the sample's console", consoleText],
+    ['indented JSON', (reports) => `${JSON.stringify(reports[0], null, 1)}\n`],
+    ['numbers under a header of any wording', ([{ iq }]) => `new packet on ch 17\n${iq.join('\n')}\n`],
   ])('reads %s live from a serial port', async (_, write) => {
     const board = new Board([]);
     board.deliver = () => undefined;

@@ -1,5 +1,6 @@
 const { readdirSync, readFileSync, statSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
+const { near } = require('../support/geometry');
 const { CLI } = require('../support/product');
 const { cli, fixture, kept, launch, scratch, start, until } = require('../support/process');
 
@@ -95,4 +96,28 @@ describe('a folder', () => {
     expect(numbers[0]).toBeGreaterThan(2);
     expect(numbers).toEqual(numbers.map((_, n) => numbers[0] + n));
   });
+});
+
+test("the pad filter's inputs are recorded, and a replay gives the same positions and heading", async () => {
+  const path = scratch('landing.mcap');
+  const flown = await cli(
+    'run',
+    '--scene',
+    'landing',
+    '--sim-turn-deg',
+    110,
+    '--sim-baro-error-m',
+    2,
+    '--duration-s',
+    4,
+    '--record',
+    path,
+    '--format',
+    'jsonl',
+  );
+  const replayed = await cli('run', '--source', path, '--format', 'jsonl');
+  const placed = flown.rows.filter(({ positionNed }) => positionNed);
+  expect(placed.length).toBeGreaterThan(20);
+  for (const { index, positionNed } of placed) expect(replayed.rows[index].positionNed).toEqual(near(positionNed, 2));
+  expect(replayed.stderr).toMatch(/pad heading is 1[01]\d°/);
 });

@@ -180,6 +180,22 @@ const SHAPES = {
       (r) => `${[r.time.toFixed(3), ...r.iq.map(([i]) => i), ...r.iq.map(([, q]) => q)].join('\t')}\n`,
     ),
   ],
+  "CSV: columns sorted by name, with an accountant's negatives": [
+    'rssi',
+    (reports) => {
+      const rows = reports.map((r) =>
+        Object.fromEntries([
+          ['rssi', r.rssi],
+          ...r.iq.flatMap(([i, q], n) => [
+            [`i${n}`, i],
+            [`q${n}`, q],
+          ]),
+        ]),
+      );
+      const names = Object.keys(rows[0]).sort();
+      return under(names, (row) => `${names.map((name) => (row[name] < 0 ? `(${-row[name]})` : row[name]))}\n`)(rows);
+    },
+  ],
   'CSV: a report a row, with a list in one cell': [
     'channel rssi',
     under('channel,iq,rssi', (r) => `${r.channel},"${JSON.stringify(r.iq)}",${r.rssi}\n`),

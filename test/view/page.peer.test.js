@@ -6,6 +6,14 @@ const { later, scratch, start, until } = require('../support/process');
 
 const TAG = '<img src=x onerror="document.title=1">';
 
+async function phone() {
+  const browser = await chromium.launch({
+    executablePath: execSync('command -v chromium', { encoding: 'utf8' }).trim(),
+  });
+  later(() => browser.close());
+  return browser.newPage({ viewport: { width: 360, height: 740 }, isMobile: true });
+}
+
 async function serve(...flags) {
   // 30° to the right of boresight as the array sees it: west of a board that lies face up, top edge north.
   const frames = scratch('frames.jsonl', jsonLines(series(100, FACING.up([0, -5.77, -10]), { tag: TAG })));
@@ -16,11 +24,7 @@ async function serve(...flags) {
 test('the page shows a recording in Chromium, on a phone too, with nothing from elsewhere', async () => {
   const { node, url } = await serve();
   expect(url.hostname).toBe('127.0.0.1');
-  const browser = await chromium.launch({
-    executablePath: execSync('command -v chromium', { encoding: 'utf8' }).trim(),
-  });
-  later(() => browser.close());
-  const page = await browser.newPage({ viewport: { width: 360, height: 740 }, isMobile: true });
+  const page = await phone();
   const [origins, errors] = [new Set(), []];
   page.on('request', (request) => origins.add(new URL(request.url()).origin));
   page.on('pageerror', (error) => errors.push(error));
@@ -30,6 +34,8 @@ test('the page shows a recording in Chromium, on a phone too, with nothing from 
   await page.getByText(/^azimuth -(89|90)\.\d°, elevation (59|60)\.\d°/).waitFor();
   await page.getByText(/-5\.[78]\d m east, 10\.00 m up/).waitFor();
   await page.getByText('receiver: ok').waitFor();
+  const health = await page.locator('#health').boundingBox();
+  expect(health.y + health.height).toBeLessThan(740 / 2);
   expect(await page.locator('#report').textContent()).toContain(`${TAG}: ok, CFO 12.0 kHz`);
   expect([await page.title(), await page.locator('img').count()]).toEqual(['bluebearing', 0]);
   expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
@@ -55,4 +61,36 @@ test('the page shows a recording in Chromium, on a phone too, with nothing from 
 
   await node.stop();
   await page.getByText('not connected: this is old').waitFor();
+});
+
+test('each tag has a trace of its own colour', async () => {
+  const reports = [
+    [-5, 'west'],
+    [5, 'east'],
+  ].map(([east, tag]) => series(300, FACING.up([0, east, -10]), { tag }));
+  const frames = scratch('frames.jsonl', jsonLines(reports.flat().sort((a, b) => a.time - b.time)));
+  const node = start('run', '--source', frames, '--view', '--listen', 0, '--format', 'jsonl');
+  const page = await phone();
+  await page.goto((await until(() => /http:\S+/.exec(node.stderr)))[0]);
+  const seen = node.rows.length;
+  await until(() => node.rows.length > seen + 40);
+  const { width, height, data } = PNG.sync.read(await page.locator('#azimuthDeg').screenshot());
+  const hues = (from, to) => {
+    const colours = Array.from({ length: width * Math.floor((to - from) * height) }, (_, n) => {
+      const at = 4 * (n + width * Math.floor(from * height));
+      return [...data.subarray(at, at + 3)];
+    }).filter((rgb) => Math.max(...rgb) - Math.min(...rgb) > 100);
+    return [...new Set(colours.map((rgb) => rgb.indexOf(Math.max(...rgb))))];
+  };
+  const [upper, between, lower] = [hues(0, 0.35), hues(0.38, 0.5), hues(0.55, 1)];
+  expect([upper.length, between.length, lower.length]).toEqual([1, 0, 1]);
+  expect(upper).not.toEqual(lower);
+});
+
+test("the filter's range, height and heading are shown with their sigmas", async () => {
+  const node = start('run', '--scene', 'landing', '--sim-turn-deg', 110, '--view', '--listen', 0);
+  const page = await phone();
+  await page.goto((await until(() => /http:\S+/.exec(node.stderr)))[0]);
+  await page.getByText(/pad heading is 1[01]\d°, not 0°/).waitFor();
+  expect(await page.locator('#figures').textContent()).toMatch(/range [\d.]+ ± .*height [\d.]+ ± .*1[01]\d.* ± /);
 });

@@ -31,8 +31,9 @@ function cellsOf(line: string, delimiter: string): string[] {
   );
 }
 
-/** A spreadsheet's decimal comma becomes a point. */
-const pointed = (cell: string): string => cell.replace(/^([^,]*\d),(\d+(e[+-]?\d+)?)$/i, '$1.$2');
+/** A spreadsheet may have a decimal comma, and may write −5 as (5) or 5-. */
+const pointed = (cell: string): string =>
+  cell.replace(/^\(([\d.,]+)\)$|^([\d.,]+)-$/, '-$1$2').replace(/^([^,]*\d),(\d+(e[+-]?\d+)?)$/i, '$1.$2');
 const numberOf = (cell: string): number => (cell === '' ? NaN : Number(pointed(cell)));
 
 /** Columns under a heading that names the samples' own: a sample a row, or a report a row. */
@@ -54,7 +55,9 @@ export class Table {
     const delimiter = [';', '\t', ',', '|'].find((each) => line.includes(each)) ?? ' ';
     const names = cellsOf(line, delimiter);
     if (names.some((name) => /^-?\d/.test(name))) return undefined;
-    const where = (test: (name: string) => boolean): number[] => names.flatMap((name, n) => (test(name) ? n : []));
+    const numberIn = (column: number): number => Number(names[column].replace(/\D/g, ''));
+    const where = (test: (name: string) => boolean): number[] =>
+      names.flatMap((name, n) => (test(name) ? n : [])).sort((a, b) => numberIn(a) - numberIn(b));
     const [is, qs] = [false, true].map((q) =>
       where((name) => partNamed(name) !== undefined && isQ(partNamed(name) ?? '') === q),
     );
