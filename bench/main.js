@@ -34,7 +34,7 @@ const angle = (value) => `${value.toFixed(2)}°`;
 const draw = (name, ...chart) => writeFileSync(join(__dirname, '../docs/images', name), plot(...chart));
 
 const SECTIONS = {
-  recorded() {
+  async recorded() {
     if (!haveRecordings) return console.log(`\nSkipped: no recordings in ${RECORDINGS}; set BLUEBEARING_RECORDINGS.`);
     const [ours, paper] = [recordedAccuracy(), recordedAccuracy({ method: 'paper' })];
     const row = (name, { kept, medianDeg, rmsDeg, p90Deg, over10, scatterDeg }) => [
@@ -76,13 +76,15 @@ const SECTIONS = {
     ];
     table(
       ['Calibrated on', 'Tested on', 'Median error', 'RMS error', 'Spread between channels'],
-      pairs.map((pair) => {
-        const { before, after } = crossCalibration(...pair.map((prefix) => new RegExp(`^${prefix}`)));
-        return [
-          ...pair,
-          ...['medianDeg', 'rmsDeg', 'channelSpreadDeg'].map((key) => `${angle(before[key])} → ${angle(after[key])}`),
-        ];
-      }),
+      await Promise.all(
+        pairs.map(async (pair) => {
+          const { before, after } = await crossCalibration(...pair.map((prefix) => new RegExp(`^${prefix}`)));
+          return [
+            ...pair,
+            ...['medianDeg', 'rmsDeg', 'channelSpreadDeg'].map((key) => `${angle(before[key])} → ${angle(after[key])}`),
+          ];
+        }),
+      ),
     );
   },
 

@@ -1,6 +1,7 @@
 const { readFileSync } = require('node:fs');
 const { CLI } = require('../support/product');
 const { FACING, jsonLines, report, series } = require('../support/board');
+const { settingsOf } = require('../support/chain');
 const { degreesBetween, near, towards } = require('../support/geometry');
 const { cli, fixture, kept, launch, scratch, start, until } = require('../support/process');
 
@@ -87,12 +88,6 @@ describe('bad input gets one line and a non-zero exit', () => {
     [/bad --boresight/, () => ['run', '--boresight', '10']],
     [/bad --mavlink/, () => ['run', '--mavlink', 'udp:nowhere']],
     [/unknown setting "array-on"; did you mean array_on/, () => config('array-on: vehicle')],
-    [/c.yaml is empty/, () => config('# nothing\n')],
-    [/c.yaml: boresight is blank/, () => config('boresight:\nwrap: spec')],
-    [/bad twist_deg/, () => config('twist_deg: .nan')],
-    [/not valid YAML/, () => config('a: [')],
-    [/nested more than 16/, () => config(`a: ${'['.repeat(9999)}`)],
-    [/expected version 1, found 2/, () => config('version: 2')],
     [/not a calibration/, () => ['run', '--calibration', scratch('k.yaml', 'version: 2')]],
     [/needs a fixed array on the ground/, () => ['run', '--position-aiding', '--array-on', 'vehicle']],
     [/bad --cte-us/, () => ['beacon', '/dev/ttyNoSuchBoard', '--cte-us', 161]],
@@ -105,6 +100,17 @@ describe('bad input gets one line and a non-zero exit', () => {
       stderr: [expect.stringMatching(message), ''],
     });
   });
+});
+
+test.each([
+  [/c.yaml is empty/, '# nothing\n'],
+  [/c.yaml: boresight is blank/, 'boresight:\nwrap: spec'],
+  [/bad twist_deg/, 'twist_deg: .nan'],
+  [/not valid YAML/, 'a: ['],
+  [/nested more than 16/, `a: ${'['.repeat(9999)}`],
+  [/expected version 1, found 2/, 'version: 2'],
+])('a configuration is refused: %s', async (message, text) => {
+  await expect(settingsOf({ config: scratch('c.yaml', text) })).rejects.toThrow(message);
 });
 
 test('every flag of the first release is still taken', async () => {

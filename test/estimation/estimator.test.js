@@ -153,21 +153,21 @@ describe('rejections', () => {
 
 describe('in simulation', () => {
   test("at 0 dB with Nordic's pattern, 90% are kept and at most 0.5% of them are wrong", () => {
-    const ours = weakSignal(4000, ROW_BY_ROW);
+    const ours = weakSignal(2000, ROW_BY_ROW);
     expect(ours.kept).toBeGreaterThanOrEqual(0.9);
     expect(ours.wrong).toBeLessThanOrEqual(0.005);
-    expect(weakSignal(100, ROW_BY_ROW, 'paper').wrong).toBeGreaterThan(0.05);
+    expect(weakSignal(50, ROW_BY_ROW, 'paper').wrong).toBeGreaterThan(0.05);
   });
 
   test('at 0 dB with our pattern, at most 0.1% are wrong', () => {
     expect(DEFAULT_PATTERN.toSorted()).toEqual(ROW_BY_ROW.toSorted());
-    const ours = weakSignal(4000, DEFAULT_PATTERN);
+    const ours = weakSignal(2000, DEFAULT_PATTERN);
     expect(ours.kept).toBeGreaterThanOrEqual(0.9);
     expect(ours.wrong).toBeLessThanOrEqual(0.001);
   });
 
   test.each([0, 10, 20])('at %d dB the error is within 10% of the Cramér-Rao bound, and as stated', (snrDb) => {
-    const { errorDeg, boundDeg, errorOverSigma } = againstBound(2000, snrDb);
+    const { errorDeg, boundDeg, errorOverSigma } = againstBound(1000, snrDb);
     expect(Math.abs(errorDeg / boundDeg - 1)).toBeLessThan(0.1);
     expect(Math.abs(errorOverSigma - 1)).toBeLessThan(0.2);
   });

@@ -47,7 +47,10 @@ withRecordings('the estimator on real recordings', () => {
   });
 
   test("the paper's method gives the medians of an independent implementation", () => {
-    for (const { azimuthDeg, elevationDeg, cfoKhz } of baselineDifferences({ method: 'paper' }, sweeps(/m45|p30/))) {
+    for (const { azimuthDeg, elevationDeg, cfoKhz } of baselineDifferences(
+      { method: 'paper' },
+      sweeps(/^corners-1M.*m45|^corners-2M.*p30/),
+    )) {
       expect(Math.max(Math.abs(azimuthDeg), Math.abs(elevationDeg))).toBeLessThan(0.1);
       // Two steps of the method's own 25 Hz grid.
       expect(Math.abs(cfoKhz)).toBeLessThan(0.05);
@@ -75,8 +78,8 @@ withRecordings('the estimator on real recordings', () => {
     expect(stderr).toContain(`${reason}: `);
   });
 
-  test('a calibration from one sweep helps on another', () => {
-    const { before, after } = crossCalibration(/^corners-1M/, /^corners-2M/);
+  test('a calibration from one sweep helps on another', async () => {
+    const { before, after } = await crossCalibration(/^corners-1M/, /^corners-2M/);
     expect(after.medianDeg).toBeLessThan(before.medianDeg);
     expect(after.channelSpreadDeg).toBeLessThan(before.channelSpreadDeg);
   });

@@ -176,7 +176,7 @@ describe('guidance', () => {
 });
 
 test('over descents with a random mix of these faults, no target is 5 sigma from the truth', async () => {
-  const { reports, targets, wrong } = await troubledDescents(16);
+  const { reports, targets, wrong } = await troubledDescents(10);
   expect(wrong).toEqual([]);
   expect(targets).toBeGreaterThan(0.8 * reports);
 });

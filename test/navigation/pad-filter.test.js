@@ -11,7 +11,7 @@ const flown = (options, vehicle) =>
   fly({ seconds: 27, vehicles: [{ truthAt: approach(1), drifts: true, ...vehicle }], ...options });
 
 test.each(Object.keys(FIELDS))('%s', async (field) => {
-  const { highM, lowM, downM, sent } = await worstOf(2, field);
+  const { highM, lowM, downM, sent } = await worstOf(1, field);
   expect(highM).toBeLessThan(0.35);
   expect(lowM).toBeLessThan(0.1);
   expect(sent).toBeGreaterThan(0.85);

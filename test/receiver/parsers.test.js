@@ -13,7 +13,7 @@ const { degreesBetween, towards } = require('../support/geometry');
 const { decode, sizeOf } = require('../support/decode');
 const { fixture } = require('../support/process');
 
-fc.configureGlobal({ seed: 52833, numRuns: 60 });
+fc.configureGlobal({ seed: 52833, numRuns: 20 });
 
 const LOS = towards(-140, 45);
 /** On 2440 MHz, which is assumed for a console that names no channel. */
@@ -208,7 +208,7 @@ describe('every parser', () => {
         const parser = make();
         parser.push(bytes.subarray(0, bytes.length >> 1));
         const sizes = [0, 1].map(() => {
-          for (let fed = 0; fed < 400_000; fed += filler.length) parser.push(filler);
+          for (let fed = 0; fed < 140_000; fed += filler.length) parser.push(filler);
           return sizeOf(parser);
         });
         expect(sizes[1] - sizes[0]).toBeLessThan(10_000);

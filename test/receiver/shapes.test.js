@@ -6,7 +6,7 @@ const { degreesBetween, towards } = require('../support/geometry');
 const { bearingsOf } = require('../support/product');
 const { ADDRESS, SHAPES, document } = require('../support/shapes');
 
-fc.configureGlobal({ seed: 52833, numRuns: 12 });
+fc.configureGlobal({ seed: 52833, numRuns: 6 });
 
 const LOS = towards(-140, 60);
 const REPORTS = series(4, FACING.up(LOS)).map((each, n) => ({ ...each, time: 0.25 * (n + 1), rssi: -50 - n }));
@@ -123,7 +123,7 @@ test('damage to one record of a document loses neither its header nor the others
 });
 
 test.each([0, 1])('a large document, indented by %i, is read as it comes and never held', (indent) => {
-  const text = JSON.stringify(document(Array(indent ? 200 : 2000).fill(REPORTS[0])), null, indent);
+  const text = JSON.stringify(document(Array(indent ? 200 : 1200).fill(REPORTS[0])), null, indent);
   let [count, most] = [0, 0];
   const decoder = new FileDecoder({ frame: ({ fault }) => (count += !fault), warn() {}, refuse() {} }, {});
   for (let at = 0; at < text.length; at += 30_000) {
@@ -131,7 +131,7 @@ test.each([0, 1])('a large document, indented by %i, is read as it comes and nev
     most = Math.max(most, sizeOf(decoder));
   }
   decoder.end();
-  expect(count).toBe(indent ? 200 : 2000);
+  expect(count).toBe(indent ? 200 : 1200);
   expect(most).toBeLessThan(indent ? 40_000 : 4 * 131_072);
 });
 

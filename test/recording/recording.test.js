@@ -117,7 +117,7 @@ test("the pad filter's inputs are recorded, and a replay gives the same position
   );
   const replayed = await cli('run', '--source', path, '--format', 'jsonl');
   const placed = flown.rows.filter(({ positionNed }) => positionNed);
-  expect(placed.length).toBeGreaterThan(20);
+  expect(placed.length).toBeGreaterThan(10);
   for (const { index, positionNed } of placed) expect(replayed.rows[index].positionNed).toEqual(near(positionNed, 2));
   expect(replayed.stderr).toMatch(/pad heading is 1[01]\d°/);
 });

@@ -62,7 +62,11 @@ function launch(command, args, { onRow, ...options } = {}) {
   return handle;
 }
 
-const start = (...args) => launch(process.execPath, [CLI, ...args.flat()]);
+/** A run of a few seconds would spend most of its CPU on loading certificates and on an optimiser that it has no use for. */
+const start = (...args) =>
+  launch(process.execPath, [...(args.flat()[0] === 'run' ? ['--no-opt'] : []), CLI, ...args.flat()], {
+    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
+  });
 const cli = (...args) => start(...args).ended;
 
 /** Runs a program to its end, and fails unless it succeeds. */

@@ -18,6 +18,7 @@ const {
   recordedFrames,
   recordedTruth,
 } = require('./product');
+const { estimate } = require('./chain');
 
 const sweeps = (prefix = /^(corners|ring)/) =>
   recordedTruth().filter(
@@ -105,19 +106,16 @@ function baselineDifferences(options, truths = sweeps()) {
 }
 
 /** Calibrates on one sweep with the shipped command, and tests on another. */
-function crossCalibration(trainOn, testOn) {
+async function crossCalibration(trainOn, testOn) {
   const folder = mkdtempSync(join(tmpdir(), 'bluebearing-'));
   const cli = (...args) =>
     execFileSync(process.execPath, [CLI, ...args, '--boresight', '0,0'], { encoding: 'utf8', stdio: 'pipe' });
-  const figures = (...flags) => {
-    const files = sweeps(testOn).map(({ file, label_azimuth_deg: label }) =>
-      cli('estimate', join(RECORDINGS, file), ...flags)
-        .trim()
-        .split('\n')
-        .map(JSON.parse)
-        .filter(({ status }) => status === 'ok')
-        .map(({ channel, azimuthDeg }) => ({ channel, error: azimuthDeg - label })),
-    );
+  const figures = async (calibration) => {
+    const files = [];
+    for (const { file, label_azimuth_deg: label } of sweeps(testOn)) {
+      const { kept } = await estimate(join(RECORDINGS, file), { boresight: [0, 0], calibration });
+      files.push(kept.map(({ channel, azimuthDeg }) => ({ channel, error: azimuthDeg - label })));
+    }
     const errors = files.flat().map(({ error }) => error);
     const spreadIn = (rows) =>
       deviation(
@@ -137,7 +135,7 @@ function crossCalibration(trainOn, testOn) {
       '--output',
       calibration,
     );
-    return { said, before: figures(), after: figures('--calibration', calibration) };
+    return { said, before: await figures(), after: await figures(calibration) };
   } finally {
     rmSync(folder, { recursive: true });
   }
