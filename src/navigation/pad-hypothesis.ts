@@ -119,7 +119,7 @@ export class PadHypothesis {
     state.widen(TURN, prior.turnSigma ** 2);
     state.widen(HEIGHT, (first.height?.ranged ? first.height.sigmaM : prior.heightErrorSigmaM) ** 2);
     this.logWeight = 0;
-    this.update(first);
+    this.update(first, true);
     this.logWeight = prior.logWeight;
   }
 
@@ -198,7 +198,8 @@ export class PadHypothesis {
     this.ranged = height?.ranged ?? false;
   }
 
-  update(seen: Observation): void {
+  /** Before the first, the range's sigma is only a stand-in for knowing nothing. */
+  update(seen: Observation, first = false): void {
     const { state } = this;
     const { x } = state;
     const turn = fromRotationVector(scale(seen.pivot, x[TURN]));
@@ -206,7 +207,7 @@ export class PadHypothesis {
     const measured = rotate(correction, seen.direction);
     const turned = rotate(turn, seen.turningOffset);
     const offset = add(seen.fixedOffset, turned);
-    this.keepInFront(measured, offset, seen.height?.ranged === false && !seen.slant);
+    if (!first) this.keepInFront(measured, offset, seen.height?.ranged === false && !seen.slant);
 
     const before = x.slice();
     const line = add(state.vector(POSITION), offset);

@@ -18,6 +18,15 @@ test.each(Object.keys(FIELDS))('%s', async (field) => {
   if (!field.includes('calm')) expect(downM).toBeLessThan(0.6);
 });
 
+test.each([0.6, 2, 5])('the very first target from %d m up has the right range', async (heightM) => {
+  const { targets } = await fly({
+    seconds: 2,
+    vehicles: [{ truthAt: () => ({ position: [0.1, 0, -heightM], angles: [0, 0, 0] }) }],
+  });
+  expect(targets.at(-1).step.fix.filter).toBeDefined();
+  for (const { error } of targets) expect(Math.abs(error[2])).toBeLessThan(0.3);
+});
+
 test('turned off, it leaves a turned pad metres out', async () => {
   expect(acrossM((await landing(1, { turnDeg: 110, settings: { pad_filter: false } })).targets)).toBeGreaterThan(5);
 });
