@@ -15,6 +15,7 @@ const RESTING_M = 1.5;
 const LEAST_AIDED_M = 0.8;
 /** Metres a second. */
 const MAX_CLIMB = 3;
+const JUMP_DOUBT_S = 10;
 const HOME_STEP_M = 0.25;
 /** A rangefinder and the altitude may differ this much when first compared: in metres, or as a share of the altitude. */
 const PLAUSIBLE = { metres: 3.2, share: 0.33 };
@@ -36,8 +37,8 @@ export class Heights {
   private last?: { time: number; seaM: number; homeM: number; heightM: number; climb: number };
   private seaVaries = false;
   private homeMovedM = 0;
-  /** The last reading, and since when they have had no gap or step. With no altitude to compare, that must be a while. */
-  private run?: { time: number; heightM: number; since: number };
+  /** The last reading, and from when they are believed with no altitude to compare. */
+  private run?: { time: number; heightM: number; from: number };
   /** What to add to the altitude, by the rangefinder's readings that were believed. */
   private bridge?: { time: number; metres: number };
   private lastGapM?: number;
@@ -99,14 +100,12 @@ export class Heights {
     const heightM = (currentDistance / 100) * tiltCosine;
     const { last, bridge, lastGapM } = this;
     const { run } = this;
-    const steady =
-      run &&
-      time - run.time < MAX_AGE_S &&
-      Math.abs(heightM - run.heightM) < DRIFT.metres + MAX_CLIMB * (time - run.time);
-    this.run = { time, heightM, since: steady ? run.since : time };
+    const joined = run && time - run.time < MAX_AGE_S;
+    const jumped = joined && Math.abs(heightM - run.heightM) > DRIFT.metres + MAX_CLIMB * (time - run.time);
+    this.run = { time, heightM, from: jumped ? time + JUMP_DOUBT_S : joined ? run.from : time + MAX_AGE_S };
     if (!last || time - last.time > MAX_AGE_S) {
       const doubted = lastGapM !== undefined && Math.abs(lastGapM - (bridge?.metres ?? 0)) > 2 * DRIFT.metres;
-      return doubted || time - this.run.since < MAX_AGE_S ? undefined : heightM;
+      return doubted || time < this.run.from ? undefined : heightM;
     }
     const altitudeM = last.heightM + last.climb * (time - last.time);
     const gapM = (this.lastGapM = heightM - altitudeM);
