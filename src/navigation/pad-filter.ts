@@ -94,6 +94,9 @@ interface Memory {
   readonly heightError: { metres: number; variance: number };
 }
 
+const speedAcross = ({ motion, pivot }: Sight): number => norm(cross(motion.velocityNed, pivot));
+const hovers = (sight: Sight): boolean => speedAcross(sight) < HEADING_SPEED / 3;
+
 function logWeightOf(hypotheses: readonly PadHypothesis[]): number {
   const most = Math.max(...hypotheses.map(({ logWeight }) => logWeight));
   return most + Math.log(sum(hypotheses.map(({ logWeight }) => Math.exp(logWeight - most))));
@@ -105,6 +108,8 @@ export class PadFilter {
   private last?: Sight;
   private blind = false;
   private ranged = false;
+  /** The vehicle has not yet moved across, so no other heading is worth trying. */
+  private hovering = false;
   private startNed = ZERO;
   private misfit = 0;
   /** The bearings' scatter from one to the next, which no single report shows. */
@@ -128,7 +133,7 @@ export class PadFilter {
     this.last = sight;
     if (last?.leg === sight.leg && Math.abs(seconds) < RESTART.gapS && !(this.blind && this.firstRange(sight))) {
       const moved = subtract(sight.motion.positionNed, last.motion.positionNed);
-      const telling = 1 / (1 + (HEADING_SPEED / norm(cross(sight.motion.velocityNed, sight.pivot))) ** 4);
+      const telling = 1 / (1 + (HEADING_SPEED / speedAcross(sight)) ** 4);
       for (const alike of groupBy(this.hypotheses, ({ prior }) => prior.turn + Number(prior.favoured)).values()) {
         const before = logWeightOf(alike);
         for (const hypothesis of alike) {
@@ -143,7 +148,7 @@ export class PadFilter {
     // After a gap, one bearing that is far out is enough: anything may have happened meanwhile.
     const lost =
       this.misfit > RESTART.misfit || (seconds > RESTART.pauseS && (this.hypotheses.at(0)?.misfit ?? 0) > RESTART.cap);
-    if (this.hypotheses.length === 0 || lost) this.restart(sight, seen);
+    if (this.hypotheses.length === 0 || lost || (this.hovering && !hovers(sight))) this.restart(sight, seen);
     return this.estimate(sight);
   }
 
@@ -209,7 +214,8 @@ export class PadFilter {
       favoured: true,
       share: FAVOURED.share,
     };
-    const others = Array.from({ length: HEADINGS }, (_, n) => ({
+    this.hovering = rangeM !== undefined && hovers(sight);
+    const others = Array.from({ length: this.hovering ? 0 : HEADINGS }, (_, n) => ({
       turn: favoured.turn + (2 * Math.PI * n) / HEADINGS,
       turnSigma: Math.PI / HEADINGS,
       favoured: false,
