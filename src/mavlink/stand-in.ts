@@ -1,9 +1,9 @@
-import { minimal } from 'node-mavlink';
-import { map, timer } from 'rxjs';
+import { common, minimal } from 'node-mavlink';
+import { asapScheduler, map, merge, observeOn, Subject, timer } from 'rxjs';
 import type { Link } from '../link/link';
 import { build, Codec } from './codec';
 
-/** Where the simulation's landing targets go when there is no autopilot: a link with a disarmed ArduCopter's heartbeat. */
+/** Where the simulation's landing targets go when there is no autopilot: a disarmed ArduCopter that only beats, and answers TIMESYNC. */
 export function standInCopter(): Promise<Link> {
   const codec = new Codec();
   const heartbeat = build(minimal.Heartbeat, {
@@ -13,6 +13,14 @@ export function standInCopter(): Promise<Link> {
     systemStatus: 3,
     mavlinkVersion: 3,
   });
-  const received = timer(0, 1000).pipe(map(() => codec.encode(heartbeat, 1, 1)));
-  return Promise.resolve({ received, byteTimeS: 0, send: () => true, close: () => Promise.resolve() });
+  const answers = new Subject<common.TimeSync>();
+  const send = (bytes: Buffer): boolean => {
+    for (const { message } of codec.push(bytes))
+      if (message instanceof common.TimeSync)
+        answers.next(build(common.TimeSync, { ts1: message.ts1, tc1: process.hrtime.bigint() }));
+    return true;
+  };
+  const messages = merge(timer(0, 1000).pipe(map(() => heartbeat)), answers.pipe(observeOn(asapScheduler)));
+  const received = messages.pipe(map((message) => codec.encode(message, 1, 1)));
+  return Promise.resolve({ received, byteTimeS: 0, send, close: () => Promise.resolve() });
 }

@@ -92,5 +92,7 @@ test("the filter's range, height and heading are shown with their sigmas", async
   const page = await phone();
   await page.goto((await until(() => /http:\S+/.exec(node.stderr)))[0]);
   await page.getByText(/pad heading is 1[01]\d°, not 0°/).waitFor();
+  await page.getByText(/landing targets sent [6-9]\d/).waitFor();
+  expect(await page.locator('#health').textContent()).toContain('mavlink: ok');
   expect(await page.locator('#figures').textContent()).toMatch(/range [\d.]+ ± .*height [\d.]+ ± .*1[01]\d.* ± /);
 });
