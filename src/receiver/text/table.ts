@@ -107,7 +107,7 @@ export class Table {
     const listIn = (cell = ''): readonly number[] | undefined =>
       Number.isNaN(numberOf(cell)) ? rowIn(cell, 2)?.values : undefined;
     const lists = columns.length > 2 ? [] : columns.map((column) => listIn(cells[column]));
-    const [first, second] = lists as Partial<(readonly number[])[]>;
+    const [first, second] = lists;
     if (first && second) return first.length === second.length ? first.flatMap((i, n) => [i, second[n]]) : undefined;
     if (columns.length > 1) {
       if (cells.slice(names.length).some(Boolean)) return undefined;
