@@ -41,7 +41,17 @@ class Board {
 
   attach(stream) {
     this.stream = stream.on('error', () => undefined);
-    stream.on('data', (bytes) => (this.packets.push(bytes), this.controller.receive(bytes)));
+    // One read can hold two commands, as when the host is stopped while it waits for a reply, or half of one.
+    let unread = Buffer.alloc(0);
+    stream.on('data', (bytes) => {
+      unread = Buffer.concat([unread, bytes]);
+      while (unread.length >= 4 + unread[3]) {
+        const command = unread.subarray(0, 4 + unread[3]);
+        unread = unread.subarray(command.length);
+        this.packets.push(command);
+        this.controller.receive(command);
+      }
+    });
   }
 
   async listen() {
