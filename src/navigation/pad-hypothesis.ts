@@ -158,7 +158,9 @@ export class PadHypothesis {
     const narrow = GOOD_ALTITUDE.sigma ** 2;
     const evidence =
       Math.exp(-(metres ** 2) / (2 * (variance + narrow))) * Math.sqrt(ALTITUDE_ERROR.sigma ** 2 / (variance + narrow));
-    const chance = 1 / (1 + (1 - GOOD_ALTITUDE.share) / (GOOD_ALTITUDE.share * evidence));
+    // The more that the motion has shown, the less the altitude is given the benefit of the doubt.
+    const share = GOOD_ALTITUDE.share * Math.min(1, Math.sqrt(variance) / ALTITUDE_ERROR.sigma);
+    const chance = 1 / (1 + (1 - share) / (share * evidence));
     const joint = this.state.spread([...slopesOf(POSITION, unit(this.line)), [HEIGHT, 1]]);
     const covariance = (joint - this.rangeVariance - variance) / 2;
     return Math.max(-norm(this.line) / 2, (-chance * covariance * metres) / (variance + narrow));

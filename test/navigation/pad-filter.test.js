@@ -18,6 +18,13 @@ test.each(Object.keys(FIELDS))('%s', async (field) => {
   if (!field.includes('calm')) expect(downM).toBeLessThan(0.6);
 });
 
+test('phase errors that look like a curved wave do not put the pad half a metre below', async () => {
+  // This seed's board seems to be 0.5 m from the tag, from 5 m down.
+  const { targets } = await landing(228, { baroM: 2 });
+  for (const { error } of targets.filter(({ position }) => position[2] < -1 && position[2] > -2.5))
+    expect(Math.abs(error[2])).toBeLessThan(0.6);
+});
+
 test.each([0.6, 2, 5])('the very first target from %d m up has the right range', async (heightM) => {
   const { targets } = await fly({
     seconds: 2,

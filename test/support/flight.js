@@ -1,5 +1,4 @@
 // The node's own chain and MAVLink side, flown in virtual time against a model autopilot and a model radio link.
-const FakeTimers = require('@sinonjs/fake-timers');
 const { common, minimal, MavLinkProtocolV2 } = require('node-mavlink');
 const { Subject, merge } = require('rxjs');
 const { mount } = require('../..');
@@ -16,6 +15,7 @@ const { SimulatedRadio } = require('../../dist/simulation/radio');
 const { Random } = require('../../dist/simulation/random');
 const { settingsOf } = require('./chain');
 const { DEG, inNed, minus, plus, times } = require('./geometry');
+const { virtualTime } = require('./virtual-time');
 
 const PROTOCOL = new MavLinkProtocolV2();
 const STEP_S = 0.01;
@@ -131,9 +131,7 @@ async function fly({ seconds = 10, seed = 1, settings = {}, vehicles = [{}], rad
     ? { boresight: [0, -90], array_position_m: TAG_ON_VEHICLE }
     : { tag_position_m: TAG_ON_VEHICLE };
   const all = await settingsOf({ mavlink: 'udpin:127.0.0.1:1', wrap: 'spec', ...placed, ...settings });
-  const timers = FakeTimers.withGlobal(globalThis).install({
-    toFake: ['setInterval', 'clearInterval', 'setTimeout', 'clearTimeout', 'performance'],
-  });
+  const timers = virtualTime();
   try {
     const random = new Random(seed);
     const world = { random, delays: () => [0.002], turnDeg: 0, tiltDeg: [0, 0], tagHeard: true, time: 0, ...field };

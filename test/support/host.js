@@ -1,15 +1,13 @@
 // Our host against the virtual controller, in virtual time.
-const FakeTimers = require('@sinonjs/fake-timers');
 const { Subject } = require('rxjs');
 const { steadyClock } = require('../../dist/clock');
 const { Controller } = require('../../dist/receiver/hci/controller');
 const { followTags } = require('../../dist/receiver/hci/host');
 const { VirtualController } = require('../../dist/simulation/virtual-controller');
+const { virtualTime } = require('./virtual-time');
 
 async function listen(seconds, tags, firmware, options = {}, alter = () => undefined) {
-  const timers = FakeTimers.withGlobal(globalThis).install({
-    toFake: ['setInterval', 'clearInterval', 'setTimeout', 'clearTimeout', 'performance'],
-  });
+  const timers = virtualTime();
   try {
     const [received, start, frames, opcodes, said, errors] = [new Subject(), steadyClock(), [], [], [], []];
     const clock = () => steadyClock() - start;
