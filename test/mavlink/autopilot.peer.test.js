@@ -237,6 +237,7 @@ test('no failure sends a stale or wrong target, and output resumes by itself', a
       plus(autopilot.angles, [0, 0, 70]),
     ];
     await sleep(failure === 'link cut' ? 3000 : 1000);
+    if (failure === 'tag lost') await until(() => autopilot.heard('STATUSTEXT').length > 1);
     expect([failure, autopilot.heard('LANDING_TARGET', since)]).toEqual([failure, []]);
     end();
     await expectTargetsAt(autopilot, toPad(autopilot));

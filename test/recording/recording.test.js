@@ -16,13 +16,16 @@ test('after kill -9, all but the last second reads back', async () => {
 
 test('a disk that takes no more stops the recording, not the navigation', async () => {
   const path = scratch('full.mcap');
-  const limited = ['-c', 'ulimit -f 100 && exec "$@"', 'bash', process.execPath, CLI];
+  // Room for over two seconds: on a busy machine, the first reports are stale.
+  const limited = ['-c', 'ulimit -f 600 && exec "$@"', 'bash', process.execPath, CLI];
   const node = launch('bash', [...limited, 'run', '--rate-hz', 50, '--record', path, '--format', 'jsonl']);
   await until(() => node.stderr.includes('recording: stopped, and what is written is kept'));
   const before = kept(node.rows).length;
   await until(() => kept(node.rows).length > before + 20);
   expect((await node.stop()).code).toBe(0);
-  expect(kept((await cli('estimate', path)).rows).length).toBeGreaterThan(10);
+  const { rows } = await cli('estimate', path);
+  expect(rows.length).toBeGreaterThan(100);
+  expect(kept(rows).length).toBeGreaterThan(10);
 });
 
 test('an existing file is never overwritten', async () => {
