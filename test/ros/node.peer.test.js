@@ -30,6 +30,13 @@ withRecordings('the node on a real recording', () => {
   });
 });
 
+/** They pass the clock's present, and are never ahead of it. */
+async function expectStampsFollow(clock, peer, topic) {
+  const [asked, latest] = [clock(), () => secondsOf(peer.heard(topic).at(-1).header.stamp)];
+  await until(() => latest() > asked, 10);
+  expect(latest()).toBeLessThan(clock() + 0.1);
+}
+
 test('the installed node takes a namespace, a remap and a parameter file, and every topic is right', async () => {
   const [position, angles, arm] = [
     [3, -2, -10],
@@ -102,7 +109,7 @@ test('the installed node takes a namespace, a remap and a parameter file, and ev
     expect(degreesBetween(geometry.towards(bearing.azimuth / DEG, bearing.elevation / DEG), wanted)).toBeLessThan(0.3);
     expect(Math.sqrt(bearing.covariance[3]) / DEG).toBeCloseTo(2.1, 0);
     expect(bearing.quality).toBeGreaterThan(0.99);
-    expect(Math.abs(Date.now() / 1000 - secondsOf(bearing.header.stamp))).toBeLessThan(1);
+    await expectStampsFollow(() => Date.now() / 1000, peer, `/uav/bearing${kind}`);
   }
   const [twin] = peer.heard('/uav/direction').slice(5);
   const original = peer
@@ -182,7 +189,7 @@ test("takes attitude and height from a pose, on simulated time, as from ArduPilo
   );
   const poses = await peer.some('/pose', 10);
   expect(middle(poses.map(positionOf))).toEqual(near([-2, 3, 10], 1));
-  expect(Math.abs(secondsOf(poses.at(-1).header.stamp) - secondsOf(stamp()))).toBeLessThan(1);
+  await expectStampsFollow(() => secondsOf(stamp()), peer, '/pose');
   expect(peer.process.stderr).not.toContain('incompatible QoS');
   expect((await node.stop('SIGTERM')).code).toBe(0);
 });
