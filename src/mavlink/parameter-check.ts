@@ -81,6 +81,8 @@ function copterRules({ onDeck, needsRangefinder }: Use): Record<string, Rule> {
 const AIDING_RULES: Record<string, Rule> = {
   VISO_TYPE: mustBe(1, 'position aiding is ignored'),
   VISO_SCALE: mustBe(1, 'every position is scaled by it'),
+  VISO_POS_M_NSE: (value) =>
+    value < 0.75 && { note: 'if the barometer reads high, the vehicle sways in the last metre; set it to 0.8' },
   EK3_SRC1_POSXY: mustBe(SOURCE.external, 'the estimator does not use the aiding'),
   EK3_SRC1_POSZ: notExternal('our height comes from the autopilot, and would be fed back to it'),
   ...Object.fromEntries(

@@ -296,6 +296,13 @@ describe('check --mavlink', () => {
     expect(await faults(kind, shipped(...files), ...flags)).toEqual([]);
   });
 
+  test("notes the factory's trust in the aiding, which makes a copter sway", async () => {
+    const parameters = { ...shipped('copter.parm', 'copter-no-gnss.parm'), VISO_POS_M_NSE: 0.2 };
+    const { address } = await new Autopilot('copter', { parameters }).connect();
+    const { lines } = await cli('check', '--mavlink', address, '--position-aiding', '--origin', '60,10,0');
+    expect(lines).toContainEqual(expect.stringMatching(/^note +VISO_POS_M_NSE.*is 0.2:.*set it to 0.8/i));
+  });
+
   test('names each parameter that would defeat a landing', async () => {
     const wrong = {
       PLND_ENABLED: 0,
