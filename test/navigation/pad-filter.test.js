@@ -21,8 +21,9 @@ test.each(Object.keys(FIELDS))('%s', async (field) => {
 test('phase errors that look like a curved wave do not put the pad half a metre below', async () => {
   // This seed's board seems to be 0.5 m from the tag, from 5 m down.
   const { targets } = await landing(228, { baroM: 2 });
-  for (const { error } of targets.filter(({ position }) => position[2] < -1 && position[2] > -2.5))
-    expect(Math.abs(error[2])).toBeLessThan(0.6);
+  const low = targets.filter(({ position }) => position[2] < -1 && position[2] > -2.5);
+  expect(low.length).toBeGreaterThan(20);
+  for (const { error } of low) expect(Math.abs(error[2])).toBeLessThan(0.6);
 });
 
 test.each([0.6, 2, 5])('the very first target from %d m up has the right range', async (heightM) => {

@@ -30,10 +30,10 @@ withRecordings('the node on a real recording', () => {
   });
 });
 
-/** They pass the clock's present, and are never ahead of it. */
+/** A new one arrives under a second old, which a steady lag fails and a busy moment does not; and it is not ahead. */
 async function expectStampsFollow(clock, peer, topic) {
   const [asked, latest] = [clock(), () => secondsOf(peer.heard(topic).at(-1).header.stamp)];
-  await until(() => latest() > asked, 10);
+  await until(() => latest() > asked && clock() - latest() < 1, 10);
   expect(latest()).toBeLessThan(clock() + 0.1);
 }
 
