@@ -225,6 +225,8 @@ test('no failure sends a stale or wrong target, and output resumes by itself', a
     ],
     'link cut': mute('everything'),
   };
+  // Causes are told by the node's own timers, so these failures last until they have been.
+  const NAMED = { 'tag lost': 'tag lost', 'attitude stopped': 'attitude: stale', 'height negative': 'negative-height' };
   await expectTargetsAt(autopilot, toPad(autopilot));
 
   for (const [failure, [begin, end]] of Object.entries(SILENCING)) {
@@ -237,7 +239,7 @@ test('no failure sends a stale or wrong target, and output resumes by itself', a
       plus(autopilot.angles, [0, 0, 70]),
     ];
     await sleep(failure === 'link cut' ? 3000 : 1000);
-    if (failure === 'tag lost') await until(() => autopilot.heard('STATUSTEXT').length > 1);
+    if (failure in NAMED) await until(() => node.stderr.includes(NAMED[failure]));
     expect([failure, autopilot.heard('LANDING_TARGET', since)]).toEqual([failure, []]);
     end();
     await expectTargetsAt(autopilot, toPad(autopilot));
