@@ -19,6 +19,6 @@ export default defineConfig(
       ],
     },
   },
+  { files: ['{test,bench}/**/*.ts'], extends: [tseslint.configs.recommended] },
   { files: ['**/*.js'], languageOptions: { sourceType: 'commonjs', globals: globals.node } },
-  { files: ['test/**/*.js'], languageOptions: { globals: globals.jest } },
 );

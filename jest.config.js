@@ -1,12 +1,14 @@
-// The tests run the built package, in dist/, which `npm test` brings up to date.
-// Those named *.peer.test.js need Python, ROS 2, tshark, a browser or a registry; `npm run test:quick` leaves them out.
-// It also gives V8 a larger young generation, which saves a sixth of its time.
+// `npx jest` runs the quick tests, on the source. Those named *.slow.test.ts need the build in dist/, or Python, ROS 2,
+// tshark, a browser or a registry; scripts/test.sh, which `npm test` calls, runs them too.
 module.exports = {
   roots: ['<rootDir>/test'],
-  transform: { '/dist/.*\\.js$': '<rootDir>/test/support/transform.js' },
+  testMatch: ['**/*.test.ts'],
+  testPathIgnorePatterns: ['\\.slow\\.test\\.ts$'],
+  transform: { '\\.ts$': ['@swc/jest', { jsc: { parser: { syntax: 'typescript' }, target: 'es2023' } }] },
+  // A dynamic import in the source names the compiled file.
+  moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
   // Inside jest's sandbox, looking up a global is slow enough to dominate the estimator.
   sandboxInjectedGlobals: ['Math'],
-  // Most tests spend their time waiting for other processes.
-  maxWorkers: 3,
+  maxWorkers: '100%',
   testTimeout: 120_000,
 };

@@ -25,7 +25,7 @@ if [ -n "${missing[*]}${stale:-}" ]; then
   echo "The tests are about to install:"
   [ -z "${missing[*]}" ] || echo "  - on this computer, with apt-get as root: ${missing[*]}"
   [ -z "${stale:-}" ] || echo "  - in .test-env, with pip: pymavlink, rosbags, hadolint and, unless one is sourced, ROS 2 Jazzy (about 1 GB once built)"
-  echo '"npm run test:quick" needs none of it.'
+  echo '"npx jest" needs none of it.'
   if [ -t 0 ]; then
     echo "Starting in 5 s; Ctrl-C stops."
     sleep 5

@@ -1,5 +1,0 @@
-const percent = (share, digits = 1) => `${(100 * share).toFixed(digits)}%`;
-const table = (head, rows) =>
-  console.log(`\n${[head, head.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n')}`);
-
-module.exports = { percent, table };

@@ -1,0 +1,43 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Board, tagAt } from '../support/controller';
+import { listeningCopter } from '../support/listener';
+import { ROOT, cli, kept, launch, scratch, script, start, succeed, until } from '../support/process';
+import { CLI, testPython } from '../support/product';
+
+test.each(['is never read', 'hangs up'])(
+  'a terminal that %s stops no target, and SIGTERM leaves the recording whole',
+  async (habit) => {
+    const [copter, path] = [await listeningCopter(), scratch('flight.mcap')];
+    const run = [CLI, 'run', '--rate-hz', 133, '--format', 'jsonl', '--mavlink', copter.address, '--record', path];
+    const terminal = launch(testPython, [script('in_terminal.py'), process.execPath, ...run]);
+    // A terminal holds a few dozen lines.
+    await copter.more(300);
+    if (habit === 'hangs up') terminal.child.stdin.write('\n');
+    await copter.more(200);
+    process.kill(terminal.rows[0].pid);
+    expect((await terminal.ended).rows[1]).toEqual({ code: 0 });
+    const { rows, stderr } = await cli('estimate', path);
+    expect(rows.length).toBeGreaterThanOrEqual(500);
+    expect(stderr).not.toContain('cut short');
+  },
+);
+
+test('with --wait, a receiver and an autopilot that are not there are named, and the receiver is taken when it comes', async () => {
+  const board = new Board([tagAt(30)]);
+  board.path = scratch('tty');
+  const node = start('run', '--wait', '--source', board.path, '--mavlink', '/dev/ttyNoSuchPilot', '--format', 'jsonl');
+  await until(() => [board.path, '/dev/ttyNoSuchPilot'].every((name) => node.stderr.includes(`waiting for ${name}: `)));
+  await board.plugIn();
+  await until(() => kept(node.rows).length > 3);
+  expect((await cli('run', '--mavlink', '/dev/ttyNoSuchPilot')).code).toBe(1);
+});
+
+test('the unit passes systemd-analyze, restarts, waits, and is not root', async () => {
+  const unit = join(ROOT, 'config/service/bluebearing.service');
+  expect(await succeed('systemd-analyze', ['verify', unit])).toMatchObject({ lines: [], stderr: '' });
+  const lines = readFileSync(unit, 'utf8').split('\n');
+  expect(lines).toEqual(
+    expect.arrayContaining(['Restart=always', 'DynamicUser=yes', expect.stringMatching(/^ExecStart=.* --wait/)]),
+  );
+});

@@ -1,0 +1,182 @@
+// What real links do, in virtual time. Unless a test says otherwise, a copter hovers 10 m up and 5 m aside.
+import { parseAddress } from '../../src/link/address';
+import { HOVER, fly } from '../support/flight';
+import { near, plus } from '../support/geometry';
+import { troubledDescents } from '../support/landings';
+
+const worstM = (targets) => Math.max(...targets.map(({ error }) => Math.hypot(...error)));
+const between = (rows, from = 0, to = Infinity) => rows.filter(({ time }) => time >= from && time < to);
+const statesOf = ({ states }, ...stretch) => [...new Set(between(states, ...stretch).map(({ state }) => state))];
+const said = ({ states }) => states.map(({ message }) => message).join('\n');
+const heard = ({ heard: messages }, wanted) => messages.filter(({ name }) => name === wanted);
+const reboots = ({ notices }) => notices.filter(({ name }) => name === 'reboot').length;
+const rocking = (time) => ({ ...HOVER(), angles: [8 * Math.sin(3 * time), 8 * Math.cos(2 * time), 130] });
+
+/** Nine in ten reports give a target from then on, and none at any time is wrong. */
+function expectGuided({ rows, targets }, from = 2) {
+  expect(between(targets, from).length).toBeGreaterThan(0.9 * between(rows, from).length);
+  expect(worstM(targets)).toBeLessThan(0.6);
+}
+
+describe('a delay, while the copter rocks', () => {
+  test('of 0.1 s each way is measured, and targets go on', async () => {
+    const flight = await fly({ delays: () => [0.1], vehicles: [{ truthAt: rocking }] });
+    expectGuided(flight, 3);
+    expect(flight.states.at(-1).values['link delay (ms)']).toBeCloseTo(100, -1);
+  });
+
+  test('of 0.3 s is named, gives no wrong target, and ends by itself', async () => {
+    const each = (time, world) => (world.delays = () => [time > 4 && time < 12 ? 0.3 : 0.002]);
+    const flight = await fly({ seconds: 20, each, vehicles: [{ truthAt: rocking }] });
+    expect(said(flight)).toMatch(/delay is 0\.3\d s each way, more than/);
+    expect(between(flight.targets, 7, 12)).toEqual([]);
+    expectGuided(flight, 16);
+  });
+});
+
+test('copies that come 1.5 s late change nothing, and a real reboot is still seen', async () => {
+  const each = (time, _, vehicle) => time === 10 && vehicle.reboot(time);
+  const flight = await fly({ seconds: 20, each, delays: () => [0.002, 1.5], vehicles: [{ truthAt: rocking }] });
+  expectGuided(flight, 14);
+  expect(between(flight.targets, 2, 10).length).toBeGreaterThan(75);
+  expect(reboots(flight)).toBe(1);
+  expect(heard(flight.vehicle, 'COMMAND_LONG').length).toBeLessThan(120);
+});
+
+test('streams that another program slows are asked for again within 2 s, with no storm', async () => {
+  const each = (time, _, vehicle) => time === 5 && [...vehicle.streams.keys()].forEach((id) => vehicle.setRate(id, 2));
+  const flight = await fly({ seconds: 14, each });
+  expect(said(flight)).toMatch(/ATTITUDE comes at \d Hz/);
+  expectGuided(flight, 7);
+  expect(between(heard(flight.vehicle, 'COMMAND_LONG'), 5).length).toBeLessThan(25);
+});
+
+describe.each([true, false])('with no motion: %s', (noMotion) => {
+  test.each([
+    ['a rangefinder that reads 0.7 m', () => 0.7],
+    ['a roof that passes below', (heightM, time) => (time > 4 && time < 8 ? heightM - 4 : heightM)],
+  ])('%s is named, and targets go on', async (_, rangeAt) => {
+    const flight = await fly({ vehicles: [{ rangeAt, noMotion }] });
+    expectGuided(flight);
+    expect(statesOf(flight)).toContain('false-range');
+  });
+
+  test('a home that moves 8 m up in flight does not move the pad', async () => {
+    const flight = await fly({
+      vehicles: [{ noMotion }],
+      each: (time, _, vehicle) => time === 5 && (vehicle.homeM = 8),
+    });
+    expectGuided(flight);
+    expect(said(flight)).toContain('home has moved 8.0 m up');
+  });
+});
+
+test('a home that is set at arming keeps its meaning', async () => {
+  const each = (time, _, vehicle) => time === 4 && Object.assign(vehicle, { armed: true, homeM: 0 });
+  const { targets } = await fly({ each, vehicles: [{ armed: false, homeM: 3, noMotion: true }] });
+  expect(worstM(between(targets, 1, 4))).toBeGreaterThan(2.5);
+  expect(worstM(between(targets, 5))).toBeLessThan(0.6);
+});
+
+describe('a second vehicle', () => {
+  const other = { system: 2, uptimeS: 77, truthAt: () => ({ position: [9, 9, -4], angles: [0, 0, 10] }) };
+
+  test('on its own socket is sent nothing', async () => {
+    const flight = await fly({ vehicles: [{}, { ...other, port: 2 }] });
+    expectGuided(flight);
+    expect(heard(flight.vehicles[1], 'LANDING_TARGET')).toEqual([]);
+  });
+
+  test('behind the same address is warned of', async () => {
+    expect(statesOf(await fly({ seconds: 4, vehicles: [{}, other] }), 2)).toEqual(['shared-link']);
+  });
+
+  test('with the same ID stops the targets, is named, and is no reboot', async () => {
+    const each = (time, { vehicles }) => time === 8 && (vehicles[1].system = 3);
+    const flight = await fly({ seconds: 16, each, vehicles: [{}, { ...other, system: 1 }] });
+    expect(said(flight)).toContain('two vehicles have the same system ID');
+    expect(between(flight.targets, 0, 8)).toEqual([]);
+    expect(reboots(flight)).toBeLessThanOrEqual(1);
+    expectGuided(flight, 14);
+  });
+});
+
+describe('position aiding', () => {
+  const settings = { position_aiding: true, origin: [60, 10, 100] };
+  const placesOf = ({ vehicle }) => heard(vehicle, 'VISION_POSITION_ESTIMATE').map(({ x, y }) => [x, y]);
+
+  test.each(['copter', 'px4'])(
+    "uses a %s's own origin, 111.4 m south of ours, from the first position",
+    async (kind) => {
+      const origin = { latitude: 6e8 - 10_000, longitude: 1e8, altitude: 1e5 };
+      const flight = await fly({ settings, vehicles: [{ kind, origin }] });
+      expect(heard(flight.vehicle, 'SET_GPS_GLOBAL_ORIGIN')).toEqual([]);
+      expect(placesOf(flight).length).toBeGreaterThan(80);
+      for (const place of placesOf(flight)) expect(place).toEqual(near([114.4, -4], 0));
+    },
+  );
+
+  test('sets ours where there is none', async () => {
+    const flight = await fly({ settings });
+    expect(flight.vehicle.origin).toEqual({ latitude: 6e8, longitude: 1e8, altitude: 1e5 });
+    expect(placesOf(flight).at(-1)).toEqual(near([3, -4], 0));
+  });
+});
+
+test.each([
+  ['by 1.2 m', (time) => [time < 5 ? 0 : 1.2, 0, 0]],
+  ['by 5,000 km, for an instant', (time) => [time >= 5 && time < 5.05 ? 5e6 : 0, 0, 0]],
+])("when PX4's frame shifts %s, no target is left in the old one", async (_, shiftAt) => {
+  const each = (time, _world, vehicle) => (vehicle.padLocal = plus([20, 30, 1], shiftAt(time)));
+  const flight = await fly({ each, vehicles: [{ kind: 'px4' }] });
+  expectGuided({ ...flight, targets: flight.targets.filter(({ time }) => time < 5 || time > 5.1) }, 7);
+  expect(Math.max(...heard(flight.vehicle, 'LANDING_TARGET').map(({ x }) => x))).toBeLessThan(22);
+});
+
+test('an autopilot that hears nothing is still sent targets, with a warning', async () => {
+  const each = (time, _, vehicle) => time === 0 && [30, 32, 33].forEach((id) => vehicle.setRate(id, 20));
+  const flight = await fly({ seconds: 12, each, vehicles: [{ deaf: true }] });
+  expectGuided(flight, 3);
+  expect(statesOf(flight, 8)).toEqual(['unanswered']);
+});
+
+test('bytes that are not MAVLink are named, with the rate assumed', async () => {
+  const each = (_, { random }, vehicle) => (vehicle.advance = () => vehicle.send(Buffer.of(random.uniform(0, 250))));
+  expect(said(await fly({ seconds: 5, each, settings: { mavlink: '/dev/ttyAMA0' } }))).toMatch(
+    /bytes.*MAVLink.*57,?600/,
+  );
+});
+
+test.each([
+  ['/dev/ttyAMA0:921600', { kind: 'serial', path: '/dev/ttyAMA0', baud: 921600 }],
+  ['/dev/serial/by-path/usb-0:1.2:1.0', { kind: 'serial', path: '/dev/serial/by-path/usb-0:1.2:1.0' }],
+  ['127.0.0.1:14550', { kind: 'udpin', host: '127.0.0.1', port: 14550 }],
+  ['udp:localhost:14550', { kind: 'udpin', host: 'localhost', port: 14550 }],
+])('%s is an address', (text, address) => expect(parseAddress(text)).toEqual(address));
+
+describe('guidance', () => {
+  test('asks a copter that stands 10 cm aside to move only until it has stood for a second', async () => {
+    const truthAt = (time) => ({ position: [0.1, 0, -Math.max(0, 1.5 - 0.5 * time)], angles: [0, 0, 0] });
+    const { targets } = await fly({ seconds: 6, vehicles: [{ truthAt, landedState: 4 }] });
+    for (const { step } of between(targets, 3, 3.5)) expect(step.target[0]).toBeCloseTo(-0.1, 1);
+    expect(between(targets, 5).map(({ step }) => step.target)).toEqual(Array(10).fill([0, 0, 0.05]));
+  });
+
+  test('is withheld from a pad that is beyond the radius', async () => {
+    const flight = await fly({ seconds: 3, settings: { target_radius_m: 4 } });
+    expect([flight.targets, statesOf(flight, 2)]).toEqual([[], ['withheld']]);
+  });
+
+  test.each([
+    ['copter', 9, 'has not said that it found the target'],
+    ['px4', 0x06040000, 'ordinary Land ignores the target'],
+  ])('that a landing %s does not take up is warned of', async (kind, mode, warning) => {
+    expect(said(await fly({ seconds: 7, vehicles: [{ kind, mode }] }))).toContain(warning);
+  });
+});
+
+test('over descents with a random mix of these faults, no target is 5 sigma from the truth', async () => {
+  const { reports, targets, wrong } = await troubledDescents(10);
+  expect(wrong).toEqual([]);
+  expect(targets).toBeGreaterThan(0.8 * reports);
+});

@@ -1,0 +1,74 @@
+// Closed loop on the autopilots' own simulators. Each test needs its binary (see BINARIES), and `unshare` and `ip`.
+import { ASIDE, BINARIES, FLIGHTS, fly, thrice } from '../support/sitl';
+
+jest.setTimeout(20 * 60_000);
+
+const on = (model) => (BINARIES[model] ? test : test.skip);
+function tell(name, flights) {
+  const figures = flights.map(({ missedM, disarmS }) => `${missedM.toFixed(3)} m${disarmS ? `, ${disarmS} s` : ''}`);
+  process.stderr.write(`${name}: ${figures.join('; ')}\n`);
+  return flights;
+}
+
+for (const [name, [withinM, plan]] of Object.entries(FLIGHTS))
+  on(plan.model ?? 'quad')(`${name}: lands once, within ${withinM} m, and disarms`, async () => {
+    for (const { missedM, touchdowns, disarmS, told } of tell(name, await thrice(plan))) {
+      expect(missedM).toBeLessThanOrEqual(withinM);
+      expect(touchdowns).toBe(1);
+      // ArduPlane's own land detector waits for 5 s.
+      expect(disarmS).toBeLessThanOrEqual(plan.model === 'quadplane' ? 5 + 2 : 5);
+      if (name.startsWith('pad turned')) expect(told.join()).toContain('pad heading');
+    }
+  });
+
+on('quad')('with precision landing off, a copter misses by metres, and the pilot is told', async () => {
+  const { missedM, told } = await fly({ extra: { PLND_ENABLED: 0 } });
+  expect(missedM).toBeGreaterThan(4);
+  expect(told).toContain('autopilot has not found the target');
+});
+
+on('quad')('a landing 30 m from the pad is left alone', async () => {
+  expect((await fly({ hover: [24, 18, -20] })).missedM).toBeGreaterThan(28);
+});
+
+on('quad')('check passes the shipped parameters, but not before a reboot', async () => {
+  const [rebooted, fresh] = await Promise.all([
+    fly({ scenario: 'check' }),
+    fly({ scenario: 'check', extra: { PLND_ENABLED: 0, PLND_TYPE: 0 }, set: { PLND_ENABLED: 1, PLND_TYPE: 1 } }),
+  ]);
+  expect(rebooted.lines.at(-1)).toBe('healthy');
+  expect(fresh.lines.join('\n')).toContain('FAULT not started');
+});
+
+on('quadplane')('check sees whether the applet runs', async () => {
+  const plan = { model: 'quadplane', scenario: 'check', files: ['quadplane.parm'] };
+  const [running, missing] = await Promise.all([fly(plan), fly({ ...plan, noApplet: true })]);
+  expect(running.lines.at(-1)).toBe('healthy');
+  expect(missing.lines.join('\n')).toContain('FAULT PLND_ALT_CUTOFF');
+});
+
+on('rover')('a rover stops within 0.3 m of its dock', async () => {
+  const dock = [2, 5.5];
+  // The range comes from the tag's elevation: it is a known 1 m above the array.
+  const flags = `--array-on vehicle --boresight 0,30 --array-position-m 0,0,-0.3 --tag-position-m 0,0,-1.3 --height-m 0 --height-std-m 0.02 --pad-position-m ${dock},0`;
+  // Untuned, the simulated rover cannot hold a line.
+  const tune = { ARMING_CHECK: 0, ATC_SPEED_P: 0.1, ATC_STR_RAT_FF: 0.75, CRUISE_SPEED: 5, CRUISE_THROTTLE: 30 };
+  const servos = { SERVO1_MIN: 1000, SERVO1_MAX: 2000, SERVO3_MIN: 1000, SERVO3_MAX: 2000 };
+  const plan = { model: 'rover', scenario: 'dock', files: ['rover.parm'], extra: { ...tune, ...servos } };
+  const [{ missedM }] = tell('rover', [await fly({ ...plan, heading: 50, dock, flags })]);
+  expect(missedM).toBeLessThanOrEqual(0.3);
+});
+
+for (const scenario of ['precision', 'return'])
+  on('px4')(`PX4 lands by ${scenario} within 10 cm more than with perfect targets`, async () => {
+    const plan = { model: 'px4', scenario, files: ['px4.params'], ...ASIDE };
+    // One at a time, since two share a lock file.
+    const flights = [await fly({ ...plan, perfect: true })];
+    for (const heading of [60, 150, 250]) flights.push(await fly({ ...plan, heading }));
+    const [perfect, ...ours] = tell(`PX4, ${scenario}, perfect first`, flights);
+    for (const { missedM, touchdowns, disarmS } of ours) {
+      expect(missedM).toBeLessThanOrEqual(perfect.missedM + 0.1);
+      expect(touchdowns).toBe(1);
+      expect(disarmS).toBeLessThan(perfect.disarmS + 2.5);
+    }
+  });

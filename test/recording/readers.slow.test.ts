@@ -1,0 +1,72 @@
+import { Autopilot } from '../support/autopilot';
+import { FACING, remoteArray, report } from '../support/board';
+import { degreesBetween, inBody, near, parts, rosOrientation, times, turn } from '../support/geometry';
+import { cli, every, kept, python, scratch, start } from '../support/process';
+
+test('a flight is decoded by rosbags and mcap-ros2-support, and replays to the same bearings', async () => {
+  const changes = { GLOBAL_POSITION_INT: { lat: 6e8, lon: 1e8, alt: 110_000 } };
+  const autopilot = await new Autopilot('copter', { changes }).connect();
+  const sent = [];
+  const source = await remoteArray(() => {
+    const line = report(FACING.down(inBody(autopilot.angles, times(autopilot.position, -1))), { tag: 'pad' });
+    sent.push({ ...line, iq: line.iq.slice(0, sent.length % 10 === 9 ? 3 : 82) });
+    return sent.slice(-1);
+  });
+  const path = scratch('flight.mcap');
+  const node = start(
+    'run',
+    '--source',
+    source,
+    '--mavlink',
+    autopilot.address,
+    '--record',
+    path,
+    '--format',
+    'jsonl',
+    '--array-on',
+    'vehicle',
+    '--boresight',
+    '0,-90',
+  );
+  await autopilot.next('LANDING_TARGET', 10);
+  every(20, () => (autopilot.angles = [12, -8, autopilot.angles[2] + 0.3]));
+  await autopilot.next('LANDING_TARGET', 20);
+  const { rows } = await node.stop();
+
+  const decoded = (await python('read_mcap.py', path)).rows;
+  const by = (name) => {
+    const topics = {};
+    for (const { reader, topic, message } of decoded) if (reader === name) (topics[topic] ??= []).push(message);
+    return topics;
+  };
+  const topics = by('rosbags');
+  expect(by('mcap')).toEqual(topics);
+  expect(Object.keys(topics).sort().join(' ')).toBe(
+    '/attitude /bearing /bearing_array /bearing_array_tracked /bearing_tracked /bluebearing_settings /detected_dock_pose /detected_dock_pose_with_covariance /diagnostics /direction /frames /gnss /height /landing_target /odom /pad_odometry /pose /rejection /tf_static',
+  );
+  const first = sent.findIndex(({ iq }) => iq.flat().join() === topics['/frames'][0].iq.join());
+  expect(topics['/frames']).toMatchObject(
+    sent
+      .slice(first, first + rows.length)
+      .map(({ iq, channel, pattern }) => ({ iq: iq.flat(), channel, pattern, tag: 'pad' })),
+  );
+  expect(turn(topics['/attitude'][0].orientation, [1, 2, 3])).toEqual(
+    near(turn(rosOrientation([12, -8, 130]), [1, 2, 3]), 4),
+  );
+  expect([topics['/height'][0], topics['/gnss'][0]]).toMatchObject([
+    { data: 10 },
+    { latitude: 60, longitude: 10, altitude: 110 },
+  ]);
+  expect(topics['/rejection']).toContainEqual({ data: 'short' });
+  expect(topics['/bearing'].map(({ direction }) => parts(direction))).toEqual(
+    kept(rows).map(({ losNed }) => near(losNed)),
+  );
+  expect(parts(topics['/landing_target'][0].vector)).toEqual(near(parts(autopilot.heard('LANDING_TARGET')[0]), 4));
+  expect(parts(topics['/pose'][0].pose.pose.position)).toEqual(near([-2, 3, 10], 0));
+
+  for (const replay of [await cli('estimate', path), await cli('run', '--source', path, '--format', 'jsonl')]) {
+    expect(replay.rows).toHaveLength(rows.length);
+    for (const { index, losNed } of kept(rows))
+      expect(degreesBetween(replay.rows[index].losNed, losNed)).toBeLessThan(0.001);
+  }
+});

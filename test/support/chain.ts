@@ -1,0 +1,36 @@
+// The chain as the commands run it, but in this process, which is quicker.
+import { from } from 'rxjs';
+import { pipelineOf } from '../../src/config/derive';
+import { fileLayer, resolveSettings } from '../../src/config/layers';
+import { bearingRow } from '../../src/cli/rows';
+import { diagnose } from '../../src/health/diagnosis';
+import { offlineBearings } from '../../src/node/offline';
+import { readRecording } from '../../src/node/recordings';
+import { navigate } from '../../src/pipeline/navigate';
+import { collect } from './product';
+
+export const settingsOf = async ({ config, ...values } = {}) =>
+  resolveSettings([...(config ? [await fileLayer(config)] : []), { values }]);
+
+/** What `estimate` and `check` make of a file, or of a list of frames. */
+export async function estimate(source, values) {
+  const settings = await settingsOf(values);
+  const [outcomes, said] = [[], []];
+  const batches = Array.isArray(source)
+    ? [source.map((frame) => ({ kind: 'frame', frame }))]
+    : readRecording(source, settings, (_, message) => said.push(message));
+  for await (const batch of offlineBearings(batches, pipelineOf(settings))) outcomes.push(...batch);
+  const rows = outcomes.map((outcome, n) => bearingRow(n, outcome));
+  return {
+    outcomes,
+    rows,
+    said: said.join('\n'),
+    kept: rows.filter(({ status }) => status === 'ok'),
+    faults: diagnose(outcomes).filter(({ level }) => level === 'fault'),
+  };
+}
+
+/** What `run` makes of these inputs. */
+export async function steps(values, inputs, more) {
+  return collect(from(inputs).pipe(navigate({ ...pipelineOf(await settingsOf(values)), ...more })));
+}

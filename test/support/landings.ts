@@ -1,0 +1,174 @@
+// Many seeded flights, and their figures: for the tests, and for the benchmark.
+import { Random } from '../../src/simulation/random';
+import { approach, chiSquared, fly } from './flight';
+import { mean } from './geometry';
+import { quantile } from './product';
+
+/** What the field got wrong, by seed. */
+export const FIELDS = {
+  'As configured': () => ({}),
+  'Barometer 2 m high': () => ({ baroM: 2 }),
+  'Barometer 2 m low': () => ({ baroM: -2 }),
+  'Pad at any heading': (random) => ({ turnDeg: random.uniform(-180, 180) }),
+  'Pad moving at 2 m/s': (random) => {
+    const course = random.uniform(0, 2 * Math.PI);
+    return { padVelocity: [2 * Math.cos(course), 2 * Math.sin(course), 0] };
+  },
+  'All together': (random) => ({
+    ...FIELDS['Pad at any heading'](random),
+    ...FIELDS['Pad moving at 2 m/s'](random),
+    baroM: random.uniform() < 0.5 ? 2 : -2,
+  }),
+  'Dead calm, barometer 2 m off': (random) => ({ calm: true, baroM: random.uniform() < 0.5 ? 2 : -2 }),
+};
+
+export async function landing(seed, { turnDeg = 0, calm, tiltDeg = [0, 0], settings, ...state }) {
+  return fly({
+    seconds: 27,
+    seed,
+    turnDeg,
+    tiltDeg,
+    settings,
+    vehicles: [{ truthAt: approach(seed, calm), drifts: true, ...state }],
+  });
+}
+
+/** 90th percentiles from 7 s on. */
+function figuresOf({ rows }) {
+  const late = rows.filter(({ time }) => time >= 7);
+  const [high, low] = [
+    late.filter(({ position }) => position[2] < -2),
+    late.filter(({ position }) => position[2] >= -2),
+  ];
+  const p90 = (some, size) =>
+    quantile(
+      some.flatMap(({ error }) => (error ? size(error) : [])),
+      0.9,
+    );
+  const across = ([north, east]) => Math.hypot(north, east);
+  return {
+    highM: p90(high, across),
+    lowM: p90(low, across),
+    downM: p90(low, (error) => Math.abs(error[2])),
+    sent: low.filter(({ error }) => error).length / low.length,
+  };
+}
+
+async function overSeeds(count, measure) {
+  const results = [];
+  for (let seed = 1; seed <= count; seed++) results.push(await measure(seed, new Random(77 * seed)));
+  return results;
+}
+
+/** Of the worst seed. */
+export async function worstOf(count, field) {
+  const all = await overSeeds(count, async (seed, random) => figuresOf(await landing(seed, FIELDS[field](random))));
+  const most = (key) => Math.max(...all.map((figures) => figures[key]));
+  return {
+    highM: most('highM'),
+    lowM: most('lowM'),
+    downM: most('downM'),
+    sent: Math.min(...all.map(({ sent }) => sent)),
+    all,
+  };
+}
+
+export const meanChiSquared = (flights, fromS = 7) =>
+  mean(
+    flights.flatMap(({ rows }) =>
+      rows.flatMap((row) => (row.time >= fromS && row.step.fix?.positionNed ? chiSquared(row) : [])),
+    ),
+  );
+
+/** Each error is drawn as the settings state it: the error floor as a tilt of the array, and the attitude's own. */
+export const honesty = async (count, array_on) =>
+  meanChiSquared(
+    await overSeeds(count, (seed, random) =>
+      landing(seed, {
+        settings: { array_on },
+        tiltDeg: [random.normal(2), random.normal(2)],
+        turnDeg: array_on === 'ground' ? random.uniform(-180, 180) : 0,
+        baroM: random.normal(2),
+        attitudeError: [random.normal(1), random.normal(1), random.normal(1)],
+      }),
+    ),
+  );
+
+/** The paper's approach: an array 0.7 m up, leaning back 10°, and an aircraft that comes in from 700 m at 18 m/s. */
+export const longApproaches = (count) =>
+  overSeeds(count, (seed, random) => {
+    const [course, highM] = [random.uniform(-0.4, 0.4), random.uniform(50, 90)];
+    const truthAt = (time) => {
+      const rangeM = 700 - 18 * time;
+      const weave = 8 * Math.sin(0.3 * time);
+      return {
+        position: [rangeM * Math.cos(course), rangeM * Math.sin(course) + weave, -(10 + (highM * rangeM) / 700)],
+        angles: [0, -3, 180],
+      };
+    };
+    return fly({
+      seconds: 35,
+      seed,
+      settings: { boresight: [0, 10] },
+      turnDeg: random.normal(2),
+      radio: { powerDbm: 12, ground: { reflection: 0.25, levelM: 0.7 } },
+      vehicles: [{ truthAt, drifts: true, baroM: random.normal(2) }],
+    });
+  });
+
+/** A descent with a random mix of faults on the autopilot's link, each for a random stretch. */
+export function troubledDescent(seed) {
+  const random = new Random(31 * seed);
+  const stretch = (chance) => {
+    const [on, from] = [random.uniform() < chance, random.uniform(-4, 20)];
+    const to = from + random.uniform(1, 12);
+    return (time) => on && time >= from && time < to;
+  };
+  const [slow, lossy, copied, jumbled, blocked, twin] = [0.4, 0.5, 0.4, 0.4, 0.4, 0.15].map(stretch);
+  const [delayS, loss, copyS, falseM] = [
+    random.uniform(0.02, 0.5),
+    random.uniform(0, 0.4),
+    random.uniform(0.05, 3),
+    random.uniform(0.3, 4),
+  ];
+  const [rebootAt, homeAt] = [0.25, 0.25].map((chance) =>
+    random.uniform() < chance ? Math.round(random.uniform(2, 24)) : -1,
+  );
+  const ranging = random.uniform() < 0.6;
+  const truthAt = approach(seed);
+  const ours = {
+    truthAt,
+    drifts: true,
+    noMotion: random.uniform() < 0.3,
+    rangeAt: (heightM, time) => ranging && (blocked(time) && heightM > falseM + 4 ? falseM : heightM),
+  };
+  const other = { port: 2, system: 2, uptimeS: random.uniform(5, 1200) };
+  return fly({
+    seconds: 26,
+    seed,
+    settings: { mavlink_system: 1 },
+    vehicles: random.uniform() < 0.5 ? [ours, other] : [ours],
+    each(time, world, vehicle) {
+      if (time === rebootAt) vehicle.reboot(time);
+      if (time === homeAt) vehicle.homeM = random.uniform(-8, 8);
+      if (world.vehicles[1]) world.vehicles[1].system = twin(time - 5) ? 1 : 2;
+      world.delays = () => {
+        const first = (slow(time) ? delayS : 0.002) + (jumbled(time) ? random.uniform(0, 0.06) : 0);
+        return [first, ...(copied(time) ? [first + copyS] : [])].filter(() => !lossy(time) || random.uniform() > loss);
+      };
+    },
+  });
+}
+
+/** A target is wrong if it is further from the truth than 5 sigma of its fix. */
+export async function troubledDescents(count) {
+  const total = { reports: 0, targets: 0, wrong: [] };
+  await overSeeds(count, async (seed) => {
+    const { rows, targets } = await troubledDescent(seed);
+    total.reports += rows.filter(({ step }) => step.status === 'ok' || step.inArray).length;
+    total.targets += targets.length;
+    for (const row of targets)
+      if (chiSquared(row, row.error) > 25) total.wrong.push({ seed, time: row.time, error: row.error });
+  });
+  return total;
+}

@@ -1,0 +1,133 @@
+// Accuracy on the real recordings, whose array stands upright facing the label's zero.
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { from } from 'rxjs';
+import { mount, rotateToNed, trackBearings } from '../../src';
+import { angleCovariance, azimuthOf } from '../../src/geometry/frames';
+import { degrees } from '../../src/geometry/vector';
+import { groupBy, mean, median, rms, sum } from '../../src/statistics';
+import { CLI, RECORDINGS, bearingsOf, collect, deviation, quantile, recordedFrames, recordedTruth } from './product';
+import { estimate } from './chain';
+
+export const sweeps = (prefix = /^(corners|ring)/) =>
+  recordedTruth().filter(
+    ({ file, label_azimuth_deg: label }) => prefix.test(file) && file.endsWith('.btsnoop') && Math.abs(label) <= 60,
+  );
+
+function trackedIn(file, options) {
+  const bearings = from(bearingsOf(recordedFrames(file), { wrap: 'skip-reference', ...options }));
+  return collect(bearings.pipe(rotateToNed({ carrierFromArray: mount(0, 0) }), trackBearings())).filter(
+    ({ status }) => status === 'ok',
+  );
+}
+
+/** The CFO from the 8 reference samples alone, by the peak of their periodogram. */
+function referenceCfoHz({ iq, phy }) {
+  const power = (hz) => {
+    const turned = (wave, shift) =>
+      sum(
+        [0, 1, 2, 3, 4, 5, 6, 7].map(
+          (n) => iq[2 * n + shift] * wave(2e-6 * Math.PI * n * (hz + (phy === '1M' ? 250e3 : 500e3))),
+        ),
+      );
+    return (turned(Math.cos, 0) + turned(Math.sin, 1)) ** 2 + (turned(Math.cos, 1) - turned(Math.sin, 0)) ** 2;
+  };
+  let best = 0;
+  for (let step = 32e3; step > 10; step /= 2)
+    best = [best - step, best, best + step].reduce((a, b) => (power(b) > power(a) ? b : a));
+  return best;
+}
+
+/** The azimuth's error against its stated sigma. */
+export function recordedSigma() {
+  const ratios = sweeps().flatMap(({ file, label_azimuth_deg: label }) =>
+    trackedIn(file, { errorFloorDeg: undefined }).map(
+      ({ azimuth, losNed, covarianceNed }) =>
+        (degrees(azimuth) - label) / degrees(Math.sqrt(angleCovariance(losNed, covarianceNed)[0])),
+    ),
+  );
+  return { errorOverSigma: rms(ratios), beyond3: ratios.filter((ratio) => Math.abs(ratio) > 3).length / ratios.length };
+}
+
+/** The elevation's scatter in each recording, whose array is upright. `geometry` is for the ground's image. */
+export function elevationScatter(reflection, geometry) {
+  const options = reflection ? { groundDown: () => [-1, 0, 0], groundGeometry: () => geometry } : {};
+  return sweeps().map(({ file }) => deviation(trackedIn(file, options).map(({ elevation }) => degrees(elevation))));
+}
+
+export function recordedAccuracy(options) {
+  const files = sweeps().map((truth) => ({ truth, bearings: trackedIn(truth.file, options) }));
+  const whole = sum(files.map(({ truth }) => truth.full_reports));
+  const figures = (azimuthsOf) => {
+    const errors = files.map(({ truth, bearings }) =>
+      bearings.flatMap(azimuthsOf).map((azimuth) => degrees(azimuth) - truth.label_azimuth_deg),
+    );
+    const sizes = errors.flat().map(Math.abs);
+    return {
+      kept: sizes.length / whole,
+      medianDeg: median(sizes),
+      rmsDeg: rms(sizes),
+      p90Deg: quantile(sizes, 0.9),
+      over10: sizes.filter((size) => size > 10).length / sizes.length,
+      scatterDeg: median(errors.map(deviation)),
+    };
+  };
+  const scatter = (cfoOf) => median(files.map(({ bearings }) => deviation(bearings.map(cfoOf))));
+  return {
+    raw: figures(({ azimuth }) => azimuth),
+    tracked: figures(({ track }) => (track ? azimuthOf(track.losNed) : [])),
+    cfoScatterHz: { all: scatter(({ cfoHz }) => cfoHz), reference: scatter(({ frame }) => referenceCfoHz(frame)) },
+  };
+}
+
+/** How far each file's medians lie from those of an independent implementation of the paper's method. */
+export function baselineDifferences(options, truths = sweeps()) {
+  return truths.map(({ file, baseline_azimuth_deg, baseline_elevation_deg, baseline_cfo_khz }) => {
+    const bearings = trackedIn(file, options);
+    const middle = (key) => median(bearings.map((bearing) => bearing[key]));
+    return {
+      file,
+      azimuthDeg: degrees(middle('azimuth')) - baseline_azimuth_deg,
+      elevationDeg: degrees(middle('elevation')) - baseline_elevation_deg,
+      cfoKhz: middle('cfoHz') / 1000 - baseline_cfo_khz,
+    };
+  });
+}
+
+/** Calibrates on one sweep with the shipped command, and tests on another. */
+export async function crossCalibration(trainOn, testOn) {
+  const folder = mkdtempSync(join(tmpdir(), 'bluebearing-'));
+  const cli = (...args) =>
+    execFileSync(process.execPath, [CLI, ...args, '--boresight', '0,0'], { encoding: 'utf8', stdio: 'pipe' });
+  const figures = async (calibration) => {
+    const files = [];
+    for (const { file, label_azimuth_deg: label } of sweeps(testOn)) {
+      const { kept } = await estimate(join(RECORDINGS, file), { boresight: [0, 0], calibration });
+      files.push(kept.map(({ channel, azimuthDeg }) => ({ channel, error: azimuthDeg - label })));
+    }
+    const errors = files.flat().map(({ error }) => error);
+    const spreadIn = (rows) =>
+      deviation(
+        [...groupBy(rows, ({ channel }) => channel).values()].map((own) => mean(own.map(({ error }) => error))),
+      );
+    return {
+      medianDeg: median(errors.map(Math.abs)),
+      rmsDeg: rms(errors),
+      channelSpreadDeg: median(files.map(spreadIn)),
+    };
+  };
+  try {
+    const calibration = join(folder, 'calibration.yaml');
+    const said = cli(
+      'calibrate',
+      ...sweeps(trainOn).map(({ file, label_azimuth_deg: label }) => `${join(RECORDINGS, file)}@${label}`),
+      '--output',
+      calibration,
+    );
+    return { said, before: await figures(), after: await figures(calibration) };
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
