@@ -1,11 +1,12 @@
 // Measures the figures of docs/performance.md, and redraws its plots. Name sections to run only those.
+import './use-build';
 import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { DEFAULT_PATTERN, NORDIC_SAMPLE_PATTERN } from '../src/array/antenna-array';
 import { mean, median } from '../src/statistics';
 import { cost } from './cost';
-import * as flights from './flights';
+import { docking, filter, links } from './flights';
 import { percent, table } from './print';
 import { floor, latency } from './latency';
 import { plot } from './plot';
@@ -225,7 +226,9 @@ const SECTIONS = {
     );
   },
 
-  ...flights,
+  filter,
+  links,
+  docking,
 
   text() {
     const cell = ({ seconds, peakMiB }) => `${seconds.toFixed(1)} s, ${peakMiB.toFixed(0)} MiB`;
