@@ -64,7 +64,8 @@ const tiTimed: Board['timed'] = (iq, slotUs, pattern) => {
   const kept = Array.from({ length: iq.length / 2 }, (_, n) => {
     const switched = n - REFERENCE_SAMPLES * rate;
     if (switched < 0) return { n, timeUs: n / rate, id: pattern[0] };
-    const [slot, within] = [Math.floor(switched / visit), switched % visit];
+    const slot = Math.floor(switched / visit);
+    const within = switched % visit;
     const timeUs = raw ? n / rate : REFERENCE_SAMPLES - 1 + 2 * slotUs * (slot + 1) + within / rate;
     return raw && within < visit / 2 ? undefined : { n, timeUs, id: pattern[slot % pattern.length] };
   }).filter((sample) => sample !== undefined);

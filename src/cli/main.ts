@@ -15,7 +15,8 @@ import { err, out, printAll, say } from './terminal';
 
 /** ROS's own arguments run from each --ros-args to a lone "--" or the end. */
 function splitRosArguments(argv: readonly string[]): { own: string[]; rosArgs: string[] } {
-  const [own, rosArgs]: string[][] = [[], []];
+  const own: string[] = [];
+  const rosArgs: string[] = [];
   let inRos = false;
   for (const argument of argv) {
     inRos ||= argument === '--ros-args';

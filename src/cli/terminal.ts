@@ -26,7 +26,8 @@ function neverWaiting(fd: 1 | 2): Writable {
   return createWriteStream('', { fd, autoClose: false });
 }
 
-export const [out, err] = [neverWaiting(1), neverWaiting(2).on('error', () => undefined)];
+export const out = neverWaiting(1);
+export const err = neverWaiting(2).on('error', () => undefined);
 
 /** Lines that a reader was too far behind to be given. */
 export const drops = new Drops();

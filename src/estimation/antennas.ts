@@ -33,7 +33,9 @@ export function antennaHealth(inspections: readonly Inspection[]): AntennaHealth
     const { tone, lobe, schedule } = inspection;
     const phases = samplePhases(inspection);
     return tone.ids.map((id, k) => {
-      const [re, im, count] = [lobe.sums[2 * k], lobe.sums[2 * k + 1], Math.max(1, tone.counts[k])];
+      const re = lobe.sums[2 * k];
+      const im = lobe.sums[2 * k + 1];
+      const count = Math.max(1, tone.counts[k]);
       const errors = phases.flatMap((phase, n) =>
         phase && schedule.elements[n] === id ? wrapAngle(phase.corrected - Math.atan2(im, re)) : [],
       );

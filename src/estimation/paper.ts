@@ -43,7 +43,8 @@ function searchCfo({ iq, phy }: IqFrame, { timesUs, elementOf, ids }: Timing): {
     let power = 0;
     for (let n = 0; n < sums.length; n++) power += sums[n] * sums[n];
     if (power <= bestPower) continue;
-    [bestPower, bestHz] = [power, cfoHz];
+    bestPower = power;
+    bestHz = cfoHz;
     bestSums.set(sums);
   }
   return { cfoHz: bestHz, sums: [...bestSums] };
@@ -51,7 +52,8 @@ function searchCfo({ iq, phy }: IqFrame, { timesUs, elementOf, ids }: Timing): {
 
 /** Paper, (3). */
 function lineOfSight(psiDeg: number, alphaDeg: number): Vec3 {
-  const [psi, alpha] = [radians(psiDeg), radians(alphaDeg)];
+  const psi = radians(psiDeg);
+  const alpha = radians(alphaDeg);
   return [Math.cos(psi) * Math.sin(alpha), Math.sin(psi) * Math.sin(alpha), -Math.cos(alpha)];
 }
 

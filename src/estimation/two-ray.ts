@@ -87,7 +87,8 @@ export function fitTwoRays(
     const at = (n: number): number => -Math.asin(dot(start, down)) + (n - steps) * SCAN_STEP;
     const costs = Array.from({ length: 2 * steps + 1 }, (_, n) => solve(0, at(n), lower).cost);
     const n = clamp(costs.indexOf(Math.min(...costs)), 1, 2 * steps - 1);
-    const [slope, curve] = [(costs[n + 1] - costs[n - 1]) / 2, costs[n + 1] + costs[n - 1] - 2 * costs[n]];
+    const slope = (costs[n + 1] - costs[n - 1]) / 2;
+    const curve = costs[n + 1] + costs[n - 1] - 2 * costs[n];
     const shift = curve > 0 ? clamp(-slope / curve, -1, 1) : 0;
     return { elevation: at(n + shift), cost: costs[n] + slope * shift + (curve * shift * shift) / 2 };
   };
@@ -97,11 +98,16 @@ export function fitTwoRays(
   const rivalGains = geometry ? [] : RIVAL_DROPS.map((lower) => gainOf(scan(lower, SCAN_STEPS / 3)));
   // The elements' own errors act as noise does, and the prior must hold against them too.
   ridge *= unexplained;
-  let [azimuth, elevation] = [0, unexplained > 2 ? scan(drop, SCAN_STEPS).elevation : scanned.elevation];
+  let azimuth = 0;
+  let elevation = unexplained > 2 ? scan(drop, SCAN_STEPS).elevation : scanned.elevation;
 
   for (let iteration = 0; iteration < 12; iteration++) {
     const at = (a: number, e: number): number => solve(azimuth + a * PROBE, elevation + e * PROBE).cost;
-    const [middle, left, rightward, below, above] = [at(0, 0), at(-1, 0), at(1, 0), at(0, -1), at(0, 1)];
+    const middle = at(0, 0);
+    const left = at(-1, 0);
+    const rightward = at(1, 0);
+    const below = at(0, -1);
+    const above = at(0, 1);
     const aa = left + rightward - 2 * middle,
       ee = below + above - 2 * middle;
     const ae = (at(1, 1) + at(-1, -1) - 2 * middle - aa - ee) / 2;

@@ -83,11 +83,15 @@ const FULL_EXTENT_M2 = 0.003958;
 export function systematicCovariance(aperture: Aperture, los: Vec3, sigma: number): Mat3 {
   const [a, b] = searchAxes(aperture, los);
   const { extent, flat } = aperture;
-  const [aa, ab, bb] = [quadratic(extent, a), dot(a, apply(extent, b)), quadratic(extent, b)];
+  const aa = quadratic(extent, a);
+  const ab = dot(a, apply(extent, b));
+  const bb = quadratic(extent, b);
   const half = Math.max(Math.sqrt((aa - bb) ** 2 / 4 + ab * ab), 1e-12);
   const variance = (width: number): number => sigma ** 2 * Math.max(1, FULL_EXTENT_M2 / Math.max(width, 1e-7));
-  const [wide, narrow] = [variance((aa + bb) / 2 + half), variance((aa + bb) / 2 - half)];
-  const [mean, slope] = [(wide + narrow) / 2, (wide - narrow) / (2 * half)];
+  const wide = variance((aa + bb) / 2 + half);
+  const narrow = variance((aa + bb) / 2 - half);
+  const mean = (wide + narrow) / 2;
+  const slope = (wide - narrow) / (2 * half);
   const lean = (slope * (aa - bb)) / 2;
   return spanned(flat ? onSphere(a, los) : a, flat ? onSphere(b, los) : b, mean + lean, slope * ab, mean - lean);
 }

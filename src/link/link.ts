@@ -42,7 +42,9 @@ export function keepOpen<T>(
   { notify, wait }: Keeper,
 ): Observable<T> {
   return defer(() => {
-    let [worked, stopped, opened] = [false, false, 0];
+    let worked = false;
+    let stopped = false;
+    let opened = 0;
     let lastProblem = '';
     const attempt = async (): Promise<Link> => {
       const link = await open();
@@ -54,7 +56,8 @@ export function keepOpen<T>(
       switchMap(session),
       tap(() => {
         if (lastProblem) notify('link-up', `${name}: connected`);
-        [worked, lastProblem] = [true, ''];
+        worked = true;
+        lastProblem = '';
       }),
       retry({
         delay: (error: unknown) => {

@@ -43,9 +43,13 @@ export class BootClock {
     // Too far from its telemetry's stamps to be the same clock, or the same boot.
     if (this.latestS > 0 && Math.abs(bootS - this.latestS) > 5) return;
     if (this.roundTrips.push(answered - asked) > ROUND_TRIPS_KEPT) this.roundTrips.shift();
-    const [offset, doubtS] = [(asked + answered) / 2 - bootS, (answered - asked) / 2];
+    const offset = (asked + answered) / 2 - bootS;
+    const doubtS = (answered - asked) / 2;
     this.doubtS += CHECKED_DRIFT * Math.abs(answered - this.checkedAt);
-    if (doubtS <= this.doubtS || Math.abs(offset - this.offset) > doubtS) [this.offset, this.doubtS] = [offset, doubtS];
+    if (doubtS <= this.doubtS || Math.abs(offset - this.offset) > doubtS) {
+      this.offset = offset;
+      this.doubtS = doubtS;
+    }
     this.checkedAt = answered;
   }
 }

@@ -98,7 +98,9 @@ export class Codec {
       const end = crcAt + 2 + (flags ? MavLinkPacketSignature.SIGNATURE_LENGTH : 0);
       if (end > bytes.length) break;
       if (x25crc(bytes, at + 1, bytes.length - crcAt, crcExtra) !== (bytes[crcAt] | (bytes[crcAt + 1] << 8))) continue;
-      const [start, system, component] = [at, bytes[at + (v2 ? 5 : 3)], bytes[at + (v2 ? 6 : 4)]];
+      const start = at;
+      const system = bytes[at + (v2 ? 5 : 3)];
+      const component = bytes[at + (v2 ? 6 : 4)];
       at = end - 1;
       this.junk = bytes.length - end;
 

@@ -50,7 +50,8 @@ export class Streams {
     const maxHz = kind === 'Rover' || kind === 'QuadPlane' ? SLOW_LOOP_MAX_HZ : Infinity;
     // The first wanted matters most, and is named last.
     for (const [messageId, stream] of [...this.streams].reverse()) {
-      const [rateHz, seenHz] = [Math.min(stream.rateHz, maxHz), stream.counts[0] + stream.counts[1]];
+      const rateHz = Math.min(stream.rateHz, maxHz);
+      const seenHz = stream.counts[0] + stream.counts[1];
       stream.heardFor = seenHz > 0 ? stream.heardFor + 1 : 0;
       const lately = stream.counts[0];
       stream.counts = [0, lately];

@@ -42,7 +42,8 @@ export class Timeline {
     const { bootS } = sample;
     const { latestS = bootS, earlierBoot } = this;
     const history = this.histories.get(stream) ?? [];
-    const [before, last] = [history.at(-2), history.at(-1)];
+    const before = history.at(-2);
+    const last = history.at(-1);
     const ahead = bootS - latestS > now - this.freshAt + MAX_LEAP_S && this.latestS !== undefined;
     const behind = bootS <= (last?.bootS ?? latestS - HISTORY_S);
     if (!ahead && !behind) {
@@ -57,7 +58,8 @@ export class Timeline {
         this.twinAt = now;
       if (history.push(sample) > MAX_SAMPLES) history.splice(0, MAX_SAMPLES / 2);
       this.histories.set(stream, history);
-      [this.latestS, this.freshAt] = [Math.max(latestS, bootS), now];
+      this.latestS = Math.max(latestS, bootS);
+      this.freshAt = now;
       return 'fresh';
     }
     if (ahead && earlierBoot && now < earlierBoot.until && Math.abs(bootS - earlierBoot.endS) < HISTORY_S)
@@ -68,14 +70,17 @@ export class Timeline {
     if (!ceased || Math.abs(bootS - latestS) < REBOOT_S.contradicted) return 'stale';
     this.histories = new Map([[stream, [sample]]]);
     this.earlierBoot = { endS: latestS, until: now + HISTORY_S };
-    [this.latestS, this.freshAt, this.strikes] = [bootS, now, []];
+    this.latestS = bootS;
+    this.freshAt = now;
+    this.strikes = [];
     return 'reboot';
   }
 
   private contradicts(history: readonly Sample[], sample: Sample): boolean {
     const at = history.findLastIndex(({ bootS }) => bootS <= sample.bootS);
     if (at < 0) return false;
-    const [a, b] = [history[at], history[at].bootS === sample.bootS ? history[at] : history[at + 1]];
+    const a = history[at];
+    const b = history[at].bootS === sample.bootS ? history[at] : history[at + 1];
     return b.bootS - a.bootS < NEIGHBOURS_S && !between(sample, a, b);
   }
 

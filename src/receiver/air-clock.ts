@@ -29,8 +29,13 @@ export class AirClock {
       lateness > this.lastLateness - Math.max(0, sent - this.lastSent) / 2 &&
       sent !== this.lastSent;
     if (lateness <= LATE_S) this.onTime++;
-    else if (!this.trusted || persists) [this.offset, this.onTime, lateness] = [arrived - sent, 0, 0];
-    [this.lastSent, this.lastLateness] = [sent, lateness];
+    else if (!this.trusted || persists) {
+      this.offset = arrived - sent;
+      this.onTime = 0;
+      lateness = 0;
+    }
+    this.lastSent = sent;
+    this.lastLateness = lateness;
     return sent + this.offset;
   }
 }

@@ -23,7 +23,10 @@ export class Backlog {
     const stalled = now - (this.awakeAt ?? now) > STALL_S;
     this.awakeAt = now;
     // The time spent stalled is no wait for a report.
-    if (stalled) [this.behind, this.reportAt] = [true, undefined];
+    if (stalled) {
+      this.behind = true;
+      this.reportAt = undefined;
+    }
   }
 
   /** Whether the report that arrives now is one of a backlog. `idleS` is all the time spent so far with nothing to read. */
@@ -31,7 +34,8 @@ export class Backlog {
     this.watch(now);
     const { waits, reportAt } = this;
     const awaitedS = idleS - this.idleS;
-    [this.reportAt, this.idleS] = [now, idleS];
+    this.reportAt = now;
+    this.idleS = idleS;
     if (reportAt === undefined) return this.behind;
     const wait = now - reportAt;
     // The third longest, so that a beacon's bursts are usual and a stall or two is not.

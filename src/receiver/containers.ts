@@ -63,7 +63,10 @@ function pcapng(): Container {
   return {
     lengthOf(start) {
       if (start.length < 12) return undefined;
-      if (u32(start, 0) === BLOCK.section) [little, interfaces] = [start[8] === 0x4d, []];
+      if (u32(start, 0) === BLOCK.section) {
+        little = start[8] === 0x4d;
+        interfaces = [];
+      }
       return u32(start, 4, little);
     },
     read(block) {

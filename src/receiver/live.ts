@@ -79,7 +79,8 @@ export function liveFrames(
 
 function textFrames(link: Link, options: ReceiverOptions, clock: Clock, notify: Notify): Observable<IqFrame> {
   return new Observable((subscriber) => {
-    const [airClock, backlog] = [new AirClock(), new Backlog()];
+    const airClock = new AirClock();
+    const backlog = new Backlog();
     let waited = false;
     let warnedAt = -Infinity;
     const decoder = new TextDecoder(

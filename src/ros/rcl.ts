@@ -43,7 +43,11 @@ export interface Rcl {
   removeSignalHandlers(): void;
 }
 
-const [KEEP_LAST, RELIABLE, BEST_EFFORT, TRANSIENT_LOCAL, VOLATILE] = [1, 1, 2, 1, 2];
+const KEEP_LAST = 1;
+const RELIABLE = 1;
+const BEST_EFFORT = 2;
+const TRANSIENT_LOCAL = 1;
+const VOLATILE = 2;
 
 /** History, depth, reliability and durability. */
 export const QOS = {

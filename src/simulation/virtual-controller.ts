@@ -104,7 +104,8 @@ export class VirtualController {
       const start = this.input.indexOf(0x01);
       this.input = this.input.subarray(start < 0 ? this.input.length : start);
       if (this.input.length < 4 || this.input.length < 4 + this.input[3]) return;
-      const [opcode, parameters] = [this.input.readUInt16LE(1), this.input.subarray(4, 4 + this.input[3])];
+      const opcode = this.input.readUInt16LE(1);
+      const parameters = this.input.subarray(4, 4 + this.input[3]);
       this.input = this.input.subarray(4 + parameters.length);
       const [status, ...values] =
         parameters.length < (PARAMETER_LENGTHS[opcode] ?? 0) ? [STATUS.badParameter] : this.execute(opcode, parameters);
@@ -183,7 +184,8 @@ export class VirtualController {
         state.scanning = p[0] === 1;
         return [STATUS.success];
       case OPCODES.createSync: {
-        const [address, timeout] = [addressAt(p, 3), p.readUInt16LE(11)];
+        const address = addressAt(p, 3);
+        const timeout = p.readUInt16LE(11);
         if (state.pending) return [STATUS.disallowed];
         if (timeout < 0x0a || timeout > 0x4000) return [STATUS.badParameter];
         if ([...state.syncs.values()].some(({ tag }) => tag.address === address)) return [STATUS.alreadySynced];
@@ -193,7 +195,8 @@ export class VirtualController {
       }
       case OPCODES.cancelSync:
         if (!state.pending) return [STATUS.disallowed];
-        [state.pending, state.cancelledAt] = [undefined, this.time];
+        state.pending = undefined;
+        state.cancelledAt = this.time;
         return [STATUS.success];
       case OPCODES.terminateSync:
         return [state.syncs.delete(p.readUInt16LE()) ? STATUS.success : STATUS.unknownHandle];
@@ -223,8 +226,10 @@ export class VirtualController {
 
   private hear(tag: VirtualTag, time: number): void {
     const { state } = this;
-    const [address, name] = [addressBytes(tag.address), [...Buffer.from(tag.name)]];
-    const [phy, interval] = [tag.phy === '2M' ? 2 : 1, u16(Math.round(tag.intervalS / INTERVAL_UNIT_S))];
+    const address = addressBytes(tag.address);
+    const name = [...Buffer.from(tag.name)];
+    const phy = tag.phy === '2M' ? 2 : 1;
+    const interval = u16(Math.round(tag.intervalS / INTERVAL_UNIT_S));
     const data = [name.length + 1, 0x09, ...name];
     this.leEvent(SUBEVENTS.advertising, [
       1,

@@ -3,7 +3,11 @@ import { degrees } from '../geometry/vector';
 import { clamp } from '../statistics';
 import { STEP_DEG, type ElevationError, type Site } from './elevation-error';
 
-const [WIDTH, HEIGHT, LEFT, TOP, GAP] = [440, 330, 60, 64, 70];
+const WIDTH = 440;
+const HEIGHT = 330;
+const LEFT = 60;
+const TOP = 64;
+const GAP = 70;
 const FULL_SCALE_DEG = 5;
 const NO_BEARING = [150, 150, 150];
 
@@ -27,10 +31,8 @@ function panel(
   const metresPerPixel = site.rangeM / WIDTH;
   const png = new PNG({ width: WIDTH, height: HEIGHT });
   for (let pixel = 0; pixel < WIDTH * HEIGHT; pixel++) {
-    const [out, up] = [
-      ((pixel % WIDTH) + 0.5) * metresPerPixel,
-      (HEIGHT - Math.floor(pixel / WIDTH) - 0.5) * metresPerPixel,
-    ];
+    const out = ((pixel % WIDTH) + 0.5) * metresPerPixel;
+    const up = (HEIGHT - Math.floor(pixel / WIDTH) - 0.5) * metresPerPixel;
     const index = Math.round(degrees(Math.atan2(up - site.heightM, out)) / STEP_DEG);
     png.data.set([...colour(index < 0 ? undefined : errors[index][method]), 255], 4 * pixel);
   }
@@ -51,7 +53,8 @@ function panel(
 
 /** A side view of the sky in front of the array, coloured by elevation error, as in the paper's Figs. 32 to 38. */
 export function drawSite(site: Site, errors: readonly ElevationError[]): string {
-  const [width, keyTop] = [LEFT + 2 * WIDTH + GAP + 24, TOP + HEIGHT + 52];
+  const width = LEFT + 2 * WIDTH + GAP + 24;
+  const keyTop = TOP + HEIGHT + 52;
   const swatch = (x: number, errorDeg: number | undefined, text: string): string =>
     `<rect x="${x}" y="${keyTop}" width="40" height="14" fill="rgb(${colour(errorDeg).join()})" stroke="#888"/>${label(x + 20, keyTop + 30, text)}`;
   const key = Array.from({ length: 2 * FULL_SCALE_DEG + 1 }, (_, n) =>

@@ -26,7 +26,8 @@ function drawSpectrum({ elements, losArray }: Workings): void {
       (index) => 1 - (2 * index + 1) / SPECTRUM_PIXELS,
     );
     const z = -Math.sqrt(Math.max(0, 1 - x * x - y * y));
-    let [sumRe, sumIm] = [0, 0];
+    let sumRe = 0;
+    let sumIm = 0;
     for (const { place, re, im } of elements) {
       const phase = place[0] * x + place[1] * y + place[2] * z;
       sumRe += re * Math.cos(phase) + im * Math.sin(phase);
@@ -51,14 +52,16 @@ function drawSpectrum({ elements, losArray }: Workings): void {
   circle(0, 0, radius);
   pen.clip();
   pen.drawImage(tile, -radius, -radius, 2 * radius, 2 * radius);
-  [pen.strokeStyle, pen.fillStyle] = ['#ffffff55', INK];
+  pen.strokeStyle = '#ffffff55';
+  pen.fillStyle = INK;
   for (const angleDeg of [30, 60]) {
     circle(0, 0, radius * Math.sin(angleDeg / DEGREES));
     pen.stroke();
     pen.fillText(`${angleDeg}°`, 2, radius * Math.sin(angleDeg / DEGREES) - 3);
   }
   if (!losArray) return;
-  [pen.strokeStyle, pen.lineWidth] = ['#000', 2];
+  pen.strokeStyle = '#000';
+  pen.lineWidth = 2;
   circle(-radius * losArray[1], -radius * losArray[0], 5);
   pen.stroke();
 }

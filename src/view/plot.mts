@@ -8,7 +8,8 @@ const MARGIN = { left: 42, right: 10, top: 8, bottom: 22 };
 export function surface(id: string): { pen: CanvasRenderingContext2D; width: number; height: number } {
   const canvas = document.getElementById(id) as HTMLCanvasElement;
   const { clientWidth: width, clientHeight: height } = canvas;
-  [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
+  canvas.width = width * devicePixelRatio;
+  canvas.height = height * devicePixelRatio;
   const pen = canvas.getContext('2d') as CanvasRenderingContext2D;
   pen.scale(devicePixelRatio, devicePixelRatio);
   pen.font = '11px sans-serif';
@@ -33,7 +34,8 @@ export interface Plot {
 /** Draws axes. With `square`, x is widened or narrowed so that both have one scale. */
 export function plot(id: string, xRange: Range, [bottom, top]: Range, square = false): Plot {
   const { pen, width, height } = surface(id);
-  const [across, up] = [width - MARGIN.left - MARGIN.right, height - MARGIN.top - MARGIN.bottom];
+  const across = width - MARGIN.left - MARGIN.right;
+  const up = height - MARGIN.top - MARGIN.bottom;
   const [left, right] = square ? xRange.map((end) => (end * across) / up) : xRange;
   const toX = (x: number): number => MARGIN.left + (across * (x - left)) / (right - left);
   const toY = (y: number): number => MARGIN.top + (up * (top - y)) / (top - bottom);

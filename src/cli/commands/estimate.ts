@@ -16,7 +16,9 @@ export async function estimate(request: Request, path: string): Promise<void> {
   const size = sizeOf(path);
   const totals = new Map<string, number>();
   const reasons = new Map<string, string>();
-  let [bytes, index, shownAt] = [0, 0, performance.now()];
+  let bytes = 0;
+  let index = 0;
+  let shownAt = performance.now();
   const batches = readRecording(path, settings, notify, (count) => (bytes += count));
 
   for await (const bearings of offlineBearings(batches, {

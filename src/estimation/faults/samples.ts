@@ -16,7 +16,8 @@ function wrongWidth(whole: readonly IqFrame[]): Fault[] {
     return true;
   };
   const stuck = whole.filter(({ iq }, n) => {
-    const [before, half] = [whole.at(n - 1)?.iq ?? [], 2 * Math.ceil(iq.length / 4)];
+    const before = whole.at(n - 1)?.iq ?? [];
+    const half = 2 * Math.ceil(iq.length / 4);
     const wide = saturationMarker(iq) !== -128;
     return n > 0 && wide && same(iq, before, half + 2, iq.length) && !same(iq, before, 0, half - 2);
   });
@@ -47,7 +48,9 @@ function wrongSlot(whole: readonly IqFrame[]): Fault[] {
 function wrongTone(whole: readonly IqFrame[]): Fault[] {
   const turns = whole.map(({ iq, sampling, phy }) => {
     const timesUs = 'timesUs' in sampling ? sampling.timesUs : Array.from({ length: REFERENCE_SAMPLES }, (_, n) => n);
-    let [re, im, size] = [0, 0, 0];
+    let re = 0;
+    let im = 0;
+    let size = 0;
     for (let n = 0; n < timesUs.length && timesUs[n] - timesUs[0] < REFERENCE_SAMPLES - 2; n++) {
       const later = timesUs.indexOf(timesUs[n] + 1);
       if (later < 0) continue;
@@ -58,7 +61,8 @@ function wrongTone(whole: readonly IqFrame[]): Fault[] {
     return { phy, re: re / (size || 1), im: im / (size || 1) };
   });
   return [...groupBy(turns, ({ phy }) => phy)].flatMap(([phy, own]): Fault[] => {
-    const [re, im] = [median(own.map((turn) => turn.re)), median(own.map((turn) => turn.im))];
+    const re = median(own.map((turn) => turn.re));
+    const im = median(own.map((turn) => turn.im));
     if (Math.hypot(re, im) < 0.3) return [];
     const turnDeg = degrees(Math.atan2(im, re));
     const seen = `the tone turns ${turnDeg.toFixed(0)}° a microsecond, where the ${phy} PHY gives ${phy === '1M' ? '+90' : '180'}°`;

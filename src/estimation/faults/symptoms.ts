@@ -19,8 +19,10 @@ function eachResidual(
     if (!hasPhase(iq[2 * n], iq[2 * n + 1], marker)) continue;
     const [re, im] = amplitudeAt(tone.ids.indexOf(elements[n]));
     const phase = 2e-6 * Math.PI * (TONE_HZ[phy] + lobe.cfoHz) * (timesUs[n] - timesUs[0]);
-    const [cos, sin] = [Math.cos(phase), Math.sin(phase)];
-    const [toneI, toneQ] = [re * cos - im * sin, re * sin + im * cos];
+    const cos = Math.cos(phase);
+    const sin = Math.sin(phase);
+    const toneI = re * cos - im * sin;
+    const toneQ = re * sin + im * cos;
     visit(iq[2 * n] - toneI, iq[2 * n + 1] - toneQ, toneI, toneQ);
   }
 }

@@ -80,7 +80,8 @@ export class FaultWatch {
       this.amiss ||= status !== 'ok' || (inspection !== undefined && hasFaintAntenna(inspection));
       if (++this.sinceJudged >= JUDGE_EVERY && (this.amiss || this.fault)) {
         this.fault = this.findFault();
-        [this.sinceJudged, this.amiss] = [0, false];
+        this.sinceJudged = 0;
+        this.amiss = false;
       }
     }
     if (status === 'ok' && inspection && this.switching.see(inspection, outcome))
@@ -96,8 +97,10 @@ export class FaultWatch {
   }
 
   private count(status: Entry['status']): void {
-    if (status === 'ok') [this.rejectedInRow, this.lastReason] = [0, undefined];
-    else this.rejectedInRow += status === 'short' ? SHORT_WEIGHT : 1;
+    if (status === 'ok') {
+      this.rejectedInRow = 0;
+      this.lastReason = undefined;
+    } else this.rejectedInRow += status === 'short' ? SHORT_WEIGHT : 1;
     if (status !== 'ok' && status !== 'short') this.lastReason = status;
     if (this.rejectedInRow >= DISTRUST.after) {
       const reasons = this.entries.flatMap((entry) => (entry.status === 'ok' ? [] : entry.status));

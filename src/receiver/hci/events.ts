@@ -63,7 +63,8 @@ const phyOf = (code: number): Phy => (code === 2 ? '2M' : '1M');
 /** Decodes an H4 event packet. Undefined for any that we have no use for, or that is too short. */
 export function decodeEvent(packet: Buffer): HciEvent | undefined {
   if (packet.length < 4 || packet[0] !== 0x04) return undefined;
-  const [code, subevent] = [packet[1], packet[3]];
+  const code = packet[1];
+  const subevent = packet[3];
   if (code === EVENTS.commandComplete && packet.length >= 7) {
     return { kind: 'reply', opcode: packet.readUInt16LE(4), status: packet[6], values: packet.subarray(7) };
   }
@@ -112,7 +113,8 @@ function decodeIq(body: Buffer, { shift, width }: IqLayout): HciEvent {
   for (let at = start; at < body.length; at += width)
     iq.push(width === 1 ? (body[at] << 24) >> 24 : body.readInt16LE(at));
   const rssiDbm = body.readInt16LE(3 + shift) / 10;
-  const [cteType, status] = [body[6 + shift], body[8 + shift]];
+  const cteType = body[6 + shift];
+  const status = body[8 + shift];
   return {
     kind: 'iq',
     handle: body.readUInt16LE(0),

@@ -6,7 +6,9 @@ const STATIC_ADDRESS_REPLY = 27;
 function startsEvent(bytes: Buffer, at: number): boolean | undefined {
   if (bytes[at] !== 0x04) return false;
   if (bytes.length < at + 4) return undefined;
-  const [code, length, subevent] = [bytes[at + 1], bytes[at + 2], bytes[at + 3]];
+  const code = bytes[at + 1];
+  const length = bytes[at + 2];
+  const subevent = bytes[at + 3];
   const layout = iqLayout(code, subevent);
   if (layout) {
     const header = 13 + layout.shift;

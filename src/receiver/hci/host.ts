@@ -228,7 +228,8 @@ class Host {
       if (pending.cancel) this.pending = undefined;
       else {
         const { status } = await controller.request(commands.cancelSync());
-        [pending.cancel, pending.deadline] = [status === STATUS.success ? 'done' : 'refused', now + CANCEL_S];
+        pending.cancel = status === STATUS.success ? 'done' : 'refused';
+        pending.deadline = now + CANCEL_S;
       }
       return true;
     }

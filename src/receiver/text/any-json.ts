@@ -64,7 +64,8 @@ export class AnyJson implements TextFormat, Builder<Scope> {
   }
 
   set(scope: Scope, key: string, value: unknown): void {
-    const [name, part] = [plainName(key), partNamed(key)];
+    const name = plainName(key);
+    const part = partNamed(key);
     const iq = SAMPLES.test(name) ? numbersIn(value, name) : undefined;
     const origin = `samples from "${key.slice(0, 40)}"`;
     if (iq && (iq.length > 2 * REFERENCE_SAMPLES || /iq|qi|sample/.test(name)))

@@ -197,7 +197,8 @@ export class AnyText implements TextFormat {
       open.origin ?? (rows.some(({ labelled }) => labelled) ? 'I and Q by their labels' : 'samples as bare numbers');
     const found = { facts, iq, origin, console: open.origin === undefined || facts.count !== undefined };
     const { doubted } = this;
-    [this.previous, this.doubted] = [open, undefined];
+    this.previous = open;
+    this.doubted = undefined;
     if (doubted?.found.iq.length === iq.length) this.reporter.report(doubted.found, doubted.time);
     if (problem) return context.reject(problem);
     this.longest = Math.max(this.longest, iq.length / 2);

@@ -22,12 +22,11 @@ function namesBefore(text: string): string[] {
 export function factsIn(line: string): { facts: Facts; rest: string } {
   const facts: Facts = {};
   const text = line.replace(PATTERN, (whole, ids: string) => (note(facts, 'pattern', ids) ? '|' : whole));
-  let [rest, from] = ['', 0];
+  let rest = '';
+  let from = 0;
   for (const { 0: value, index } of text.matchAll(VALUE)) {
-    const [before, after] = [
-      text.slice(from, index),
-      text.slice(index + value.length, index + value.length + NAME_LENGTH),
-    ];
+    const before = text.slice(from, index);
+    const after = text.slice(index + value.length, index + value.length + NAME_LENGTH);
     const trailing = NAME_AFTER.exec(after)?.[1];
     const named = namesBefore(before.slice(-NAME_LENGTH));
     // The first of a list of samples is not their count, and "CTE[0]" or "tag[1]" is no value at all.
@@ -38,7 +37,8 @@ export function factsIn(line: string): { facts: Facts; rest: string } {
     rest += before + (names.some((name) => note(facts, name, value)) ? '|' : value);
     from = index + value.length;
   }
-  const [address, fault] = [addressIn(text), faultIn(text)];
+  const address = addressIn(text);
+  const fault = faultIn(text);
   if (address && !facts.address) note(facts, 'address', address);
   if (fault) facts.fault = fault;
   return { facts, rest: rest + text.slice(from) };

@@ -31,13 +31,16 @@ export class JsonScanner<T> {
 
   /** Whether any of the line was JSON. */
   read(line: string): boolean {
-    let [at, any] = [0, this.levels.length > 0];
+    let at = 0;
+    let any = this.levels.length > 0;
     for (;;) {
       if (this.levels.length === 0) {
         START.lastIndex = at;
         const start = START.exec(line);
         if (!start) return any;
-        [at, any, this.expected] = [start.index, true, 'value'];
+        at = start.index;
+        any = true;
+        this.expected = 'value';
       }
       TOKEN.lastIndex = at;
       const token = TOKEN.exec(line) as (string | undefined)[] | null;
@@ -65,8 +68,10 @@ export class JsonScanner<T> {
       levels.pop();
       this.put(level.items);
     } else if (mark === expected) this.expected = mark === ',' && inObject ? 'key' : 'value';
-    else if (expected === 'key' && inObject && text !== undefined) [inObject.key, this.expected] = [text, ':'];
-    else if (expected !== 'value') return false;
+    else if (expected === 'key' && inObject && text !== undefined) {
+      inObject.key = text;
+      this.expected = ':';
+    } else if (expected !== 'value') return false;
     else if (text !== undefined) this.put(text);
     else if (mark === '{') {
       levels.push({ object: builder.open(), key: '' });

@@ -41,7 +41,8 @@ export class LineSplitter {
       }
       if (n === pieces.length - 1) break;
       if (!this.overlong) this.onLine(this.partial);
-      [this.partial, this.overlong] = ['', false];
+      this.partial = '';
+      this.overlong = false;
     }
   }
 

@@ -74,7 +74,8 @@ export class OpenReport {
     // Some number the reference samples apart from the rest.
     if (this.numbered) return index <= 1 && index < last && this.numbers !== 2 * REFERENCE_SAMPLES;
     if (this.unfinished || Math.min(row.values.length, rows[0].values.length) < WIDE_ROW) return false;
-    const [own, next] = [referenceIn(rows[0].values), referenceIn(row.values)];
+    const own = referenceIn(rows[0].values);
+    const next = referenceIn(row.values);
     return next.misfit < STEADY_MISFIT && Math.abs(wrapAngle(next.turn - own.turn)) < SAME_TURN;
   }
 

@@ -9,7 +9,9 @@ export const FULL_COUNTS = [1, 2].map(fullSampleCount);
 
 /** 1 for a tone: its reference samples turn by a quarter or a half, and its level never changes. */
 function toneScore(iq: readonly number[]): number {
-  let [re, im, energy] = [0, 0, 1e-9];
+  let re = 0;
+  let im = 0;
+  let energy = 1e-9;
   for (let n = 2; n < Math.min(14, iq.length); n += 2) {
     re += iq[n] * iq[n - 2] + iq[n + 1] * iq[n - 1];
     im += iq[n + 1] * iq[n - 2] - iq[n] * iq[n - 1];
@@ -23,15 +25,18 @@ function toneScore(iq: readonly number[]): number {
 /** How far the first samples turn from one to the next, and the share of them that no such steady tone explains. */
 export function referenceIn(iq: readonly number[], from = 0): { turn: number; misfit: number } {
   const part = iq.slice(from, from + 2 * REFERENCE_SAMPLES);
-  let [re, im] = [0, 0];
+  let re = 0;
+  let im = 0;
   for (let n = 2; n + 1 < part.length; n += 2) {
     re += part[n] * part[n - 2] + part[n + 1] * part[n - 1];
     im += part[n + 1] * part[n - 2] - part[n] * part[n - 1];
   }
   const turn = Math.atan2(im, re);
-  [re, im] = [0, 0];
+  re = 0;
+  im = 0;
   for (let n = 0; n + 1 < part.length; n += 2) {
-    const [cos, sin] = [Math.cos((turn * n) / 2), Math.sin((turn * n) / 2)];
+    const cos = Math.cos((turn * n) / 2);
+    const sin = Math.sin((turn * n) / 2);
     re += part[n] * cos + part[n + 1] * sin;
     im += part[n + 1] * cos - part[n] * sin;
   }
