@@ -83,8 +83,10 @@ const BOOSTXL: Board = { ...line(3, 0.035), timed: tiTimed };
 export function boardNamed(name = ''): Board | undefined {
   const [kind, ...figures] = name.toLowerCase().split(/[:,]/);
   const [count, sizeM] = figures.map(Number);
-  if (figures.length === 0)
-    return /^corehw/.test(kind) ? COREHW : /^(ti|(ti-)?boostxl(-aoa)?)$/.test(kind) ? BOOSTXL : undefined;
+  if (figures.length === 0) {
+    if (/^corehw/.test(kind)) return COREHW;
+    return /^(ti|(ti-)?boostxl(-aoa)?)$/.test(kind) ? BOOSTXL : undefined;
+  }
   if (figures.length !== 2 || !Number.isInteger(count) || count < 2 || count > MAX_ELEMENTS || !(sizeM > 0))
     return undefined;
   if (kind === 'line' && (count - 1) * sizeM <= MAX_SIZE_M) return line(count, sizeM);

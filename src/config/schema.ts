@@ -12,15 +12,12 @@ export const CONFIG_VERSION = 1;
 const toNumber = (value: unknown): unknown =>
   typeof value === 'string' && value.trim() !== '' && !Number.isNaN(Number(value)) ? Number(value) : value;
 const toText = (value: unknown): unknown => (typeof value === 'number' ? String(value) : value);
-const toList = (value: unknown): unknown =>
-  typeof value === 'string'
-    ? value
-        .replace(/^\[(.*)\]$/s, '$1')
-        .split(',')
-        .map((item) => item.trim().replace(/^(["'])(.*)\1$/, '$2'))
-    : typeof value === 'number'
-      ? [value]
-      : value;
+function toList(value: unknown): unknown {
+  if (typeof value === 'number') return [value];
+  if (typeof value !== 'string') return value;
+  const items = value.replace(/^\[(.*)\]$/s, '$1').split(',');
+  return items.map((item) => item.trim().replace(/^(["'])(.*)\1$/, '$2'));
+}
 const toBoolean = (value: unknown): unknown =>
   typeof value === 'string' && /^(true|yes|on|false|no|off)$/i.test(value) ? /^(true|yes|on)$/i.test(value) : value;
 /** A word that is one of these, in any letter case. */

@@ -27,10 +27,14 @@ export async function parseYaml(text: string): Promise<unknown> {
 }
 
 /** UTF-8 or UTF-16, marked or not, as Windows editors save it. */
+function encodingOf(bytes: Buffer): string {
+  if (bytes.length < 2) return 'utf-8';
+  if (bytes[0] === 0xfe || bytes[0] === 0) return 'utf-16be';
+  return bytes[0] === 0xff || bytes[1] === 0 ? 'utf-16le' : 'utf-8';
+}
+
 function decode(bytes: Buffer): string {
-  const bigEndian = bytes[0] === 0xfe || bytes[0] === 0;
-  const wide = bytes.length > 1 && (bigEndian || bytes[0] === 0xff || bytes[1] === 0);
-  const text = new TextDecoder(wide ? (bigEndian ? 'utf-16be' : 'utf-16le') : 'utf-8').decode(bytes);
+  const text = new TextDecoder(encodingOf(bytes)).decode(bytes);
   if (text.includes('\0')) throw new UserError('it is not YAML text; a recording goes after --source');
   return text
     .replace(/\r\n?/g, '\n')

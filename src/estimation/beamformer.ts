@@ -22,8 +22,10 @@ let gridPower = new Float64Array(0);
 let sumsCopy = new Float64Array(0);
 
 /** The two ways in which a peak's direction can move. */
-export const searchAxes = (aperture: Aperture, direction: Vec3): [Vec3, Vec3] =>
-  aperture.line ? [aperture.line, cross(aperture.line, [0, 0, 1])] : aperture.flat ? FLAT_AXES : tangents(direction);
+export function searchAxes(aperture: Aperture, direction: Vec3): [Vec3, Vec3] {
+  if (aperture.line) return [aperture.line, cross(aperture.line, [0, 0, 1])];
+  return aperture.flat ? FLAT_AXES : tangents(direction);
+}
 
 /** Climbs to the nearest peak by Newton's method. */
 export function climb(aperture: Aperture, sums: readonly number[], frequencyMhz: number, start: Vec3): Peak {

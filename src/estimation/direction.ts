@@ -65,7 +65,8 @@ const PLAIN_TONE = 8;
 /** Why a report gives no direction, where its antennas show no wave at all. */
 export function whyNoWave(array: AntennaArray, tone: Tone): RejectionReason {
   const aperture = Aperture.of(array, tone);
-  return !aperture ? 'unknown-antenna' : aperture.usable ? 'no-signal' : 'no-aperture';
+  if (!aperture) return 'unknown-antenna';
+  return aperture.usable ? 'no-signal' : 'no-aperture';
 }
 
 /** The direction of one report, or why it cannot be trusted. */

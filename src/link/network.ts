@@ -52,9 +52,8 @@ export async function openUdp(endpoint: Endpoint, listen: boolean): Promise<Link
     lookup: (host, _, done) => done(null, host, family),
   });
   const loopback = address.startsWith('127.') || address === '::1';
-  const local = listen
-    ? { address, port: endpoint.port }
-    : { address: loopback ? address : family === 6 ? '::' : '0.0.0.0' };
+  const anyAddress = family === 6 ? '::' : '0.0.0.0';
+  const local = listen ? { address, port: endpoint.port } : { address: loopback ? address : anyAddress };
   try {
     const listening = once(socket, 'listening');
     socket.bind(local);

@@ -80,7 +80,7 @@ export class Timeline {
     const at = history.findLastIndex(({ bootS }) => bootS <= sample.bootS);
     if (at < 0) return false;
     const a = history[at];
-    const b = history[at].bootS === sample.bootS ? history[at] : history[at + 1];
+    const b = a.bootS === sample.bootS ? a : history[at + 1];
     return b.bootS - a.bootS < NEIGHBOURS_S && !between(sample, a, b);
   }
 

@@ -7,8 +7,11 @@ const RECORD_BYTES = { least: 12, most: 270_000 };
 
 const typed = (type: number, data: Buffer): Buffer => Buffer.concat([Buffer.of(type), data]);
 /** BlueZ's monitor: opcodes 2 and 3 are commands and events. */
-const monitored = (opcode: number | undefined, data: Buffer): Buffer =>
-  typed(opcode === 2 ? 1 : opcode === 3 ? 4 : 0, data);
+function monitored(opcode: number | undefined, data: Buffer): Buffer {
+  if (opcode === 2) return typed(1, data);
+  if (opcode === 3) return typed(4, data);
+  return typed(0, data);
+}
 
 /** By link type, pcap's and then btsnoop's: the H4 packet. */
 const UNWRAP: Partial<Record<number, (packet: Packet) => Buffer>> = {

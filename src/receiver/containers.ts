@@ -27,8 +27,10 @@ function classic(
 ): Container {
   let linkType: number | undefined;
   return {
-    lengthOf: (start) =>
-      linkType === undefined ? header : start.length < head ? undefined : head + u32(start, lengthAt, little),
+    lengthOf(start) {
+      if (linkType === undefined) return header;
+      return start.length < head ? undefined : head + u32(start, lengthAt, little);
+    },
     read(record) {
       if (linkType !== undefined)
         return { linkType, data: record.subarray(head), time: timeOf(record), flags: record[11] };

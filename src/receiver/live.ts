@@ -56,7 +56,8 @@ export function liveFrames(
             if (answered) {
               board.speaks = 'hci';
               text?.unsubscribe();
-              return void followTags(controller, options, clock, say).subscribe(subscriber);
+              followTags(controller, options, clock, say).subscribe(subscriber);
+              return;
             }
             if (board.speaks) throw new Error('the controller does not answer');
             if (address.kind === 'serial' && !address.baud) {

@@ -19,7 +19,12 @@ export class Disk {
     readonly path: string,
     ready: Promise<void> = Promise.resolve(),
   ) {
-    this.file = ready.then(() => open(path, 'wx')).catch((error: unknown) => void (this.failure = error));
+    this.file = ready
+      .then(() => open(path, 'wx'))
+      .catch((error: unknown) => {
+        this.failure = error;
+        return undefined;
+      });
   }
 
   /** It is too far behind to be given more. */

@@ -28,9 +28,11 @@ export function splitArguments(args: readonly string[]): RosArguments {
 /** Whether a section's name, in which * stands for one part and ** for any number, covers the node. */
 function covers(section: string, fullName: string): boolean {
   const parts = section.split('/').filter((part) => part !== '');
-  const pattern = parts.map((part) =>
-    part === '**' ? '(/\\w+)*' : part === '*' ? '/\\w+' : `/${part.replace(/\W/g, '-')}`,
-  );
+  const pattern = parts.map((part) => {
+    if (part === '**') return '(/\\w+)*';
+    if (part === '*') return '/\\w+';
+    return `/${part.replace(/\W/g, '-')}`;
+  });
   return new RegExp(`^${pattern.join('')}$`).test(fullName) || section === fullName.split('/').at(-1);
 }
 

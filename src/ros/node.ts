@@ -12,6 +12,15 @@ import { loadRcl, QOS, type Endpoint, type Node, type Publisher, type Rcl } from
 /** Parameters that rcl and rclnodejs keep for themselves. */
 const RESERVED = /^(use_sim_time|start_type_description_service|qos_overrides)\b/;
 
+/** A setting's ROS type, and its value in that type. */
+function asParameter(value: unknown, types: Rcl['ParameterType']): [type: number, value: unknown] {
+  if (typeof value === 'boolean') return [types.PARAMETER_BOOL, value];
+  if (typeof value === 'number') return [types.PARAMETER_DOUBLE, value];
+  if (Array.isArray(value) && typeof value[0] === 'number') return [types.PARAMETER_DOUBLE_ARRAY, value];
+  if (Array.isArray(value) && typeof value[0] === 'string') return [types.PARAMETER_STRING_ARRAY, value];
+  return [types.PARAMETER_STRING, typeof value === 'object' ? JSON.stringify(value) : (value ?? '')];
+}
+
 const LOG_LEVELS = { ok: 20, info: 20, warn: 30, error: 40, fatal: 50 };
 
 /** Our place in the ROS graph. */
@@ -82,17 +91,7 @@ export class RosNode {
   /** Read-only, since a mount that changed in flight would turn every bearing. What is not set is an empty string. */
   declare(name: string, value: unknown, description: string): void {
     const { Parameter, ParameterDescriptor, ParameterType } = this.rcl;
-    const list = Array.isArray(value) && value.length > 0 ? typeof value[0] : undefined;
-    const [type, shown] =
-      typeof value === 'boolean'
-        ? [ParameterType.PARAMETER_BOOL, value]
-        : typeof value === 'number'
-          ? [ParameterType.PARAMETER_DOUBLE, value]
-          : list === 'number'
-            ? [ParameterType.PARAMETER_DOUBLE_ARRAY, value]
-            : list === 'string'
-              ? [ParameterType.PARAMETER_STRING_ARRAY, value]
-              : [ParameterType.PARAMETER_STRING, typeof value === 'object' ? JSON.stringify(value) : (value ?? '')];
+    const [type, shown] = asParameter(value, ParameterType);
     this.node.declareParameter(
       new Parameter(name, type, shown),
       new ParameterDescriptor(name, type, description, true),

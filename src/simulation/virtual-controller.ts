@@ -42,7 +42,15 @@ const CANCELLED_AFTER_S = 0.002;
 const OVERLAP_S = 0.0012;
 /** The share of a synced tag's events lost while scanning, as measured on Zephyr's link layer at 10, 20 and 50 Hz. */
 function takenByScan(windowS: number, intervalS: number): number {
-  return (windowS > 0.0101 ? [0.3, 0.46, 0.48] : [0.01, 0.03, 0.1])[intervalS > 0.07 ? 0 : intervalS > 0.03 ? 1 : 2];
+  const [at10Hz, at20Hz, at50Hz] = windowS > 0.0101 ? [0.3, 0.46, 0.48] : [0.01, 0.03, 0.1];
+  if (intervalS > 0.07) return at10Hz;
+  return intervalS > 0.03 ? at20Hz : at50Hz;
+}
+
+/** An IQ report's packet status. Angle of departure shows in its CTE type instead. */
+function packetStatus(fault: IqFrame['fault']): number {
+  if (fault === undefined || fault === 'angle-of-departure') return 0;
+  return fault === 'no-resources' ? 0xff : 1;
 }
 
 const LE_META_BIT = 61;
@@ -274,7 +282,7 @@ export class VirtualController {
     { channel = 0, rssiDbm = -127, fault, iq }: IqFrame,
   ): void {
     const cteType = fault === 'angle-of-departure' ? 2 : 0;
-    const status = fault === 'no-resources' ? 0xff : fault && cteType === 0 ? 1 : 0;
+    const status = packetStatus(fault);
     const samples = Array.from(iq, (part) => (Math.abs(part) > 127 ? -128 : part));
     this.leEvent(SUBEVENTS.iq, [
       ...u16(handle),

@@ -56,7 +56,9 @@ export async function beacon(request: Request, device: string, flags: BeaconFlag
         if (!answered) throw new UnfitDevice(`${device} does not answer an HCI reset; check the port, or ${REBUILD}`);
         return advertise(controller, { name, address, spareAddress: addressFor(device), rateHz, cteUs, phy });
       }),
-      finalize(() => void (closing = release(link, controller))),
+      finalize(() => {
+        closing = release(link, controller);
+      }),
     );
   };
   await keepOpen(device, () => closing.then(() => openBoard(port)), session, { notify })

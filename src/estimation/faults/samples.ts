@@ -74,7 +74,9 @@ function wrongTone(whole: readonly IqFrame[]): Fault[] {
           text: `${seen}; print I first, then Q, or give --iq-columns with Q's column first, such as 2,1`,
         },
       ];
-    const likely = Math.abs(turnDeg - 90) < 30 ? '1M' : Math.abs(turnDeg) > 150 ? '2M' : phy;
+    let likely = phy;
+    if (Math.abs(turnDeg - 90) < 30) likely = '1M';
+    if (Math.abs(turnDeg) > 150) likely = '2M';
     return likely === phy ? [] : [{ reason: 'wrong-tone', name: 'wrong PHY', text: `${seen}; give --phy ${likely}` }];
   });
 }

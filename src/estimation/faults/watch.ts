@@ -100,8 +100,12 @@ export class FaultWatch {
     if (status === 'ok') {
       this.rejectedInRow = 0;
       this.lastReason = undefined;
-    } else this.rejectedInRow += status === 'short' ? SHORT_WEIGHT : 1;
-    if (status !== 'ok' && status !== 'short') this.lastReason = status;
+    } else if (status === 'short') {
+      this.rejectedInRow += SHORT_WEIGHT;
+    } else {
+      this.rejectedInRow++;
+      this.lastReason = status;
+    }
     if (this.rejectedInRow >= DISTRUST.after) {
       const reasons = this.entries.flatMap((entry) => (entry.status === 'ok' ? [] : entry.status));
       const reason = reasons.includes(this.lastReason ?? 'short') ? commonest(reasons) : this.lastReason;

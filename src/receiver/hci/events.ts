@@ -106,6 +106,12 @@ export function iqLayout(code: number, subevent: number): IqLayout | undefined {
   return { shift: subevent === iq ? 0 : 1, width: code === EVENTS.le ? 1 : 2 };
 }
 
+function faultOf({ cteType, status }: { cteType: number; status: number }): FrameFault | undefined {
+  if (status === 0xff) return 'no-resources';
+  if (status !== 0) return 'bad-crc';
+  return cteType === 0 ? undefined : 'angle-of-departure';
+}
+
 function decodeIq(body: Buffer, { shift, width }: IqLayout): HciEvent {
   const start = 12 + shift;
   if (body.length !== start + 2 * width * body[start - 1]) return { kind: 'damaged-iq' };
@@ -113,8 +119,6 @@ function decodeIq(body: Buffer, { shift, width }: IqLayout): HciEvent {
   for (let at = start; at < body.length; at += width)
     iq.push(width === 1 ? (body[at] << 24) >> 24 : body.readInt16LE(at));
   const rssiDbm = body.readInt16LE(3 + shift) / 10;
-  const cteType = body[6 + shift];
-  const status = body[8 + shift];
   return {
     kind: 'iq',
     handle: body.readUInt16LE(0),
@@ -123,8 +127,7 @@ function decodeIq(body: Buffer, { shift, width }: IqLayout): HciEvent {
     rssiDbm: Math.abs(rssiDbm) < 127 ? rssiDbm : undefined,
     slotUs: body[7 + shift],
     counter: body.readUInt16LE(9 + shift),
-    fault:
-      status === 0xff ? 'no-resources' : status !== 0 ? 'bad-crc' : cteType !== 0 ? 'angle-of-departure' : undefined,
+    fault: faultOf({ cteType: body[6 + shift], status: body[8 + shift] }),
     iq,
   };
 }

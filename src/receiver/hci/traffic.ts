@@ -5,6 +5,12 @@ import { OPCODES, STATUS } from './commands';
 import { decodeEvent } from './events';
 import { frameOf } from './reports';
 
+/** By opcode: where a command that sets the switch pattern gives its length. */
+const PATTERN_LENGTH_AT: Partial<Record<number, number>> = {
+  [OPCODES.enableSampling]: 9,
+  [OPCODES.setConnectionSampling]: 8,
+};
+
 /** Follows a recorded conversation between some host and its controller, to learn each report's pattern, PHY and tag. */
 export class TrafficReader {
   private readonly names = new BoundedMap<string, string>(256);
@@ -60,8 +66,8 @@ export class TrafficReader {
 
   private readCommand(packet: Buffer): void {
     const opcode = packet[1] | (packet[2] << 8);
-    const countAt = opcode === OPCODES.enableSampling ? 9 : opcode === OPCODES.setConnectionSampling ? 8 : Infinity;
-    if (packet.length <= countAt || packet[6] === 0) return;
+    const countAt = PATTERN_LENGTH_AT[opcode];
+    if (countAt === undefined || packet.length <= countAt || packet[6] === 0) return;
     const handle = packet.readUInt16LE(4);
     this.replaced = { opcode, handle, pattern: this.patterns.get(handle) };
     this.patterns.set(handle, [...packet.subarray(countAt + 1, countAt + 1 + packet[countAt])]);

@@ -29,9 +29,10 @@ function numbersIn(value: unknown, name: string): readonly number[] | undefined 
       ? [...new Int8Array(Buffer.from(value, 'base64'))]
       : rowIn(value, 2 * REFERENCE_SAMPLES)?.values;
   if (!Array.isArray(value) || value.length === 0) return undefined;
-  return value.flatMap((item: unknown) =>
-    Array.isArray(item) ? (item.length === 2 ? item.map(numberOf) : NaN) : numberOf(item),
-  );
+  return value.flatMap((item: unknown) => {
+    if (!Array.isArray(item)) return numberOf(item);
+    return item.length === 2 ? item.map(numberOf) : NaN;
+  });
 }
 
 /** JSON of any shape. A report is an object with samples at any depth; it also has what the objects round it have said. */

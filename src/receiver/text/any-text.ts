@@ -71,11 +71,8 @@ export class AnyText implements TextFormat {
     const { text } = line;
     const columns = Table.headedBy(line.time === undefined ? line.whole : text, this.context.options.iqColumns);
     if (columns) this.table = { columns, stamped: line.time !== undefined };
-    const { facts, rest } = columns
-      ? { facts: {} as Facts, rest: '' }
-      : /[a-z]/i.test(text)
-        ? factsIn(text)
-        : { facts: {} as Facts, rest: text };
+    const body = columns ? '' : text;
+    const { facts, rest } = /[a-z]/i.test(body) ? factsIn(body) : { facts: {} as Facts, rest: body };
     const said = Object.keys(facts.names ?? {}).some((role) => role !== 'index');
     const row = rowIn(rest, Math.max(2, Math.min(WIDE_ROW, 2 * (facts.count ?? Infinity))));
     if (text.startsWith('+UUDF') || (facts.angle !== undefined && !row?.labelled)) return this.reporter.hearAngle();

@@ -37,11 +37,9 @@ export class DfFrames implements TextFormat {
     const { frame } = this;
     if (!frame) return false;
     if (line.startsWith('FR:')) frame.frequencyMhz = Number(line.slice(3));
-    const problem = line.startsWith('IQ:')
-      ? addSample(frame, line)
-      : line === 'DF_END'
-        ? this.finish(frame)
-        : undefined;
+    let problem: string | undefined;
+    if (line.startsWith('IQ:')) problem = addSample(frame, line);
+    if (line === 'DF_END') problem = this.finish(frame);
     if (problem) this.context.reject(problem);
     if (problem || line === 'DF_END') this.frame = undefined;
     return true;
