@@ -4,7 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { DEFAULT_PATTERN, NORDIC_SAMPLE_PATTERN } from '../src/array/antenna-array';
-import { mean, median } from '../src/statistics';
+import { mean, median } from '../src/core/statistics';
 import { cost } from './cost';
 import { docking, filter, links } from './flights';
 import { percent, table } from './print';

@@ -6,7 +6,7 @@ import { SHAPE } from '../src/config/schema';
 import { REJECTIONS } from '../src/estimation/rejection';
 import { TOPICS } from '../src/messages/outputs';
 import { NO_FIX } from '../src/navigation/locator';
-import { NOTICES } from '../src/notice';
+import { NOTICES } from '../src/core/notice';
 import { ROOT } from './support/process';
 
 const filesIn = (folder, ending) =>

@@ -1,4 +1,4 @@
-import { BoundedMap } from '../bounded-map';
+import { BoundedMap } from '../core/bounded-map';
 import type { ExplicitSampling, IqFrame } from './frame';
 
 /** What the firmware does at the end of the switch pattern, which depends on its age. */

@@ -1,10 +1,10 @@
-import { UserError } from '../errors';
+import { UserError } from '../core/errors';
 import { compose, fromRotationVector, rotate, type Quaternion } from '../geometry/rotation';
 import { azimuthOf } from '../geometry/frames';
 import { degrees, norm, radians, wrapAngle, ZERO } from '../geometry/vector';
-import type { ChannelOffsets } from '../navigation/installation';
+import type { ChannelOffsets } from '../core/installation';
 import { lessOffset } from '../pipeline/correct-channels';
-import { rms } from '../statistics';
+import { rms } from '../core/statistics';
 import { fitChannelOffsets } from './channel-offsets';
 import { fitMount, residual, UNKNOWNS, type Model } from './mount-fit';
 import type { Sample, SampleSet } from './samples';

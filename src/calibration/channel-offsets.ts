@@ -1,6 +1,6 @@
 import { inverse, rotate } from '../geometry/rotation';
-import type { ChannelOffsets } from '../navigation/installation';
-import { groupBy, mean, sum } from '../statistics';
+import type { ChannelOffsets } from '../core/installation';
+import { groupBy, mean, sum } from '../core/statistics';
 import { residual, type Model } from './mount-fit';
 import type { Sample } from './samples';
 

@@ -1,7 +1,7 @@
 import { inv, lusolve } from 'mathjs';
 import { compose, fromRotationVector, rotate, type Quaternion } from '../geometry/rotation';
 import { add, dot, norm, radians, scale, subtract, unit, type Vec3 } from '../geometry/vector';
-import { clamp, median, sum } from '../statistics';
+import { clamp, median, sum } from '../core/statistics';
 import type { Sample } from './samples';
 
 /** The unknowns: a turn of the mount about the carrier's x, y and z, the latency, and a shift of the pad. */

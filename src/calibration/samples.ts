@@ -1,11 +1,11 @@
-import { UserError } from '../errors';
+import { UserError } from '../core/errors';
 import { directionOf, elevationOf } from '../geometry/frames';
 import { nedOffset, type Geodetic } from '../geometry/geodetic';
 import { compose, fromRotationVector, inverse, rotate, toRotationVector } from '../geometry/rotation';
 import { add, norm, scale, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
-import type { Input } from '../navigation/input';
-import type { Installation, MountedArray } from '../navigation/installation';
-import { median } from '../statistics';
+import type { Input } from '../pipeline/input';
+import type { Installation, MountedArray } from '../core/installation';
+import { median } from '../core/statistics';
 
 export interface Heard {
   readonly time: number;

@@ -1,9 +1,9 @@
-import { BoundedMap } from '../bounded-map';
-import { steadyClock } from '../clock';
+import { BoundedMap } from '../core/bounded-map';
+import { steadyClock } from '../core/clock';
 import type { Settings } from '../config/schema';
-import { printable } from '../errors';
+import { printable } from '../core/errors';
 import { angleBetween, degrees } from '../geometry/vector';
-import type { HealthPart } from '../health/part';
+import type { HealthPart } from '../core/health-part';
 import { Teller } from '../health/teller';
 import type { GuidedStep } from '../pipeline/navigate';
 import type { SimulatedFrame } from '../simulation/world';

@@ -3,7 +3,7 @@ import { Command, Option } from 'commander';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, flagOf, GROUPS, SHAPE, type Key } from '../config/schema';
-import { codeOf, messageOf, printable, UserError } from '../errors';
+import { codeOf, messageOf, printable, UserError } from '../core/errors';
 import type { Request } from '../node/settings';
 import type { BeaconFlags } from './commands/beacon';
 import type { SiteFlags } from './commands/site';

@@ -1,4 +1,4 @@
-import { printable } from '../errors';
+import { printable } from '../core/errors';
 import type { Outcome } from '../estimation/rejection';
 import { angleCovariance, azimuthOf, elevationOf } from '../geometry/frames';
 import { degrees, type Vec3 } from '../geometry/vector';

@@ -1,9 +1,9 @@
 import { accessSync, constants, createWriteStream, fstatSync } from 'node:fs';
 import type { Writable } from 'node:stream';
 import { isatty } from 'node:tty';
-import { printable } from '../errors';
-import { Drops } from '../health/part';
-import type { Notify } from '../notice';
+import { printable } from '../core/errors';
+import { Drops } from '../core/health-part';
+import type { Notify } from '../core/notice';
 
 const MAX_MESSAGE_LENGTH = 600;
 const MAX_UNWRITTEN_BYTES = 1 << 18;

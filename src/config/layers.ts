@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import type { z } from 'zod';
-import { messageOf, UserError } from '../errors';
-import type { Notify } from '../notice';
+import { messageOf, UserError } from '../core/errors';
+import type { Notify } from '../core/notice';
 import {
   calibrationSchema,
   CONFIG_VERSION,

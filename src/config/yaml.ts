@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
-import { fileError, messageOf, UserError } from '../errors';
+import { fileError, messageOf, UserError } from '../core/errors';
 
 const MAX_BYTES = 256 * 1024;
 const MAX_DEPTH = 16;

@@ -1,6 +1,6 @@
 import { TONE_HZ } from '../array/channels';
 import { degrees, wrapAngle } from '../geometry/vector';
-import { groupBy, median, rms } from '../statistics';
+import { groupBy, median, rms } from '../core/statistics';
 import type { Inspection } from './inspection';
 import { hasPhase, saturationMarker } from './screen';
 

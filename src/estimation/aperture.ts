@@ -1,6 +1,6 @@
 import type { AntennaArray } from '../array/antenna-array';
 import { wavenumber } from '../array/channels';
-import { BoundedMap } from '../bounded-map';
+import { BoundedMap } from '../core/bounded-map';
 import { addMatrices, diagonal, multiply, outer, quadratic, trace, type Mat3 } from '../geometry/matrix';
 import { add, dot, norm, scale, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
 import type { Tone } from './cfo';

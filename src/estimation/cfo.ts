@@ -1,6 +1,6 @@
 import { TONE_HZ } from '../array/channels';
 import { MAX_SAMPLES, MAX_SPAN_US, type ExplicitSampling, type IqFrame } from '../array/frame';
-import { median } from '../statistics';
+import { median } from '../core/statistics';
 import { hasPhase, saturationMarker } from './screen';
 import { Timing } from './timing';
 

@@ -1,6 +1,6 @@
 import type { ExplicitSampling } from '../array/frame';
-import { BoundedMap } from '../bounded-map';
-import { clamp, sum } from '../statistics';
+import { BoundedMap } from '../core/bounded-map';
+import { clamp, sum } from '../core/statistics';
 
 /** The search runs this far each side of the nominal tone: past what is allowed, to notice a tone that is out there. */
 const SEARCH_HZ = 300e3;

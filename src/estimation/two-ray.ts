@@ -1,7 +1,7 @@
 import { wavenumber } from '../array/channels';
 import { spanned, type Mat3 } from '../geometry/matrix';
 import { add, cross, dot, norm, radians, scale, subtract, unit, type Vec3 } from '../geometry/vector';
-import { clamp } from '../statistics';
+import { clamp } from '../core/statistics';
 import { unitDirection } from './beamformer';
 import type { Inspection, Wave } from './inspection';
 import { inner, steeringVector } from './wave-model';

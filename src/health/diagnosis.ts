@@ -6,8 +6,8 @@ import { fruitless } from '../estimation/faults/watch';
 import { inspect } from '../estimation/inspection';
 import { REJECTIONS, type Outcome } from '../estimation/rejection';
 import { screen } from '../estimation/screen';
-import { longWaits, SLOW_S, slowInterval } from '../navigation/pace';
-import { commonest, groupBy, median } from '../statistics';
+import { longWaits, SLOW_S, slowInterval } from '../supervisor/pace';
+import { commonest, groupBy, median } from '../core/statistics';
 import { percent, type Finding } from './finding';
 import { EventCounter, lossOf } from './loss';
 

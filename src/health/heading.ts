@@ -1,8 +1,8 @@
 import { degrees, radians, wrapAngle } from '../geometry/vector';
 import { fixOf } from '../messages/outputs';
-import type { Notify } from '../notice';
+import type { Notify } from '../core/notice';
 import type { Step } from '../pipeline/navigate';
-import type { HealthPart } from './part';
+import type { HealthPart } from '../core/health-part';
 
 const REPEAT = radians(10);
 

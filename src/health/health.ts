@@ -1,13 +1,13 @@
 import type { WrapRule } from '../array/schedule';
-import type { Clock } from '../clock';
+import type { Clock } from '../core/clock';
 import { whyRejected } from '../estimation/rejection';
-import type { Input } from '../navigation/input';
+import type { Input } from '../pipeline/input';
 import { NO_FIX } from '../navigation/locator';
-import { SLOW_S } from '../navigation/pace';
+import { SLOW_S } from '../supervisor/pace';
 import type { Step } from '../pipeline/navigate';
-import { commonest, median } from '../statistics';
+import { commonest, median } from '../core/statistics';
 import { EventCounter, lossOf } from './loss';
-import { STARVED, type HealthPart } from './part';
+import { STARVED, type HealthPart } from '../core/health-part';
 
 export interface HealthOptions {
   readonly source: string;

@@ -1,6 +1,6 @@
 import { pathOf, type IqFrame } from '../array/frame';
-import { BoundedMap } from '../bounded-map';
-import { sum } from '../statistics';
+import { BoundedMap } from '../core/bounded-map';
+import { sum } from '../core/statistics';
 
 /** A longer jump is another sync or another beacon, not loss. */
 const MAX_GAP = 1000;

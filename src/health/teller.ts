@@ -1,6 +1,6 @@
-import { BoundedMap } from '../bounded-map';
-import { steadyClock } from '../clock';
-import { STARVED, type HealthPart } from './part';
+import { BoundedMap } from '../core/bounded-map';
+import { steadyClock } from '../core/clock';
+import { STARVED, type HealthPart } from '../core/health-part';
 
 /** A trouble that comes and goes is not told more often. */
 const REPEAT_S = 15;

@@ -1,6 +1,6 @@
 import { defer, finalize, retry, switchMap, tap, throwError, timer, type Observable } from 'rxjs';
-import { messageOf, UserError } from '../errors';
-import type { Notify } from '../notice';
+import { messageOf, UserError } from '../core/errors';
+import type { Notify } from '../core/notice';
 
 export interface Peer {
   readonly address: string;

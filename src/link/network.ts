@@ -3,7 +3,7 @@ import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { connect, type AddressInfo, type Server } from 'node:net';
 import { Subject } from 'rxjs';
-import { codeOf, messageOf, UserError } from '../errors';
+import { codeOf, messageOf, UserError } from '../core/errors';
 import type { Link, Peer } from './link';
 import { streamLink } from './stream';
 

@@ -1,6 +1,6 @@
 import { readSync, writeSync } from 'node:fs';
 import { promisify } from 'node:util';
-import { codeOf, messageOf, UserError } from '../errors';
+import { codeOf, messageOf, UserError } from '../core/errors';
 import type { Link } from './link';
 import { streamLink } from './stream';
 

@@ -1,6 +1,6 @@
 import type { Duplex } from 'node:stream';
 import { Observable, share } from 'rxjs';
-import { steadyClock } from '../clock';
+import { steadyClock } from '../core/clock';
 import type { Link } from './link';
 
 const MAX_UNSENT_BYTES = 1024;

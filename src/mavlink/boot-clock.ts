@@ -1,4 +1,4 @@
-import { median } from '../statistics';
+import { median } from '../core/statistics';
 
 /** How fast the offset may creep: a crystal's drift while TIMESYNC watches over it, and a simulator's otherwise. */
 const CHECKED_DRIFT = 0.001;

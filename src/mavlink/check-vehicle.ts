@@ -1,9 +1,9 @@
 import { common } from 'node-mavlink';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { merge, tap } from 'rxjs';
-import { steadyClock } from '../clock';
+import { steadyClock } from '../core/clock';
 import type { Finding } from '../health/finding';
-import { ticks } from '../ticks';
+import { ticks } from '../core/ticks';
 import { checkParameters, parametersToRead, type Use } from './parameter-check';
 import { readParameters } from './parameters';
 import { Telemetry } from './telemetry';

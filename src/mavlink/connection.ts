@@ -1,12 +1,12 @@
 import { common, minimal, type MavLinkData } from 'node-mavlink';
 import { Observable, share, startWith } from 'rxjs';
-import { BoundedMap } from '../bounded-map';
-import { steadyClock } from '../clock';
+import { BoundedMap } from '../core/bounded-map';
+import { steadyClock } from '../core/clock';
 import type { Address } from '../link/address';
 import { keepOpen, type Keeper, type Link, type Peer } from '../link/link';
 import { openTcp, openUdp } from '../link/network';
 import { openSerial } from '../link/serial';
-import { seconds } from '../ticks';
+import { seconds } from '../core/ticks';
 import { build, Codec, type Packet } from './codec';
 import { Troubles } from './trouble';
 

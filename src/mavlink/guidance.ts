@@ -1,14 +1,14 @@
 import { common } from 'node-mavlink';
 import { ignoreElements, merge, Observable, tap } from 'rxjs';
-import { steadyClock, type Clock } from '../clock';
+import { steadyClock, type Clock } from '../core/clock';
 import { inverse, rotate } from '../geometry/rotation';
 import { norm, radians, scale } from '../geometry/vector';
-import type { HealthPart } from '../health/part';
+import type { HealthPart } from '../core/health-part';
 import { fixOf } from '../messages/outputs';
 import { NO_FIX, type Fix } from '../navigation/locator';
-import type { Notify } from '../notice';
+import type { Notify } from '../core/notice';
 import type { GuidedStep } from '../pipeline/navigate';
-import { ticks } from '../ticks';
+import { ticks } from '../core/ticks';
 import { Aiding, type AidingOptions } from './aiding';
 import { microseconds, type Vehicle } from './connection';
 import { LANDED_STATE } from './heights';

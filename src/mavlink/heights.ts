@@ -1,5 +1,5 @@
 import type { common } from 'node-mavlink';
-import { clamp } from '../statistics';
+import { clamp } from '../core/statistics';
 import { Troubles } from './trouble';
 
 const FACING_DOWN = 25;

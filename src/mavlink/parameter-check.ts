@@ -1,5 +1,5 @@
 import type { Finding } from '../health/finding';
-import { clamp } from '../statistics';
+import { clamp } from '../core/statistics';
 import type { Vehicle } from './connection';
 import { MAX_LAG_S } from './telemetry';
 

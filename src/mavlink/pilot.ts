@@ -1,6 +1,6 @@
 import { common, type MavLinkData } from 'node-mavlink';
-import type { Clock } from '../clock';
-import type { Notify } from '../notice';
+import type { Clock } from '../core/clock';
+import type { Notify } from '../core/notice';
 import { build } from './codec';
 import type { Vehicle } from './connection';
 import { LANDED_STATE } from './heights';

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { MavLinkPacketSignature, MavLinkProtocolV2 } from 'node-mavlink';
-import { BoundedMap } from '../bounded-map';
-import { steadyClock } from '../clock';
-import { fileError, UserError } from '../errors';
+import { BoundedMap } from '../core/bounded-map';
+import { steadyClock } from '../core/clock';
+import { fileError, UserError } from '../core/errors';
 
 const LINK_ID = 0;
 

@@ -3,7 +3,7 @@ import { Observable } from 'rxjs';
 import { nedOffset, type Geodetic } from '../geometry/geodetic';
 import { fromEuler, type Quaternion } from '../geometry/rotation';
 import { subtract, type Vec3 } from '../geometry/vector';
-import { mapEach } from '../map-each';
+import { mapEach } from '../core/map-each';
 import type { Truth } from '../simulation/world';
 import { Telemetry } from './telemetry';
 function stateIn(message: MavLinkData): { place: Geodetic; nedFromVehicle: Quaternion } | undefined {

@@ -1,5 +1,5 @@
 import { common, type MavLinkData } from 'node-mavlink';
-import { steadyClock } from '../clock';
+import { steadyClock } from '../core/clock';
 import { build } from './codec';
 import { Connection, type Vehicle } from './connection';
 

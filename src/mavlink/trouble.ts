@@ -1,4 +1,4 @@
-import { steadyClock } from '../clock';
+import { steadyClock } from '../core/clock';
 
 /** Something wrong on the autopilot's side, as the terminal, /diagnostics and `check` all name it. */
 export interface Trouble {

@@ -1,9 +1,9 @@
-import { BoundedMap } from '../bounded-map';
+import { BoundedMap } from '../core/bounded-map';
 import { swapConvention } from '../geometry/frames';
 import { compose, IDENTITY, normalised } from '../geometry/rotation';
 import { ZERO } from '../geometry/vector';
-import type { Input, Origin } from '../navigation/input';
-import type { Notify } from '../notice';
+import type { Input, Origin } from '../pipeline/input';
+import type { Notify } from '../core/notice';
 import type { Header, Pose } from './common';
 import { motionFrom, rangeFrom, type ImuMessage, type OdometryMessage, type RangeMessage } from './inputs';
 import { frameName, TfTree, type Transform } from './tf-tree';

@@ -6,13 +6,13 @@ import {
   MAX_SAMPLES,
   type IqFrame,
 } from '../array/frame';
-import { BoundedMap } from '../bounded-map';
+import { BoundedMap } from '../core/bounded-map';
 import { ENU_FROM_NED, swapConvention } from '../geometry/frames';
 import type { Geodetic } from '../geometry/geodetic';
 import { diagonal, type Mat3 } from '../geometry/matrix';
 import { compose, IDENTITY, inverse, normalised, rotate, type Quaternion } from '../geometry/rotation';
 import { add, cross, ZERO } from '../geometry/vector';
-import type { MotionSample } from '../navigation/odometer';
+import type { MotionSample } from '../fusion/odometer';
 import { header, UNKNOWN, vectorOf, xyz, type Header, type Pose, type Xyz } from './common';
 import type { Transform } from './tf-tree';
 

@@ -13,7 +13,7 @@ import { geodeticAt, type Geodetic } from '../geometry/geodetic';
 import { apply, diagonal, propagate, type Mat3 } from '../geometry/matrix';
 import { compose, fromEuler, fromRotationVector, IDENTITY, inverse, rotate, toMatrix } from '../geometry/rotation';
 import { add, norm, scale, ZERO, type Vec3 } from '../geometry/vector';
-import { arrayNamed, type Installation } from '../navigation/installation';
+import { arrayNamed, type Installation } from '../core/installation';
 import type { Fix } from '../navigation/locator';
 import type { Position } from '../navigation/position';
 import type { Step } from '../pipeline/navigate';

@@ -1,4 +1,4 @@
-import type { HealthPart } from '../health/part';
+import type { HealthPart } from '../core/health-part';
 import { header } from './common';
 
 const LEVELS = { ok: 0, warn: 1, error: 2 };

@@ -1,7 +1,7 @@
-import { BoundedMap } from '../bounded-map';
+import { BoundedMap } from '../core/bounded-map';
 import { compose, IDENTITY, inverse, normalised, rotate, type Quaternion } from '../geometry/rotation';
 import { add, scale, ZERO, type Vec3 } from '../geometry/vector';
-import { AttitudeHistory } from '../navigation/attitude';
+import { AttitudeHistory } from '../core/attitude';
 import { vectorOf, type Header, type Xyz } from './common';
 
 const MAX_FRAMES = 512;

@@ -1,7 +1,7 @@
 import { ENU_FROM_NED, FLU_FROM_FRD } from '../geometry/frames';
 import { compose, IDENTITY, inverse, rotate, type Quaternion } from '../geometry/rotation';
 import { add, scale, subtract, ZERO, type Vec3 } from '../geometry/vector';
-import { arrayNamed } from '../navigation/installation';
+import { arrayNamed } from '../core/installation';
 import type { Step } from '../pipeline/navigate';
 import { header, xyz } from './common';
 import { fixOf, nedFrame, type Layout } from './outputs';

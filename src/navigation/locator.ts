@@ -1,5 +1,5 @@
 import { identityOf, pathOf, type IqFrame } from '../array/frame';
-import { BoundedMap } from '../bounded-map';
+import { BoundedMap } from '../core/bounded-map';
 import { acrossCone, roundCone, turnRoundCone } from '../geometry/cone';
 import { UNMEASURED } from '../geometry/frames';
 import {
@@ -16,8 +16,8 @@ import {
 } from '../geometry/matrix';
 import { fromRotationVector, IDENTITY, rotate, toMatrix, type Quaternion } from '../geometry/rotation';
 import { add, cross, DOWN, norm, radians, scale, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
-import { arrayNamed, type Installation } from './installation';
-import type { MotionSample } from './odometer';
+import { arrayNamed, type Installation } from '../core/installation';
+import type { MotionSample } from '../fusion/odometer';
 import { LOW_SLOPE, PadFilter, type PadEstimate } from './pad-filter';
 import { ALTITUDE_ERROR } from './pad-hypothesis';
 import { positionAlong, solvePosition, type Position, type Sighting, type Slant } from './position';

@@ -24,8 +24,8 @@ import {
   ZERO,
   type Vec3,
 } from '../geometry/vector';
-import { groupBy, sum } from '../statistics';
-import type { MotionSample } from './odometer';
+import { groupBy, sum } from '../core/statistics';
+import type { MotionSample } from '../fusion/odometer';
 import { ALTITUDE_ERROR, PadHypothesis, type Observation, type Prior } from './pad-hypothesis';
 import type { Position } from './position';
 

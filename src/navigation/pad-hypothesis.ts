@@ -14,7 +14,7 @@ import {
   ZERO,
   type Vec3,
 } from '../geometry/vector';
-import { clamp } from '../statistics';
+import { clamp } from '../core/statistics';
 import { Kalman, slopesOf, type Slopes } from './kalman';
 import type { Height, Position, Slant } from './position';
 

@@ -1,8 +1,8 @@
 import { nedOffset, type Geodetic } from '../geometry/geodetic';
 import { norm, type Vec3 } from '../geometry/vector';
-import { AttitudeHistory } from './attitude';
-import type { Input } from './input';
-import { Odometer } from './odometer';
+import { AttitudeHistory } from '../core/attitude';
+import type { Input } from '../pipeline/input';
+import { Odometer } from '../fusion/odometer';
 import type { Height, Slant } from './position';
 
 const MAX_SAMPLES = 64;

@@ -1,4 +1,4 @@
-import { median } from '../statistics';
+import { median } from '../core/statistics';
 import type { Height, Slant } from './position';
 
 /** So many curved waves within so long are no accident, unless the height is further off than a barometer drifts. */

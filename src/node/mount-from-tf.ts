@@ -1,12 +1,12 @@
 import { firstValueFrom, ignoreElements, Observable, tap, timer } from 'rxjs';
-import { layoutOf } from '../config/derive';
+import { layoutOf } from './derive';
 import type { Settings } from '../config/schema';
-import { UserError } from '../errors';
+import { UserError } from '../core/errors';
 import { mountAngles } from '../geometry/frames';
 import { compose, fromEuler, inverse, rotate, toRotationVector } from '../geometry/rotation';
 import { norm, radians, subtract } from '../geometry/vector';
 import { carrierFrame, mountFrom } from '../messages/transforms';
-import type { Notify } from '../notice';
+import type { Notify } from '../core/notice';
 import { Subscriptions } from '../ros/subscriptions';
 
 const MOVED = { angle: radians(0.5), metres: 0.02 };

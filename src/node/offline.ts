@@ -2,7 +2,7 @@ import { Subject } from 'rxjs';
 import type { WrapRule } from '../array/schedule';
 import type { Outcome } from '../estimation/rejection';
 import { screen } from '../estimation/screen';
-import type { Input } from '../navigation/input';
+import type { Input } from '../pipeline/input';
 import { estimateBearings, type PipelineSettings } from '../pipeline/navigate';
 import type { Bearing } from '../pipeline/rotate-to-ned';
 

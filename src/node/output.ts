@@ -1,6 +1,6 @@
-import { messageOf } from '../errors';
-import { Drops, type HealthPart } from '../health/part';
-import type { Input } from '../navigation/input';
+import { messageOf } from '../core/errors';
+import { Drops, type HealthPart } from '../core/health-part';
+import type { Input } from '../pipeline/input';
 import type { GuidedStep } from '../pipeline/navigate';
 
 /** Where results go. No method waits: what cannot be written now is dropped, and counted in its health. */

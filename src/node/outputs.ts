@@ -1,8 +1,8 @@
-import type { Clock } from '../clock';
-import { arrayOf, layoutOf, replayedSettings } from '../config/derive';
+import type { Clock } from '../core/clock';
+import { arrayOf, layoutOf, replayedSettings } from './derive';
 import type { Settings } from '../config/schema';
 import { parseEndpoint } from '../link/address';
-import type { Notify } from '../notice';
+import type { Notify } from '../core/notice';
 import type { Recorder } from '../recording/recorder';
 import type { RosNode } from '../ros/node';
 import { Publishers } from '../ros/publishers';

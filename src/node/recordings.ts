@@ -1,9 +1,9 @@
-import { receiverOf, replayedSettings } from '../config/derive';
+import { receiverOf, replayedSettings } from './derive';
 import type { Layer } from '../config/layers';
 import type { Settings } from '../config/schema';
-import { fileError } from '../errors';
-import type { Input } from '../navigation/input';
-import { about, type Notify } from '../notice';
+import { fileError } from '../core/errors';
+import type { Input } from '../pipeline/input';
+import { about, type Notify } from '../core/notice';
 import { matchTag, type ReceiverOptions } from '../receiver/decoder';
 import { decodeFrames } from '../receiver/file';
 import { ByteSource, filesIn, isMcap, STANDARD_INPUT, statOf } from '../recording/files';

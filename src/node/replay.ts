@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Observable } from 'rxjs';
-import { steadyClock, type Clock } from '../clock';
-import { retimed, timeOf, type Input } from '../navigation/input';
+import { steadyClock, type Clock } from '../core/clock';
+import { retimed, timeOf, type Input } from '../pipeline/input';
 
 /** A step in a recording's time, back or on, that is a break in it and not a pause. */
 const MAX_STEP_S = { back: 1, on: 60 };

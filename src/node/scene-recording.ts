@@ -1,9 +1,9 @@
 import { Subject } from 'rxjs';
-import { steadyClock } from '../clock';
-import { pipelineOf } from '../config/derive';
+import { steadyClock } from '../core/clock';
+import { pipelineOf } from './derive';
 import type { Settings } from '../config/schema';
-import { UserError } from '../errors';
-import { retimed, timeOf, type Input } from '../navigation/input';
+import { UserError } from '../core/errors';
+import { retimed, timeOf, type Input } from '../pipeline/input';
 import { navigate } from '../pipeline/navigate';
 import { openRecorder } from './outputs';
 import { sceneInputs } from './simulated';

@@ -1,6 +1,6 @@
 import { fileLayer, resolveSettings, type Layer } from '../config/layers';
 import type { Settings } from '../config/schema';
-import type { Notify } from '../notice';
+import type { Notify } from '../core/notice';
 import { recordedLayer } from './recordings';
 
 /** Where settings come from. */

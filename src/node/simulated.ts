@@ -1,8 +1,8 @@
-import { arrayOf, installationOf, simulatedPatternOf } from '../config/derive';
+import { arrayOf, installationOf, simulatedPatternOf } from './derive';
 import type { Settings } from '../config/schema';
 import { geodeticAt, type Geodetic } from '../geometry/geodetic';
 import { add, norm, radians, scale, subtract, type Vec3 } from '../geometry/vector';
-import type { Input } from '../navigation/input';
+import type { Input } from '../pipeline/input';
 import { DriftingOdometry } from '../simulation/odometry';
 import { Random } from '../simulation/random';
 import { SCENES } from '../simulation/scenes';

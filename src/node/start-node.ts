@@ -1,13 +1,13 @@
 import { map, ReplaySubject, Subject, type Observable } from 'rxjs';
 import type { IqFrame } from '../array/frame';
-import { systemOffset } from '../clock';
+import { systemOffset } from '../core/clock';
 import type { Key } from '../config/schema';
 import { normalised } from '../geometry/rotation';
-import type { HealthPart } from '../health/part';
-import { mapEach } from '../map-each';
-import type { AttitudeSample } from '../navigation/attitude';
-import type { Input } from '../navigation/input';
-import { NOTICES, type Notice, type Notify } from '../notice';
+import type { HealthPart } from '../core/health-part';
+import { mapEach } from '../core/map-each';
+import type { AttitudeSample } from '../core/attitude';
+import type { Input } from '../pipeline/input';
+import { NOTICES, type Notice, type Notify } from '../core/notice';
 import type { GuidedStep } from '../pipeline/navigate';
 
 /** For those given before the caller could subscribe. */

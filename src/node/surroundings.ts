@@ -1,9 +1,9 @@
 import type { Observable } from 'rxjs';
-import type { Clock } from '../clock';
+import type { Clock } from '../core/clock';
 import type { Settings } from '../config/schema';
 import type { HealthOptions } from '../health/health';
 import type { Keeper } from '../link/link';
-import type { Input } from '../navigation/input';
+import type { Input } from '../pipeline/input';
 import { Subscriptions } from '../ros/subscriptions';
 
 /** Attitude, height and motion from outside the source, and what to say while they are missing. */

@@ -1,18 +1,18 @@
 import { merge, type Observable } from 'rxjs';
-import { steadyClock, type Clock } from '../clock';
+import { steadyClock, type Clock } from '../core/clock';
 import type { Settings } from '../config/schema';
-import { UserError } from '../errors';
+import { UserError } from '../core/errors';
 import { parseAddress } from '../link/address';
 import type { Keeper } from '../link/link';
-import { mapEach } from '../map-each';
+import { mapEach } from '../core/map-each';
 import { checkVehicle } from '../mavlink/check-vehicle';
 import { Connection, openMavlink } from '../mavlink/connection';
 import { Guidance } from '../mavlink/guidance';
 import { readKey } from '../mavlink/signing';
 import { standInCopter } from '../mavlink/stand-in';
 import { Telemetry } from '../mavlink/telemetry';
-import type { Input } from '../navigation/input';
-import type { Notify } from '../notice';
+import type { Input } from '../pipeline/input';
+import type { Notify } from '../core/notice';
 
 // The MAVLink side of the wiring. Loaded only when it is used: node-mavlink is slow to import.
 

@@ -1,7 +1,7 @@
 import type { IqFrame } from '../array/frame';
 import type { Settings } from '../config/schema';
-import { UserError } from '../errors';
-import type { Notify } from '../notice';
+import { UserError } from '../core/errors';
+import type { Notify } from '../core/notice';
 import { INTERVAL_UNIT_S } from '../receiver/hci/commands';
 import type { Firmware, VirtualTag } from '../simulation/virtual-controller';
 import { readRecording } from './recordings';

@@ -1,7 +1,7 @@
 import { defer, map, type OperatorFunction } from 'rxjs';
 import { NORDIC_12_PATCH, type AntennaArray } from '../array/antenna-array';
 import { pathOf, type IqFrame } from '../array/frame';
-import { BoundedMap } from '../bounded-map';
+import { BoundedMap } from '../core/bounded-map';
 import { estimateDirection, whyNoWave, type ArrayBearing, type DirectionOptions } from '../estimation/direction';
 import { FaultWatch } from '../estimation/faults/watch';
 import { ImageWatch } from '../estimation/image-watch';

@@ -2,7 +2,7 @@ import type { MonoTypeOperatorFunction } from 'rxjs';
 import type { ArrayBearing } from '../estimation/direction';
 import type { Outcome } from '../estimation/rejection';
 import { unit, type Vec3 } from '../geometry/vector';
-import type { ChannelOffsets } from '../navigation/installation';
+import type { ChannelOffsets } from '../core/installation';
 import { mapOk } from './map-ok';
 
 export function lessOffset([x, y, z]: Vec3, offset: readonly [number, number] = [0, 0]): Vec3 {

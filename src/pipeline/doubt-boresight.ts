@@ -1,6 +1,6 @@
 import { defer, type MonoTypeOperatorFunction } from 'rxjs';
 import { pathOf, type IqFrame } from '../array/frame';
-import { BoundedMap } from '../bounded-map';
+import { BoundedMap } from '../core/bounded-map';
 import { NO_SWITCHING } from '../estimation/faults/switching';
 import type { Outcome } from '../estimation/rejection';
 import { diagonal, trace } from '../geometry/matrix';

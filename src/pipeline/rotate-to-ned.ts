@@ -6,7 +6,7 @@ import { azimuthOf, elevationOf } from '../geometry/frames';
 import { across, addMatrices, apply, propagate, scaleMatrix, type Mat3 } from '../geometry/matrix';
 import { compose, IDENTITY, inverse, rotate, toMatrix, type Quaternion } from '../geometry/rotation';
 import type { Vec3 } from '../geometry/vector';
-import type { AttitudeHistory } from '../navigation/attitude';
+import type { AttitudeHistory } from '../core/attitude';
 import { doubtBoresight } from './doubt-boresight';
 import { mapOk } from './map-ok';
 

@@ -1,10 +1,10 @@
 import { defer, type OperatorFunction } from 'rxjs';
 import { pathOf } from '../array/frame';
-import { BoundedMap } from '../bounded-map';
+import { BoundedMap } from '../core/bounded-map';
 import type { Outcome } from '../estimation/rejection';
 import { addMatrices, diagonal, propagate, scaleMatrix, type Mat3 } from '../geometry/matrix';
 import { toMatrix } from '../geometry/rotation';
-import { Tracker, type Track } from '../navigation/tracker';
+import { Tracker, type Track } from '../tracking/tracker';
 import { mapOk } from './map-ok';
 import type { Bearing } from './rotate-to-ned';
 

@@ -1,4 +1,4 @@
-import { mean } from '../statistics';
+import { mean } from '../core/statistics';
 
 export const WATCH_MS = 200;
 /** A watch that is this late shows that the program itself was stalled. */

@@ -1,6 +1,6 @@
 import type { IqFrame } from '../array/frame';
-import { UserError } from '../errors';
-import type { Notify } from '../notice';
+import { UserError } from '../core/errors';
+import type { Notify } from '../core/notice';
 import type { ReceiverOptions } from './decoder';
 import { FileDecoder } from './file-decoder';
 

@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { concatAll, defer, type Observable } from 'rxjs';
 import type { IqFrame } from '../array/frame';
-import { fileError } from '../errors';
+import { fileError } from '../core/errors';
 import { decodeFrames } from './file';
 
 /** The frames of an HCI capture or a text recording, as fast as they can be read. */

@@ -1,6 +1,6 @@
 import { createReadStream, readdirSync, statSync, type Stats } from 'node:fs';
 import { join } from 'node:path';
-import { UserError } from '../errors';
+import { UserError } from '../core/errors';
 import { Unzstd } from './compression';
 export const STANDARD_INPUT = '-';
 const MCAP_MAGIC = Buffer.from('\x89MCAP0\r\n', 'latin1');

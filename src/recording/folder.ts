@@ -2,8 +2,8 @@ import { createReadStream } from 'node:fs';
 import { lstat, mkdir, readdir, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { fileError } from '../errors';
-import { sum } from '../statistics';
+import { fileError } from '../core/errors';
+import { sum } from '../core/statistics';
 
 /** The number orders them: a computer with no battery for its clock may start in any year. */
 const OUR_NAME = /^bluebearing-(\d{6,12})-\d{8}T\d{6}Z\.mcap$/;

@@ -1,7 +1,7 @@
 import { MessageReader } from '@foxglove/rosmsg2-serialization';
 import { McapStreamReader, type McapTypes } from '@mcap/core';
-import { BoundedMap } from '../bounded-map';
-import { messageOf, UserError } from '../errors';
+import { BoundedMap } from '../core/bounded-map';
+import { messageOf, UserError } from '../core/errors';
 import { secondsOf, type Header } from '../messages/common';
 import {
   InputReader,
@@ -14,8 +14,8 @@ import {
 import { frameFrom, type FrameMessage, type OdometryMessage, type RangeMessage } from '../messages/inputs';
 import { RECORDING_VERSION, SETTINGS_TOPIC } from '../messages/status';
 import type { TfMessage } from '../messages/tf-tree';
-import type { Input } from '../navigation/input';
-import type { Notify } from '../notice';
+import type { Input } from '../pipeline/input';
+import type { Notify } from '../core/notice';
 import { chunkDecompressors, isZstd, MAX_RECORD_BYTES, Unzstd } from './compression';
 import { definitionsIn, HEIGHT_SOURCE, METADATA_NAME, schemaText } from './schemas';
 import { TopicRoles, type NamedTopics, type Role } from './topic-roles';

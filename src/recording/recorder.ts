@@ -1,14 +1,14 @@
 import { basename } from 'node:path';
-import { steadyClock, type Clock } from '../clock';
-import { fileError } from '../errors';
-import { Drops, type HealthPart } from '../health/part';
+import { steadyClock, type Clock } from '../core/clock';
+import { fileError } from '../core/errors';
+import { Drops, type HealthPart } from '../core/health-part';
 import { header, xyz } from '../messages/common';
 import { TYPES } from '../messages/input-reader';
 import { frameMessages, imuMessage, motionMessage, navSatMessage } from '../messages/inputs';
 import { TOPICS, type Layout } from '../messages/outputs';
 import { DIAGNOSTICS, diagnosticsMessage, SETTINGS_TOPIC, settingsMessage } from '../messages/status';
 import { staticTransforms } from '../messages/transforms';
-import { timeOf, type Input } from '../navigation/input';
+import { timeOf, type Input } from '../pipeline/input';
 import type { GuidedStep } from '../pipeline/navigate';
 import { Disk } from './disk';
 import { RecordingFolder } from './folder';

@@ -1,7 +1,7 @@
 import { MessageWriter } from '@foxglove/rosmsg2-serialization';
-import type { Clock } from '../clock';
+import type { Clock } from '../core/clock';
 import { RECORDING_VERSION } from '../messages/status';
-import { ticks } from '../ticks';
+import { ticks } from '../core/ticks';
 import type { Disk } from './disk';
 import { McapLog } from './mcap-log';
 import { definitionsIn, METADATA_NAME, schemaText } from './schemas';

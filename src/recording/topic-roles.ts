@@ -1,7 +1,7 @@
-import { BoundedMap } from '../bounded-map';
-import { UserError } from '../errors';
+import { BoundedMap } from '../core/bounded-map';
+import { UserError } from '../core/errors';
 import { isAboveHome, TYPES } from '../messages/input-reader';
-import type { Notify } from '../notice';
+import type { Notify } from '../core/notice';
 
 /** What a bag's topic can be to us, by the name that we give it, and the types that it may have. */
 const ROLES = {

@@ -1,5 +1,5 @@
-import type { HealthPart } from '../health/part';
-import type { Notify } from '../notice';
+import type { HealthPart } from '../core/health-part';
+import type { Notify } from '../core/notice';
 import { RosNode } from './node';
 
 /** Whether the vehicle is given anything to steer by. Nav2's docking server makes the same call to start and to stop. */

@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { Subject, type Observable } from 'rxjs';
-import { steadyClock, systemOffset, type Clock } from '../clock';
+import { steadyClock, systemOffset, type Clock } from '../core/clock';
 import type { Layer } from '../config/layers';
-import { messageOf, printable, UserError } from '../errors';
+import { messageOf, printable, UserError } from '../core/errors';
 import { secondsOf, stampOf, type Stamp } from '../messages/common';
-import type { Notify } from '../notice';
+import type { Notify } from '../core/notice';
 import { parameterLayers, splitArguments } from './arguments';
 import { loadRcl, QOS, type Endpoint, type Node, type Publisher, type Rcl } from './rcl';
 

@@ -1,12 +1,12 @@
-import type { HealthPart } from '../health/part';
+import type { HealthPart } from '../core/health-part';
 import { Teller } from '../health/teller';
 import { TYPES } from '../messages/input-reader';
 import { frameMessages } from '../messages/inputs';
 import { TOPICS, type Layout, type Topic } from '../messages/outputs';
 import { DIAGNOSTICS, diagnosticsMessage, SETTINGS_TOPIC, settingsMessage } from '../messages/status';
 import { staticTransforms, tagTransform } from '../messages/transforms';
-import type { Input } from '../navigation/input';
-import type { Notify } from '../notice';
+import type { Input } from '../pipeline/input';
+import type { Notify } from '../core/notice';
 import type { Step } from '../pipeline/navigate';
 import { markers } from './markers';
 import { RosNode } from './node';

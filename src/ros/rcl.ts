@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { messageOf, UserError } from '../errors';
+import { messageOf, UserError } from '../core/errors';
 
 // As much of rclnodejs as we use. Its own types exist only once it has generated messages, which needs ROS.
 

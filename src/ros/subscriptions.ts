@@ -1,7 +1,7 @@
 import { Observable } from 'rxjs';
-import { steadyClock } from '../clock';
-import { UserError } from '../errors';
-import { mapEach } from '../map-each';
+import { steadyClock } from '../core/clock';
+import { UserError } from '../core/errors';
+import { mapEach } from '../core/map-each';
 import { secondsOf, type Header } from '../messages/common';
 import {
   InputReader,
@@ -13,9 +13,9 @@ import {
 } from '../messages/input-reader';
 import { frameFrom, type FrameMessage, type OdometryMessage, type RangeMessage } from '../messages/inputs';
 import type { TfMessage, Transform } from '../messages/tf-tree';
-import type { Input } from '../navigation/input';
-import type { Notify } from '../notice';
-import { ticks } from '../ticks';
+import type { Input } from '../pipeline/input';
+import type { Notify } from '../core/notice';
+import { ticks } from '../core/ticks';
 import { RosNode } from './node';
 
 /** Seconds that a transform is looked for: on /tf_static alone, and then on /tf too, which may be busy. */

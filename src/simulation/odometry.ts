@@ -1,5 +1,5 @@
 import { add, scale, ZERO, type Vec3 } from '../geometry/vector';
-import type { MotionSample } from '../navigation/odometer';
+import type { MotionSample } from '../fusion/odometer';
 import { Random } from './random';
 
 /** Of an autopilot's velocity, as a Gauss-Markov process. */

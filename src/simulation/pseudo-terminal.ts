@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { Duplex } from 'node:stream';
-import { UserError } from '../errors';
+import { UserError } from '../core/errors';
 
 export interface PseudoTerminal {
   /** The device for a host to open. */

@@ -1,6 +1,6 @@
 import { fromEuler } from '../geometry/rotation';
 import { radians } from '../geometry/vector';
-import { clamp } from '../statistics';
+import { clamp } from '../core/statistics';
 import type { Truth } from './world';
 
 export interface Scene {

@@ -1,7 +1,7 @@
 import type { IqFrame, SwitchedSampling } from '../array/frame';
 import { compose, fromEuler, rotate, type Quaternion } from '../geometry/rotation';
 import { add, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
-import type { Installation } from '../navigation/installation';
+import type { Installation } from '../core/installation';
 import { SimulatedRadio, type RadioOptions } from './radio';
 
 /** Where the vehicle truly is, from the pad. */

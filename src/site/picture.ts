@@ -1,6 +1,6 @@
 import { PNG } from 'pngjs';
 import { degrees } from '../geometry/vector';
-import { clamp } from '../statistics';
+import { clamp } from '../core/statistics';
 import { STEP_DEG, type ElevationError, type Site } from './elevation-error';
 
 const WIDTH = 440;

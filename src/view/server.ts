@@ -6,9 +6,9 @@ import { join } from 'node:path';
 import type { AntennaArray } from '../array/antenna-array';
 import type { WrapRule } from '../array/schedule';
 import { screen } from '../estimation/screen';
-import { Drops, type HealthPart } from '../health/part';
+import { Drops, type HealthPart } from '../core/health-part';
 import { listenOn, type Endpoint } from '../link/network';
-import { type Notify } from '../notice';
+import { type Notify } from '../core/notice';
 import type { Step } from '../pipeline/navigate';
 import { pointOf, workingsOf, type Point, type Snapshot } from './snapshot';
 

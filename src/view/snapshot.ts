@@ -6,7 +6,7 @@ import { Aperture } from '../estimation/aperture';
 import { inspect } from '../estimation/inspection';
 import { quadratic } from '../geometry/matrix';
 import { degrees, scale, type Vec3 } from '../geometry/vector';
-import type { HealthPart } from '../health/part';
+import type { HealthPart } from '../core/health-part';
 import { fixOf } from '../messages/outputs';
 import type { Step } from '../pipeline/navigate';
 

@@ -1,5 +1,5 @@
 import { TOPICS } from '../../src/messages/outputs';
-import { layoutOf } from '../../src/config/derive';
+import { layoutOf } from '../../src/node/derive';
 import { fromEuler } from '../../src/geometry/rotation';
 import { FACING, asFrame, jsonLines, normal, report, series } from '../support/board';
 import { estimate, settingsOf, steps } from '../support/chain';

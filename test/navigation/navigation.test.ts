@@ -1,12 +1,12 @@
 import { from } from 'rxjs';
 import { AttitudeHistory, mount, rotateToNed } from '../../src';
-import { pipelineOf } from '../../src/config/derive';
+import { pipelineOf } from '../../src/node/derive';
 import { resolveSettings } from '../../src/config/layers';
 import { mountAngles, swapConvention } from '../../src/geometry/frames';
 import { nedOffset } from '../../src/geometry/geodetic';
 import { across, scaleMatrix } from '../../src/geometry/matrix';
 import { fromEuler, rotate } from '../../src/geometry/rotation';
-import { Tracker } from '../../src/navigation/tracker';
+import { Tracker } from '../../src/tracking/tracker';
 import { navigate } from '../../src/pipeline/navigate';
 import { bearingsOf, collect } from '../support/product';
 import { FACING, asFrame, normal, report } from '../support/board';

@@ -1,6 +1,6 @@
 // The chain as the commands run it, but in this process, which is quicker.
 import { from } from 'rxjs';
-import { pipelineOf } from '../../src/config/derive';
+import { pipelineOf } from '../../src/node/derive';
 import { fileLayer, resolveSettings } from '../../src/config/layers';
 import { bearingRow } from '../../src/cli/rows';
 import { diagnose } from '../../src/health/diagnosis';

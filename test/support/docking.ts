@@ -1,7 +1,7 @@
 // A robot with four antennas in a line drives to its dock, steering by nothing but the node's positions.
 import { Subject } from 'rxjs';
 import { mount } from '../../src';
-import { pipelineOf } from '../../src/config/derive';
+import { pipelineOf } from '../../src/node/derive';
 import { compose, fromEuler } from '../../src/geometry/rotation';
 import { navigate } from '../../src/pipeline/navigate';
 import { SimulatedRadio } from '../../src/simulation/radio';

@@ -2,14 +2,14 @@
 import { common, minimal, MavLinkProtocolV2 } from 'node-mavlink';
 import { Subject, merge } from 'rxjs';
 import { mount } from '../../src';
-import { steadyClock } from '../../src/clock';
-import { pipelineOf } from '../../src/config/derive';
+import { steadyClock } from '../../src/core/clock';
+import { pipelineOf } from '../../src/node/derive';
 import { invert, quadratic } from '../../src/geometry/matrix';
 import { compose, fromEuler } from '../../src/geometry/rotation';
 import { build, Codec } from '../../src/mavlink/codec';
 import { joinVehicle } from '../../src/node/vehicle';
 import { navigate } from '../../src/pipeline/navigate';
-import { preferOrigins } from '../../src/pipeline/prefer-origins';
+import { preferOrigins } from '../../src/supervisor/source-choice';
 import { DriftingOdometry } from '../../src/simulation/odometry';
 import { SimulatedRadio } from '../../src/simulation/radio';
 import { Random } from '../../src/simulation/random';

@@ -1,6 +1,6 @@
 // Our host against the virtual controller, in virtual time.
 import { Subject } from 'rxjs';
-import { steadyClock } from '../../src/clock';
+import { steadyClock } from '../../src/core/clock';
 import { Controller } from '../../src/receiver/hci/controller';
 import { followTags } from '../../src/receiver/hci/host';
 import { VirtualController } from '../../src/simulation/virtual-controller';

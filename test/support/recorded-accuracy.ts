@@ -7,7 +7,7 @@ import { from } from 'rxjs';
 import { mount, rotateToNed, trackBearings } from '../../src';
 import { angleCovariance, azimuthOf } from '../../src/geometry/frames';
 import { degrees } from '../../src/geometry/vector';
-import { groupBy, mean, median, rms, sum } from '../../src/statistics';
+import { groupBy, mean, median, rms, sum } from '../../src/core/statistics';
 import { CLI, RECORDINGS, bearingsOf, collect, deviation, quantile, recordedFrames, recordedTruth } from './product';
 import { estimate } from './chain';
 

@@ -8,7 +8,7 @@ import { inverse, rotate } from '../../src/geometry/rotation';
 import { angleBetween, degrees, radians, scale } from '../../src/geometry/vector';
 import { SimulatedRadio } from '../../src/simulation/radio';
 import { Random } from '../../src/simulation/random';
-import { mean, rms } from '../../src/statistics';
+import { mean, rms } from '../../src/core/statistics';
 import { bearingsOf, quantile } from './product';
 
 const FAR_M = 500;

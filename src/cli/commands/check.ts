@@ -1,22 +1,22 @@
 import { from, lastValueFrom, take, takeUntil, tap, toArray } from 'rxjs';
 import { identityOf, type IqFrame } from '../../array/frame';
 import type { WrapRule } from '../../array/schedule';
-import { steadyClock } from '../../clock';
-import { pipelineOf, receiverOf } from '../../config/derive';
+import { steadyClock } from '../../core/clock';
+import { pipelineOf, receiverOf } from '../../node/derive';
 import type { Settings } from '../../config/schema';
-import { printable, UserError } from '../../errors';
+import { printable, UserError } from '../../core/errors';
 import { antennaName } from '../../estimation/faults/array';
 import type { Outcome } from '../../estimation/rejection';
 import { diagnose, figuresOf, SLOW_BEACON, tagLabel } from '../../health/diagnosis';
 import { percent, type Finding } from '../../health/finding';
 import type { Address } from '../../link/address';
-import type { Input } from '../../navigation/input';
+import type { Input } from '../../pipeline/input';
 import { offlineBearings } from '../../node/offline';
 import { readRecording } from '../../node/recordings';
 import { settingsOf, type Request } from '../../node/settings';
 import { boardAddress } from '../../node/source';
 import { liveFrames } from '../../receiver/live';
-import { groupBy, median } from '../../statistics';
+import { groupBy, median } from '../../core/statistics';
 import { untilStopped } from '../signals';
 import { notify, printAll, tally } from '../terminal';
 

@@ -1,5 +1,5 @@
-import { pipelineOf } from '../../config/derive';
-import { UserError } from '../../errors';
+import { pipelineOf } from '../../node/derive';
+import { UserError } from '../../core/errors';
 import { whyRejected } from '../../estimation/rejection';
 import { offlineBearings } from '../../node/offline';
 import { readRecording, sizeOf } from '../../node/recordings';

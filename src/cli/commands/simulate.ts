@@ -1,8 +1,8 @@
 import { createServer } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { steadyClock } from '../../clock';
+import { steadyClock } from '../../core/clock';
 import type { Key, Settings } from '../../config/schema';
-import { UserError } from '../../errors';
+import { UserError } from '../../core/errors';
 import { parseEndpoint } from '../../link/address';
 import { listenOn } from '../../link/network';
 import { recordScene } from '../../node/scene-recording';

@@ -1,9 +1,9 @@
-import { arrayOf, simulatedPatternOf } from '../../config/derive';
-import { UserError } from '../../errors';
+import { arrayOf, simulatedPatternOf } from '../../node/derive';
+import { UserError } from '../../core/errors';
 import { settingsOf, type Request } from '../../node/settings';
 import { elevationErrors } from '../../site/elevation-error';
 import { drawSite } from '../../site/picture';
-import { rms } from '../../statistics';
+import { rms } from '../../core/statistics';
 import { newOutputFile } from '../output-file';
 import { notify, printAll } from '../terminal';
 

@@ -7,7 +7,7 @@ import {
 } from '../../array/antenna-array';
 import type { IqFrame, SwitchedSampling } from '../../array/frame';
 import { scheduleOf, WRAP_RULES, type WrapRule } from '../../array/schedule';
-import { median } from '../../statistics';
+import { median } from '../../core/statistics';
 import { antennaHealth } from '../antennas';
 import { Aperture } from '../aperture';
 import { inspect, type Inspection } from '../inspection';

@@ -1,7 +1,7 @@
 import type { IqFrame } from '../../array/frame';
 import { REFERENCE_SAMPLES } from '../../array/schedule';
 import { degrees } from '../../geometry/vector';
-import { groupBy, median } from '../../statistics';
+import { groupBy, median } from '../../core/statistics';
 import type { Fault } from '../rejection';
 import { saturationMarker, screen } from '../screen';
 

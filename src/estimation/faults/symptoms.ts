@@ -1,7 +1,7 @@
 import { TONE_HZ } from '../../array/channels';
 import type { IqFrame } from '../../array/frame';
 import { REFERENCE_SAMPLES } from '../../array/schedule';
-import { mean, median } from '../../statistics';
+import { mean, median } from '../../core/statistics';
 import type { Inspection, Wave } from '../inspection';
 import { hasPhase, saturationMarker } from '../screen';
 import { inner } from '../wave-model';

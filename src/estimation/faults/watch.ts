@@ -1,7 +1,7 @@
 import type { AntennaArray } from '../../array/antenna-array';
 import { FRAME_FAULTS, type IqFrame } from '../../array/frame';
 import { scheduleOf, WRAP_RULES } from '../../array/schedule';
-import { commonest, median } from '../../statistics';
+import { commonest, median } from '../../core/statistics';
 import type { ArrayBearing } from '../direction';
 import { inspect, type Inspection } from '../inspection';
 import { REJECTIONS, type Fault, type Outcome, type RejectionReason } from '../rejection';

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Observable } from 'rxjs';
 import type { Phy } from '../../array/frame';
-import { clamp } from '../../statistics';
+import { clamp } from '../../core/statistics';
 import { BEACON_NAME } from '../decoder';
 import { commands, INTERVAL_UNIT_S, STATUS } from './commands';
 import type { Controller } from './controller';

@@ -1,6 +1,6 @@
 import { filter, firstValueFrom, share, throwError, timeout, type Observable } from 'rxjs';
 import { UnfitDevice, type Link } from '../../link/link';
-import { mapEach } from '../../map-each';
+import { mapEach } from '../../core/map-each';
 import { commands, FEATURES, KCONFIG, OPCODES, STATUS } from './commands';
 import { decodeEvent, type HciEvent } from './events';
 import { H4Splitter } from './h4';

@@ -1,12 +1,12 @@
 import { Observable } from 'rxjs';
 import { patternToAsk } from '../../array/boards';
 import { malformedFrame, type IqFrame, type SwitchedSampling } from '../../array/frame';
-import { BoundedMap } from '../../bounded-map';
-import { steadyClock, type Clock } from '../../clock';
+import { BoundedMap } from '../../core/bounded-map';
+import { steadyClock, type Clock } from '../../core/clock';
 import { UnfitDevice } from '../../link/link';
-import { SLOW_S } from '../../navigation/pace';
-import type { Notice, Notify } from '../../notice';
-import { ticks } from '../../ticks';
+import { SLOW_S } from '../../supervisor/pace';
+import type { Notice, Notify } from '../../core/notice';
+import { ticks } from '../../core/ticks';
 import { AirClock } from '../air-clock';
 import { matchTag, type ReceiverOptions } from '../decoder';
 import { commands, STATUS } from './commands';

@@ -1,5 +1,5 @@
 import { malformedFrame, type Phy } from '../../array/frame';
-import { BoundedMap } from '../../bounded-map';
+import { BoundedMap } from '../../core/bounded-map';
 import { matchTag, type ReceiverOptions, type Sink } from '../decoder';
 import { OPCODES, STATUS } from './commands';
 import { decodeEvent } from './events';

@@ -1,7 +1,7 @@
 import { MAX_SAMPLES } from '../../array/frame';
 import { fullSampleCount } from '../../array/schedule';
-import { BoundedMap } from '../../bounded-map';
-import { messageOf } from '../../errors';
+import { BoundedMap } from '../../core/bounded-map';
+import { messageOf } from '../../core/errors';
 import { merged, type Facts } from './facts';
 import type { Line, TextContext, TextFormat } from './format';
 import { factsIn } from './header';

@@ -1,6 +1,6 @@
 import { CHANNEL_COUNT, channelAt, channelFrequencyMhz } from '../../array/channels';
 import { FRAME_FAULTS, MAX_NAME_LENGTH, MAX_PATTERN_LENGTH, MAX_SAMPLES, type IqFrame } from '../../array/frame';
-import { messageOf } from '../../errors';
+import { messageOf } from '../../core/errors';
 import { addressIn } from '../decoder';
 import type { Line, TextContext, TextFormat } from './format';
 

@@ -1,5 +1,5 @@
 import { fullSampleCount, REFERENCE_SAMPLES } from '../../array/schedule';
-import { mean, rms } from '../../statistics';
+import { mean, rms } from '../../core/statistics';
 import type { TextContext } from './format';
 import { swapped, type Row } from './rows';
 

@@ -1,5 +1,5 @@
 import { malformedFrame } from '../../array/frame';
-import { BoundedMap } from '../../bounded-map';
+import { BoundedMap } from '../../core/bounded-map';
 import type { Decoder, ReceiverOptions, Sink } from '../decoder';
 import { AnyJson } from './any-json';
 import { AnyText } from './any-text';

@@ -1,6 +1,6 @@
 import { pathOf, type IqFrame } from '../array/frame';
-import { BoundedMap } from '../bounded-map';
-import { median, sum } from '../statistics';
+import { BoundedMap } from '../core/bounded-map';
+import { median, sum } from '../core/statistics';
 
 /** Seconds between a tag's packets: too many for ArduPilot's landing filter to lock on, and too many to steer by at all. */
 export const SLOW_S = { note: 0.25, fault: 1.5 };

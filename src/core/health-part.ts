@@ -1,4 +1,4 @@
-import { steadyClock } from '../clock';
+import { steadyClock } from './clock';
 
 /** How one part of the node is doing. */
 export interface HealthPart {

@@ -1,6 +1,6 @@
 import { compose, IDENTITY, inverse, rotate, type Quaternion } from '../geometry/rotation';
 import { add, cross, norm, scale, subtract, ZERO, type Vec3 } from '../geometry/vector';
-import { AttitudeHistory } from './attitude';
+import { AttitudeHistory } from '../core/attitude';
 
 /** The vehicle by its own navigation, in a north-east-down frame that has any origin. */
 export interface MotionSample {

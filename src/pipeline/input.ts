@@ -1,7 +1,7 @@
 import type { IqFrame } from '../array/frame';
 import type { Geodetic } from '../geometry/geodetic';
-import type { AttitudeSample } from './attitude';
-import type { MotionSample } from './odometer';
+import type { AttitudeSample } from '../core/attitude';
+import type { MotionSample } from '../fusion/odometer';
 
 /** Where an attitude or a height came from, most trusted first. */
 export const ORIGINS = ['source', 'rangefinder', 'mavlink', 'ros', 'altitude'] as const;

@@ -4,10 +4,10 @@ import { mount } from '../geometry/frames';
 import { fromEuler, rotate } from '../geometry/rotation';
 import { radians, type Vec3 } from '../geometry/vector';
 import type { Layout } from '../messages/outputs';
-import type { Installation, MountedArray } from '../navigation/installation';
+import type { Installation, MountedArray } from '../core/installation';
 import type { PipelineSettings } from '../pipeline/navigate';
 import type { ReceiverOptions } from '../receiver/decoder';
-import { GROUPS, type Calibration, type Key, type Settings } from './schema';
+import { GROUPS, type Calibration, type Key, type Settings } from '../config/schema';
 
 // What each part of the program needs of the settings, in its own units.
 

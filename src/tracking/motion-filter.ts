@@ -1,5 +1,5 @@
 import { add, dot, radians, scale, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
-import { sum } from '../statistics';
+import { sum } from '../core/statistics';
 
 /** A direction and its rate. Each axis has the same covariance, [[pp, pv], [pv, vv]]. */
 interface Model {

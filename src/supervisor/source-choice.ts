@@ -1,6 +1,6 @@
 import { defer, filter, type MonoTypeOperatorFunction } from 'rxjs';
-import type { Clock } from '../clock';
-import { ORIGINS, type Input } from '../navigation/input';
+import type { Clock } from '../core/clock';
+import { ORIGINS, type Input } from '../pipeline/input';
 
 const TAKEOVER_S = 0.3;
 
