@@ -5,7 +5,7 @@ import { resolveSettings } from '../src/config/layers';
 import { SHAPE } from '../src/config/schema';
 import { REJECTIONS } from '../src/estimation/rejection';
 import { TOPICS } from '../src/messages/outputs';
-import { NO_FIX } from '../src/navigation/locator';
+import { NO_FIX } from '../src/supervisor/no-fix';
 import { NOTICES } from '../src/core/notice';
 import { ROOT } from './support/process';
 

@@ -1,3 +1,6 @@
+import { steadyClock } from '../core/clock';
+import type { Report } from '../core/measurement';
+
 export type Phy = '1M' | '2M';
 
 /** The receiver stepped through a pattern of HCI antenna IDs, one sample a slot. */
@@ -16,28 +19,12 @@ export const FRAME_FAULTS = ['bad-crc', 'angle-of-departure', 'no-resources', 'm
 export type FrameFault = (typeof FRAME_FAULTS)[number];
 
 /** One IQ report: the samples of one constant tone extension. */
-export interface IqFrame {
-  /** When it was on the air, in seconds. */
-  readonly time: number;
+export interface IqFrame extends Report {
   readonly frequencyMhz: number;
   readonly phy: Phy;
   readonly sampling: SwitchedSampling | ExplicitSampling;
   /** I, Q, I, Q, ... as the radio gave them, saturation markers included. */
   readonly iq: ArrayLike<number>;
-  /** The tag, as it was asked for; otherwise its address. */
-  readonly tag?: string;
-  /** The tag's Bluetooth address and advertised name, where they are known. */
-  readonly address?: string;
-  readonly name?: string;
-  /** The address of another tag on the air that fits the same setting, and is not followed. */
-  readonly rival?: string;
-  /** The name of the array that heard it, where there are several. */
-  readonly array?: string;
-  /** Bluetooth LE channel index. */
-  readonly channel?: number;
-  readonly rssiDbm?: number;
-  /** The periodic advertising event counter. */
-  readonly counter?: number;
   /** What the receiver or the parser found wrong with it. */
   readonly fault?: FrameFault;
 }
@@ -53,8 +40,24 @@ export function malformedFrame(time: number): IqFrame {
   return { time, frequencyMhz: 2440, phy: '1M', sampling: { slotUs: 1, pattern: [] }, iq: [], fault: 'malformed' };
 }
 
-/** What tells this tag from all others. */
-export const identityOf = ({ address, tag }: IqFrame): string => address ?? tag ?? '';
+export const isIqFrame = (report: Report): report is IqFrame =>
+  'sampling' in report && !('kind' in report && report.kind === 'bearing');
 
-/** Names the pair of array and tag: one line of sight. */
-export const pathOf = (frame: IqFrame): string => `${frame.array ?? ''}\n${identityOf(frame)}`;
+const isList = (value: unknown): boolean => typeof value === 'object' && value !== null && 'length' in value;
+const isArray = (value: unknown): boolean => Array.isArray(value) || ArrayBuffer.isView(value);
+const isOptional = (type: string) => (value: unknown) => value === undefined || value === null || typeof value === type;
+
+/** The frame, if it has the parts that its type promises; one from another program may not. Otherwise a malformed one. */
+export function wellShaped(given: IqFrame): IqFrame {
+  const { time, iq, sampling, tag, address, name, rival, array, channel, rssiDbm, counter, fault } = { ...given };
+  const { pattern, timesUs, elements }: Partial<SwitchedSampling & ExplicitSampling> = { ...sampling };
+  const sampled = 'pattern' in { ...sampling } ? isArray(pattern) : isArray(timesUs) && isArray(elements);
+  const shaped =
+    typeof time === 'number' &&
+    isList(iq) &&
+    sampled &&
+    [tag, address, name, rival, array].every(isOptional('string')) &&
+    [channel, rssiDbm, counter].every(isOptional('number')) &&
+    (!fault || FRAME_FAULTS.includes(fault));
+  return shaped ? given : malformedFrame(typeof time === 'number' ? time : steadyClock());
+}

@@ -1,10 +1,20 @@
 import { UserError } from '../core/errors';
 import { directionOf, elevationOf } from '../geometry/frames';
 import { nedOffset, type Geodetic } from '../geometry/geodetic';
-import { compose, fromRotationVector, inverse, rotate, toRotationVector } from '../geometry/rotation';
+import {
+  compose,
+  fromRotationVector,
+  IDENTITY,
+  inverse,
+  rotate,
+  toRotationVector,
+  type Quaternion,
+} from '../geometry/rotation';
 import { add, norm, scale, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
 import type { Input } from '../pipeline/input';
 import type { Installation, MountedArray } from '../core/installation';
+import { TimedBuffer } from '../core/timed-buffer';
+import { endsOf, lineOf, signOf } from '../fusion/models/line-of-sight';
 import { median } from '../core/statistics';
 
 export interface Heard {
@@ -49,38 +59,24 @@ export function standingSamples(heard: readonly Heard[], place: Place, { carrier
   };
 }
 
-/** Samples in order of time. */
-class Series<T> {
-  constructor(
-    private readonly points: readonly { time: number; value: T }[],
-    private readonly between: (a: T, b: T, share: number) => T,
-  ) {}
+function inOrder<T extends { time: number }>(samples: readonly T[]): TimedBuffer<T> {
+  const buffer = new TimedBuffer<T>(samples.length);
+  for (const sample of samples.toSorted((a, b) => a.time - b.time)) buffer.add(sample);
+  return buffer;
+}
 
-  covers(time: number): boolean {
-    const [from, to] = [this.before(time - MARGIN_S), this.before(time + MARGIN_S) + 1];
-    const span = this.points.slice(from, to + 1);
-    return (
-      span.length > 1 &&
-      span[0].time <= time - MARGIN_S &&
-      span[span.length - 1].time >= time + MARGIN_S &&
-      span.every((point, n) => n === 0 || point.time - span[n - 1].time < MAX_GAP_S)
-    );
-  }
+/** Whether there are samples, with no gap, for every latency that might be tried. */
+function covers(buffer: TimedBuffer<{ time: number }>, time: number): boolean {
+  const span = [buffer.before(time - MARGIN_S), ...buffer.around(time, MARGIN_S), buffer.after(time + MARGIN_S)];
+  return span.slice(1).every((sample, n) => (sample?.time ?? Infinity) - (span[n]?.time ?? -Infinity) < MAX_GAP_S);
+}
 
-  at(time: number): T {
-    const [a, b] = this.points.slice(this.before(time), this.before(time) + 2);
-    return this.between(a.value, b.value, (time - a.time) / (b.time - a.time || 1));
-  }
-
-  private before(time: number): number {
-    let [low, high] = [0, Math.max(0, this.points.length - 2)];
-    while (low < high) {
-      const middle = (low + high + 1) >> 1;
-      if (this.points[middle].time <= time) low = middle;
-      else high = middle - 1;
-    }
-    return low;
-  }
+/** The samples either side of a time that is covered, and the share of the way from one to the other. */
+function between<T extends { time: number }>(buffer: TimedBuffer<T>, time: number): { a: T; b: T; share: number } {
+  const a = buffer.before(time);
+  const b = buffer.after(time);
+  if (!a || !b) throw new RangeError(`no sample either side of ${time}`);
+  return { a, b, share: (time - a.time) / (b.time - a.time) };
 }
 
 export interface Flight {
@@ -95,8 +91,7 @@ export function flightSamples(
   inputs: readonly Input[],
   { installation, mounted, origin, padNed }: Flight,
 ): SampleSet {
-  const byTime = (a: { time: number }, b: { time: number }): number => a.time - b.time;
-  const fixes = inputs.filter((input) => input.kind === 'gnss').sort(byTime);
+  const fixes = inputs.filter((input) => input.kind === 'gnss').sort((a, b) => a.time - b.time);
   if (fixes.length === 0)
     throw new UserError(
       'the recording has no GNSS positions; record a flight with --mavlink, or give known positions as FILE@AZIMUTH,ELEVATION',
@@ -105,36 +100,36 @@ export function flightSamples(
     throw new UserError(
       "a moving deck's position is not recorded; calibrate from known positions, as FILE@AZIMUTH,ELEVATION",
     );
-  const { arrayOn, tags, tagPosition } = installation;
+  const { tags } = installation;
   const listed = heard.filter(({ tag = '' }) => tags.size === 0 || tags.has(tag));
   if (tags.size === 0 && new Set(heard.map(({ tag }) => tag)).size > 1)
     throw new UserError('the recording has several tags; choose one with --tag');
 
-  const positions = new Series<Vec3>(
+  const positions = inOrder(
     fixes.map(({ time, position }) => ({
       time,
-      value: subtract(nedOffset(origin ?? fixes[0].position, position), origin ? padNed : ZERO),
+      ned: subtract(nedOffset(origin ?? fixes[0].position, position), origin ? padNed : ZERO),
     })),
-    (a, b, share) => add(a, scale(subtract(b, a), share)),
   );
-  const attitudes = new Series(
-    inputs
-      .flatMap((input) => (input.kind === 'attitude' ? input : []))
-      .sort(byTime)
-      .map(({ time, nedFromBody }) => ({ time, value: nedFromBody })),
-    (a, b, share) => compose(a, fromRotationVector(scale(toRotationVector(compose(inverse(a), b)), share))),
-  );
+  const attitudes = inOrder(inputs.flatMap((input) => (input.kind === 'attitude' ? input : [])));
+  const positionAt = (time: number): Vec3 => {
+    const { a, b, share } = between(positions, time);
+    return add(a.ned, scale(subtract(b.ned, a.ned), share));
+  };
+  const attitudeAt = (time: number): Quaternion => {
+    const { a, b, share } = between(attitudes, time);
+    const turn = toRotationVector(compose(inverse(a.nedFromBody), b.nedFromBody));
+    return compose(a.nedFromBody, fromRotationVector(scale(turn, share)));
+  };
   const samples = listed
-    .filter(({ time }) => positions.covers(time) && attitudes.covers(time))
+    .filter(({ time }) => covers(positions, time) && covers(attitudes, time))
     .map((each): Sample => {
-      const tagAt = tags.get(each.tag ?? '') ?? tagPosition;
+      // The estimator's own model of a line of sight.
       const truth = (latencyS: number, padShift: Vec3): Vec3 => {
-        const [vehicle, nedFromBody] = [
-          subtract(positions.at(each.time - latencyS), padShift),
-          attitudes.at(each.time - latencyS),
-        ];
-        if (arrayOn === 'ground') return subtract(add(vehicle, rotate(nedFromBody, tagAt)), mounted.position);
-        return subtract(rotate(inverse(nedFromBody), subtract(tagAt, vehicle)), mounted.position);
+        const time = each.time - latencyS;
+        const ends = endsOf(installation, mounted, each.tag, attitudeAt(time), IDENTITY);
+        const line = scale(lineOf(ends, subtract(positionAt(time), padShift), 0), signOf(ends));
+        return rotate(compose(mounted.carrierFromArray, inverse(ends.nedFromArray)), line);
       };
       return { ...each, group: String(Math.floor((each.time - heard[0].time) / GROUP_S)), truth };
     });

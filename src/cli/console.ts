@@ -5,7 +5,7 @@ import { printable } from '../core/errors';
 import { angleBetween, degrees } from '../geometry/vector';
 import type { HealthPart } from '../core/health-part';
 import { Teller } from '../health/teller';
-import type { GuidedStep } from '../pipeline/navigate';
+import type { Output, Update } from '../pipeline/update';
 import type { SimulatedFrame } from '../simulation/world';
 import { csvHeader, csvLine, jsonLine, STEP_COLUMNS, stepRow } from './rows';
 import { drops, print, say, tally } from './terminal';
@@ -16,7 +16,7 @@ const column = (value: number | undefined, width: number, digits: number): strin
   (value?.toFixed(digits) ?? '-').padStart(width);
 
 /** What a live run shows in the terminal: results on standard output, and troubles on standard error. */
-export class Console {
+export class Console implements Output {
   readonly name = 'terminal';
   private index = 0;
   private targets = 0;
@@ -28,7 +28,8 @@ export class Console {
 
   constructor(private readonly format: Settings['format'] = 'text') {}
 
-  take(step: GuidedStep): void {
+  take({ step }: Update): void {
+    if (!step) return;
     const { status, target } = step;
     const index = this.index++;
     this.totals.set(status, (this.totals.get(status) ?? 0) + 1);

@@ -1,20 +1,24 @@
 import { printable } from '../core/errors';
+import type { Report } from '../core/measurement';
 import type { Outcome } from '../estimation/rejection';
 import { angleCovariance, azimuthOf, elevationOf } from '../geometry/frames';
 import { degrees, type Vec3 } from '../geometry/vector';
-import type { GuidedStep } from '../pipeline/navigate';
+import type { Step } from '../pipeline/update';
 import type { Bearing } from '../pipeline/rotate-to-ned';
 
 /** One report, as a line of JSON or CSV. */
 export type Row = Record<string, string | number | Vec3 | undefined>;
 
 const round = (value: number, unit: number): number => Math.round(value * unit) / unit;
+/** A bearing that came with no IQ samples has NaN for what only they show. */
+const measured = (value: number, unit: number): number | undefined =>
+  Number.isNaN(value) ? undefined : round(value, unit);
 const angle = (radians: number): number => round(degrees(radians), 1e6);
 const vector = ([x, y, z]: Vec3, unit: number): Vec3 => [round(x, unit), round(y, unit), round(z, unit)];
 /** Rounding must not carry an azimuth out of (−180°, 180°]. */
 const azimuthDeg = (radians: number): number => (angle(radians) === -180 ? 180 : angle(radians));
 
-export function bearingRow(index: number, report: Outcome<Bearing>): Row {
+export function bearingRow(index: number, report: Outcome<Bearing, Report>): Row {
   const { time, tag, channel, rssiDbm: rssi } = report.frame;
   if (report.status !== 'ok') return { index, time, status: report.status, tag, channel, rssi };
   const [azimuthVariance, , , elevationVariance] = angleCovariance(report.losNed, report.covarianceNed);
@@ -25,9 +29,9 @@ export function bearingRow(index: number, report: Outcome<Bearing>): Row {
     tag,
     channel,
     rssi,
-    cfoHz: round(report.cfoHz, 10),
-    coherence: round(report.coherence, 1e4),
-    snrDb: round(report.snrDb, 10),
+    cfoHz: measured(report.cfoHz, 10),
+    coherence: measured(report.coherence, 1e4),
+    snrDb: measured(report.snrDb, 10),
     losNed: vector(report.losNed, 1e10),
     azimuthDeg: azimuthDeg(report.azimuth),
     elevationDeg: angle(report.elevation),
@@ -36,7 +40,7 @@ export function bearingRow(index: number, report: Outcome<Bearing>): Row {
   };
 }
 
-export function stepRow(index: number, step: GuidedStep): Row {
+export function stepRow(index: number, step: Step): Row {
   if (step.status !== 'ok') return bearingRow(index, step);
   const { track, fix, target } = step;
   return {

@@ -1,5 +1,6 @@
 import { compose, fromRotationVector, inverse, toRotationVector, type Quaternion } from '../geometry/rotation';
 import { norm, radians, scale, subtract, ZERO, type Vec3 } from '../geometry/vector';
+import { TimedBuffer } from './timed-buffer';
 
 export interface AttitudeSample {
   /** Seconds, on the frames' clock. */
@@ -11,27 +12,35 @@ export interface AttitudeSample {
 export type AttitudeAt =
   { readonly nedFromBody: Quaternion; readonly sigma: number } | 'no-attitude' | 'stale-attitude' | 'unusable-attitude';
 
-const MAX_SAMPLES = 1024;
+/** Nearly three hours at 50 Hz. */
+const MAX_SAMPLES = 500_000;
+/** What is this much older than the last time that was asked for is forgotten. */
+const KEPT_S = 60;
 /** Samples closer than this give a noisy rate. */
 const MIN_RATE_SPAN_S = 0.015;
 /** Faster than this is an estimator's reset, not a turn. */
 const MAX_RATE = radians(720);
 const MAX_EXTRAPOLATION_ERROR = radians(3);
 
-/** The recent attitude of one carrier. */
+/** The attitude of one carrier. Samples may be added as they come, or a whole flight's beforehand. */
 export class AttitudeHistory {
-  private samples: AttitudeSample[] = [];
+  private readonly samples: TimedBuffer<AttitudeSample>;
+  private askedAt = -Infinity;
   private refusedAt = -Infinity;
 
   /** A frame further than `maxAgeS` from any sample has no attitude. */
-  constructor(private readonly maxAgeS = 0.25) {}
+  constructor(
+    private readonly maxAgeS = 0.25,
+    capacity = MAX_SAMPLES,
+  ) {
+    this.samples = new TimedBuffer(capacity);
+  }
 
   /** Ignores a sample that is no newer than the last, unless the clock has plainly started again. */
   add(sample: AttitudeSample): void {
-    const elapsed = sample.time - (this.samples.at(-1)?.time ?? -Infinity);
-    if (elapsed < -1) this.samples = [];
-    else if (!(elapsed > 0)) return;
-    if (this.samples.push(sample) > MAX_SAMPLES) this.samples.splice(0, MAX_SAMPLES / 2);
+    if (sample.time < this.askedAt - KEPT_S) this.askedAt = -Infinity;
+    this.samples.add(sample);
+    this.samples.forgetBefore(this.askedAt - KEPT_S);
   }
 
   /** A sensor spoke at this time, and gave no attitude. */
@@ -40,47 +49,55 @@ export class AttitudeHistory {
   }
 
   at(time: number): AttitudeAt {
+    this.askedAt = time;
     const found = this.find(time);
     return typeof found === 'string' && Math.abs(time - this.refusedAt) < 1 ? 'unusable-attitude' : found;
   }
 
-  /** Interpolated; or extrapolated past the newest sample, since waiting for the next would delay every bearing. */
+  /** Where the latest turn leads by a later time, and how long it has to be carried on for that. */
+  expected(time: number): { nedFromBody: Quaternion; ageS: number } | undefined {
+    const { newest } = this.samples;
+    if (!newest || time <= newest.time) return undefined;
+    return { nedFromBody: carried(newest, this.rateAt(newest), time), ageS: time - newest.time };
+  }
+
   private find(time: number): AttitudeAt {
-    const { samples } = this;
-    if (samples.length === 0) return 'no-attitude';
-    const index = samples.findLastIndex((sample) => sample.time <= time);
-    if (index < 0) return samples[0].time - time < MIN_RATE_SPAN_S ? { ...samples[0], sigma: 0 } : 'stale-attitude';
-
-    const age = time - samples[index].time;
-    const after = samples.at(index + 1);
-    let rate: Vec3,
-      sigma = 0;
-    if (after) {
-      const spanS = after.time - samples[index].time;
-      rate = rateBetween(samples[index], after);
-      if (spanS > 2 * this.maxAgeS || norm(rate) * spanS > MAX_RATE * Math.max(spanS, MIN_RATE_SPAN_S))
-        return 'stale-attitude';
-    } else {
-      const previous = this.before(index);
-      const spanS = previous < 0 ? age : samples[index].time - samples[previous].time;
-      rate = this.rateAt(index);
-      // The last change of rate shows how far the turn can be trusted to go on.
-      sigma =
-        norm(subtract(rate, previous < 0 ? ZERO : this.rateAt(previous))) * age * Math.max(1, age / (2 * spanS) || 0);
-      if (age > this.maxAgeS || sigma > MAX_EXTRAPOLATION_ERROR) return 'stale-attitude';
-    }
-    return { nedFromBody: compose(samples[index].nedFromBody, fromRotationVector(scale(rate, age))), sigma };
+    const before = this.samples.before(time);
+    const after = this.samples.after(time);
+    if (before) return after ? this.interpolated(before, after, time) : this.extrapolated(before, time);
+    if (!after) return 'no-attitude';
+    return after.time - time < MIN_RATE_SPAN_S ? { nedFromBody: after.nedFromBody, sigma: 0 } : 'stale-attitude';
   }
 
-  private before(index: number): number {
-    const latest = this.samples[index].time - MIN_RATE_SPAN_S;
-    return this.samples.findLastIndex((sample) => sample.time <= latest);
+  private interpolated(before: AttitudeSample, after: AttitudeSample, time: number): AttitudeAt {
+    const spanS = after.time - before.time;
+    const rate = rateBetween(before, after);
+    const jumped = norm(rate) * spanS > MAX_RATE * Math.max(spanS, MIN_RATE_SPAN_S);
+    if (spanS > 2 * this.maxAgeS || jumped) return 'stale-attitude';
+    return { nedFromBody: carried(before, rate, time), sigma: 0 };
   }
 
-  private rateAt(index: number): Vec3 {
-    const previous = this.before(index);
-    return previous < 0 ? ZERO : rateBetween(this.samples[previous], this.samples[index]);
+  /** Waiting for the next sample would delay every bearing. */
+  private extrapolated(newest: AttitudeSample, time: number): AttitudeAt {
+    const ageS = time - newest.time;
+    const previous = this.samples.before(newest.time - MIN_RATE_SPAN_S);
+    const rate = this.rateAt(newest);
+    // The last change of rate shows how far the turn can be trusted to go on.
+    const change = norm(subtract(rate, previous ? this.rateAt(previous) : ZERO));
+    const overreach = previous ? Math.max(1, ageS / (2 * (newest.time - previous.time))) : 1;
+    const sigma = change * ageS * overreach;
+    if (ageS > this.maxAgeS || sigma > MAX_EXTRAPOLATION_ERROR) return 'stale-attitude';
+    return { nedFromBody: carried(newest, rate, time), sigma };
   }
+
+  private rateAt(sample: AttitudeSample): Vec3 {
+    const previous = this.samples.before(sample.time - MIN_RATE_SPAN_S);
+    return previous ? rateBetween(previous, sample) : ZERO;
+  }
+}
+
+function carried({ time, nedFromBody }: AttitudeSample, rate: Vec3, to: number): Quaternion {
+  return compose(nedFromBody, fromRotationVector(scale(rate, to - time)));
 }
 
 function rateBetween(a: AttitudeSample, b: AttitudeSample): Vec3 {

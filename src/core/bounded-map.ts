@@ -1,17 +1,19 @@
-/** A map that forgets its oldest key when full, for state that is keyed by something from the air or a file. */
+/** A map that, when full, forgets the key that was written or obtained longest ago. For keys from the air or a file. */
 export class BoundedMap<K, V> extends Map<K, V> {
   constructor(private readonly limit: number) {
     super();
   }
 
   override set(key: K, value: V): this {
-    if (this.size >= this.limit && !this.has(key)) this.delete(this.keys().next().value as K);
+    // A Map keeps its keys in the order of their insertion.
+    this.delete(key);
+    if (this.size >= this.limit) this.delete(this.keys().next().value as K);
     return super.set(key, value);
   }
 
   obtain(key: K, create: () => V): V {
-    let value = this.get(key);
-    if (value === undefined) this.set(key, (value = create()));
+    const value = this.has(key) ? (this.get(key) as V) : create();
+    this.set(key, value);
     return value;
   }
 }

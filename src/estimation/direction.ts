@@ -1,5 +1,6 @@
 import type { AntennaArray } from '../array/antenna-array';
 import { wavenumber } from '../array/channels';
+import type { Direction } from '../core/measurement';
 import { acrossCone, roundCone } from '../geometry/cone';
 import { across, addMatrices, propagate, quadratic, scaleMatrix, trace, type Mat3 } from '../geometry/matrix';
 import { dot, norm, radians, scale, unit, type Vec3 } from '../geometry/vector';
@@ -14,12 +15,7 @@ import { directionCovariance, excessNoise, phaseError, systematicCovariance } fr
 import { phaseFit } from './wave-model';
 
 /** A bearing in the array frame, from one report alone. */
-export interface ArrayBearing {
-  readonly losArray: Vec3;
-  /** Of `losArray`: from this report's noise and fit, and the error floor. */
-  readonly covarianceArray: Mat3;
-  /** The error floor's part of that, which averaging does not shrink. */
-  readonly floorArray?: Mat3;
+export interface ArrayBearing extends Direction {
   /** From the nominal tone. */
   readonly cfoHz: number;
   /** 0 to 1: how well the elements' phases fit the wave. */
@@ -28,13 +24,6 @@ export interface ArrayBearing {
   readonly snrDb: number;
   /** The antennas did not differ: the tag is dead ahead of a perfect array, or they are not switching. */
   readonly alike?: boolean;
-  /**
-   * The axis of antennas that measure only the angle from it. The direction is then one of a cone, and the floor
-   * says that it could be anywhere round that.
-   */
-  readonly lineArray?: Vec3;
-  /** A rough range, from the wave's curve, for a tag within about 40 cm. */
-  readonly nearM?: number;
 }
 
 export interface DirectionOptions {

@@ -1,4 +1,5 @@
 import type { IqFrame } from '../array/frame';
+import type { Report } from '../core/measurement';
 
 /** Every reason for which a report gives no bearing, and what it means. */
 export const REJECTIONS = {
@@ -51,15 +52,16 @@ export interface Fault {
   readonly text: string;
 }
 
-export interface Rejection {
+export interface Rejection<Frame extends Report = IqFrame> {
   readonly status: RejectionReason;
-  readonly frame: IqFrame;
+  readonly frame: Frame;
   readonly fault?: Fault;
 }
 
 /** For people. */
-export const whyRejected = ({ status, fault }: Rejection): string =>
+export const whyRejected = ({ status, fault }: Rejection<Report>): string =>
   fault?.reason === status ? fault.text : REJECTIONS[status];
 
 /** What every stage gives for every report: the stage's result, or why there is none. */
-export type Outcome<T> = (T & { readonly status: 'ok'; readonly frame: IqFrame }) | Rejection;
+export type Outcome<T, Frame extends Report = IqFrame> =
+  (T & { readonly status: 'ok'; readonly frame: Frame }) | Rejection<Frame>;

@@ -1,78 +1,104 @@
+import type { OdometryMeasurement } from '../core/measurement';
+import { TimedBuffer } from '../core/timed-buffer';
 import { compose, IDENTITY, inverse, rotate, type Quaternion } from '../geometry/rotation';
 import { add, cross, norm, scale, subtract, ZERO, type Vec3 } from '../geometry/vector';
-import { AttitudeHistory } from '../core/attitude';
+import { GATE, ODOMETRY, TIMING } from './constants';
+import { Gate, untested, type Status } from './gate';
 
-/** The vehicle by its own navigation, in a north-east-down frame that has any origin. */
-export interface MotionSample {
+const MAX_SAMPLES = 512;
+
+interface Point {
   readonly time: number;
   readonly positionNed: Vec3;
   readonly velocityNed: Vec3;
-  /** Its attitude in that frame, if the frame's north may be any direction, as a wheel odometry's is. */
-  readonly frameFromBody?: Quaternion;
 }
 
-const MAX_AGE_S = 0.6;
-const MAX_SAMPLES = 64;
-/** Metres a second: an autopilot's error; and that of wheels, at rest and as a share of the speed. */
-const DRIFT = { usual: 0.05, still: 0.005, share: 0.03 };
-/** What velocity may leave unexplained between two samples: metres, and metres a second and a second squared. */
-const SLACK = [0.15, 1.5, 2];
+/** The vehicle at one time, by its odometry: in true NED, with no steps. */
+export interface Way extends Point {
+  /** Positions can be compared within one leg. A gap begins another. */
+  readonly leg: number;
+  /** Of the position, from being carried past its sample. */
+  readonly sigmaM: number;
+  readonly velocitySigma: number;
+}
 
-export const carried = ({ time, positionNed, velocityNed }: MotionSample, to: number): Vec3 =>
+const carried = ({ time, positionNed, velocityNed }: Point, to: number): Vec3 =>
   add(positionNed, scale(velocityNed, to - time));
 
-const flown = (a: MotionSample, b: MotionSample): Vec3 =>
-  scale(add(a.velocityNed, b.velocityNed), (b.time - a.time) / 2);
-
-/** How far the frame itself has stepped between two samples, as when an estimator resets; zero if it has not. */
-export function stepBetween(a: MotionSample, b: MotionSample): number {
-  const spanS = b.time - a.time;
-  const stepM = norm(subtract(subtract(b.positionNed, a.positionNed), flown(a, b)));
-  return stepM > SLACK[0] + SLACK[1] * spanS + SLACK[2] * spanS ** 2 ? stepM : 0;
-}
-
-/** Only wheels ever say that a vehicle goes exactly where it points. */
-function driftOf({ velocityNed, frameFromBody }: MotionSample): number {
+function velocitySigmaOf({ velocityNed, frameFromBody, velocitySigma }: OdometryMeasurement): number {
+  const { usual, still, share } = ODOMETRY.drift;
+  // Only wheels ever say that a vehicle goes exactly where it points.
   const rolling = frameFromBody && norm(cross(rotate(frameFromBody, [1, 0, 0]), velocityNed)) < 1e-6;
-  return rolling ? Math.min(DRIFT.usual, DRIFT.still + DRIFT.share * norm(velocityNed)) : DRIFT.usual;
+  return velocitySigma ?? (rolling ? Math.min(usual, still + share * norm(velocityNed)) : usual);
 }
 
-/** The way that the vehicle has come, in true NED, with no steps. */
+/** The way that the vehicle has come. A step of the odometry's own frame, as when an estimator resets, is not motion. */
 export class Odometer {
-  /** Goes up at each gap, across which the way is not known. */
-  leg = 0;
-  /** Of its velocity, now. */
-  driftSigma = DRIFT.usual;
-  private last?: MotionSample;
-  private samples: MotionSample[] = [];
+  private readonly points = new TimedBuffer<Point>(MAX_SAMPLES);
+  private readonly gate = new Gate();
+  private last?: OdometryMeasurement;
+  private leg = 0;
+  private steppedAt = -Infinity;
 
-  constructor(private readonly attitude: AttitudeHistory) {}
-
-  add(sample: MotionSample): void {
-    this.driftSigma = driftOf(sample);
-    const { last } = this;
+  /** `nedFromBody` turns a sample that has a north of its own. */
+  add(sample: OdometryMeasurement, nedFromBody: Quaternion = IDENTITY): Status {
     const { time, frameFromBody } = sample;
-    const attitude = frameFromBody && this.attitude.at(time);
-    if (typeof attitude === 'string' || (last && time <= last.time && time > last.time - 1)) return;
-    const turn = attitude ? compose(attitude.nedFromBody, inverse(frameFromBody)) : IDENTITY;
-    const joined = last && time > last.time && time - last.time < 2 * MAX_AGE_S;
-    if (!joined) [this.leg, this.samples] = [this.leg + 1, []];
-    const moved = !joined
-      ? ZERO
-      : stepBetween(last, sample)
-        ? flown(last, sample)
-        : subtract(sample.positionNed, last.positionNed);
-    const positionNed = add(this.samples.at(-1)?.positionNed ?? ZERO, rotate(turn, moved));
-    if (this.samples.push({ time, positionNed, velocityNed: rotate(turn, sample.velocityNed) }) > MAX_SAMPLES)
-      this.samples.shift();
+    if (!this.points.takes(time)) return untested('unused');
+    const { moved, status } = this.moveTo(sample);
+    if (status.verdict === 'gated') return status;
+    if (!moved) {
+      this.leg++;
+      this.points.clear();
+    }
+    const turn = frameFromBody ? compose(nedFromBody, inverse(frameFromBody)) : IDENTITY;
+    const positionNed = add(this.points.newest?.positionNed ?? ZERO, rotate(turn, moved ?? ZERO));
+    this.points.add({ time, positionNed, velocityNed: rotate(turn, sample.velocityNed) });
     this.last = sample;
+    return status;
   }
 
-  /** `time` in the result is that of the sample that it was carried from. */
-  at(time: number): MotionSample | undefined {
-    const sample = this.samples.findLast((each) => each.time <= time) ?? this.samples.at(0);
-    return sample && Math.abs(time - sample.time) < MAX_AGE_S
-      ? { ...sample, positionNed: carried(sample, time) }
-      : undefined;
+  at(time: number): Way | undefined {
+    const point = this.points.before(time) ?? this.points.after(time);
+    if (!point || !this.last || Math.abs(time - point.time) >= TIMING.freshS.odometry) return undefined;
+    const { sigmaM, acceleration } = ODOMETRY.carry;
+    return {
+      time,
+      positionNed: carried(point, time),
+      velocityNed: point.velocityNed,
+      leg: this.leg,
+      sigmaM: sigmaM + (acceleration * (time - point.time) ** 2) / 2,
+      velocitySigma: velocitySigmaOf(this.last),
+    };
+  }
+
+  /** The vehicle in the odometry's own frame, unless that has just stepped, and may step back. */
+  inOwnFrame(time: number): Vec3 | undefined {
+    const { last } = this;
+    const timeoutS = GATE.timeoutS.odometry;
+    if (!last || Math.abs(time - last.time) > timeoutS || Math.abs(last.time - this.steppedAt) < timeoutS)
+      return undefined;
+    return carried(last, time);
+  }
+
+  /** How far the vehicle has moved since the last sample, if that can be known. */
+  private moveTo(sample: OdometryMeasurement): { moved?: Vec3; status: Status } {
+    const { last } = this;
+    const spanS = sample.time - (last?.time ?? -Infinity);
+    if (!last || spanS < 0 || spanS > 2 * TIMING.freshS.odometry) {
+      this.steppedAt = sample.time;
+      return { status: untested('reset') };
+    }
+    const { change, step } = ODOMETRY;
+    const speedChange = norm(subtract(sample.velocityNed, last.velocityNed));
+    const most = change.speed + change.acceleration * spanS;
+    const status = this.gate.judgeChange(sample.time, speedChange, most, GATE.timeoutS.odometry);
+    if (status.verdict !== 'fused') return { status };
+
+    const moved = subtract(sample.positionNed, last.positionNed);
+    const flown = scale(add(last.velocityNed, sample.velocityNed), spanS / 2);
+    if (norm(subtract(moved, flown)) <= step.metres + step.speed * spanS + step.acceleration * spanS ** 2)
+      return { moved, status };
+    this.steppedAt = sample.time;
+    return { moved: flown, status: { ...status, verdict: 'reset' } };
   }
 }

@@ -58,3 +58,16 @@ export function principalAxes(direction: Vec3, covariance: Mat3): [Vec3, Vec3] {
   const widest = add(scale(a, Math.cos(angle)), scale(b, Math.sin(angle)));
   return [widest, cross(direction, widest)];
 }
+
+/** The shortest turn of one unit vector into another. It also stretches what lies across them, by `stretch`. */
+export function swing(from: Vec3, to: Vec3, stretch = 1): Mat3 {
+  const middle = add(from, to);
+  const factor = stretch / Math.max(1e-9, 1 + dot(from, to));
+  const entry = (row: number, column: number): number =>
+    (row === column ? stretch : 0) + (1 + stretch) * to[row] * from[column] - factor * middle[row] * middle[column];
+  return [
+    [entry(0, 0), entry(0, 1), entry(0, 2)],
+    [entry(1, 0), entry(1, 1), entry(1, 2)],
+    [entry(2, 0), entry(2, 1), entry(2, 2)],
+  ];
+}

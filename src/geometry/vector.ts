@@ -25,3 +25,11 @@ export function tangents(direction: Vec3): [Vec3, Vec3] {
   const first = unit(cross(direction, Math.abs(direction[0]) < 0.7 ? [1, 0, 0] : [0, 1, 0]));
   return [first, cross(direction, first)];
 }
+
+/** Turns a vector about a unit axis. */
+export function turnAbout(axis: Vec3, angle: number, v: Vec3): Vec3 {
+  if (angle === 0) return v;
+  const cosine = Math.cos(angle);
+  const inPlane = add(scale(v, cosine), scale(cross(axis, v), Math.sin(angle)));
+  return add(inPlane, scale(axis, dot(axis, v) * (1 - cosine)));
+}

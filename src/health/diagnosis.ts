@@ -1,5 +1,6 @@
 import type { AntennaArray } from '../array/antenna-array';
-import { identityOf, pathOf, type IqFrame } from '../array/frame';
+import type { IqFrame } from '../array/frame';
+import { identityOf, pathOf } from '../core/measurement';
 import { scheduleOf, WRAP_RULES, type WrapRule } from '../array/schedule';
 import { antennaHealth, type AntennaHealth } from '../estimation/antennas';
 import { fruitless } from '../estimation/faults/watch';

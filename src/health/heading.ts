@@ -1,7 +1,6 @@
 import { degrees, radians, wrapAngle } from '../geometry/vector';
-import { fixOf } from '../messages/outputs';
 import type { Notify } from '../core/notice';
-import type { Step } from '../pipeline/navigate';
+import { fixOf, type Output, type Update } from '../pipeline/update';
 import type { HealthPart } from '../core/health-part';
 
 const REPEAT = radians(10);
@@ -15,7 +14,7 @@ export interface HeadingOptions {
 }
 
 /** Says so when the vehicle's motion has shown that the array is not as configured. */
-export class HeadingWatch {
+export class HeadingWatch implements Output {
   readonly name = 'heading';
   private turn = 0;
   private told = 0;
@@ -26,10 +25,9 @@ export class HeadingWatch {
     private readonly notify: Notify,
   ) {}
 
-  take(step: Step): void {
+  take({ time, step }: Update): void {
     const filter = fixOf(step)?.filter;
     if (!filter) return;
-    const { time } = step.frame;
     if (Math.abs(wrapAngle(filter.turn - this.told)) < REPEAT) this.since = time;
     this.turn = filter.turn;
     // It is refined quickly at first.

@@ -1,10 +1,10 @@
 import type { WrapRule } from '../array/schedule';
 import type { Clock } from '../core/clock';
 import { whyRejected } from '../estimation/rejection';
-import type { Input } from '../pipeline/input';
-import { NO_FIX } from '../navigation/locator';
+import { timeOf, type Input } from '../pipeline/input';
+import { NO_FIX } from '../supervisor/no-fix';
 import { SLOW_S } from '../supervisor/pace';
-import type { Step } from '../pipeline/navigate';
+import type { Output, Step, Update } from '../pipeline/update';
 import { commonest, median } from '../core/statistics';
 import { EventCounter, lossOf } from './loss';
 import { STARVED, type HealthPart } from '../core/health-part';
@@ -37,7 +37,7 @@ const figure = (value: number | undefined, digits = 0): number | string =>
   Number.isFinite(value) ? Number(value?.toFixed(digits)) : 'unknown';
 
 /** Keeps count of what happens to reports, and says at any time what is wrong and why. */
-export class Health {
+export class Health implements Output {
   readonly name = 'health';
   /** Reports by status, since the start. */
   private readonly totals = new Map<string, number>();
@@ -53,22 +53,23 @@ export class Health {
     private readonly clock: Clock,
   ) {}
 
-  hear(input: Input): void {
-    if (input.kind === 'refusal') this.refusals.set(input.of, input);
-    if (input.kind !== 'frame') this.latest.set(input.kind, input.time);
+  take({ input, status, step }: Update): void {
+    if (step) this.count(step);
+    else if (input?.kind === 'refusal') this.refusals.set(input.of, input);
+    else if (input && status?.verdict !== 'impossible') this.latest.set(input.kind, timeOf(input));
   }
 
-  take(step: Step): void {
+  private count(step: Step): void {
     const { status, frame } = step;
     this.startedAt ??= this.clock();
     this.totals.set(status, (this.totals.get(status) ?? 0) + 1);
-    const fix = step.status !== 'ok' ? undefined : typeof step.fix === 'string' ? step.fix : 'ok';
+    const fix = step.status === 'ok' ? step.fix : undefined;
     const entry = {
       at: this.clock(),
       tag: frame.tag,
       status,
       why: step.status === 'ok' ? undefined : whyRejected(step),
-      fix,
+      fix: typeof fix === 'object' ? 'ok' : fix,
       rssiDbm: frame.rssiDbm,
       gap: this.events.since(frame),
       latencyS: this.clock() - frame.time,
@@ -78,7 +79,10 @@ export class Health {
 
   parts(): HealthPart[] {
     const now = this.clock();
-    if (now < (this.recent.at(-1)?.at ?? this.startedAt ?? Infinity)) [this.startedAt, this.recent] = [now, []];
+    if (now < (this.recent.at(-1)?.at ?? this.startedAt ?? Infinity)) {
+      this.startedAt = now;
+      this.recent = [];
+    }
     const full = this.recent.length >= MAX_RECENT / 2 && now - this.recent[0].at < WINDOW_S;
     const spanS = Math.min(WINDOW_S, now - (full ? this.recent[0].at : (this.startedAt ?? now)));
     const recent = this.recent.filter(({ at }) => now - at <= spanS);

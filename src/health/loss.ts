@@ -1,4 +1,4 @@
-import { pathOf, type IqFrame } from '../array/frame';
+import { pathOf, type Report } from '../core/measurement';
 import { BoundedMap } from '../core/bounded-map';
 import { sum } from '../core/statistics';
 
@@ -10,7 +10,7 @@ export class EventCounter {
   private readonly last = new BoundedMap<string, number>(64);
 
   /** How many events have passed since this tag's last report: 0 for another tone of the same one, over 1 after loss. */
-  since(frame: IqFrame): number {
+  since(frame: Report): number {
     if (frame.counter === undefined) return 0;
     const gap = (frame.counter - (this.last.get(pathOf(frame)) ?? frame.counter - 1)) & 0xffff;
     this.last.set(pathOf(frame), frame.counter);

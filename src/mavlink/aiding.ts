@@ -1,11 +1,12 @@
 import { common, type MavLinkData } from 'node-mavlink';
 import { nedOffset, type Geodetic } from '../geometry/geodetic';
 import { add, norm, subtract, ZERO, type Vec3 } from '../geometry/vector';
-import type { Fix } from '../navigation/locator';
+import type { Fix } from '../fusion/fix';
 import { build } from './codec';
 import { microseconds, type Vehicle } from './connection';
 import { visionPosition } from './targets';
 import { Telemetry } from './telemetry';
+
 const MAV_CMD_REQUEST_MESSAGE = 512;
 /** An autopilot with no origin says nothing when asked for it. So many requests, twice a second, must go unanswered. */
 const SILENT_REQUESTS = 4;
@@ -37,7 +38,8 @@ export class Aiding {
     const theirs: Geodetic = [message.latitude / 1e7, message.longitude / 1e7, message.altitude / 1000];
     const originNed = nedOffset(theirs, this.options.origin);
     if (this.originNed && norm(subtract(originNed, this.originNed)) > 0.05) this.resets++;
-    [this.originNed, this.told] = [originNed, true];
+    this.originNed = originNed;
+    this.told = true;
   }
 
   /** Call it twice a second. */

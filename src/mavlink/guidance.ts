@@ -2,20 +2,22 @@ import { common } from 'node-mavlink';
 import { ignoreElements, merge, Observable, tap } from 'rxjs';
 import { steadyClock, type Clock } from '../core/clock';
 import { inverse, rotate } from '../geometry/rotation';
-import { norm, radians, scale } from '../geometry/vector';
+import { norm, radians, scale, subtract, type Vec3 } from '../geometry/vector';
 import type { HealthPart } from '../core/health-part';
-import { fixOf } from '../messages/outputs';
-import { NO_FIX, type Fix } from '../navigation/locator';
+import { NO_FIX } from '../supervisor/no-fix';
+import type { Estimate } from '../fusion/estimate';
+import type { Fix } from '../fusion/fix';
 import type { Notify } from '../core/notice';
-import type { GuidedStep } from '../pipeline/navigate';
+import { arrayBearingOf, fixOf, type Output, type Update } from '../pipeline/update';
 import { ticks } from '../core/ticks';
 import { Aiding, type AidingOptions } from './aiding';
 import { microseconds, type Vehicle } from './connection';
 import { LANDED_STATE } from './heights';
 import { requestParameter } from './parameters';
 import { Pilot } from './pilot';
-import { ardupilotTarget, ORIENTATION, PadSmoother, px4Target, SENSOR_AXES } from './targets';
-import { MAX_LAG_S, Telemetry } from './telemetry';
+import { ardupilotTarget, ORIENTATION, px4Target, SENSOR_AXES } from './targets';
+import { MAX_LAG_S, SOURCE, Telemetry } from './telemetry';
+
 /** A Rover that has not told us PLND_ORIENT by now is taken to have the default. */
 const ORIENTATION_WAIT_S = 1;
 /** A target in the vehicle's own axes is turned by any error in its attitude. */
@@ -30,7 +32,6 @@ export interface GuidanceOptions {
   /** No target is sent for a pad that is further aside. */
   readonly radiusM?: number;
   readonly aiding?: AidingOptions;
-  readonly onDeck: boolean;
   /** The fixes come from a scripted scene, which knows nothing of where a real vehicle is. */
   readonly scripted: boolean;
 }
@@ -43,11 +44,10 @@ interface Session {
   orientation?: number;
   /** When it was last seen to be in the air. */
   airborneAt?: number;
-  smoother?: { frame: number; pad: PadSmoother };
 }
 
 /** Turns position fixes into what this vehicle's autopilot accepts. */
-export class Guidance {
+export class Guidance implements Output {
   readonly name = 'mavlink';
   /** Subscribe for as long as guidance should run. */
   readonly upkeep: Observable<never>;
@@ -77,12 +77,23 @@ export class Guidance {
     this.upkeep = merge(learn, ticks.pipe(tap(() => this.tend()))).pipe(ignoreElements());
   }
 
-  take(step: GuidedStep): void {
+  /** Gives the landing target that it sent. */
+  guide({ step, estimate }: Update): Vec3 | undefined {
     const { vehicle } = this.telemetry.connection;
     const fix = fixOf(step);
-    const sent = fix && vehicle && this.guide(vehicle, fix);
-    if (sent?.target) step.target = [sent.target.x, sent.target.y, sent.target.z];
-    if (step.status === 'ok' || 'inArray' in step) this.pilot.note(sent !== undefined);
+    const sent = fix && estimate && vehicle && this.send(vehicle, fix, estimate);
+    if (step && arrayBearingOf(step)) this.pilot.note(sent !== undefined);
+    return sent?.target && [sent.target.x, sent.target.y, sent.target.z];
+  }
+
+  take({ input, status }: Update): void {
+    if (input?.kind !== 'height' || input.source !== SOURCE || !input.ranged || status?.verdict !== 'gated') return;
+    const expectedM = input.heightM - status.innovation[0];
+    this.telemetry.connection.troubles.raise(
+      'false-range',
+      'warn',
+      `the rangefinder reads ${input.heightM.toFixed(1)} m where the altitude gives ${expectedM.toFixed(1)}, and is not used; if it is right, give --height-source rangefinder`,
+    );
   }
 
   health(): HealthPart {
@@ -109,7 +120,7 @@ export class Guidance {
   }
 
   /** Undefined if nothing was sent. */
-  private guide(vehicle: Vehicle, fix: Fix): { target?: common.LandingTarget } | undefined {
+  private send(vehicle: Vehicle, fix: Fix, estimate: Estimate): { target?: common.LandingTarget } | undefined {
     const { connection, twinned, delayS } = this.telemetry;
     if (twinned || delayS > MAX_LAG_S) return undefined;
     if (this.options.scripted && vehicle.armed) {
@@ -118,29 +129,29 @@ export class Guidance {
     }
     const stamp = microseconds(steadyClock() - (this.clock() - fix.time));
     this.lastStamp = stamp > this.lastStamp ? stamp : this.lastStamp + 1n;
-    const target = this.options.landingTarget() ? this.targetFor(vehicle, fix) : '';
+    const target = this.options.landingTarget() ? this.targetFor(vehicle, fix, estimate) : '';
     const delivered = typeof target === 'object' && connection.send(target);
     const aided = this.session.aiding?.send(this.lastStamp, fix);
     this.withheld = typeof target === 'string' ? target : '';
     if (typeof target === 'object') this[delivered ? 'sent' : 'dropped']++;
-    return delivered ? { target } : aided ? {} : undefined;
+    if (delivered) return { target };
+    return aided ? {} : undefined;
   }
 
   /** Or why there is none. */
-  private targetFor({ kind }: Vehicle, fix: Fix): common.LandingTarget | string {
+  private targetFor({ kind }: Vehicle, fix: Fix, estimate: Estimate): common.LandingTarget | string {
     const { telemetry, session } = this;
-    const { radiusM = Infinity, onDeck } = this.options;
+    const { radiusM = Infinity } = this.options;
     const { nedFromVehicle, attitudeSigma = 0, positionNed, covarianceNed } = fix;
     if (!nedFromVehicle || (kind !== 'PX4' && attitudeSigma > MAX_ATTITUDE_SIGMA)) return NO_FIX['no-vehicle-attitude'];
     if (Math.hypot(positionNed[0], positionNed[1]) > radiusM)
       return `the pad is more than ${radiusM} m aside (target_radius_m)`;
     const body = rotate(inverse(nedFromVehicle), scale(positionNed, -1));
     if (kind === 'PX4') {
-      const local = telemetry.localPositionAt(fix.time);
+      const local = telemetry.boot.odometer.inOwnFrame(fix.time);
       if (!local) return 'LOCAL_POSITION_NED is missing, stale, or has just jumped';
-      const { frame } = telemetry.boot;
-      if (session.smoother?.frame !== frame) session.smoother = { frame, pad: new PadSmoother(onDeck ? 0.2 : 2) };
-      return px4Target(this.lastStamp, session.smoother.pad.update(fix, local), body);
+      // PX4 steers straight for each target that it is sent, so it gets the smoothed position.
+      return px4Target(this.lastStamp, subtract(local, estimate.positionNed), body);
     }
     const { orientation, since } = session;
     if (

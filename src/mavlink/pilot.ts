@@ -5,6 +5,7 @@ import { build } from './codec';
 import type { Vehicle } from './connection';
 import { LANDED_STATE } from './heights';
 import { Telemetry } from './telemetry';
+
 const SEVERITY = { warn: 4, info: 6 };
 const LOST_AFTER_S = 1.5;
 /** ArduPilot takes 2 s to accept a target. */
@@ -52,11 +53,8 @@ export class Pilot {
     const recent = (time: number): boolean => Math.abs(now - time) < LOST_AFTER_S;
     if (this.acquired !== recent(this.sentAt)) {
       this.acquired = !this.acquired;
-      const text = this.acquired
-        ? 'tag acquired'
-        : recent(this.heardAt - LOST_AFTER_S / 2)
-          ? 'tag heard, but no target'
-          : 'tag lost';
+      const trouble = recent(this.heardAt - LOST_AFTER_S / 2) ? 'tag heard, but no target' : 'tag lost';
+      const text = this.acquired ? 'tag acquired' : trouble;
       if (this.acquired || !onGround) this.tell(this.acquired ? 'info' : 'warn', text);
       this.notify(
         this.acquired ? 'tag-acquired' : 'tag-lost',
@@ -65,14 +63,17 @@ export class Pilot {
     }
 
     const { vehicle, troubles } = connection;
-    if (!vehicle?.armed || !this.acquired || onGround) return void (this.unfoundSince = undefined);
+    const { unfoundSince = now } = this;
+    this.unfoundSince = undefined;
+    if (!vehicle?.armed || !this.acquired || onGround) return;
     if (vehicle.kind === 'PX4' && vehicle.mode === PX4_LAND)
       troubles.raise('target-unused', 'warn', "PX4's ordinary Land ignores the target; use Precision Land, or Return");
     const landing =
       LANDING_MODES[vehicle.kind].includes(vehicle.mode) ||
       (vehicle.kind === 'Copter' && boot.landedState === LANDED_STATE.landing);
-    if (!landing || this.found) return void (this.unfoundSince = undefined);
-    if (now - (this.unfoundSince ??= now) < FOUND_WITHIN_S) return;
+    if (!landing || this.found) return;
+    this.unfoundSince = unfoundSince;
+    if (now - unfoundSince < FOUND_WITHIN_S) return;
     if (!troubles.current.some(({ state }) => state === 'target-unused'))
       this.tell('warn', 'autopilot has not found the target');
     troubles.raise(

@@ -1,8 +1,7 @@
 import { common } from 'node-mavlink';
 import { UNKNOWN_ANGLE_VARIANCE } from '../geometry/frames';
-import { trace, type Mat3 } from '../geometry/matrix';
-import { add, norm, scale, subtract, type Vec3 } from '../geometry/vector';
-import type { Fix } from '../navigation/locator';
+import type { Mat3 } from '../geometry/matrix';
+import { norm, type Vec3 } from '../geometry/vector';
 import { build } from './codec';
 
 const FRAME = { localNed: 1, bodyFrd: 12 };
@@ -18,7 +17,8 @@ export const ORIENTATION = { forward: 0, down: 25 };
 
 function landingTarget(timeUsec: bigint, frame: number, [x, y, z]: Vec3, seen: Vec3): common.LandingTarget {
   // The angles are for ArduPilot before 4.3, which reads no position: x is to the right, and y is behind.
-  const [angleX, angleY] = [Math.atan2(seen[1], seen[2]), Math.atan2(-seen[0], seen[2])];
+  const angleX = Math.atan2(seen[1], seen[2]);
+  const angleY = Math.atan2(-seen[0], seen[2]);
   return build(common.LandingTarget, {
     timeUsec,
     frame,
@@ -41,24 +41,6 @@ export const ardupilotTarget = (timeUsec: bigint, sensor: Vec3): common.LandingT
 /** The pad's own place in the autopilot's local frame. */
 export const px4Target = (timeUsec: bigint, padLocal: Vec3, body: Vec3): common.LandingTarget =>
   landingTarget(timeUsec, FRAME.localNed, padLocal, body);
-
-/** PX4 steers straight for each target that it is sent, so the pad's place is averaged here, near fixes counting most. */
-export class PadSmoother {
-  private state?: { time: number; pad: Vec3; weight: number };
-
-  constructor(private readonly memoryS: number) {}
-
-  update({ time, positionNed, covarianceNed }: Fix, vehicleLocal: Vec3): Vec3 {
-    const measured = subtract(vehicleLocal, positionNed);
-    const variance = trace(covarianceNed);
-    const { time: before, pad, weight: earlier } = this.state ?? { time, pad: measured, weight: 0 };
-    const change = subtract(measured, pad);
-    const jumped = norm(change) > 4 * Math.sqrt(variance);
-    const weight = (jumped ? 0 : earlier * Math.exp(-Math.abs(time - before) / this.memoryS)) + 1 / variance;
-    this.state = { time, pad: add(pad, scale(change, 1 / variance / weight)), weight };
-    return this.state.pad;
-  }
-}
 
 /** The vehicle in NED from the origin. The covariance is the upper triangle of x, y, z, roll, pitch and yaw. */
 export function visionPosition(

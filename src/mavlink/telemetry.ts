@@ -5,8 +5,10 @@ import { steadyClock, type Clock } from '../core/clock';
 import { compose, fromEuler, inverse, toRotationVector, type Quaternion } from '../geometry/rotation';
 import { norm, radians, type Vec3 } from '../geometry/vector';
 import { mapEach } from '../core/map-each';
-import type { Input } from '../pipeline/input';
-import { carried, stepBetween, type MotionSample } from '../fusion/odometer';
+import type { Input, Source } from '../pipeline/input';
+import type { OdometryMeasurement } from '../core/measurement';
+import { Odometer } from '../fusion/odometer';
+import { isPossible } from '../fusion/possible';
 import type { Notify } from '../core/notice';
 import { sum } from '../core/statistics';
 import { ticks } from '../core/ticks';
@@ -16,8 +18,14 @@ import { Connection, microseconds } from './connection';
 import { Heights, LANDED_STATE, type HeightOptions } from './heights';
 import { Streams } from './streams';
 import { Timeline } from './timeline';
+
+/** Of every measurement that an autopilot gives. */
+export const SOURCE = 'mavlink';
+
 const FIX_3D = 3;
-const MAX_POSITION_AGE_S = 0.3;
+/** Some senders give a yaw of up to a whole turn. */
+const MAX_ANGLE = 2 * Math.PI + 0.01;
+const NO_ROTATION: Quaternion = { w: 0, x: 0, y: 0, z: 0 };
 /** The most that PLND_LAG can be. */
 export const MAX_LAG_S = 0.25;
 /** Seconds from first hearing the vehicle: for a second one with its ID to show, and for TIMESYNC to be answered. */
@@ -25,8 +33,6 @@ const SETTLING_S = { twin: 0.2, answer: 4 };
 const SILENT_FOR_S = 3;
 /** An unknown delay does no harm while the attitude stays within this. */
 const STILL = radians(1);
-/** A local frame that steps this far is not believed until it has stayed a while. */
-const FAR_STEP = { metres: 30, settleS: 1 };
 /** By which two messages of one moment disagree. */
 const DISAGREE = { angle: radians(3), metres: 0.7 };
 const METRES_A_UNIT = 0.011;
@@ -40,10 +46,9 @@ class Boot {
   hasGnss = true;
   landedState = 0;
   global?: common.GlobalPositionInt;
-  local?: MotionSample;
-  localFrom = -Infinity;
-  /** Goes up when its local frame steps. */
-  frame = 0;
+  local?: OdometryMeasurement;
+  /** Its local position, which is followed even while the estimator is not given it. */
+  readonly odometer = new Odometer();
   rangeMs = 0;
 }
 
@@ -62,7 +67,7 @@ function valuesOf(message: MavLinkData): number[] | undefined {
 }
 
 /** A vehicle's attitude, height and motion, with its own time stamps, on our clock. */
-export class Telemetry {
+export class Telemetry implements Source {
   readonly inputs: Observable<Input>;
   readonly streams: Streams;
   boot = new Boot();
@@ -95,6 +100,10 @@ export class Telemetry {
     );
   }
 
+  get name(): string {
+    return this.connection.name;
+  }
+
   get delayS(): number {
     return this.boot.clock.delayS;
   }
@@ -112,18 +121,13 @@ export class Telemetry {
     return this.timeline.twinned(steadyClock());
   }
 
-  /** The vehicle in its estimator's own NED frame. */
-  localPositionAt(time: number): Vec3 | undefined {
-    const { local, localFrom } = this.boot;
-    return local && Math.abs(time - local.time) < MAX_POSITION_AGE_S && local.time >= localFrom
-      ? carried(local, time)
-      : undefined;
-  }
-
   private tend(): void {
     const { connection, delayS } = this;
     const { vehicle, troubles } = connection;
-    if (!vehicle) return void (this.unanswered = -1);
+    if (!vehicle) {
+      this.unanswered = -1;
+      return;
+    }
     const stamp = microseconds() * 1000n;
     this.asked.set(stamp, this.clock());
     this.unanswered++;
@@ -187,30 +191,35 @@ export class Telemetry {
   private readStamped(message: MavLinkData, time: number): Input[] {
     const { boot, options } = this;
     if (message instanceof common.Attitude) {
+      // Any angle at all would make a rotation, and so pass for an attitude.
+      if (Math.max(Math.abs(message.roll), Math.abs(message.pitch), Math.abs(message.yaw)) > MAX_ANGLE)
+        return [{ kind: 'attitude', source: SOURCE, time, nedFromBody: NO_ROTATION }];
       const nedFromBody = fromEuler(message.roll, message.pitch, message.yaw);
       boot.tiltCosine = Math.cos(message.roll) * Math.cos(message.pitch);
       boot.first ??= { at: steadyClock(), attitude: nedFromBody };
       if (!boot.clock.synchronised)
         boot.turned ||= norm(toRotationVector(compose(inverse(boot.first.attitude), nedFromBody))) > STILL;
-      return [{ kind: 'attitude', origin: 'mavlink', time, nedFromBody }];
+      return [{ kind: 'attitude', source: SOURCE, time, nedFromBody }];
     }
     if (message instanceof common.LocalPositionNed) {
       const { x, y, z, vx, vy, vz } = message;
-      if (!Number.isFinite(vx + vy + vz)) return [];
-      const sample: MotionSample = { time, positionNed: [x, y, z], velocityNed: [vx, vy, vz] };
-      const stepM = boot.local ? stepBetween(boot.local, sample) : 0;
-      if (stepM > 0) boot.frame++;
-      if (stepM > FAR_STEP.metres) boot.localFrom = time + FAR_STEP.settleS;
-      boot.local = sample;
+      const sample: OdometryMeasurement = {
+        kind: 'odometry',
+        source: SOURCE,
+        time,
+        positionNed: [x, y, z],
+        velocityNed: [vx, vy, vz],
+      };
+      if (isPossible(sample) && boot.odometer.add(sample).verdict !== 'gated') boot.local = sample;
       // At rest, all that it shows is the estimator's wander.
-      return options.aided || this.onGround ? [] : [{ kind: 'motion', origin: 'mavlink', ...sample }];
+      return options.aided || this.onGround ? [] : [sample];
     }
     if (!(message instanceof common.GlobalPositionInt)) return [];
     const { lat, lon, alt } = (boot.global = message);
     const heightM = this.heights.altitude(time, message, this.connection.vehicle?.armed ?? false, boot.landedState);
-    const inputs: Input[] = heightM === undefined ? [] : [{ kind: 'height', origin: 'altitude', time, heightM }];
+    const inputs: Input[] = heightM === undefined ? [] : [{ kind: 'height', source: SOURCE, time, heightM }];
     if (boot.hasGnss && !options.aided && (lat !== 0 || lon !== 0))
-      inputs.push({ kind: 'gnss', origin: 'mavlink', time, position: [lat / 1e7, lon / 1e7, alt / 1000] });
+      inputs.push({ kind: 'gnss', source: SOURCE, time, position: [lat / 1e7, lon / 1e7, alt / 1000] });
     return inputs;
   }
 
@@ -231,9 +240,9 @@ export class Telemetry {
     if (late || this.twinned) return [];
     boot.rangeMs = message.timeBootMs;
     const time = this.clock() - this.delayS;
-    const heightM = this.heights.range(time, message, boot.tiltCosine);
+    const heightM = this.heights.range(time, message, boot.tiltCosine, this.onGround);
     return heightM !== undefined && this.settled
-      ? [{ kind: 'height', origin: 'rangefinder', time, heightM, ranged: true }]
+      ? [{ kind: 'height', source: SOURCE, time, heightM, ranged: true }]
       : [];
   }
 }

@@ -1,8 +1,9 @@
+import { MAX_NAME_LENGTH } from '../array/frame';
 import { BoundedMap } from '../core/bounded-map';
 import { swapConvention } from '../geometry/frames';
 import { compose, IDENTITY, normalised } from '../geometry/rotation';
 import { ZERO } from '../geometry/vector';
-import type { Input, Origin } from '../pipeline/input';
+import type { Input } from '../pipeline/input';
 import type { Notify } from '../core/notice';
 import type { Header, Pose } from './common';
 import { motionFrom, rangeFrom, type ImuMessage, type OdometryMessage, type RangeMessage } from './inputs';
@@ -36,7 +37,7 @@ const poseIn = ({ pose }: Posed): Pose => ('pose' in pose ? pose.pose : pose);
 export const isAboveHome = (topic: string): boolean => topic.endsWith('rel_alt');
 
 export interface ReaderOptions {
-  readonly origin: Origin;
+  readonly source: string;
   readonly baseFrame: string;
   readonly deckFrame: string;
   /** The pad above home, or its z. */
@@ -58,7 +59,7 @@ export class InputReader {
   ) {}
 
   attitude(kind: 'attitude' | 'deck-attitude', message: AttitudeMessage, time: number): Input[] {
-    const { origin, baseFrame, deckFrame } = this.options;
+    const { source, baseFrame, deckFrame } = this.options;
     const imu = 'orientation' in message;
     const orientation = normalised(imu ? message.orientation : poseIn(message).orientation);
     if ((imu && message.orientation_covariance[0] === -1) || !orientation) {
@@ -66,39 +67,40 @@ export class InputReader {
         imu && message.orientation_covariance[0] === -1
           ? 'says that it has no orientation (its covariance is -1)'
           : 'gives a quaternion that is zero, or no rotation';
-      return [{ kind: 'refusal', origin, time, of: kind, why }];
+      return [{ kind: 'refusal', source, time, of: kind, why }];
     }
     const sensor = this.transformTo(
       imu ? message.header.frame_id : message.child_frame_id,
       kind === 'attitude' ? baseFrame : deckFrame,
       time,
     );
-    return sensor ? [{ kind, origin, time, nedFromBody: swapConvention(compose(orientation, sensor.rotation)) }] : [];
+    return sensor ? [{ kind, source, time, nedFromBody: swapConvention(compose(orientation, sensor.rotation)) }] : [];
   }
 
   /** A Range, or a Float64 that is not `aboveHome`, is above the pad already. */
   height(message: HeightMessage, time: number, aboveHome: boolean): Input[] {
-    const { origin, padAltitudeM } = this.options;
-    const heightM =
-      'range' in message
-        ? rangeFrom(message)
-        : 'data' in message
-          ? message.data - (aboveHome ? padAltitudeM : 0)
-          : poseIn(message).position.z - padAltitudeM;
+    const { source, padAltitudeM } = this.options;
+    let heightM: number | undefined;
+    if ('range' in message) heightM = rangeFrom(message);
+    else if ('data' in message) heightM = message.data - (aboveHome ? padAltitudeM : 0);
+    else heightM = poseIn(message).position.z - padAltitudeM;
     return heightM !== undefined && Number.isFinite(heightM)
-      ? [{ kind: 'height', origin, time, heightM, ranged: 'range' in message }]
+      ? [{ kind: 'height', source, time, heightM, ranged: 'range' in message }]
       : [];
   }
 
+  /** Its frame_id is ARRAY or ARRAY:TAG. */
   range(message: RangeMessage, time: number): Input[] {
     const rangeM = rangeFrom(message);
-    return rangeM === undefined ? [] : [{ kind: 'range', origin: this.options.origin, time, rangeM }];
+    const [array, ...tag] = frameName(message.header.frame_id).split(':');
+    const ends = { array: array.slice(0, MAX_NAME_LENGTH) || undefined, tag: tag.join(':') || undefined };
+    return rangeM === undefined ? [] : [{ kind: 'range', source: this.options.source, time, rangeM, ...ends }];
   }
 
   motion(message: OdometryMessage, time: number): Input[] {
     const base = this.transformTo(message.child_frame_id, this.options.baseFrame, time);
     const sample = base && motionFrom(message, time, base);
-    return sample ? [{ kind: 'motion', origin: this.options.origin, ...sample }] : [];
+    return sample ? [{ kind: 'odometry', source: this.options.source, ...sample }] : [];
   }
 
   /** The body in a sensor's frame. With no transform it is taken to be the same, after a wait. */

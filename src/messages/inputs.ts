@@ -12,7 +12,7 @@ import type { Geodetic } from '../geometry/geodetic';
 import { diagonal, type Mat3 } from '../geometry/matrix';
 import { compose, IDENTITY, inverse, normalised, rotate, type Quaternion } from '../geometry/rotation';
 import { add, cross, ZERO } from '../geometry/vector';
-import type { MotionSample } from '../fusion/odometer';
+import type { Odometry } from '../core/measurement';
 import { header, UNKNOWN, vectorOf, xyz, type Header, type Pose, type Xyz } from './common';
 import type { Transform } from './tf-tree';
 
@@ -137,7 +137,7 @@ const TRUE_NORTH = 'local_enu';
 const NO_COVARIANCE = Array<number>(36).fill(0);
 
 export function motionMessage(
-  { time, positionNed, velocityNed, frameFromBody }: MotionSample,
+  { time, positionNed, velocityNed, frameFromBody }: Odometry,
   baseFrame: string,
 ): OdometryMessage {
   const orientation = frameFromBody ? swapConvention(frameFromBody) : IDENTITY;
@@ -155,7 +155,7 @@ export function motionFrom(
   { header: { frame_id }, pose: { pose }, twist: { twist } }: OdometryMessage,
   time: number,
   base: Transform,
-): MotionSample | undefined {
+): Odometry | undefined {
   const orientation = normalised(pose.orientation);
   if (!orientation) return undefined;
   const velocity = add(vectorOf(twist.linear), cross(vectorOf(twist.angular), base.translation));

@@ -1,4 +1,4 @@
-import type { IqFrame } from '../array/frame';
+import type { Report } from '../core/measurement';
 import type { ArrayBearing } from '../estimation/direction';
 import {
   angleCovariance,
@@ -14,9 +14,9 @@ import { apply, diagonal, propagate, type Mat3 } from '../geometry/matrix';
 import { compose, fromEuler, fromRotationVector, IDENTITY, inverse, rotate, toMatrix } from '../geometry/rotation';
 import { add, norm, scale, ZERO, type Vec3 } from '../geometry/vector';
 import { arrayNamed, type Installation } from '../core/installation';
-import type { Fix } from '../navigation/locator';
-import type { Position } from '../navigation/position';
-import type { Step } from '../pipeline/navigate';
+import type { Fix } from '../fusion/fix';
+import type { Position } from '../fusion/fix';
+import { arrayBearingOf, fixOf, type Step } from '../pipeline/update';
 import { header, UNKNOWN, xyz, type Pose } from './common';
 import { navSatMessage } from './inputs';
 
@@ -49,10 +49,8 @@ const UNKNOWN_RATE_VARIANCE = 1e3;
 const STILL_PAD = 0.3;
 
 export const nedFrame = ({ mapFrame }: Layout): string => `${mapFrame}_ned`;
-export const arrayFrame = ({ installation }: Layout, frame: IqFrame): string =>
+export const arrayFrame = ({ installation }: Layout, frame: Report): string =>
   arrayNamed(installation, frame.array)?.name ?? '';
-export const fixOf = (step: Step): Fix | undefined =>
-  step.status === 'ok' && typeof step.fix !== 'string' ? step.fix : undefined;
 
 function bearingTopic(axes: 'ned' | 'array', pick: (step: Step) => [ArrayBearing, Vec3, Mat3] | undefined): Topic {
   return {
@@ -82,10 +80,7 @@ function bearingTopic(axes: 'ned' | 'array', pick: (step: Step) => [ArrayBearing
 
 /** Six by six: this for position or velocity, and these variances for the angles. */
 function sixBySix(linear: Mat3, angleVariance = UNKNOWN_ANGLE_VARIANCE): number[] {
-  return Array.from({ length: 36 }, (_, n) => {
-    const [row, column] = [Math.floor(n / 6), n % 6];
-    return row < 3 && column < 3 ? linear[row][column] : row === column ? angleVariance : 0;
-  });
+  return [...linear.map((row) => [...row, ...ZERO]), ...diagonal(angleVariance).map((row) => [...ZERO, ...row])].flat();
 }
 
 const inEnu = (covarianceNed: Mat3): Mat3 => propagate(toMatrix(ENU_FROM_NED), covarianceNed);
@@ -143,7 +138,7 @@ export const TOPICS: Readonly<Record<string, Topic>> = {
     step.status === 'ok' && step.track ? [step, step.track.losNed, step.track.covarianceNed] : undefined,
   ),
   bearing_array: bearingTopic('array', (step) => {
-    const bearing = step.status === 'ok' ? step : 'inArray' in step ? step.inArray : undefined;
+    const bearing = arrayBearingOf(step);
     return bearing && [bearing, bearing.losArray, bearing.covarianceArray];
   }),
   bearing_array_tracked: bearingTopic('array', (step) => {

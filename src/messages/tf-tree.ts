@@ -6,6 +6,7 @@ import { vectorOf, type Header, type Xyz } from './common';
 
 const MAX_FRAMES = 512;
 const MAX_DEPTH = 64;
+const MAX_SAMPLES = 1024;
 const MAX_AGE_S = 0.5;
 
 /** tf2_msgs/TFMessage. */
@@ -44,9 +45,10 @@ export class TfTree {
   /** `timeOf` is undefined for static transforms. */
   add({ transforms }: TfMessage, timeOf?: (header: Header) => number): void {
     for (const { header, child_frame_id, transform } of transforms) {
-      const [child, rotation] = [frameName(child_frame_id), normalised(transform.rotation)];
+      const child = frameName(child_frame_id);
+      const rotation = normalised(transform.rotation);
       if (!rotation) continue;
-      const history = timeOf && (this.edges.get(child)?.history ?? new AttitudeHistory(MAX_AGE_S));
+      const history = timeOf && (this.edges.get(child)?.history ?? new AttitudeHistory(MAX_AGE_S, MAX_SAMPLES));
       history?.add({ time: timeOf?.(header) ?? 0, nedFromBody: rotation });
       this.edges.set(child, {
         parent: frameName(header.frame_id),
@@ -59,7 +61,8 @@ export class TfTree {
 
   /** Undefined if the two are not joined. */
   lookup(target: string, source: string, time: number): Transform | 'stale' | undefined {
-    const [up, down] = [this.ancestry(source), this.ancestry(target)];
+    const up = this.ancestry(source);
+    const down = this.ancestry(target);
     const common = up.find((frame) => down.includes(frame));
     if (common === undefined) return undefined;
     const [fromSource, fromTarget] = [up, down].map((frames) =>

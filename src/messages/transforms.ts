@@ -2,9 +2,9 @@ import { ENU_FROM_NED, FLU_FROM_FRD } from '../geometry/frames';
 import { compose, IDENTITY, inverse, rotate, type Quaternion } from '../geometry/rotation';
 import { add, scale, subtract, ZERO, type Vec3 } from '../geometry/vector';
 import { arrayNamed } from '../core/installation';
-import type { Step } from '../pipeline/navigate';
+import { fixOf, type Step } from '../pipeline/update';
 import { header, xyz } from './common';
-import { fixOf, nedFrame, type Layout } from './outputs';
+import { nedFrame, type Layout } from './outputs';
 import type { Transform } from './tf-tree';
 
 /** The frame that arrays hang from, and how our carrier's axes and origin lie in it. */
@@ -38,7 +38,8 @@ export function staticTransforms(layout: Layout, time: number): object {
 
 /** The tag's place, when there is a range. It hangs from the carrier, so that it has one parent whichever array heard it. */
 export function tagTransform(step: Step, time: number, layout: Layout): object | undefined {
-  const [fix, mounted] = [fixOf(step), arrayNamed(layout.installation, step.frame.array)];
+  const fix = fixOf(step);
+  const mounted = arrayNamed(layout.installation, step.frame.array);
   if (step.status !== 'ok' || !fix || !mounted) return undefined;
   const { frame, rotation, origin } = carrierOf(layout);
   const place = add(add(origin, mounted.position), rotate(mounted.carrierFromArray, scale(step.losArray, fix.rangeM)));

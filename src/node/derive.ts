@@ -90,6 +90,7 @@ export function pipelineOf(settings: Settings): PipelineSettings {
     maxFrameAgeS: settings.max_frame_age_s,
     latencyS: loaded(settings.calibration)?.latency_s ?? settings.latency_s,
     fixedHeightM: settings.height_m,
+    rangefinderOnly: settings.height_source === 'rangefinder',
     heightStdM: settings.height_std_m,
     rangeStdM: settings.range_std_m,
     attitudeStdDeg: settings.attitude_std_deg,

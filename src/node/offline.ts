@@ -1,5 +1,6 @@
 import { Subject } from 'rxjs';
 import type { WrapRule } from '../array/schedule';
+import type { Report } from '../core/measurement';
 import type { Outcome } from '../estimation/rejection';
 import { screen } from '../estimation/screen';
 import type { Input } from '../pipeline/input';
@@ -18,9 +19,9 @@ const FAULT_FRAMES = 32;
 export async function* offlineBearings(
   batches: AsyncIterable<Input[]>,
   settings: PipelineSettings,
-): AsyncGenerator<Outcome<Bearing>[]> {
+): AsyncGenerator<Outcome<Bearing, Report>[]> {
   const inputs = new Subject<Input>();
-  const bearings: Outcome<Bearing>[] = [];
+  const bearings: Outcome<Bearing, Report>[] = [];
   let rehearsals = settings.wrap === 'auto' ? MAX_REHEARSED_FRAMES : 0;
   let priming = settings.method === 'best' ? FAULT_FRAMES : 0;
   const onWrapRule = (rule: WrapRule): void => {
@@ -29,7 +30,7 @@ export async function* offlineBearings(
   };
   inputs.pipe(estimateBearings({ ...settings, onWrapRule })).subscribe((bearing) => bearings.push(bearing));
   let held: Input[] = [];
-  const release = (): Outcome<Bearing>[] => {
+  const release = (): Outcome<Bearing, Report>[] => {
     bearings.length = 0;
     for (const input of held.splice(0)) inputs.next(input);
     return bearings.splice(0);

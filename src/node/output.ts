@@ -1,48 +1,66 @@
 import { messageOf } from '../core/errors';
 import { Drops, type HealthPart } from '../core/health-part';
-import type { Input } from '../pipeline/input';
-import type { GuidedStep } from '../pipeline/navigate';
+import type { Vec3 } from '../geometry/vector';
+import type { Output, Update } from '../pipeline/update';
 
-/** Where results go. No method waits: what cannot be written now is dropped, and counted in its health. */
-export interface Output {
-  readonly name: string;
-  /** Takes each input, before the chain does. */
-  hear?(input: Input): void;
-  take?(step: GuidedStep): void;
-  /** Takes the whole node's health, each second. */
-  report?(parts: readonly HealthPart[]): void;
-  /** Its own; undefined while there is nothing to say. */
-  health?(): HealthPart | undefined;
-  close?(): Promise<void> | void;
+/** An output that may steer the vehicle. */
+export interface Guide extends Output {
+  /** Comes before any output's `take`. It gives the landing target that it sent, for the others to show. */
+  guide?(update: Update): Vec3 | undefined;
+}
+
+interface Entry {
+  readonly output: Guide;
+  readonly failures: Drops;
+  cause: string;
 }
 
 /** Serves outputs in order, and keeps the failure of one from the rest. */
 export class Outputs {
-  private readonly entries: { output: Output; failures: Drops; cause: string }[] = [];
+  private readonly entries: Entry[] = [];
 
-  add(output: Output): void {
+  add(output: Guide): void {
     this.entries.push({ output, failures: new Drops(), cause: '' });
   }
 
-  each(action: (output: Output) => void): void {
+  take(given: Update): void {
+    let update = given;
     for (const entry of this.entries) {
-      try {
-        action(entry.output);
-      } catch (error) {
-        entry.failures.add();
-        entry.cause = messageOf(error);
-      }
+      const target = update.step && guarded(entry, (output) => output.guide?.(given));
+      if (target && update.step) update = { ...update, step: { ...update.step, target } };
     }
+    for (const entry of this.entries) guarded(entry, (output) => output.take?.(update));
+  }
+
+  report(parts: readonly HealthPart[]): void {
+    for (const entry of this.entries) guarded(entry, (output) => output.report?.(parts));
   }
 
   health(): HealthPart[] {
-    return this.entries.flatMap(({ output, failures, cause }) => {
-      const failing = failures.health(output.name, `it is failing: ${cause}`);
-      return (failures.recent ? failing : (output.health?.() ?? failing)) ?? [];
+    return this.entries.flatMap((entry) => {
+      const own = guarded(entry, (output) => output.health?.());
+      const failing = entry.failures.health(entry.output.name, `it is failing: ${entry.cause}`);
+      return (entry.failures.recent ? failing : (own ?? failing)) ?? [];
     });
   }
 
   async close(): Promise<void> {
     await Promise.allSettled(this.entries.map(async ({ output }) => output.close?.()));
   }
+}
+
+function guarded<T>(entry: Entry, action: (output: Guide) => T): T | undefined {
+  const fail = (error: unknown): undefined => {
+    entry.failures.add();
+    entry.cause = messageOf(error);
+  };
+  try {
+    const result = action(entry.output);
+    if (!(result instanceof Promise)) return result;
+    // An async method is not waited for, but its failure must not end the process.
+    result.catch(fail);
+  } catch (error) {
+    fail(error);
+  }
+  return undefined;
 }

@@ -7,7 +7,7 @@ import type { Recorder } from '../recording/recorder';
 import type { RosNode } from '../ros/node';
 import { Publishers } from '../ros/publishers';
 import type { Watched } from '../view/server';
-import type { Output } from './output';
+import type { Output } from '../pipeline/update';
 
 const VIEW_PORT = '8080';
 

@@ -19,10 +19,13 @@ export const sizeOf = (path: string): number => statOf(path)?.size ?? 0;
 
 /** An input that the tags asked for leave in, under the name that was asked for. A report with no tag is always in. */
 export function selectTag(input: Input, { tags }: ReceiverOptions): Input[] {
-  if (input.kind !== 'frame' || !tags || input.frame.tag === undefined) return [input];
-  const { address = input.frame.tag, name = input.frame.tag } = input.frame;
-  const tag = matchTag(tags, address, name) ?? matchTag(tags, input.frame.tag);
-  return tag === undefined ? [] : [{ kind: 'frame', frame: { ...input.frame, tag } }];
+  if (!tags || (input.kind !== 'frame' && input.kind !== 'bearing')) return [input];
+  const report = input.kind === 'frame' ? input.frame : input;
+  if (typeof report.tag !== 'string') return [input];
+  const { name = report.tag, address } = report;
+  const tag = matchTag(tags, typeof address === 'string' ? address : report.tag, name) ?? matchTag(tags, report.tag);
+  if (tag === undefined) return [];
+  return [input.kind === 'frame' ? { kind: 'frame', frame: { ...input.frame, tag } } : { ...input, tag }];
 }
 
 /** The inputs in a recording of any format, a batch at a time, read only as fast as they are taken. */
@@ -32,7 +35,8 @@ export async function* readRecording(
   notify: Notify,
   onBytes?: (count: number) => void,
 ): AsyncGenerator<Input[]> {
-  const [options, say] = [receiverOf(settings), about(path, notify)];
+  const options = receiverOf(settings);
+  const say = about(path, notify);
   const counted = async function* (source: ByteSource): AsyncGenerator<Buffer> {
     for await (const piece of source) {
       onBytes?.(piece.length);
@@ -89,7 +93,7 @@ async function settingsIn(path: string): Promise<Record<string, unknown> | null 
       import('../recording/compression.js'),
     ]);
     const decoder = new RecordingDecoder({ settingsOnly: true }, undefined, await chunkDecompressors());
-    for (let [n, bytes] = [0, 0]; !decoder.settings && !decoder.failure && bytes < SETTINGS_WITHIN_BYTES; n++) {
+    for (let n = 0, bytes = 0; !decoder.settings && !decoder.failure && bytes < SETTINGS_WITHIN_BYTES; n++) {
       const piece = await source.peek(n);
       if (!piece) break;
       decoder.push(piece);

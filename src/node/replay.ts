@@ -13,12 +13,16 @@ export function replay(read: () => AsyncIterable<Input[]> | Iterable<Input[]>, c
   return new Observable((subscriber) => {
     const stop = new AbortController();
     const play = async (): Promise<void> => {
-      let [shift, latest, before] = [0, -Infinity, clock()];
+      let shift = 0;
+      let latest = -Infinity;
+      let before = clock();
       for await (const batch of read()) {
         for (const input of batch) {
           const time = timeOf(input);
-          if (time < latest - MAX_STEP_S.back || time > latest + MAX_STEP_S.on)
-            [shift, latest] = [clock() + BREAK_S - time, time];
+          if (time < latest - MAX_STEP_S.back || time > latest + MAX_STEP_S.on) {
+            shift = clock() + BREAK_S - time;
+            latest = time;
+          }
           latest = Math.max(latest, time);
           for (;;) {
             // A simulated clock can pause, and jump: back, or to its first reading.

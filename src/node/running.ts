@@ -2,6 +2,7 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 import {
   EMPTY,
   ignoreElements,
+  map,
   merge,
   NEVER,
   ReplaySubject,
@@ -16,19 +17,20 @@ import { pipelineOf } from './derive';
 import { describe, SHAPE, type Key, type Settings } from '../config/schema';
 import { messageOf } from '../core/errors';
 import { HeadingWatch } from '../health/heading';
+import { MeasurementWatch } from '../health/measurements';
 import { Health } from '../health/health';
 import type { HealthPart } from '../core/health-part';
 import type { Keeper } from '../link/link';
-import type { Input } from '../pipeline/input';
 import { NOTICES, type Notify } from '../core/notice';
-import { navigate, type GuidedStep } from '../pipeline/navigate';
-import { preferOrigins } from '../supervisor/source-choice';
+import { navigate, type Tick } from '../pipeline/navigate';
+import type { Output, Update } from '../pipeline/update';
 import { GuidanceSwitch } from '../ros/guidance-switch';
 import { RosNode } from '../ros/node';
 import { Subscriptions } from '../ros/subscriptions';
-import { after, seconds } from '../core/ticks';
+import { after, seconds, ticks } from '../core/ticks';
+import type { Caller } from './caller';
 import { mountFromTf } from './mount-from-tf';
-import { Outputs, type Output } from './output';
+import { Outputs } from './output';
 import { openOutputs } from './outputs';
 import { settingsOf, type Request } from './settings';
 import { openSource } from './source';
@@ -42,11 +44,9 @@ const LAST_WORDS_MS = 100;
 /** What the program that runs the node brings to it. */
 export interface Host {
   readonly notify: Notify;
-  /** In place of the source. */
-  readonly frames?: Observable<Input>;
-  readonly attitude?: Observable<Input>;
-  /** It comes after the node's own. */
-  readonly output: (settings: Settings) => Output;
+  readonly caller?: Caller;
+  /** They come after the node's own. */
+  readonly outputs: (settings: Settings) => readonly Output[];
 }
 
 export interface Running {
@@ -84,7 +84,7 @@ export async function runNode(request: Request, host: Host): Promise<Running> {
   try {
     const settings = { ...(early ?? (await settingsOf(request, notify, undefined, ros?.layers))), ros: joinsRos };
     const stopped = new ReplaySubject<void>(1);
-    const { steps, health } = await join(
+    const { updates, health } = await join(
       settings,
       host,
       { notify, wait: settings.wait, onClosing },
@@ -92,12 +92,14 @@ export async function runNode(request: Request, host: Host): Promise<Running> {
       stopped,
       ros,
     );
-    const ended = nextTurn()
-      .then(() => steps.forEach((step) => outputs.each((output) => output.take?.(step))))
+    const begun = nextTurn();
+    const ended = begun
+      .then(() => updates.forEach((update) => outputs.take(update)))
       .catch(fail)
       .finally(close)
       .then(health);
-    return { ended, stop: () => stopped.next() };
+    // What has been pushed already is taken first.
+    return { ended, stop: () => void begun.then(() => stopped.next()) };
   } catch (error) {
     return fail(error).finally(close);
   }
@@ -111,7 +113,7 @@ async function join(
   outputs: Outputs,
   stopped: Subject<void>,
   ros?: RosNode,
-): Promise<{ steps: Observable<GuidedStep>; health: () => HealthPart[] }> {
+): Promise<{ updates: Observable<Update>; health: () => HealthPart[] }> {
   const { notify } = keeper;
   const clock = ros?.clock ?? steadyClock;
   const frames = { baseFrame: given.base_frame, deckFrame: given.deck_frame, padAltitudeM: given.pad_altitude_m };
@@ -122,25 +124,28 @@ async function join(
       ? await mountFromTf(given, given.mount_frame, topics, notify)
       : { settings: given, watch: EMPTY };
   const guidance = new GuidanceSwitch(settings.guidance, notify, ros);
-  const [guiding, positionTopics] = [(): boolean => guidance.on, [] as string[]];
-  const scripted = settings.source === undefined && !host.frames;
+  const guiding = (): boolean => guidance.on;
+  const positionTopics: string[] = [];
+  const { caller } = host;
+  const own = caller?.replaces(settings.source) ? caller : undefined;
+  const scripted = settings.source === undefined && !own;
   const standIn = scripted && !ros && !settings.mavlink && settings.scene !== 'approach';
   const vehicle =
     settings.mavlink || standIn
       ? (await import('./vehicle.js')).joinVehicle(settings, { scripted, guiding }, clock, keeper)
       : undefined;
-  const source = await openSource(settings, clock, keeper, { topics, telemetry: vehicle?.telemetry, own: host.frames });
-  const { inputs, awaited } = await surroundings(settings, keeper, clock, {
+  const source = await openSource(settings, clock, keeper, { topics, telemetry: vehicle?.telemetry, own });
+  const { sources, awaited } = await surroundings(settings, keeper, clock, {
     topics,
-    own: host.attitude,
+    own: caller?.given.attitude !== undefined,
     positionTopics: () => positionTopics,
   });
   const monitor = new Health({ source: source.name, awaited, tags: Object.keys(settings.tags ?? {}) }, clock);
   const health = (): HealthPart[] => [...monitor.parts(), ...outputs.health()];
 
-  // The autopilot first: everything else can wait a millisecond.
   if (vehicle) outputs.add(vehicle.guidance);
   outputs.add(monitor);
+  outputs.add(new MeasurementWatch(clock));
   outputs.add(guidance);
   const onGround = settings.array_on === 'ground';
   const tell = (text: string): void => vehicle?.guidance.pilot.tell('warn', text);
@@ -157,7 +162,7 @@ async function join(
     positionTopics,
   }))
     outputs.add(output);
-  outputs.add(host.output(settings));
+  for (const output of host.outputs(settings)) outputs.add(output);
 
   for (const key of Object.keys(SHAPE) as Key[]) ros?.declare(key, settings[key], describe(key).description);
   if (settings.wrap !== 'auto') monitor.wrapRule = settings.wrap;
@@ -176,25 +181,18 @@ async function join(
     return true;
   };
   const reports = seconds.pipe(
-    tap(() => {
-      const parts = health();
-      outputs.each((output) => output.report?.(parts));
-    }),
+    tap(() => outputs.report(health())),
     ignoreElements(),
   );
   const timeUp = settings.duration_s ? after(settings.duration_s, clock) : NEVER;
   ros?.spin();
-  const steps = merge(
+  const others = [vehicle?.source, own ? undefined : caller, ...sources].filter((each) => each !== undefined);
+  const updates = merge(
     reports,
     watch,
-    ...(vehicle ? [vehicle.inputs] : []),
-    ...inputs,
+    ticks.pipe(map((): Tick => ({ kind: 'tick', time: clock() }))),
+    ...others.map(({ inputs }) => inputs),
     source.inputs.pipe(tap({ complete: () => stopped.next() })),
-  ).pipe(
-    takeUntil(merge(stopped, timeUp)),
-    preferOrigins(clock),
-    tap((input) => outputs.each((output) => output.hear?.(input))),
-    navigate({ ...pipelineOf(settings), onWrapRule, mayChangeTag }, clock),
-  );
-  return { steps, health };
+  ).pipe(takeUntil(merge(stopped, timeUp)), navigate({ ...pipelineOf(settings), onWrapRule, mayChangeTag }, clock));
+  return { updates, health };
 }

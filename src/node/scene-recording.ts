@@ -14,11 +14,10 @@ export async function recordScene(settings: Settings, path: string): Promise<voi
   let now = start;
   const recorder = await openRecorder(settings, path, () => now);
   const inputs = new Subject<Input>();
-  inputs.pipe(navigate(pipelineOf(settings))).subscribe((step) => recorder.take(step));
+  inputs.pipe(navigate(pipelineOf(settings))).subscribe((update) => recorder.take(update));
   for (const batch of sceneInputs(settings, settings.duration_s)) {
     for (const input of batch.map((each) => retimed(each, start + timeOf(each)))) {
       now = timeOf(input);
-      recorder.hear(input);
       inputs.next(input);
     }
     await recorder.drain();

@@ -59,15 +59,16 @@ export function* sceneInputs(settings: Settings, durationS = SCENES[settings.sce
     settings.sim_turn_deg !== 0 ||
     settings.sim_baro_error_m !== 0;
   const odometry = new DriftingOdometry(random);
-  for (let [tick, packet] = [0, 0]; tick < durationS * ATTITUDE_HZ; tick++) {
+  for (let tick = 0, packet = 0; tick < durationS * ATTITUDE_HZ; tick++) {
     const time = tick / ATTITUDE_HZ;
     const { vehicleNed, nedFromVehicle } = truthAt(settings, time);
-    const inputs: Input[] = [{ kind: 'attitude', origin: 'source', time, nedFromBody: nedFromVehicle }];
-    if (settings.deck) inputs.push({ kind: 'deck-attitude', origin: 'source', time, nedFromBody: world.deckAt(time) });
+    const inputs: Input[] = [{ kind: 'attitude', source: 'simulation', time, nedFromBody: nedFromVehicle }];
+    if (settings.deck)
+      inputs.push({ kind: 'deck-attitude', source: 'simulation', time, nedFromBody: world.deckAt(time) });
     if (tick % 5 === 0) {
       inputs.push({
         kind: 'height',
-        origin: 'source',
+        source: 'simulation',
         time,
         heightM: settings.sim_baro_error_m - vehicleNed[2] + random.normal(height_std_m),
       });
@@ -76,10 +77,10 @@ export function* sceneInputs(settings: Settings, durationS = SCENES[settings.sce
         padVelocity,
         scale(subtract(truthAt(settings, time + INSTANT_S).vehicleNed, vehicleNed), 1 / INSTANT_S),
       );
-      if (moves) inputs.push({ kind: 'motion', origin: 'source', ...odometry.read(time, place, velocity) });
+      if (moves) inputs.push({ kind: 'odometry', source: 'simulation', ...odometry.read(time, place, velocity) });
       inputs.push({
         kind: 'gnss',
-        origin: 'source',
+        source: 'simulation',
         time,
         position: geodeticAt(origin, add(pad_position_m, place)),
       });

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { extname } from 'node:path';
-import { EMPTY, identity, ignoreElements, map, merge, repeat, type Observable } from 'rxjs';
+import { EMPTY, identity, ignoreElements, map, merge, repeat } from 'rxjs';
 import type { Clock } from '../core/clock';
 import { receiverOf } from './derive';
 import type { Settings } from '../config/schema';
@@ -10,17 +10,12 @@ import { parseAddress, type Address } from '../link/address';
 import type { Keeper } from '../link/link';
 import { mapEach } from '../core/map-each';
 import type { Telemetry } from '../mavlink/telemetry';
-import type { Input } from '../pipeline/input';
+import type { Input, Source } from '../pipeline/input';
 import { liveFrames } from '../receiver/live';
 import { Subscriptions } from '../ros/subscriptions';
 import { readRecording, selectTag, sizeOf } from './recordings';
 import { replay } from './replay';
 import { framesAt, sceneInputs, worldOf } from './simulated';
-
-export interface Source {
-  readonly name: string;
-  readonly inputs: Observable<Input>;
-}
 
 /** Undefined for a recording. With `wait`, a path that is not there yet, and is not named like a file, is a device. */
 export function boardAddress(source: string, wait = false): Address | undefined {
@@ -40,16 +35,20 @@ export async function openSource(
   settings: Settings,
   clock: Clock,
   keeper: Keeper,
-  peers: { topics?: Subscriptions; telemetry?: Telemetry; own?: Observable<Input> },
+  peers: { topics?: Subscriptions; telemetry?: Telemetry; own?: Source },
 ): Promise<Source> {
   const { source, ros, mavlink, view, record } = settings;
   const receiver = receiverOf(settings);
-  const named = (input: Input): Input =>
-    input.kind === 'frame' && !input.frame.array
-      ? { kind: 'frame', frame: { ...input.frame, array: settings.array_name } }
-      : input;
+  const named = (input: Input): Input => {
+    const array = settings.array_name;
+    if (input.kind === 'frame' && !input.frame.array) return { kind: 'frame', frame: { ...input.frame, array } };
+    return input.kind === 'bearing' && !input.array ? { ...input, array } : input;
+  };
   if (peers.own)
-    return { name: 'the caller', inputs: peers.own.pipe(mapEach((input) => selectTag(named(input), receiver))) };
+    return {
+      name: peers.own.name,
+      inputs: peers.own.inputs.pipe(mapEach((input) => selectTag(named(input), receiver))),
+    };
   if (source === undefined) {
     const endless = settings.loop ?? (ros || view || mavlink !== undefined || settings.duration_s !== undefined);
     return {
@@ -58,8 +57,8 @@ export async function openSource(
     };
   }
   if (source === 'ros' && peers.topics) {
-    const { from, inputs } = peers.topics.frames();
-    return { name: from, inputs: inputs.pipe(mapEach((input) => selectTag(input, receiver))) };
+    const { name, inputs } = peers.topics.frames();
+    return { name, inputs: inputs.pipe(mapEach((input) => selectTag(input, receiver))) };
   }
   if (source === 'sitl' && peers.telemetry) {
     const [{ sitlTruth }, { telemetryOf }] = await Promise.all([import('../mavlink/sitl.js'), import('./vehicle.js')]);

@@ -1,33 +1,35 @@
-import { map, ReplaySubject, Subject, type Observable } from 'rxjs';
-import type { IqFrame } from '../array/frame';
-import { systemOffset } from '../core/clock';
-import type { Key } from '../config/schema';
-import { normalised } from '../geometry/rotation';
+import { ReplaySubject, Subject, type Observable } from 'rxjs';
+import type { Settings } from '../config/schema';
 import type { HealthPart } from '../core/health-part';
-import { mapEach } from '../core/map-each';
-import type { AttitudeSample } from '../core/attitude';
-import type { Input } from '../pipeline/input';
 import { NOTICES, type Notice, type Notify } from '../core/notice';
-import type { GuidedStep } from '../pipeline/navigate';
+import type { GuidedStep, Output, Update } from '../pipeline/update';
+import { Caller, sealed, type NodeInputs } from './caller';
 
 /** For those given before the caller could subscribe. */
 const NOTICES_KEPT = 32;
 
-/** The keys and values of the YAML file. */
-export type NodeSettings = Readonly<Partial<Record<Key | 'version', unknown>>>;
+/** A value as a program writes it: lists of any length, and any part that has a default left out. */
+type Written<T> = T extends readonly (infer Item)[]
+  ? readonly Written<Item>[]
+  : T extends object
+    ? { readonly [Part in keyof T]?: Written<T[Part]> }
+    : T extends number
+      ? number
+      : string extends T
+        ? string | number
+        : T;
 
-/** Their times are Unix time in seconds, as `Date.now() / 1000` gives. */
-export interface NodeInputs {
-  /** In place of `source`. The node ends when they do. */
-  readonly frames?: Observable<IqFrame>;
-  /** The vehicle's. While it arrives, it comes before MAVLink's and ROS's. */
-  readonly attitude?: Observable<AttitudeSample>;
-}
+/** The keys and values of the YAML file. Any value may also be the text that its flag takes. */
+export type NodeSettings = { readonly [Key in keyof Settings]?: Written<Settings[Key]> | (string & {}) } & {
+  readonly version?: number | string;
+};
 
-/** Its streams complete when it has ended. If it fails, `steps` gives the error. */
+/** Its streams complete when it has ended. If it fails, `steps` and `updates` give the error. */
 export interface RunningNode {
-  /** What became of each report. */
+  /** What became of each IQ report. */
   readonly steps: Observable<GuidedStep>;
+  /** What became of every input; and twice a second, what time has done. */
+  readonly updates: Observable<Update>;
   /** Each second. */
   readonly health: Observable<readonly HealthPart[]>;
   readonly notices: Observable<Notice>;
@@ -36,37 +38,34 @@ export interface RunningNode {
 }
 
 /** Starts the node that `bluebearing run` runs. It prints nothing, and handles no signal. */
-export async function startNode(
-  settings: NodeSettings = {},
-  { frames, attitude }: NodeInputs = {},
-): Promise<RunningNode> {
+export async function startNode(settings: NodeSettings = {}, inputs: NodeInputs = {}): Promise<RunningNode> {
   // A program that uses only the operators loads none of this.
   const [{ settingsLayer }, { runNode }] = await Promise.all([import('../config/layers.js'), import('./running.js')]);
   const steps = new Subject<GuidedStep>();
+  const updates = new Subject<Update>();
   const health = new Subject<readonly HealthPart[]>();
   const notices = new ReplaySubject<Notice>(NOTICES_KEPT);
   const notify: Notify = (name, message) => notices.next({ name, level: NOTICES[name], message });
+  const streams: Output = {
+    name: 'caller',
+    take(update) {
+      if (update.input?.kind === 'frame') steps.next(update.step as GuidedStep);
+      if (updates.observed) updates.next(structuredClone(update));
+    },
+    report: (parts) => health.next(parts),
+  };
+  const caller = new Caller(inputs, notify);
   const running = await runNode(
     { given: settingsLayer('settings', settings), rosArgs: [] },
-    {
-      notify,
-      frames: frames?.pipe(map((frame) => ({ kind: 'frame', frame: { ...frame, time: frame.time - systemOffset() } }))),
-      attitude: attitude?.pipe(
-        mapEach((sample): Input[] => {
-          const nedFromBody = normalised(sample.nedFromBody);
-          return nedFromBody
-            ? [{ kind: 'attitude', origin: 'source', time: sample.time - systemOffset(), nedFromBody }]
-            : [];
-        }),
-      ),
-      output: () => ({ name: 'caller', take: (step) => steps.next(step), report: (parts) => health.next(parts) }),
-    },
+    { notify, caller, outputs: () => [...(inputs.outputs ?? []).map(sealed), streams] },
   );
+  caller.open();
   const ended = running.ended
-    .catch((error: unknown) => steps.error(error))
-    .then(() => [steps, health, notices].forEach((stream) => stream.complete()));
+    .catch((error: unknown) => [steps, updates].forEach((stream) => stream.error(error)))
+    .then(() => [steps, updates, health, notices].forEach((stream) => stream.complete()));
   return {
     steps: steps.asObservable(),
+    updates: updates.asObservable(),
     health: health.asObservable(),
     notices: notices.asObservable(),
     stop() {

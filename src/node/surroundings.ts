@@ -1,9 +1,8 @@
-import type { Observable } from 'rxjs';
 import type { Clock } from '../core/clock';
 import type { Settings } from '../config/schema';
 import type { HealthOptions } from '../health/health';
 import type { Keeper } from '../link/link';
-import type { Input } from '../pipeline/input';
+import type { Source } from '../pipeline/input';
 import { Subscriptions } from '../ros/subscriptions';
 
 /** Attitude, height and motion from outside the source, and what to say while they are missing. */
@@ -11,12 +10,8 @@ export async function surroundings(
   settings: Settings,
   keeper: Keeper,
   clock: Clock,
-  {
-    topics,
-    own,
-    positionTopics,
-  }: { topics?: Subscriptions; own?: Observable<Input>; positionTopics: () => readonly string[] },
-): Promise<{ inputs: Observable<Input>[]; awaited: HealthOptions['awaited'] }> {
+  { topics, own, positionTopics }: { topics?: Subscriptions; own?: boolean; positionTopics: () => readonly string[] },
+): Promise<{ sources: Source[]; awaited: HealthOptions['awaited'] }> {
   const { mavlink, deck, array_on, attitude_type } = settings;
   const attitude = topics?.attitude('attitude', attitude_type);
   const deckTopic = deck === 'ros' ? topics?.attitude('deck-attitude', attitude_type) : undefined;
@@ -24,27 +19,26 @@ export async function surroundings(
     deck && !deckTopic && deck !== 'recorded'
       ? (await import('./vehicle.js')).deckAttitude(settings, deck, clock, keeper)
       : undefined;
-  const from = [own && "the caller's attitude", attitude?.from, mavlink && `ATTITUDE on ${mavlink}`]
+  const from = [own && "the caller's attitude", attitude?.name, mavlink && `ATTITUDE on ${mavlink}`]
     .filter(Boolean)
     .join(' or ');
   const needed = array_on === 'vehicle' || mavlink !== undefined;
   return {
-    inputs: [
-      own,
-      attitude?.inputs,
-      deckTopic?.inputs,
+    sources: [
+      attitude,
+      deckTopic,
       deckLink,
       topics?.height(settings.height_type),
       topics?.range(),
       // With aiding, any odometry of the vehicle's rests on our positions.
       settings.pad_filter && !settings.position_aiding ? topics?.motion(positionTopics) : undefined,
-    ].filter((input) => input !== undefined),
+    ].filter((source) => source !== undefined),
     awaited: [
       ...(from || needed
         ? [{ kind: 'attitude', from: from || 'an attitude; give --mavlink or --ros', needed } as const]
         : []),
       ...(deck
-        ? [{ kind: 'deck-attitude', from: deckTopic?.from ?? `ATTITUDE on ${deck}`, needed: true } as const]
+        ? [{ kind: 'deck-attitude', from: deckTopic?.name ?? `ATTITUDE on ${deck}`, needed: true } as const]
         : []),
     ],
   };

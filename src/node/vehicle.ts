@@ -1,4 +1,4 @@
-import { merge, type Observable } from 'rxjs';
+import { merge } from 'rxjs';
 import { steadyClock, type Clock } from '../core/clock';
 import type { Settings } from '../config/schema';
 import { UserError } from '../core/errors';
@@ -11,7 +11,7 @@ import { Guidance } from '../mavlink/guidance';
 import { readKey } from '../mavlink/signing';
 import { standInCopter } from '../mavlink/stand-in';
 import { Telemetry } from '../mavlink/telemetry';
-import type { Input } from '../pipeline/input';
+import type { Input, Source } from '../pipeline/input';
 import type { Notify } from '../core/notice';
 
 // The MAVLink side of the wiring. Loaded only when it is used: node-mavlink is slow to import.
@@ -48,8 +48,8 @@ export function joinVehicle(
   clock: Clock,
   keeper: Keeper,
   open?: typeof openMavlink,
-): { telemetry: Telemetry; guidance: Guidance; inputs: Observable<Input> } {
-  const { origin, position_aiding, pad_position_m, landing_target, deck, mavlink } = settings;
+): { telemetry: Telemetry; guidance: Guidance; source: Source } {
+  const { origin, position_aiding, pad_position_m, landing_target, mavlink } = settings;
   const telemetry = telemetryOf(settings, mavlink, clock, keeper, open);
   const aiding = position_aiding && origin ? { origin, padNed: pad_position_m } : undefined;
   const guidance = new Guidance(
@@ -58,19 +58,19 @@ export function joinVehicle(
       landingTarget: () => landing_target && guiding(),
       radiusM: settings.target_radius_m,
       aiding,
-      onDeck: deck !== undefined,
       scripted,
     },
     clock,
     keeper.notify,
   );
-  return { telemetry, guidance, inputs: merge(telemetry.inputs, guidance.upkeep) };
+  return { telemetry, guidance, source: { name: telemetry.name, inputs: merge(telemetry.inputs, guidance.upkeep) } };
 }
 
-export function deckAttitude(settings: Settings, address: string, clock: Clock, keeper: Keeper): Observable<Input> {
-  return telemetryOf(settings, address, clock, keeper).inputs.pipe(
+export function deckAttitude(settings: Settings, address: string, clock: Clock, keeper: Keeper): Source {
+  const inputs = telemetryOf(settings, address, clock, keeper).inputs.pipe(
     mapEach((input): Input[] => (input.kind === 'attitude' ? [{ ...input, kind: 'deck-attitude' }] : [])),
   );
+  return { name: `ATTITUDE on ${address}`, inputs };
 }
 
 /** `latencyS` is from the air to this program. */

@@ -1,6 +1,7 @@
 import { defer, map, type OperatorFunction } from 'rxjs';
 import { NORDIC_12_PATCH, type AntennaArray } from '../array/antenna-array';
-import { pathOf, type IqFrame } from '../array/frame';
+import type { IqFrame } from '../array/frame';
+import { pathOf } from '../core/measurement';
 import { BoundedMap } from '../core/bounded-map';
 import { estimateDirection, whyNoWave, type ArrayBearing, type DirectionOptions } from '../estimation/direction';
 import { FaultWatch } from '../estimation/faults/watch';

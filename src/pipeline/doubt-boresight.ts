@@ -1,5 +1,5 @@
 import { defer, type MonoTypeOperatorFunction } from 'rxjs';
-import { pathOf, type IqFrame } from '../array/frame';
+import { pathOf, type Report } from '../core/measurement';
 import { BoundedMap } from '../core/bounded-map';
 import { NO_SWITCHING } from '../estimation/faults/switching';
 import type { Outcome } from '../estimation/rejection';
@@ -18,8 +18,10 @@ const WANDER_M = 0.3;
 const PAD_DOUBT = 0.3;
 const BORESIGHT: Vec3 = [0, 0, -1];
 
-/** The vehicle in any fixed NED frame, and its height above the pad. */
+/** The vehicle in some fixed NED frame, and its height above the pad. */
 export interface Whereabouts {
+  /** Positions can be compared while this stays the same. */
+  readonly frame: unknown;
   readonly positionNed: Vec3;
   readonly heightM: number;
   readonly padVelocityNed: Vec3;
@@ -28,19 +30,19 @@ export interface Whereabouts {
 interface Run {
   readonly time: number;
   readonly boresightNed: Vec3;
-  start?: Whereabouts;
+  start?: Whereabouts & { readonly time: number };
   stuck: boolean;
   differed?: boolean;
 }
 
 /** A tone that stays perfectly on boresight, while the array turns or the vehicle moves across it, is not a bearing. */
-export function doubtBoresight(
-  whereabouts?: (frame: IqFrame) => Whereabouts | undefined,
-): MonoTypeOperatorFunction<Outcome<Bearing>> {
+export function doubtBoresight<Frame extends Report>(
+  whereabouts?: (time: number) => Whereabouts | undefined,
+): MonoTypeOperatorFunction<Outcome<Bearing, Frame>> {
   return (bearings) =>
     defer(() => {
       const runs = new BoundedMap<string, Run>(64);
-      const doubt = mapOk<Bearing, Bearing>((bearing) => {
+      const doubt = mapOk<Bearing, Bearing, Frame>((bearing) => {
         if (!bearing.alike && runs.size === 0) return bearing;
         const { frame, losArray, covarianceArray, floorArray = diagonal(0) } = bearing;
         const path = pathOf(frame);
@@ -56,8 +58,8 @@ export function doubtBoresight(
 
         const boresightNed = rotate(bearing.nedFromArray, BORESIGHT);
         const run = runs.obtain(path, () => ({ time: frame.time, boresightNed, stuck: false }));
-        const now = whereabouts?.(frame);
-        run.start ??= now;
+        const now = whereabouts?.(frame.time);
+        if (now && now.frame !== run.start?.frame) run.start = { ...now, time: frame.time };
         const { lineArray, nedFromArray } = bearing;
         const turned = lineArray
           ? Math.abs(dot(rotate(nedFromArray, lineArray), run.boresightNed))
@@ -65,7 +67,7 @@ export function doubtBoresight(
         run.stuck ||= turned > unseen;
         if (now && run.start && !lineArray) {
           const rangeM = Math.max(now.heightM, run.start.heightM) / Math.abs(boresightNed[2]);
-          const padMoved = scale(now.padVelocityNed, frame.time - run.time);
+          const padMoved = scale(now.padVelocityNed, frame.time - run.start.time);
           const acrossM = norm(
             cross(subtract(subtract(now.positionNed, run.start.positionNed), padMoved), boresightNed),
           );

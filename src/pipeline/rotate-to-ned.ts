@@ -1,4 +1,6 @@
 import { pipe, type OperatorFunction } from 'rxjs';
+import type { IqFrame } from '../array/frame';
+import type { Report } from '../core/measurement';
 import type { ArrayBearing } from '../estimation/direction';
 import type { Outcome, Rejection } from '../estimation/rejection';
 import { levelOnCone, turnRoundCone } from '../geometry/cone';
@@ -22,7 +24,7 @@ export interface Bearing extends ArrayBearing {
 }
 
 /** For want of attitude or heading: the bearing in the array frame is still good. */
-export type Unrotated = Rejection & { readonly inArray: ArrayBearing };
+export type Unrotated<Frame extends Report> = Rejection<Frame> & { readonly inArray: ArrayBearing };
 
 export interface RotateToNedOptions {
   /** From `mount()`. By default the array lies face up, top edge forward. */
@@ -33,15 +35,15 @@ export interface RotateToNedOptions {
 
 /** Rotates by the mount and by the carrier's attitude at the frame's time (paper, 17 to 19). */
 export function rotateToNed(options?: RotateToNedOptions): OperatorFunction<Outcome<ArrayBearing>, Outcome<Bearing>> {
-  return pipe(rotateEach(options), doubtBoresight());
+  return pipe(rotateEach<IqFrame>(options), doubtBoresight());
 }
 
-export function rotateEach({ carrierFromArray = IDENTITY, attitude }: RotateToNedOptions = {}): OperatorFunction<
-  Outcome<ArrayBearing>,
-  Outcome<Bearing>
-> {
+export function rotateEach<Frame extends Report>({
+  carrierFromArray = IDENTITY,
+  attitude,
+}: RotateToNedOptions = {}): OperatorFunction<Outcome<ArrayBearing, Frame>, Outcome<Bearing, Frame>> {
   const fixed = toMatrix(carrierFromArray);
-  return mapOk((bearing): Outcome<Bearing> | Unrotated => {
+  return mapOk<ArrayBearing, Bearing, Frame>((bearing): Outcome<Bearing, Frame> | Unrotated<Frame> => {
     const { frame, cfoHz, coherence, snrDb, alike, nearM, lineArray } = bearing;
     const carrier = attitude?.at(frame.time);
     if (typeof carrier === 'string') return { status: carrier, frame, inArray: bearing };
@@ -53,7 +55,6 @@ export function rotateEach({ carrierFromArray = IDENTITY, attitude }: RotateToNe
     const losNed = apply(rotation, losArray);
     let covarianceNed = propagate(rotation, covarianceArray);
     if (carrier) covarianceNed = addMatrices(covarianceNed, scaleMatrix(across(losNed), carrier.sigma ** 2));
-    const [azimuth, elevation] = [azimuthOf(losNed), elevationOf(losNed)];
     return {
       status: 'ok',
       frame,
@@ -68,8 +69,8 @@ export function rotateEach({ carrierFromArray = IDENTITY, attitude }: RotateToNe
       snrDb,
       losNed,
       covarianceNed,
-      azimuth,
-      elevation,
+      azimuth: azimuthOf(losNed),
+      elevation: elevationOf(losNed),
       nedFromArray,
     };
   });

@@ -1,11 +1,12 @@
 import { map, type OperatorFunction } from 'rxjs';
-import type { IqFrame } from '../array/frame';
+import { wellShaped, type IqFrame } from '../array/frame';
 import type { Outcome } from '../estimation/rejection';
 import { screen } from '../estimation/screen';
 
 /** Rejects reports that are damaged, short, saturated or of the wrong kind. */
 export function screenFrames(): OperatorFunction<IqFrame, Outcome<object>> {
-  return map((frame): Outcome<object> => {
+  return map((given): Outcome<object> => {
+    const frame = wellShaped(given);
     const status = screen(frame);
     return status ? { status, frame } : { status: 'ok', frame };
   });

@@ -1,5 +1,6 @@
 import { defer, type OperatorFunction } from 'rxjs';
-import { pathOf } from '../array/frame';
+import type { IqFrame } from '../array/frame';
+import { pathOf, type Report } from '../core/measurement';
 import { BoundedMap } from '../core/bounded-map';
 import type { Outcome } from '../estimation/rejection';
 import { addMatrices, diagonal, propagate, scaleMatrix, type Mat3 } from '../geometry/matrix';
@@ -16,12 +17,15 @@ export interface TrackedBearing extends Bearing {
 }
 
 /** Adds each tag's smoothed bearing to its raw one. */
-export function trackBearings(): OperatorFunction<Outcome<Bearing>, Outcome<TrackedBearing>> {
+export function trackBearings<Frame extends Report = IqFrame>(): OperatorFunction<
+  Outcome<Bearing, Frame>,
+  Outcome<TrackedBearing, Frame>
+> {
   return (bearings) =>
     defer(() => {
       const trackers = new BoundedMap<string, Tracker>(64);
       return bearings.pipe(
-        mapOk<Bearing, TrackedBearing>((bearing) => {
+        mapOk<Bearing, TrackedBearing, Frame>((bearing) => {
           const tracker = trackers.obtain(pathOf(bearing.frame), () => new Tracker());
           // Averaging shrinks the noise, and not the error floor.
           const floor = propagate(toMatrix(bearing.nedFromArray), bearing.floorArray ?? diagonal(0));

@@ -1,7 +1,8 @@
 import { open, type FileHandle } from 'node:fs/promises';
+import { steadyClock } from '../core/clock';
 
 const FLUSH_MS = 200;
-const SYNC_MS = 2000;
+const SYNC_S = 2;
 const MAX_BACKLOG_BYTES = 16 << 20;
 
 /** A new file, written in the background a few times a second. After a failure it takes writes and drops them. */
@@ -55,12 +56,12 @@ export class Disk {
     if (!file || this.failure || bytes.length === 0) return;
     await file.writeFile(bytes).catch((error: unknown) => (this.failure = error));
     this.backlog -= bytes.length;
-    if (performance.now() - this.syncedAt < SYNC_MS) return;
+    if (steadyClock() - this.syncedAt < SYNC_S) return;
     // For a power cut. Not waited for: a slow card must not hold up the next write.
     this.syncedAt = Infinity;
     void file
       .datasync()
       .catch(() => undefined)
-      .then(() => (this.syncedAt = performance.now()));
+      .then(() => (this.syncedAt = steadyClock()));
   }
 }

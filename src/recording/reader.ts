@@ -2,6 +2,8 @@ import { MessageReader } from '@foxglove/rosmsg2-serialization';
 import { McapStreamReader, type McapTypes } from '@mcap/core';
 import { BoundedMap } from '../core/bounded-map';
 import { messageOf, UserError } from '../core/errors';
+import type { Measurement } from '../core/measurement';
+import { isPossible } from '../fusion/possible';
 import { secondsOf, type Header } from '../messages/common';
 import {
   InputReader,
@@ -17,8 +19,9 @@ import type { TfMessage } from '../messages/tf-tree';
 import type { Input } from '../pipeline/input';
 import type { Notify } from '../core/notice';
 import { chunkDecompressors, isZstd, MAX_RECORD_BYTES, Unzstd } from './compression';
-import { definitionsIn, HEIGHT_SOURCE, METADATA_NAME, schemaText } from './schemas';
+import { definitionsIn, HEIGHT_SOURCE, MEASUREMENT, METADATA_NAME, schemaText } from './schemas';
 import { TopicRoles, type NamedTopics, type Role } from './topic-roles';
+
 export interface BagOptions extends Pick<ReaderOptions, 'baseFrame' | 'deckFrame' | 'padAltitudeM'> {
   readonly topics?: NamedTopics;
 }
@@ -50,7 +53,7 @@ export class RecordingDecoder {
     private readonly decompressHandlers?: McapTypes.DecompressHandlers,
   ) {
     this.roles = new TopicRoles(options.topics ?? {}, notify);
-    this.reader = new InputReader({ ...PLAIN, ...options, origin: 'source', patienceS: 0 }, notify);
+    this.reader = new InputReader({ ...PLAIN, ...options, source: 'recording', patienceS: 0 }, notify);
     this.nextFile();
   }
 
@@ -62,7 +65,8 @@ export class RecordingDecoder {
   nextFile(): void {
     this.stream = new McapStreamReader({ validateCrcs: true, decompressHandlers: this.decompressHandlers });
     this.channels.clear();
-    [this.failure, this.ranged] = [undefined, false];
+    this.failure = undefined;
+    this.ranged = false;
   }
 
   /** Throws only for what the settings must decide. */
@@ -114,7 +118,9 @@ export class RecordingDecoder {
     if (!channel) return [];
     const { topic, schema } = channel;
     const roles = this.options.settingsOnly ? [] : this.roles.of(topic);
-    const text = schema.name === TYPES.text && (topic.endsWith(SETTINGS_TOPIC) || topic === HEIGHT_SOURCE.topic);
+    const text =
+      schema.name === TYPES.text &&
+      (topic.endsWith(SETTINGS_TOPIC) || [HEIGHT_SOURCE.topic, MEASUREMENT.topic].includes(topic));
     if (roles.length === 0 && !text && schema.name !== TYPES.tf) return [];
     channel.reader ??= new MessageReader(
       definitionsIn(
@@ -130,6 +136,7 @@ export class RecordingDecoder {
 
     if (schema.name === TYPES.tf)
       this.reader.tf.add(message as TfMessage, topic.endsWith('static') ? undefined : ({ stamp }) => secondsOf(stamp));
+    if (text && topic === MEASUREMENT.topic) return measurementIn(String(message.data));
     if (text && topic === HEIGHT_SOURCE.topic) this.ranged = message.data === 'ranged';
     else if (text) {
       const { version, settings } = JSON.parse(String(message.data)) as { version?: number; settings?: object };
@@ -153,11 +160,21 @@ export class RecordingDecoder {
         return reader.motion(message as OdometryMessage, time);
       case 'gnss': {
         const { latitude, longitude, altitude } = message as Record<string, number>;
-        return [{ kind: 'gnss', origin: 'source', time, position: [latitude, longitude, altitude] }];
+        return [{ kind: 'gnss', source: 'recording', time, position: [latitude, longitude, altitude] }];
       }
       default:
         return reader.attitude(role === 'attitude' ? role : 'deck-attitude', message as AttitudeMessage, time);
     }
+  }
+}
+
+/** Someone else's bag may have any text under that name. */
+function measurementIn(text: string): Input[] {
+  try {
+    const measurement = { ...(JSON.parse(text) as Measurement), source: 'recording' };
+    return isPossible(measurement) ? [measurement] : [];
+  } catch {
+    return [];
   }
 }
 
@@ -168,12 +185,13 @@ export async function* decodeRecording(
   notify: Notify,
 ): AsyncGenerator<Input[]> {
   const decoder = new RecordingDecoder(options, notify, await chunkDecompressors());
-  let [anyFrame, problem] = [false, undefined as string | undefined];
+  let anyFrame = false;
+  let problem: string | undefined;
   for (const file of files) {
     decoder.nextFile();
     for await (const piece of file) {
       const inputs = decoder.push(piece);
-      anyFrame ||= inputs.some(({ kind }) => kind === 'frame');
+      anyFrame ||= inputs.some(({ kind }) => kind === 'frame' || kind === 'bearing');
       yield inputs;
       if (decoder.failure) break;
     }

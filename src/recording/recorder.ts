@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import { steadyClock, type Clock } from '../core/clock';
 import { fileError } from '../core/errors';
 import { Drops, type HealthPart } from '../core/health-part';
+import type { Measurement } from '../core/measurement';
 import { header, xyz } from '../messages/common';
 import { TYPES } from '../messages/input-reader';
 import { frameMessages, imuMessage, motionMessage, navSatMessage } from '../messages/inputs';
@@ -9,11 +10,11 @@ import { TOPICS, type Layout } from '../messages/outputs';
 import { DIAGNOSTICS, diagnosticsMessage, SETTINGS_TOPIC, settingsMessage } from '../messages/status';
 import { staticTransforms } from '../messages/transforms';
 import { timeOf, type Input } from '../pipeline/input';
-import type { GuidedStep } from '../pipeline/navigate';
+import type { Output, Step, Update } from '../pipeline/update';
 import { Disk } from './disk';
 import { RecordingFolder } from './folder';
 import { RecordingFile } from './recording-file';
-import { HEIGHT_SOURCE, INPUT_TOPICS } from './schemas';
+import { HEIGHT_SOURCE, INPUT_TOPICS, MEASUREMENT } from './schemas';
 
 /** A new file starts with this many of the last attitudes and heights, which its first reports need. */
 const CARRIED_INPUTS = 32;
@@ -34,7 +35,7 @@ export interface RecorderOptions {
 }
 
 /** Writes inputs and outputs to MCAP as ROS 2 messages. */
-export class Recorder {
+export class Recorder implements Output {
   readonly name = 'recording';
   private readonly drops = new Drops();
   private readonly carried: Recorded[] = [];
@@ -61,24 +62,13 @@ export class Recorder {
     throw fileError('write', disk.path, disk.failure);
   }
 
-  hear(input: Input): void {
-    if (input.kind === 'refusal') return;
+  take({ input, status, step }: Update): void {
+    // What has no shape cannot be written.
+    if (!input || input.kind === 'refusal' || status?.verdict === 'impossible') return;
     if (this.due) this.moveOn();
     this.writeInput(input);
-    if (input.kind !== 'frame' && this.carried.push(input) > CARRIED_INPUTS) this.carried.shift();
-  }
-
-  take(step: GuidedStep): void {
-    const { time } = step.frame;
-    for (const [name, topic] of Object.entries(TOPICS))
-      this.write(`/${name}`, topic.type, time, topic.build(step, time, this.options.layout));
-    const reason = step.status !== 'ok' ? step.status : typeof step.fix === 'string' ? step.fix : undefined;
-    if (reason) this.write('/rejection', 'std_msgs/msg/String', time, { data: reason });
-    if (step.target)
-      this.write('/landing_target', 'geometry_msgs/msg/Vector3Stamped', time, {
-        header: header(time, 'mavlink'),
-        vector: xyz(step.target),
-      });
+    if (step) this.writeStep(step);
+    else if (this.carried.push(input) > CARRIED_INPUTS) this.carried.shift();
   }
 
   report(parts: readonly HealthPart[]): void {
@@ -136,7 +126,8 @@ export class Recorder {
 
   private begin(): RecordingFile {
     const { folder, options } = this;
-    [this.begunAt, this.ranged] = [steadyClock(), false];
+    this.begunAt = steadyClock();
+    this.ranged = false;
     const settings = JSON.stringify(options.settings);
     const disk = folder
       ? new Disk(
@@ -151,20 +142,33 @@ export class Recorder {
     return file;
   }
 
+  private writeStep(step: Step): void {
+    const { time } = step.frame;
+    for (const [name, topic] of Object.entries(TOPICS))
+      this.write(`/${name}`, topic.type, time, topic.build(step, time, this.options.layout));
+    const reason = step.status === 'ok' ? step.fix : step.status;
+    if (typeof reason === 'string') this.write('/rejection', 'std_msgs/msg/String', time, { data: reason });
+    if (step.target)
+      this.write('/landing_target', 'geometry_msgs/msg/Vector3Stamped', time, {
+        header: header(time, 'mavlink'),
+        vector: xyz(step.target),
+      });
+  }
+
   private writeInput(input: Recorded): void {
-    const { topic, type } = INPUT_TOPICS[input.kind];
-    if (input.kind === 'height' && this.ranged !== (input.ranged ?? false)) {
-      this.ranged = !this.ranged;
-      this.write(HEIGHT_SOURCE.topic, HEIGHT_SOURCE.type, input.time, { data: this.ranged ? 'ranged' : 'altitude' });
+    const time = timeOf(input);
+    if (input.kind === 'frame') {
+      this.write(INPUT_TOPICS.frame.topic, INPUT_TOPICS.frame.type, time, this.frameMessage(input.frame, time));
+    } else if (input.kind === 'bearing' || input.kind === 'airspeed' || hasOwnSigma(input)) {
+      this.write(MEASUREMENT.topic, MEASUREMENT.type, time, { data: JSON.stringify(input) });
+    } else {
+      if (input.kind === 'height' && this.ranged !== (input.ranged ?? false)) {
+        this.ranged = !this.ranged;
+        this.write(HEIGHT_SOURCE.topic, HEIGHT_SOURCE.type, time, { data: this.ranged ? 'ranged' : 'altitude' });
+      }
+      const { topic, type } = INPUT_TOPICS[input.kind];
+      this.write(topic, type, time, standardMessage(input, this.options.layout));
     }
-    this.write(
-      topic,
-      type,
-      timeOf(input),
-      input.kind === 'frame'
-        ? this.frameMessage(input.frame, input.frame.time)
-        : inputMessage(input, this.options.layout),
-    );
   }
 
   private write(topic: string, type: string, time: number, message: object | undefined): void {
@@ -175,10 +179,19 @@ export class Recorder {
   }
 }
 
-function inputMessage(input: Exclude<Recorded, { kind: 'frame' }>, layout: Layout): object {
+function hasOwnSigma(input: Measurement): boolean {
+  const { sigma, sigmaM, velocitySigma }: { kind: string; sigma?: number; sigmaM?: number; velocitySigma?: number } =
+    input;
+  return (sigma ?? sigmaM ?? velocitySigma) !== undefined;
+}
+
+function standardMessage(input: Exclude<Measurement, { kind: 'bearing' | 'airspeed' }>, layout: Layout): object {
   if (input.kind === 'height') return { data: input.heightM };
-  if (input.kind === 'motion') return motionMessage(input, layout.baseFrame);
-  if (input.kind === 'range') return { header: header(input.time, ''), range: input.rangeM };
+  if (input.kind === 'odometry') return motionMessage(input, layout.baseFrame);
+  if (input.kind === 'range') {
+    const { time, array = '', tag, rangeM } = input;
+    return { header: header(time, tag === undefined ? array : `${array}:${tag}`), range: rangeM };
+  }
   if (input.kind === 'gnss') return navSatMessage(input.time, layout.baseFrame, input.position);
   return imuMessage(input.time, input.kind === 'attitude' ? layout.baseFrame : layout.deckFrame, input.nedFromBody);
 }

@@ -12,12 +12,15 @@ export const INPUT_TOPICS = {
   'deck-attitude': { topic: '/deck_attitude', type: TYPES.imu },
   height: { topic: '/height', type: TYPES.float64 },
   range: { topic: '/range', type: TYPES.range },
-  motion: { topic: '/odom', type: TYPES.odometry },
+  odometry: { topic: '/odom', type: TYPES.odometry },
   gnss: { topic: '/gnss', type: TYPES.gnss },
 } as const;
 
 /** Says, whenever that changes, whether the heights that follow are `ranged` or an `altitude`. */
 export const HEIGHT_SOURCE = { topic: '/height_source', type: 'std_msgs/msg/String' };
+
+/** A measurement as JSON, if no standard message would hold all of it. */
+export const MEASUREMENT = { topic: '/measurement', type: TYPES.text };
 
 export type Definitions = ReturnType<typeof parse>;
 

@@ -1,8 +1,9 @@
 import { IDENTITY } from '../geometry/rotation';
 import { scale, ZERO, type Vec3 } from '../geometry/vector';
 import { header, xyz } from '../messages/common';
-import { arrayFrame, fixOf, type Layout } from '../messages/outputs';
-import type { Step } from '../pipeline/navigate';
+import { arrayFrame, type Layout } from '../messages/outputs';
+import { fixOf } from '../pipeline/update';
+import type { Step } from '../pipeline/update';
 
 const [ARROW, CUBE, SPHERE] = [0, 1, 2];
 const UNRANGED_ARROW_M = 2;

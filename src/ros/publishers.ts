@@ -5,9 +5,8 @@ import { frameMessages } from '../messages/inputs';
 import { TOPICS, type Layout, type Topic } from '../messages/outputs';
 import { DIAGNOSTICS, diagnosticsMessage, SETTINGS_TOPIC, settingsMessage } from '../messages/status';
 import { staticTransforms, tagTransform } from '../messages/transforms';
-import type { Input } from '../pipeline/input';
 import type { Notify } from '../core/notice';
-import type { Step } from '../pipeline/navigate';
+import type { Output, Update } from '../pipeline/update';
 import { markers } from './markers';
 import { RosNode } from './node';
 import type { Publisher, QOS } from './rcl';
@@ -27,7 +26,7 @@ export interface PublishOptions {
 }
 
 /** Everything that the node publishes. A message is built only if someone is listening. */
-export class Publishers {
+export class Publishers implements Output {
   private readonly frameMessage = frameMessages();
   readonly name = 'ros';
   private readonly outputs: { publisher: Publisher; output: Topic }[];
@@ -75,12 +74,10 @@ export class Publishers {
     this.diagnostics = open(DIAGNOSTICS.type, DIAGNOSTICS.topic, 'reliable');
   }
 
-  hear(input: Input): void {
-    if (input.kind === 'frame')
+  take({ input, step }: Update): void {
+    if (input?.kind === 'frame')
       this.frames?.publish(this.frameMessage(input.frame, input.frame.time + this.ros.timeOffset));
-  }
-
-  take(step: Step): void {
+    if (!step) return;
     const time = step.frame.time + this.ros.timeOffset;
     for (const { publisher, output } of this.outputs) {
       if (output.guides && !this.options.guiding()) continue;

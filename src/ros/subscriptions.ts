@@ -13,19 +13,13 @@ import {
 } from '../messages/input-reader';
 import { frameFrom, type FrameMessage, type OdometryMessage, type RangeMessage } from '../messages/inputs';
 import type { TfMessage, Transform } from '../messages/tf-tree';
-import type { Input } from '../pipeline/input';
+import type { Input, Source } from '../pipeline/input';
 import type { Notify } from '../core/notice';
 import { ticks } from '../core/ticks';
 import { RosNode } from './node';
 
 /** Seconds that a transform is looked for: on /tf_static alone, and then on /tf too, which may be busy. */
 const TF_WAIT_S = { static: 0.5, any: 2.5 };
-
-export interface RosInput {
-  /** The topic after remapping, and its type. */
-  readonly from: string;
-  readonly inputs: Observable<Input>;
-}
 
 /** Everything that the node takes from ROS. */
 export class Subscriptions {
@@ -40,32 +34,33 @@ export class Subscriptions {
     const onWaiting = (waitedS: number): void => {
       if (waitedS > TF_WAIT_S.static) this.followMovingFrames();
     };
-    this.reader = new InputReader({ ...options, origin: 'ros', patienceS: TF_WAIT_S.any, onWaiting }, notify);
+    this.reader = new InputReader({ ...options, source: 'ros', patienceS: TF_WAIT_S.any, onWaiting }, notify);
     if (RosNode.knows(TYPES.tf))
       ros
         .subscription<TfMessage>(TYPES.tf, '/tf_static', 'kept')
         .messages.subscribe((message) => this.reader.tf.add(message));
   }
 
-  attitude(kind: 'attitude' | 'deck-attitude', type: 'imu' | 'pose' | 'odometry'): RosInput {
+  attitude(kind: 'attitude' | 'deck-attitude', type: 'imu' | 'pose' | 'odometry'): Source {
     return this.input<AttitudeMessage>(TYPES[type], kind.replace('-', '_'), (message, time) =>
       this.reader.attitude(kind, message, time),
     );
   }
 
-  height(type: 'float64' | 'altitude' | 'range' | 'pose' | 'odometry'): Observable<Input> {
+  height(type: 'float64' | 'altitude' | 'range' | 'pose' | 'odometry'): Source {
     return this.input<HeightMessage>(TYPES[type], 'height', (message, time, topic) =>
       this.reader.height(message, time, type === 'altitude' || isAboveHome(topic)),
-    ).inputs;
+    );
   }
 
-  range(): Observable<Input> {
-    return this.input<RangeMessage>(TYPES.range, 'range', (message, time) => this.reader.range(message, time)).inputs;
+  range(): Source {
+    return this.input<RangeMessage>(TYPES.range, 'range', (message, time) => this.reader.range(message, time));
   }
 
   /** None from a node that listens to our positions: to learn from it would be to learn from ourselves. */
-  motion(positionTopics: () => readonly string[]): Observable<Input> {
-    let [checkedAt, echo] = [-Infinity, undefined as string | undefined];
+  motion(positionTopics: () => readonly string[]): Source {
+    let checkedAt = -Infinity;
+    let echo: string | undefined;
     return this.input<OdometryMessage>(TYPES.odometry, 'odom', (message, time, topic) => {
       if (steadyClock() - checkedAt > 1) {
         const relay = this.ros.relayOf(topic, positionTopics());
@@ -74,13 +69,14 @@ export class Subscriptions {
             'own-output',
             `${topic} is not used, since ${relay} makes it and listens to our positions; remap odom to the wheels' or the IMU's own`,
           );
-        [checkedAt, echo] = [steadyClock(), relay];
+        checkedAt = steadyClock();
+        echo = relay;
       }
       return echo ? [] : this.reader.motion(message, time);
-    }).inputs;
+    });
   }
 
-  frames(): RosInput {
+  frames(): Source {
     if (!RosNode.knows(TYPES.frame))
       throw new UserError(`${TYPES.frame} is not installed; build with colcon and source the workspace (docs/ros.md)`);
     return this.input<FrameMessage>(TYPES.frame, 'frames', (message, time) => [
@@ -112,10 +108,10 @@ export class Subscriptions {
     type: string,
     name: string,
     read: (message: T, time: number, topic: string) => Input[],
-  ): RosInput {
+  ): Source {
     const { topic, messages } = this.ros.subscription<T>(type, name);
     return {
-      from: `${topic} (${type})`,
+      name: `${topic} (${type})`,
       inputs: messages.pipe(mapEach((message) => read(message, this.timeOf(message), topic))),
     };
   }

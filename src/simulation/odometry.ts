@@ -1,5 +1,5 @@
 import { add, scale, ZERO, type Vec3 } from '../geometry/vector';
-import type { MotionSample } from '../fusion/odometer';
+import type { Odometry } from '../core/measurement';
 import { Random } from './random';
 
 /** Of an autopilot's velocity, as a Gauss-Markov process. */
@@ -13,7 +13,7 @@ export class DriftingOdometry {
 
   constructor(private readonly random: Random) {}
 
-  read(time: number, positionNed: Vec3, velocityNed: Vec3): MotionSample {
+  read(time: number, positionNed: Vec3, velocityNed: Vec3): Odometry {
     const keep = Math.exp(-(time - (this.time ?? -Infinity)) / ERROR.seconds);
     const noise = (): number => this.random.normal(ERROR.sigma * Math.sqrt(1 - keep * keep));
     this.drift = add(this.drift, scale(this.error, time - (this.time ?? time)));

@@ -1,4 +1,4 @@
-import { pathOf, type IqFrame } from '../array/frame';
+import { pathOf, type Report } from '../core/measurement';
 import { BoundedMap } from '../core/bounded-map';
 import { median, sum } from '../core/statistics';
 
@@ -24,13 +24,13 @@ export function slowInterval(waits: readonly number[], overS: number): number | 
 export class Pace {
   private readonly paths = new BoundedMap<string, { time: number; waits: number[] }>(64);
 
-  hear(frame: IqFrame): void {
+  hear(frame: Report): void {
     const path = this.paths.obtain(pathOf(frame), () => ({ time: NaN, waits: [] }));
     if (frame.time >= path.time && path.waits.push(frame.time - path.time) > WAITS_KEPT) path.waits.shift();
     path.time = frame.time;
   }
 
-  tooSlow(frame: IqFrame): boolean {
+  tooSlow(frame: Report): boolean {
     const waits = this.paths.get(pathOf(frame))?.waits ?? [];
     return longWaits(waits, SLOW_S.fault).length > 1 && slowInterval(waits, SLOW_S.fault) !== undefined;
   }

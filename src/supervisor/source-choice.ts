@@ -1,23 +1,27 @@
-import { defer, filter, type MonoTypeOperatorFunction } from 'rxjs';
 import type { Clock } from '../core/clock';
-import { ORIGINS, type Input } from '../pipeline/input';
+import type { Measurement } from '../core/measurement';
 
 const TAKEOVER_S = 0.3;
 
-/** Where several origins give attitude or height, passes the most trusted one that is still arriving. */
-export function preferOrigins(clock: Clock): MonoTypeOperatorFunction<Input> {
-  return (inputs) =>
-    defer(() => {
-      const chosen = new Map<Input['kind'], { rank: number; time: number }>();
-      return inputs.pipe(
-        filter((input) => {
-          if (input.kind === 'frame') return true;
-          const rank = ORIGINS.indexOf(input.origin);
-          const current = chosen.get(input.kind);
-          if (current && rank > current.rank && Math.abs(clock() - current.time) < TAKEOVER_S) return false;
-          chosen.set(input.kind, { rank, time: clock() });
-          return true;
-        }),
-      );
-    });
+/** Most trusted first. Any other source, such as a recording or a caller's own, comes before these. */
+const ORDER = { usual: ['mavlink', 'ros'], altitude: ['ros', 'mavlink'] };
+
+/** Where several sources give the same thing, chooses the most trusted one that is still arriving. */
+export class SourceChoice {
+  private readonly chosen = new Map<string, { rank: number; time: number }>();
+
+  constructor(private readonly clock: Clock) {}
+
+  accepts(sample: Measurement): boolean {
+    const { kind, source } = sample;
+    if (!['attitude', 'deck-attitude', 'height', 'odometry', 'gnss', 'airspeed'].includes(kind)) return true;
+    // An altitude and a rangefinder check each other, so both are kept.
+    const what = sample.kind === 'height' && !sample.ranged ? 'altitude' : kind;
+    const rank = ORDER[what === 'altitude' ? 'altitude' : 'usual'].indexOf(source);
+    const current = this.chosen.get(what);
+    const now = this.clock();
+    if (current && rank > current.rank && Math.abs(now - current.time) < TAKEOVER_S) return false;
+    this.chosen.set(what, { rank, time: now });
+    return true;
+  }
 }

@@ -4,12 +4,13 @@ import { isIP } from 'node:net';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import type { AntennaArray } from '../array/antenna-array';
+import { isIqFrame } from '../array/frame';
 import type { WrapRule } from '../array/schedule';
 import { screen } from '../estimation/screen';
 import { Drops, type HealthPart } from '../core/health-part';
 import { listenOn, type Endpoint } from '../link/network';
 import { type Notify } from '../core/notice';
-import type { Step } from '../pipeline/navigate';
+import type { GuidedStep, Output, Update } from '../pipeline/update';
 import { pointOf, workingsOf, type Point, type Snapshot } from './snapshot';
 
 const SNAPSHOT_MS = 200;
@@ -34,7 +35,7 @@ export interface Watched {
 }
 
 /** Serves the live page. It takes nothing from a browser, skips one that is behind, and does no work while none is open. */
-export class View {
+export class View implements Output {
   readonly name = 'page';
   private readonly drops = new Drops();
   private readonly viewers = new Set<ServerResponse>();
@@ -46,7 +47,7 @@ export class View {
     (request, response) => this.answer(request, response),
   );
   private points: Point[] = [];
-  private latest?: Step;
+  private latest?: GuidedStep;
   private timer?: NodeJS.Timeout;
 
   private constructor(
@@ -66,11 +67,11 @@ export class View {
     return view;
   }
 
-  take(step: Step): void {
-    if (this.viewers.size === 0) return;
+  take({ step }: Update): void {
+    if (!step || this.viewers.size === 0) return;
     const point = pointOf(step);
     if (point && this.points.length < MAX_POINTS) this.points.push(point);
-    if (!screen(step.frame)) this.latest = step;
+    if (isIqFrame(step.frame) && !screen(step.frame)) this.latest = step as GuidedStep;
   }
 
   health(): HealthPart | undefined {
@@ -93,26 +94,34 @@ export class View {
     return isIP(name) !== 0 || ['localhost', own, `${own}.local`, this.endpoint.host.toLowerCase()].includes(name);
   }
 
-  private answer({ url = '', method, headers, socket }: IncomingMessage, response: ServerResponse): void {
-    const path = url.split('?')[0];
+  /** The HTTP status, if the request is not to be served. */
+  private refusalOf({ method, headers }: IncomingMessage, path: string): number | undefined {
+    if (!this.isOurs(headers.host) || (path === '/events' && headers['sec-fetch-site'] === 'cross-site')) return 403;
+    if (method !== 'GET') return 405;
+    if (this.files.has(path)) return undefined;
+    if (path !== '/events') return 404;
+    return this.viewers.size >= MAX_VIEWERS ? 503 : undefined;
+  }
+
+  private answer(request: IncomingMessage, response: ServerResponse): void {
+    const path = (request.url ?? '').split('?')[0];
     const file = this.files.get(path);
-    const foreign = !this.isOurs(headers.host) || (path === '/events' && headers['sec-fetch-site'] === 'cross-site');
-    const refusal = foreign
-      ? 403
-      : method !== 'GET'
-        ? 405
-        : file
-          ? 0
-          : path !== '/events'
-            ? 404
-            : this.viewers.size >= MAX_VIEWERS
-              ? 503
-              : 0;
     // A request sent before the last was answered has no socket of its own, and would only pile up.
-    if (!response.socket) return void socket.destroy();
-    if (refusal) return void response.writeHead(refusal, { connection: 'close' }).end();
+    if (!response.socket) {
+      request.socket.destroy();
+      return;
+    }
+    const refusal = this.refusalOf(request, path);
+    if (refusal) {
+      response.writeHead(refusal, { connection: 'close' }).end();
+      return;
+    }
     response.writeHead(200, { ...HEADERS, 'content-type': `${file?.type ?? 'text/event-stream'}; charset=utf-8` });
-    if (file) return void response.end(file.body);
+    if (file) response.end(file.body);
+    else this.addViewer(response);
+  }
+
+  private addViewer(response: ServerResponse): void {
     response.write('retry: 1000\n\n');
     this.viewers.add(response);
     this.timer ??= setInterval(() => this.send(), SNAPSHOT_MS);

@@ -1,5 +1,6 @@
 import type { AntennaArray } from '../array/antenna-array';
 import { wavenumber } from '../array/channels';
+import { isIqFrame } from '../array/frame';
 import { scheduleOf, type WrapRule } from '../array/schedule';
 import { samplePhases } from '../estimation/antennas';
 import { Aperture } from '../estimation/aperture';
@@ -7,8 +8,10 @@ import { inspect } from '../estimation/inspection';
 import { quadratic } from '../geometry/matrix';
 import { degrees, scale, type Vec3 } from '../geometry/vector';
 import type { HealthPart } from '../core/health-part';
-import { fixOf } from '../messages/outputs';
-import type { Step } from '../pipeline/navigate';
+import { arrayBearingOf, fixOf, type GuidedStep, type Step } from '../pipeline/update';
+
+/** For a bearing that does not say its frequency. */
+const MID_BAND_MHZ = 2440;
 
 type Figure = readonly [value: number, sigma: number];
 
@@ -56,7 +59,7 @@ export function pointOf(step: Step): Point | undefined {
   const fix = fixOf(step);
   return {
     time: frame.time,
-    frequencyMhz: frame.frequencyMhz,
+    frequencyMhz: isIqFrame(frame) ? frame.frequencyMhz : MID_BAND_MHZ,
     azimuthDeg: degrees(azimuth),
     elevationDeg: degrees(elevation),
     tag: frame.tag ?? '',
@@ -67,7 +70,7 @@ export function pointOf(step: Step): Point | undefined {
   };
 }
 
-export function workingsOf(step: Step, rule: WrapRule, array: AntennaArray): Workings | undefined {
+export function workingsOf(step: GuidedStep, rule: WrapRule, array: AntennaArray): Workings | undefined {
   const { frame, status } = step;
   const inspection = inspect(frame, scheduleOf(frame, rule), array);
   if (!inspection) return undefined;
@@ -78,7 +81,7 @@ export function workingsOf(step: Step, rule: WrapRule, array: AntennaArray): Wor
     status,
     tag: frame.tag ?? '',
     cfoHz: lobe.cfoHz,
-    losArray: step.status === 'ok' ? step.losArray : 'inArray' in step ? step.inArray.losArray : undefined,
+    losArray: arrayBearingOf(step)?.losArray,
     elements: tone.ids.map((id, n) => ({
       id,
       place: scale(aperture?.positions[n] ?? [0, 0, 0], k),

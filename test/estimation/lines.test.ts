@@ -47,7 +47,7 @@ describe('antennas in a line', () => {
   test('on a rolling vehicle, are unknown in elevation on ROS, raw and tracked, and give no position from a height', async () => {
     const [angles, values] = [[8, -5, 200], { array_on: 'vehicle', boresight: [0, 0], height_m: 3, wrap: 'spec' }];
     const inputs = seen(towards(170, 0), { pattern: TOP_ROW }, angles).flatMap((each) => [
-      { kind: 'attitude', origin: 'ros', time: each.time, nedFromBody: fromEuler(...times(angles, DEG)) },
+      { kind: 'attitude', source: 'ros', time: each.time, nedFromBody: fromEuler(...times(angles, DEG)) },
       { kind: 'frame', frame: asFrame(each) },
     ]);
     const all = await steps(values, inputs);

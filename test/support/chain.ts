@@ -31,6 +31,10 @@ export async function estimate(source, values) {
 }
 
 /** What `run` makes of these inputs. */
-export async function steps(values, inputs, more) {
+export async function updates(values, inputs, more = {}) {
   return collect(from(inputs).pipe(navigate({ ...pipelineOf(await settingsOf(values)), ...more })));
 }
+
+/** The same, of the reports among them. */
+export const steps = async (values, inputs, more = {}) =>
+  (await updates(values, inputs, more)).flatMap(({ step }) => step ?? []);

@@ -41,7 +41,8 @@ export async function dock({ seed, tags, odometry }) {
   let [position, yaw, fixes] = [fromPad([-4, random.uniform(-2, 2), 0]), PAD_HEADING * DEG, 0];
   const side = Math.sign(inNed([0, 0, -PAD_HEADING], position)[1]);
   let [wanted, remainingM, worst] = [yaw, Infinity, 0];
-  inputs.pipe(navigate(pipelineOf(settings))).subscribe(({ status, fix, azimuth }) => {
+  inputs.pipe(navigate(pipelineOf(settings))).subscribe(({ step }) => {
+    const { status, fix, azimuth } = step ?? {};
     if (status === 'ok' && fixes === 0) wanted = azimuth + 20 * DEG;
     if (!fix?.positionNed) return;
     const [north, east] = fix.positionNed;
@@ -61,14 +62,14 @@ export async function dock({ seed, tags, odometry }) {
     const velocity = [speed * Math.cos(yaw), speed * Math.sin(yaw), 0];
     position = position.map((part, n) => part + velocity[n] * STEP_S);
     const nedFromBody = fromEuler(0, 0, yaw);
-    inputs.next({ kind: 'attitude', origin: 'ros', time, nedFromBody });
+    inputs.next({ kind: 'attitude', source: 'ros', time, nedFromBody });
     const ownYaw = yaw + wheels.turn + wheels.drift * time;
     const velocityNed = times([Math.cos(ownYaw), Math.sin(ownYaw), 0], speed * wheels.scale + random.normal(0.01));
     wheels.place = plus(wheels.place, times(velocityNed, STEP_S));
     if (odometry)
       inputs.next({
-        kind: 'motion',
-        origin: 'ros',
+        kind: 'odometry',
+        source: 'ros',
         time,
         positionNed: wheels.place,
         velocityNed,

@@ -9,7 +9,6 @@ import { compose, fromEuler } from '../../src/geometry/rotation';
 import { build, Codec } from '../../src/mavlink/codec';
 import { joinVehicle } from '../../src/node/vehicle';
 import { navigate } from '../../src/pipeline/navigate';
-import { preferOrigins } from '../../src/supervisor/source-choice';
 import { DriftingOdometry } from '../../src/simulation/odometry';
 import { SimulatedRadio } from '../../src/simulation/radio';
 import { Random } from '../../src/simulation/random';
@@ -164,17 +163,20 @@ export async function fly({
     };
     const [notices, states, rows] = [[], [], []];
     const notify = (name, message) => notices.push({ name, message, time: world.time });
-    const { guidance, inputs } = joinVehicle(
+    const { guidance, source } = joinVehicle(
       all,
       { scripted: false, guiding: () => true },
       steadyClock,
       { notify },
       async () => link,
     );
-    const running = merge(inputs, frames)
-      .pipe(preferOrigins(steadyClock), navigate(pipelineOf(all), steadyClock))
-      .subscribe((step) => {
-        guidance.take(step);
+    const running = merge(source.inputs, frames)
+      .pipe(navigate(pipelineOf(all), steadyClock))
+      .subscribe((update) => {
+        const target = guidance.guide(update);
+        guidance.take(update);
+        if (!update.step) return;
+        const step = { ...update.step, target };
         const { position, angles } = vehicle.truthAt(world.time);
         const wanted = vehicle.kind === 'px4' ? vehicle.padLocal : times(position, -1);
         const error = step.target && minus(vehicle.kind === 'px4' ? step.target : inNed(angles, step.target), wanted);

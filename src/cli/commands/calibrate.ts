@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { stringify } from 'yaml';
+import { isIqFrame } from '../../array/frame';
 import { calibrateFrom } from '../../calibration/calibrate';
 import { flightSamples, standingSamples, type Heard, type Place } from '../../calibration/samples';
 import { pipelineOf } from '../../node/derive';
@@ -74,9 +75,9 @@ async function read(
   } as const;
   for await (const bearings of offlineBearings(frames(), { ...pipeline, installation, latencyS: 0 })) {
     for (const bearing of bearings) {
-      const { time, frequencyMhz, tag } = bearing.frame;
-      if (bearing.status === 'ok' && !bearing.lineArray)
-        heard.push({ time, frequencyMhz, tag, losArray: bearing.losArray });
+      const { frame } = bearing;
+      if (bearing.status === 'ok' && !bearing.lineArray && isIqFrame(frame))
+        heard.push({ time: frame.time, frequencyMhz: frame.frequencyMhz, tag: frame.tag, losArray: bearing.losArray });
     }
   }
   return { heard, others };

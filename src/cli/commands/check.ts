@@ -1,5 +1,6 @@
 import { from, lastValueFrom, take, takeUntil, tap, toArray } from 'rxjs';
-import { identityOf, type IqFrame } from '../../array/frame';
+import { isIqFrame, type IqFrame } from '../../array/frame';
+import { identityOf } from '../../core/measurement';
 import type { WrapRule } from '../../array/schedule';
 import { steadyClock } from '../../core/clock';
 import { pipelineOf, receiverOf } from '../../node/derive';
@@ -59,7 +60,7 @@ async function checkSource(
     method: 'best',
     onWrapRule: (rule) => rules.push(rule),
   })) {
-    for (const outcome of batch) outcomes.push(outcome);
+    for (const outcome of batch) if (isIqFrame(outcome.frame)) outcomes.push({ ...outcome, frame: outcome.frame });
     if (outcomes.length >= MAX_REPORTS) break;
   }
   if (outcomes.length === 0)

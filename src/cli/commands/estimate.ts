@@ -1,4 +1,5 @@
 import { pipelineOf } from '../../node/derive';
+import { steadyClock } from '../../core/clock';
 import { UserError } from '../../core/errors';
 import { whyRejected } from '../../estimation/rejection';
 import { offlineBearings } from '../../node/offline';
@@ -7,7 +8,7 @@ import { settingsOf, type Request } from '../../node/settings';
 import { BEARING_COLUMNS, bearingRow, csvHeader, csvLine, jsonLine } from '../rows';
 import { notify, printAll, say, tally } from '../terminal';
 
-const PROGRESS_MS = 1000;
+const PROGRESS_S = 1;
 
 export async function estimate(request: Request, path: string): Promise<void> {
   const settings = await settingsOf(request, notify, path);
@@ -18,7 +19,7 @@ export async function estimate(request: Request, path: string): Promise<void> {
   const reasons = new Map<string, string>();
   let bytes = 0;
   let index = 0;
-  let shownAt = performance.now();
+  let shownAt = steadyClock();
   const batches = readRecording(path, settings, notify, (count) => (bytes += count));
 
   for await (const bearings of offlineBearings(batches, {
@@ -34,8 +35,8 @@ export async function estimate(request: Request, path: string): Promise<void> {
       if (format !== 'none') text += `${format === 'csv' ? csvLine(row, BEARING_COLUMNS) : jsonLine(row)}\n`;
     }
     if (text && !(await printAll(text))) return;
-    if (performance.now() - shownAt < PROGRESS_MS) continue;
-    shownAt = performance.now();
+    if (steadyClock() - shownAt < PROGRESS_S) continue;
+    shownAt = steadyClock();
     say(`${index} reports so far${size > 0 ? `, ${Math.round((100 * bytes) / size)}%` : ''}`);
   }
   if (index === 0) throw new UserError(`${path} has no reports from the tags asked for; check --tag`);

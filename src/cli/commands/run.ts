@@ -13,9 +13,10 @@ export async function run(request: Request): Promise<void> {
   });
   const node = await runNode(request, {
     notify,
-    output({ format, mavlink, ros, record, view }) {
+    outputs({ format, mavlink, ros, record, view }) {
       onlyOutput = !(mavlink ?? record) && !ros && !view;
-      return (terminal = new Console(format));
+      terminal = new Console(format);
+      return [terminal];
     },
   });
   void stopped.then(() => node.stop());

@@ -103,10 +103,12 @@ test.each([true, false])(
   async (moving) => {
     const place = (time) => plus([3, -4, -10], [0.5 * time, 0, 0]);
     const inputs = Array.from({ length: 20 }, (_, n) => n / 10).flatMap((time) => [
-      { kind: 'attitude', origin: 'ros', time, nedFromBody: fromEuler(0, 0, 1) },
-      ...(moving ? [{ kind: 'motion', origin: 'ros', time, positionNed: place(time), velocityNed: [0.5, 0, 0] }] : []),
-      ...(time > 1 ? [{ kind: 'height', origin: 'ros', time, heightM: 12 }] : []),
-      { kind: 'range', origin: 'ros', time, rangeM: Math.hypot(...place(time)) },
+      { kind: 'attitude', source: 'ros', time, nedFromBody: fromEuler(0, 0, 1) },
+      ...(moving
+        ? [{ kind: 'odometry', source: 'ros', time, positionNed: place(time), velocityNed: [0.5, 0, 0] }]
+        : []),
+      ...(time > 1 ? [{ kind: 'height', source: 'ros', time, heightM: 12 }] : []),
+      { kind: 'range', source: 'ros', time, rangeM: Math.hypot(...place(time)) },
       { kind: 'frame', frame: asFrame(report(FACING.up(place(time)), { time })) },
     ]);
     for (const { frame, fix } of await steps({ wrap: 'spec' }, inputs))

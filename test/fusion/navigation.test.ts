@@ -132,7 +132,7 @@ describe('position', () => {
 
   async function steps(values, ...inputs) {
     const settings = await resolveSettings([{ values: { wrap: 'spec', ...values } }]);
-    return collect(from(inputs).pipe(navigate(pipelineOf(settings))));
+    return collect(from(inputs).pipe(navigate(pipelineOf(settings)))).flatMap(({ step }) => step ?? []);
   }
   const fixFrom = async (...given) => (await steps(...given)).at(-1).fix;
   const expectAt = (fix, place, withinM = 0.05) => expect(distance(fix.positionNed, place)).toBeLessThan(withinM);
@@ -223,7 +223,11 @@ describe('position', () => {
   test('none from a report that is old, or stamped in the future', async () => {
     const chain = navigate(pipelineOf(await resolveSettings([])), () => 100);
     const frames = [99.4, 99.9, 101].map((time) => heard([1, 0, 1], { time }));
-    expect(collect(from(frames).pipe(chain)).map(({ status }) => status)).toEqual(['stale-frame', 'ok', 'stale-frame']);
+    expect(collect(from(frames).pipe(chain)).map(({ step }) => step.status)).toEqual([
+      'stale-frame',
+      'ok',
+      'stale-frame',
+    ]);
   });
 
   test('10 m straight up, the error floor of 2° is 35 cm sideways', async () => {

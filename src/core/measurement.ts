@@ -1,0 +1,122 @@
+import type { Geodetic } from '../geometry/geodetic';
+import type { Mat3 } from '../geometry/matrix';
+import type { Quaternion } from '../geometry/rotation';
+import type { Vec3 } from '../geometry/vector';
+
+// Units are SI and radians. A sigma that is left out is taken from the settings.
+
+interface Sample {
+  /** When it was true, in seconds. */
+  readonly time: number;
+  /** The name of what gave it. */
+  readonly source: string;
+}
+
+/** One reception of a tag by an array, whether the receiver gave IQ samples or an angle. */
+export interface Report {
+  /** When it was on the air, in seconds. */
+  readonly time: number;
+  /** The tag, as it was asked for; otherwise its address. */
+  readonly tag?: string;
+  /** The tag's Bluetooth address and advertised name, where they are known. */
+  readonly address?: string;
+  readonly name?: string;
+  /** The address of another tag on the air that fits the same setting, and is not followed. */
+  readonly rival?: string;
+  /** The name of the array that heard it, where there are several. */
+  readonly array?: string;
+  /** Bluetooth LE channel index. */
+  readonly channel?: number;
+  readonly rssiDbm?: number;
+  /** The periodic advertising event counter. */
+  readonly counter?: number;
+}
+
+/** What tells this tag from all others. */
+export const identityOf = ({ address, tag }: Report): string => address ?? tag ?? '';
+
+/** Names the pair of array and tag: one line of sight. */
+export const pathOf = (report: Report): string => `${report.array ?? ''}\n${identityOf(report)}`;
+
+/** The direction from an array to a tag, in the array frame. */
+export interface Direction {
+  /** A unit vector. */
+  readonly losArray: Vec3;
+  /** Of `losArray`: this report's noise, and the error floor. */
+  readonly covarianceArray: Mat3;
+  /** The error floor's part of that, which averaging does not shrink. */
+  readonly floorArray?: Mat3;
+  /**
+   * The axis of antennas that measure only the angle from it. The direction is then one of a cone, and the floor
+   * says that it could be anywhere round that.
+   */
+  readonly lineArray?: Vec3;
+  /** A rough range, from the wave's curve, for a tag within about 40 cm. */
+  readonly nearM?: number;
+}
+
+export interface BearingMeasurement extends Sample, Report, Direction {
+  readonly kind: 'bearing';
+}
+
+/** From an array to a tag. Where there is only one of either, it need not be named. */
+export interface RangeMeasurement extends Sample {
+  readonly kind: 'range';
+  readonly array?: string;
+  readonly tag?: string;
+  readonly rangeM: number;
+  readonly sigmaM?: number;
+}
+
+/** The vehicle above the pad. */
+export interface HeightMeasurement extends Sample {
+  readonly kind: 'height';
+  readonly heightM: number;
+  /** It is a rangefinder's. Otherwise it is an altitude, whose zero may be metres off. */
+  readonly ranged?: boolean;
+  readonly sigmaM?: number;
+}
+
+/** Of the vehicle, or of a moving deck. The body is forward-right-down. */
+export interface AttitudeMeasurement extends Sample {
+  readonly kind: 'attitude' | 'deck-attitude';
+  readonly nedFromBody: Quaternion;
+  readonly sigma?: number;
+}
+
+/** The vehicle by its own navigation, in a north-east-down frame that has any origin. */
+export interface Odometry {
+  readonly time: number;
+  readonly positionNed: Vec3;
+  readonly velocityNed: Vec3;
+  /** Its attitude in that frame, if the frame's north may be any direction, as a wheel odometry's is. */
+  readonly frameFromBody?: Quaternion;
+  readonly velocitySigma?: number;
+}
+
+export interface OdometryMeasurement extends Sample, Odometry {
+  readonly kind: 'odometry';
+}
+
+export interface GnssMeasurement extends Sample {
+  readonly kind: 'gnss';
+  /** Latitude and longitude in degrees, and altitude in metres. */
+  readonly position: Geodetic;
+  readonly sigmaM?: number;
+}
+
+/** Along the vehicle's forward axis. */
+export interface AirspeedMeasurement extends Sample {
+  readonly kind: 'airspeed';
+  readonly speed: number;
+  readonly sigma?: number;
+}
+
+export type Measurement =
+  | BearingMeasurement
+  | RangeMeasurement
+  | HeightMeasurement
+  | AttitudeMeasurement
+  | OdometryMeasurement
+  | GnssMeasurement
+  | AirspeedMeasurement;

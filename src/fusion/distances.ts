@@ -1,0 +1,117 @@
+import type { HeightMeasurement, RangeMeasurement } from '../core/measurement';
+import { GATE, HEIGHT, NEAR_FIELD, NEAREST, TIMING } from './constants';
+import type { Filter } from './filter';
+import { untested, type Status } from './gate';
+import { ALTITUDE_BIAS, altitudeModel, rangedHeightModel, slowSigma } from './models/height';
+import { rangeModel } from './models/range';
+import type { Records, RecordsOptions } from './records';
+import type { Block } from './state';
+
+export interface DistanceOptions extends RecordsOptions {
+  readonly heightStdM: number;
+  readonly rangeStdM: number;
+}
+
+/** Gives one filter the samples that say how far off the vehicle is, and settles which to believe when they disagree. */
+export class Distances {
+  /** When a range or a height was last used. */
+  private readonly usedAt = { altitude: -Infinity, ranged: -Infinity, range: -Infinity, near: -Infinity };
+  /** Something can show the altitude's error, or once could. */
+  private altitudeChecked: boolean;
+
+  /** `knownBias` is what an earlier filter found of the altitude's error. */
+  constructor(
+    private readonly filter: Filter,
+    private readonly records: Records,
+    private readonly options: DistanceOptions,
+    private readonly knownBias?: Block['prior'],
+  ) {
+    this.altitudeChecked = filter.way !== undefined || knownBias !== undefined;
+  }
+
+  /** For the next filter. */
+  get altitudeBias(): Block['prior'] {
+    const { state } = this.filter.best;
+    const at = state.find(ALTITUDE_BIAS);
+    return at && this.altitudeChecked ? { mean: state.x[at], sigma: Math.sqrt(state.variance(at)) } : undefined;
+  }
+
+  hasHeight(time: number): boolean {
+    return Math.abs(time - Math.max(this.usedAt.altitude, this.usedAt.ranged)) < TIMING.freshS.height;
+  }
+
+  hasRange(time: number): boolean {
+    return Math.abs(time - Math.max(this.usedAt.range, this.usedAt.near)) < TIMING.freshS.range;
+  }
+
+  /** How near to the array the tag may be taken to be. */
+  nearestM(time: number): number {
+    const byAltitudeAlone = this.hasHeight(time) && !this.isSure(time);
+    return this.filter.way && byAltitudeAlone ? NEAREST.byAltitudeM : NEAREST.metres;
+  }
+
+  /** At rest on the pad, a barometer reads a little either side of zero. Any more, if believed, is a wrong setting. */
+  isBelowPad({ heightM, ranged, sigmaM = this.options.heightStdM }: HeightMeasurement): boolean {
+    return !ranged && !this.altitudeChecked && heightM < -2 * sigmaM;
+  }
+
+  height(sample: HeightMeasurement): Status {
+    return sample.ranged ? this.rangedHeight(sample) : this.altitude(sample);
+  }
+
+  range(path: string, sample: RangeMeasurement): Status {
+    const ends = this.records.endsOf(sample);
+    if (typeof ends === 'string') return untested('unused');
+    const { time, rangeM, sigmaM = this.options.rangeStdM } = sample;
+    const model = rangeModel(rangeM, sigmaM, ends);
+    const status = this.filter.offer({ source: `range ${path}`, time, model, timeoutS: GATE.timeoutS.range });
+    return this.noted('range', time, status);
+  }
+
+  /** On the line of sight of the last bearing. It has been confirmed already, so it is believed at once. */
+  nearField(time: number, rangeM: number): void {
+    const model = rangeModel(rangeM, NEAR_FIELD.sigmaShare * rangeM, this.filter.ends);
+    this.noted('near', time, this.filter.offer({ source: 'near', time, model, timeoutS: 0 }));
+  }
+
+  private altitude(sample: HeightMeasurement): Status {
+    if (this.isBelowPad(sample)) return untested('unused');
+    const { time, heightM, sigmaM = this.options.heightStdM } = sample;
+    const unknown = { mean: 0, sigma: HEIGHT.unknownAltitudeSigma };
+    const prior = this.options.rangefinderOnly ? unknown : this.knownBias;
+    const bias: Block = this.altitudeChecked
+      ? { name: ALTITUDE_BIAS, size: 1, ...HEIGHT.altitude, prior }
+      : { name: ALTITUDE_BIAS, size: 1, sigma: slowSigma(sigmaM), lifeS: HEIGHT.believedLifeS };
+    const model = altitudeModel(heightM, sigmaM, bias, this.filter.way !== undefined || this.isSure(time));
+    const status = this.filter.offer({ source: 'altitude', time, model, timeoutS: GATE.timeoutS.height });
+    return this.noted('altitude', time, status);
+  }
+
+  private rangedHeight(sample: HeightMeasurement): Status {
+    const { time, heightM, sigmaM = this.options.heightStdM } = sample;
+    const model = rangedHeightModel(heightM, sigmaM);
+    if (this.options.fixedHeightM !== undefined)
+      return this.noted('ranged', time, this.filter.offer({ source: 'ranged', time, model, timeoutS: 0 }));
+
+    const biasM = this.altitudeBias?.mean ?? 0;
+    const gapM = (this.records.altitudeAt(time)?.heightM ?? heightM) - heightM;
+    if (!this.records.isPlausible(sample, biasM))
+      return { verdict: 'gated', innovation: [-gapM], variance: [HEIGHT.altitude.sigma ** 2], testRatio: Infinity };
+    // Of two levels of ground, the pad's is taken to be the one that is nearer to what the altitude says.
+    const mayReset = this.usedAt.ranged === -Infinity || Math.abs(gapM) <= Math.abs(biasM);
+    const timeoutS = mayReset ? GATE.timeoutS.height : Infinity;
+    return this.noted('ranged', time, this.filter.offer({ source: 'ranged', time, model, timeoutS }));
+  }
+
+  /** Whether anything but the altitude has lately given the distance. */
+  private isSure(time: number): boolean {
+    return this.hasRange(time) || Math.abs(time - this.usedAt.ranged) < TIMING.freshS.height;
+  }
+
+  private noted(kind: keyof Distances['usedAt'], time: number, status: Status): Status {
+    if (status.verdict !== 'fused' && status.verdict !== 'reset') return status;
+    this.usedAt[kind] = time;
+    this.altitudeChecked ||= kind === 'range' || kind === 'ranged';
+    return status;
+  }
+}

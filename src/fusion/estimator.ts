@@ -1,0 +1,287 @@
+import { arrayNamed } from '../core/installation';
+import type {
+  AirspeedMeasurement,
+  BearingMeasurement,
+  GnssMeasurement,
+  HeightMeasurement,
+  Measurement,
+  RangeMeasurement,
+} from '../core/measurement';
+import { IDENTITY, rotate } from '../geometry/rotation';
+import { scale, turnAbout, ZERO } from '../geometry/vector';
+import type { Consensus } from './consensus';
+import { AIRSPEED, BEARING, DYNAMICS, GATE, GNSS, NEAR_FIELD, TIMING } from './constants';
+import type { DistanceOptions } from './distances';
+import { estimateOf, type Estimate } from './estimate';
+import type { Vehicle } from './filter';
+import { positionFrom, type Fix } from './fix';
+import { untested, type Status } from './gate';
+import { airspeedModel } from './models/airspeed';
+import { biasBlock, sightingOf } from './models/bearing';
+import { gnssModel } from './models/gnss';
+import type { Ends } from './models/line-of-sight';
+import { Memory } from './memory';
+import { Path } from './path';
+import { isPossible } from './possible';
+import { Records } from './records';
+import { Run, type Scene } from './run';
+
+export interface EstimatorOptions extends DistanceOptions {
+  /** Whether the vehicle's odometry is used. */
+  readonly padFilter: boolean;
+}
+
+/** Why the estimator gives a bearing no position. */
+export type Refusal =
+  | 'outlier'
+  | 'no-height'
+  | 'negative-height'
+  | 'no-vehicle-attitude'
+  | 'no-deck-attitude'
+  | 'weak-geometry'
+  | 'inconsistent'
+  | 'heading-unclear';
+
+export interface Sighted {
+  readonly status: Status;
+  readonly fix: Fix | Refusal;
+  readonly estimate?: Estimate;
+}
+
+const refused = (fix: Refusal, status = untested('unused')): Sighted => ({ status, fix });
+
+/** Takes every measurement, once and at its own time, and says where the vehicle is from the pad. */
+export class Estimator {
+  readonly records: Records;
+  private readonly vehicle: Vehicle;
+  private readonly memory = new Memory();
+  private readonly paths = new Map<string, Path>();
+  private run?: Run;
+  /** The last bearing, and what the filter made of it, if it gave a fix. */
+  private last?: { bearing: BearingMeasurement; consensus?: Consensus };
+  private curvedAt = -Infinity;
+
+  constructor(private readonly options: EstimatorOptions) {
+    const records = new Records(options);
+    this.records = records;
+    this.vehicle = {
+      wayAt: (time) => (options.padFilter ? records.odometer.at(time) : undefined),
+      dynamics: options.fixedHeightM === undefined ? DYNAMICS.flying : DYNAMICS.surface,
+    };
+  }
+
+  /** Any measurement but a bearing. */
+  add(sample: Exclude<Measurement, BearingMeasurement>): Status {
+    if (!isPossible(sample)) return untested('impossible');
+    switch (sample.kind) {
+      case 'attitude':
+      case 'deck-attitude':
+        return this.records.addAttitude(sample);
+      case 'odometry':
+        return this.records.addOdometry(sample);
+      case 'height':
+        return this.addHeight(sample);
+      case 'range':
+        return this.addRange(sample);
+      case 'gnss':
+        return this.addGnss(sample);
+      case 'airspeed':
+        return this.addAirspeed(sample);
+    }
+  }
+
+  /** A bearing of a tag and an array that have their places. One that is `suspect` is gated, but starts no filter. */
+  sight(bearing: BearingMeasurement, suspect = false): Sighted {
+    const { time } = bearing;
+    const ends = this.records.endsOf(bearing);
+    if (typeof ends === 'string') return refused(ends === 'unplaced' ? 'inconsistent' : ends);
+    this.last = { bearing };
+    const scene = this.sceneOf(bearing, ends);
+    const { path, sighting } = scene;
+    path.sighting = sighting;
+
+    let run = this.run?.reaches(time) ? this.run : undefined;
+    let status = untested('reset');
+    if (run) {
+      run.predict(time);
+      run.filter.ends = ends;
+      status = path.offer(run.filter, sighting);
+      if (status.verdict === 'gated' && Math.hypot(...status.innovation) > BEARING.harmless) {
+        path.sighting = undefined;
+        return refused('outlier', status);
+      }
+      if (status.verdict === 'fused') this.follow(run, scene);
+      if (status.verdict === 'reset' || run.isOutgrown(scene)) run = undefined;
+    } else if (suspect) return refused('outlier');
+
+    if (!run) {
+      const { records, options, vehicle } = this;
+      const known = this.memory.recall(time, vehicle.wayAt(time)?.leg);
+      const started = Run.start(scene, { records, options, vehicle, ...known });
+      this.run = typeof started === 'string' ? undefined : started;
+      if (typeof started === 'string') return refused(started === 'no-range' ? this.whyNoRange(scene) : started);
+      run = started;
+    }
+    run.filter.prune();
+    return this.conclude(run, scene, status);
+  }
+
+  /** Carried on from the last fix, for as long as the filter lasts. */
+  estimateAt(time: number): Estimate | undefined {
+    const { run, last } = this;
+    const moment = run?.reaches(time) ? run.filter.momentAt(time) : undefined;
+    if (!run || !moment || !last?.consensus) return undefined;
+    return estimateOf(run.filter, moment, last.consensus, this.records.gnssOrigin);
+  }
+
+  /** The run, moved on if need be, if it can take a sample of this time. */
+  private runAt(time: number): Run | undefined {
+    const { run } = this;
+    if (!run?.reaches(time)) return undefined;
+    if (time - run.filter.time > TIMING.aheadS) run.predict(time);
+    return run;
+  }
+
+  private addHeight(sample: HeightMeasurement): Status {
+    if (this.options.fixedHeightM !== undefined) return untested('unused');
+    const status = this.runAt(sample.time)?.distances.height(sample) ?? untested('unused');
+    if (status.verdict !== 'gated') this.records.addHeight(sample);
+    return status;
+  }
+
+  private addRange(given: RangeMeasurement): Status {
+    const { tags } = this.options.installation;
+    const sample = tags.size === 1 ? { ...given, tag: given.tag ?? [...tags.keys()][0] } : given;
+    const path = this.pathNameOf(sample);
+    if (path === undefined || !this.isOfOurTag(sample)) return untested('unplaced');
+    const status = this.runAt(sample.time)?.distances.range(path, sample) ?? untested('unused');
+    if (status.verdict !== 'gated') this.records.addRange(path, sample);
+    return status;
+  }
+
+  private addGnss({ time, position, sigmaM = GNSS.sigmaM }: GnssMeasurement): Status {
+    const positionNed = this.records.addGnss(time, position);
+    const filter = this.runAt(time)?.filter;
+    // Its error changes so slowly that more samples add nothing.
+    if (!filter || filter.ageOf('gnss', time) < GNSS.intervalS) return untested('unused');
+    return filter.offer({ source: 'gnss', time, model: gnssModel(positionNed, sigmaM), timeoutS: GATE.timeoutS.gnss });
+  }
+
+  private addAirspeed({ time, speed, sigma = AIRSPEED.sigma }: AirspeedMeasurement): Status {
+    const filter = this.runAt(time)?.filter;
+    const attitude = this.records.attitudes.attitude.at(time);
+    if (!filter || typeof attitude === 'string') return untested('unused');
+    const forwardNed = rotate(attitude.nedFromBody, [1, 0, 0]);
+    const model = airspeedModel(speed, sigma, forwardNed, this.vehicle.wayAt(time)?.velocityNed ?? ZERO);
+    return filter.offer({ source: 'airspeed', time, model, timeoutS: GATE.timeoutS.airspeed });
+  }
+
+  /** Undefined if the array or the tag has no place. */
+  private pathNameOf({ array, tag = '' }: { array?: string; tag?: string }): string | undefined {
+    const { installation } = this.options;
+    const mounted = arrayNamed(installation, array);
+    if (installation.tags.size === 0) return mounted?.name;
+    return mounted && installation.tags.has(tag) ? `${mounted.name} ${tag}` : undefined;
+  }
+
+  /** Where no tags are listed, a range that names one must name the one that gives the bearings. */
+  private isOfOurTag({ tag }: RangeMeasurement): boolean {
+    const bearing = this.last?.bearing;
+    if (this.options.installation.tags.size > 0 || tag === undefined || bearing?.tag === undefined) return true;
+    return [bearing.tag, bearing.address, bearing.name].includes(tag);
+  }
+
+  private sceneOf(bearing: BearingMeasurement, ends: Ends): Scene {
+    const { records, paths } = this;
+    const { time } = bearing;
+    const name = this.pathNameOf(bearing) ?? '';
+    const path = paths.get(name) ?? new Path(name, biasBlock(paths.size));
+    paths.set(name, path);
+
+    const { arrayOn, onDeck } = this.options.installation;
+    const history = records.attitudes[arrayOn === 'vehicle' ? 'attitude' : 'deck-attitude'];
+    const carrier = arrayOn === 'vehicle' || onDeck ? history.at(time) : 'fixed';
+    const error =
+      typeof carrier === 'string' ? { slow: 0, white: 0 } : { slow: records.attitudeSigma, white: carrier.sigma };
+    return {
+      path,
+      sighting: sightingOf(time, bearing, ends, error, path.bias),
+      others: [...paths.values()].flatMap((other) =>
+        other !== path && other.sighting && Math.abs(time - other.sighting.time) < TIMING.freshS.bearing
+          ? { path: other, sighting: other.sighting }
+          : [],
+      ),
+      ranges: () => records.rangesAt(time).filter(([, range]) => this.isOfOurTag(range)),
+      nearM: this.confirmedNearM(bearing),
+    };
+  }
+
+  /** In the last 40 cm the wave's curve gives a rough range, where an altitude can be wrong by ten times that. */
+  private confirmedNearM({ time, nearM = Infinity }: BearingMeasurement): number | undefined {
+    if (nearM >= NEAR_FIELD.furthestM || this.options.fixedHeightM !== undefined) return undefined;
+    const confirmed = Math.abs(time - this.curvedAt) < NEAR_FIELD.confirmedWithinS;
+    this.curvedAt = time;
+    const height = this.records.heightAt(time);
+    const low = height && height.heightM < NEAR_FIELD.below[height.ranged ? 'rangedM' : 'altitudeM'];
+    return confirmed && low ? nearM : undefined;
+  }
+
+  /** Fuses what comes with a bearing that has been fused. */
+  private follow(run: Run, { sighting: { time }, nearM }: Scene): void {
+    run.sightedAt = time;
+    const fixed = this.options.fixedHeightM !== undefined && this.records.rangedHeightAt(time);
+    if (fixed) run.distances.height(fixed);
+    if (nearM) run.distances.nearField(time, nearM);
+  }
+
+  private whyNoRange({ sighting, others }: Scene): Refusal {
+    const height = this.records.heightAt(sighting.time);
+    if (!height) return others.length > 0 && !sighting.coneAxis ? 'weak-geometry' : 'no-height';
+    const belowPad = !height.ranged && height.heightM < -2 * (height.sigmaM ?? this.options.heightStdM);
+    return belowPad ? 'negative-height' : 'weak-geometry';
+  }
+
+  private conclude(run: Run, scene: Scene, status: Status): Sighted {
+    const { records, memory, last } = this;
+    const { filter, distances } = run;
+    const { time, ends } = scene.sighting;
+    const consensus = run.consensus(scene, memory.turn);
+    if (!consensus || !last) return refused(this.whyNoRange(scene), status);
+    if (consensus.headingUnclear) return refused('heading-unclear', status);
+    const { turn, turnSigma, rangeM, rangeSigmaM } = consensus;
+    memory.note(time, () => ({
+      leg: filter.way?.leg,
+      turn: consensus.turnIsSure ? turn : memory.turn,
+      altitudeBias: distances.altitudeBias,
+    }));
+    last.consensus = consensus;
+
+    const estimate = this.estimateAt(time);
+    const vehicle = records.attitudes.attitude.at(time);
+    const deck = this.options.installation.onDeck ? records.attitudes['deck-attitude'].at(time) : 'level';
+    const others = scene.others.map(({ sighting }) => sighting);
+    const fix: Fix = {
+      ...positionFrom(scene.sighting, others, filter, consensus),
+      time,
+      nedFromVehicle: typeof vehicle === 'string' ? undefined : vehicle.nedFromBody,
+      attitudeSigma: typeof vehicle === 'string' ? undefined : vehicle.sigma,
+      nedFromDeck: typeof deck === 'string' ? IDENTITY : deck.nedFromBody,
+      rangeM,
+      turn: scale(ends.pivot, turn),
+      filter: filter.way &&
+        estimate && {
+          turn,
+          turnSigma,
+          rangeM,
+          rangeSigmaM,
+          state: { positionNed: estimate.positionNed, covarianceNed: estimate.covarianceNed },
+          velocityNed: estimate.velocityNed,
+          velocityVariance: estimate.velocityVariance,
+          padVelocityNed: estimate.padVelocityNed,
+          innovation: turnAbout(ends.pivot, filter.best.turn, scene.path.innovation ?? ZERO),
+          misfit: status.testRatio * GATE.nis,
+        },
+    };
+    return { status, fix, estimate };
+  }
+}

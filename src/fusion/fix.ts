@@ -1,0 +1,131 @@
+import { turnRoundCone } from '../geometry/cone';
+import {
+  addMatrices,
+  apply,
+  diagonal,
+  invert,
+  outer,
+  propagate,
+  scaleMatrix,
+  spanned,
+  type Mat3,
+} from '../geometry/matrix';
+import { compose, fromRotationVector, toMatrix, type Quaternion } from '../geometry/rotation';
+import { add, cross, norm, scale, subtract, turnAbout, unit, ZERO, type Vec3 } from '../geometry/vector';
+import type { Consensus } from './consensus';
+import type { Filter } from './filter';
+import type { Sighting } from './models/bearing';
+import { lineAt, positionOf } from './models/line-of-sight';
+import { NOW, positionAt } from './models/model';
+import { POSITION, slopesOf } from './state';
+
+/** The vehicle, from the pad. */
+export interface Position {
+  readonly positionNed: Vec3;
+  readonly covarianceNed: Mat3;
+}
+
+/** What the vehicle's own motion has shown. */
+export interface PadEstimate {
+  /** How far the array is turned from its configured heading, clockwise from above; zero while that stands. */
+  readonly turn: number;
+  readonly turnSigma: number;
+  /** Along this line of sight. */
+  readonly rangeM: number;
+  readonly rangeSigmaM: number;
+  /** The filter's own, which is smoothed. */
+  readonly state: Position;
+  /** The vehicle's, from the pad. */
+  readonly velocityNed: Vec3;
+  readonly velocityVariance: number;
+  readonly padVelocityNed: Vec3;
+  /** The bearing less the one expected, and its normalised square (NIS). */
+  readonly innovation: Vec3;
+  readonly misfit: number;
+}
+
+/**
+ * The position that one bearing gives: its own direction, at the filter's range. Autopilots and fusion filters take
+ * its noise to be white, and do their own smoothing.
+ */
+export interface Fix extends Position {
+  readonly time: number;
+  /** The attitudes at that time, where known. */
+  readonly nedFromVehicle?: Quaternion;
+  /** Of the vehicle's, from being carried past its last sample. */
+  readonly attitudeSigma?: number;
+  readonly nedFromDeck: Quaternion;
+  /** From the array to the tag, for the report that gave this fix. */
+  readonly rangeM: number;
+  /** From the array's configured heading to the one that was used, as a rotation vector. */
+  readonly turn: Vec3;
+  /** Where the vehicle's own motion was used. */
+  readonly filter?: PadEstimate;
+}
+
+/** The position along one bearing, at its own time. */
+function positionAlong(sighting: Sighting, filter: Filter, consensus: Consensus): Position {
+  const { turn, turnSigma, addedM, addedVariance } = consensus;
+  const { state } = filter.best;
+  const { ends, coneAxis } = sighting;
+  const line = lineAt(ends, state, filter.momentAt(sighting.time) ?? NOW);
+  const outward = slopesOf(POSITION, unit(line));
+  const rangeM = norm(line) + addedM;
+  const rangeVariance = state.covariance(outward) + addedVariance;
+
+  let rotation = fromRotationVector(scale(ends.pivot, turn));
+  if (coneAxis) {
+    // Antennas in a line give a cone, and the filter says where on it the tag is.
+    const expected = turnAbout(ends.pivot, -filter.best.turn, line);
+    rotation = compose(rotation, turnRoundCone(coneAxis, sighting.direction, expected));
+  }
+  const matrix = toMatrix(rotation);
+  const direction = apply(matrix, sighting.direction);
+  const [a, b] = sighting.biasAxes.map((axis) => apply(matrix, axis));
+  const swept = scale(cross(ends.pivot, direction), turn === 0 ? 0 : turnSigma);
+  let angles = addMatrices(addMatrices(propagate(matrix, sighting.noise), spanned(a, b, 1, 0, 1)), outer(swept, swept));
+  if (coneAxis) {
+    const round = unit(cross(apply(matrix, coneAxis), direction));
+    angles = addMatrices(angles, outer(round, scale(round, state.covariance(slopesOf(POSITION, round)) / rangeM ** 2)));
+  }
+
+  // A range that rests on a height shares the slow error of the elevation.
+  const bias = state.use(sighting.bias);
+  const shared = add(
+    scale(a, state.covariance(outward, [[bias, 1]])),
+    scale(b, state.covariance(outward, [[bias + 1, 1]])),
+  );
+  return {
+    positionNed: positionOf(ends, scale(direction, rangeM), turn),
+    covarianceNed: addMatrices(
+      scaleMatrix(angles, rangeM ** 2 + rangeVariance),
+      spanned(direction, shared, rangeVariance, -rangeM, 0),
+    ),
+  };
+}
+
+/** The position at the time of a bearing. Those on other lines of sight count too, each by how sure it is. */
+export function positionFrom(
+  sighting: Sighting,
+  others: readonly Sighting[],
+  filter: Filter,
+  consensus: Consensus,
+): Position {
+  const { state } = filter.best;
+  const moment = filter.momentAt(sighting.time) ?? NOW;
+  const own = positionAlong(sighting, filter, consensus);
+  if (others.length === 0) return own;
+
+  // They share their range, so their information is averaged, and not added.
+  let information = diagonal(0);
+  let pull = ZERO;
+  for (const each of [sighting, ...others]) {
+    const { positionNed, covarianceNed } = each === sighting ? own : positionAlong(each, filter, consensus);
+    const since = subtract(positionAt(state, moment), positionAt(state, filter.momentAt(each.time) ?? NOW));
+    const weight = scaleMatrix(invert(covarianceNed) ?? diagonal(0), 1 / (others.length + 1));
+    information = addMatrices(information, weight);
+    pull = add(pull, apply(weight, add(positionNed, since)));
+  }
+  const covarianceNed = invert(information);
+  return covarianceNed ? { positionNed: apply(covarianceNed, pull), covarianceNed } : own;
+}

@@ -1,0 +1,40 @@
+import { HEIGHT, TIMING } from './constants';
+import type { Block } from './state';
+
+interface Lesson {
+  readonly time: number;
+  /** Of the odometry. An altitude does not outlast a gap in that. */
+  readonly leg?: number;
+  readonly turn: number;
+  readonly altitudeBias?: Block['prior'];
+}
+
+/** What one filter hands to the next. A gap or a contradiction resets the vehicle's state, and never the pad's. */
+export class Memory {
+  /** The newer may be spoilt by whatever ends the filter. */
+  private older?: Lesson;
+  private newer?: Lesson;
+
+  /** The heading that stands: how far the array is turned from its configured one. */
+  get turn(): number {
+    return this.newer?.turn ?? 0;
+  }
+
+  note(time: number, lessonOf: () => Omit<Lesson, 'time'>): void {
+    if (this.newer && Math.abs(time - this.newer.time) <= TIMING.memoryS) return;
+    const lesson = { time, ...lessonOf() };
+    this.older = this.newer ?? lesson;
+    this.newer = lesson;
+  }
+
+  recall(time: number, leg?: number): Pick<Lesson, 'turn' | 'altitudeBias'> {
+    const { older } = this;
+    if (!older?.altitudeBias || older.leg !== leg) return { turn: older?.turn ?? 0 };
+    const { metres, speed } = TIMING.forgetting;
+    const sigma = older.altitudeBias.sigma + metres + speed * Math.abs(time - older.time);
+    return {
+      turn: older.turn,
+      altitudeBias: { mean: older.altitudeBias.mean, sigma: Math.min(sigma, HEIGHT.altitude.sigma) },
+    };
+  }
+}

@@ -1,0 +1,143 @@
+import type { Direction } from '../../core/measurement';
+import {
+  across,
+  addMatrices,
+  apply,
+  diagonal,
+  principalAxes,
+  propagate,
+  quadratic,
+  scaleMatrix,
+  swing,
+  type Mat3,
+} from '../../geometry/matrix';
+import { toMatrix } from '../../geometry/rotation';
+import { add, cross, dot, norm, scale, subtract, turnAbout, type Vec3 } from '../../geometry/vector';
+import { BEARING } from '../constants';
+import { TURN, type Block } from '../state';
+import { lineAt, lineSlopes, signOf, type Ends } from './line-of-sight';
+import type { Model, Row } from './model';
+
+/** A bearing, in NED as the configured heading has it. The filter's turn is applied to these axes, once. */
+export interface Sighting {
+  readonly time: number;
+  readonly ends: Ends;
+  /** A unit vector along the line of sight, from its ground end to its vehicle end. */
+  readonly direction: Vec3;
+  /** The covariance of the error of `direction` that is new in each report. */
+  readonly noise: Mat3;
+  /** What each of the two states of the slow error adds to `direction`, for each of its sigmas. */
+  readonly biasAxes: readonly [Vec3, Vec3];
+  readonly bias: Block;
+  /** The axis of a line of antennas, which measures only the angle from that. */
+  readonly coneAxis?: Vec3;
+}
+
+/** The error of the carrier's attitude: what is slow, and what comes of carrying it past its last sample. */
+export interface AttitudeError {
+  readonly slow: number;
+  readonly white: number;
+}
+
+export function biasBlock(path: number): Block {
+  const { lifeS, lifeAngle } = BEARING.bias;
+  return { name: `bearing ${Math.min(path, BEARING.maxBiases - 1)}`, size: 2, sigma: 1, lifeS, lifeAngle };
+}
+
+/** Two vectors whose outer products add up to this covariance, and which change smoothly as the tag moves. */
+function biasAxesOf({ losArray, lineArray }: Direction, slow: Mat3): [Vec3, Vec3] {
+  const least = BEARING.bias.least ** 2;
+  if (lineArray) {
+    const normal = subtract(lineArray, scale(losArray, dot(lineArray, losArray)));
+    return [scale(normal, Math.sqrt(Math.max(least, quadratic(slow, lineArray))) / dot(normal, normal)), [0, 0, 0]];
+  }
+  const fromBoresight = swing([0, 0, losArray[2] < 0.9 ? -1 : 1], losArray);
+  const a = apply(fromBoresight, [1, 0, 0]);
+  const b = apply(fromBoresight, [0, 1, 0]);
+  const aa = Math.max(least, quadratic(slow, a));
+  const bb = Math.max(least, quadratic(slow, b));
+  const ab = dot(a, apply(slow, b));
+  // The symmetric square root of a two by two matrix.
+  const root = Math.sqrt(Math.max(0, aa * bb - ab * ab));
+  const factor = 1 / Math.sqrt(aa + bb + 2 * root);
+  return [
+    add(scale(a, (aa + root) * factor), scale(b, ab * factor)),
+    add(scale(a, ab * factor), scale(b, (bb + root) * factor)),
+  ];
+}
+
+export function sightingOf(
+  time: number,
+  bearing: Direction,
+  ends: Ends,
+  attitude: AttitudeError,
+  bias: Block,
+): Sighting {
+  const { losArray, covarianceArray, floorArray = diagonal(0), lineArray } = bearing;
+  const rotation = scaleMatrix(toMatrix(ends.nedFromArray), signOf(ends));
+  const sideways = across(losArray);
+  const slow = addMatrices(floorArray, scaleMatrix(sideways, attitude.slow ** 2));
+  const white = addMatrices(
+    addMatrices(covarianceArray, scaleMatrix(floorArray, -1)),
+    scaleMatrix(sideways, attitude.white ** 2),
+  );
+  const biasAxes = biasAxesOf(bearing, slow);
+  return {
+    time,
+    ends,
+    direction: apply(rotation, losArray),
+    noise: propagate(rotation, white),
+    biasAxes: [apply(rotation, biasAxes[0]), apply(rotation, biasAxes[1])],
+    bias,
+    coneAxis: lineArray && apply(rotation, lineArray),
+  };
+}
+
+/** The variance of a sighting's whole error along an axis. */
+export function varianceAlong({ noise, biasAxes }: Sighting, axis: Vec3): number {
+  return quadratic(noise, axis) + dot(biasAxes[0], axis) ** 2 + dot(biasAxes[1], axis) ** 2;
+}
+
+/**
+ * A bearing measures the component of the line of sight along axes that are fixed in the array: two at right angles
+ * to it, or the one axis of a line of antennas. `scatter` is the noise that successive bearings have shown.
+ */
+export function bearingModel(sighting: Sighting, scatter: Mat3): Model & { readonly axes: readonly Vec3[] } {
+  const { ends, direction, noise, biasAxes, coneAxis } = sighting;
+  const axes = coneAxis ? [coneAxis] : principalAxes(direction, addMatrices(noise, scatter));
+  const components = axes.map((axis) => ({
+    axis,
+    measured: dot(axis, direction),
+    variance: Math.max(quadratic(noise, axis) + BEARING.leastNoise ** 2, quadratic(scatter, axis)),
+    byBias: [dot(axis, biasAxes[0]), dot(axis, biasAxes[1])],
+  }));
+  return {
+    axes,
+    rows(state, moment) {
+      const bias = state.use(sighting.bias);
+      const line = lineAt(ends, state, moment);
+      const rangeM = norm(line);
+      const expected = scale(line, 1 / rangeM);
+      // The opposite direction has the same components across the bearing, and must not pass for it.
+      const opposite = dot(turnAbout(ends.pivot, state.x[TURN], direction), expected) < 0;
+      return components.map(({ axis, measured, variance, byBias }): Row => {
+        const turned = turnAbout(ends.pivot, state.x[TURN], axis);
+        const component = dot(turned, expected);
+        const byLine = scale(subtract(turned, scale(expected, component)), 1 / rangeM);
+        const predicted = component + byBias[0] * state.x[bias] + byBias[1] * state.x[bias + 1];
+        return {
+          innovation: opposite ? Math.PI / 2 : measured - predicted,
+          slopes: [
+            ...lineSlopes(byLine, ends, state, moment),
+            [TURN, dot(cross(ends.pivot, turned), expected)],
+            [bias, byBias[0]],
+            [bias + 1, byBias[1]],
+          ],
+          noise: variance + moment.variance / rangeM ** 2,
+        };
+      });
+    },
+    logLikelihood: (nis, determinant) =>
+      -Math.log(determinant) / 2 - ((BEARING.freedom + 2) / 2) * Math.log(1 + nis / BEARING.freedom),
+  };
+}

@@ -1,0 +1,56 @@
+import { add, scale, subtract, ZERO, type Vec3 } from '../../geometry/vector';
+import { PAD_VELOCITY, POSITION, slopesOf, VELOCITY, type Slopes, type State } from '../state';
+
+/** One component of a measurement, set against a state. */
+export interface Row {
+  /** What was measured, less what the state predicts. */
+  readonly innovation: number;
+  /** Of the prediction. */
+  readonly slopes: Slopes;
+  /** The variance of what is new in each sample. */
+  readonly noise: number;
+}
+
+/** A sample's time, seen from the filter's. With it, a sample that is early or late is still fused at its own time. */
+export interface Moment {
+  /** Negative for a late sample. */
+  readonly seconds: number;
+  /** How far the odometry says that the vehicle moves in that time, and the variance of that along any axis. */
+  readonly movedNed: Vec3;
+  readonly variance: number;
+}
+
+export const NOW: Moment = { seconds: 0, movedNed: ZERO, variance: 0 };
+
+/** One sample, with all that the filter needs to know of its kind. */
+export interface Model {
+  rows(state: State, moment: Moment): Row[];
+  /** The states that take it up when it resets the estimate. `outward` moves the vehicle along the line of sight. */
+  step?(state: State, outward: Slopes): readonly Slopes[];
+  /** The only states that it may change, if it is not to be steered by. */
+  only?(state: State): number[];
+  /** What it adds to the log-weight of a hypothesis, given its NIS and the determinant of its innovation's covariance. */
+  logLikelihood?(nis: number, determinant: number): number;
+}
+
+export const padVelocityOf = ({ x }: State): Vec3 => [x[PAD_VELOCITY], x[PAD_VELOCITY + 1], 0];
+
+export function positionAt(state: State, { seconds, movedNed }: Moment): Vec3 {
+  if (seconds === 0) return state.vector(POSITION);
+  const unseen = scale(subtract(state.vector(VELOCITY), padVelocityOf(state)), seconds);
+  return add(add(state.vector(POSITION), movedNed), unseen);
+}
+
+/** The slopes of something that has this gradient in {@link positionAt}. */
+export function positionSlopes(gradient: Vec3, { seconds }: Moment): Slopes {
+  if (seconds === 0) return slopesOf(POSITION, gradient);
+  return [
+    ...slopesOf(POSITION, gradient),
+    ...slopesOf(VELOCITY, scale(gradient, seconds)),
+    [PAD_VELOCITY, -gradient[0] * seconds],
+    [PAD_VELOCITY + 1, -gradient[1] * seconds],
+  ];
+}
+
+/** For a distance that is sure. The limit keeps one sample from deciding between hypotheses. */
+export const cappedLikelihood = (nis: number): number => -Math.min(8, nis) / 2;

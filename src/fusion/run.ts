@@ -1,0 +1,158 @@
+import type { RangeMeasurement } from '../core/measurement';
+import { cross, norm, scale, subtract, turnAbout, type Vec3 } from '../geometry/vector';
+import { consensusOf, type Consensus } from './consensus';
+import { HEADING, HEIGHT, NEAREST, RANGE, TIMING } from './constants';
+import { Distances, type DistanceOptions } from './distances';
+import { Filter, levelSpeed, type Vehicle } from './filter';
+import type { Guess } from './hypothesis';
+import type { Sighting } from './models/bearing';
+import { lineAt } from './models/line-of-sight';
+import { NOW } from './models/model';
+import type { Path } from './path';
+import type { Records } from './records';
+import { blindGuesses, favouredGuess, guessesAround, rangeByCrossing, rangeByHeight, slopeGivesRange } from './start';
+import type { Block } from './state';
+
+/** The models are linearised again so many times, where one bearing and one distance do not give the start exactly. */
+const REFINEMENTS = 2;
+
+/** A bearing, and all else that is known of its moment. */
+export interface Scene {
+  readonly path: Path;
+  readonly sighting: Sighting;
+  /** The fresh bearings on other lines of sight, and the fresh ranges by the name of theirs. */
+  readonly others: readonly { readonly path: Path; readonly sighting: Sighting }[];
+  readonly ranges: () => readonly (readonly [path: string, sample: RangeMeasurement])[];
+  readonly nearM?: number;
+}
+
+/** What outlasts a run. */
+export interface Setting {
+  readonly records: Records;
+  readonly options: DistanceOptions;
+  readonly vehicle: Vehicle;
+  readonly turn: number;
+  readonly altitudeBias?: Block['prior'];
+}
+
+const hovers = ({ time, ends }: Sighting, vehicle: Vehicle): boolean =>
+  levelSpeed(vehicle.wayAt(time), ends) < HEADING.speed / 3;
+
+/** By whatever is surest. */
+function firstRange({ sighting, others, ranges, nearM }: Scene, setting: Setting): number | undefined {
+  const { records, options, vehicle, turn, altitudeBias } = setting;
+  const height = records.heightAt(sighting.time);
+  // With antennas in a line, nothing but a height says how far up the vehicle is.
+  if (sighting.coneAxis && !height) return undefined;
+  const crossing = others.map((other) => other.sighting);
+  const rangeM = ranges().at(0)?.[1].rangeM ?? nearM ?? rangeByCrossing(sighting, crossing, turn);
+  if (rangeM !== undefined || !height) return rangeM;
+  const doubted = !height.ranged && vehicle.wayAt(sighting.time) !== undefined;
+  return rangeByHeight(
+    sighting,
+    { heightM: height.heightM - (height.ranged ? 0 : (altitudeBias?.mean ?? 0)) },
+    doubted
+      ? { leastM: NEAREST.byAltitudeM, slackM: 2 * HEIGHT.altitude.sigma }
+      : { leastM: NEAREST.metres, slackM: 2 * (height.sigmaM ?? options.heightStdM) },
+  );
+}
+
+/** One filter, from its start to the gap or the contradiction that ends it. */
+export class Run {
+  readonly filter: Filter;
+  readonly distances: Distances;
+  /** The time of the last bearing that was fused. */
+  sightedAt: number;
+  /** Every sample that it was started from agreed with the others. */
+  private readonly consistent: boolean;
+  private readonly startNed?: Vec3;
+  private rangeFound = false;
+
+  private constructor(
+    guesses: readonly Guess[],
+    scene: Scene,
+    private readonly setting: Setting,
+    /** It began with no range; or with a vehicle that had not yet moved across, so that no other heading was tried. */
+    private readonly begun: 'blind' | 'hovering' | 'in full',
+  ) {
+    const { records, options, vehicle, altitudeBias } = setting;
+    const { time, ends } = scene.sighting;
+    const filter = new Filter(time, ends, guesses, vehicle);
+    const distances = new Distances(filter, records, options, altitudeBias);
+    this.filter = filter;
+    this.distances = distances;
+    this.sightedAt = time;
+    this.startNed = filter.way?.positionNed;
+
+    // The surest first. The altitude comes last, since how far it is believed depends on what else there is.
+    const bearings = [scene, ...scene.others].map(({ path, sighting }) => path.begin(filter, sighting));
+    for (const [path, range] of scene.ranges()) distances.range(path, range);
+    const ranged = records.rangedHeightAt(time);
+    const height = ranged && distances.height(ranged);
+    const altitude = records.altitudeAt(time);
+    if (altitude && (ranged ?? !options.rangefinderOnly)) distances.height(altitude);
+    if (scene.nearM) distances.nearField(time, scene.nearM);
+    this.consistent = bearings.every(({ verdict }) => verdict === 'fused') && height?.verdict !== 'reset';
+  }
+
+  static start(scene: Scene, setting: Setting): Run | 'no-range' | 'inconsistent' {
+    const { sighting } = scene;
+    const { records, options, vehicle, turn } = setting;
+    const hasOdometry = vehicle.wayAt(sighting.time) !== undefined;
+    const rangeM = firstRange(scene, setting);
+    let run: Run;
+    if (rangeM === undefined) {
+      const height = records.heightAt(sighting.time);
+      const level = height ? Math.abs(height.heightM) <= RANGE.blind.belowM : !sighting.coneAxis;
+      if (!hasOdometry || !level) return 'no-range';
+      run = new Run(blindGuesses(sighting.direction, turn), scene, setting, 'blind');
+    } else {
+      let guess = favouredGuess(scale(sighting.direction, rangeM), turn, hasOdometry);
+      for (let n = 0; n < REFINEMENTS && (scene.others.length > 0 || sighting.coneAxis); n++) {
+        const { best } = new Run([guess], scene, setting, 'in full').filter;
+        const line = turnAbout(sighting.ends.pivot, -best.turn, lineAt(sighting.ends, best.state, NOW));
+        guess = favouredGuess(line, turn, hasOdometry);
+      }
+      const hovering = hasOdometry && hovers(sighting, vehicle);
+      const guesses = hasOdometry ? guessesAround(guess, hovering, options.installation.onDeck) : [guess];
+      run = new Run(guesses, scene, setting, hovering ? 'hovering' : 'in full');
+    }
+    return run.consistent ? run : 'inconsistent';
+  }
+
+  /** Whether a sample of this time can be fused. */
+  reaches(time: number): boolean {
+    return Math.abs(time - this.sightedAt) < TIMING.gapS && this.filter.momentAt(time) !== undefined;
+  }
+
+  predict(time: number): void {
+    this.filter.predict(time, this.distances.nearestM(time));
+  }
+
+  /** Whether a start from this scene would now try guesses that this one did not. */
+  isOutgrown(scene: Scene): boolean {
+    if (this.begun === 'blind') return firstRange(scene, this.setting) !== undefined;
+    return this.begun === 'hovering' && !hovers(scene.sighting, this.setting.vehicle);
+  }
+
+  /** Undefined while the range is not known well enough to give. */
+  consensus({ sighting, others }: Scene, standingTurn: number): Consensus | undefined {
+    const { filter, distances } = this;
+    const { time, direction } = sighting;
+    const consensus = consensusOf(filter, filter.momentAt(time) ?? NOW, standingTurn);
+    const share = consensus.rangeSigmaM / consensus.rangeM;
+    if (this.begun === 'blind' && filter.way && this.startNed) {
+      // Until the vehicle has moved across the bearing, guesses agree only by chance.
+      const acrossM = norm(cross(subtract(filter.way.positionNed, this.startNed), direction));
+      this.rangeFound = this.rangeFound
+        ? share < 2 * RANGE.agreement
+        : share < RANGE.agreement && acrossM > RANGE.parallax * consensus.rangeM;
+    } else {
+      // Just above the pad a height's error rivals the range, yet it scales the answer without turning it.
+      const byHeight = distances.hasHeight(time) && slopeGivesRange(sighting) && Number.isFinite(share);
+      const byOthers = filter.way !== undefined || distances.hasRange(time) || others.length > 0;
+      this.rangeFound = byHeight || (byOthers && share < RANGE.maxShare);
+    }
+    return this.rangeFound ? consensus : undefined;
+  }
+}

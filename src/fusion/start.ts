@@ -1,0 +1,84 @@
+import type { HeightMeasurement } from '../core/measurement';
+import { cross, dot, DOWN, norm, scale, subtract, turnAbout, unit, ZERO, type Vec3 } from '../geometry/vector';
+import { HEADING, PAD, RANGE } from './constants';
+import type { Guess } from './hypothesis';
+import { varianceAlong, type Sighting } from './models/bearing';
+import { lineOf, positionOf } from './models/line-of-sight';
+
+// First guesses. They say only where the models are linearised: the filter takes its knowledge from the samples.
+
+/** Whether a height can give this bearing its range: it is not so shallow that its own error matters more. */
+export function slopeGivesRange(sighting: Sighting): boolean {
+  const { direction, coneAxis } = sighting;
+  return !coneAxis && Math.sqrt(varianceAlong(sighting, DOWN)) < RANGE.maxShare * Math.abs(direction[2]);
+}
+
+/**
+ * The range at which a bearing reaches a height. A tag that is heard from steeply above or below is at least `leastM`
+ * so, as long as the height is within `slackM` of saying that.
+ */
+export function rangeByHeight(
+  sighting: Sighting,
+  { heightM }: Pick<HeightMeasurement, 'heightM'>,
+  { leastM, slackM }: { leastM: number; slackM: number },
+): number | undefined {
+  if (!slopeGivesRange(sighting)) return undefined;
+  const slope = sighting.direction[2];
+  const depthM = lineOf(sighting.ends, [0, 0, -heightM], 0)[2] * Math.sign(slope);
+  if (Math.abs(slope) > RANGE.steep && depthM > -slackM) return Math.max(depthM, leastM) / Math.abs(slope);
+  return depthM > 0 ? depthM / Math.abs(slope) : undefined;
+}
+
+/** The range at which a bearing comes nearest to others, of those that cross it at more than their errors. */
+export function rangeByCrossing(sighting: Sighting, others: readonly Sighting[], turn: number): number | undefined {
+  const rayOf = ({ ends, direction }: Sighting): { from: Vec3; along: Vec3 } => ({
+    from: positionOf(ends, ZERO, turn),
+    along: turnAbout(ends.pivot, turn, direction),
+  });
+  const ours = rayOf(sighting);
+  let moment = 0;
+  let weight = 0;
+  for (const other of others) {
+    const { from, along } = rayOf(other);
+    const normal = cross(ours.along, along);
+    const apart = unit(subtract(sighting.direction, other.direction));
+    const sigma = Math.sqrt(varianceAlong(sighting, apart) + varianceAlong(other, apart));
+    if (!(sigma < RANGE.maxShare * norm(normal))) continue;
+    moment += dot(cross(subtract(from, ours.from), along), normal);
+    weight += dot(normal, normal);
+  }
+  return moment > 0 ? moment / weight : undefined;
+}
+
+/** The heading that stands. With no odometry, nothing can contradict it. */
+export function favouredGuess(line: Vec3, turn: number, hasOdometry: boolean): Guess {
+  const turnSigma = hasOdometry ? HEADING.favoured.sigma * (turn === 0 ? 1 : 2) : 0;
+  return { turn, turnSigma, favoured: true, padMoves: false, line, rangeSigmaM: 3 * norm(line) + 10, logWeight: 0 };
+}
+
+/** For a vehicle with odometry and no range at all. */
+export function blindGuesses(direction: Vec3, turn: number): Guess[] {
+  return RANGE.blind.guessesM.map((rangeM) => ({
+    ...favouredGuess(scale(direction, rangeM), turn, true),
+    rangeSigmaM: rangeM / 2,
+  }));
+}
+
+/** For a vehicle with odometry: a pad that is still or moves, at the favoured heading and, unless it hovers, all others. */
+export function guessesAround(favoured: Guess, hovers: boolean, onDeck: boolean): Guess[] {
+  const {
+    count,
+    favoured: { share },
+  } = HEADING;
+  const others = Array.from({ length: hovers ? 0 : count }, (_, n) => ({
+    ...favoured,
+    turn: favoured.turn + (2 * Math.PI * n) / count,
+    turnSigma: Math.PI / count,
+    favoured: false,
+    logWeight: Math.log((1 - share) / share / count),
+  }));
+  const movingShare = PAD.movingShare[onDeck ? 'deck' : 'pad'];
+  const still = [favoured, ...others];
+  const odds = Math.log(movingShare / (1 - movingShare));
+  return [...still, ...still.map((guess) => ({ ...guess, padMoves: true, logWeight: guess.logWeight + odds }))];
+}

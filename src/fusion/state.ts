@@ -1,0 +1,185 @@
+import type { Mat3 } from '../geometry/matrix';
+import type { Vec3 } from '../geometry/vector';
+
+/** The vehicle from the pad, in NED. */
+export const POSITION = 0;
+/** The vehicle's velocity less what its odometry says; with no odometry, the whole of it. */
+export const VELOCITY = 3;
+/** How far the array is turned from its configured heading, clockwise from above. */
+export const TURN = 6;
+/** North and east. */
+export const PAD_VELOCITY = 7;
+const FIXED_STATES = 9;
+
+/** A row of a Jacobian, or any other sparse vector over the state. */
+export type Slopes = readonly (readonly [index: number, slope: number])[];
+
+export const slopesOf = (at: number, [x, y, z]: Vec3): Slopes => [
+  [at, x],
+  [at + 1, y],
+  [at + 2, z],
+];
+
+/** States that a measurement model adds when it is first used. Each is a Gauss-Markov process. */
+export interface Block {
+  readonly name: string;
+  readonly size: number;
+  readonly sigma: number;
+  /** Its correlation time, and likewise how far the line of sight may turn. */
+  readonly lifeS: number;
+  readonly lifeAngle?: number;
+  /** What is known of it already. */
+  readonly prior?: { readonly mean: number; readonly sigma: number };
+}
+
+/** A mean and its covariance, changed in place. */
+export class State {
+  x = new Float64Array(FIXED_STATES);
+  private p = new Float64Array(FIXED_STATES ** 2);
+  private column = new Float64Array(FIXED_STATES);
+  private readonly blocks = new Map<string, { at: number; block: Block }>();
+
+  /** The index of a block's first state, if it is there. */
+  find(name: string): number | undefined {
+    return this.blocks.get(name)?.at;
+  }
+
+  /** The same, adding the block if need be. From now on it changes as this description of it says. */
+  use(block: Block): number {
+    const known = this.blocks.get(block.name);
+    if (known) {
+      known.block = block;
+      return known.at;
+    }
+    const at = this.x.length;
+    this.grow(at + block.size);
+    this.blocks.set(block.name, { at, block });
+    for (let index = at; index < at + block.size; index++) {
+      this.x[index] = block.prior?.mean ?? 0;
+      this.widen(index, (block.prior ?? block).sigma ** 2);
+    }
+    return at;
+  }
+
+  vector(at: number): Vec3 {
+    return [this.x[at], this.x[at + 1], this.x[at + 2]];
+  }
+
+  variance(index: number): number {
+    return this.p[index * (this.x.length + 1)];
+  }
+
+  /** The covariance of three states. */
+  matrix(at: number): Mat3 {
+    const row = (index: number): Vec3 => {
+      const first = index * this.x.length + at;
+      return [this.p[first], this.p[first + 1], this.p[first + 2]];
+    };
+    return [row(at), row(at + 1), row(at + 2)];
+  }
+
+  /** The covariance of the two things that these slopes measure. */
+  covariance(a: Slopes, b: Slopes = a): number {
+    const { p } = this;
+    const size = this.x.length;
+    let total = 0;
+    for (const row of a) for (const column of b) total += row[1] * column[1] * p[row[0] * size + column[0]];
+    return total;
+  }
+
+  widen(index: number, variance: number): void {
+    this.p[index * (this.x.length + 1)] += variance;
+  }
+
+  /** Lets the state be wrong by any multiple of a step, with this variance for the multiple. */
+  widenAlong(step: Slopes, variance: number): void {
+    const size = this.x.length;
+    for (const row of step)
+      for (const column of step) this.p[row[0] * size + column[0]] += row[1] * column[1] * variance;
+  }
+
+  /** x[to] += factor · x[from]. */
+  integrate(to: number, from: number, factor: number): void {
+    const { x, p } = this;
+    const size = x.length;
+    x[to] += factor * x[from];
+    for (let n = 0; n < size; n++) p[to * size + n] += factor * p[from * size + n];
+    for (let n = 0; n < size; n++) p[n * size + to] += factor * p[n * size + from];
+  }
+
+  /** One step of a Gauss-Markov process, over this many of its correlation times. */
+  decay(index: number, lives: number, sigma: number): void {
+    const { x, p } = this;
+    const size = x.length;
+    const keep = Math.exp(-lives);
+    x[index] *= keep;
+    for (let n = 0; n < size; n++) {
+      p[index * size + n] *= keep;
+      p[n * size + index] *= keep;
+    }
+    this.widen(index, sigma * sigma * (1 - keep * keep));
+  }
+
+  decayBlocks(seconds: number, sweptAngle: number): void {
+    for (const { at, block } of this.blocks.values()) {
+      const lives = seconds / block.lifeS + sweptAngle / (block.lifeAngle ?? Infinity);
+      for (let n = 0; n < block.size; n++) this.decay(at + n, lives, block.sigma);
+    }
+  }
+
+  /** Carries the errors of three states through a linear map. */
+  transport(at: number, map: Mat3): void {
+    const size = this.x.length;
+    for (let n = 0; n < size; n++) this.mapThree(at * size + n, size, map);
+    for (let n = 0; n < size; n++) this.mapThree(n * size + at, 1, map);
+  }
+
+  /** Takes one measurement. With `only`, the other states count with their errors, and are left as they are. */
+  update(slopes: Slopes, innovation: number, noise: number, only?: readonly number[]): void {
+    const { x, p, column } = this;
+    const size = x.length;
+    const variance = this.project(slopes) + noise;
+    for (let row = 0; row < size; row++) {
+      const gain = column[row] / variance;
+      if (gain === 0) continue;
+      if (!only || only.includes(row)) {
+        x[row] += gain * innovation;
+        for (let n = 0; n < size; n++) p[row * size + n] -= gain * column[n];
+      } else for (const n of only) p[row * size + n] -= gain * column[n];
+    }
+  }
+
+  /** Moves the mean by the likeliest way until what the slopes measure has changed by so much. */
+  shift(slopes: Slopes, change: number): void {
+    const variance = this.project(slopes);
+    for (let n = 0; n < this.x.length; n++) this.x[n] += (this.column[n] / variance) * change;
+  }
+
+  /** Puts the covariance of each state with what the slopes measure in `column`, and gives the variance of that. */
+  private project(slopes: Slopes): number {
+    const { p, column } = this;
+    const size = column.length;
+    column.fill(0);
+    for (const pair of slopes) for (let n = 0; n < size; n++) column[n] += pair[1] * p[pair[0] * size + n];
+    let variance = 0;
+    for (const pair of slopes) variance += pair[1] * column[pair[0]];
+    return variance;
+  }
+
+  private mapThree(first: number, stride: number, map: Mat3): void {
+    const { p } = this;
+    const a = p[first];
+    const b = p[first + stride];
+    const c = p[first + 2 * stride];
+    for (let row = 0; row < 3; row++) p[first + row * stride] = map[row][0] * a + map[row][1] * b + map[row][2] * c;
+  }
+
+  private grow(size: number): void {
+    const { x, p } = this;
+    this.x = new Float64Array(size);
+    this.p = new Float64Array(size * size);
+    this.column = new Float64Array(size);
+    this.x.set(x);
+    for (let row = 0; row < x.length; row++) this.p.set(p.subarray(row * x.length, (row + 1) * x.length), row * size);
+  }
+}

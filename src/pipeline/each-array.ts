@@ -1,0 +1,166 @@
+import { connect, filter, identity, map, merge, pipe, type Observable, type OperatorFunction } from 'rxjs';
+import type { AntennaArray } from '../array/antenna-array';
+import { isIqFrame, type IqFrame } from '../array/frame';
+import type { WrapRule } from '../array/schedule';
+import type { AttitudeHistory } from '../core/attitude';
+import type { Clock } from '../core/clock';
+import { arrayNamed, type Installation, type MountedArray } from '../core/installation';
+import type { BearingMeasurement, Report } from '../core/measurement';
+import type { ArrayBearing } from '../estimation/direction';
+import { estimateAsPaper } from '../estimation/paper';
+import type { Outcome } from '../estimation/rejection';
+import { isPossible } from '../fusion/possible';
+import { compose, inverse, rotate } from '../geometry/rotation';
+import { add, DOWN, radians, scale, unit, type Vec3 } from '../geometry/vector';
+import { beamform, type BeamformOptions } from './beamform';
+import { correctChannels } from './correct-channels';
+import { doubtBoresight } from './doubt-boresight';
+import { mapOk } from './map-ok';
+import type { Heard, Navigator } from './navigator';
+import { removeCfo } from './remove-cfo';
+import { resolveWrap, type Scheduled } from './resolve-wrap';
+import { rotateEach, type Bearing } from './rotate-to-ned';
+import { screenFrames } from './screen-frames';
+import { fixOf } from './update';
+
+export interface ArraySettings {
+  readonly installation: Installation;
+  readonly array: AntennaArray;
+  readonly wrap: WrapRule | 'auto';
+  readonly method: 'best' | 'paper';
+  readonly fieldOfViewDeg: number;
+  readonly groundReflection: boolean;
+  /** For the ground's image: the array above the ground, and a range to use in place of the last fix's. */
+  readonly arrayHeightM?: number;
+  readonly rangeM?: number;
+  readonly errorFloorDeg: number;
+  readonly maxFrameAgeS: number;
+  /** How much earlier than its stamp a report was on the air. */
+  readonly latencyS: number;
+  readonly onWrapRule?: (rule: WrapRule) => void;
+}
+
+const RANGE_LIFE_S = 1;
+
+type Reported = IqFrame | BearingMeasurement;
+
+interface Context {
+  readonly settings: ArraySettings;
+  readonly navigator: Navigator;
+  readonly mounted: MountedArray;
+  /** Of the array's carrier, if that moves. */
+  readonly attitude?: AttitudeHistory;
+  readonly isStale: (report: Report) => boolean;
+}
+
+/** Takes each report through the operators of the array that heard it, to a bearing in NED. */
+export function eachArray(
+  settings: ArraySettings,
+  navigator: Navigator,
+  clock?: Clock,
+): OperatorFunction<Heard, Outcome<Bearing, Report>> {
+  const { installation, latencyS, maxFrameAgeS } = settings;
+  const { attitudes } = navigator.estimator.records;
+  const deck = installation.onDeck ? attitudes['deck-attitude'] : undefined;
+  const attitude = installation.arrayOn === 'vehicle' ? attitudes.attitude : deck;
+  const isStale = ({ time }: Report): boolean =>
+    clock !== undefined && Math.abs(clock() - time - latencyS) > maxFrameAgeS;
+  const reportOf = (heard: Heard): Reported => {
+    const report = heard.kind === 'frame' ? heard.frame : heard;
+    return latencyS === 0 ? report : { ...report, time: report.time - latencyS };
+  };
+  return pipe(
+    map(reportOf),
+    connect((reports) => {
+      const from = (mounted?: MountedArray): Observable<Reported> =>
+        reports.pipe(filter(({ array }) => arrayNamed(installation, array) === mounted));
+      return merge(
+        ...installation.arrays.map((mounted) =>
+          from(mounted).pipe(oneArray({ settings, navigator, mounted, attitude, isStale })),
+        ),
+        from().pipe(map((frame) => ({ status: 'unknown-array' as const, frame }))),
+      );
+    }),
+  );
+}
+
+function oneArray(context: Context): OperatorFunction<Reported, Outcome<Bearing, Report>> {
+  const { settings, navigator, mounted, attitude, isStale } = context;
+  const fromAngles = (frame: BearingMeasurement): Outcome<ArrayBearing, Report> => {
+    if (!isPossible(frame)) return { status: 'malformed', frame: { time: frame.time } };
+    if (isStale(frame)) return { status: 'stale-frame', frame };
+    const { losArray, covarianceArray, floorArray, lineArray, nearM } = frame;
+    const unmeasured = { cfoHz: NaN, coherence: NaN, snrDb: NaN };
+    return {
+      status: 'ok',
+      frame,
+      losArray: unit(losArray),
+      covarianceArray,
+      floorArray,
+      lineArray,
+      nearM,
+      ...unmeasured,
+    };
+  };
+  return pipe(
+    connect((reports: Observable<Reported>) =>
+      merge(
+        reports.pipe(filter(isIqFrame), fromSamples(context)),
+        reports.pipe(
+          filter((report): report is BearingMeasurement => !isIqFrame(report)),
+          map(fromAngles),
+        ),
+      ),
+    ),
+    rotateEach<Report>({ carrierFromArray: mounted.carrierFromArray, attitude }),
+    doubtBoresight(settings.installation.onDeck ? undefined : (time) => navigator.whereabouts(time)),
+  );
+}
+
+/** The IQ chain. */
+function fromSamples(context: Context): OperatorFunction<IqFrame, Outcome<ArrayBearing>> {
+  const { settings, navigator, mounted, isStale } = context;
+  const { array, wrap, errorFloorDeg } = settings;
+  const estimate: OperatorFunction<Outcome<Scheduled>, Outcome<ArrayBearing>> = settings.method === 'paper'
+    ? mapOk(({ frame, schedule }) => estimateAsPaper(frame, schedule, array, radians(errorFloorDeg)))
+    : pipe(
+        removeCfo({ predictHz: (frame) => navigator.last(frame)?.cfoHz || undefined }),
+        beamform(beamformOptions(context)),
+      );
+  return pipe(
+    screenFrames(),
+    mapOk<object, object>((report) =>
+      isStale(report.frame) ? { status: 'stale-frame', frame: report.frame } : report,
+    ),
+    resolveWrap({ wrap, array, onRule: settings.onWrapRule }),
+    estimate,
+    mounted.channelOffsets ? correctChannels(mounted.channelOffsets) : identity,
+  );
+}
+
+function beamformOptions({ settings, navigator, mounted, attitude }: Context): BeamformOptions {
+  const { array, fieldOfViewDeg, errorFloorDeg, arrayHeightM: heightM = -mounted.position[2] } = settings;
+  const inArray = (ned: Vec3, time: number): Vec3 | undefined => {
+    const carrier = attitude?.at(time);
+    if (typeof carrier === 'string') return undefined;
+    const { carrierFromArray } = mounted;
+    return rotate(inverse(carrier ? compose(carrier.nedFromBody, carrierFromArray) : carrierFromArray), ned);
+  };
+  return {
+    array,
+    fieldOfViewDeg,
+    errorFloorDeg,
+    predict(frame) {
+      const last = navigator.last(frame);
+      if (!last?.track) return undefined;
+      const { losNed, rateNed } = last.track;
+      return inArray(unit(add(losNed, scale(rateNed, frame.time - last.frame.time))), frame.time);
+    },
+    groundGeometry(frame) {
+      const fix = fixOf(navigator.last(frame));
+      const rangeM = settings.rangeM ?? (fix && frame.time - fix.time < RANGE_LIFE_S ? fix.rangeM : 0);
+      return heightM > 0 && rangeM > 0 ? { heightM, rangeM } : undefined;
+    },
+    groundDown: settings.groundReflection ? ({ time }) => inArray(DOWN, time) : undefined,
+  };
+}

@@ -1,0 +1,141 @@
+import { BoundedMap } from '../core/bounded-map';
+import { pathOf, type BearingMeasurement, type Report } from '../core/measurement';
+import type { Outcome } from '../estimation/rejection';
+import { HEIGHT } from '../fusion/constants';
+import { Estimator, type EstimatorOptions, type Sighted } from '../fusion/estimator';
+import { untested } from '../fusion/gate';
+import { isPossible } from '../fusion/possible';
+import { azimuthOf, elevationOf } from '../geometry/frames';
+import { apply, propagate } from '../geometry/matrix';
+import { compose, fromRotationVector, toMatrix, type Quaternion } from '../geometry/rotation';
+import { norm, ZERO } from '../geometry/vector';
+import type { NoFixReason } from '../supervisor/no-fix';
+import { Pace } from '../supervisor/pace';
+import { TagChoice, type TagOptions } from '../supervisor/tag-choice';
+import type { Whereabouts } from './doubt-boresight';
+import type { FrameInput, Input } from './input';
+import type { Ok } from './map-ok';
+import type { TrackedBearing } from './track-bearings';
+import type { Located, Step, Update } from './update';
+
+export type NavigatorOptions = EstimatorOptions & TagOptions;
+
+/** The inputs that go through the bearing operators first. */
+export type Heard = FrameInput | BearingMeasurement;
+
+/** Puts every input before the supervisor and the estimator, and makes an update of what they say. */
+export class Navigator {
+  readonly estimator: Estimator;
+  private readonly tags: TagChoice;
+  private readonly pace = new Pace();
+  private readonly tracked = new BoundedMap<string, Ok<Located, Report>>(64);
+  /** Those of the last fix. */
+  private turn = ZERO;
+  private padVelocityNed = ZERO;
+
+  constructor(options: NavigatorOptions) {
+    this.estimator = new Estimator(options);
+    this.tags = new TagChoice(options);
+  }
+
+  /** The last tracked bearing on a report's line of sight, from which the searches start (paper, III-B4). */
+  last(report: Report): Ok<Located, Report> | undefined {
+    return this.tracked.get(pathOf(report));
+  }
+
+  whereabouts(time: number): Whereabouts | undefined {
+    const { records } = this.estimator;
+    const place = records.placeAt(time);
+    const height = records.heightAt(time);
+    if (!place || !height) return undefined;
+    const heightM = Math.max(0, height.heightM + (height.ranged ? 0 : HEIGHT.altitude.sigma));
+    return { ...place, heightM, padVelocityNed: this.padVelocityNed };
+  }
+
+  tick(time: number): Update {
+    return { time, estimate: this.estimator.estimateAt(time) };
+  }
+
+  take(input: Exclude<Input, Heard>): Update {
+    if (input.kind !== 'refusal') return { time: input.time, input, status: this.estimator.add(input) };
+    this.estimator.records.attitudes[input.of === 'attitude' ? 'attitude' : 'deck-attitude'].refuse(input.time);
+    return { time: input.time, input };
+  }
+
+  /** `bearing` is what the operators made of the input. */
+  hear(input: Heard, bearing: Outcome<TrackedBearing, Report>): Update {
+    const { frame } = bearing;
+    const { time } = frame;
+    this.pace.hear(frame);
+    if (bearing.status !== 'ok') {
+      const impossible = input.kind === 'bearing' && !isPossible(input);
+      return { time, input, status: untested(impossible ? 'impossible' : 'unused'), step: bearing };
+    }
+    const { status, fix, estimate } = this.locate(bearing, input.kind === 'bearing' ? input.source : 'frames');
+    if (fix === 'heading-unclear') return { time, input, status, step: { status: fix, frame, inArray: bearing } };
+    const step = { ...bearing, fix };
+    if (bearing.track) this.tracked.set(pathOf(frame), step);
+    if (typeof fix === 'object') {
+      this.tags.hold(frame);
+      this.turn = fix.turn;
+      this.padVelocityNed = fix.filter?.padVelocityNed ?? this.padVelocityNed;
+    }
+    return {
+      time,
+      input,
+      status,
+      estimate,
+      step: norm(this.turn) > 0 ? turned(step, fromRotationVector(this.turn)) : step,
+    };
+  }
+
+  private locate(
+    bearing: Ok<TrackedBearing, Report>,
+    source: string,
+  ): Omit<Sighted, 'fix'> & { fix: Sighted['fix'] | NoFixReason } {
+    const { frame, losArray, covarianceArray, floorArray, lineArray, nearM, track } = bearing;
+    const objection = this.pace.tooSlow(frame) ? 'slow-beacon' : this.tags.objection(frame);
+    if (objection) return { status: untested('unused'), fix: objection };
+    const { time, array, tag, address, name } = frame;
+    const sighted = this.estimator.sight(
+      {
+        kind: 'bearing',
+        source,
+        time,
+        array,
+        tag,
+        address,
+        name,
+        losArray,
+        covarianceArray,
+        floorArray,
+        lineArray,
+        nearM,
+      },
+      track === undefined,
+    );
+    const noRange = sighted.fix === 'no-height' || sighted.fix === 'weak-geometry';
+    return noRange && this.tags.isAnyMissing(frame) ? { ...sighted, fix: 'missing-tag' } : sighted;
+  }
+}
+
+/** The same step, by the heading that the filter has found. */
+function turned(step: Ok<Located, Report>, turn: Quaternion): Step {
+  const matrix = toMatrix(turn);
+  const { track } = step;
+  const losNed = apply(matrix, step.losNed);
+  return {
+    ...step,
+    losNed,
+    covarianceNed: propagate(matrix, step.covarianceNed),
+    floorNed: propagate(matrix, step.floorNed),
+    azimuth: azimuthOf(losNed),
+    elevation: elevationOf(losNed),
+    nedFromArray: compose(turn, step.nedFromArray),
+    track: track && {
+      losNed: apply(matrix, track.losNed),
+      rateNed: apply(matrix, track.rateNed),
+      covarianceNed: propagate(matrix, track.covarianceNed),
+    },
+  };
+}

@@ -1,0 +1,64 @@
+import type { IqFrame } from '../array/frame';
+import type { HealthPart } from '../core/health-part';
+import type { Report } from '../core/measurement';
+import type { ArrayBearing } from '../estimation/direction';
+import type { Outcome } from '../estimation/rejection';
+import type { Estimate } from '../fusion/estimate';
+import type { Fix } from '../fusion/fix';
+import type { Status } from '../fusion/gate';
+import type { Vec3 } from '../geometry/vector';
+import type { NoFixReason } from '../supervisor/no-fix';
+import type { Input } from './input';
+import type { Unrotated } from './rotate-to-ned';
+import type { TrackedBearing } from './track-bearings';
+
+export interface Located extends TrackedBearing {
+  readonly fix: Fix | NoFixReason;
+}
+
+/**
+ * All that became of one report. `target` is the x, y and z of the landing target, if one was sent. A bearing that came
+ * with no IQ samples is its own `frame`, and has NaN for what only samples show.
+ */
+export type Step<Frame extends Report = Report> = (Outcome<Located, Frame> | Unrotated<Frame>) & { target?: Vec3 };
+
+/** The step of an IQ report. */
+export type GuidedStep = Step<IqFrame>;
+
+/** What the node made of one input, or of time passing. */
+export interface Update {
+  readonly time: number;
+  /** Undefined when only time has passed. */
+  readonly input?: Input;
+  /** What the estimator did with the measurement, or with the bearing that a frame gave. */
+  readonly status?: Status;
+  /** For a frame or a bearing. */
+  readonly step?: Step;
+  /** With each fix; and as time passes, for up to 3 s after one. */
+  readonly estimate?: Estimate;
+}
+
+/**
+ * Where results go. No method may wait: what cannot be written now is dropped, and counted in its health. One that
+ * throws is named in the node's health, and holds up no other.
+ */
+export interface Output {
+  /** For people. */
+  readonly name: string;
+  take?(update: Update): void;
+  /** Takes the whole node's health, each second. */
+  report?(parts: readonly HealthPart[]): void;
+  /** Its own; undefined while there is nothing to say. */
+  health?(): HealthPart | undefined;
+  close?(): Promise<void> | void;
+}
+
+export function fixOf(step: Step | undefined): Fix | undefined {
+  return step?.status === 'ok' && typeof step.fix !== 'string' ? step.fix : undefined;
+}
+
+/** In the array frame, a bearing is good even if it could not be turned into NED. */
+export function arrayBearingOf(step: Step): ArrayBearing | undefined {
+  if (step.status === 'ok') return step;
+  return 'inArray' in step ? step.inArray : undefined;
+}
