@@ -17,7 +17,7 @@ import type { Vehicle } from './filter';
 import { positionFrom, type Fix } from './fix';
 import { untested, type Status } from './gate';
 import { airspeedModel } from './models/airspeed';
-import { biasBlock, sightingOf } from './models/bearing';
+import { pathBlocks, sightingOf } from './models/bearing';
 import { gnssModel } from './models/gnss';
 import type { Ends } from './models/line-of-sight';
 import { Memory } from './memory';
@@ -195,7 +195,7 @@ export class Estimator {
     const { records, paths } = this;
     const { time } = bearing;
     const name = this.pathNameOf(bearing) ?? '';
-    const path = paths.get(name) ?? new Path(name, biasBlock(paths.size));
+    const path = paths.get(name) ?? new Path(name, pathBlocks(paths.size));
     paths.set(name, path);
 
     const { arrayOn, onDeck } = this.options.installation;
@@ -205,7 +205,7 @@ export class Estimator {
       typeof carrier === 'string' ? { slow: 0, white: 0 } : { slow: records.attitudeSigma, white: carrier.sigma };
     return {
       path,
-      sighting: sightingOf(time, bearing, ends, error, path.bias),
+      sighting: sightingOf(time, bearing, ends, error, path.blocks),
       others: [...paths.values()].flatMap((other) =>
         other !== path && other.sighting && Math.abs(time - other.sighting.time) < TIMING.freshS.bearing
           ? { path: other, sighting: other.sighting }

@@ -77,8 +77,10 @@ export class Filter {
     if (!moment || moment.seconds <= 0) return;
     this.time = time;
     this.way = this.vehicle.wayAt(time);
-    for (const hypothesis of this.hypotheses)
-      hypothesis.predict(moment.seconds, moment.movedNed, this.motion, this.ends, nearestM);
+    const { seconds, movedNed } = moment;
+    const sweeps = this.hypotheses.map((each) => each.predict(seconds, movedNed, this.motion, this.ends, nearestM));
+    // The bearing truly sweeps alike for all. By its own sweep, a far hypothesis would expect less, and win for that.
+    for (const { state } of this.hypotheses) state.decayBlocks(seconds, sweeps[0]);
   }
 
   /** Gates a sample by the hypothesis that expects it best, and fuses it into all or none. */

@@ -81,20 +81,20 @@ function positionAlong(sighting: Sighting, filter: Filter, consensus: Consensus)
   }
   const matrix = toMatrix(rotation);
   const direction = apply(matrix, sighting.direction);
-  const [a, b] = sighting.biasAxes.map((axis) => apply(matrix, axis));
   const swept = scale(cross(ends.pivot, direction), turn === 0 ? 0 : turnSigma);
-  let angles = addMatrices(addMatrices(propagate(matrix, sighting.noise), spanned(a, b, 1, 0, 1)), outer(swept, swept));
+  let angles = addMatrices(propagate(matrix, sighting.noise), outer(swept, swept));
   if (coneAxis) {
     const round = unit(cross(apply(matrix, coneAxis), direction));
     angles = addMatrices(angles, outer(round, scale(round, state.covariance(slopesOf(POSITION, round)) / rangeM ** 2)));
   }
 
   // A range that rests on a height shares the slow error of the elevation.
-  const bias = state.use(sighting.bias);
-  const shared = add(
-    scale(a, state.covariance(outward, [[bias, 1]])),
-    scale(b, state.covariance(outward, [[bias + 1, 1]])),
-  );
+  let shared = ZERO;
+  for (const error of sighting.slowErrors) {
+    const axis = apply(matrix, error.axis);
+    angles = addMatrices(angles, outer(axis, axis));
+    shared = add(shared, scale(axis, state.covariance(outward, [[state.use(error.block), 1]])));
+  }
   return {
     positionNed: positionOf(ends, scale(direction, rangeM), turn),
     covarianceNed: addMatrices(

@@ -1,4 +1,3 @@
-import { swing } from '../geometry/matrix';
 import {
   add,
   angleBetween,
@@ -12,12 +11,13 @@ import {
   wrapAngle,
   type Vec3,
 } from '../geometry/vector';
+import { corrected, errorMap, isByHeight } from './polar';
 import { HEADING, NEAREST, ODOMETRY, PAD, type Dynamics } from './constants';
 import { PAD_PLACE } from './models/gnss';
 import { ALTITUDE_BIAS } from './models/height';
 import { lineAt, lineOf, positionOf, type Ends } from './models/line-of-sight';
 import { NOW, type Model, type Moment, type Row } from './models/model';
-import { PAD_VELOCITY, POSITION, slopesOf, State, TURN, VELOCITY, type Slopes } from './state';
+import { PAD_VELOCITY, POSITION, slopesOf, State, TURN, VELOCITY, type Slopes, type Sweep } from './state';
 
 /** One guess at what no single filter can start without. */
 export interface Guess {
@@ -71,8 +71,8 @@ export class Hypothesis {
     return wrapAngle(this.state.x[TURN]);
   }
 
-  /** Moves on in time. `ends` are those of the last bearing, and the tag is no nearer to the array than `nearestM`. */
-  predict(seconds: number, movedNed: Vec3, motion: Motion, ends: Ends, nearestM: number): void {
+  /** Moves the vehicle on in time. `ends` are those of the last bearing, and the tag is no nearer to the array than `nearestM`. */
+  predict(seconds: number, movedNed: Vec3, motion: Motion, ends: Ends, nearestM: number): Sweep {
     const { state } = this;
     const before = lineAt(ends, state, NOW);
     const direction = unit(before);
@@ -89,11 +89,12 @@ export class Hypothesis {
     const swept = angleBetween(direction, ahead);
     const errorM = 'agility' in motion ? Infinity : ODOMETRY.significantSigmas * motion.velocitySigma * seconds;
     const doubt = 1 / (1 + ((swept * norm(before)) / errorM) ** 4);
-    state.transport(POSITION, swing(direction, unit(add(scale(direction, 1 - doubt), scale(ahead, doubt)))));
+    const doubted = unit(add(scale(direction, 1 - doubt), scale(ahead, doubt)));
+    state.transport(POSITION, errorMap(direction, doubted, isByHeight(before, state.matrix(POSITION))));
 
     this.addMotionNoise(seconds, movedNed, motion);
     if (this.guess.turnSigma > 0) state.widen(TURN, HEADING.wander ** 2 * seconds);
-    state.decayBlocks(seconds, swept);
+    return { angle: swept, elevation: Math.abs(ahead[2] - direction[2]) };
   }
 
   try(model: Model, moment: Moment): Trial {
@@ -142,21 +143,14 @@ export class Hypothesis {
     if (!only) this.retract([before[0], before[1], before[2]], before[TURN], ends);
   }
 
-  /**
-   * Applies the correction to direction and range apart, and takes the covariance round with the line of sight.
-   * In plain Cartesian terms, noise would swing the long axis of the ellipse across it, and pass for news of the range.
-   */
+  /** Makes again the correction that has just been made to this position, in direction and distance. */
   private retract(positionNed: Vec3, turn: number, ends: Ends): void {
     const { state } = this;
     const line = lineOf(ends, positionNed, turn);
-    const rangeM = norm(line);
-    const expected = unit(line);
-    const change = subtract(state.vector(POSITION), positionNed);
-    const outwardM = dot(change, expected);
-    const direction = unit(add(line, subtract(change, scale(expected, outwardM))));
-    const newRangeM = Math.max(rangeM + outwardM, Math.min(rangeM / 2, NEAREST.metres));
-    state.x.set(positionOf(ends, scale(direction, newRangeM), turn), POSITION);
-    state.transport(POSITION, swing(expected, direction, newRangeM / rangeM));
+    const byHeight = isByHeight(line, state.matrix(POSITION));
+    const newLine = corrected(line, subtract(state.vector(POSITION), positionNed), byHeight);
+    state.x.set(positionOf(ends, newLine, turn), POSITION);
+    state.transport(POSITION, errorMap(line, newLine, byHeight));
   }
 
   private movePad(seconds: number): void {

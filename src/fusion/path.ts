@@ -3,8 +3,7 @@ import { add, norm, scale, subtract, ZERO, type Vec3 } from '../geometry/vector'
 import { BEARING, GATE } from './constants';
 import type { Filter } from './filter';
 import type { Status } from './gate';
-import { bearingModel, type Sighting } from './models/bearing';
-import type { Block } from './state';
+import { bearingModel, type PathBlocks, type Sighting } from './models/bearing';
 
 /** The bearings from one array to one tag. */
 export class Path {
@@ -17,7 +16,7 @@ export class Path {
 
   constructor(
     readonly name: string,
-    readonly bias: Block,
+    readonly blocks: PathBlocks,
   ) {}
 
   /** To a filter that is starting, and so expects nothing. */

@@ -10,7 +10,15 @@ import { lineAt } from './models/line-of-sight';
 import { NOW } from './models/model';
 import type { Path } from './path';
 import type { Records } from './records';
-import { blindGuesses, favouredGuess, guessesAround, rangeByCrossing, rangeByHeight, slopeGivesRange } from './start';
+import {
+  blindGuesses,
+  favouredGuess,
+  guessesAround,
+  movingShareOf,
+  rangeByCrossing,
+  rangeByHeight,
+  slopeGivesRange,
+} from './start';
 import type { Block } from './state';
 
 /** The models are linearised again so many times, where one bearing and one distance do not give the start exactly. */
@@ -114,7 +122,8 @@ export class Run {
         guess = favouredGuess(line, turn, hasOdometry);
       }
       const hovering = hasOdometry && hovers(sighting, vehicle);
-      const guesses = hasOdometry ? guessesAround(guess, hovering, options.installation.onDeck) : [guess];
+      const movingShare = movingShareOf(sighting.ends, options.installation.onDeck);
+      const guesses = hasOdometry ? guessesAround(guess, hovering, movingShare) : [guess];
       run = new Run(guesses, scene, setting, hovering ? 'hovering' : 'in full');
     }
     return run.consistent ? run : 'inconsistent';

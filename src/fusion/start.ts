@@ -1,9 +1,10 @@
 import type { HeightMeasurement } from '../core/measurement';
+import { rotate } from '../geometry/rotation';
 import { cross, dot, DOWN, norm, scale, subtract, turnAbout, unit, ZERO, type Vec3 } from '../geometry/vector';
 import { HEADING, PAD, RANGE } from './constants';
 import type { Guess } from './hypothesis';
 import { varianceAlong, type Sighting } from './models/bearing';
-import { lineOf, positionOf } from './models/line-of-sight';
+import { lineOf, positionOf, type Ends } from './models/line-of-sight';
 
 // First guesses. They say only where the models are linearised: the filter takes its knowledge from the samples.
 
@@ -64,8 +65,18 @@ export function blindGuesses(direction: Vec3, turn: number): Guess[] {
   }));
 }
 
+/**
+ * The chance that the pad moves. From a straight flight, a pad that moves and one that is turned look the same, and an
+ * upright array serves just such flights. So that is taken to stand still, unless it is on a deck.
+ */
+export function movingShareOf({ arrayOn, nedFromArray }: Ends, onDeck: boolean): number {
+  if (onDeck) return PAD.movingShare.deck;
+  const upright = Math.abs(rotate(nedFromArray, DOWN)[2]) < Math.SQRT1_2;
+  return arrayOn === 'ground' && upright ? 0 : PAD.movingShare.pad;
+}
+
 /** For a vehicle with odometry: a pad that is still or moves, at the favoured heading and, unless it hovers, all others. */
-export function guessesAround(favoured: Guess, hovers: boolean, onDeck: boolean): Guess[] {
+export function guessesAround(favoured: Guess, hovers: boolean, movingShare: number): Guess[] {
   const {
     count,
     favoured: { share },
@@ -77,8 +88,8 @@ export function guessesAround(favoured: Guess, hovers: boolean, onDeck: boolean)
     favoured: false,
     logWeight: Math.log((1 - share) / share / count),
   }));
-  const movingShare = PAD.movingShare[onDeck ? 'deck' : 'pad'];
   const still = [favoured, ...others];
+  if (movingShare === 0) return still;
   const odds = Math.log(movingShare / (1 - movingShare));
   return [...still, ...still.map((guess) => ({ ...guess, padMoves: true, logWeight: guess.logWeight + odds }))];
 }

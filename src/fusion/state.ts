@@ -25,11 +25,18 @@ export interface Block {
   readonly name: string;
   readonly size: number;
   readonly sigma: number;
-  /** Its correlation time, and likewise how far the line of sight may turn. */
+  /** Its correlation time, and likewise how far the line of sight may turn, and how far it may rise or sink. */
   readonly lifeS: number;
   readonly lifeAngle?: number;
+  readonly lifeElevation?: number;
   /** What is known of it already. */
   readonly prior?: { readonly mean: number; readonly sigma: number };
+}
+
+/** How far the line of sight has turned, and how far it has risen or sunk. */
+export interface Sweep {
+  readonly angle: number;
+  readonly elevation: number;
 }
 
 /** A mean and its covariance, changed in place. */
@@ -120,9 +127,10 @@ export class State {
     this.widen(index, sigma * sigma * (1 - keep * keep));
   }
 
-  decayBlocks(seconds: number, sweptAngle: number): void {
+  decayBlocks(seconds: number, sweep: Sweep): void {
     for (const { at, block } of this.blocks.values()) {
-      const lives = seconds / block.lifeS + sweptAngle / (block.lifeAngle ?? Infinity);
+      const { lifeS, lifeAngle = Infinity, lifeElevation = Infinity } = block;
+      const lives = seconds / lifeS + sweep.angle / lifeAngle + sweep.elevation / lifeElevation;
       for (let n = 0; n < block.size; n++) this.decay(at + n, lives, block.sigma);
     }
   }

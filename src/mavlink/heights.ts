@@ -7,6 +7,7 @@ const INVALID_SIGNAL = 1;
 /** A rangefinder tilted further than about 45° says little about height. */
 const MIN_TILT_COSINE = 0.7;
 const MAX_AGE_S = 1.5;
+const ALTITUDE_WAIT_S = { fresh: 0.5, missing: 3 };
 /** Home is set at arming, and the news of both may come in either order. */
 const ARMING_S = 1.5;
 export const LANDED_STATE = { onGround: 1, landing: 4 };
@@ -33,6 +34,7 @@ export class Heights {
   private seaVaries = false;
   private homeMovedM = 0;
   private rangedAt = -Infinity;
+  private uncheckedSince = -Infinity;
   private readonly restingM: number[] = [];
 
   constructor(
@@ -93,7 +95,11 @@ export class Heights {
     if (!wanted || !valid || (orientation as number) !== FACING_DOWN || tiltCosine < MIN_TILT_COSINE) return undefined;
 
     const readingM = (currentDistance / 100) * tiltCosine;
+    // Only the altitude can show that it sees something other than the ground, so one that is late is waited for.
+    const checked = time - (this.last?.time ?? -Infinity) < ALTITUDE_WAIT_S.fresh;
+    if (checked || time - this.rangedAt > MAX_AGE_S) this.uncheckedSince = time;
     this.rangedAt = time;
+    if (!checked && time - this.uncheckedSince < ALTITUDE_WAIT_S.missing) return undefined;
     if (onGround && readingM < CLEARANCE.mostM && this.restingM.push(readingM) > CLEARANCE.readings)
       this.restingM.shift();
     return readingM - (this.restingM.length > 0 ? median(this.restingM) : 0);

@@ -23,8 +23,8 @@ import { Timeline } from './timeline';
 export const SOURCE = 'mavlink';
 
 const FIX_3D = 3;
-/** Some senders give a yaw of up to a whole turn. */
-const MAX_ANGLE = 2 * Math.PI + 0.01;
+/** Not every sender wraps its yaw to half a turn. */
+const MAX_ANGLE = 4 * Math.PI;
 const NO_ROTATION: Quaternion = { w: 0, x: 0, y: 0, z: 0 };
 /** The most that PLND_LAG can be. */
 export const MAX_LAG_S = 0.25;

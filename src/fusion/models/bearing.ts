@@ -11,12 +11,20 @@ import {
   swing,
   type Mat3,
 } from '../../geometry/matrix';
+import { sum } from '../../core/statistics';
+import { elevationOf } from '../../geometry/frames';
 import { toMatrix } from '../../geometry/rotation';
-import { add, cross, dot, norm, scale, subtract, turnAbout, type Vec3 } from '../../geometry/vector';
+import { add, cross, dot, DOWN, norm, scale, subtract, turnAbout, unit, type Vec3 } from '../../geometry/vector';
 import { BEARING } from '../constants';
 import { TURN, type Block } from '../state';
 import { lineAt, lineSlopes, signOf, type Ends } from './line-of-sight';
 import type { Model, Row } from './model';
+
+/** A state of unit variance, and what each unit of it adds to a direction. */
+interface SlowError {
+  readonly block: Block;
+  readonly axis: Vec3;
+}
 
 /** A bearing, in NED as the configured heading has it. The filter's turn is applied to these axes, once. */
 export interface Sighting {
@@ -26,9 +34,7 @@ export interface Sighting {
   readonly direction: Vec3;
   /** The covariance of the error of `direction` that is new in each report. */
   readonly noise: Mat3;
-  /** What each of the two states of the slow error adds to `direction`, for each of its sigmas. */
-  readonly biasAxes: readonly [Vec3, Vec3];
-  readonly bias: Block;
+  readonly slowErrors: readonly SlowError[];
   /** The axis of a line of antennas, which measures only the angle from that. */
   readonly coneAxis?: Vec3;
 }
@@ -39,17 +45,38 @@ export interface AttitudeError {
   readonly white: number;
 }
 
-export function biasBlock(path: number): Block {
-  const { lifeS, lifeAngle } = BEARING.bias;
-  return { name: `bearing ${Math.min(path, BEARING.maxBiases - 1)}`, size: 2, sigma: 1, lifeS, lifeAngle };
+/** The states of the slow errors of one line of sight: the array's own two, and the ground's ripple in elevation. */
+export type PathBlocks = readonly [Block, Block, Block];
+
+export function pathBlocks(path: number): PathBlocks {
+  const { bias, ripple, maxBiases } = BEARING;
+  const block = (name: string): Block => ({
+    name: `${name} ${Math.min(path, maxBiases - 1)}`,
+    size: 1,
+    sigma: 1,
+    lifeS: bias.lifeS,
+  });
+  return [
+    { ...block('bearing x'), lifeAngle: bias.lifeAngle },
+    { ...block('bearing y'), lifeAngle: bias.lifeAngle },
+    { ...block('ripple'), lifeElevation: ripple.lifeElevation },
+  ];
 }
 
-/** Two vectors whose outer products add up to this covariance, and which change smoothly as the tag moves. */
-function biasAxesOf({ losArray, lineArray }: Direction, slow: Mat3): [Vec3, Vec3] {
+/** Low over the ground, the tag's image in it bends the elevation. */
+function rippleOf(direction: Vec3, block: Block): SlowError[] {
+  const { sigma, fullBelow, noneAbove } = BEARING.ripple;
+  const share = Math.min(1, (noneAbove - Math.abs(elevationOf(direction))) / (noneAbove - fullBelow));
+  if (share <= 0) return [];
+  return [{ block, axis: scale(unit(apply(across(direction), DOWN)), share * sigma) }];
+}
+
+/** Vectors whose outer products add up to this covariance, and which change smoothly as the tag moves. */
+function biasAxesOf({ losArray, lineArray }: Direction, slow: Mat3): Vec3[] {
   const least = BEARING.bias.least ** 2;
   if (lineArray) {
     const normal = subtract(lineArray, scale(losArray, dot(lineArray, losArray)));
-    return [scale(normal, Math.sqrt(Math.max(least, quadratic(slow, lineArray))) / dot(normal, normal)), [0, 0, 0]];
+    return [scale(normal, Math.sqrt(Math.max(least, quadratic(slow, lineArray))) / dot(normal, normal))];
   }
   const fromBoresight = swing([0, 0, losArray[2] < 0.9 ? -1 : 1], losArray);
   const a = apply(fromBoresight, [1, 0, 0]);
@@ -71,7 +98,7 @@ export function sightingOf(
   bearing: Direction,
   ends: Ends,
   attitude: AttitudeError,
-  bias: Block,
+  blocks: PathBlocks,
 ): Sighting {
   const { losArray, covarianceArray, floorArray = diagonal(0), lineArray } = bearing;
   const rotation = scaleMatrix(toMatrix(ends.nedFromArray), signOf(ends));
@@ -81,21 +108,21 @@ export function sightingOf(
     addMatrices(covarianceArray, scaleMatrix(floorArray, -1)),
     scaleMatrix(sideways, attitude.white ** 2),
   );
-  const biasAxes = biasAxesOf(bearing, slow);
+  const direction = apply(rotation, losArray);
+  const biases = biasAxesOf(bearing, slow).map((axis, n) => ({ block: blocks[n], axis: apply(rotation, axis) }));
   return {
     time,
     ends,
-    direction: apply(rotation, losArray),
+    direction,
     noise: propagate(rotation, white),
-    biasAxes: [apply(rotation, biasAxes[0]), apply(rotation, biasAxes[1])],
-    bias,
+    slowErrors: lineArray ? biases : [...biases, ...rippleOf(direction, blocks[2])],
     coneAxis: lineArray && apply(rotation, lineArray),
   };
 }
 
-/** The variance of a sighting's whole error along an axis. */
-export function varianceAlong({ noise, biasAxes }: Sighting, axis: Vec3): number {
-  return quadratic(noise, axis) + dot(biasAxes[0], axis) ** 2 + dot(biasAxes[1], axis) ** 2;
+/** The variance of the array's own error along an axis. */
+export function varianceAlong({ noise, slowErrors }: Sighting, along: Vec3): number {
+  return quadratic(noise, along) + sum(slowErrors.slice(0, 2).map(({ axis }) => dot(axis, along) ** 2));
 }
 
 /**
@@ -103,35 +130,34 @@ export function varianceAlong({ noise, biasAxes }: Sighting, axis: Vec3): number
  * to it, or the one axis of a line of antennas. `scatter` is the noise that successive bearings have shown.
  */
 export function bearingModel(sighting: Sighting, scatter: Mat3): Model & { readonly axes: readonly Vec3[] } {
-  const { ends, direction, noise, biasAxes, coneAxis } = sighting;
+  const { ends, direction, noise, slowErrors, coneAxis } = sighting;
   const axes = coneAxis ? [coneAxis] : principalAxes(direction, addMatrices(noise, scatter));
   const components = axes.map((axis) => ({
     axis,
     measured: dot(axis, direction),
     variance: Math.max(quadratic(noise, axis) + BEARING.leastNoise ** 2, quadratic(scatter, axis)),
-    byBias: [dot(axis, biasAxes[0]), dot(axis, biasAxes[1])],
+    byError: slowErrors.map((error) => dot(axis, error.axis)),
   }));
   return {
     axes,
     rows(state, moment) {
-      const bias = state.use(sighting.bias);
+      const errors = slowErrors.map(({ block }) => state.use(block));
       const line = lineAt(ends, state, moment);
       const rangeM = norm(line);
       const expected = scale(line, 1 / rangeM);
       // The opposite direction has the same components across the bearing, and must not pass for it.
       const opposite = dot(turnAbout(ends.pivot, state.x[TURN], direction), expected) < 0;
-      return components.map(({ axis, measured, variance, byBias }): Row => {
+      return components.map(({ axis, measured, variance, byError }): Row => {
         const turned = turnAbout(ends.pivot, state.x[TURN], axis);
         const component = dot(turned, expected);
         const byLine = scale(subtract(turned, scale(expected, component)), 1 / rangeM);
-        const predicted = component + byBias[0] * state.x[bias] + byBias[1] * state.x[bias + 1];
+        const predicted = errors.reduce((total, at, n) => total + byError[n] * state.x[at], component);
         return {
           innovation: opposite ? Math.PI / 2 : measured - predicted,
           slopes: [
             ...lineSlopes(byLine, ends, state, moment),
             [TURN, dot(cross(ends.pivot, turned), expected)],
-            [bias, byBias[0]],
-            [bias + 1, byBias[1]],
+            ...errors.map((at, n) => [at, byError[n]] as const),
           ],
           noise: variance + moment.variance / rangeM ** 2,
         };
