@@ -33,9 +33,9 @@ export const ATTITUDE = {
 export const BEARING = {
   leastNoise: radians(0.15),
   /** The slow error is at least this, and is another after so long, or so far across the sky. */
-  bias: { least: radians(0.5), lifeS: 300, lifeAngle: radians(400) },
+  bias: { least: radians(0.5), lifeS: 300, lifeAngle: radians(1500) },
   /** The ground's ripple: its size, the elevations between which it fades, and the change of elevation that makes it another. */
-  ripple: { sigma: radians(2), fullBelow: radians(14), noneAbove: radians(22), lifeElevation: radians(1) },
+  ripple: { sigma: radians(2), fullBelow: radians(14), noneAbove: radians(22), lifeElevation: radians(0.4) },
   /** Lines of sight past this many share one slow error, which bounds the state. */
   maxBiases: 16,
   /** The scatter between reports is learnt: the share that is kept at each, and the greatest step that counts in full. */
