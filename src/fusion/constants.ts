@@ -28,6 +28,8 @@ export const ODOMETRY = {
 export const ATTITUDE = {
   /** The most that an attitude may differ from the turn so far: an angle, and rad/s² times the interval squared. */
   change: { angle: radians(3), acceleration: radians(1500) },
+  /** Only a sample that followed so closely on another can show that the next is wild. */
+  confirmedWithinS: 0.11,
 };
 
 export const BEARING = {

@@ -95,10 +95,11 @@ export class Distances {
 
     const biasM = this.altitudeBias?.mean ?? 0;
     const gapM = (this.records.altitudeAt(time)?.heightM ?? heightM) - heightM;
-    if (!this.records.isPlausible(sample, biasM))
+    const wasUsed = this.usedAt.ranged > -Infinity;
+    if (!this.records.isPlausible(sample, wasUsed ? biasM : 0))
       return { verdict: 'gated', innovation: [-gapM], variance: [HEIGHT.altitude.sigma ** 2], testRatio: Infinity };
     // Of two levels of ground, the pad's is taken to be the one that is nearer to what the altitude says.
-    const mayReset = this.usedAt.ranged === -Infinity || Math.abs(gapM) <= Math.abs(biasM);
+    const mayReset = !wasUsed || Math.abs(gapM) <= Math.abs(biasM);
     const timeoutS = mayReset ? GATE.timeoutS.height : Infinity;
     return this.noted('ranged', time, this.filter.offer({ source: 'ranged', time, model, timeoutS }));
   }

@@ -16,6 +16,7 @@ import { endsOf, type Ends } from './models/line-of-sight';
 import { Odometer } from './odometer';
 
 const MAX_SAMPLES = 128;
+const MAX_ATTITUDES = 4096;
 
 export interface RecordsOptions {
   readonly installation: Installation;
@@ -42,13 +43,15 @@ export class Records {
   /** The first GNSS position, from which the others are measured. */
   gnssOrigin?: Geodetic;
   private readonly attitudeGates = { attitude: new Gate(), 'deck-attitude': new Gate() };
+  /** The last attitude followed closely from the one before. */
+  private readonly confirmed = { attitude: false, 'deck-attitude': false };
   private readonly altitudes = new TimedBuffer<HeightMeasurement>(MAX_SAMPLES);
   private readonly rangedHeights = new TimedBuffer<HeightMeasurement>(MAX_SAMPLES);
   private readonly ranges = new Map<string, TimedBuffer<RangeMeasurement>>();
   private readonly places = new TimedBuffer<{ time: number; positionNed: Vec3 }>(MAX_SAMPLES);
 
   constructor(private readonly options: RecordsOptions) {
-    const history = (): AttitudeHistory => new AttitudeHistory(options.maxAttitudeAgeS, 8 * MAX_SAMPLES);
+    const history = (): AttitudeHistory => new AttitudeHistory(options.maxAttitudeAgeS, MAX_ATTITUDES);
     this.attitudes = { attitude: history(), 'deck-attitude': history() };
     this.attitudeSigma = radians(options.attitudeStdDeg);
   }
@@ -56,14 +59,16 @@ export class Records {
   addAttitude({ kind, time, nedFromBody: given, sigma }: AttitudeMeasurement): Status {
     const nedFromBody = normalised(given) ?? given;
     const expected = this.attitudes[kind].expected(time);
+    const { change, confirmedWithinS } = ATTITUDE;
     let status = untested('reset');
     if (expected) {
-      // What is allowed grows so fast that a true jump needs no time-out.
-      const most = ATTITUDE.change.angle + ATTITUDE.change.acceleration * expected.ageS ** 2;
       const angle = norm(toRotationVector(compose(inverse(expected.nedFromBody), nedFromBody)));
-      status = this.attitudeGates[kind].judgeChange(time, angle, most, Infinity);
+      const most = change.angle + change.acceleration * expected.ageS ** 2;
+      // What is allowed grows so fast that a true jump needs no time-out. A first sample is no ground to refuse the next.
+      status = this.attitudeGates[kind].judgeChange(time, angle, most, this.confirmed[kind] ? Infinity : 0);
     }
     if (status.verdict === 'gated') return status;
+    this.confirmed[kind] = status.verdict === 'fused' && (expected?.ageS ?? Infinity) < confirmedWithinS;
     this.attitudes[kind].add({ time, nedFromBody });
     const carriesArray = (kind === 'attitude') === (this.options.installation.arrayOn === 'vehicle');
     if (carriesArray) this.attitudeSigma = sigma ?? radians(this.options.attitudeStdDeg);

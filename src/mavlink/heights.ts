@@ -14,7 +14,11 @@ export const LANDED_STATE = { onGround: 1, landing: 4 };
 const RESTING_M = 1.5;
 /** A barometer that reads low would shrink the aiding to nothing while the vehicle is still in the air. */
 const LEAST_AIDED_M = 0.8;
-const HOME_STEP_M = 0.25;
+const STEP_M = 0.25;
+/** Metres a second. */
+const MAX_CLIMB = 10;
+/** After a longer wait than this, nearly any value would seem to follow. */
+const USUAL_INTERVAL_S = 0.25;
 /** What a rangefinder reads at rest is the median of so many readings. A greater one is of a vehicle that is being held. */
 const CLEARANCE = { readings: 15, mostM: 0.6 };
 
@@ -26,6 +30,19 @@ export interface HeightOptions {
   readonly aided?: boolean;
 }
 
+/** Tells a step from a spike. What is learnt here outlasts the estimator's gate, which comes after it. */
+class Repetition {
+  private last?: { time: number; valueM: number };
+
+  /** Whether a value follows from the one before it, at this greatest speed. */
+  confirms(time: number, valueM: number, speed: number): boolean {
+    const { last } = this;
+    this.last = { time, valueM };
+    if (!last) return false;
+    return Math.abs(valueM - last.valueM) <= STEP_M + speed * Math.min(Math.abs(time - last.time), USUAL_INTERVAL_S);
+  }
+}
+
 /** The vehicle's height above the pad, from what an autopilot says of its home and its rangefinder. */
 export class Heights {
   private armed?: boolean;
@@ -33,6 +50,8 @@ export class Heights {
   private last?: { time: number; seaM: number; homeM: number };
   private seaVaries = false;
   private homeMovedM = 0;
+  private readonly homes = new Repetition();
+  private readonly readings = new Repetition();
   private rangedAt = -Infinity;
   private uncheckedSince = -Infinity;
   private readonly restingM: number[] = [];
@@ -57,13 +76,15 @@ export class Heights {
       this.homeMovedM = 0;
     }
     this.armed = armed;
+    // A step of home is remembered for the whole flight, so it must be said twice.
+    if (!this.homes.confirms(time, homeM, this.seaVaries ? 0 : MAX_CLIMB)) return undefined;
     if (last && seaM !== 0 && last.seaM !== 0) {
       const stepM = homeM - last.homeM;
       this.seaVaries ||= seaM !== last.seaM;
       // An estimator that is reset can move both.
       const moved =
-        Math.abs(stepM) > HOME_STEP_M + (this.seaVaries ? 0 : 3 * (time - last.time)) &&
-        Math.abs(stepM - (seaM - last.seaM)) > HOME_STEP_M;
+        Math.abs(stepM) > STEP_M + (this.seaVaries ? 0 : 3 * (time - last.time)) &&
+        Math.abs(stepM - (seaM - last.seaM)) > STEP_M;
       if (moved && armed && time - this.armedAt > ARMING_S) {
         this.homeMovedM += stepM;
         this.troubles.raise(
@@ -95,6 +116,7 @@ export class Heights {
     if (!wanted || !valid || (orientation as number) !== FACING_DOWN || tiltCosine < MIN_TILT_COSINE) return undefined;
 
     const readingM = (currentDistance / 100) * tiltCosine;
+    if (!this.readings.confirms(time, readingM, MAX_CLIMB)) return undefined;
     // Only the altitude can show that it sees something other than the ground, so one that is late is waited for.
     const checked = time - (this.last?.time ?? -Infinity) < ALTITUDE_WAIT_S.fresh;
     if (checked || time - this.rangedAt > MAX_AGE_S) this.uncheckedSince = time;

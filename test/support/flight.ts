@@ -83,7 +83,7 @@ class ModelAutopilot {
       if (time < stream.due - 1e-6) continue;
       stream.due = time + stream.intervalS;
       const fields = this.fieldsOf(id, time);
-      if (fields) this.say(common.REGISTRY[id], { timeBootMs, ...fields });
+      if (fields) this.say(common.REGISTRY[id], { timeBootMs, ...fields, ...this.spoil?.(id, fields) });
     }
   }
 

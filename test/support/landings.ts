@@ -116,8 +116,28 @@ export const longApproaches = (count) =>
     });
   });
 
-/** A descent with a random mix of faults on the autopilot's link, each for a random stretch. */
-export function troubledDescent(seed) {
+/** By message: the fields that a wild value may be put in, each with the greatest that its type can hold. */
+const WILD_FIELDS = {
+  30: { roll: 1e30, pitch: 1e30, yaw: 1e30 },
+  32: { x: 1e30, y: 1e30, z: 1e30, vx: 1e30, vy: 1e30, vz: 1e30 },
+  33: { alt: 2e9, relativeAlt: 2e9, lat: 2e9, lon: 2e9 },
+  132: { currentDistance: 65_000 },
+};
+
+/** Puts a wild value in one message in a hundred, of every kind: from a few metres or degrees to the greatest. */
+const spoiler = (random) => (id, fields) => {
+  const choices = Object.entries<number>(WILD_FIELDS[id] ?? {});
+  if (choices.length === 0 || random.uniform() > 0.01) return {};
+  const [name, greatest] = choices[Math.floor(random.uniform(0, choices.length))];
+  const unit = { 30: 0.1, 32: 1, 33: 1000, 132: 100 }[id];
+  const size = random.uniform() < 0.3 ? greatest : unit * 10 ** random.uniform(0.3, 3);
+  const value = (fields[name] ?? 0) + (id === 132 || random.uniform() < 0.5 ? size : -size);
+  const held = Math.max(-greatest, Math.min(greatest, value));
+  return { [name]: greatest < 1e30 ? Math.round(held) : held };
+};
+
+/** A descent with a random mix of faults on the autopilot's link, each for a random stretch; and with `wild` values. */
+export function troubledDescent(seed, wild = false) {
   const random = new Random(31 * seed);
   const stretch = (chance) => {
     const [on, from] = [random.uniform() < chance, random.uniform(-4, 20)];
@@ -139,6 +159,7 @@ export function troubledDescent(seed) {
   const ours = {
     truthAt,
     drifts: true,
+    spoil: wild ? spoiler(new Random(-seed)) : undefined,
     noMotion: random.uniform() < 0.3,
     rangeAt: (heightM, time) => ranging && (blocked(time) && heightM > falseM + 4 ? falseM : heightM),
   };
@@ -161,14 +182,14 @@ export function troubledDescent(seed) {
 }
 
 /** A target is wrong if it is further from the truth than 5 sigma of its fix. */
-export async function troubledDescents(count) {
+export async function troubledDescents(count, wild = false) {
   const total = { reports: 0, targets: 0, wrong: [] };
   await overSeeds(count, async (seed) => {
-    const { rows, targets } = await troubledDescent(seed);
+    const { rows, targets } = await troubledDescent(seed, wild);
     total.reports += rows.filter(({ step }) => step.status === 'ok' || step.inArray).length;
     total.targets += targets.length;
     for (const row of targets)
-      if (chiSquared(row, row.error) > 25) total.wrong.push({ seed, time: row.time, error: row.error });
+      if (!(chiSquared(row, row.error) <= 25)) total.wrong.push({ seed, time: row.time, error: row.error });
   });
   return total;
 }

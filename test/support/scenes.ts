@@ -98,7 +98,11 @@ export function measure({ seconds, truthAt, turnDeg, settings, axes }, random, b
   // The error floor: most of it is the same everywhere, and the rest changes smoothly across the sky.
   const constant = triple(() => random.normal(0.9 * FLOOR));
   const waves = triple(() => ({ along: triple(() => random.normal(1.5)), phase: random.uniform(0, 2 * Math.PI) }));
-  const slowAt = (direction) => plus(constant, waves.map(({ along, phase }) => 0.62 * FLOOR * Math.sin(dot(along, direction) + phase)));
+  const slowAt = (direction) =>
+    plus(
+      constant,
+      waves.map(({ along, phase }) => 0.62 * FLOOR * Math.sin(dot(along, direction) + phase)),
+    );
   const attitudeError = triple(() => random.normal(1));
   const baroM = random.normal(baroSigma);
   // Student's t with three degrees of freedom, which has three times the stated variance.
@@ -136,7 +140,8 @@ export function measure({ seconds, truthAt, turnDeg, settings, axes }, random, b
       : inBody([0, 0, turnDeg], position);
     const direction = normalise(axes.map((axis) => dot(axis, inCarrier)));
     const scale = NOISE * tail();
-    const error = plus(slowAt(direction),
+    const error = plus(
+      slowAt(direction),
       triple(() => random.normal(scale)),
     );
     send(
