@@ -38,6 +38,8 @@ export class Odometer {
   private readonly gate = new Gate();
   private last?: OdometryMeasurement;
   private leg = 0;
+  /** A leg's first sample has passed no gate, so it counts only once a second has agreed with it. */
+  private confirmed = false;
   private steppedAt = -Infinity;
 
   /** `nedFromBody` turns a sample that has a north of its own. */
@@ -46,6 +48,7 @@ export class Odometer {
     if (!this.points.takes(time)) return untested('unused');
     const { moved, status } = this.moveTo(sample);
     if (status.verdict === 'gated') return status;
+    this.confirmed = moved !== undefined;
     if (!moved) {
       this.leg++;
       this.points.clear();
@@ -59,7 +62,8 @@ export class Odometer {
 
   at(time: number): Way | undefined {
     const point = this.points.before(time) ?? this.points.after(time);
-    if (!point || !this.last || Math.abs(time - point.time) >= TIMING.freshS.odometry) return undefined;
+    if (!point || !this.last || !this.confirmed || Math.abs(time - point.time) >= TIMING.freshS.odometry)
+      return undefined;
     const { sigmaM, acceleration } = ODOMETRY.carry;
     return {
       time,
@@ -75,7 +79,12 @@ export class Odometer {
   inOwnFrame(time: number): Vec3 | undefined {
     const { last } = this;
     const timeoutS = GATE.timeoutS.odometry;
-    if (!last || Math.abs(time - last.time) > timeoutS || Math.abs(last.time - this.steppedAt) < timeoutS)
+    if (
+      !last ||
+      !this.confirmed ||
+      Math.abs(time - last.time) > timeoutS ||
+      Math.abs(last.time - this.steppedAt) < timeoutS
+    )
       return undefined;
     return carried(last, time);
   }
@@ -91,7 +100,7 @@ export class Odometer {
     const { change, step } = ODOMETRY;
     const speedChange = norm(subtract(sample.velocityNed, last.velocityNed));
     const most = change.speed + change.acceleration * spanS;
-    const status = this.gate.judgeChange(sample.time, speedChange, most, GATE.timeoutS.odometry);
+    const status = this.gate.judgeChange(sample.time, speedChange, most, this.confirmed ? GATE.timeoutS.odometry : 0);
     if (status.verdict !== 'fused') return { status };
 
     const moved = subtract(sample.positionNed, last.positionNed);

@@ -7,7 +7,7 @@ const INVALID_SIGNAL = 1;
 /** A rangefinder tilted further than about 45° says little about height. */
 const MIN_TILT_COSINE = 0.7;
 const MAX_AGE_S = 1.5;
-const ALTITUDE_WAIT_S = { fresh: 0.5, missing: 3 };
+const ALTITUDE_WAIT_S = { fresh: 0.5, missing: 10 };
 /** Home is set at arming, and the news of both may come in either order. */
 const ARMING_S = 1.5;
 export const LANDED_STATE = { onGround: 1, landing: 4 };
