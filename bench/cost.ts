@@ -15,10 +15,10 @@ const cpuOf = ({ pid }) =>
   );
 
 /** Each one's share of a core, and the targets that it sent. Both run at once, so that they meet the same machine. */
-export function cost(warmUpS, seconds) {
+export function cost(warmUpS, seconds, truthAt) {
   const measure = async (...command) => {
     let targets = 0;
-    const rig = await startRig('tcp', { rateHz: 10, onTarget: () => targets++ });
+    const rig = await startRig('tcp', { rateHz: 10, truthAt, onTarget: () => targets++ });
     const child = spawn(process.execPath, [...command, ...rig.flags], { stdio: 'ignore' });
     await sleep(1000 * warmUpS);
     const before = { cpuS: cpuOf(child), targets };

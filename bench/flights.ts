@@ -3,6 +3,8 @@ import { dock } from '../test/support/docking';
 import { median } from '../test/support/geometry';
 import { listen, lossOf } from '../test/support/host';
 import * as landings from '../test/support/landings';
+import * as scenes from '../test/support/scenes';
+import { groupBy } from '../src/core/statistics';
 import { SimulatedRadio } from '../src/simulation/radio';
 import { percent, table } from './print';
 
@@ -27,10 +29,45 @@ export async function filter() {
   );
 }
 
+export async function consistency() {
+  const rows = [];
+  for (const broken of Object.keys(scenes.BREAKS)) {
+    const cells = [];
+    for (const name of Object.keys(scenes.SCENES)) {
+      const { fix, state, fixed } = await scenes.consistency(name, broken, 200);
+      cells.push(`${fix.toFixed(2)}; ${state.toFixed(2)}; ${percent(fixed, 0)}`);
+    }
+    rows.push([broken, ...cells]);
+  }
+  table(['Errors', ...Object.keys(scenes.SCENES)], rows);
+}
+
+export async function heading() {
+  const rows = [];
+  for (const [name, path] of Object.entries(landings.CROSSINGS)) {
+    const cells = [];
+    for (const reflection of [0, 0.25]) {
+      const runs = [];
+      for (let seed = 1; seed <= 20; seed++) runs.push(await landings.asideAfterCrossing(path, seed, reflection));
+      const sent = runs.filter((asideDeg) => asideDeg !== undefined);
+      const under = sent.filter((asideDeg) => asideDeg < 3).length;
+      cells.push(`${under}; ${sent.length - under}; ${runs.length - sent.length}`, `${median(sent)?.toFixed(1)}°`);
+    }
+    rows.push([name, ...cells]);
+  }
+  table(['Flight', 'Under 3°; over; nothing sent', 'Median', 'The same, over reflecting ground', 'Median'], rows);
+}
+
 export async function links() {
-  const { reports, targets, wrong } = await landings.troubledDescents(2000);
-  console.log(`\n${wrong.length} wrong of ${targets} targets; ${percent(targets / reports)} of good reports gave one`);
-  for (const { seed, time } of wrong.slice(0, 20)) console.log(`  seed ${seed}, at ${time} s`);
+  for (const wild of [false, true]) {
+    const { reports, targets, wrong } = await landings.troubledDescents(2000, wild);
+    const share = percent(targets / reports);
+    console.log(
+      `\n${wild ? 'With' : 'No'} wild values: ${wrong.length} wrong of ${targets} targets; ${share} of good reports gave one`,
+    );
+    for (const [seed, own] of groupBy(wrong, ({ seed }) => seed))
+      console.log(`  seed ${seed}: ${own.length}, from ${own[0].time} s`);
+  }
   const radio = new SimulatedRadio();
   const rows = [];
   for (const rateHz of [10, 20, 50]) {

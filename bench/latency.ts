@@ -10,15 +10,20 @@ import { build, Codec } from '../src/mavlink/codec';
 import { openPseudoTerminal } from '../src/simulation/pseudo-terminal';
 import { SimulatedRadio } from '../src/simulation/radio';
 import { VirtualController } from '../src/simulation/virtual-controller';
+import { DEG, minus, times } from '../test/support/geometry';
 import { CLI, quantile } from '../test/support/product';
 
 const WARM_UP_S = 20;
 // This process holds the stopwatch, so its own pauses would count too.
 favourMainThread();
 
-/** A board that hears a tag 10 m up, and a copter hovering there, whose local position keeps the pad filter at work. */
-export async function startRig(transport, { rateHz = 100, onReport = () => undefined, onTarget }) {
+const HOVER = () => ({ position: [2, 3, -10], angles: [6, 3, 115] });
+
+/** A board that hears a tag, and the copter that carries it, whose local position keeps the estimator at work. */
+export async function startRig(transport, { rateHz = 100, truthAt = HOVER, onReport = () => undefined, onTarget }) {
   const radio = new SimulatedRadio();
+  const startS = performance.now() / 1000;
+  const truth = (aheadS = 0) => truthAt(performance.now() / 1000 - startS + aheadS);
   let paused = false;
   const tag = {
     name: 'tag',
@@ -26,7 +31,7 @@ export async function startRig(transport, { rateHz = 100, onReport = () => undef
     phy: '1M',
     intervalS: 1 / rateHz,
     inRange: () => !paused,
-    sample: (time, sampling) => radio.receive({ time, tagNed: [2, 3, -10], sampling }),
+    sample: (time, sampling) => radio.receive({ time, tagNed: truth().position, sampling }),
   };
   let host;
   const controller = new VirtualController([tag], { maxSyncs: 1, maxPatternLength: 12 }, (packet) => {
@@ -55,10 +60,16 @@ export async function startRig(transport, { rateHz = 100, onReport = () => undef
   const timeBootMs = () => Math.round(performance.now());
   const timers = [
     setInterval(() => controller.advance(performance.now() / 1000), 1),
-    setInterval(() => send(common.Attitude, { timeBootMs: timeBootMs(), roll: 0.1, pitch: 0.05, yaw: 2 }), 20),
     setInterval(() => {
-      send(common.GlobalPositionInt, { timeBootMs: timeBootMs(), relativeAlt: 10_000 });
-      send(common.LocalPositionNed, { timeBootMs: timeBootMs(), x: 2, y: 3, z: -10 });
+      const [roll, pitch, yaw] = times(truth().angles, DEG);
+      send(common.Attitude, { timeBootMs: timeBootMs(), roll, pitch, yaw });
+    }, 20),
+    setInterval(() => {
+      const { position } = truth();
+      const [x, y, z] = position;
+      const [vx, vy, vz] = times(minus(truth(0.02).position, position), 50);
+      send(common.GlobalPositionInt, { timeBootMs: timeBootMs(), relativeAlt: Math.round(-1000 * z) });
+      send(common.LocalPositionNed, { timeBootMs: timeBootMs(), x, y, z, vx, vy, vz });
     }, 100),
     setInterval(() => send(minimal.Heartbeat, { type: 2, autopilot: 3, baseMode: 0, systemStatus: 4 }), 500),
   ];

@@ -5,8 +5,9 @@ import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { DEFAULT_PATTERN, NORDIC_SAMPLE_PATTERN } from '../src/array/antenna-array';
 import { mean, median } from '../src/core/statistics';
+import { approach } from '../test/support/flight';
 import { cost } from './cost';
-import { docking, filter, links } from './flights';
+import { consistency, docking, filter, heading, links } from './flights';
 import { percent, table } from './print';
 import { floor, latency } from './latency';
 import { plot } from './plot';
@@ -227,6 +228,8 @@ const SECTIONS = {
   },
 
   filter,
+  consistency,
+  heading,
   links,
   docking,
 
@@ -267,15 +270,18 @@ const SECTIONS = {
   },
 
   async cost() {
-    const [node, bare] = await cost(20, 60);
-    table(
-      ['Program', 'Share of a core', 'Targets sent'],
-      [
-        ['`run`', percent(node.share, 2), node.targets],
-        ['One that only receives, and answers each report', percent(bare.share, 2), bare.targets],
-      ],
-    );
-    console.log(`\nThe node takes ${(node.share / bare.share).toFixed(1)} times the CPU`);
+    const landings = [1, 2, 3].map((seed) => approach(seed));
+    const flights = {
+      Hovering: undefined,
+      'Landing, over and over': (time) => landings[Math.floor(time / 27) % 3](time % 27),
+    };
+    const rows = [];
+    for (const [name, truthAt] of Object.entries(flights)) {
+      const [node, bare] = await cost(27, 54, truthAt);
+      const ratio = (node.share / bare.share).toFixed(1);
+      rows.push([name, percent(node.share, 2), percent(bare.share, 2), ratio, `${node.targets}; ${bare.targets}`]);
+    }
+    table(['Flight', '`run`', 'A program that only receives, and answers each report', 'Ratio', 'Targets'], rows);
   },
 
   async stalls() {

@@ -38,6 +38,8 @@ export const BEARING = {
   bias: { least: radians(0.5), lifeS: 300, lifeAngle: radians(1500) },
   /** The ground's ripple: its size, the elevations between which it fades, and the change of elevation that makes it another. */
   ripple: { sigma: radians(2), fullBelow: radians(14), noneAbove: radians(22), lifeElevation: radians(0.4) },
+  /** A slow error is sized by the mean of the bearings over this long, unless that lags by more than this angle. */
+  recent: { seconds: 1, angle: radians(20) },
   /** Lines of sight past this many share one slow error, which bounds the state. */
   maxBiases: 16,
   /** The scatter between reports is learnt: the share that is kept at each, and the greatest step that counts in full. */

@@ -17,7 +17,7 @@ import type { Vehicle } from './filter';
 import { positionFrom, type Fix } from './fix';
 import { untested, type Status } from './gate';
 import { airspeedModel } from './models/airspeed';
-import { pathBlocks, sightingOf } from './models/bearing';
+import { pathBlocks } from './models/bearing';
 import { gnssModel } from './models/gnss';
 import type { Ends } from './models/line-of-sight';
 import { Memory } from './memory';
@@ -98,7 +98,6 @@ export class Estimator {
     this.last = { bearing };
     const scene = this.sceneOf(bearing, ends);
     const { path, sighting } = scene;
-    path.sighting = sighting;
 
     let run = this.run?.reaches(time) ? this.run : undefined;
     let status = untested('reset');
@@ -205,7 +204,7 @@ export class Estimator {
       typeof carrier === 'string' ? { slow: 0, white: 0 } : { slow: records.attitudeSigma, white: carrier.sigma };
     return {
       path,
-      sighting: sightingOf(time, bearing, ends, error, path.blocks),
+      sighting: path.see(bearing, ends, error),
       others: [...paths.values()].flatMap((other) =>
         other !== path && other.sighting && Math.abs(time - other.sighting.time) < TIMING.freshS.bearing
           ? { path: other, sighting: other.sighting }

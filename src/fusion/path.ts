@@ -1,9 +1,18 @@
+import type { BearingMeasurement } from '../core/measurement';
 import { addMatrices, diagonal, outer, scaleMatrix } from '../geometry/matrix';
-import { add, norm, scale, subtract, ZERO, type Vec3 } from '../geometry/vector';
+import { add, angleBetween, norm, scale, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
 import { BEARING, GATE } from './constants';
 import type { Filter } from './filter';
 import type { Status } from './gate';
-import { bearingModel, type PathBlocks, type Sighting } from './models/bearing';
+import {
+  bearingModel,
+  sightingOf,
+  type AttitudeError,
+  type PathBlocks,
+  type Recent,
+  type Sighting,
+} from './models/bearing';
+import type { Ends } from './models/line-of-sight';
 
 /** The bearings from one array to one tag. */
 export class Path {
@@ -14,10 +23,34 @@ export class Path {
   /** The bearings' scatter from one to the next, which no single report shows. */
   private scatter = diagonal(0);
 
+  private recent?: Recent & { readonly time: number };
+
   constructor(
     readonly name: string,
-    readonly blocks: PathBlocks,
+    private readonly blocks: PathBlocks,
   ) {}
+
+  /** Takes a bearing as the last one. */
+  see(bearing: BearingMeasurement, ends: Ends, attitudeError: AttitudeError): Sighting {
+    const { time, losArray, floorArray = diagonal(0) } = bearing;
+    const ageS = Math.abs(time - (this.recent?.time ?? -Infinity));
+    const isClose =
+      this.recent &&
+      ageS < BEARING.recent.seconds &&
+      angleBetween(this.recent.losArray, losArray) < BEARING.recent.angle;
+    const recent = isClose ? this.recent : undefined;
+    const sighting = sightingOf(time, bearing, ends, attitudeError, this.blocks, recent);
+    const share = recent ? ageS / BEARING.recent.seconds : 1;
+    const blend = (last: Vec3 | undefined, next: Vec3): Vec3 => add(scale(last ?? next, 1 - share), scale(next, share));
+    this.recent = {
+      time,
+      floorArray: addMatrices(scaleMatrix(recent?.floorArray ?? floorArray, 1 - share), scaleMatrix(floorArray, share)),
+      losArray: unit(blend(recent?.losArray, losArray)),
+      direction: unit(blend(recent?.direction, sighting.direction)),
+    };
+    this.sighting = sighting;
+    return sighting;
+  }
 
   /** To a filter that is starting, and so expects nothing. */
   begin(filter: Filter, sighting: Sighting): Status {

@@ -3,7 +3,7 @@ import { ignoreElements, merge, Observable, tap } from 'rxjs';
 import { BoundedMap } from '../core/bounded-map';
 import { steadyClock, type Clock } from '../core/clock';
 import { compose, fromEuler, inverse, toRotationVector, type Quaternion } from '../geometry/rotation';
-import { norm, radians, type Vec3 } from '../geometry/vector';
+import { norm, radians } from '../geometry/vector';
 import { mapEach } from '../core/map-each';
 import type { Input, Source } from '../pipeline/input';
 import type { OdometryMeasurement } from '../core/measurement';

@@ -140,7 +140,8 @@ export class View implements Output {
       points: this.points,
       workings: latest && workingsOf(latest, node.wrapRule() ?? 'spec', this.array),
     };
-    [this.points, this.latest] = [[], undefined];
+    this.points = [];
+    this.latest = undefined;
     const event = `data: ${JSON.stringify(snapshot, (_, value: unknown) => (typeof value === 'number' ? Math.round(value * 1e3) / 1e3 : value))}\n\n`;
     for (const viewer of this.viewers)
       if (viewer.writableNeedDrain) this.drops.add();

@@ -99,7 +99,10 @@ describe('boards by name', () => {
   test.each([
     [
       'unfiltered, at 4 MHz',
-      Array.from({ length: 624 }, (_, n) => [n / 4, n < 32 ? 0 : (n - 32) % 16 < 8 ? NaN : ((n - 32) >> 4) % 3]),
+      Array.from({ length: 624 }, (_, n) => {
+        if (n < 32) return [n / 4, 0];
+        return [n / 4, (n - 32) % 16 < 8 ? NaN : ((n - 32) >> 4) % 3];
+      }),
     ],
     [
       'filtered, at 2 MHz',

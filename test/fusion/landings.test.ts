@@ -2,8 +2,17 @@ import { fromEuler } from '../../src/geometry/rotation';
 import { FACING, asFrame, report } from '../support/board';
 import { steps } from '../support/chain';
 import { approach, fly } from '../support/flight';
-import { DEG, distance, mean, plus } from '../support/geometry';
-import { FIELDS, honesty, landing, longApproaches, meanChiSquared, worstOf } from '../support/landings';
+import { DEG, distance, mean, median, plus } from '../support/geometry';
+import {
+  asideAfterCrossing,
+  CROSSINGS,
+  FIELDS,
+  honesty,
+  landing,
+  longApproaches,
+  meanChiSquared,
+  worstOf,
+} from '../support/landings';
 
 const acrossM = (targets) => Math.max(...targets.map(({ error }) => Math.hypot(error[0], error[1])));
 const from = (rows, seconds) => rows.filter(({ time }) => time >= seconds);
@@ -116,13 +125,24 @@ test.each([true, false])(
   },
 );
 
-// The benchmark holds these to 2 to 4, over many seeds. So few scatter more.
+test.each(['Past at 50 m, at 5 m/s', 'Past at 300 m, at 18 m/s', 'In from 700 m at 18 m/s, weaving 8 m'])(
+  'an upright array that faces 20° aside is corrected within 20 s, under 20° up: %s',
+  async (name) => {
+    const runs = [];
+    for (const seed of [1, 2, 3]) runs.push(await asideAfterCrossing(CROSSINGS[name], seed));
+    expect(median(runs)).toBeLessThan(3);
+    for (const asideDeg of runs) expect(asideDeg).toBeLessThan(6);
+  },
+);
+
+// The benchmark measures these over many seeds. So few scatter more.
 test('the covariance is of the right size, near and from 700 m', async () => {
   const approaches = await longApproaches(4);
   for (const score of [await honesty(6, 'vehicle'), meanChiSquared(approaches, 0)]) {
     expect(score).toBeGreaterThan(1);
     expect(score).toBeLessThan(5);
   }
+  expect(approaches[0].rows[10].step.fix.filter).toBeDefined();
   const [[along], [, aside]] = approaches[0].rows[10].step.fix.covarianceNed;
   expect(along).toBeGreaterThan(4 * aside);
 });

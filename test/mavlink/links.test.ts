@@ -2,6 +2,7 @@
 import { parseAddress } from '../../src/link/address';
 import { HOVER, fly } from '../support/flight';
 import { near, plus } from '../support/geometry';
+import { deviation } from '../support/product';
 import { troubledDescents } from '../support/landings';
 
 const worstM = (targets) => Math.max(...targets.map(({ error }) => Math.hypot(...error)));
@@ -162,6 +163,21 @@ describe('guidance', () => {
     expect(between(targets, 5).map(({ step }) => step.target)).toEqual(Array(10).fill([0, 0, 0.05]));
   });
 
+  test.each([
+    ['was seen at rest', 0, 0.05],
+    ['was first seen in the air', 2, 0.35],
+  ])('lets a copter stand whose rangefinder is 30 cm above its feet, and %s', async (_, fromS, withinM) => {
+    // It rests for 2 s, climbs to 1.5 m, and is down again after 8 s.
+    const heightAt = (time) => Math.max(0, 1.5 - 0.5 * Math.abs(time + fromS - 5));
+    const truthAt = (time) => ({ position: [0.05, 0, -heightAt(time)], angles: [0, 0, 0] });
+    const each = (time, _world, vehicle) => (vehicle.landedState = time + fromS < 2 ? 1 : 4);
+    const rangeAt = (heightM) => heightM + 0.3;
+    const { targets } = await fly({ seconds: 12 - fromS, each, vehicles: [{ truthAt, rangeAt }] });
+    const descending = between(targets, 5.5 - fromS, 7 - fromS);
+    expect(Math.max(...descending.map(({ error }) => Math.abs(error[2])))).toBeLessThan(withinM);
+    expect(between(targets, 11 - fromS).map(({ step }) => step.target)).toEqual(Array(10).fill([0, 0, 0.05]));
+  });
+
   test('is withheld from a pad that is beyond the radius', async () => {
     const flight = await fly({ seconds: 3, settings: { target_radius_m: 4 } });
     expect([flight.targets, statesOf(flight, 2)]).toEqual([[], ['withheld']]);
@@ -175,8 +191,38 @@ describe('guidance', () => {
   });
 });
 
-test('over descents with a random mix of these faults, no target is 5 sigma from the truth', async () => {
-  const { reports, targets, wrong } = await troubledDescents(10);
-  expect(wrong).toEqual([]);
-  expect(targets).toBeGreaterThan(0.8 * reports);
+test.each([
+  ['copter', 'a velocity of 500 m/s', 32, { vx: 500 }],
+  ['copter', 'a velocity of 30 m/s', 32, { vz: 30 }],
+  ['copter', 'an attitude of 1e30 rad', 30, { pitch: 1e30 }],
+  ['copter', 'an attitude that is 1 rad out', 30, { pitch: 1 }],
+  ['copter', 'an altitude of 2,000 km', 33, { relativeAlt: 2e9 }],
+  ['px4', 'a position of 1e30 m', 32, { x: 1e30 }],
+  ['px4', 'a position that is 20 m out', 32, { x: 3 }],
+])('a %s that says %s, for a moment or for a second, gets no wrong target', async (kind, _, wildId, wild) => {
+  const impossible = Object.values(wild)[0] >= 500;
+  const each = (time, _world, vehicle) => {
+    // What is possible is believed in the end, so it must be brief.
+    const isWild = (time >= 4 && time < 4.11) || (impossible && time >= 6 && time < 7);
+    vehicle.spoil = (id) => (id === wildId && isWild ? wild : {});
+  };
+  const settings = { array_on: 'vehicle' };
+  expectGuided(await fly({ seconds: 12, each, settings, vehicles: [{ kind, truthAt: rocking }] }), 9);
 });
+
+test("PX4's target is smoothed", async () => {
+  const scatterM = async (kind) => {
+    const { targets } = await fly({ radio: { snrDb: 5, elementErrorDeg: 0 }, vehicles: [{ kind }] });
+    return deviation(between(targets, 4).map(({ error }) => error[1]));
+  };
+  expect(await scatterM('px4')).toBeLessThan((await scatterM('copter')) / 2);
+});
+
+test.each([true, false])(
+  'over descents with a random mix of these faults, no target is 5 sigma out; wild values: %s',
+  async (wild) => {
+    const { reports, targets, wrong } = await troubledDescents(10, wild);
+    expect(wrong).toEqual([]);
+    expect(targets).toBeGreaterThan(0.8 * reports);
+  },
+);

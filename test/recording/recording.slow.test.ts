@@ -44,6 +44,14 @@ test('a recording of version 1 still opens, with its mount and attitude', async 
   expect([rows[0].azimuthDeg, rows[0].elevationDeg]).toEqual([expect.closeTo(-140, -0.5), expect.closeTo(-68.2, 0)]);
 });
 
+test('a recording of version 2 still opens, with its mount, attitude, altitude and motion', async () => {
+  const { rows } = await cli('run', '--source', fixture('recording-v2.mcap'), '--format', 'jsonl');
+  // The vehicle is 10 m up with an altitude that reads 11. Its array is turned 110°, which its motion begins to show.
+  expect(rows).toHaveLength(5);
+  expect(rows[0].positionNed[2]).toBeCloseTo(-11, 0);
+  expect(rows.at(-1).status).toBe('heading-unclear');
+});
+
 describe('a folder', () => {
   const recordingsIn = (folder) =>
     readdirSync(folder)

@@ -41,7 +41,7 @@ export function report([right, up, out], options = {}) {
   const wavelengthMm = 299_792.458 / megahertzOf(channel);
   const start = uniform();
   const iq = Array.from({ length: slotUs === 1 ? 82 : 45 }, (_, n) => {
-    const timeUs = n < 8 ? n : slotUs === 1 ? 9 + 2 * (n - 8) : 10 + 4 * (n - 8);
+    const timeUs = n < 8 ? n : 8 + slotUs + 2 * slotUs * (n - 8);
     const [x, y, z = 0] = patches[n < 8 ? pattern[0] : ANTENNA_OF_SLOT[wrap](pattern, n - 8)];
     const lead = (x * right + y * up + z * out) / Math.hypot(right, up, out) / wavelengthMm;
     const phase = 2 * Math.PI * (start + lead + ((phy === '1M' ? 250e3 : 500e3) + cfoHz) * timeUs * 1e-6);

@@ -1,7 +1,7 @@
 // Many seeded flights, and their figures: for the tests, and for the benchmark.
 import { Random } from '../../src/simulation/random';
 import { approach, chiSquared, fly } from './flight';
-import { mean } from './geometry';
+import { DEG, inNed, mean } from './geometry';
 import { quantile } from './product';
 
 /** What the field got wrong, by seed. */
@@ -115,6 +115,44 @@ export const longApproaches = (count) =>
       vehicles: [{ truthAt, drifts: true, baroM: random.normal(2) }],
     });
   });
+
+/** Level flights across the bearing of an upright array, as the place at each time: forward of it, right, and down. */
+export const CROSSINGS = {
+  'Past at 50 m, at 5 m/s': (time) => [50, 5 * (time - 12), -12],
+  'Past at 100 m, at 10 m/s': (time) => [100, 10 * (time - 12), -20],
+  'Past at 300 m, at 18 m/s': (time) => [300, 18 * (time - 12), -50],
+  'Past at 500 m, at 18 m/s': (time) => [500, 18 * (time - 12), -70],
+  'Past at 700 m, at 18 m/s': (time) => [700, 18 * (time - 12), -90],
+  'In from 700 m at 18 m/s, weaving 8 m': (time) => [700 - 18 * time, 8 * Math.sin(0.3 * time), 1.8 * time - 80],
+};
+
+/** The array faces 20° from its configured heading. How far aside its targets are, on average, from 20 to 24 s. */
+export async function asideAfterCrossing(path, seed, reflection = 0) {
+  const random = new Random(19 * seed);
+  const configuredDeg = random.uniform(-180, 180);
+  const turnDeg = random.uniform() < 0.5 ? 20 : -20;
+  const side = random.uniform() < 0.5 ? 1 : -1;
+  const truthAt = (time) => {
+    const [forward, right, down] = path(time);
+    const facing = configuredDeg + turnDeg;
+    return { position: inNed([0, 0, facing], [forward, side * right, down]), angles: [0, -3, facing + 90 * side] };
+  };
+  const { targets } = await fly({
+    seconds: 24,
+    seed,
+    turnDeg,
+    settings: { boresight: [configuredDeg, 10] },
+    radio: { powerDbm: 12, ground: { reflection, levelM: 0.7 } },
+    vehicles: [{ truthAt, drifts: true, baroM: random.normal(2) }],
+  });
+  const aside = targets
+    .filter(({ time }) => time >= 20)
+    .map(({ position: [north, east], error }) => {
+      const [sentNorth, sentEast] = [north - error[0], east - error[1]];
+      return Math.atan2(north * sentEast - east * sentNorth, north * sentNorth + east * sentEast) / DEG;
+    });
+  return aside.length > 0 ? Math.abs(mean(aside)) : undefined;
+}
 
 /** By message: the fields that a wild value may be put in, each with the greatest that its type can hold. */
 const WILD_FIELDS = {

@@ -36,15 +36,15 @@ export function recordedFrames(name) {
   return frames;
 }
 
+const numberIn = (cell) => (cell === '' ? undefined : Number(cell));
+
 /** The rows of truth.csv, with numbers as numbers. */
 export function recordedTruth() {
   const [names, ...rows] = readFileSync(join(RECORDINGS, 'truth.csv'), 'utf8')
     .trim()
     .split(/\r?\n/)
     .map((line) => line.split(','));
-  return rows.map((row) =>
-    Object.fromEntries(row.map((cell, n) => [names[n], n === 0 ? cell : cell === '' ? undefined : Number(cell)])),
-  );
+  return rows.map((row) => Object.fromEntries(row.map((cell, n) => [names[n], n === 0 ? cell : numberIn(cell)])));
 }
 
 export const quantile = (values, share) =>

@@ -66,6 +66,7 @@ export const BREAKS = {
   'as modelled': {},
   'odometry twice as bad': { odometrySigma: 0.1 },
   'heavy-tailed bearings': { heavyTails: true },
+  'a floor that changes across the sky': { wavyShare: 0.44 },
   'late samples': { lateS: 0.3 },
   /** Nothing can then show the heading or the barometer's error, so both are as good as the settings say. */
   'no odometry': { odometrySigma: undefined, baroSigma: 0.13, surveyed: true },
@@ -87,22 +88,31 @@ export function bearingAt(time, direction, more = {}) {
 
 /** The measurements of one run, in order of arrival. */
 export function measure({ seconds, truthAt, turnDeg, settings, axes }, random, broken = {}) {
-  const { odometrySigma, baroSigma, heavyTails, lateS } = {
+  const { odometrySigma, baroSigma, heavyTails, lateS, wavyShare } = {
     odometrySigma: 0.05,
     baroSigma: 2,
     heavyTails: false,
     lateS: 0,
+    wavyShare: 0,
     ...broken,
   };
   const onVehicle = settings.array_on === 'vehicle';
-  // The error floor: most of it is the same everywhere, and the rest changes smoothly across the sky.
-  const constant = triple(() => random.normal(0.9 * FLOOR));
+  // The error floor: a part that is the same everywhere, and a part that changes smoothly across the sky.
+  const constant = triple(() => random.normal(Math.sqrt(1 - wavyShare ** 2) * FLOOR));
   const waves = triple(() => ({ along: triple(() => random.normal(1.5)), phase: random.uniform(0, 2 * Math.PI) }));
   const slowAt = (direction) =>
     plus(
       constant,
-      waves.map(({ along, phase }) => 0.62 * FLOOR * Math.sin(dot(along, direction) + phase)),
+      waves.map(({ along, phase }) => Math.SQRT2 * wavyShare * FLOOR * Math.sin(dot(along, direction) + phase)),
     );
+  // The ground's image bends a low elevation by up to 4°, and the other way 2.5° higher, as it does in the radio's model.
+  const ripple = { size: random.uniform(0, 4 * DEG), phase: random.uniform(0, 2 * Math.PI) };
+  const rippled = ([north, east, down]) => {
+    const level = Math.hypot(north, east);
+    const elevation = Math.atan2(-down, level);
+    const share = Math.max(0, Math.min(1, (25 * DEG - Math.abs(elevation)) / (15 * DEG)));
+    return [north, east, -level * Math.tan(elevation + share * ripple.size * Math.sin(72 * elevation + ripple.phase))];
+  };
   const attitudeError = triple(() => random.normal(1));
   const baroM = random.normal(baroSigma);
   // Student's t with three degrees of freedom, which has three times the stated variance.
@@ -136,8 +146,8 @@ export function measure({ seconds, truthAt, turnDeg, settings, axes }, random, b
     }
     if (tick % 5 !== 2) continue;
     const inCarrier = onVehicle
-      ? inBody(angles, minus(settings.tag_position_m, position))
-      : inBody([0, 0, turnDeg], position);
+      ? inBody(angles, rippled(minus(settings.tag_position_m, position)))
+      : inBody([0, 0, turnDeg], rippled(position));
     const direction = normalise(axes.map((axis) => dot(axis, inCarrier)));
     const scale = NOISE * tail();
     const error = plus(
@@ -178,30 +188,4 @@ export async function consistency(name, broken, seeds) {
   }
   const rms = (key) => Math.sqrt(mean(runs.flatMap((run) => run[key])));
   return { fix: rms('fix'), state: rms('state'), fixed: mean(runs.map(({ share }) => share)) };
-}
-
-/** An upright array faces 20° from its configured heading, and a vehicle flies across the bearing at 15 m/s. */
-export async function crossing(rangeM, seed) {
-  const random = new Random(13 * seed);
-  const side = random.uniform() < 0.5 ? 1 : -1;
-  const turnDeg = random.uniform() < 0.5 ? 20 : -20;
-  const heightM = rangeM * Math.tan(random.uniform(6, 18) * DEG);
-  // Near the array it goes to and fro, so as to stay in front.
-  const reachM = Math.min(rangeM, 400);
-  const speed = Math.min(15, rangeM / 10);
-  const truthAt = (time) => {
-    const position = inNed(
-      [0, 0, turnDeg],
-      [rangeM, side * reachM * Math.sin((speed * (time - 10)) / reachM), -heightM],
-    );
-    return { position, angles: [0, 0, turnDeg + 90 * side] };
-  };
-  const scene = { seconds: 25, truthAt, turnDeg, settings: { boresight: [0, 0] }, axes: UPRIGHT };
-  const late = (await updates(scene.settings, measure(scene, random))).filter(({ step, time }) => step && time >= 20);
-  const aside = late.flatMap(({ time, step, estimate }) => {
-    if (!estimate) return [];
-    const [[north, east], [trueNorth, trueEast]] = [step.fix.positionNed, truthAt(time).position];
-    return Math.atan2(trueNorth * east - trueEast * north, trueNorth * north + trueEast * east) / DEG;
-  });
-  return { asideDeg: aside.length > 0 ? Math.abs(mean(aside)) : undefined, fixed: aside.length / late.length };
 }

@@ -56,6 +56,11 @@ export const FLIGHTS = {
     0.3,
     { flags: `${ON_GROUND} --sim-silent-below-m 2.5`, extra: RANGEFINDER },
   ],
+  'rangefinder 25 cm above the feet': [
+    0.1,
+    // Only the run that begins before take-off sees it at rest.
+    { extra: { ...RANGEFINDER, RNGFND1_GNDCLEAR: 25, SIM_SONAR_POS_Z: -0.25 } },
+  ],
   'deck at 1.5 m/s': [
     0.3,
     {

@@ -4,6 +4,7 @@ import {
   addMatrices,
   apply,
   diagonal,
+  multiply,
   principalAxes,
   propagate,
   quadratic,
@@ -64,21 +65,22 @@ export function pathBlocks(path: number): PathBlocks {
 }
 
 /** Low over the ground, the tag's image in it bends the elevation. */
-function rippleOf(direction: Vec3, block: Block): SlowError[] {
+function rippleOf(direction: Vec3, recent: Vec3, block: Block): SlowError[] {
   const { sigma, fullBelow, noneAbove } = BEARING.ripple;
-  const share = Math.min(1, (noneAbove - Math.abs(elevationOf(direction))) / (noneAbove - fullBelow));
+  const share = Math.min(1, (noneAbove - Math.abs(elevationOf(recent))) / (noneAbove - fullBelow));
   if (share <= 0) return [];
-  return [{ block, axis: scale(unit(apply(across(direction), DOWN)), share * sigma) }];
+  const downward = apply(swing(recent, direction), unit(apply(across(recent), DOWN)));
+  return [{ block, axis: scale(downward, share * sigma) }];
 }
 
 /** Vectors whose outer products add up to this covariance, and which change smoothly as the tag moves. */
-function biasAxesOf({ losArray, lineArray }: Direction, slow: Mat3): Vec3[] {
+function biasAxesOf({ losArray, lineArray }: Direction, slow: Mat3, recent = losArray): Vec3[] {
   const least = BEARING.bias.least ** 2;
   if (lineArray) {
     const normal = subtract(lineArray, scale(losArray, dot(lineArray, losArray)));
     return [scale(normal, Math.sqrt(Math.max(least, quadratic(slow, lineArray))) / dot(normal, normal))];
   }
-  const fromBoresight = swing([0, 0, losArray[2] < 0.9 ? -1 : 1], losArray);
+  const fromBoresight = multiply(swing(recent, losArray), swing([0, 0, recent[2] < 0.9 ? -1 : 1], recent));
   const a = apply(fromBoresight, [1, 0, 0]);
   const b = apply(fromBoresight, [0, 1, 0]);
   const aa = Math.max(least, quadratic(slow, a));
@@ -93,29 +95,43 @@ function biasAxesOf({ losArray, lineArray }: Direction, slow: Mat3): Vec3[] {
   ];
 }
 
+/**
+ * What the last few bearings had. The slow errors are sized and aimed by these: by a bearing's own, they would follow its
+ * noise, which the filter would take for news of them.
+ */
+export interface Recent {
+  readonly floorArray: Mat3;
+  readonly losArray: Vec3;
+  readonly direction: Vec3;
+}
+
 export function sightingOf(
   time: number,
   bearing: Direction,
   ends: Ends,
   attitude: AttitudeError,
   blocks: PathBlocks,
+  recent?: Recent,
 ): Sighting {
   const { losArray, covarianceArray, floorArray = diagonal(0), lineArray } = bearing;
   const rotation = scaleMatrix(toMatrix(ends.nedFromArray), signOf(ends));
   const sideways = across(losArray);
-  const slow = addMatrices(floorArray, scaleMatrix(sideways, attitude.slow ** 2));
+  const slow = addMatrices(recent?.floorArray ?? floorArray, scaleMatrix(sideways, attitude.slow ** 2));
   const white = addMatrices(
     addMatrices(covarianceArray, scaleMatrix(floorArray, -1)),
     scaleMatrix(sideways, attitude.white ** 2),
   );
   const direction = apply(rotation, losArray);
-  const biases = biasAxesOf(bearing, slow).map((axis, n) => ({ block: blocks[n], axis: apply(rotation, axis) }));
+  const biases = biasAxesOf(bearing, slow, recent?.losArray).map((axis, n) => ({
+    block: blocks[n],
+    axis: apply(rotation, axis),
+  }));
   return {
     time,
     ends,
     direction,
     noise: propagate(rotation, white),
-    slowErrors: lineArray ? biases : [...biases, ...rippleOf(direction, blocks[2])],
+    slowErrors: lineArray ? biases : [...biases, ...rippleOf(direction, recent?.direction ?? direction, blocks[2])],
     coneAxis: lineArray && apply(rotation, lineArray),
   };
 }
