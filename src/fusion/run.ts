@@ -46,6 +46,12 @@ export interface Setting {
 const hovers = ({ time, ends }: Sighting, vehicle: Vehicle): boolean =>
   levelSpeed(vehicle.wayAt(time), ends) < HEADING.speed / 3;
 
+/** Whether the vehicle may be about level with the pad, and so near enough to be looked for with no range at all. */
+function mayBeNear({ time, coneAxis }: Sighting, records: Records): boolean {
+  const height = records.heightAt(time);
+  return height ? Math.abs(height.heightM) <= RANGE.blind.belowM : !coneAxis;
+}
+
 /** By whatever is surest. */
 function firstRange({ sighting, others, ranges, nearM }: Scene, setting: Setting): number | undefined {
   const { records, options, vehicle, turn, altitudeBias } = setting;
@@ -110,9 +116,7 @@ export class Run {
     const rangeM = firstRange(scene, setting);
     let run: Run;
     if (rangeM === undefined) {
-      const height = records.heightAt(sighting.time);
-      const level = height ? Math.abs(height.heightM) <= RANGE.blind.belowM : !sighting.coneAxis;
-      if (!hasOdometry || !level) return 'no-range';
+      if (!hasOdometry || !mayBeNear(sighting, records)) return 'no-range';
       run = new Run(blindGuesses(sighting.direction, turn), scene, setting, 'blind');
     } else {
       let guess = favouredGuess(scale(sighting.direction, rangeM), turn, hasOdometry);
@@ -138,9 +142,10 @@ export class Run {
     this.filter.predict(time, this.distances.nearestM(time));
   }
 
-  /** Whether a start from this scene would now try guesses that this one did not. */
+  /** Whether a start from this scene would now try other guesses. */
   isOutgrown(scene: Scene): boolean {
-    if (this.begun === 'blind') return firstRange(scene, this.setting) !== undefined;
+    if (this.begun === 'blind')
+      return firstRange(scene, this.setting) !== undefined || !mayBeNear(scene.sighting, this.setting.records);
     return this.begun === 'hovering' && !hovers(scene.sighting, this.setting.vehicle);
   }
 

@@ -5,6 +5,7 @@ import { fromEuler } from '../../src/geometry/rotation';
 import { Random } from '../../src/simulation/random';
 import { FACING, asFrame, report } from '../support/board';
 import { settingsOf, updates } from '../support/chain';
+import { fly } from '../support/flight';
 import { DEG, distance, inNed, minus, near, plus, rms, times } from '../support/geometry';
 import { bearingAt, consistency, sigmasSquared } from '../support/scenes';
 
@@ -102,16 +103,19 @@ describe.each([true, false])('with odometry: %s', (moving) => {
       expect(worstM(all, place)).toBeLessThan(0.1);
     });
 
-    test("a fix is not smoothed: one bearing's error is in its own fix, and gone two reports later", async () => {
+    test("a fix's direction is not smoothed: one bearing's error is in its own fix, and gone two reports later", async () => {
       const jolt = (time, n) => (time === 4 && n === 0 ? [0.4, 0, 0] : [0, 0, 0]);
       const inputs = ticks(5).flatMap((time) => [
         ...motion(time),
         ...arrays.map(({ name }, n) => seen(time, plus(lines(time)[n], jolt(time, n)), { array: name })),
       ]);
-      const fixes = fixesOf(await updates({ arrays }, inputs));
+      const all = await updates({ arrays }, inputs);
+      const fixes = fixesOf(all);
       const northM = (time) => fixes.find((fix) => fix.time === time).positionNed[0] - place(time)[0];
-      // The two arrays count about alike.
-      expect(northM(4)).toBeGreaterThan(0.15);
+      // The other array counts too, and so do the filter's ranges, which both lean north.
+      expect(northM(4)).toBeGreaterThan(0.1);
+      const smoothed = all.find(({ estimate }) => estimate?.time === 4).estimate;
+      if (moving) expect(smoothed.positionNed[0] - place(4)[0]).toBeLessThan(northM(4) / 2);
       expect(Math.abs(northM(4.2))).toBeLessThan(0.03);
     });
   });
@@ -169,6 +173,22 @@ test('a range to another tag is not taken for ours', async () => {
     range(time, 10.4, { tag: 'theirs' }),
   ]);
   expect(new Set(verdictsOf(await updates({}, inputs), 'range'))).toEqual(new Set(['unplaced']));
+});
+
+test('a plane that is heard before its height has arrived is not taken for a robot nearby', async () => {
+  const place = (time) => [700 - 18 * time, 8 * Math.sin(0.3 * time), -35];
+  const inputs = ticks(10).flatMap((time) => [
+    odometry(time, place),
+    ...(time > 0.3 ? [height(time, 35)] : []),
+    seen(time, place(time)),
+  ]);
+  const reasons = (await updates({}, inputs)).flatMap(({ step }) => step?.fix ?? []);
+  expect(new Set(reasons)).toEqual(new Set(['no-height', 'weak-geometry']));
+});
+
+test('in a hover off the zenith, noise does not move the smoothed position', async () => {
+  const { rows } = await fly({ seconds: 30, radio: { snrDb: 5, elementErrorDeg: 0 } });
+  expect(distance(rows.at(-1).step.fix.filter.state.positionNed, [3, -4, -10])).toBeLessThan(0.3);
 });
 
 test('GNSS shows where the pad is, and an airspeed the wind', async () => {

@@ -98,7 +98,8 @@ export function measure({ seconds, truthAt, turnDeg, settings, axes }, random, b
   };
   const onVehicle = settings.array_on === 'vehicle';
   // The error floor: a part that is the same everywhere, and a part that changes smoothly across the sky.
-  const constant = triple(() => random.normal(Math.sqrt(1 - wavyShare ** 2) * FLOOR));
+  const constantSigma = Math.sqrt(1 - wavyShare ** 2) * FLOOR;
+  const constant = [random.normal(constantSigma), random.normal(constantSigma), 0];
   const waves = triple(() => ({ along: triple(() => random.normal(1.5)), phase: random.uniform(0, 2 * Math.PI) }));
   const slowAt = (direction) =>
     plus(
