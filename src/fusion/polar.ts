@@ -1,3 +1,4 @@
+import { clamp } from '../core/statistics';
 import { addMatrices, outer, quadratic, swing, type Mat3 } from '../geometry/matrix';
 import { add, dot, DOWN, norm, scale, subtract, unit, type Vec3 } from '../geometry/vector';
 import { NEAREST } from './constants';
@@ -11,15 +12,17 @@ export function isByHeight(line: Vec3, covariance: Mat3): boolean {
   return covariance[2][2] * dot(line, line) < quadratic(covariance, unit(line)) * line[2] ** 2;
 }
 
-/** Whether two directions slope so much alike that a height serves as the distance of both. */
-const slopeAlike = (from: Vec3, to: Vec3): boolean => to[2] / from[2] > 0.5 && to[2] / from[2] < 2;
+/** With the height as the distance, the range goes as one over the slope. So no one step may change that by more. */
+const MAX_SLOPE_FACTOR = 1.5;
 
 /** A line after a correction, which is applied to its direction and its distance apart. */
 export function corrected(line: Vec3, change: Vec3, byHeight: boolean): Vec3 {
   const from = unit(line);
   const outwardM = dot(change, from);
-  const to = unit(add(line, subtract(change, scale(from, outwardM))));
-  const rangeM = byHeight && slopeAlike(from, to) ? (line[2] + change[2]) / to[2] : norm(line) + outwardM;
+  const aside = unit(add(line, subtract(change, scale(from, outwardM))));
+  const slope = from[2] * clamp(aside[2] / from[2], 1 / MAX_SLOPE_FACTOR, MAX_SLOPE_FACTOR);
+  const to = byHeight ? unit([aside[0], aside[1], slope]) : aside;
+  const rangeM = byHeight ? (line[2] + change[2]) / to[2] : norm(line) + outwardM;
   return scale(to, Math.max(rangeM, Math.min(norm(line) / 2, NEAREST.metres)));
 }
 
@@ -28,6 +31,6 @@ export function errorMap(line: Vec3, newLine: Vec3, byHeight: boolean): Mat3 {
   const from = unit(line);
   const to = unit(newLine);
   const map = swing(from, to, norm(newLine) / norm(line));
-  if (!byHeight || !slopeAlike(from, to)) return map;
+  if (!byHeight || to[2] * from[2] <= 0) return map;
   return addMatrices(map, outer(to, scale(subtract(DOWN, map[2]), 1 / to[2])));
 }

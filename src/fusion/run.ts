@@ -1,11 +1,11 @@
 import type { RangeMeasurement } from '../core/measurement';
-import { cross, norm, scale, subtract, turnAbout, type Vec3 } from '../geometry/vector';
+import { cross, DOWN, norm, scale, subtract, turnAbout, unit, type Vec3 } from '../geometry/vector';
 import { consensusOf, type Consensus } from './consensus';
 import { HEADING, HEIGHT, NEAREST, RANGE, TIMING } from './constants';
 import { Distances, type DistanceOptions } from './distances';
 import { Filter, levelSpeed, type Vehicle } from './filter';
 import type { Guess } from './hypothesis';
-import type { Sighting } from './models/bearing';
+import { varianceAlong, type Sighting } from './models/bearing';
 import { lineAt } from './models/line-of-sight';
 import { NOW } from './models/model';
 import type { Path } from './path';
@@ -146,6 +146,8 @@ export class Run {
   isOutgrown(scene: Scene): boolean {
     if (this.begun === 'blind')
       return firstRange(scene, this.setting) !== undefined || !mayBeNear(scene.sighting, this.setting.records);
+    if (!this.rangeFound && !scene.sighting.coneAxis && this.hasSunk(scene.sighting))
+      return firstRange(scene, this.setting) !== undefined;
     return this.begun === 'hovering' && !hovers(scene.sighting, this.setting.vehicle);
   }
 
@@ -163,10 +165,16 @@ export class Run {
         : share < RANGE.agreement && acrossM > RANGE.parallax * consensus.rangeM;
     } else {
       // Just above the pad a height's error rivals the range, yet it scales the answer without turning it.
-      const byHeight = distances.hasHeight(time) && slopeGivesRange(sighting) && Number.isFinite(share);
+      const byHeight = distances.hasHeight(time) && slopeGivesRange(sighting) && !this.hasSunk(sighting);
       const byOthers = filter.way !== undefined || distances.hasRange(time) || others.length > 0;
       this.rangeFound = byHeight || (byOthers && share < RANGE.maxShare);
     }
     return this.rangeFound ? consensus : undefined;
+  }
+
+  /** Whether the filter's own line of sight is within the bearing's error of the horizon, where a height gives any range. */
+  private hasSunk(sighting: Sighting): boolean {
+    const slope = unit(lineAt(sighting.ends, this.filter.best.state, NOW))[2];
+    return !(slope ** 2 > varianceAlong(sighting, DOWN));
   }
 }

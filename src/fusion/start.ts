@@ -66,13 +66,13 @@ export function blindGuesses(direction: Vec3, turn: number): Guess[] {
 }
 
 /**
- * The chance that the pad moves. From a straight flight, a pad that moves and one that is turned look the same, and an
- * upright array serves just such flights. So that is taken to stand still, unless it is on a deck.
+ * The chance that the pad moves. From a straight course, a pad that moves and one that is turned look the same, and an
+ * upright array serves just such courses. So its pad is taken to stand still, unless it is on a deck.
  */
-export function movingShareOf({ arrayOn, nedFromArray }: Ends, onDeck: boolean): number {
+export function movingShareOf({ nedFromArray }: Ends, onDeck: boolean): number {
   if (onDeck) return PAD.movingShare.deck;
   const upright = Math.abs(rotate(nedFromArray, DOWN)[2]) < Math.SQRT1_2;
-  return arrayOn === 'ground' && upright ? 0 : PAD.movingShare.pad;
+  return upright ? 0 : PAD.movingShare.pad;
 }
 
 /** For a vehicle with odometry: a pad that is still or moves, at the favoured heading and, unless it hovers, all others. */
