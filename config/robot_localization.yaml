@@ -1,5 +1,7 @@
 # A second robot_localization filter, as REP 105 has it: an absolute position may jump, so it is fused in map.
 # Keep the filter that you have, in odom, as it is, and give bluebearing only that one's odometry, or the wheels'.
+# Run bluebearing with pad_filter: false if it can find the range without odometry. Otherwise the range in its pose
+# rests on the odometry, which this filter then counts twice.
 #   ros2 run robot_localization ekf_node --ros-args -r __node:=ekf_map_node -r odometry/filtered:=odometry/global \
 #     --params-file robot_localization.yaml
 ekf_map_node:

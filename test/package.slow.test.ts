@@ -31,17 +31,22 @@ test("the tarball installs and runs, and the manual's examples compile against i
   });
   const cwd = await install(join(folder, lines.at(-1)));
   const examples = [...readFileSync(join(ROOT, 'docs/library.md'), 'utf8').matchAll(/```ts\n([^]*?)```/g)];
-  ['example', 'node'].forEach((name, n) => writeFileSync(join(cwd, `${name}.mts`), examples[n][1]));
+  ['example', 'node', 'inputs'].forEach((name, n) => writeFileSync(join(cwd, `${name}.mts`), examples[n][1]));
   writeFileSync(join(cwd, 'capture.btsnoop'), jsonLines(series(3, [-1, 0, 1], { noise: 0 })));
-  await succeed(join(ROOT, 'node_modules/.bin/tsc'), ['--strict', '--module', 'node20', 'example.mts', 'node.mts'], {
-    cwd,
-  });
+  await succeed(
+    join(ROOT, 'node_modules/.bin/tsc'),
+    ['--strict', '--module', 'node20', 'example.mts', 'node.mts', 'inputs.mts'],
+    {
+      cwd,
+    },
+  );
   expect((await succeed(process.execPath, ['example.mjs'], { cwd })).lines.at(-1)).toBe('azimuth 0.79 rad');
   const { lines: said } = await succeed(process.execPath, ['node.mjs'], { cwd });
   expect([said[0], said.at(-1)]).toEqual([
     expect.stringMatching(/^info simulation: /),
     expect.stringMatching(/^[12]\d\.\d m above the pad$/),
   ]);
+  expect((await succeed(process.execPath, ['inputs.mjs'], { cwd })).lines).toEqual(['range: unused']);
 });
 
 test('a git URL installs globally, by the command in the manual, and runs', async () => {
