@@ -4,7 +4,7 @@ import { consensusOf, type Consensus } from './consensus';
 import { HEADING, HEIGHT, NEAREST, RANGE, TIMING } from './constants';
 import { Distances, type DistanceOptions } from './distances';
 import { Filter, levelSpeed, type Vehicle } from './filter';
-import type { Guess } from './hypothesis';
+import type { Guess, Hypothesis } from './hypothesis';
 import { varianceAlong, type Sighting } from './models/bearing';
 import { lineAt } from './models/line-of-sight';
 import { NOW } from './models/model';
@@ -50,6 +50,12 @@ const hovers = ({ time, ends }: Sighting, vehicle: Vehicle): boolean =>
 function mayBeNear({ time, coneAxis }: Sighting, records: Records): boolean {
   const height = records.heightAt(time);
   return height ? Math.abs(height.heightM) <= RANGE.blind.belowM : !coneAxis;
+}
+
+/** Whether a hypothesis has the line of sight within the bearing's error of the horizon, where a height gives any range. */
+function hasSunk({ state }: Hypothesis, sighting: Sighting): boolean {
+  const slope = unit(lineAt(sighting.ends, state, NOW))[2];
+  return !(slope ** 2 > varianceAlong(sighting, DOWN));
 }
 
 /** By whatever is surest. */
@@ -146,7 +152,8 @@ export class Run {
   isOutgrown(scene: Scene): boolean {
     if (this.begun === 'blind')
       return firstRange(scene, this.setting) !== undefined || !mayBeNear(scene.sighting, this.setting.records);
-    if (!this.rangeFound && !scene.sighting.coneAxis && this.hasSunk(scene.sighting))
+    const { sighting } = scene;
+    if (!this.rangeFound && !sighting.coneAxis && this.filter.hypotheses.every((each) => hasSunk(each, sighting)))
       return firstRange(scene, this.setting) !== undefined;
     return this.begun === 'hovering' && !hovers(scene.sighting, this.setting.vehicle);
   }
@@ -165,16 +172,10 @@ export class Run {
         : share < RANGE.agreement && acrossM > RANGE.parallax * consensus.rangeM;
     } else {
       // Just above the pad a height's error rivals the range, yet it scales the answer without turning it.
-      const byHeight = distances.hasHeight(time) && slopeGivesRange(sighting) && !this.hasSunk(sighting);
+      const byHeight = distances.hasHeight(time) && slopeGivesRange(sighting) && !hasSunk(filter.best, sighting);
       const byOthers = filter.way !== undefined || distances.hasRange(time) || others.length > 0;
       this.rangeFound = byHeight || (byOthers && share < RANGE.maxShare);
     }
     return this.rangeFound ? consensus : undefined;
-  }
-
-  /** Whether the filter's own line of sight is within the bearing's error of the horizon, where a height gives any range. */
-  private hasSunk(sighting: Sighting): boolean {
-    const slope = unit(lineAt(sighting.ends, this.filter.best.state, NOW))[2];
-    return !(slope ** 2 > varianceAlong(sighting, DOWN));
   }
 }
