@@ -84,16 +84,15 @@ function unknownKey(key: string): string {
   return `unknown setting "${key}"; ${alike.length > 0 ? `did you mean ${alike.join(' or ')}?` : 'docs/reference.md lists them all'}`;
 }
 
-async function loadCalibration(
-  given: string | Calibration | undefined,
-  folder = '.',
-): Promise<Calibration | undefined> {
-  if (typeof given !== 'string') return given;
-  const path = resolve(folder, given);
+export async function loadCalibration(path: string): Promise<Calibration> {
   const parsed = calibrationSchema.safeParse(await readYaml(path));
   if (!parsed.success)
     throw new UserError(`${path} is not a calibration that this bluebearing reads: ${firstProblem(parsed.error)}`);
   return parsed.data;
+}
+
+async function loaded(given: string | Calibration | undefined, folder = '.'): Promise<Calibration | undefined> {
+  return typeof given === 'string' ? loadCalibration(resolve(folder, given)) : given;
 }
 
 async function checked(key: Key, given: unknown, { from, folder }: Layer): Promise<unknown> {
@@ -109,12 +108,12 @@ async function checked(key: Key, given: unknown, { from, folder }: Layer): Promi
       : given;
   const parsed = SHAPE[key].safeParse(raw);
   if (!parsed.success) return refuse(firstProblem(parsed.error));
-  if (key === 'calibration') return loadCalibration(parsed.data as Settings['calibration'], folder);
-  if (key === 'mavlink_key_file') return resolve(folder ?? '.', parsed.data as string);
+  if (key === 'calibration') return loaded(parsed.data as Settings['calibration'], folder);
+  if (key === 'mavlink_key_file' || key === 'survey_file') return resolve(folder ?? '.', parsed.data as string);
   if (key !== 'arrays') return parsed.data;
   const arrays = parsed.data as NonNullable<Settings['arrays']>;
   return Promise.all(
-    arrays.map(async (array) => ({ ...array, calibration: await loadCalibration(array.calibration, folder) })),
+    arrays.map(async (array) => ({ ...array, calibration: await loaded(array.calibration, folder) })),
   );
 }
 
@@ -131,9 +130,23 @@ export async function resolveSettings(layers: readonly Layer[], notify: Notify):
     }
   }
   const settings = settingsSchema.parse(merged);
-  const conflict = conflictIn(settings);
+  const conflict = conflictIn(settings) ?? backupConflictIn(settings);
   if (conflict) throw new UserError(conflict);
   return settings;
+}
+
+function backupConflictIn(settings: Settings): string | undefined {
+  const { gnss_backup, gnss_warn_only, survey_file, array_on, deck } = settings;
+  if (!gnss_backup) {
+    const idle = (gnss_warn_only && '--gnss-warn-only') || (survey_file && '--survey-file');
+    return idle ? `${idle} does nothing without --gnss-backup; add that, or leave it out` : undefined;
+  }
+  if (array_on !== 'ground' || deck)
+    return '--gnss-backup needs a fixed array on the ground, with the tag on the vehicle; leave out --array-on vehicle and --deck';
+  if (settings.position_aiding)
+    return '--gnss-backup is for a vehicle that starts with GNSS, and --position-aiding for one that has none; choose one';
+  if (!settings.pad_filter) return "--gnss-backup surveys the pad by the vehicle's motion; leave out --no-pad-filter";
+  return undefined;
 }
 
 function conflictIn(settings: Settings): string | undefined {

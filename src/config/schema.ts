@@ -43,15 +43,29 @@ const mavlinkAddress = z
 const atMost = (limit: number) => (record: object) =>
   Object.keys(record).length >= 1 && Object.keys(record).length <= limit;
 
+const place = z.preprocess(toList, z.tuple([number(-90, 90), number(-180, 180), number(-500, 9000)]));
+
 export const CALIBRATION_VERSION = 1;
+/** Of a calibration that holds a survey. */
+export const SURVEY_VERSION = 2;
+const survey = z.strictObject({
+  pad_place: place,
+  place_sigma_m: number(0, 100),
+  wind_ne: z.tuple([number(-100, 100), number(-100, 100)]).optional(),
+  drag: z.tuple([number(1e-5, 100), number(1e-5, 100)]).optional(),
+  flight: z
+    .strictObject({ saved_at: z.number(), gnss: z.enum(['lost', 'jammed', 'wrong']).optional(), handed_over: z.boolean() })
+    .optional(),
+});
 export const calibrationSchema = z.strictObject({
-  version: z.literal(CALIBRATION_VERSION, `expected ${CALIBRATION_VERSION}; a later one needs a later bluebearing`),
+  version: z.literal([CALIBRATION_VERSION, SURVEY_VERSION], `expected ${CALIBRATION_VERSION} or ${SURVEY_VERSION}; a later one needs a later bluebearing`),
   boresight,
   twist_deg: angle,
   latency_s: number(-1, 1).optional(),
   channel_offsets: z
     .record(z.string().regex(/^2[45]\d\d(\.\d+)?$/), z.tuple([number(-0.3, 0.3), number(-0.3, 0.3)]))
     .default({}),
+  survey: survey.optional(),
 });
 export type Calibration = z.output<typeof calibrationSchema>;
 
@@ -235,7 +249,7 @@ export const GROUPS = {
     ),
     pad_position_m: setting(position.default([0, 0, 0]), 'N,E,D', 'the pad from the origin'),
     origin: setting(
-      z.preprocess(toList, z.tuple([number(-90, 90), number(-180, 180), number(-500, 9000)])).optional(),
+      place.optional(),
       'LAT,LON,ALT',
       'the origin on the earth, in degrees and metres above sea level',
     ),
@@ -290,6 +304,17 @@ export const GROUPS = {
       toggle.default(false),
       undefined,
       'send VISION_POSITION_ESTIMATE and the origin; for a fixed array on the ground',
+    ),
+    gnss_backup: setting(
+      toggle.default(false),
+      undefined,
+      'survey the pad while GNSS is good, and give the autopilot our position if GNSS fails; for a fixed array on the ground',
+    ),
+    gnss_warn_only: setting(toggle.default(false), undefined, "with gnss_backup: say when GNSS fails, and leave the switch to the pilot"),
+    survey_file: setting(
+      text.optional(),
+      'FILE',
+      'with gnss_backup: where the survey is kept, as a calibration; by default ~/.local/state/bluebearing/survey.yaml',
     ),
   },
   ros: {
@@ -352,9 +377,9 @@ export const GROUPS = {
   },
   simulation: {
     scene: setting(
-      choice(['descent', 'landing', 'approach', 'survey']).default('descent'),
+      choice(['descent', 'landing', 'approach', 'survey', 'return']).default('descent'),
       'SCENE',
-      'the simulated motion: descent, landing, approach or survey',
+      'the simulated motion: descent, landing, approach, survey or return',
     ),
     rate_hz: setting(number(0.1, 133).default(10), 'HZ', 'packets a second from a simulated tag or a beacon'),
     sim_snr_db: setting(number(-20, 60).default(20), 'DB', 'signal to noise of a sample, at short range'),
@@ -382,6 +407,12 @@ export const GROUPS = {
       'METRES',
       'the tag goes silent when the vehicle comes down to this height',
     ),
+    sim_silent_s: setting(
+      z.preprocess(toList, z.tuple([number(0, 1e7), number(0, 1e7)])).optional(),
+      'FROM,TO',
+      'the tag is silent between these times from the start',
+    ),
+    sim_ranges: setting(toggle.default(false), undefined, 'each report comes with a range, as from a ranging radio'),
     sim_mavlink: setting(
       mavlinkAddress.optional(),
       'ADDRESS',

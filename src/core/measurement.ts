@@ -102,6 +102,8 @@ export interface GnssMeasurement extends Sample {
   readonly kind: 'gnss';
   /** Latitude and longitude in degrees, and altitude in metres. */
   readonly position: Geodetic;
+  /** Only north and east are used. */
+  readonly velocityNed?: Vec3;
   readonly sigmaM?: number;
 }
 
@@ -112,6 +114,16 @@ export interface AirspeedMeasurement extends Sample {
   readonly sigma?: number;
 }
 
+/** What a vehicle says of itself, a few times a second. From the first of these on, a model takes the place of its odometry. */
+export interface VehicleMeasurement extends Sample {
+  readonly kind: 'vehicle';
+  /** How it moves just now. A landed aircraft is on the `surface`, and a VTOL plane in transition is `unknown`. */
+  readonly motion: 'copter' | 'plane' | 'surface' | 'unknown';
+  readonly armed: boolean;
+  /** Its receiver has a fix. */
+  readonly hasGnss: boolean;
+}
+
 export type Measurement =
   | BearingMeasurement
   | RangeMeasurement
@@ -119,4 +131,5 @@ export type Measurement =
   | AttitudeMeasurement
   | OdometryMeasurement
   | GnssMeasurement
-  | AirspeedMeasurement;
+  | AirspeedMeasurement
+  | VehicleMeasurement;

@@ -4,7 +4,7 @@ import type { Filter } from './filter';
 import { ALTITUDE_BIAS } from './models/height';
 import { lineAt } from './models/line-of-sight';
 import type { Moment } from './models/model';
-import { POSITION, slopesOf, TURN, type State } from './state';
+import { POSITION, slopesOf, type State } from './state';
 
 /** What the hypotheses say together of one line of sight. */
 export interface Consensus {
@@ -37,7 +37,8 @@ function goodAltitudeShiftM(state: State, line: Vec3): number {
 }
 
 /** `standingTurn` is the heading that has been used so far. */
-export function consensusOf({ hypotheses, best, ends, way }: Filter, moment: Moment, standingTurn: number): Consensus {
+export function consensusOf(filter: Filter, moment: Moment, standingTurn: number): Consensus {
+  const { hypotheses, best, ends, way, isSurveyed } = filter;
   const bestLine = lineAt(ends, best.state, moment);
   const { angle, metres, share } = HEADING.matters;
   const matters = (apart: number): boolean =>
@@ -62,7 +63,7 @@ export function consensusOf({ hypotheses, best, ends, way }: Filter, moment: Mom
   if (way) rangeM += goodAltitudeShiftM(best.state, bestLine);
 
   const { favoured } = best.guess;
-  const turnSigma = Math.sqrt(best.state.variance(TURN));
+  const { turnSigma } = best;
   const maxDoubt = HEADING.maxDoubt[favoured ? 'favoured' : 'found'];
   // Near the pivot any heading will do, and the one that stood is kept until another is sure.
   const turnIsSure = favoured || (turnSigma < angle && 1 - weights.sameHeading / weights.all < maxDoubt);
@@ -74,7 +75,7 @@ export function consensusOf({ hypotheses, best, ends, way }: Filter, moment: Mom
     addedM: rangeM - norm(bestLine),
     addedVariance: Math.max(0, variance - best.state.covariance(slopesOf(POSITION, unit(bestLine)))),
     headingUnclear: 1 - weights.sameAnswer / weights.all > maxDoubt || matters(turnSigma),
-    turn: contradicted ? turn : 0,
+    turn: contradicted || isSurveyed ? turn : 0,
     turnSigma,
     turnIsSure,
   };

@@ -2,13 +2,30 @@ import { radians } from '../geometry/vector';
 
 // Every number that tunes the estimator. Units are metres, seconds and radians; a sigma is in the unit of its quantity.
 
-/** With no odometry: how fast a vehicle may be going at first (m/s), and how quickly that may change (m/s in √s). */
+/**
+ * With no odometry, by kind of vehicle:
+ * - `speed` and `climb`: how fast it may be going at first, in m/s;
+ * - `agility` and `lift`: how quickly those may change, beyond what its model says, in m/s in √s;
+ * - `surveyedM`: how well the pad's place must be known before it relies on a survey;
+ * - `vaguestM`: the greatest sigma at which a position is still given to its autopilot.
+ */
 export const DYNAMICS = {
-  flying: { speed: 10, climb: 2, agility: 2 },
-  /** One that has a fixed height: a rover or a boat. */
-  surface: { speed: 1.5, climb: 0.1, agility: 0.7 },
+  flying: { speed: 10, climb: 2, agility: 2, lift: 2, surveyedM: 4, vaguestM: 50 },
+  /** A rover or a boat. */
+  surface: { speed: 1.5, climb: 0.1, agility: 0.7, lift: 0.7, surveyedM: 4, vaguestM: 15 },
+  copter: { speed: 10, climb: 2, agility: 0.4, lift: 2, surveyedM: 4, vaguestM: 50 },
+  plane: { speed: 25, climb: 3, agility: 1, lift: 2, surveyedM: 15, vaguestM: 400 },
 };
 export type Dynamics = (typeof DYNAMICS)['flying'];
+
+/** A velocity is given to an autopilot up to this sigma (m/s); but not so near to the pad that a wrong height scales it. */
+export const AIDING_SPEED = { vaguest: 4, nearestM: 6 };
+
+/** A vehicle that leans by more than 60° is not holding its height. */
+export const LEAN = { gravity: 9.81, leastCosine: 0.5 };
+
+/** A usual copter's deceleration for each m/s of airspeed (1/s) and each square of that (1/m), and how far its own may differ. */
+export const DRAG = { linear: 0.25, square: 0.022, logSigma: 0.8, logLimit: 2, leastSpeed: 0.5 };
 
 export const ODOMETRY = {
   /** The error of its velocity (m/s): an autopilot's; and that of wheels, at rest and as a share of the speed. */
@@ -37,7 +54,9 @@ export const BEARING = {
   /** The slow error is at least this, and is another after so long, or so far across the sky. */
   bias: { least: radians(0.5), lifeS: 300, lifeAngle: radians(1500) },
   /** The ground's ripple: its size, the elevations between which it fades, and the change of elevation that makes it another. */
-  ripple: { sigma: radians(2), fullBelow: radians(14), noneAbove: radians(22), lifeElevation: radians(0.4) },
+  ripple: { sigma: radians(2), fullBelow: radians(14), noneAbove: radians(22), lifeElevation: radians(0.4),
+    /** On a glide the ripple stays the same for long, and would pull the range away from a plane's own reckoning. */
+    planeFactor: +(process.env.RF??5) },
   /** A slow error is sized by the mean of the bearings over this long, unless that lags by more than this angle. */
   recent: { seconds: 1, angle: radians(20) },
   /** Lines of sight past this many share one slow error, which bounds the state. */
@@ -76,14 +95,62 @@ export const NEAR_FIELD = {
   below: { altitudeM: 4.5, rangedM: 1 },
 };
 
-export const GNSS = { sigmaM: 1.5, lifeS: 60, noiseM: 0.3, intervalS: 1, unknownPlaceM: 1000 };
-export const AIRSPEED = { sigma: 1, wind: { sigma: 6, lifeS: 600 } };
+export const GNSS = {
+  sigmaM: 1.5,
+  lifeS: 60,
+  noiseM: 0.3,
+  /** Its error changes so slowly that more positions than one in so long add nothing. */
+  intervalS: 1,
+  unknownPlaceM: 1000,
+  /** A receiver's own fixes, where they steer the filter. These are generous, since a false alarm is costly. */
+  steering: { sigmaM: 2, noiseM: 2, lifeS: 30, speedSigma: 0.3 },
+  lagSigmaS: 0.1,
+  restingSpeed: 0.3,
+  /** The NIS of a fix against a filter that has not had GNSS: under the first it agrees, and over the second it does not. */
+  test: { closeNis: 10, wrongNis: 16 },
+  /** A stated accuracy, and an error of velocity (m/s), that mean jamming. */
+  wild: { sigmaM: 25, speed: 8 },
+};
+
+export const AIRSPEED = {
+  sigma: 1,
+  wind: { sigma: 6, lifeS: 600 },
+  /** In a turn it slips, by up to this share of its speed times the sine of its bank. */
+  slip: 0.5,
+  /** The slow error of a plane's velocity through the air, as a share of its speed: ahead, and to the side. */
+  error: { sigma: 0.04, lifeS: 600 },
+};
+
+export const SURVEY = {
+  tiltSigma: radians(3),
+  /** The heading is known once its sigma is this small, and those that are so far apart from it have only this weight. */
+  heading: { sigma: radians(4), apart: radians(10), doubt: 0.002 },
+  /** A survey rests on at least so many seconds of bearings. A short pass behind an array can look like one in front. */
+  heardS: 8,
+  /** It is finished no further off than this, since from afar a small error of the array's moves the pad by much. */
+  withinM: 100,
+  /** How well a new filter knows what a survey says. */
+  kept: { turn: radians(2.5), tilt: radians(2), wind: 2, dragLog: 0.3 },
+  /** Beyond this range, bearings that step mean that the pad has moved. Nearer, the vehicle's own jolts do that. */
+  watchedBeyondM: 3,
+};
+
+export const SHADOWS = {
+  everyS: 5,
+  /** One that is older, or less sure, is dropped. With no bearings, a long reckoning is worth little. */
+  oldestS: { heard: 120, silent: 11 },
+  vaguestM: 40,
+  /** A running mean of innovations: the share that is kept at each, the most that one counts for, and the mean that is a step. */
+  step: { memory: 0.9, capSigmas: 3, sigmas: 1.4 },
+};
 
 /** A tag that is heard is in front of the array: by so many metres, and by this share of the range's sigma. */
 export const NEAREST = {
   metres: 0.1,
   /** A doubtful altitude alone never puts it nearer than where the wave's curve would show. */
   byAltitudeM: 0.45,
+  /** With no odometry, little can show that it is further, so a middling range is kept. */
+  byAltitudeAloneM: 0.9,
   sigmas: 0.5,
 };
 
@@ -91,7 +158,7 @@ export const HEADING = {
   /** One filter cannot start from any heading. This many can. */
   count: 12,
   /** The configured heading, or the one that was last found. */
-  favoured: { share: 0.9, sigma: radians(1.5) },
+  favoured: { share: 0.9, sigma: radians(1.5), modelledSigma: radians(5) },
   /** In √s. */
   wander: radians(0.1),
   /** Slower motion (m/s) may be the odometry's own drift, and is no evidence for a heading. */
@@ -112,6 +179,8 @@ export const RANGE = {
   maxShare: 0.5,
   /** The sine of the elevation above which a height gives a range, however doubtful it is. */
   steep: Math.sin(radians(20)),
+  /** And that below which a vehicle's model is surer of the range than its height is. */
+  shallow: Math.sin(radians(8)),
   /** With nothing to give a range, within this height of the pad, these are tried. */
   blind: { belowM: 3, guessesM: [0.7, 2, 6, 18, 50] },
   /** They must then agree to this share, after the vehicle has moved across the bearing by this share of the range. */
@@ -128,7 +197,7 @@ export const GATE = {
   /** A source is believed after all, and the state is reset to it, when so many gated samples in a row agree, */
   agreeing: 3,
   /** for this long. */
-  timeoutS: { bearing: 0.15, height: 0.5, range: 1, odometry: 0.3, gnss: 5, airspeed: 5 },
+  timeoutS: { bearing: 0.15, surveyedBearing: 1.5, height: 0.5, range: 1, odometry: 0.3, gnss: 5, gnssVelocity: 1, airspeed: 5 },
 };
 
 export const TIMING = {
@@ -138,8 +207,10 @@ export const TIMING = {
   aheadS: 0.15,
   /** A sample that is later than this is not fused. */
   lateS: 1.6,
-  /** With no bearing for this long, the vehicle's state is given up. */
+  /** With no bearing for this long, the tag is silent. The vehicle's state is then given up, unless a model carries it on. */
   gapS: 3,
+  /** One attitude stands for no longer a step than this. */
+  longestStepS: 0.6,
   /** What was known this long before a restart is not yet spoilt by its cause. */
   memoryS: 2,
   /** A remembered altitude error is doubted by so many metres, and so many more each second. */

@@ -10,6 +10,8 @@ import type { Block } from './state';
 export interface DistanceOptions extends RecordsOptions {
   readonly heightStdM: number;
   readonly rangeStdM: number;
+  /** GNSS steers the filter for as long as it is good. */
+  readonly gnssBackup?: boolean;
 }
 
 /** Gives one filter the samples that say how far off the vehicle is, and settles which to believe when they disagree. */
@@ -26,7 +28,12 @@ export class Distances {
     private readonly options: DistanceOptions,
     private readonly knownBias?: Block['prior'],
   ) {
-    this.altitudeChecked = filter.way !== undefined || knownBias !== undefined;
+    this.altitudeChecked = this.knowsMotion || knownBias !== undefined;
+  }
+
+  /** The vehicle's motion is known in metres, and so can show the range. */
+  get knowsMotion(): boolean {
+    return this.filter.way !== undefined || (this.filter.isModelled && this.options.gnssBackup === true);
   }
 
   /** For the next filter. */
@@ -47,7 +54,8 @@ export class Distances {
   /** How near to the array the tag may be taken to be. */
   nearestM(time: number): number {
     const byAltitudeAlone = this.hasHeight(time) && !this.isSure(time);
-    return this.filter.way && byAltitudeAlone ? NEAREST.byAltitudeM : NEAREST.metres;
+    if (!this.knowsMotion || !byAltitudeAlone) return NEAREST.metres;
+    return this.filter.way || this.filter.isOnSurface ? NEAREST.byAltitudeM : NEAREST.byAltitudeAloneM;
   }
 
   /** At rest on the pad, a barometer reads a little either side of zero. Any more, if believed, is a wrong setting. */
@@ -82,7 +90,7 @@ export class Distances {
     const bias: Block = this.altitudeChecked
       ? { name: ALTITUDE_BIAS, size: 1, ...HEIGHT.altitude, prior }
       : { name: ALTITUDE_BIAS, size: 1, sigma: slowSigma(sigmaM), lifeS: HEIGHT.believedLifeS };
-    const model = altitudeModel(heightM, sigmaM, bias, this.filter.way !== undefined || this.isSure(time));
+    const model = altitudeModel(heightM, sigmaM, bias, this.knowsMotion || this.isSure(time));
     const status = this.filter.offer({ source: 'altitude', time, model, timeoutS: GATE.timeoutS.height });
     return this.noted('altitude', time, status);
   }

@@ -1,7 +1,8 @@
 import { geodeticAt, type Geodetic } from '../geometry/geodetic';
 import { addMatrices, diagonal, type Mat3 } from '../geometry/matrix';
-import { add, scale, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
+import { add, norm, scale, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
 import type { Consensus } from './consensus';
+import { AIDING_SPEED } from './constants';
 import type { Filter } from './filter';
 import type { Position } from './fix';
 import { WIND } from './models/airspeed';
@@ -26,6 +27,22 @@ export interface Estimate extends Position {
   /** Where GNSS has the pad: latitude and longitude in degrees, and altitude in metres. */
   readonly padPlace?: Geodetic;
   readonly windNed?: Vec3;
+}
+
+/** A position for an autopilot to fly by. */
+export interface Aid extends Position {
+  /** The place on the earth that it is from; otherwise it is from the pad. */
+  readonly from?: Geodetic;
+  /** Left out while it is not known well enough. */
+  readonly velocityNed?: Vec3;
+}
+
+/** Undefined if its sigma, north and east together, is over this. */
+export function aidOf(estimate: Estimate, vaguestM: number): Aid | undefined {
+  const { positionNed, covarianceNed, velocityNed, velocityVariance, padPlace } = estimate;
+  if (!(covarianceNed[0][0] + covarianceNed[1][1] < vaguestM ** 2)) return undefined;
+  const isSure = velocityVariance < AIDING_SPEED.vaguest ** 2 && norm(positionNed) > AIDING_SPEED.nearestM;
+  return { positionNed, covarianceNed, from: padPlace, velocityNed: isSure ? velocityNed : undefined };
 }
 
 function covarianceAt(state: State, moment: Moment): Mat3 {

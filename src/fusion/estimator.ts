@@ -8,28 +8,29 @@ import type {
   RangeMeasurement,
 } from '../core/measurement';
 import { IDENTITY, rotate } from '../geometry/rotation';
-import { scale, turnAbout, ZERO } from '../geometry/vector';
-import type { Consensus } from './consensus';
-import { AIRSPEED, BEARING, DYNAMICS, GATE, GNSS, NEAR_FIELD, TIMING } from './constants';
+import { dot, norm, scale, turnAbout, ZERO, type Vec3 } from '../geometry/vector';
+import { consensusOf, type Consensus } from './consensus';
+import { AIRSPEED, BEARING, GATE, GNSS, NEAR_FIELD, SURVEY, TIMING } from './constants';
 import type { DistanceOptions } from './distances';
-import { estimateOf, type Estimate } from './estimate';
-import type { Vehicle } from './filter';
+import { aidOf, estimateOf, type Aid, type Estimate } from './estimate';
+import type { Filter } from './filter';
 import { positionFrom, type Fix } from './fix';
 import { untested, type Status } from './gate';
-import { airspeedModel } from './models/airspeed';
+import type { Hypothesis } from './hypothesis';
+import { airspeedModel, planeModel } from './models/airspeed';
 import { pathBlocks } from './models/bearing';
 import { gnssModel } from './models/gnss';
-import type { Ends } from './models/line-of-sight';
+import { lineAt, type Ends } from './models/line-of-sight';
+import { NOW } from './models/model';
 import { Memory } from './memory';
 import { Path } from './path';
 import { isPossible } from './possible';
 import { Records } from './records';
 import { Run, type Scene } from './run';
+import { Surveyor } from './surveyor';
+import { Vehicle, type VehicleOptions } from './vehicle';
 
-export interface EstimatorOptions extends DistanceOptions {
-  /** Whether the vehicle's odometry is used. */
-  readonly padFilter: boolean;
-}
+export type EstimatorOptions = DistanceOptions & VehicleOptions;
 
 /** Why the estimator gives a bearing no position. */
 export type Refusal =
@@ -50,10 +51,17 @@ export interface Sighted {
 
 const refused = (fix: Refusal, status = untested('unused')): Sighted => ({ status, fix });
 
+/** An array that is heard from behind gives the mirror image of the bearing. */
+function isBehind(line: Vec3, { nedFromArray, pivot }: Ends, { turn, levelSigmaM }: Hypothesis): boolean {
+  const back = turnAbout(pivot, turn, rotate(nedFromArray, [0, 0, 1]));
+  return dot(line, back) > 0 && levelSigmaM < norm(line);
+}
+
 /** Takes every measurement, once and at its own time, and says where the vehicle is from the pad. */
 export class Estimator {
   readonly records: Records;
-  private readonly vehicle: Vehicle;
+  readonly vehicle: Vehicle;
+  readonly surveyor: Surveyor;
   private readonly memory = new Memory();
   private readonly paths = new Map<string, Path>();
   private run?: Run;
@@ -62,12 +70,9 @@ export class Estimator {
   private curvedAt = -Infinity;
 
   constructor(private readonly options: EstimatorOptions) {
-    const records = new Records(options);
-    this.records = records;
-    this.vehicle = {
-      wayAt: (time) => (options.padFilter ? records.odometer.at(time) : undefined),
-      dynamics: options.fixedHeightM === undefined ? DYNAMICS.flying : DYNAMICS.surface,
-    };
+    this.records = new Records(options);
+    this.vehicle = new Vehicle(this.records, options);
+    this.surveyor = new Surveyor(this.records, this.vehicle);
   }
 
   /** Any measurement but a bearing. */
@@ -87,6 +92,9 @@ export class Estimator {
         return this.addGnss(sample);
       case 'airspeed':
         return this.addAirspeed(sample);
+      case 'vehicle':
+        this.vehicle.state = sample;
+        return untested('fused');
     }
   }
 
@@ -97,27 +105,21 @@ export class Estimator {
     if (typeof ends === 'string') return refused(ends === 'unplaced' ? 'inconsistent' : ends);
     this.last = { bearing };
     const scene = this.sceneOf(bearing, ends);
-    const { path, sighting } = scene;
 
     let run = this.run?.reaches(time) ? this.run : undefined;
     let status = untested('reset');
     if (run) {
-      run.predict(time);
-      run.filter.ends = ends;
-      status = path.offer(run.filter, sighting);
-      if (status.verdict === 'gated' && Math.hypot(...status.innovation) > BEARING.harmless) {
-        path.sighting = undefined;
+      status = this.offer(run, scene);
+      const harmless = status.verdict !== 'gated' || Math.hypot(...status.innovation) <= BEARING.harmless;
+      if (!harmless || (status.verdict === 'unused' && run.filter.isSurveyed)) {
+        scene.path.sighting = undefined;
         return refused('outlier', status);
       }
-      if (status.verdict === 'fused') this.follow(run, scene);
       if (status.verdict === 'reset' || run.isOutgrown(scene)) run = undefined;
     } else if (suspect) return refused('outlier');
 
     if (!run) {
-      const { records, options, vehicle } = this;
-      const known = this.memory.recall(time, vehicle.wayAt(time)?.leg);
-      const started = Run.start(scene, { records, options, vehicle, ...known });
-      this.run = typeof started === 'string' ? undefined : started;
+      const started = this.start(scene);
       if (typeof started === 'string') return refused(started === 'no-range' ? this.whyNoRange(scene) : started);
       run = started;
     }
@@ -125,12 +127,63 @@ export class Estimator {
     return this.conclude(run, scene, status);
   }
 
+  /** The filter, moved on if need be, if it can take a sample of this time. */
+  filterAt(time: number): Filter | undefined {
+    return this.runAt(time)?.filter;
+  }
+
+  /** The next bearing starts a new filter. */
+  restart(): void {
+    this.run = undefined;
+  }
+
   /** Carried on from the last fix, for as long as the filter lasts. */
   estimateAt(time: number): Estimate | undefined {
-    const { run, last } = this;
-    const moment = run?.reaches(time) ? run.filter.momentAt(time) : undefined;
-    if (!run || !moment || !last?.consensus) return undefined;
-    return estimateOf(run.filter, moment, last.consensus, this.records.gnssOrigin);
+    const filter = this.run?.reaches(time) ? this.run.filter : undefined;
+    const moment = filter?.momentAt(time);
+    if (!filter || !moment) return undefined;
+    const coasts = filter.isModelled && (filter.isSurveyed || this.run?.hasGivenFix);
+    const consensus = this.last?.consensus ?? (coasts ? consensusOf(filter, moment, this.memory.turn) : undefined);
+    if (!consensus || consensus.headingUnclear) return undefined;
+    return estimateOf(filter, moment, consensus, this.records.gnssOrigin);
+  }
+
+  /** The same for an autopilot to fly by, for as long as it is sure enough. */
+  aidAt(time: number): Aid | undefined {
+    const estimate = this.filterAt(time) && this.estimateAt(time);
+    return estimate && aidOf(estimate, this.vehicle.driveAt(time).vaguestM);
+  }
+
+  /** Sets a bearing against the filter. The verdict is `reset` if the filter must start again. */
+  private offer(run: Run, scene: Scene): Status {
+    const { filter } = run;
+    const { path, sighting } = scene;
+    run.predict(sighting.time);
+    filter.ends = sighting.ends;
+    const line = filter.isSurveyed ? lineAt(sighting.ends, filter.best.state, NOW) : ZERO;
+    const watched = norm(line) > SURVEY.watchedBeyondM;
+    if (watched && isBehind(line, sighting.ends, filter.best)) return untested('unused');
+
+    const status = path.offer(filter, sighting, GATE.timeoutS[watched ? 'surveyedBearing' : 'bearing']);
+    if (watched && this.surveyor.onGnss && (status.verdict === 'reset' || filter.shadows.sawStep)) {
+      this.surveyor.giveUp(true);
+      return { ...status, verdict: 'reset' };
+    }
+    if (status.verdict === 'fused') this.follow(run, scene);
+    return status;
+  }
+
+  private start(scene: Scene): Run | 'no-range' | 'inconsistent' {
+    const { records, options, vehicle, surveyor } = this;
+    const { time } = scene.sighting;
+    const { prior } = surveyor;
+    const known = this.memory.recall(time, vehicle.wayAt(time)?.leg);
+    const turn = prior && (prior.sure || known.turn === 0) ? prior.turn : known.turn;
+    const started = Run.start(scene, { records, options, vehicle, ...known, turn, prior });
+    // A surveyed filter may be all that the vehicle has to fly by, so it goes on until another can start.
+    if (typeof started === 'object') this.run = started;
+    else if (!prior?.sure) this.run = undefined;
+    return started;
   }
 
   /** The run, moved on if need be, if it can take a sample of this time. */
@@ -161,7 +214,6 @@ export class Estimator {
   private addGnss({ time, position, sigmaM = GNSS.sigmaM }: GnssMeasurement): Status {
     const positionNed = this.records.addGnss(time, position);
     const filter = this.runAt(time)?.filter;
-    // Its error changes so slowly that more samples add nothing.
     if (!filter || filter.ageOf('gnss', time) < GNSS.intervalS) return untested('unused');
     return filter.offer({ source: 'gnss', time, model: gnssModel(positionNed, sigmaM), timeoutS: GATE.timeoutS.gnss });
   }
@@ -171,7 +223,10 @@ export class Estimator {
     const attitude = this.records.attitudes.attitude.at(time);
     if (!filter || typeof attitude === 'string') return untested('unused');
     const forwardNed = rotate(attitude.nedFromBody, [1, 0, 0]);
-    const model = airspeedModel(speed, sigma, forwardNed, this.vehicle.wayAt(time)?.velocityNed ?? ZERO);
+    const model =
+      filter.isModelled && this.vehicle.state?.motion === 'plane'
+        ? planeModel(speed, sigma, attitude.nedFromBody)
+        : airspeedModel(speed, sigma, forwardNed, this.vehicle.wayAt(time)?.velocityNed ?? ZERO);
     return filter.offer({ source: 'airspeed', time, model, timeoutS: GATE.timeoutS.airspeed });
   }
 
@@ -194,7 +249,7 @@ export class Estimator {
     const { records, paths } = this;
     const { time } = bearing;
     const name = this.pathNameOf(bearing) ?? '';
-    const path = paths.get(name) ?? new Path(name, pathBlocks(paths.size));
+    const path = paths.get(name) ?? new Path(name, pathBlocks(paths.size), this.options.gnssBackup);
     paths.set(name, path);
 
     const { arrayOn, onDeck } = this.options.installation;
@@ -204,7 +259,7 @@ export class Estimator {
       typeof carrier === 'string' ? { slow: 0, white: 0 } : { slow: records.attitudeSigma, white: carrier.sigma };
     return {
       path,
-      sighting: path.see(bearing, ends, error),
+      sighting: path.see(bearing, ends, error, this.vehicle.isModelled && this.vehicle.state?.motion === 'plane'),
       others: [...paths.values()].flatMap((other) =>
         other !== path && other.sighting && Math.abs(time - other.sighting.time) < TIMING.freshS.bearing
           ? { path: other, sighting: other.sighting }
@@ -227,7 +282,7 @@ export class Estimator {
 
   /** Fuses what comes with a bearing that has been fused. */
   private follow(run: Run, { sighting: { time }, nearM }: Scene): void {
-    run.sightedAt = time;
+    run.filter.noteSighting(time);
     const fixed = this.options.fixedHeightM !== undefined && this.records.rangedHeightAt(time);
     if (fixed) run.distances.height(fixed);
     if (nearM) run.distances.nearField(time, nearM);
@@ -254,11 +309,14 @@ export class Estimator {
       altitudeBias: distances.altitudeBias,
     }));
     last.consensus = consensus;
+    run.hasGivenFix = true;
 
     const estimate = this.estimateAt(time);
     const vehicle = records.attitudes.attitude.at(time);
     const deck = this.options.installation.onDeck ? records.attitudes['deck-attitude'].at(time) : 'level';
     const others = scene.others.map(({ sighting }) => sighting);
+    const { survey } = this.surveyor;
+    const moved = filter.way ?? filter.isModelled ? estimate : undefined;
     const fix: Fix = {
       ...positionFrom(scene.sighting, others, filter, consensus),
       time,
@@ -267,16 +325,16 @@ export class Estimator {
       nedFromDeck: typeof deck === 'string' ? IDENTITY : deck.nedFromBody,
       rangeM,
       turn: scale(ends.pivot, turn),
-      filter: filter.way &&
-        estimate && {
+      pad: survey && { place: estimate?.padPlace ?? survey.padPlace, sigmaM: survey.placeSigmaM },
+      filter: moved && {
           turn,
           turnSigma,
           rangeM,
           rangeSigmaM,
-          state: { positionNed: estimate.positionNed, covarianceNed: estimate.covarianceNed },
-          velocityNed: estimate.velocityNed,
-          velocityVariance: estimate.velocityVariance,
-          padVelocityNed: estimate.padVelocityNed,
+          state: { positionNed: moved.positionNed, covarianceNed: moved.covarianceNed },
+          velocityNed: moved.velocityNed,
+          velocityVariance: moved.velocityVariance,
+          padVelocityNed: moved.padVelocityNed,
           innovation: turnAbout(ends.pivot, filter.best.turn, scene.path.innovation ?? ZERO),
           misfit: status.testRatio * GATE.nis,
         },

@@ -1,12 +1,14 @@
-import { groupBy, sum } from '../core/statistics';
-import { cross, norm, subtract, unit, wrapAngle, ZERO } from '../geometry/vector';
-import { GATE, HEADING, PRUNED_BEHIND, TIMING, type Dynamics } from './constants';
+import { clamp, groupBy, sum } from '../core/statistics';
+import { cross, norm, subtract, unit, wrapAngle, ZERO, type Vec3 } from '../geometry/vector';
+import { GATE, HEADING, PRUNED_BEHIND, TIMING } from './constants';
 import { Gate, untested, type Status } from './gate';
-import { Hypothesis, type Guess, type Motion, type Trial } from './hypothesis';
+import { Hypothesis, type Guess, type Motion, type Sight, type Trial } from './hypothesis';
 import { lineAt, type Ends } from './models/line-of-sight';
 import { NOW, type Model, type Moment } from './models/model';
 import type { Way } from './odometer';
-import { POSITION, slopesOf, TURN } from './state';
+import { Shadows } from './shadows';
+import { POSITION, slopesOf, TURN, VELOCITY } from './state';
+import type { Vehicle } from './vehicle';
 
 /** A sample for the filter. Samples of one `source` share a record at the gate. */
 export interface Offer {
@@ -16,29 +18,31 @@ export interface Offer {
   readonly timeoutS: number;
 }
 
-/** The vehicle's odometry, and what it is like without. */
-export interface Vehicle {
-  readonly wayAt: (time: number) => Way | undefined;
-  readonly dynamics: Dynamics;
-}
-
 function logWeightOf(hypotheses: readonly Hypothesis[]): number {
   const most = Math.max(...hypotheses.map(({ logWeight }) => logWeight));
   return most + Math.log(sum(hypotheses.map(({ logWeight }) => Math.exp(logWeight - most))));
 }
 
-export const levelSpeed = (way: Way | undefined, { pivot }: Ends): number =>
-  way ? norm(cross(way.velocityNed, pivot)) : 0;
+export const levelSpeed = (velocityNed: Vec3 | undefined, { pivot }: Ends): number =>
+  velocityNed ? norm(cross(velocityNed, pivot)) : 0;
 
 /**
- * A weighted sum of Kalman filters, which dwindles as the motion rules guesses out. It lasts for as long as bearings
- * keep coming and the odometry, or the want of it, stays the same.
+ * A weighted sum of Kalman filters, which dwindles as the motion rules guesses out. It lasts for as long as the
+ * odometry, or the want of it, stays the same.
  */
 export class Filter {
   /** The likeliest first. */
   hypotheses: Hypothesis[];
   /** The odometry at the filter's time. */
   way?: Way;
+  /** The time of the last bearing that was fused. */
+  sightedAt: number;
+  /** For how long, in all, bearings have been fused. */
+  heardS = 0;
+  readonly isModelled: boolean;
+  /** Its pad's place and heading are known, and it has one hypothesis. */
+  isSurveyed = false;
+  readonly shadows = new Shadows();
   private readonly gates = new Map<string, Gate>();
 
   constructor(
@@ -49,11 +53,38 @@ export class Filter {
     private readonly vehicle: Vehicle,
   ) {
     this.way = vehicle.wayAt(time);
-    this.hypotheses = guesses.map((guess) => new Hypothesis(guess, ends, this.motion));
+    this.sightedAt = time;
+    this.isModelled = vehicle.isModelled;
+    const motion = this.motionOver(0);
+    this.hypotheses = guesses.map((guess) => new Hypothesis(guess, ends, motion));
   }
 
   get best(): Hypothesis {
     return this.hypotheses[0];
+  }
+
+  get accelerationNed(): Vec3 {
+    return this.best.accelerationNed;
+  }
+
+  get isOnSurface(): boolean {
+    return this.vehicle.state?.motion === 'surface';
+  }
+
+  get isHeard(): boolean {
+    return this.time - this.sightedAt < TIMING.gapS;
+  }
+
+  /** A bearing of this time has been fused. */
+  noteSighting(time: number): void {
+    this.heardS += clamp(time - this.sightedAt, 0, TIMING.freshS.bearing);
+    this.sightedAt = time;
+  }
+
+  /** Keeps the best hypothesis alone, from now on. */
+  settle(): void {
+    this.hypotheses = [this.best];
+    this.isSurveyed = true;
   }
 
   /** How long before this time a source was last used. */
@@ -65,10 +96,12 @@ export class Filter {
   momentAt(time: number): Moment | undefined {
     const seconds = time - this.time;
     const way = this.vehicle.wayAt(time);
-    if (way?.leg !== this.way?.leg || seconds < -TIMING.lateS || seconds > TIMING.gapS) return undefined;
+    if (way?.leg !== this.way?.leg || seconds < -TIMING.lateS) return undefined;
+    if (seconds > TIMING.gapS && !this.isModelled) return undefined;
     if (way && this.way)
       return { seconds, movedNed: subtract(way.positionNed, this.way.positionNed), variance: way.sigmaM ** 2 };
-    return { seconds, movedNed: ZERO, variance: (this.vehicle.dynamics.agility ** 2 * Math.abs(seconds) ** 3) / 3 };
+    const { agility } = this.vehicle.driveAt(time, Infinity);
+    return { seconds, movedNed: ZERO, variance: (agility ** 2 * Math.abs(seconds) ** 3) / 3 };
   }
 
   /** Moves on to a later time, if it can. */
@@ -78,23 +111,29 @@ export class Filter {
     this.time = time;
     this.way = this.vehicle.wayAt(time);
     const { seconds, movedNed } = moment;
-    const sweeps = this.hypotheses.map((each) => each.predict(seconds, movedNed, this.motion, this.ends, nearestM));
+    const motion = this.motionOver(seconds);
+    const { all, sight } = this;
+    const sweeps = all.map((each) => each.predict(seconds, movedNed, motion, sight, nearestM));
     // The bearing truly sweeps alike for all. By its own sweep, a far hypothesis would expect less, and win for that.
-    for (const { state } of this.hypotheses) state.decayBlocks(seconds, sweeps[0]);
+    for (const { state } of all) state.decayBlocks(seconds, sweeps[0]);
   }
 
   /** Gates a sample by the hypothesis that expects it best, and fuses it into all or none. */
   offer({ source, time, model, timeoutS }: Offer): Status {
     const moment = this.momentAt(time);
     if (!moment) return untested('unused');
-    const trials = this.hypotheses.map((hypothesis) => hypothesis.try(model, moment));
-    const testRatio = Math.min(...trials.map(({ nis }) => nis)) / GATE.nis;
+    const takers = model.fromGnss ? this.hypotheses : this.all;
+    const trials = takers.map((hypothesis) => hypothesis.try(model, moment));
+    if (model.axes) this.shadows.noteBearing(source, model.axes, trials.slice(this.hypotheses.length));
+    // After a silence the shadows would take any bearing, even from a pad that was kicked meanwhile.
+    const judges = this.isHeard ? trials : trials.slice(0, this.hypotheses.length);
+    const testRatio = Math.min(...judges.map(({ nis }) => nis)) / GATE.nis;
     const gate = this.gates.get(source) ?? new Gate();
     this.gates.set(source, gate);
     const verdict = gate.judge(time, testRatio, timeoutS);
     const { rows, variances } = trials[0];
-    if (verdict === 'fused') this.fuse(model, trials);
-    if (verdict === 'reset' && model.step) this.reset(model, trials, moment);
+    if (verdict === 'fused') this.fuse(takers, model, trials);
+    if (verdict === 'reset' && model.step) this.reset(takers, model, trials, moment);
     return { verdict, innovation: rows.map(({ innovation }) => innovation), variance: variances, testRatio };
   }
 
@@ -110,24 +149,35 @@ export class Filter {
     }
   }
 
-  private get motion(): Motion {
-    return this.way ?? this.vehicle.dynamics;
+  /** The hypotheses, and then the shadows. */
+  private get all(): Hypothesis[] {
+    return this.isSurveyed ? [...this.hypotheses, ...this.shadows.hypotheses] : this.hypotheses;
   }
 
-  private reset(model: Model, trials: readonly Trial[], moment: Moment): void {
-    for (const [n, hypothesis] of this.hypotheses.entries()) {
+  private get sight(): Sight {
+    return { ends: this.ends, heard: this.isHeard, surveyed: this.isSurveyed };
+  }
+
+  private motionOver(seconds: number): Motion {
+    return this.way ?? this.vehicle.driveAt(this.time, seconds);
+  }
+
+  private reset(takers: readonly Hypothesis[], model: Model, trials: readonly Trial[], moment: Moment): void {
+    for (const [n, hypothesis] of takers.entries()) {
       hypothesis.giveWay(model, trials[n], this.ends);
-      hypothesis.fuse(model, hypothesis.try(model, moment), this.ends);
+      hypothesis.fuse(model, hypothesis.try(model, moment), this.sight);
     }
   }
 
-  private fuse(model: Model, trials: readonly Trial[]): void {
+  private fuse(takers: readonly Hypothesis[], model: Model, trials: readonly Trial[]): void {
     // A hover shows no heading: the slower the motion, the less of its evidence counts between headings.
-    const ignored = 1 / (1 + (levelSpeed(this.way, this.ends) / HEADING.speed) ** 4);
+    const velocityNed = this.isModelled ? this.best.state.vector(VELOCITY) : this.way?.velocityNed;
+    const ignored = 1 / (1 + (levelSpeed(velocityNed, this.ends) / HEADING.speed) ** 4);
     const discounts = model.logLikelihood && ignored > 1e-3;
     const headings = discounts ? [...groupBy(this.hypotheses, ({ guess }) => guess.turn + Number(guess.favoured))] : [];
     const before = headings.map(([, alike]) => logWeightOf(alike));
-    for (const [n, hypothesis] of this.hypotheses.entries()) hypothesis.fuse(model, trials[n], this.ends);
+    const { sight } = this;
+    for (const [n, hypothesis] of takers.entries()) hypothesis.fuse(model, trials[n], sight);
     for (const [n, [, alike]] of headings.entries()) {
       const evidence = logWeightOf(alike) - before[n];
       for (const hypothesis of alike) hypothesis.logWeight -= ignored * evidence;

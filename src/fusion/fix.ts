@@ -1,4 +1,5 @@
 import { turnRoundCone } from '../geometry/cone';
+import type { Geodetic } from '../geometry/geodetic';
 import {
   addMatrices,
   apply,
@@ -59,6 +60,8 @@ export interface Fix extends Position {
   readonly rangeM: number;
   /** From the array's configured heading to the one that was used, as a rotation vector. */
   readonly turn: Vec3;
+  /** Where the pad is on the earth, and the sigma of that, once the GNSS backup has surveyed it. */
+  readonly pad?: { readonly place: Geodetic; readonly sigmaM: number };
   /** Where the vehicle's own motion was used. */
   readonly filter?: PadEstimate;
 }
@@ -80,7 +83,12 @@ function positionAlong(sighting: Sighting, filter: Filter, consensus: Consensus)
     rotation = compose(rotation, turnRoundCone(coneAxis, sighting.direction, expected));
   }
   const matrix = toMatrix(rotation);
-  const direction = apply(matrix, sighting.direction);
+  const surveyed = sighting.slowErrors.filter((error) => error.surveyed);
+  const level = surveyed.reduce(
+    (left, { axis, block }) => unit(subtract(left, scale(axis, state.x[state.use(block)]))),
+    sighting.direction,
+  );
+  const direction = apply(matrix, level);
   const swept = scale(cross(ends.pivot, direction), turn === 0 ? 0 : turnSigma);
   let angles = addMatrices(propagate(matrix, sighting.noise), outer(swept, swept));
   if (coneAxis) {
@@ -92,7 +100,8 @@ function positionAlong(sighting: Sighting, filter: Filter, consensus: Consensus)
   let shared = ZERO;
   for (const error of sighting.slowErrors) {
     const axis = apply(matrix, error.axis);
-    angles = addMatrices(angles, outer(axis, axis));
+    const variance = error.surveyed ? state.variance(state.use(error.block)) : 1;
+    angles = addMatrices(angles, outer(axis, scale(axis, variance)));
     shared = add(shared, scale(axis, state.covariance(outward, [[state.use(error.block), 1]])));
   }
   return {

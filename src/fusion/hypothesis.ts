@@ -9,15 +9,26 @@ import {
   turnAbout,
   unit,
   wrapAngle,
+  ZERO,
   type Vec3,
 } from '../geometry/vector';
+import type { Mat3 } from '../geometry/matrix';
 import { corrected, errorMap, isByHeight } from './polar';
-import { HEADING, NEAREST, ODOMETRY, PAD, type Dynamics } from './constants';
+import { HEADING, NEAREST, ODOMETRY, PAD, RANGE } from './constants';
+import { copterAcceleration } from './models/drag';
 import { PAD_PLACE } from './models/gnss';
 import { ALTITUDE_BIAS } from './models/height';
 import { lineAt, lineOf, positionOf, type Ends } from './models/line-of-sight';
 import { NOW, type Model, type Moment, type Row } from './models/model';
-import { PAD_VELOCITY, POSITION, slopesOf, State, TURN, VELOCITY, type Slopes, type Sweep } from './state';
+import { PAD_VELOCITY, POSITION, slopesOf, State, TURN, VELOCITY, type Block, type Slopes, type Sweep } from './state';
+import type { Drive } from './vehicle';
+
+/** States of which something is known from the start. */
+export interface Known {
+  readonly block: Block;
+  readonly means: readonly number[];
+  readonly sigma: number;
+}
 
 /** One guess at what no single filter can start without. */
 export interface Guess {
@@ -30,10 +41,19 @@ export interface Guess {
   readonly line: Vec3;
   readonly rangeSigmaM: number;
   readonly logWeight: number;
+  readonly known?: readonly Known[];
 }
 
-/** What moves the vehicle: its odometry, whose velocity has this error; or failing that, the limits of its kind. */
-export type Motion = { readonly velocitySigma: number } | Dynamics;
+/** What moves the vehicle: its odometry, whose velocity has this error; or failing that, what its kind does. */
+export type Motion = { readonly velocitySigma: number } | Drive;
+
+/** The line of sight of the last bearing. */
+export interface Sight {
+  readonly ends: Ends;
+  /** The tag is still being heard. Only then is the position's error taken to lie along and across that line. */
+  readonly heard: boolean;
+  readonly surveyed: boolean;
+}
 
 /** A sample set against a hypothesis, and not yet fused. */
 export interface Trial {
@@ -47,13 +67,15 @@ export interface Trial {
 export class Hypothesis {
   readonly state = new State();
   logWeight: number;
+  /** In the last step, by the vehicle's model. */
+  accelerationNed = ZERO;
 
   constructor(
     readonly guess: Guess,
-    ends: Ends,
-    motion: Motion,
+    private readonly firstEnds: Ends,
+    private readonly firstMotion: Motion,
   ) {
-    const { state } = this;
+    const { state, firstEnds: ends, firstMotion: motion } = this;
     const line = turnAbout(ends.pivot, guess.turn, guess.line);
     state.x.set(positionOf(ends, line, guess.turn), POSITION);
     state.widenAlong(slopesOf(POSITION, unit(line)), guess.rangeSigmaM ** 2);
@@ -64,15 +86,33 @@ export class Hypothesis {
       'agility' in motion ? motion : { speed: motion.velocitySigma, climb: motion.velocitySigma };
     for (const [n, sigma] of [speed, speed, climb].entries()) state.widen(VELOCITY + n, sigma ** 2);
     for (let n = 0; n < 2; n++) state.widen(PAD_VELOCITY + n, guess.padMoves ? PAD.speedSigma ** 2 : 0);
+    for (const { block, means, sigma } of guess.known ?? []) {
+      const at = state.use({ ...block, prior: { mean: 0, sigma } });
+      state.x.set(means.slice(0, block.size), at);
+    }
     this.logWeight = guess.logWeight;
+  }
+
+  copy(): Hypothesis {
+    const copy = new Hypothesis(this.guess, this.firstEnds, this.firstMotion);
+    copy.state.copyFrom(this.state);
+    return copy;
+  }
+
+  get turnSigma(): number {
+    return Math.sqrt(this.state.variance(TURN));
+  }
+
+  get levelSigmaM(): number {
+    return Math.sqrt(this.state.variance(POSITION) + this.state.variance(POSITION + 1));
   }
 
   get turn(): number {
     return wrapAngle(this.state.x[TURN]);
   }
 
-  /** Moves the vehicle on in time. `ends` are those of the last bearing, and the tag is no nearer to the array than `nearestM`. */
-  predict(seconds: number, movedNed: Vec3, motion: Motion, ends: Ends, nearestM: number): Sweep {
+  /** Moves the vehicle on in time. A tag that is heard is no nearer to the array than `nearestM`. */
+  predict(seconds: number, movedNed: Vec3, motion: Motion, { ends, heard, surveyed }: Sight, nearestM: number): Sweep {
     const { state } = this;
     const before = lineAt(ends, state, NOW);
     const direction = unit(before);
@@ -80,17 +120,20 @@ export class Hypothesis {
       state.x[POSITION + n] += movedNed[n];
       state.integrate(POSITION + n, VELOCITY + n, seconds);
     }
+    if ('agility' in motion) this.accelerate(seconds, motion);
     if (this.guess.padMoves) this.movePad(seconds);
-    this.keepInFront(direction, ends, nearestM);
+    if (heard) this.keepInFront(direction, ends, nearestM);
 
-    // Motion that may be no more than the velocity's own error would make a still bearing seem ever further off.
-    // So the covariance turns with the line of sight, by the share of the motion that is in doubt.
     const ahead = unit(lineAt(ends, state, NOW));
     const swept = angleBetween(direction, ahead);
-    const errorM = 'agility' in motion ? Infinity : ODOMETRY.significantSigmas * motion.velocitySigma * seconds;
-    const doubt = 1 / (1 + ((swept * norm(before)) / errorM) ** 4);
-    const doubted = unit(add(scale(direction, 1 - doubt), scale(ahead, doubt)));
-    state.transport(POSITION, errorMap(direction, doubted, isByHeight(before, state.matrix(POSITION))));
+    if (heard) {
+      // Motion that may be no more than the velocity's own error would make a still bearing seem ever further off.
+      // So the covariance turns with the line of sight, by the share of the motion that is in doubt.
+      const errorM = ODOMETRY.significantSigmas * this.velocitySigmaOf(motion) * seconds;
+      const doubt = 1 / (1 + ((swept * norm(before)) / errorM) ** 4);
+      const doubted = unit(add(scale(direction, 1 - doubt), scale(ahead, doubt)));
+      this.bend(state.vector(POSITION), errorMap(direction, doubted, this.isByHeight(before, surveyed)));
+    }
 
     this.addMotionNoise(seconds, movedNed, motion);
     if (this.guess.turnSigma > 0) state.widen(TURN, HEADING.wander ** 2 * seconds);
@@ -130,7 +173,7 @@ export class Hypothesis {
     for (const step of model.step?.(state, outward) ?? []) state.widenAlong(step, (10 * sizeM) ** 2);
   }
 
-  fuse(model: Model, { rows, nis, determinant }: Trial, ends: Ends): void {
+  fuse(model: Model, { rows, nis, determinant }: Trial, sight: Sight): void {
     const { state } = this;
     const only = model.only?.(state);
     const before = state.x.slice();
@@ -140,17 +183,55 @@ export class Hypothesis {
       state.update(slopes, left, noise, only);
     }
     this.logWeight += model.logLikelihood?.(nis, determinant) ?? 0;
-    if (!only) this.retract([before[0], before[1], before[2]], before[TURN], ends);
+    if (!only && !model.cartesian && (sight.heard || model.axes)) this.retract([before[0], before[1], before[2]], before[TURN], sight);
   }
 
   /** Makes again the correction that has just been made to this position, in direction and distance. */
-  private retract(positionNed: Vec3, turn: number, ends: Ends): void {
+  private retract(positionNed: Vec3, turn: number, { ends, surveyed }: Sight): void {
     const { state } = this;
     const line = lineOf(ends, positionNed, turn);
-    const byHeight = isByHeight(line, state.matrix(POSITION));
+    const byHeight = this.isByHeight(line, surveyed);
     const newLine = corrected(line, subtract(state.vector(POSITION), positionNed), byHeight);
-    state.x.set(positionOf(ends, newLine, turn), POSITION);
-    state.transport(POSITION, errorMap(line, newLine, byHeight));
+    this.bend(positionOf(ends, newLine, turn), errorMap(line, newLine, byHeight));
+  }
+
+  /**
+   * Puts the vehicle at a position, and carries its errors through a map. If GNSS has the vehicle more surely than
+   * the pad, it is truly the pad that moves, and the vehicle's place on the earth stays as it is.
+   */
+  private bend(positionNed: Vec3, map: Mat3): void {
+    const { state } = this;
+    const place = state.find(PAD_PLACE.name);
+    const onEarth = (at: number, n: number): number => state.covariance([[POSITION + n, 1], [at + n, 1]]);
+    const padMoves = place && onEarth(place, 0) + onEarth(place, 1) < state.variance(place) + state.variance(place + 1);
+    for (let n = 0; padMoves && n < 3; n++) state.integrate(place + n, POSITION + n, 1);
+    state.x.set(positionNed, POSITION);
+    state.transport(POSITION, map);
+    for (let n = 0; padMoves && n < 3; n++) state.integrate(place + n, POSITION + n, -1);
+  }
+
+  /** Near the horizon a height says little of the range, while a surveyed filter's reckoning still holds it. */
+  private isByHeight(line: Vec3, surveyed: boolean): boolean {
+    return !(surveyed && Math.abs(unit(line)[2]) < RANGE.shallow) && isByHeight(line, this.state.matrix(POSITION));
+  }
+
+  private accelerate(seconds: number, { pushNed, dragged }: Drive): void {
+    const { state } = this;
+    this.accelerationNed = pushNed ?? ZERO;
+    if (!pushNed) return;
+    const level = dragged ? copterAcceleration(state, pushNed) : [0, 1].map((n) => ({ value: pushNed[n], slopes: [] }));
+    for (const [n, { value, slopes }] of level.entries()) {
+      state.x[POSITION + n] += (value * seconds ** 2) / 2;
+      const scaled = slopes.map(([at, slope]) => [at, slope * seconds] as const);
+      state.advance(VELOCITY + n, value * seconds, scaled);
+    }
+    this.accelerationNed = [level[0].value, level[1].value, 0];
+  }
+
+  /** Of the velocity that moves it. With neither odometry nor a model, none of its motion is sure. */
+  private velocitySigmaOf(motion: Motion): number {
+    if (!('agility' in motion)) return motion.velocitySigma;
+    return motion.modelled ? Math.sqrt(Math.max(this.state.variance(VELOCITY), this.state.variance(VELOCITY + 1))) : Infinity;
   }
 
   private movePad(seconds: number): void {
@@ -168,7 +249,7 @@ export class Hypothesis {
     const { wander, drift } = ODOMETRY;
     for (let n = 0; n < 3; n++) {
       if ('agility' in motion) {
-        const variance = motion.agility ** 2 * seconds;
+        const variance = (n === 2 ? motion.lift : motion.agility) ** 2 * seconds;
         state.widen(POSITION + n, (variance * seconds ** 2) / 12);
         state.widenAlong(
           [

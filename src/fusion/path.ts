@@ -1,12 +1,14 @@
 import type { BearingMeasurement } from '../core/measurement';
 import { addMatrices, diagonal, outer, scaleMatrix } from '../geometry/matrix';
 import { add, angleBetween, norm, scale, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
-import { BEARING, GATE } from './constants';
+import { BEARING } from './constants';
 import type { Filter } from './filter';
 import type { Status } from './gate';
 import {
   bearingModel,
   sightingOf,
+  withRipple,
+  withTilt,
   type AttitudeError,
   type PathBlocks,
   type Recent,
@@ -28,10 +30,12 @@ export class Path {
   constructor(
     readonly name: string,
     private readonly blocks: PathBlocks,
+    /** The pad's tilt is to be found. */
+    private readonly tilts = false,
   ) {}
 
   /** Takes a bearing as the last one. */
-  see(bearing: BearingMeasurement, ends: Ends, attitudeError: AttitudeError): Sighting {
+  see(bearing: BearingMeasurement, ends: Ends, attitudeError: AttitudeError, isPlane = false): Sighting {
     const { time, losArray, floorArray = diagonal(0) } = bearing;
     const ageS = Math.abs(time - (this.recent?.time ?? -Infinity));
     const isClose =
@@ -39,7 +43,9 @@ export class Path {
       ageS < BEARING.recent.seconds &&
       angleBetween(this.recent.losArray, losArray) < BEARING.recent.angle;
     const recent = isClose ? this.recent : undefined;
-    const sighting = sightingOf(time, bearing, ends, attitudeError, this.blocks, recent);
+    const level = sightingOf(time, bearing, ends, attitudeError, this.blocks, recent);
+    const tilted = this.tilts ? withTilt(level) : level;
+    const sighting = isPlane ? withRipple(tilted, BEARING.ripple.planeFactor) : tilted;
     const share = recent ? ageS / BEARING.recent.seconds : 1;
     const blend = (last: Vec3 | undefined, next: Vec3): Vec3 => add(scale(last ?? next, 1 - share), scale(next, share));
     this.recent = {
@@ -59,9 +65,9 @@ export class Path {
     return filter.offer({ source: this.name, time: sighting.time, model, timeoutS: Infinity });
   }
 
-  offer(filter: Filter, sighting: Sighting): Status {
+  offer(filter: Filter, sighting: Sighting, timeoutS: number): Status {
     const model = bearingModel(sighting, this.scatter);
-    const status = filter.offer({ source: this.name, time: sighting.time, model, timeoutS: GATE.timeoutS.bearing });
+    const status = filter.offer({ source: this.name, time: sighting.time, model, timeoutS });
     const innovation = status.innovation.reduce((total, part, n) => add(total, scale(model.axes[n], part)), ZERO);
     const { memory, cap } = BEARING.scatter;
     const jump = subtract(innovation, this.innovation ?? innovation);

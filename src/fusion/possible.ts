@@ -58,10 +58,16 @@ export function isPossible(given: Measurement): boolean {
         isVector(given.position, LIMITS.distanceM) &&
         within(given.position[0], 90) &&
         within(given.position[1], 360) &&
+        (given.velocityNed === undefined || isVector(given.velocityNed, LIMITS.speed)) &&
         isSigma(given.sigmaM)
       );
     case 'airspeed':
       return within(given.speed, LIMITS.speed) && isSigma(given.sigma);
+    case 'vehicle':
+      return (
+        ['copter', 'plane', 'surface', 'unknown'].includes(given.motion) &&
+        [given.armed, given.hasGnss].every((flag) => typeof flag === 'boolean')
+      );
     default:
       return false;
   }

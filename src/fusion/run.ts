@@ -1,10 +1,10 @@
 import type { RangeMeasurement } from '../core/measurement';
 import { cross, DOWN, norm, scale, subtract, turnAbout, unit, type Vec3 } from '../geometry/vector';
 import { consensusOf, type Consensus } from './consensus';
-import { HEADING, HEIGHT, NEAREST, RANGE, TIMING } from './constants';
+import { HEADING, HEIGHT, NEAREST, RANGE, SURVEY, TIMING } from './constants';
 import { Distances, type DistanceOptions } from './distances';
-import { Filter, levelSpeed, type Vehicle } from './filter';
-import type { Guess, Hypothesis } from './hypothesis';
+import { Filter, levelSpeed } from './filter';
+import type { Guess, Hypothesis, Known } from './hypothesis';
 import { varianceAlong, type Sighting } from './models/bearing';
 import { lineAt } from './models/line-of-sight';
 import { NOW } from './models/model';
@@ -20,6 +20,7 @@ import {
   slopeGivesRange,
 } from './start';
 import type { Block } from './state';
+import type { Vehicle } from './vehicle';
 
 /** The models are linearised again so many times, where one bearing and one distance do not give the start exactly. */
 const REFINEMENTS = 2;
@@ -34,6 +35,13 @@ export interface Scene {
   readonly nearM?: number;
 }
 
+/** What a survey says. One that is not `sure` only says which heading to favour. */
+export interface Prior {
+  readonly turn: number;
+  readonly known: readonly Known[];
+  readonly sure: boolean;
+}
+
 /** What outlasts a run. */
 export interface Setting {
   readonly records: Records;
@@ -41,10 +49,11 @@ export interface Setting {
   readonly vehicle: Vehicle;
   readonly turn: number;
   readonly altitudeBias?: Block['prior'];
+  readonly prior?: Prior;
 }
 
 const hovers = ({ time, ends }: Sighting, vehicle: Vehicle): boolean =>
-  levelSpeed(vehicle.wayAt(time), ends) < HEADING.speed / 3;
+  vehicle.isModelled ? !vehicle.state?.armed : levelSpeed(vehicle.wayAt(time)?.velocityNed, ends) < HEADING.speed / 3;
 
 /** Whether the vehicle may be about level with the pad, and so near enough to be looked for with no range at all. */
 function mayBeNear({ time, coneAxis }: Sighting, records: Records): boolean {
@@ -77,12 +86,21 @@ function firstRange({ sighting, others, ranges, nearM }: Scene, setting: Setting
   );
 }
 
+/** With neither odometry nor a model, nothing could tell one heading from another. */
+function guessesFrom(favoured: Guess, { time, ends }: Sighting, setting: Setting, hovering: boolean): Guess[] {
+  const { vehicle, options, prior } = setting;
+  if (vehicle.wayAt(time)) return guessesAround(favoured, hovering, movingShareOf(ends, options.installation.onDeck));
+  if (!vehicle.isModelled) return [favoured];
+  const guess = { ...favoured, known: prior?.known };
+  if (prior?.sure) return [{ ...guess, turnSigma: SURVEY.kept.turn }];
+  return guessesAround({ ...guess, turnSigma: HEADING.favoured.modelledSigma }, hovering, 0);
+}
+
 /** One filter, from its start to the gap or the contradiction that ends it. */
 export class Run {
   readonly filter: Filter;
   readonly distances: Distances;
-  /** The time of the last bearing that was fused. */
-  sightedAt: number;
+  hasGivenFix = false;
   /** Every sample that it was started from agreed with the others. */
   private readonly consistent: boolean;
   private readonly startNed?: Vec3;
@@ -101,7 +119,6 @@ export class Run {
     const distances = new Distances(filter, records, options, altitudeBias);
     this.filter = filter;
     this.distances = distances;
-    this.sightedAt = time;
     this.startNed = filter.way?.positionNed;
 
     // The surest first. The altitude comes last, since how far it is believed depends on what else there is.
@@ -117,7 +134,7 @@ export class Run {
 
   static start(scene: Scene, setting: Setting): Run | 'no-range' | 'inconsistent' {
     const { sighting } = scene;
-    const { records, options, vehicle, turn } = setting;
+    const { records, vehicle, turn, prior } = setting;
     const hasOdometry = vehicle.wayAt(sighting.time) !== undefined;
     const rangeM = firstRange(scene, setting);
     let run: Run;
@@ -131,17 +148,18 @@ export class Run {
         const line = turnAbout(sighting.ends.pivot, -best.turn, lineAt(sighting.ends, best.state, NOW));
         guess = favouredGuess(line, turn, hasOdometry);
       }
-      const hovering = hasOdometry && hovers(sighting, vehicle);
-      const movingShare = movingShareOf(sighting.ends, options.installation.onDeck);
-      const guesses = hasOdometry ? guessesAround(guess, hovering, movingShare) : [guess];
-      run = new Run(guesses, scene, setting, hovering ? 'hovering' : 'in full');
+      const hovering = (hasOdometry || vehicle.isModelled) && !prior?.sure && hovers(sighting, vehicle);
+      run = new Run(guessesFrom(guess, sighting, setting, hovering), scene, setting, hovering ? 'hovering' : 'in full');
+      if (prior?.sure) run.filter.settle();
     }
     return run.consistent ? run : 'inconsistent';
   }
 
   /** Whether a sample of this time can be fused. */
   reaches(time: number): boolean {
-    return Math.abs(time - this.sightedAt) < TIMING.gapS && this.filter.momentAt(time) !== undefined;
+    const { filter } = this;
+    const coasts = filter.isModelled && this.begun !== 'hovering';
+    return (coasts || Math.abs(time - filter.sightedAt) < TIMING.gapS) && filter.momentAt(time) !== undefined;
   }
 
   predict(time: number): void {
@@ -150,6 +168,10 @@ export class Run {
 
   /** Whether a start from this scene would now try other guesses. */
   isOutgrown(scene: Scene): boolean {
+    const { filter, setting } = this;
+    if (filter.isSurveyed) return false;
+    if (filter.isModelled !== setting.vehicle.isModelled) return true;
+    if (filter.isModelled && this.begun !== 'hovering' && hovers(scene.sighting, setting.vehicle)) return true;
     if (this.begun === 'blind')
       return firstRange(scene, this.setting) !== undefined || !mayBeNear(scene.sighting, this.setting.records);
     const { sighting } = scene;
@@ -173,7 +195,7 @@ export class Run {
     } else {
       // Just above the pad a height's error rivals the range, yet it scales the answer without turning it.
       const byHeight = distances.hasHeight(time) && slopeGivesRange(sighting) && !hasSunk(filter.best, sighting);
-      const byOthers = filter.way !== undefined || distances.hasRange(time) || others.length > 0;
+      const byOthers = distances.knowsMotion || distances.hasRange(time) || others.length > 0;
       this.rangeFound = byHeight || (byOthers && share < RANGE.maxShare);
     }
     return this.rangeFound ? consensus : undefined;

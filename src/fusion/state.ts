@@ -46,6 +46,14 @@ export class State {
   private column = new Float64Array(FIXED_STATES);
   private readonly blocks = new Map<string, { at: number; block: Block }>();
 
+  copyFrom(other: State): void {
+    this.x = other.x.slice();
+    this.p = other.p.slice();
+    this.column = other.column.slice();
+    this.blocks.clear();
+    for (const [name, entry] of other.blocks) this.blocks.set(name, { ...entry });
+  }
+
   /** The index of a block's first state, if it is there. */
   find(name: string): number | undefined {
     return this.blocks.get(name)?.at;
@@ -112,6 +120,19 @@ export class State {
     x[to] += factor * x[from];
     for (let n = 0; n < size; n++) p[to * size + n] += factor * p[from * size + n];
     for (let n = 0; n < size; n++) p[n * size + to] += factor * p[n * size + from];
+  }
+
+  /** x[to] += change, where that is a function of the state that has these slopes. */
+  advance(to: number, change: number, slopes: Slopes): void {
+    const variance = this.project(slopes);
+    const { x, p, column } = this;
+    const size = x.length;
+    x[to] += change;
+    for (let n = 0; n < size; n++) {
+      p[to * size + n] += column[n];
+      p[n * size + to] += column[n];
+    }
+    this.widen(to, variance);
   }
 
   /** One step of a Gauss-Markov process, over this many of its correlation times. */

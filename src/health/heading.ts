@@ -9,6 +9,8 @@ export interface HeadingOptions {
   /** What is turned, as the user would say it, and its configured heading. */
   readonly subject: 'pad' | 'mount';
   readonly configuredDeg: number;
+  /** The GNSS backup's survey will settle it, so nothing is said before that. */
+  readonly awaitsSurvey?: boolean;
   /** Tells the ground station. */
   readonly tell?: (text: string) => void;
 }
@@ -26,8 +28,8 @@ export class HeadingWatch implements Output {
   ) {}
 
   take({ time, step }: Update): void {
-    const filter = fixOf(step)?.filter;
-    if (!filter) return;
+    const { filter, pad } = fixOf(step) ?? {};
+    if (!filter || (this.options.awaitsSurvey && !pad)) return;
     if (Math.abs(wrapAngle(filter.turn - this.told)) < REPEAT) this.since = time;
     this.turn = filter.turn;
     // It is refined quickly at first.

@@ -1,80 +1,125 @@
 import { common, type MavLinkData } from 'node-mavlink';
+import type { Aid } from '../fusion/estimate';
 import { nedOffset, type Geodetic } from '../geometry/geodetic';
-import { add, norm, subtract, ZERO, type Vec3 } from '../geometry/vector';
-import type { Fix } from '../fusion/fix';
+import type { Mat3 } from '../geometry/matrix';
+import { add, norm, subtract, type Vec3 } from '../geometry/vector';
 import { build } from './codec';
 import { microseconds, type Vehicle } from './connection';
-import { visionPosition } from './targets';
+import { visionPosition, visionSpeed } from './targets';
 import { Telemetry } from './telemetry';
 
 const MAV_CMD_REQUEST_MESSAGE = 512;
 /** An autopilot with no origin says nothing when asked for it. So many requests, twice a second, must go unanswered. */
 const SILENT_REQUESTS = 4;
 const RECHECK_EVERY = 10;
+/** An autopilot that stays this far from our position, for so long, is told to jump to it. */
+const LAGGING = { metres: 2.5, seconds: 1 };
 
+/** Where the pad is, for flight with no GNSS at all. */
 export interface AidingOptions {
   readonly origin: Geodetic;
   /** The pad from the origin. */
   readonly padNed: Vec3;
 }
 
-/** Gives one boot of an autopilot its position, from whatever origin it has. It sets ours only where there is none. */
+/** North and east, along the axis where it is least. */
+function leastSigmaM([[nn, ne], [, ee]]: Mat3): number {
+  return Math.sqrt(Math.max(0, (nn + ee) / 2 - Math.hypot((nn - ee) / 2, ne)));
+}
+
+/**
+ * Gives one boot of an autopilot its position, from whatever origin it has. With `given`, it sets ours where there is
+ * none. Without, it serves the GNSS backup, whose positions say where on the earth they are from.
+ */
 export class Aiding {
   private requests = 0;
   private told = false;
-  /** Our origin from the autopilot's. */
-  private originNed?: Vec3;
+  /** The autopilot's. */
+  private origin?: Geodetic;
   private resets = 0;
+  private closeAt = Infinity;
   /** Takes up the difference between its height and ours, as seen at rest. */
   private downM = 0;
 
   constructor(
     private readonly telemetry: Telemetry,
-    private readonly options: AidingOptions,
+    private readonly given?: AidingOptions,
   ) {}
 
   hear(message: MavLinkData): void {
     if (!(message instanceof common.GpsGlobalOrigin) || (message.latitude === 0 && message.longitude === 0)) return;
-    const theirs: Geodetic = [message.latitude / 1e7, message.longitude / 1e7, message.altitude / 1000];
-    const originNed = nedOffset(theirs, this.options.origin);
-    if (this.originNed && norm(subtract(originNed, this.originNed)) > 0.05) this.resets++;
-    this.originNed = originNed;
+    const origin: Geodetic = [message.latitude / 1e7, message.longitude / 1e7, message.altitude / 1000];
+    if (this.origin && norm(nedOffset(this.origin, origin)) > 0.05) this.resets++;
+    this.origin = origin;
     this.told = true;
   }
 
   /** Call it twice a second. */
-  tend({ kind, armed, system: targetSystem, component: targetComponent }: Vehicle): void {
-    const { connection, delayS, boot } = this.telemetry;
-    const silent = !this.told && this.requests >= SILENT_REQUESTS + 4 * delayS;
+  tend(vehicle: Vehicle): void {
+    const { connection, delayS } = this.telemetry;
+    if (this.given && !this.told && this.requests >= SILENT_REQUESTS + 4 * delayS) this.offerOrigin(vehicle, this.given);
+    if (this.requests++ % RECHECK_EVERY !== 0 && this.told) return;
+    const request = { command: MAV_CMD_REQUEST_MESSAGE, _param1: common.GpsGlobalOrigin.MSG_ID };
+    connection.send(
+      build(common.CommandLong, { targetSystem: vehicle.system, targetComponent: vehicle.component, ...request }),
+    );
+  }
+
+  /** `inUse` says that the autopilot flies by it. */
+  send(stamp: bigint, time: number, aid: Aid, inUse: boolean): boolean {
+    const { connection, boot, onGround } = this.telemetry;
+    const { origin, given } = this;
+    const from = given?.origin ?? aid.from;
+    if (!origin || !from) return false;
+    const [north, east, down] = add(nedOffset(origin, from), given ? add(given.padNed, aid.positionNed) : aid.positionNed);
+    // ArduPilot resets its height to ours when aiding begins, whatever its source of height, and we would read that back.
+    if ((onGround || !given) && boot.global)
+      this.downM = (boot.local?.positionNed[2] ?? -boot.global.relativeAlt / 1000) - down;
+    const positionNed: Vec3 = [north, east, down + this.downM];
+    this.watchLag(time, positionNed, aid.covarianceNed, inUse);
+    if (!given) this.sendVelocity(stamp, aid);
+    return connection.send(visionPosition(stamp, positionNed, aid.covarianceNed, this.resets));
+  }
+
+  /**
+   * Without one, the last wild velocity of a jammed receiver would stand in ArduPilot's checks, and bring on its
+   * failsafe. For what we do not know, it gets its own, which changes nothing. It fuses the vertical part unasked.
+   */
+  private sendVelocity(stamp: bigint, { velocityNed }: Aid): void {
+    const { connection, boot, motion } = this.telemetry;
+    const own = boot.local?.velocityNed;
+    if (!own || connection.vehicle?.kind === 'PX4') return;
+    if (motion === 'plane' && (process.env.PV === 'none' || !velocityNed || (process.env.PV === 'level' && boot.tiltCosine < 0.95))) return;
+    const [north, east] = velocityNed ?? own;
+    connection.send(visionSpeed(stamp, [north, east, own[2]], this.resets));
+  }
+
+  private offerOrigin({ kind, armed, system: targetSystem }: Vehicle, { origin }: AidingOptions): void {
+    const { connection, boot } = this.telemetry;
     // PX4 takes a new origin even in flight. One that knows where it is has an origin, whatever became of our requests.
-    const placed = kind === 'PX4' && armed && boot.hasGnss && boot.local && boot.global?.lat;
-    if (silent && !placed && this.requests % 2 === 0) {
-      const [latitude, longitude, altitude] = this.options.origin.map((part, n) =>
-        Math.round(part * (n < 2 ? 1e7 : 1000)),
-      );
+    if (kind === 'PX4' && armed && boot.fixes.hasFix && boot.local && boot.global?.lat) {
+      const message = 'the autopilot does not say where its origin is, so it is given no position';
+      if (!this.origin) connection.troubles.raise('no-origin', 'error', message);
+    } else if (this.requests % 2 === 0) {
+      const [latitude, longitude, altitude] = origin.map((part, n) => Math.round(part * (n < 2 ? 1e7 : 1000)));
       connection.send(
         // eslint-disable-next-line @typescript-eslint/no-deprecated -- ArduPilot 4.6 does not take its successor
         build(common.SetGpsGlobalOrigin, { targetSystem, latitude, longitude, altitude, timeUsec: microseconds() }),
       );
-      this.originNed ??= ZERO;
+      this.origin ??= origin;
     }
-    if (silent && !this.originNed && placed)
-      connection.troubles.raise(
-        'no-origin',
-        'error',
-        'the autopilot does not say where its origin is, so it is given no position',
-      );
-    if (this.requests++ % RECHECK_EVERY !== 0 && this.told) return;
-    const request = { command: MAV_CMD_REQUEST_MESSAGE, _param1: common.GpsGlobalOrigin.MSG_ID };
-    connection.send(build(common.CommandLong, { targetSystem, targetComponent, ...request }));
   }
 
-  send(stamp: bigint, fix: Fix): boolean {
-    const { connection, boot, onGround } = this.telemetry;
-    if (!this.originNed) return false;
-    const [north, east, down] = add(add(this.options.padNed, this.originNed), fix.positionNed);
-    // ArduPilot resets its height to ours when aiding begins, whatever its source of height, and we would read that back.
-    if (onGround && boot.global) this.downM = (boot.local?.positionNed[2] ?? -boot.global.relativeAlt / 1000) - down;
-    return connection.send(visionPosition(stamp, [north, east, down + this.downM], fix.covarianceNed, this.resets));
+  /**
+   * ArduPilot takes one sigma for both axes, so it follows a position that is vague in range too slowly. If that then
+   * becomes sure, it refuses it. A reset is the one kind of jump that its estimator and controllers take calmly.
+   */
+  private watchLag(time: number, positionNed: Vec3, covarianceNed: Mat3, inUse: boolean): void {
+    const theirs = inUse ? this.telemetry.boot.odometer.inOwnFrame(time) : undefined;
+    const [north, east] = subtract(theirs ?? positionNed, positionNed);
+    const lags = Math.hypot(north, east) > Math.max(LAGGING.metres, leastSigmaM(covarianceNed));
+    if (lags && time - this.closeAt < LAGGING.seconds) return;
+    if (lags) this.resets++;
+    this.closeAt = time;
   }
 }

@@ -15,7 +15,7 @@ const WATCH_S = 4.5;
 const VISION_POSITION = 0x80;
 
 /** Whether the parameters that were read are the ones in force. */
-function rebootFindings({ kind, aiding }: Use, status: common.SysStatus | undefined): Finding[] {
+function rebootFindings({ kind, aiding, backup }: Use, status: common.SysStatus | undefined): Finding[] {
   if (kind === 'PX4')
     return [
       { level: 'note', name: 'landing mode', text: 'the ordinary Land ignores targets; use Precision Land, or Return' },
@@ -29,7 +29,7 @@ function rebootFindings({ kind, aiding }: Use, status: common.SysStatus | undefi
         text: 'precision landing is not running; reboot the autopilot once its parameters are set',
       },
     ];
-  if (kind === 'Copter' && healthy && !aiding) return [];
+  if (kind === 'Copter' && healthy && !aiding && !backup) return [];
   return [
     {
       level: 'note',

@@ -12,7 +12,7 @@ import {
 import { Signer } from './signing';
 
 /** MAV_COMP_ID_ONBOARD_COMPUTER. */
-const OUR_COMPONENT = 191;
+export const OUR_COMPONENT = 191;
 
 /** Only these are decoded: node-mavlink throws on some others. */
 const DECODED = new Map<number, MavLinkDataConstructor<MavLinkData>>(
@@ -32,6 +32,8 @@ const DECODED = new Map<number, MavLinkDataConstructor<MavLinkData>>(
     common.SysStatus,
     common.StatusText,
     common.LandingTarget,
+    common.CommandAck,
+    common.VfrHud,
   ].map((type) => [type.MSG_ID, type]),
 );
 const CRC_EXTRAS = new Map(Object.entries(MSG_ID_MAGIC_NUMBER).map(([id, extra]) => [Number(id), extra]));

@@ -34,6 +34,8 @@ export interface Vehicle {
   readonly component: number;
   readonly armed: boolean;
   readonly mode: number;
+  /** It has wings. */
+  readonly isPlane: boolean;
   /** It signs its packets, and we have no key. */
   readonly signs: boolean;
 }
@@ -192,7 +194,9 @@ export class Connection {
     if (this.isCopy(packet)) return false;
     if (kind) {
       const armed = (heartbeat.baseMode & ARMED_FLAG) !== 0;
-      this.known = { kind, system, component, armed, mode: heartbeat.customMode, signs: signed && !this.options.key };
+      const isPlane = ARDUPILOT_VEHICLES.QuadPlane.includes(heartbeat.type);
+      const signs = signed && !this.options.key;
+      this.known = { kind, system, component, armed, mode: heartbeat.customMode, isPlane, signs };
     }
     if (message instanceof common.TimeSync && message.tc1 === 0n) {
       this.send(

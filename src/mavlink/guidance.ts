@@ -5,13 +5,14 @@ import { inverse, rotate } from '../geometry/rotation';
 import { norm, radians, scale, subtract, type Vec3 } from '../geometry/vector';
 import type { HealthPart } from '../core/health-part';
 import { NO_FIX } from '../supervisor/no-fix';
-import type { Estimate } from '../fusion/estimate';
+import type { Aid, Estimate } from '../fusion/estimate';
 import type { Fix } from '../fusion/fix';
 import type { Notify } from '../core/notice';
 import { arrayBearingOf, fixOf, type Output, type Update } from '../pipeline/update';
 import { ticks } from '../core/ticks';
 import { Aiding, type AidingOptions } from './aiding';
 import { microseconds, type Vehicle } from './connection';
+import { HandOver } from './hand-over';
 import { LANDED_STATE } from './heights';
 import { requestParameter } from './parameters';
 import { Pilot } from './pilot';
@@ -24,6 +25,7 @@ const ORIENTATION_WAIT_S = 1;
 const MAX_ATTITUDE_SIGMA = radians(1.2);
 /** At touchdown, the pad is taken to be at least this far below. */
 const MIN_DEPTH_M = 0.05;
+const AIDED_WITHIN_S = 0.5;
 /** A landing vehicle that has been this low for this long is standing. */
 const STANDING = { metres: 0.08, seconds: 1 };
 
@@ -32,6 +34,8 @@ export interface GuidanceOptions {
   /** No target is sent for a pad that is further aside. */
   readonly radiusM?: number;
   readonly aiding?: AidingOptions;
+  /** With the GNSS backup. `resumed` says what a run that ended in this flight had done about a failure. */
+  readonly backup?: { readonly warnOnly: boolean; readonly resumed?: { readonly handedOver: boolean } };
   /** The fixes come from a scripted scene, which knows nothing of where a real vehicle is. */
   readonly scripted: boolean;
 }
@@ -40,6 +44,7 @@ interface Session {
   readonly boot: object;
   readonly since: number;
   readonly aiding?: Aiding;
+  readonly handOver?: HandOver;
   ticks: number;
   orientation?: number;
   /** When it was last seen to be in the air. */
@@ -56,6 +61,7 @@ export class Guidance implements Output {
   private dropped = 0;
   private lastStamp = 0n;
   private withheld = '';
+  private aidedAt = -Infinity;
   private known?: Session;
 
   constructor(
@@ -71,22 +77,38 @@ export class Guidance implements Output {
         if (message instanceof common.ParamValue && message.paramId === 'PLND_ORIENT')
           this.session.orientation = message.paramValue;
         this.session.aiding?.hear(message);
+        this.session.handOver?.hear(message);
         this.pilot.hear(message);
       }),
     );
     this.upkeep = merge(learn, ticks.pipe(tap(() => this.tend()))).pipe(ignoreElements());
   }
 
-  /** Gives the landing target that it sent. */
-  guide({ step, estimate }: Update): Vec3 | undefined {
-    const { vehicle } = this.telemetry.connection;
-    const fix = fixOf(step);
-    const sent = fix && estimate && vehicle && this.send(vehicle, fix, estimate);
-    if (step && arrayBearingOf(step)) this.pilot.note(sent !== undefined);
-    return sent?.target && [sent.target.x, sent.target.y, sent.target.z];
+  get isHandedOver(): boolean {
+    return this.session.handOver?.isOurs ?? false;
   }
 
-  take({ input, status }: Update): void {
+  /** Gives the landing target that it sent. */
+  guide({ step, estimate }: Update): Vec3 | undefined {
+    const { vehicle } = this;
+    const fix = fixOf(step);
+    const target = fix && estimate && vehicle ? this.sendTarget(vehicle, fix, estimate) : undefined;
+    // A vehicle that does not say how it moves has no model, and is given each fix as it is.
+    if (fix && !fix.filter && vehicle && this.options.aiding) this.aid(fix.time, fix, true);
+    const aided = fix !== undefined && Math.abs(fix.time - this.aidedAt) < AIDED_WITHIN_S;
+    if (step && arrayBearingOf(step)) this.pilot.note(target !== undefined || aided);
+    return target && [target.x, target.y, target.z];
+  }
+
+  take(update: Update): void {
+    const { time, aid, backup } = update;
+    const vehicle = aid ?? backup ? this.vehicle : undefined;
+    if (vehicle && backup) this.backUp(vehicle, update, backup.failure !== undefined);
+    else if (vehicle && aid) this.aid(time, aid, true);
+    this.watchRangefinder(update);
+  }
+
+  private watchRangefinder({ input, status }: Update): void {
     if (input?.kind !== 'height' || input.source !== SOURCE || !input.ranged || status?.verdict !== 'gated') return;
     const expectedM = input.heightM - status.innovation[0];
     this.telemetry.connection.troubles.raise(
@@ -103,6 +125,7 @@ export class Guidance implements Output {
       'landing targets sent': this.sent,
       dropped: this.dropped,
       'link delay (ms)': Math.round(1000 * delayS),
+      ...(this.options.backup && { 'handed over': this.isHandedOver ? 'yes' : 'no' }),
     };
     const part = { name: this.name, values };
     if (!vehicle) return { ...part, level: 'error', state: 'no-vehicle', message: connection.whySilent };
@@ -119,23 +142,48 @@ export class Guidance implements Output {
     };
   }
 
-  /** Undefined if nothing was sent. */
-  private send(vehicle: Vehicle, fix: Fix, estimate: Estimate): { target?: common.LandingTarget } | undefined {
+  /** Undefined while nothing may be sent to it. */
+  private get vehicle(): Vehicle | undefined {
     const { connection, twinned, delayS } = this.telemetry;
+    const { vehicle } = connection;
     if (twinned || delayS > MAX_LAG_S) return undefined;
-    if (this.options.scripted && vehicle.armed) {
-      this.withheld = 'the vehicle is armed, and the source is a scripted simulation; give --source';
-      return undefined;
-    }
-    const stamp = microseconds(steadyClock() - (this.clock() - fix.time));
+    if (!this.options.scripted || !vehicle?.armed) return vehicle;
+    this.withheld = 'the vehicle is armed, and the source is a scripted simulation; give --source';
+    return undefined;
+  }
+
+  /** Each is later than the last. */
+  private stamp(time: number): bigint {
+    const stamp = microseconds(steadyClock() - (this.clock() - time));
     this.lastStamp = stamp > this.lastStamp ? stamp : this.lastStamp + 1n;
+    return this.lastStamp;
+  }
+
+  private aid(time: number, aid: Aid, inUse: boolean): void {
+    if (this.session.aiding?.send(this.stamp(time), time, aid, inUse)) this.aidedAt = time;
+  }
+
+  private backUp(vehicle: Vehicle, { time, aid }: Update, hasFailed: boolean): void {
+    const { handOver } = this.session;
+    const warnOnly = this.options.backup?.warnOnly;
+    if (vehicle.kind === 'PX4') {
+      // It has no switch: it fuses whatever arrives.
+      if (aid && hasFailed && !warnOnly) this.aid(time, aid, false);
+      return;
+    }
+    if (aid) this.aid(time, aid, handOver?.isInUse ?? false);
+    if (!warnOnly) handOver?.follow(vehicle, hasFailed, Math.abs(time - this.aidedAt) < AIDED_WITHIN_S);
+  }
+
+  /** Undefined if none was sent. */
+  private sendTarget(vehicle: Vehicle, fix: Fix, estimate: Estimate): common.LandingTarget | undefined {
+    this.stamp(fix.time);
     const target = this.options.landingTarget() ? this.targetFor(vehicle, fix, estimate) : '';
-    const delivered = typeof target === 'object' && connection.send(target);
-    const aided = this.session.aiding?.send(this.lastStamp, fix);
     this.withheld = typeof target === 'string' ? target : '';
-    if (typeof target === 'object') this[delivered ? 'sent' : 'dropped']++;
-    if (delivered) return { target };
-    return aided ? {} : undefined;
+    if (typeof target === 'string') return undefined;
+    const delivered = this.telemetry.connection.send(target);
+    this[delivered ? 'sent' : 'dropped']++;
+    return delivered ? target : undefined;
   }
 
   /** Or why there is none. */
@@ -176,13 +224,17 @@ export class Guidance implements Output {
 
   /** What belongs to this boot of the autopilot. */
   private get session(): Session {
-    const { telemetry, options } = this;
+    const { telemetry } = this;
+    const { aiding, backup } = this.options;
+    // A reboot puts the autopilot back on GNSS.
+    const resumed = this.known ? undefined : backup?.resumed;
     if (this.known?.boot !== telemetry.boot)
       this.known = {
         boot: telemetry.boot,
         since: steadyClock(),
         ticks: 0,
-        aiding: options.aiding && new Aiding(telemetry, options.aiding),
+        aiding: (aiding ?? backup) && new Aiding(telemetry, aiding),
+        handOver: backup && new HandOver(telemetry.connection, this.pilot, resumed?.handedOver, resumed !== undefined),
       };
     return this.known;
   }

@@ -12,6 +12,7 @@ const FACING_DOWN = 25;
 export interface Use {
   readonly kind: Vehicle['kind'];
   readonly aiding: boolean;
+  readonly backup: boolean;
   readonly onDeck: boolean;
   readonly needsRangefinder: boolean;
   /** From the air to the autopilot. */
@@ -43,12 +44,12 @@ const ESSENTIAL: Partial<Record<string, string>> = {
     'the applet plane_precland.lua adds this, so it is not running, and nothing will steer; install it, and reboot',
 };
 
-function px4Rules({ aiding }: Use): Record<string, Rule> {
+function px4Rules({ aiding, backup }: Use): Record<string, Rule> {
   return {
     RTL_PLD_MD: (value) => value === 0 && 'a return will not use the target; set it to 1 or 2',
     PLD_BTOUT: (value) => value < 0.5 && 'every target times out; set it to 5',
     PLD_HACC_RAD: (value) => value < 0.05 && 'the vehicle is never near enough to descend; set it to 0.2',
-    ...(aiding && {
+    ...((aiding || backup) && {
       EKF2_EV_CTRL: (value) =>
         (value & EV_CTRL.horizontal) === 0
           ? 'the position is ignored; set it to 1'
@@ -99,9 +100,50 @@ const AIDING_RULES: Record<string, Rule> = {
   GPS_TYPE: READ,
 };
 
-function rulesFor(use: Use): Record<string, Rule> {
+function backupRules({ kind }: Use): Record<string, Rule> {
+  const leverArm = mustBe(0, 'the lever arm counts twice, since the position is already that of the vehicle');
+  const onGnss: Rule = (value) => value !== SOURCE.gnss && `source set 1 must fly on GNSS; set it to ${SOURCE.gnss}`;
+  return {
+    AHRS_EKF_TYPE: mustBe(3, 'only EKF3 can switch its source'),
+    VISO_TYPE: mustBe(1, 'our position is ignored'),
+    VISO_SCALE: mustBe(1, 'every position is scaled by it'),
+    VISO_POS_X: leverArm,
+    VISO_POS_Y: leverArm,
+    VISO_QUAL_MIN: (value) => value > 0 && 'our position states no quality, and is ignored; set it to 0',
+    VISO_VEL_M_NSE: (value) => value < 0.7 && 'our velocity is trusted too far, which brings on a failsafe; set it to 1.2',
+    VISO_POS_M_NSE: AIDING_RULES.VISO_POS_M_NSE,
+    EK3_SRC1_POSXY: onGnss,
+    EK3_SRC1_VELXY: notExternal('our velocity would be fused while it rests on GNSS'),
+    EK3_SRC1_POSZ: (value) => value === SOURCE.gnss && 'the height would fail with GNSS; set it to 1',
+    EK3_SRC2_POSXY: mustBe(SOURCE.external, 'after a hand-over there would be no position'),
+    EK3_SRC2_VELXY: mustBe(SOURCE.external, "a jammed receiver's last velocity would bring on a failsafe"),
+    EK3_SRC2_POSZ: mustBe(1, 'after a hand-over the height must come from the barometer'),
+    EK3_SRC2_VELZ: mustBe(0, 'neither we nor a failed GNSS measure a vertical velocity'),
+    EK3_SRC2_YAW: mustBe(1, 'after a hand-over the heading must come from the compass'),
+    EK3_SRC_OPTIONS: (value) => (value & 1) !== 0 && "a failed GNSS's velocity would still be fused; set it to 0",
+    COMPASS_USE: (value) => value === 0 && { note: 'with no GNSS the heading needs a compass; use at least one' },
+    ...(kind !== 'Copter' && {
+      AHRS_OPTIONS: (value) => (value & 3) !== 3 && 'it would fall back to DCM, which ignores our position; set it to 3',
+    }),
+    ...(kind === 'QuadPlane' && {
+      Q_ENABLE: READ,
+      ARSPD_TYPE: (value) => value === 0 && 'with no airspeed sensor, nothing but GNSS gives the speed; fit one',
+      ARSPD_USE: (value) => value === 0 && 'the airspeed that it reports would rest on our own position; set it to 1',
+    }),
+  };
+}
+
+/** `other` is left out while the parameters have yet to be read. */
+function rulesFor(use: Use, other?: (name: string) => number | undefined): Record<string, Rule> {
+  if (use.kind === 'PX4') return px4Rules(use);
+  if (!use.backup) return landingRules(use);
+  // A plane that lands on a runway takes no landing target.
+  const hovers = use.kind !== 'QuadPlane' || other?.('Q_ENABLE') !== 0;
+  return { ...backupRules(use), ...(hovers && landingRules(use)) };
+}
+
+function landingRules(use: Use): Record<string, Rule> {
   const { kind, aiding, onDeck, latencyS } = use;
-  if (kind === 'PX4') return px4Rules(use);
   const lagS = clamp(latencyS, 0.02, MAX_LAG_S);
   const leverArm = mustBe(
     0,
@@ -142,7 +184,7 @@ function rulesFor(use: Use): Record<string, Rule> {
 
 export const parametersToRead = (use: Use): string[] => Object.keys(rulesFor(use));
 
-/** Each parameter that would defeat a landing. */
+/** Each parameter that would defeat a landing, or the GNSS backup. */
 export function checkParameters(use: Use, values: ReadonlyMap<string, number>): Finding[] {
   if (values.size === 0)
     return [
@@ -152,14 +194,15 @@ export function checkParameters(use: Use, values: ReadonlyMap<string, number>): 
         text: 'the vehicle did not answer; check that the link works both ways, and any signing key',
       },
     ];
-  return Object.entries(rulesFor(use)).flatMap(([name, rule]): Finding[] => {
+  const other = (name: string): number | undefined => values.get(name);
+  return Object.entries(rulesFor(use, other)).flatMap(([name, rule]): Finding[] => {
     const value = values.get(name);
     const essential = ESSENTIAL[name];
     if (value === undefined && essential) return [{ level: 'fault', name, text: essential }];
     // ArduPilot hides a disabled sensor's other parameters.
     if (value === undefined)
       return rule === READ || name === 'RNGFND1_ORIENT' ? [] : [{ level: 'note', name, text: LACKS_FEATURE }];
-    const problem = rule(value, (other) => values.get(other));
+    const problem = rule(value, other);
     if (!problem) return [];
     const [level, text] =
       typeof problem === 'string' ? (['fault', problem] as const) : (['note', problem.note] as const);

@@ -46,6 +46,12 @@ export class Pilot {
     );
   }
 
+  /** The same, for a switch of the source of position, which the terminal is told too. */
+  announce(level: keyof typeof SEVERITY, text: string): void {
+    this.tell(level, text);
+    this.notify('hand-over', text);
+  }
+
   /** Call it twice a second. */
   tend(): void {
     const { connection, boot, answers, onGround } = this.telemetry;

@@ -69,3 +69,8 @@ export function visionPosition(
     resetCounter: resets & 0xff,
   });
 }
+
+export function visionSpeed(usec: bigint, [x, y, z]: Vec3, resets: number): common.VisionSpeedEstimate {
+  // ArduPilot takes the variance from VISO_VEL_M_NSE, and none from here.
+  return build(common.VisionSpeedEstimate, { usec, x, y, z, resetCounter: resets & 0xff });
+}

@@ -6,7 +6,7 @@ import { compose, fromEuler, inverse, toRotationVector, type Quaternion } from '
 import { norm, radians } from '../geometry/vector';
 import { mapEach } from '../core/map-each';
 import type { Input, Source } from '../pipeline/input';
-import type { OdometryMeasurement } from '../core/measurement';
+import type { OdometryMeasurement, VehicleMeasurement } from '../core/measurement';
 import { Odometer } from '../fusion/odometer';
 import { isPossible } from '../fusion/possible';
 import type { Notify } from '../core/notice';
@@ -16,13 +16,15 @@ import { BootClock } from './boot-clock';
 import { build } from './codec';
 import { Connection, microseconds } from './connection';
 import { Heights, LANDED_STATE, type HeightOptions } from './heights';
+import { ReceiverFixes } from './receiver-fixes';
 import { Streams } from './streams';
 import { Timeline } from './timeline';
 
 /** Of every measurement that an autopilot gives. */
 export const SOURCE = 'mavlink';
 
-const FIX_3D = 3;
+/** Of a plane, by MAV_VTOL_STATE. It is in transition in any other. */
+const PLANE_MOTIONS: Partial<Record<number, VehicleMeasurement['motion']>> = { 0: 'plane', 3: 'copter', 4: 'plane' };
 /** Not every sender wraps its yaw to half a turn. */
 const MAX_ANGLE = 4 * Math.PI;
 const NO_ROTATION: Quaternion = { w: 0, x: 0, y: 0, z: 0 };
@@ -35,6 +37,8 @@ const SILENT_FOR_S = 3;
 const STILL = radians(1);
 /** By which two messages of one moment disagree. */
 const DISAGREE = { angle: radians(3), metres: 0.7 };
+/** Of a descent, in metres a second. */
+const STOPPED_SPEED = 0.15;
 const METRES_A_UNIT = 0.011;
 
 /** What is known of one boot of the autopilot. */
@@ -43,8 +47,9 @@ class Boot {
   first?: { at: number; attitude: Quaternion };
   turned = false;
   tiltCosine = 0;
-  hasGnss = true;
+  readonly fixes = new ReceiverFixes();
   landedState = 0;
+  vtolState = 0;
   global?: common.GlobalPositionInt;
   local?: OdometryMeasurement;
   /** Its local position, which is followed even while the estimator is not given it. */
@@ -66,6 +71,11 @@ function valuesOf(message: MavLinkData): number[] | undefined {
   return undefined;
 }
 
+export interface TelemetryOptions extends HeightOptions {
+  /** GNSS is to be watched, so it is taken from the receiver and not from the autopilot's estimator. */
+  readonly backup?: boolean;
+}
+
 /** A vehicle's attitude, height and motion, with its own time stamps, on our clock. */
 export class Telemetry implements Source {
   readonly inputs: Observable<Input>;
@@ -79,7 +89,7 @@ export class Telemetry implements Source {
 
   constructor(
     readonly connection: Connection,
-    private readonly options: HeightOptions,
+    private readonly options: TelemetryOptions,
     private readonly clock: Clock,
     private readonly notify: Notify,
   ) {
@@ -90,7 +100,8 @@ export class Telemetry implements Source {
     streams.want(common.LocalPositionNed, 10);
     streams.want(common.DistanceSensor, 10);
     streams.want(common.ExtendedSysState, 4);
-    streams.want(common.GpsRawInt, 1);
+    // Twice a receiver's usual rate, so that no fix is missed.
+    streams.want(common.GpsRawInt, options.backup ? 10 : 1, options.backup);
     this.inputs = merge(
       connection.messages.pipe(mapEach((message) => this.read(message))),
       ticks.pipe(
@@ -135,6 +146,7 @@ export class Telemetry implements Source {
       build(common.TimeSync, { tc1: 0n, ts1: stamp, targetSystem: vehicle.system, targetComponent: vehicle.component }),
     );
     if (vehicle.kind === 'PX4') this.streams.want(common.LocalPositionNed, 30, true);
+    if (this.options.backup && this.motion === 'plane') this.streams.want(common.VfrHud, 5, true);
     this.streams.tend(vehicle);
 
     if (!this.answers) {
@@ -218,9 +230,43 @@ export class Telemetry implements Source {
     const { lat, lon, alt } = (boot.global = message);
     const heightM = this.heights.altitude(time, message, this.connection.vehicle?.armed ?? false, boot.landedState);
     const inputs: Input[] = heightM === undefined ? [] : [{ kind: 'height', source: SOURCE, time, heightM }];
-    if (boot.hasGnss && !options.aided && (lat !== 0 || lon !== 0))
+    if (boot.fixes.hasFix && !options.aided && !options.backup && (lat !== 0 || lon !== 0))
       inputs.push({ kind: 'gnss', source: SOURCE, time, position: [lat / 1e7, lon / 1e7, alt / 1000] });
     return inputs;
+  }
+
+  get motion(): VehicleMeasurement['motion'] {
+    const { kind, armed, isPlane } = this.connection.vehicle ?? {};
+    if (kind === 'Rover' || !armed) return 'surface';
+    const flying = isPlane ? (PLANE_MOTIONS[this.boot.vtolState] ?? 'unknown') : 'copter';
+    // A copter stands on the ground for a second or two before it says so.
+    const { landedState, global } = this.boot;
+    const hasStopped = landedState === LANDED_STATE.landing && Math.abs(global?.vz ?? 0) / 100 < STOPPED_SPEED;
+    if (!this.onGround && !(hasStopped && flying === 'copter')) return flying;
+    // A plane on its runway gathers speed quickly.
+    return flying === 'copter' ? 'surface' : 'unknown';
+  }
+
+  /** What a model of the vehicle needs, where its own navigation cannot be relied on. */
+  private readState(message: MavLinkData, time: number): Input[] {
+    const { boot, options } = this;
+    const state = (): Input[] => {
+      const armed = this.connection.vehicle?.armed ?? false;
+      return [{ kind: 'vehicle', source: SOURCE, time, motion: this.motion, armed, hasGnss: boot.fixes.hasFix }];
+    };
+    if (message instanceof common.ExtendedSysState) {
+      boot.landedState = message.landedState;
+      boot.vtolState = message.vtolState;
+      return options.aided || options.backup ? state() : [];
+    }
+    if (message instanceof common.GpsRawInt) {
+      const fix = boot.fixes.read(message, time);
+      if (options.backup && fix) return [{ ...fix, source: SOURCE }];
+      return options.backup && !boot.fixes.hasFix ? state() : [];
+    }
+    if (message instanceof common.VfrHud && options.backup && this.motion === 'plane')
+      return [{ kind: 'airspeed', source: SOURCE, time, speed: message.airspeed }];
+    return [];
   }
 
   private readUnstamped(message: MavLinkData): Input[] {
@@ -232,9 +278,10 @@ export class Telemetry implements Source {
       this.connection.troubles.clear('unanswered');
       boot.clock.synchronise(askedAt, Number(message.tc1) / 1e9, this.clock());
     }
-    if (message instanceof common.GpsRawInt) boot.hasGnss = (message.fixType as number) >= FIX_3D;
-    if (message instanceof common.ExtendedSysState) boot.landedState = message.landedState;
-    if (!(message instanceof common.DistanceSensor)) return [];
+    if (!(message instanceof common.DistanceSensor)) {
+      const inputs = this.readState(message, this.clock() - this.delayS);
+      return this.settled && !this.twinned ? inputs : [];
+    }
     // Stamped on arrival: another computer's rangefinder, passed on by the autopilot, keeps its own time.
     const late = message.timeBootMs < boot.rangeMs && message.timeBootMs > boot.rangeMs - 10_000;
     if (late || this.twinned) return [];

@@ -10,7 +10,7 @@ import {
   UNKNOWN_ANGLE_VARIANCE,
 } from '../geometry/frames';
 import { geodeticAt, type Geodetic } from '../geometry/geodetic';
-import { apply, diagonal, propagate, type Mat3 } from '../geometry/matrix';
+import { addMatrices, apply, diagonal, propagate, type Mat3 } from '../geometry/matrix';
 import { compose, fromEuler, fromRotationVector, IDENTITY, inverse, rotate, toMatrix } from '../geometry/rotation';
 import { add, norm, scale, ZERO, type Vec3 } from '../geometry/vector';
 import { arrayNamed, type Installation } from '../core/installation';
@@ -116,6 +116,16 @@ function dockInBase(
   };
 }
 
+/** From the origin that was given, or else from the pad's place as the GNSS backup has surveyed it. */
+function navSatFix(fix: Fix, time: number, { origin, padNed, baseFrame, installation }: Layout): object | undefined {
+  const { positionNed, covarianceNed, filter, pad } = fix;
+  if (installation.onDeck || norm(filter?.padVelocityNed ?? ZERO) >= STILL_PAD) return undefined;
+  if (origin) return navSatMessage(time, baseFrame, geodeticAt(origin, add(padNed, positionNed)), inEnu(covarianceNed));
+  if (!pad) return undefined;
+  const covariance = addMatrices(covarianceNed, diagonal(pad.sigmaM ** 2));
+  return navSatMessage(time, baseFrame, geodeticAt(pad.place, positionNed), inEnu(covariance));
+}
+
 function fixTopic(
   type: string,
   build: (fix: Fix, time: number, layout: Layout) => object | undefined,
@@ -165,11 +175,7 @@ export const TOPICS: Readonly<Record<string, Topic>> = {
     };
     return { header: header(time, layout.mapFrame), child_frame_id: layout.baseFrame, pose, twist };
   }),
-  navsat_fix: fixTopic('sensor_msgs/msg/NavSatFix', (fix, time, { origin, padNed, baseFrame, installation }) =>
-    origin && !installation.onDeck && norm(fix.filter?.padVelocityNed ?? ZERO) < STILL_PAD
-      ? navSatMessage(time, baseFrame, geodeticAt(origin, add(padNed, fix.positionNed)), inEnu(fix.covarianceNed))
-      : undefined,
-  ),
+  navsat_fix: fixTopic('sensor_msgs/msg/NavSatFix', navSatFix),
   detected_dock_pose: fixTopic(
     'geometry_msgs/msg/PoseStamped',
     (fix, time, layout) => {

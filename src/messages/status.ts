@@ -4,6 +4,9 @@ import { header } from './common';
 const LEVELS = { ok: 0, warn: 1, error: 2 };
 export const DIAGNOSTICS = { topic: '/diagnostics', type: 'diagnostic_msgs/msg/DiagnosticArray' };
 
+/** The state of the GNSS backup, each time that it changes. */
+export const BACKUP = { topic: 'gnss_backup', type: 'std_msgs/msg/String' };
+
 /** As REP 107 asks. */
 export function diagnosticsMessage(
   parts: readonly HealthPart[],

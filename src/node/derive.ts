@@ -95,6 +95,7 @@ export function pipelineOf(settings: Settings): PipelineSettings {
     rangeStdM: settings.range_std_m,
     attitudeStdDeg: settings.attitude_std_deg,
     padFilter: settings.pad_filter,
+    gnssBackup: settings.gnss_backup,
   };
 }
 
@@ -119,6 +120,7 @@ const REPLAYED = [
   'elements',
   'base_frame',
   'deck_frame',
+  'gnss_backup',
   ...Object.keys({ ...GROUPS.mount, ...GROUPS.estimator, ...GROUPS.position }),
 ] as Key[];
 

@@ -43,6 +43,7 @@ export async function* openOutputs(
       settings: replayedSettings(settings),
       frames,
       tf,
+      backup: settings.gnss_backup,
       bestEffort,
       guiding,
     };

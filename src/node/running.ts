@@ -15,7 +15,8 @@ import type { WrapRule } from '../array/schedule';
 import { steadyClock } from '../core/clock';
 import { pipelineOf } from './derive';
 import { describe, SHAPE, type Key, type Settings } from '../config/schema';
-import { messageOf } from '../core/errors';
+import { messageOf, UserError } from '../core/errors';
+import { BackupWatch } from '../health/backup';
 import { HeadingWatch } from '../health/heading';
 import { MeasurementWatch } from '../health/measurements';
 import { Health } from '../health/health';
@@ -33,7 +34,7 @@ import { mountFromTf } from './mount-from-tf';
 import { Outputs } from './output';
 import { openOutputs } from './outputs';
 import { settingsOf, type Request } from './settings';
-import { openSource } from './source';
+import { isRecording, openSource } from './source';
 import { surroundings } from './surroundings';
 
 /** Time for a board to be left idle and a recording to be ended. A disk that has stalled is not waited for longer. */
@@ -105,6 +106,17 @@ export async function runNode(request: Request, host: Host): Promise<Running> {
   }
 }
 
+/** `isOwn`: a program gives the inputs, and so may give the vehicle's too. */
+function checkBackup(settings: Settings, scripted: boolean, isOwn: boolean): void {
+  if (!settings.gnss_backup) return;
+  if (settings.method === 'paper' && settings.mavlink)
+    throw new UserError('--gnss-backup cannot steer by --method paper, which passes wrong bearings on; leave that out');
+  if (scripted && settings.mavlink)
+    throw new UserError('--gnss-backup would give a real autopilot a scripted position; give --source, or leave out --mavlink');
+  if (!scripted && !isOwn && !settings.mavlink && !isRecording(settings))
+    throw new UserError("--gnss-backup needs --mavlink, which brings it the vehicle's GNSS and attitude");
+}
+
 /** Opens the sources and the outputs, and puts the chain between them. */
 async function join(
   given: Settings,
@@ -129,10 +141,20 @@ async function join(
   const { caller } = host;
   const own = caller?.replaces(settings.source) ? caller : undefined;
   const scripted = settings.source === undefined && !own;
+  checkBackup(settings, scripted, own !== undefined);
   const standIn = scripted && !ros && !settings.mavlink && settings.scene !== 'approach';
+  const isLive = settings.mavlink !== undefined && !isRecording(settings);
+  const surveyFile =
+    settings.gnss_backup && (isLive || settings.survey_file)
+      ? await (await import('./survey-file.js')).SurveyFile.open(settings, notify)
+      : undefined;
+  const saved = surveyFile?.saved;
+  const resumed = saved?.flight?.failure && { handedOver: surveyFile?.wasHandedOver ?? false };
+  // A replay gives its verdict, and switches no vehicle by it.
+  const steering = { ...settings, gnss_backup: settings.gnss_backup && isLive };
   const vehicle =
     settings.mavlink || standIn
-      ? (await import('./vehicle.js')).joinVehicle(settings, { scripted, guiding }, clock, keeper)
+      ? (await import('./vehicle.js')).joinVehicle(steering, { scripted, guiding, resumed }, clock, keeper)
       : undefined;
   const source = await openSource(settings, clock, keeper, { topics, telemetry: vehicle?.telemetry, own });
   const { sources, awaited } = await surroundings(settings, keeper, clock, {
@@ -150,7 +172,12 @@ async function join(
   const onGround = settings.array_on === 'ground';
   const tell = (text: string): void => vehicle?.guidance.pilot.tell('warn', text);
   const configuredDeg = onGround ? (settings.pad_heading_deg ?? 0) : 0;
-  outputs.add(new HeadingWatch({ subject: onGround ? 'pad' : 'mount', configuredDeg, tell }, notify));
+  outputs.add(new HeadingWatch({ subject: onGround ? 'pad' : 'mount', configuredDeg, awaitsSurvey: settings.gnss_backup, tell }, notify));
+  if (settings.gnss_backup) outputs.add(new BackupWatch(notify, (level, text) => vehicle?.guidance.pilot.tell(level, text)));
+  if (surveyFile) {
+    surveyFile.isHandedOver = () => vehicle?.guidance.isHandedOver ?? false;
+    outputs.add(surveyFile);
+  }
   const watched = { health, wrapRule: () => monitor.wrapRule };
   for await (const output of openOutputs(settings, {
     sourceName: source.name,
@@ -193,6 +220,6 @@ async function join(
     ticks.pipe(map((): Tick => ({ kind: 'tick', time: clock() }))),
     ...others.map(({ inputs }) => inputs),
     source.inputs.pipe(tap({ complete: () => stopped.next() })),
-  ).pipe(takeUntil(merge(stopped, timeUp)), navigate({ ...pipelineOf(settings), onWrapRule, mayChangeTag }, clock));
+  ).pipe(takeUntil(merge(stopped, timeUp)), navigate({ ...pipelineOf(settings), onWrapRule, mayChangeTag, saved }, clock));
   return { updates, health };
 }

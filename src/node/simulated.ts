@@ -5,10 +5,11 @@ import { add, norm, radians, scale, subtract, type Vec3 } from '../geometry/vect
 import type { Input } from '../pipeline/input';
 import { DriftingOdometry } from '../simulation/odometry';
 import { Random } from '../simulation/random';
-import { SCENES } from '../simulation/scenes';
+import { SCENES, type Scene } from '../simulation/scenes';
 import { World, type Field, type Truth } from '../simulation/world';
 
 const ATTITUDE_HZ = 50;
+const GNSS_NOISE = { metres: 0.7, speed: 0.1 };
 const INSTANT_S = 1e-3;
 const NOWHERE_IN_PARTICULAR: Geodetic = [45, 10, 100];
 /** The ground is this far below the pad, or below the lowest thing on it. */
@@ -43,8 +44,19 @@ export function truthAt({ scene }: Settings, time: number): Truth {
   return SCENES[scene].truthAt((time / SCENES[scene].durationS) % 1);
 }
 
-export const framesAt = (world: World, time: number, truth: Truth): Input[] =>
-  [...world.tags.keys()].flatMap((tag) => world.frames(time, truth, tag)).map((frame) => ({ kind: 'frame', frame }));
+/** What the arrays hear of one packet from each tag, so long after the start. */
+export function heardAt(world: World, settings: Settings, time: number, elapsedS: number, truth: Truth): Input[] {
+  const [fromS, toS] = settings.sim_silent_s ?? [0, 0];
+  if (elapsedS >= fromS && elapsedS < toS) return [];
+  return [...world.tags.keys()]
+    .flatMap((tag) => world.frames(time, truth, tag))
+    .flatMap((frame): Input[] => {
+      if (!settings.sim_ranges) return [{ kind: 'frame', frame }];
+      const { array, tag } = frame;
+      const range: Input = { kind: 'range', source: 'simulation', time, array, tag, rangeM: world.rangeOf(frame) };
+      return [range, { kind: 'frame', frame }];
+    });
+}
 
 /** A scripted scene from time zero, over and over until `durationS`: frames, and what the vehicle's own sensors would give. */
 export function* sceneInputs(settings: Settings, durationS = SCENES[settings.scene].durationS): Generator<Input[]> {
@@ -78,16 +90,20 @@ export function* sceneInputs(settings: Settings, durationS = SCENES[settings.sce
         scale(subtract(truthAt(settings, time + INSTANT_S).vehicleNed, vehicleNed), 1 / INSTANT_S),
       );
       if (moves) inputs.push({ kind: 'odometry', source: 'simulation', ...odometry.read(time, place, velocity) });
-      inputs.push({
-        kind: 'gnss',
-        source: 'simulation',
-        time,
-        position: geodeticAt(origin, add(pad_position_m, place)),
-      });
+      const scene: Scene = SCENES[settings.scene];
+      const hasGnss = time % scene.durationS < (scene.gnssLostAtS ?? Infinity);
+      const position = geodeticAt(origin, add(pad_position_m, place));
+      const fix = { kind: 'gnss', source: 'simulation', time, position } as const;
+      if (settings.gnss_backup) {
+        inputs.push({ kind: 'vehicle', source: 'simulation', time, motion: 'copter', armed: true, hasGnss });
+        const noise = (sigma: number): Vec3 => [random.normal(sigma), random.normal(sigma), 0];
+        const raw = { position: geodeticAt(position, noise(GNSS_NOISE.metres)), velocityNed: add(velocity, noise(GNSS_NOISE.speed)) };
+        if (hasGnss && tick % 10 === 0) inputs.push({ ...fix, ...raw });
+      } else if (hasGnss) inputs.push(fix);
     }
     for (; packet * ATTITUDE_HZ < (tick + 1) * rate_hz; packet++) {
       const stamp = packet / rate_hz;
-      if (stamp >= latency_s) inputs.push(...framesAt(world, stamp, truthAt(settings, stamp - latency_s)));
+      if (stamp >= latency_s) inputs.push(...heardAt(world, settings, stamp, stamp, truthAt(settings, stamp - latency_s)));
     }
     yield inputs;
   }

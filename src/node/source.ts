@@ -15,7 +15,7 @@ import { liveFrames } from '../receiver/live';
 import { Subscriptions } from '../ros/subscriptions';
 import { readRecording, selectTag, sizeOf } from './recordings';
 import { replay } from './replay';
-import { framesAt, sceneInputs, worldOf } from './simulated';
+import { heardAt, sceneInputs, worldOf } from './simulated';
 
 /** Undefined for a recording. With `wait`, a path that is not there yet, and is not named like a file, is a device. */
 export function boardAddress(source: string, wait = false): Address | undefined {
@@ -30,6 +30,9 @@ export function boardAddress(source: string, wait = false): Address | undefined 
     return address.path.startsWith('/dev/') || address.baud || (wait && !extname(source)) ? address : undefined;
   }
 }
+
+export const isRecording = ({ source, wait }: Settings): boolean =>
+  source !== undefined && source !== 'ros' && source !== 'sitl' && !boardAddress(source, wait);
 
 export async function openSource(
   settings: Settings,
@@ -67,14 +70,15 @@ export async function openSource(
     const telemetry = own ?? peers.telemetry;
     const world = worldOf(settings);
     let start: number | undefined;
+    const elapsedS = (): number => clock() - (start ??= clock());
     const padNed = (): Vec3 =>
-      add(settings.pad_position_m, scale([...settings.sim_pad_velocity, 0], clock() - (start ??= clock())));
+      add(settings.pad_position_m, scale([...settings.sim_pad_velocity, 0], elapsedS()));
     const truths = sitlTruth(telemetry, settings.rate_hz, padNed, settings.origin);
     return {
       name: "the simulator's truth",
       inputs: merge(
         own?.inputs.pipe(ignoreElements()) ?? EMPTY,
-        truths.pipe(mapEach((truth) => framesAt(world, clock() - telemetry.delayS, truth))),
+        truths.pipe(mapEach((truth) => heardAt(world, settings, clock() - telemetry.delayS, elapsedS(), truth))),
       ),
     };
   }

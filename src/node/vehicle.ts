@@ -35,7 +35,7 @@ export function telemetryOf(
   );
   return new Telemetry(
     connection,
-    { heightSource: settings.height_source, padAltitudeM: settings.pad_altitude_m, aided: settings.position_aiding },
+    { heightSource: settings.height_source, padAltitudeM: settings.pad_altitude_m, aided: settings.position_aiding, backup: settings.gnss_backup && text === settings.mavlink },
     clock,
     keeper.notify,
   );
@@ -44,7 +44,7 @@ export function telemetryOf(
 /** With no --mavlink, the simulation's targets go to a stand-in. */
 export function joinVehicle(
   settings: Settings,
-  { scripted, guiding }: { scripted: boolean; guiding: () => boolean },
+  { scripted, guiding, resumed }: { scripted: boolean; guiding: () => boolean; resumed?: { handedOver: boolean } },
   clock: Clock,
   keeper: Keeper,
   open?: typeof openMavlink,
@@ -58,6 +58,7 @@ export function joinVehicle(
       landingTarget: () => landing_target && guiding(),
       radiusM: settings.target_radius_m,
       aiding,
+      backup: settings.gnss_backup ? { warnOnly: settings.gnss_warn_only, resumed } : undefined,
       scripted,
     },
     clock,
@@ -81,6 +82,7 @@ export async function checkAutopilot(
 ): ReturnType<typeof checkVehicle> {
   const { rows, findings } = await checkVehicle(telemetryOf(settings, settings.mavlink, steadyClock, { notify }), {
     aiding: settings.position_aiding,
+    backup: settings.gnss_backup,
     onDeck: settings.deck !== undefined,
     needsRangefinder: settings.height_source === 'rangefinder',
     latencyS,

@@ -12,13 +12,17 @@ import { norm, ZERO } from '../geometry/vector';
 import type { NoFixReason } from '../supervisor/no-fix';
 import { Pace } from '../supervisor/pace';
 import { TagChoice, type TagOptions } from '../supervisor/tag-choice';
+import { Backup, type Saved } from './backup';
 import type { Whereabouts } from './doubt-boresight';
 import type { FrameInput, Input } from './input';
 import type { Ok } from './map-ok';
 import type { TrackedBearing } from './track-bearings';
 import type { Located, Step, Update } from './update';
 
-export type NavigatorOptions = EstimatorOptions & TagOptions;
+export type NavigatorOptions = EstimatorOptions & TagOptions & { readonly saved?: Saved };
+
+/** A little under a tenth of a second, so that it falls on every fifth attitude. */
+const AID_EVERY_S = 0.09;
 
 /** The inputs that go through the bearing operators first. */
 export type Heard = FrameInput | BearingMeasurement;
@@ -32,10 +36,13 @@ export class Navigator {
   /** Those of the last fix. */
   private turn = ZERO;
   private padVelocityNed = ZERO;
+  private readonly backup?: Backup;
+  private aidedAt = -Infinity;
 
   constructor(options: NavigatorOptions) {
     this.estimator = new Estimator(options);
     this.tags = new TagChoice(options);
+    if (options.gnssBackup) this.backup = new Backup(this.estimator, options.saved);
   }
 
   /** The last tracked bearing on a report's line of sight, from which the searches start (paper, III-B4). */
@@ -53,13 +60,27 @@ export class Navigator {
   }
 
   tick(time: number): Update {
-    return { time, estimate: this.estimator.estimateAt(time) };
+    const { estimator } = this;
+    // Until the vehicle has been heard, it is not known whether a saved flight goes on.
+    const backup = estimator.vehicle.state && this.backup?.at(time).backup;
+    return { time, estimate: estimator.estimateAt(time), backup };
   }
 
   take(input: Exclude<Input, Heard>): Update {
-    if (input.kind !== 'refusal') return { time: input.time, input, status: this.estimator.add(input) };
-    this.estimator.records.attitudes[input.of === 'attitude' ? 'attitude' : 'deck-attitude'].refuse(input.time);
-    return { time: input.time, input };
+    const { estimator, backup } = this;
+    const { time } = input;
+    if (input.kind === 'refusal') {
+      estimator.records.attitudes[input.of === 'attitude' ? 'attitude' : 'deck-attitude'].refuse(time);
+      return { time, input };
+    }
+    const status = backup && input.kind === 'gnss' ? backup.takeFix(input) : estimator.add(input);
+    if (status.verdict === 'impossible') return { time, input, status };
+    if (input.kind === 'vehicle') backup?.takeVehicle(input);
+    // A model moves on with the attitude, whether or not the tag is heard.
+    if (input.kind !== 'attitude' || !estimator.vehicle.isModelled || Math.abs(time - this.aidedAt) < AID_EVERY_S)
+      return { time, input, status };
+    this.aidedAt = time;
+    return { time, input, status, ...(backup ? backup.at(time) : { aid: estimator.aidAt(time) }) };
   }
 
   /** `bearing` is what the operators made of the input. */

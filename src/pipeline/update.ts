@@ -3,10 +3,13 @@ import type { HealthPart } from '../core/health-part';
 import type { Report } from '../core/measurement';
 import type { ArrayBearing } from '../estimation/direction';
 import type { Outcome } from '../estimation/rejection';
-import type { Estimate } from '../fusion/estimate';
+import type { Aid, Estimate } from '../fusion/estimate';
 import type { Fix } from '../fusion/fix';
 import type { Status } from '../fusion/gate';
+import type { Survey } from '../fusion/survey';
 import type { Vec3 } from '../geometry/vector';
+import type { BackupState } from '../supervisor/backup-states';
+import type { GnssFailure } from '../supervisor/gnss-watch';
 import type { NoFixReason } from '../supervisor/no-fix';
 import type { Input } from './input';
 import type { Unrotated } from './rotate-to-ned';
@@ -25,6 +28,16 @@ export type Step<Frame extends Report = Report> = (Outcome<Located, Frame> | Unr
 /** The step of an IQ report. */
 export type GuidedStep = Step<IqFrame>;
 
+/** What the GNSS backup says. */
+export interface BackupVerdict {
+  readonly state: BackupState;
+  /** While this is set, the vehicle should fly by our position. */
+  readonly failure?: GnssFailure;
+  readonly survey?: Survey;
+  /** The survey before this one. */
+  readonly unchecked?: Survey;
+}
+
 /** What the node made of one input, or of time passing. */
 export interface Update {
   readonly time: number;
@@ -34,8 +47,12 @@ export interface Update {
   readonly status?: Status;
   /** For a frame or a bearing. */
   readonly step?: Step;
-  /** With each fix; and as time passes, for up to 3 s after one. */
+  /** With each fix; and as time passes, for as long as the filter lasts. */
   readonly estimate?: Estimate;
+  /** About ten times a second, with `position_aiding` or `gnss_backup`. */
+  readonly aid?: Aid;
+  /** As often, with `gnss_backup`. */
+  readonly backup?: BackupVerdict;
 }
 
 /**

@@ -7,7 +7,7 @@ import { header, xyz } from '../messages/common';
 import { TYPES } from '../messages/input-reader';
 import { frameMessages, imuMessage, motionMessage, navSatMessage } from '../messages/inputs';
 import { TOPICS, type Layout } from '../messages/outputs';
-import { DIAGNOSTICS, diagnosticsMessage, SETTINGS_TOPIC, settingsMessage } from '../messages/status';
+import { BACKUP, DIAGNOSTICS, diagnosticsMessage, SETTINGS_TOPIC, settingsMessage } from '../messages/status';
 import { staticTransforms } from '../messages/transforms';
 import { timeOf, type Input } from '../pipeline/input';
 import type { Output, Step, Update } from '../pipeline/update';
@@ -43,6 +43,7 @@ export class Recorder implements Output {
   private file: RecordingFile;
   private begunAt = 0;
   private ranged = false;
+  private backupState?: string;
   private closing?: Promise<void>;
 
   private constructor(
@@ -62,7 +63,9 @@ export class Recorder implements Output {
     throw fileError('write', disk.path, disk.failure);
   }
 
-  take({ input, status, step }: Update): void {
+  take({ time, input, status, step, backup }: Update): void {
+    if (backup && backup.state !== this.backupState) this.write(`/${BACKUP.topic}`, BACKUP.type, time, { data: backup.state });
+    this.backupState = backup?.state ?? this.backupState;
     // What has no shape cannot be written.
     if (!input || input.kind === 'refusal' || status?.verdict === 'impossible') return;
     if (this.due) this.moveOn();
@@ -128,6 +131,7 @@ export class Recorder implements Output {
     const { folder, options } = this;
     this.begunAt = steadyClock();
     this.ranged = false;
+    this.backupState = undefined;
     const settings = JSON.stringify(options.settings);
     const disk = folder
       ? new Disk(
@@ -159,7 +163,7 @@ export class Recorder implements Output {
     const time = timeOf(input);
     if (input.kind === 'frame') {
       this.write(INPUT_TOPICS.frame.topic, INPUT_TOPICS.frame.type, time, this.frameMessage(input.frame, time));
-    } else if (input.kind === 'bearing' || input.kind === 'airspeed' || hasOwnSigma(input)) {
+    } else if (input.kind === 'bearing' || input.kind === 'airspeed' || input.kind === 'vehicle' || hasMore(input)) {
       this.write(MEASUREMENT.topic, MEASUREMENT.type, time, { data: JSON.stringify(input) });
     } else {
       if (input.kind === 'height' && this.ranged !== (input.ranged ?? false)) {
@@ -179,13 +183,15 @@ export class Recorder implements Output {
   }
 }
 
-function hasOwnSigma(input: Measurement): boolean {
+/** Whether it holds more than its standard message would. */
+function hasMore(input: Measurement): boolean {
+  if (input.kind === 'gnss' && input.velocityNed) return true;
   const { sigma, sigmaM, velocitySigma }: { kind: string; sigma?: number; sigmaM?: number; velocitySigma?: number } =
     input;
   return (sigma ?? sigmaM ?? velocitySigma) !== undefined;
 }
 
-function standardMessage(input: Exclude<Measurement, { kind: 'bearing' | 'airspeed' }>, layout: Layout): object {
+function standardMessage(input: Exclude<Measurement, { kind: 'bearing' | 'airspeed' | 'vehicle' }>, layout: Layout): object {
   if (input.kind === 'height') return { data: input.heightM };
   if (input.kind === 'odometry') return motionMessage(input, layout.baseFrame);
   if (input.kind === 'range') {

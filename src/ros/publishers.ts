@@ -3,7 +3,7 @@ import { Teller } from '../health/teller';
 import { TYPES } from '../messages/input-reader';
 import { frameMessages } from '../messages/inputs';
 import { TOPICS, type Layout, type Topic } from '../messages/outputs';
-import { DIAGNOSTICS, diagnosticsMessage, SETTINGS_TOPIC, settingsMessage } from '../messages/status';
+import { BACKUP, DIAGNOSTICS, diagnosticsMessage, SETTINGS_TOPIC, settingsMessage } from '../messages/status';
 import { staticTransforms, tagTransform } from '../messages/transforms';
 import type { Notify } from '../core/notice';
 import type { Output, Update } from '../pipeline/update';
@@ -18,6 +18,7 @@ export interface PublishOptions {
   readonly layout: Layout;
   readonly frames: boolean;
   readonly tf: boolean;
+  readonly backup: boolean;
   readonly bestEffort: boolean;
   readonly hardwareId: string;
   /** What a replay needs to give the same bearings. */
@@ -35,6 +36,8 @@ export class Publishers implements Output {
   readonly positionTopics: string[] = [];
   private readonly frames?: Publisher;
   private readonly diagnostics?: Publisher;
+  private readonly backup?: Publisher;
+  private backupState?: string;
 
   constructor(
     private readonly ros: RosNode,
@@ -71,10 +74,13 @@ export class Publishers implements Output {
     });
     this.frames = options.frames ? open(TYPES.frame, 'frames') : undefined;
     if (options.frames) open(TYPES.text, SETTINGS_TOPIC, 'latched')?.publish(settingsMessage(options.settings));
+    this.backup = options.backup ? open(BACKUP.type, BACKUP.topic, 'latched') : undefined;
     this.diagnostics = open(DIAGNOSTICS.type, DIAGNOSTICS.topic, 'reliable');
   }
 
-  take({ input, step }: Update): void {
+  take({ input, step, backup }: Update): void {
+    if (backup && backup.state !== this.backupState) this.backup?.publish({ data: backup.state });
+    this.backupState = backup?.state ?? this.backupState;
     if (input?.kind === 'frame')
       this.frames?.publish(this.frameMessage(input.frame, input.frame.time + this.ros.timeOffset));
     if (!step) return;

@@ -1,16 +1,39 @@
 import { fromEuler } from '../geometry/rotation';
-import { radians } from '../geometry/vector';
+import { add, norm, radians, scale, subtract, type Vec3 } from '../geometry/vector';
 import { clamp } from '../core/statistics';
 import type { Truth } from './world';
 
 export interface Scene {
   readonly durationS: number;
+  readonly gnssLostAtS?: number;
   /** `progress` runs from 0 to 1. */
   truthAt(progress: number): Truth;
 }
 
 const sway = (amplitudeDeg: number, cycles: number, progress: number): number =>
   radians(amplitudeDeg) * Math.sin(2 * Math.PI * cycles * progress);
+
+/** From 1 to 0, smoothly, between two times. */
+const left = (time: number, fromS: number, toS: number): number =>
+  (1 + Math.cos(Math.PI * clamp((time - fromS) / (toS - fromS), 0, 1))) / 2;
+
+const WIND_NED: Vec3 = [-2, 3.5, 0];
+const DRAG = { linear: 0.3, square: 0.02 };
+const GRAVITY = 9.81;
+
+/** A copter on this path, leaning as its acceleration and the wind require. */
+function copterOn(pathAt: (time: number) => Vec3, time: number, yaw: number): Truth {
+  const stepS = 0.05;
+  const velocityAt = (at: number): Vec3 => scale(subtract(pathAt(at + stepS), pathAt(at - stepS)), 0.5 / stepS);
+  const acceleration = scale(subtract(velocityAt(time + stepS), velocityAt(time - stepS)), 0.5 / stepS);
+  const air = subtract(velocityAt(time), WIND_NED);
+  const [north, east, down] = add(acceleration, scale(air, DRAG.linear + DRAG.square * norm(air)));
+  const forward = north * Math.cos(yaw) + east * Math.sin(yaw);
+  const right = east * Math.cos(yaw) - north * Math.sin(yaw);
+  const up = GRAVITY - down;
+  const nedFromVehicle = fromEuler(Math.atan2(right, Math.hypot(forward, up)), Math.atan2(-forward, up), yaw);
+  return { vehicleNed: pathAt(time), nedFromVehicle };
+}
 
 /** Scripted motions. None faces north or stays level, so that a mistake in a frame shows. */
 export const SCENES = {
@@ -31,14 +54,12 @@ export const SCENES = {
     durationS: 28,
     truthAt(progress) {
       const time = 28 * progress;
-      const left = (fromS: number, toS: number): number =>
-        (1 + Math.cos(Math.PI * clamp((time - fromS) / (toS - fromS), 0, 1))) / 2;
       const heightM = 0.3 + 9.7 * (1 - clamp((time - 8) / 20, 0, 1));
       const swayM = 0.06 + 0.02 * heightM;
       return {
         vehicleNed: [
-          8 * left(-1, 5) + 1.2 * left(5, 9) + swayM * Math.sin(1.3 * time),
-          6 * left(-1, 5) - 1.6 * left(5, 9) + swayM * Math.sin(0.9 * time + 1),
+          8 * left(time, -1, 5) + 1.2 * left(time, 5, 9) + swayM * Math.sin(1.3 * time),
+          6 * left(time, -1, 5) - 1.6 * left(time, 5, 9) + swayM * Math.sin(0.9 * time + 1),
           -heightM,
         ],
         nedFromVehicle: fromEuler(sway(5, 6, progress), sway(4, 4, progress), radians(200 + 30 * progress)),
@@ -49,10 +70,10 @@ export const SCENES = {
   approach: {
     durationS: 15,
     truthAt(progress) {
-      const left = 1 - progress;
+      const toGo = 1 - progress;
       return {
-        vehicleNed: [-2.6 * left, -1.5 * left ** 2, 0],
-        nedFromVehicle: fromEuler(0, 0, Math.atan2(3 * left, 2.6) / 2),
+        vehicleNed: [-2.6 * toGo, -1.5 * toGo ** 2, 0],
+        nedFromVehicle: fromEuler(0, 0, Math.atan2(3 * toGo, 2.6) / 2),
       };
     },
   },
@@ -70,6 +91,19 @@ export const SCENES = {
         ],
         nedFromVehicle: fromEuler(sway(10, 13, progress), sway(8, 9, progress), angle / 3 + sway(30, 7, progress)),
       };
+    },
+  },
+  /** A copter takes off, and flies 40 m out and 20 m up. GNSS is lost, and it comes home and lands. */
+  return: {
+    durationS: 40,
+    gnssLostAtS: 13,
+    truthAt(progress) {
+      const pathAt = (time: number): Vec3 => {
+        const outM = 40 * (left(time, 18, 29) - left(time, 3, 14));
+        const heightM = 0.4 + 19.6 * (left(time, 24, 40) - left(time, 0, 8));
+        return [0.8 * outM + 0.05 * Math.sin(1.3 * time), -0.6 * outM + 0.05 * Math.sin(0.9 * time), -heightM];
+      };
+      return copterOn(pathAt, 40 * progress, radians(200 + 30 * progress));
     },
   },
 } satisfies Record<string, Scene>;

@@ -1,7 +1,8 @@
 import type { IqFrame, SwitchedSampling } from '../array/frame';
 import { compose, fromEuler, rotate, type Quaternion } from '../geometry/rotation';
-import { add, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
+import { add, norm, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
 import type { Installation } from '../core/installation';
+import { Random } from './random';
 import { SimulatedRadio, type RadioOptions } from './radio';
 
 /** Where the vehicle truly is, from the pad. */
@@ -19,10 +20,12 @@ export interface Field {
   readonly silentBelowM?: number;
 }
 
+const RANGE_NOISE_M = 0.1;
 const ROCKING_S = { roll: 4, pitch: 6.3 };
 
 export interface SimulatedFrame extends IqFrame {
   readonly trueLosNed: Vec3;
+  readonly trueRangeM: number;
 }
 
 const SIMULATED_TAG = 'simulated';
@@ -31,6 +34,7 @@ const SIMULATED_TAG = 'simulated';
 export class World {
   readonly tags: ReadonlyMap<string, Vec3>;
   private flown = false;
+  private readonly random: Random;
   private readonly radios: readonly SimulatedRadio[];
 
   constructor(
@@ -40,6 +44,7 @@ export class World {
     loneTag = SIMULATED_TAG,
   ) {
     this.tags = installation.tags.size > 0 ? installation.tags : new Map([[loneTag, installation.tagPosition]]);
+    this.random = new Random(-1 - (radio.seed ?? 1));
     this.radios = installation.arrays.map((_, n) => new SimulatedRadio({ ...radio, seed: (radio.seed ?? 1) + n }));
   }
 
@@ -48,6 +53,11 @@ export class World {
     const { tilt, rocking } = this.field;
     const rock = (periodS: number): number => rocking * Math.sin((2 * Math.PI * time) / periodS);
     return fromEuler(tilt[0] + rock(ROCKING_S.roll), tilt[1] + rock(ROCKING_S.pitch), 0);
+  }
+
+  /** What a ranging radio beside the array would say. */
+  rangeOf({ trueRangeM }: SimulatedFrame): number {
+    return Math.abs(trueRangeM + this.random.normal(RANGE_NOISE_M));
   }
 
   /** What every array hears of one tag's packet. */
@@ -70,7 +80,8 @@ export class World {
       const arrayNed = arrayOn === 'ground' ? rotate(nedFromPad, position) : onVehicle(position);
       const nedFromArray = compose(arrayOn === 'ground' ? nedFromPad : compose(nedFromVehicle, turn), carrierFromArray);
       const frame = this.radios[n].receive({ time, tagNed, arrayNed, nedFromArray, sampling });
-      return frame ? [{ ...frame, tag, array: name, trueLosNed: unit(subtract(tagNed, arrayNed)) }] : [];
+      const line = subtract(tagNed, arrayNed);
+      return frame ? [{ ...frame, tag, array: name, trueLosNed: unit(line), trueRangeM: norm(line) }] : [];
     });
   }
 }

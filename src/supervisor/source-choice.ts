@@ -14,7 +14,7 @@ export class SourceChoice {
 
   accepts(sample: Measurement): boolean {
     const { kind, source } = sample;
-    if (!['attitude', 'deck-attitude', 'height', 'odometry', 'gnss', 'airspeed'].includes(kind)) return true;
+    if (!['attitude', 'deck-attitude', 'height', 'odometry', 'gnss', 'airspeed', 'vehicle'].includes(kind)) return true;
     // An altitude and a rangefinder check each other, so both are kept.
     const what = sample.kind === 'height' && !sample.ranged ? 'altitude' : kind;
     const rank = ORDER[what === 'altitude' ? 'altitude' : 'usual'].indexOf(source);

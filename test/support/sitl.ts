@@ -9,7 +9,9 @@ import { CLI, testPython } from './product';
 export const BINARIES = {
   quad: process.env.ARDUCOPTER_SITL,
   quadplane: process.env.ARDUPLANE_SITL,
+  plane: process.env.ARDUPLANE_SITL,
   rover: process.env.ARDUROVER_SITL,
+  motorboat: process.env.ARDUROVER_SITL,
   px4: process.env.PX4_SITL,
 };
 /** About 1° of noise a bearing. */
@@ -98,12 +100,13 @@ export async function fly({
   files = ['copter.parm'],
   flags = ON_GROUND,
   heading = 60,
+  script = model === 'px4' ? 'fly_px4.py' : 'fly.py',
   extra,
   ...plan
 }) {
   const folder = mkdtempSync(join(tmpdir(), 'bluebearing-'));
   const binary = resolve(BINARIES[model]);
-  const parameters = files.map((file) => join(__dirname, '../../config/autopilot', file));
+  const parameters = files.map((file) => resolve(__dirname, '../../config/autopilot', file));
   if (model !== 'px4') {
     const own = Object.entries({ ...(model === 'quad' && QUADCOPTER), ...(model !== 'rover' && WIND), ...extra });
     writeFileSync(join(folder, 'test.parm'), own.map((entry) => `${entry}\n`).join(''));
@@ -125,7 +128,7 @@ export async function fly({
     parameters,
     command: [process.execPath, CLI, ...words.split(' ')],
   });
-  const pilot = join(__dirname, '../python', model === 'px4' ? 'fly_px4.py' : 'fly.py');
+  const pilot = join(__dirname, '../python', script);
   const setUp = 'ip link set lo up && exec "$@"';
   try {
     const { stdout, stderr } = await promisify(execFile)(

@@ -1,27 +1,53 @@
-import { add, dot, subtract, type Vec3 } from '../../geometry/vector';
+import { rotate, type Quaternion } from '../../geometry/rotation';
+import { add, dot, subtract, ZERO, type Vec3 } from '../../geometry/vector';
 import { AIRSPEED } from '../constants';
-import { slopesOf, VELOCITY, type Block } from '../state';
-import type { Model } from './model';
+import { slopesOf, VELOCITY, type Block, type Slopes, type State } from '../state';
+import type { Model, Row } from './model';
 
 /** The air's velocity, north and east. */
 export const WIND: Block = { name: 'wind', size: 2, ...AIRSPEED.wind };
 
+const AIR_ERROR: Block = { name: 'air data error', size: 2, ...AIRSPEED.error };
+
+/** The vehicle's speed through the air, along an axis. */
+function airRow(state: State, speed: number, sigma: number, axisNed: Vec3, odometryVelocityNed: Vec3): Row {
+  const wind = state.use(WIND);
+  const overGround = add(odometryVelocityNed, state.vector(VELOCITY));
+  const throughAir = subtract(overGround, [state.x[wind], state.x[wind + 1], 0]);
+  return {
+    innovation: speed - dot(axisNed, throughAir),
+    slopes: [...slopesOf(VELOCITY, axisNed), [wind, -axisNed[0]], [wind + 1, -axisNed[1]]],
+    noise: sigma ** 2,
+  };
+}
+
+const windSteps = (state: State): Slopes[] => [0, 1].map((n) => [[state.use(WIND) + n, 1]]);
+
 /** The speed through the air along the vehicle's forward axis. It shows the wind, and never moves the fix. */
 export function airspeedModel(speed: number, sigma: number, forwardNed: Vec3, odometryVelocityNed: Vec3): Model {
   return {
-    rows(state) {
-      const wind = state.use(WIND);
-      const overGround = add(odometryVelocityNed, state.vector(VELOCITY));
-      const throughAir = subtract(overGround, [state.x[wind], state.x[wind + 1], 0]);
-      return [
-        {
-          innovation: speed - dot(forwardNed, throughAir),
-          slopes: [...slopesOf(VELOCITY, forwardNed), [wind, -forwardNed[0]], [wind + 1, -forwardNed[1]]],
-          noise: sigma ** 2,
-        },
-      ];
-    },
-    step: (state) => [0, 1].map((n) => [[state.use(WIND) + n, 1]]),
+    rows: (state) => [airRow(state, speed, sigma, forwardNed, odometryVelocityNed)],
+    step: windSteps,
     only: (state) => [state.use(WIND), state.use(WIND) + 1],
+  };
+}
+
+/** The same speed, of a plane that has no odometry. A plane goes where it points, so this gives its whole velocity. */
+export function planeModel(speed: number, sigma: number, nedFromBody: Quaternion): Model {
+  const rightNed = rotate(nedFromBody, [0, 1, 0]);
+  const slip = AIRSPEED.slip * speed * Math.abs(rightNed[2]);
+  return {
+    rows(state) {
+      const error = state.use(AIR_ERROR);
+      const ahead = airRow(state, speed, sigma + slip / 2, rotate(nedFromBody, [1, 0, 0]), ZERO);
+      const aside = airRow(state, 0, sigma + slip, rightNed, ZERO);
+      return [ahead, aside].map(({ innovation, slopes, noise }, n) => ({
+        innovation: innovation - speed * state.x[error + n],
+        slopes: [...slopes, [error + n, speed]],
+        noise,
+      }));
+    },
+    step: windSteps,
+    cartesian: true,
   };
 }

@@ -16,15 +16,17 @@ import { sum } from '../../core/statistics';
 import { elevationOf } from '../../geometry/frames';
 import { toMatrix } from '../../geometry/rotation';
 import { add, cross, dot, DOWN, norm, scale, subtract, turnAbout, unit, type Vec3 } from '../../geometry/vector';
-import { BEARING } from '../constants';
+import { BEARING, SURVEY } from '../constants';
 import { TURN, type Block } from '../state';
 import { lineAt, lineSlopes, signOf, type Ends } from './line-of-sight';
-import type { Model, Row } from './model';
+import { heavyTailedLikelihood, type Model, type Row } from './model';
 
 /** A state of unit variance, and what each unit of it adds to a direction. */
 interface SlowError {
   readonly block: Block;
   readonly axis: Vec3;
+  /** It is known well enough to be taken off a fix. */
+  readonly surveyed?: boolean;
 }
 
 /** A bearing, in NED as the configured heading has it. The filter's turn is applied to these axes, once. */
@@ -62,6 +64,32 @@ export function pathBlocks(path: number): PathBlocks {
     { ...block('bearing y'), lifeAngle: bias.lifeAngle },
     { ...block('ripple'), lifeElevation: ripple.lifeElevation },
   ];
+}
+
+/** The pad's tilt about north and about east, before it is turned. */
+export const TILT: readonly Block[] = ['north', 'east'].map((axis) => ({
+  name: `tilt about ${axis}`,
+  size: 1,
+  sigma: 1,
+  lifeS: Infinity,
+}));
+
+/** The same sighting, from a pad whose tilt is to be found. */
+export function withTilt(sighting: Sighting): Sighting {
+  const tilts = TILT.map((block, n) => ({
+    block,
+    axis: scale(cross(sighting.direction, n === 0 ? [1, 0, 0] : [0, 1, 0]), SURVEY.tiltSigma),
+    surveyed: true,
+  }));
+  return { ...sighting, slowErrors: [...sighting.slowErrors, ...tilts] };
+}
+
+/** The same sighting, with the ground's ripple taken to be so many times as large. */
+export function withRipple(sighting: Sighting, factor: number): Sighting {
+  const slowErrors = sighting.slowErrors.map((error) =>
+    error.block.lifeElevation ? { ...error, axis: scale(error.axis, factor) } : error,
+  );
+  return { ...sighting, slowErrors };
 }
 
 /** Low over the ground, the tag's image in it bends the elevation. */
@@ -179,7 +207,6 @@ export function bearingModel(sighting: Sighting, scatter: Mat3): Model & { reado
         };
       });
     },
-    logLikelihood: (nis, determinant) =>
-      -Math.log(determinant) / 2 - ((BEARING.freedom + 2) / 2) * Math.log(1 + nis / BEARING.freedom),
+    logLikelihood: heavyTailedLikelihood,
   };
 }

@@ -1,4 +1,5 @@
 import { add, scale, subtract, ZERO, type Vec3 } from '../../geometry/vector';
+import { BEARING } from '../constants';
 import { PAD_VELOCITY, POSITION, slopesOf, VELOCITY, type Slopes, type State } from '../state';
 
 /** One component of a measurement, set against a state. */
@@ -29,6 +30,12 @@ export interface Model {
   step?(state: State, outward: Slopes): readonly Slopes[];
   /** The only states that it may change, if it is not to be steered by. */
   only?(state: State): number[];
+  /** It says nothing of the line of sight, so its correction is not made in direction and distance. */
+  readonly cartesian?: boolean;
+  /** It comes from GNSS, and so is kept from the shadows. */
+  readonly fromGnss?: boolean;
+  /** For a bearing: the direction of each row. */
+  readonly axes?: readonly Vec3[];
   /** What it adds to the log-weight of a hypothesis, given its NIS and the determinant of its innovation's covariance. */
   logLikelihood?(nis: number, determinant: number): number;
 }
@@ -51,6 +58,10 @@ export function positionSlopes(gradient: Vec3, { seconds }: Moment): Slopes {
     [PAD_VELOCITY + 1, -gradient[1] * seconds],
   ];
 }
+
+/** Student's t, so that no one sample rules a hypothesis out. */
+export const heavyTailedLikelihood = (nis: number, determinant: number): number =>
+  -Math.log(determinant) / 2 - ((BEARING.freedom + 2) / 2) * Math.log(1 + nis / BEARING.freedom);
 
 /** For a distance that is sure. The limit keeps one sample from deciding between hypotheses. */
 export const cappedLikelihood = (nis: number): number => -Math.min(8, nis) / 2;

@@ -1,0 +1,128 @@
+import type { GnssMeasurement } from '../core/measurement';
+import { sum } from '../core/statistics';
+import { nedOffset, type Geodetic } from '../geometry/geodetic';
+import { norm, wrapAngle } from '../geometry/vector';
+import { GATE, GNSS, SURVEY } from './constants';
+import type { Filter } from './filter';
+import { untested, type Status } from './gate';
+import { gnssPositionModel, gnssTestModel, gnssVelocityModel } from './models/gnss';
+import { NOW } from './models/model';
+import type { Records } from './records';
+import type { Prior } from './run';
+import { POSITION } from './state';
+import { knownOf, knownOfVehicle, surveyOf, type Survey } from './survey';
+import type { Vehicle } from './vehicle';
+
+/** How one fix compares with what is known without GNSS. A wild one has a speed or an accuracy that no good fix has. */
+export type GnssFinding = 'close' | 'fair' | 'wrong' | 'wild';
+
+/** Learns where the pad is, and how it lies, while GNSS is good; and then says whether GNSS still is. */
+export class Surveyor {
+  /** As the oldest shadow has it, since that is the least likely to have learnt from a spoof. Undefined until it is whole. */
+  survey?: Survey;
+  /** An earlier one, which may no longer hold. */
+  unchecked?: Survey;
+  missing: 'heading' | 'place' = 'heading';
+  /** GNSS is being fused. */
+  onGnss = true;
+  /** The last survey was given up because the bearings contradicted it. */
+  contradicted = false;
+
+  constructor(
+    private readonly records: Records,
+    private readonly vehicle: Vehicle,
+  ) {}
+
+  /** For a filter that is about to start. */
+  get prior(): Prior | undefined {
+    const { survey, unchecked } = this;
+    if (survey) return { turn: survey.turn, known: knownOf(survey, this.originNear(survey.padPlace)), sure: true };
+    return unchecked && { turn: unchecked.turn, known: knownOfVehicle(unchecked), sure: false };
+  }
+
+  /** The survey must be made again. */
+  giveUp(contradicted: boolean): void {
+    this.unchecked = this.survey ?? this.unchecked;
+    this.survey = undefined;
+    this.missing = 'heading';
+    this.onGnss = true;
+    this.contradicted = contradicted;
+  }
+
+  /** Undefined if there is nothing to compare the fix with. */
+  judge(filter: Filter | undefined, sample: GnssMeasurement): GnssFinding | undefined {
+    const { time, position, velocityNed, sigmaM = 0 } = sample;
+    const moment = filter?.isSurveyed ? filter.momentAt(time) : undefined;
+    if (!filter || !moment) return undefined;
+    if (sigmaM > GNSS.wild.sigmaM) return 'wild';
+    if (velocityNed) {
+      const { nis, rows } = filter.best.try(gnssVelocityModel(velocityNed), NOW);
+      if (nis > GATE.nis && Math.hypot(...rows.map(({ innovation }) => innovation)) > GNSS.wild.speed) return 'wild';
+    }
+    const model = gnssTestModel(nedOffset(this.originNear(position), position), errorsOf(sample));
+    // With no bearings, only a jump can be told from the error of our own reckoning.
+    const witnesses = [filter.best, ...(filter.isHeard ? filter.shadows.hypotheses : [])];
+    const nis = Math.max(...witnesses.map((witness) => witness.try(model, moment).nis));
+    if (nis > GNSS.test.wrongNis) return 'wrong';
+    return nis > GNSS.test.closeNis ? 'fair' : 'close';
+  }
+
+  fuse(filter: Filter | undefined, sample: GnssMeasurement): Status {
+    const { time, position, velocityNed, sigmaM = 0 } = sample;
+    if (!this.onGnss || sigmaM > GNSS.wild.sigmaM) return untested('gated');
+    if (!filter?.isModelled) return untested('unused');
+    if (filter.isSurveyed) filter.shadows.renew(time, filter.best, filter.isHeard);
+
+    let status = untested('unused');
+    // At rest, all that a velocity shows is its own noise.
+    const resting = this.vehicle.state?.motion === 'surface' && Math.hypot(...(velocityNed ?? [])) < GNSS.restingSpeed;
+    if (velocityNed && !resting) {
+      const model = gnssVelocityModel(velocityNed, filter.accelerationNed, time - filter.time);
+      status = filter.offer({ source: 'gnss velocity', time, model, timeoutS: GATE.timeoutS.gnssVelocity });
+    }
+    if (filter.ageOf('gnss', time) < GNSS.intervalS) return status;
+    const model = gnssPositionModel(nedOffset(this.originNear(position), position), errorsOf(sample));
+    // Once the pad's place is known, no fix moves it by disagreeing for long.
+    status = filter.offer({ source: 'gnss', time, model, timeoutS: filter.isSurveyed ? Infinity : GATE.timeoutS.gnss });
+    if (status.verdict === 'fused') this.review(filter, time, this.originNear(position));
+    return status;
+  }
+
+  /** Forgets all that GNSS has said since some moment before this time. */
+  rollBack(filter: Filter | undefined, before: number): void {
+    const shadow = filter?.shadows.takeOver(before);
+    if (filter && shadow) filter.hypotheses = [shadow];
+  }
+
+  /** Places are measured from the first that is seen. */
+  private originNear(place: Geodetic): Geodetic {
+    return (this.records.gnssOrigin ??= place);
+  }
+
+  private review(filter: Filter, time: number, origin: Geodetic): void {
+    const survey = surveyOf(filter.shadows.hypotheses.at(0) ?? filter.best, origin);
+    if (!survey) return;
+    if (!filter.isSurveyed) {
+      const hasFlown = this.vehicle.state?.armed && filter.heardS >= SURVEY.heardS;
+      this.missing = hasFlown && isHeadingSure(filter) ? 'place' : 'heading';
+      const isNear = filter.isHeard && norm(filter.best.state.vector(POSITION)) < SURVEY.withinM;
+      if (this.missing === 'heading' || !isNear || survey.placeSigmaM > this.vehicle.driveAt(time).surveyedM) return;
+      filter.settle();
+      filter.shadows.renew(time, filter.best, filter.isHeard);
+    }
+    this.survey = survey;
+    this.contradicted = false;
+  }
+}
+
+/** A receiver's own figure is believed only where it is worse than ours. Its lag is not known, which matters at speed. */
+function errorsOf({ sigmaM = 0, velocityNed }: GnssMeasurement): { sigmaM: number; noiseM: number } {
+  const lagM = GNSS.lagSigmaS * Math.hypot(...(velocityNed ?? []));
+  return { sigmaM: Math.max(sigmaM, GNSS.steering.sigmaM), noiseM: Math.hypot(GNSS.steering.noiseM, lagM) };
+}
+
+function isHeadingSure({ hypotheses, best }: Filter): boolean {
+  const { sigma, apart, doubt } = SURVEY.heading;
+  const rivals = hypotheses.filter(({ turn }) => Math.abs(wrapAngle(turn - best.turn)) > apart);
+  return best.turnSigma < sigma && sum(rivals.map(({ logWeight }) => Math.exp(logWeight - best.logWeight))) < doubt;
+}

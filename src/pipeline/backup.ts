@@ -1,0 +1,126 @@
+import type { GnssMeasurement, VehicleMeasurement } from '../core/measurement';
+import { GNSS } from '../fusion/constants';
+import type { Aid } from '../fusion/estimate';
+import type { Estimator } from '../fusion/estimator';
+import { untested, type Status } from '../fusion/gate';
+import { isPossible } from '../fusion/possible';
+import type { Survey } from '../fusion/survey';
+import { diagonal } from '../geometry/matrix';
+import { scale, ZERO } from '../geometry/vector';
+import type { BackupState } from '../supervisor/backup-states';
+import { GnssWatch, type Finding, type GnssFailure } from '../supervisor/gnss-watch';
+import type { BackupVerdict } from './update';
+
+/** What an earlier run left. `flight` is there if that run ended just now, with the vehicle armed. */
+export interface Saved {
+  readonly survey: Survey;
+  readonly flight?: { readonly failure?: GnssFailure };
+}
+
+/** The last fixes before a loss are often poor. */
+const SUSPECT_S = 2;
+/** So long after disarming, even a failure is forgotten: the pad may have been carried off. */
+const PARKED_S = 30;
+const FRESH_S = 1.5;
+
+/** The GNSS backup: puts each fix before the surveyor and the watch, and gives their verdict. */
+export class Backup {
+  private readonly watch = new GnssWatch();
+  private lastFix?: GnssMeasurement;
+  private armedAt = -Infinity;
+  /** The survey is an earlier run's, and no fix has yet agreed with it. */
+  private onTrial = false;
+
+  constructor(
+    private readonly estimator: Estimator,
+    private saved?: Saved,
+  ) {
+    estimator.surveyor.unchecked = saved?.survey;
+  }
+
+  takeVehicle({ time, armed, hasGnss }: VehicleMeasurement): void {
+    const { surveyor } = this.estimator;
+    if (armed && this.saved?.flight) this.resume(time, this.saved.survey, this.saved.flight.failure);
+    this.saved = undefined;
+    if (armed) this.armedAt = time;
+    else if (surveyor.survey && (!this.watch.failure || Math.abs(time - this.armedAt) > PARKED_S)) this.giveUp(false);
+    if (!hasGnss) {
+      this.lastFix = undefined;
+      this.note(time, 'lost');
+    }
+  }
+
+  takeFix(sample: GnssMeasurement): Status {
+    if (!isPossible(sample)) return untested('impossible');
+    const { estimator } = this;
+    const { time } = sample;
+    this.lastFix = sample;
+    const finding = estimator.surveyor.judge(estimator.filterAt(time), sample);
+    // Of a saved survey and a receiver that has a fix, the survey is the likelier to be wrong.
+    if (this.onTrial && finding === 'wrong') this.giveUp(true);
+    else if (finding) this.note(time, finding);
+    if (finding === 'close' || finding === 'fair') this.onTrial = false;
+    return estimator.surveyor.fuse(estimator.filterAt(time), sample);
+  }
+
+  /** The position is ours once there is a survey. Until then it is GNSS's own, without which ArduPilot would not arm. */
+  at(time: number): { backup: BackupVerdict; aid?: Aid } {
+    const { survey, unchecked } = this.estimator.surveyor;
+    const ours = survey && this.estimator.aidAt(time);
+    const backup = { state: this.stateAt(time, ours !== undefined), failure: this.watch.failure, survey, unchecked };
+    return { backup, aid: survey ? ours : this.fixAt(time) };
+  }
+
+  private stateAt(time: number, hasPosition: boolean): BackupState {
+    const { surveyor } = this.estimator;
+    const { failure, trouble } = this.watch;
+    if (!surveyor.survey) {
+      if (!this.fixAt(time)) return 'needs-gnss';
+      if (surveyor.contradicted) return 'pad-moved';
+      return this.estimator.filterAt(time) ? `needs-${surveyor.missing}` : 'needs-tag';
+    }
+    if (!hasPosition) return 'no-position';
+    if (failure) return `gnss-${failure}`;
+    return trouble ? 'gnss-doubted' : 'ready';
+  }
+
+  private fixAt(time: number): Aid | undefined {
+    if (!this.lastFix || Math.abs(time - this.lastFix.time) > FRESH_S) return undefined;
+    const { position, velocityNed, sigmaM = 0 } = this.lastFix;
+    return {
+      from: position,
+      positionNed: scale(velocityNed ?? ZERO, time - this.lastFix.time),
+      covarianceNed: diagonal(Math.max(sigmaM, GNSS.sigmaM) ** 2),
+      velocityNed,
+    };
+  }
+
+  private note(time: number, finding: Finding): void {
+    const { estimator, watch } = this;
+    const { surveyor } = estimator;
+    if (!surveyor.survey) return;
+    const hadFailed = watch.failure !== undefined;
+    watch.note(time, finding);
+    surveyor.onGnss = !watch.trouble;
+    if (hadFailed || !watch.failure || !watch.trouble) return;
+    this.onTrial = false;
+    // Nothing says when a drag began.
+    surveyor.rollBack(estimator.filterAt(time), watch.failure === 'wrong' ? -Infinity : watch.trouble.since - SUSPECT_S);
+  }
+
+  private resume(time: number, survey: Survey, failure?: GnssFailure): void {
+    const { surveyor } = this.estimator;
+    surveyor.survey = survey;
+    surveyor.onGnss = !failure;
+    if (failure) this.watch.resume(time, failure);
+    this.onTrial = !failure;
+    this.estimator.restart();
+  }
+
+  private giveUp(contradicted: boolean): void {
+    this.watch.clear();
+    this.onTrial = false;
+    this.estimator.surveyor.giveUp(contradicted);
+    this.estimator.restart();
+  }
+}

@@ -1,0 +1,203 @@
+// The GNSS backup in a closed loop, in virtual time: the node's own chain and MAVLink side, a vehicle, and a fault.
+import { merge, Subject } from 'rxjs';
+import { mount } from '../../src';
+import { steadyClock } from '../../src/core/clock';
+import { compose, fromEuler } from '../../src/geometry/rotation';
+import { BackupWatch } from '../../src/health/backup';
+import { pipelineOf } from '../../src/node/derive';
+import { joinVehicle } from '../../src/node/vehicle';
+import { navigate } from '../../src/pipeline/navigate';
+import { SimulatedRadio } from '../../src/simulation/radio';
+import { Random } from '../../src/simulation/random';
+import { settingsOf } from './chain';
+import { DEG, inNed, minus, plus, times } from './geometry';
+import { NavigatingAutopilot, Receiver } from './navigating-autopilot';
+import { Boat, Copter, Plane } from './vehicles';
+import { virtualTime } from './virtual-time';
+
+const STEP_S = 0.02;
+const ARMED_AT_S = 3;
+const toward = (angle, length) => [length * Math.cos(angle), length * Math.sin(angle), 0];
+const anyWay = (random) => random.uniform(-Math.PI, Math.PI);
+
+/** Each takes a source of chance, and gives what becomes of a fix so long after the fault began. */
+export const FAULTS = {
+  none: () => (fix) => fix,
+  loss: () => () => undefined,
+  /** Nothing for a second or more, and then wild fixes, now and then. */
+  jamming(random) {
+    const silentS = random.uniform(1, 3);
+    const wild = (most) => [random.uniform(-most, most), random.uniform(-most, most), 0];
+    return (fix, sinceS) =>
+      sinceS > silentS && random.uniform() < 0.5
+        ? { ...fix, position: plus(fix.position, wild(300)), velocity: wild(400), sigmaM: random.uniform(0, 300) }
+        : undefined;
+  },
+  jump(random) {
+    const offset = toward(anyWay(random), 200);
+    return (fix) => ({ ...fix, position: plus(fix.position, offset) });
+  },
+  /** A careful spoofer makes the velocity agree; a careless one does not. */
+  drag(random) {
+    const speed = toward(anyWay(random), 1);
+    const careful = random.uniform() < 0.5;
+    return (fix, sinceS) => ({
+      ...fix,
+      position: plus(fix.position, times(speed, sinceS)),
+      velocity: careful ? plus(fix.velocity, speed) : fix.velocity,
+    });
+  },
+  /** Every 11 s, for up to 2 s: no fix, or one that is 20 to 60 m off. */
+  glitches(random) {
+    const each = Array.from({ length: 40 }, () => ({
+      lastsS: random.uniform(0.4, 2),
+      offset: random.uniform() < 0.6 && toward(anyWay(random), random.uniform(20, 60)),
+    }));
+    return (fix, sinceS) => {
+      const { lastsS, offset } = each[Math.floor(sinceS / 11)];
+      if (sinceS % 11 > lastsS) return fix;
+      return offset ? { ...fix, position: plus(fix.position, offset) } : undefined;
+    };
+  },
+};
+
+/** Each gives the vehicle, the settings, and how far the pad is truly turned. */
+const SITES = {
+  copter: (random, plan) => ({
+    body: new Copter(random, plan),
+    settings: { tag_position_m: [0, 0, -0.15], target_radius_m: 15 },
+    turnDeg: random.uniform(-180, 180),
+  }),
+  plane(random) {
+    const runway = anyWay(random);
+    return {
+      body: new Plane(random, { runway }),
+      settings: { boresight: [runway / DEG + 180, 10], array_position_m: [0, 0, -1], landing_target: false },
+      turnDeg: random.uniform(-15, 15),
+    };
+  },
+  /** The quay is 3 m behind the berth. The settings have the sea to the north. */
+  boat(random, { ranges }) {
+    const turnDeg = random.uniform(-180, 180);
+    const array = (name, eastM) => ({ name, position_m: [-3, eastM, -1], boresight: [0, 0] });
+    const arrays = ranges ? [array('quay', 0)] : [array('west', -4), array('east', 4)];
+    return {
+      body: new Boat(random, { seaward: turnDeg * DEG }),
+      settings: { arrays, tag_position_m: [0, 0, -1], height_m: 0, target_radius_m: 15 },
+      turnDeg,
+    };
+  },
+};
+
+/** The node, as far as the backup needs it. `kept` is what it would have saved by now. */
+function startNode(settings, link, heard, record, kept) {
+  const notify = (name, message) => record.notices.push({ name, message, time: record.time });
+  const resumed = kept?.failure && { handedOver: kept.handedOver };
+  const saved = kept && { survey: kept.survey, flight: { failure: kept.failure } };
+  const options = { scripted: false, guiding: () => true, resumed };
+  const { guidance, source } = joinVehicle(settings, options, steadyClock, { notify }, async () => link);
+  const watch = new BackupWatch(notify, (level, text) => guidance.pilot.tell(level, text));
+  const node = { guidance };
+  node.running = merge(source.inputs, heard)
+    .pipe(navigate({ ...pipelineOf(settings), saved }, steadyClock))
+    .subscribe((update) => {
+      guidance.guide(update);
+      guidance.take(update);
+      watch.take(update);
+      if (update.backup?.survey) node.kept = { ...update.backup, handedOver: guidance.isHandedOver };
+      record.take(update);
+    });
+  return node;
+}
+
+/**
+ * One flight. The fault begins 2 s after the vehicle is out, and the pilot asks for the return `waitS` later.
+ * `each(sinceS, field)` may change anything: `sinceS` is from the fault, and negative before it.
+ */
+export async function comeHome({ seed, kind = 'copter', fault = 'loss', waitS = 1, gnssSigmaM = 1, each, ...plan }) {
+  const random = new Random(4099 * seed + 17);
+  const { body, turnDeg, ...site } = SITES[kind](random, plan);
+  const aiding = plan.settings?.position_aiding;
+  const settings = await settingsOf({
+    mavlink: 'udpin:127.0.0.1:1',
+    wrap: 'spec',
+    gnss_backup: !aiding,
+    ...site.settings,
+    ...plan.settings,
+  });
+  const timers = virtualTime();
+  try {
+    const tilt = toward(anyWay(random), kind === 'boat' ? 0 : random.uniform(0, 5));
+    const field = { turnDeg, tiltDeg: tilt.slice(0, 2), tagHeard: true, delays: () => [0.002], body, ...plan.field };
+    field.windFrom = anyWay(random);
+    const [received, heard, start] = [new Subject(), new Subject(), steadyClock()];
+    const carry = (action) => field.delays().forEach((delayS) => setTimeout(action, 1000 * delayS));
+    const receiver = new Receiver(random, gnssSigmaM);
+    const state = { kind, armed: false, ...plan.autopilot };
+    const autopilot = new NavigatingAutopilot(body, receiver, random, state, (bytes) => carry(() => received.next(bytes)));
+    if (aiding) autopilot.home = [0, 0, 0];
+    const send = (bytes) => (carry(() => autopilot.receive(bytes, steadyClock() - start)), true);
+    const link = { received, send, close: async () => undefined };
+
+    const record = { time: 0, notices: [], states: [], errors: [], fixes: [] };
+    record.take = ({ backup, aid, step }) => {
+      const { time } = record;
+      if (backup && backup.state !== record.states.at(-1)?.state) record.states.push({ time, state: backup.state });
+      if (backup?.survey) record.survey = backup.survey;
+      if (aid && (aiding || backup.failure)) record.errors.push({ time, ...aid, truth: body.position });
+      if (step?.fix?.positionNed) record.fixes.push({ time, ...step.fix, truth: body.position });
+    };
+    let node = startNode(settings, link, heard, record);
+    Object.assign(field, {
+      autopilot,
+      health: () => node.guidance.health(),
+      stop: () => node.running.unsubscribe(),
+      restart: () => (node = startNode(settings, link, heard, record, node.kept)),
+    });
+
+    const arrays = settings.arrays ?? [{ position_m: settings.array_position_m, boresight: settings.boresight }];
+    const ground = { reflection: 0.25, levelM: 0.1 };
+    const radios = arrays.map((_, n) => new SimulatedRadio({ seed: seed + n, snrDb: 7, elementErrorDeg: 3, ground }));
+    const spoil = FAULTS[fault](random);
+    let gust = [0, 0, 0];
+    let faultAt = Infinity;
+    receiver.fault = (fix) => (fix.time >= faultAt && !field.mended ? spoil(fix, fix.time - faultAt) : fix);
+    for (let tick = 0; tick * STEP_S < (plan.seconds ?? 300) && !body.miss; tick++, timers.tick(1000 * STEP_S)) {
+      const time = (record.time = tick * STEP_S);
+      // The link opens on a promise.
+      if (tick % 50 === 0) for (let n = 0; n < 5; n++) await null;
+      if (body.isOut) faultAt = Math.min(faultAt, time + 2);
+      const sinceS = time - faultAt;
+      each?.(sinceS, field, time);
+      if (sinceS > (plan.untilS ?? Infinity)) break;
+
+      const keep = Math.exp(-STEP_S / 4);
+      gust = plus(times(gust, keep), receiver.noise(Math.sqrt(1 - keep ** 2)));
+      const veer = kind === 'plane' ? 30 * DEG * Math.max(0, Math.min(1, sinceS / 10)) : 0;
+      const wind = plus(toward(field.windFrom + veer, -5), gust);
+      autopilot.armed = time >= ARMED_AT_S;
+      if (autopilot.armed) body.step(STEP_S, wind, autopilot.steering, sinceS > waitS, time);
+      autopilot.navigate(time, autopilot.armed ? STEP_S : 1e-9);
+      autopilot.advance(time, 2 * tick);
+      if (tick % 5 !== 3 || !field.tagHeard) continue;
+
+      const lie = [...field.tiltDeg, 0];
+      const nedFromPad = compose(fromEuler(...times(lie, DEG)), fromEuler(0, 0, field.turnDeg * DEG));
+      const tagNed = plus(body.position, inNed(body.angles, settings.tag_position_m));
+      for (const [n, { name: array, position_m, boresight = [180, 90] }] of arrays.entries()) {
+        const arrayNed = inNed(lie, inNed([0, 0, field.turnDeg], position_m));
+        const shot = { time: steadyClock(), tagNed, arrayNed, nedFromArray: compose(nedFromPad, mount(...boresight)) };
+        const frame = radios[n].receive(shot);
+        const rangeM = Math.hypot(...minus(tagNed, arrayNed)) + random.normal(0.1);
+        if (frame && plan.ranges) heard.next({ kind: 'range', source: 'test', time: shot.time, rangeM });
+        if (frame) heard.next({ kind: 'frame', frame: { ...frame, array } });
+      }
+    }
+    field.stop();
+    const { switches, failsafeAt, told } = autopilot;
+    const handedOverS = switches.find(({ set }) => set === 2)?.time - faultAt;
+    return { ...record, missedM: Infinity, ...body.miss, switches, failsafeAt, told, faultAt, handedOverS, field };
+  } finally {
+    timers.uninstall();
+  }
+}

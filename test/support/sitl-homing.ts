@@ -1,0 +1,58 @@
+// The GNSS backup on ArduPilot's own simulator. Each seed draws the pad's heading and tilt, the wind, the course and the fault's direction.
+import { dirname, join, resolve } from 'node:path';
+import { Random } from '../../src/simulation/random';
+import { DEG } from './geometry';
+import { BINARIES, fly, ON_GROUND } from './sitl';
+
+const GUSTS = { SIM_WIND_TC: 1, SIM_WIND_TURB: 0.5 };
+/** When the fault begins, from the node's start, in a flight whose tag is to go silent. */
+const FAULT_AT_S = 55;
+const toward = (angleDeg, length) => [Math.cos, Math.sin].map((part) => (length * part(angleDeg * DEG)).toFixed(2));
+/** The airframe's own parameters, from the tree that the binary was built in. */
+const ofTree = (model, file) => join(dirname(resolve(BINARIES[model])), '../../../Tools/autotest', file);
+
+const VEHICLES = {
+  copter(random, { silent, radio }) {
+    const tilt = toward(random.uniform(0, 360), random.uniform(0, 5));
+    const silence = silent ? ` --sim-silent-s ${FAULT_AT_S + 6},${FAULT_AT_S + 16}` : '';
+    return {
+      model: 'quad',
+      files: ['copter.parm', 'copter-gnss-backup.parm'],
+      flags: `${ON_GROUND} --sim-turn-deg ${random.uniform(-180, 180).toFixed(0)} --sim-pad-tilt-deg ${tilt}${silence}`,
+      course: random.uniform(0, 360),
+      faultAtS: silent ? FAULT_AT_S : 0,
+      extra: radio && { PLND_LAG: 0.06 },
+    };
+  },
+  plane: (random, { heading }) => ({
+    model: 'plane',
+    files: [ofTree('plane', 'models/plane.parm'), 'plane-gnss-backup.parm'],
+    flags: `--no-landing-target --boresight ${heading - 180},10 --array-position-m 0,0,-1 --pad-position-m ${toward(heading, 30)},0 --sim-turn-deg ${random.uniform(-15, 15).toFixed(0)}`,
+    veerDeg: 30,
+  }),
+  /** The quay is 3 m behind the berth. The settings have the sea to the north. */
+  boat(random, { heading, ranges }) {
+    const array = (name, eastM) => ({ name, position_m: [-3, eastM, -1], boresight: [0, 0] });
+    const arrays = JSON.stringify(ranges ? [array('quay', 0)] : [array('west', -4), array('east', 4)]);
+    const own = ['rover', 'motorboat'].map((name) => ofTree('motorboat', `default_params/${name}.parm`));
+    return {
+      model: 'motorboat',
+      files: [...own, 'rover.parm', 'rover-gnss-backup.parm'],
+      flags: `--arrays ${arrays} --tag-position-m 0,0,-1 --height-m 0 --sim-turn-deg ${heading}`,
+      course: heading + random.uniform(-30, 30),
+    };
+  },
+};
+
+export function flyHome({ kind = 'copter', seed, fault = 'loss', more = '', ...given }) {
+  const random = new Random(7919 * seed);
+  const plan = { ...given, seed, fault, heading: Math.round(random.uniform(0, 359)), windDeg: random.uniform(0, 360) };
+  const { flags, extra, ...vehicle } = VEHICLES[kind](random, plan);
+  return fly({
+    ...plan,
+    ...vehicle,
+    script: 'come_home.py',
+    flags: `--gnss-backup ${flags}${plan.ranges ? ' --sim-ranges' : ''}${more}`,
+    extra: { ...GUSTS, SIM_WIND_DIR: plan.windDeg, ...extra, ...given.extra },
+  });
+}
