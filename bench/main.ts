@@ -7,7 +7,7 @@ import { DEFAULT_PATTERN, NORDIC_SAMPLE_PATTERN } from '../src/array/antenna-arr
 import { mean, median } from '../src/core/statistics';
 import { approach } from '../test/support/flight';
 import { cost } from './cost';
-import { consistency, docking, filter, heading, links } from './flights';
+import { consistency, docking, filter, heading, homing, links } from './flights';
 import { percent, table } from './print';
 import { floor, latency } from './latency';
 import { plot } from './plot';
@@ -232,6 +232,7 @@ const SECTIONS = {
   heading,
   links,
   docking,
+  homing,
 
   text() {
     const cell = ({ seconds, peakMiB }) => `${seconds.toFixed(1)} s, ${peakMiB.toFixed(0)} MiB`;

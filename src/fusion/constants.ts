@@ -6,15 +6,16 @@ import { radians } from '../geometry/vector';
  * With no odometry, by kind of vehicle:
  * - `speed` and `climb`: how fast it may be going at first, in m/s;
  * - `agility` and `lift`: how quickly those may change, beyond what its model says, in m/s in √s;
+ * - `wildSpeed`: the error of a GNSS velocity that means jamming, in m/s;
  * - `surveyedM`: how well the pad's place must be known before it relies on a survey;
  * - `vaguestM`: the greatest sigma at which a position is still given to its autopilot.
  */
 export const DYNAMICS = {
-  flying: { speed: 10, climb: 2, agility: 2, lift: 2, surveyedM: 4, vaguestM: 50 },
+  flying: { speed: 10, climb: 2, agility: 2, lift: 2, wildSpeed: 8, surveyedM: 4, vaguestM: 50 },
   /** A rover or a boat. */
-  surface: { speed: 1.5, climb: 0.1, agility: 0.7, lift: 0.7, surveyedM: 4, vaguestM: 15 },
-  copter: { speed: 10, climb: 2, agility: 0.4, lift: 2, surveyedM: 4, vaguestM: 50 },
-  plane: { speed: 25, climb: 3, agility: 1, lift: 2, surveyedM: 15, vaguestM: 400 },
+  surface: { speed: 1.5, climb: 0.1, agility: 0.7, lift: 0.7, wildSpeed: 8, surveyedM: 4, vaguestM: 15 },
+  copter: { speed: 10, climb: 2, agility: 0.4, lift: 2, wildSpeed: 8, surveyedM: 4, vaguestM: 50 },
+  plane: { speed: 25, climb: 3, agility: 1, lift: 2, wildSpeed: 30, surveyedM: 15, vaguestM: 400 },
 };
 export type Dynamics = (typeof DYNAMICS)['flying'];
 
@@ -54,9 +55,7 @@ export const BEARING = {
   /** The slow error is at least this, and is another after so long, or so far across the sky. */
   bias: { least: radians(0.5), lifeS: 300, lifeAngle: radians(1500) },
   /** The ground's ripple: its size, the elevations between which it fades, and the change of elevation that makes it another. */
-  ripple: { sigma: radians(2), fullBelow: radians(14), noneAbove: radians(22), lifeElevation: radians(0.4),
-    /** On a glide the ripple stays the same for long, and would pull the range away from a plane's own reckoning. */
-    planeFactor: +(process.env.RF??5) },
+  ripple: { sigma: radians(2), fullBelow: radians(14), noneAbove: radians(22), lifeElevation: radians(0.4) },
   /** A slow error is sized by the mean of the bearings over this long, unless that lags by more than this angle. */
   recent: { seconds: 1, angle: radians(20) },
   /** Lines of sight past this many share one slow error, which bounds the state. */
@@ -108,8 +107,8 @@ export const GNSS = {
   restingSpeed: 0.3,
   /** The NIS of a fix against a filter that has not had GNSS: under the first it agrees, and over the second it does not. */
   test: { closeNis: 10, wrongNis: 16 },
-  /** A stated accuracy, and an error of velocity (m/s), that mean jamming. */
-  wild: { sigmaM: 25, speed: 8 },
+  /** A stated accuracy that means jamming. */
+  wildSigmaM: 25,
 };
 
 export const AIRSPEED = {
@@ -209,6 +208,8 @@ export const TIMING = {
   lateS: 1.6,
   /** With no bearing for this long, the tag is silent. The vehicle's state is then given up, unless a model carries it on. */
   gapS: 3,
+  /** With no bearing for this long, a position is only reckoned. */
+  reckonedS: 0.6,
   /** One attitude stands for no longer a step than this. */
   longestStepS: 0.6,
   /** What was known this long before a restart is not yet spoilt by its cause. */

@@ -35,14 +35,16 @@ export interface Aid extends Position {
   readonly from?: Geodetic;
   /** Left out while it is not known well enough. */
   readonly velocityNed?: Vec3;
+  /** The tag is not being heard, so it rests on the vehicle's model alone. */
+  readonly isReckoned?: boolean;
 }
 
 /** Undefined if its sigma, north and east together, is over this. */
-export function aidOf(estimate: Estimate, vaguestM: number): Aid | undefined {
+export function aidOf(estimate: Estimate, vaguestM: number, isReckoned: boolean): Aid | undefined {
   const { positionNed, covarianceNed, velocityNed, velocityVariance, padPlace } = estimate;
   if (!(covarianceNed[0][0] + covarianceNed[1][1] < vaguestM ** 2)) return undefined;
   const isSure = velocityVariance < AIDING_SPEED.vaguest ** 2 && norm(positionNed) > AIDING_SPEED.nearestM;
-  return { positionNed, covarianceNed, from: padPlace, velocityNed: isSure ? velocityNed : undefined };
+  return { positionNed, covarianceNed, from: padPlace, velocityNed: isSure ? velocityNed : undefined, isReckoned };
 }
 
 function covarianceAt(state: State, moment: Moment): Mat3 {

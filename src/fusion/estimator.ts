@@ -150,8 +150,10 @@ export class Estimator {
 
   /** The same for an autopilot to fly by, for as long as it is sure enough. */
   aidAt(time: number): Aid | undefined {
-    const estimate = this.filterAt(time) && this.estimateAt(time);
-    return estimate && aidOf(estimate, this.vehicle.driveAt(time).vaguestM);
+    const filter = this.filterAt(time);
+    const estimate = filter && this.estimateAt(time);
+    if (!estimate) return undefined;
+    return aidOf(estimate, this.vehicle.driveAt(time).vaguestM, time - filter.sightedAt > TIMING.reckonedS);
   }
 
   /** Sets a bearing against the filter. The verdict is `reset` if the filter must start again. */
@@ -165,7 +167,8 @@ export class Estimator {
     if (watched && isBehind(line, sighting.ends, filter.best)) return untested('unused');
 
     const status = path.offer(filter, sighting, GATE.timeoutS[watched ? 'surveyedBearing' : 'bearing']);
-    if (watched && this.surveyor.onGnss && (status.verdict === 'reset' || filter.shadows.sawStep)) {
+    const stepped = status.verdict === 'reset' || (filter.trustsShadows && filter.shadows.sawStep);
+    if (watched && stepped && this.surveyor.onGnss) {
       this.surveyor.giveUp(true);
       return { ...status, verdict: 'reset' };
     }
@@ -259,7 +262,7 @@ export class Estimator {
       typeof carrier === 'string' ? { slow: 0, white: 0 } : { slow: records.attitudeSigma, white: carrier.sigma };
     return {
       path,
-      sighting: path.see(bearing, ends, error, this.vehicle.isModelled && this.vehicle.state?.motion === 'plane'),
+      sighting: path.see(bearing, ends, error),
       others: [...paths.values()].flatMap((other) =>
         other !== path && other.sighting && Math.abs(time - other.sighting.time) < TIMING.freshS.bearing
           ? { path: other, sighting: other.sighting }

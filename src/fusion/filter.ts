@@ -75,6 +75,14 @@ export class Filter {
     return this.time - this.sightedAt < TIMING.gapS;
   }
 
+  /**
+   * Whether a reckoning with no GNSS is good enough to accuse GNSS, or the pad. It is not with no bearings; nor for a
+   * plane, whose range the ground's reflection pulls by tens of metres on a glide.
+   */
+  get trustsShadows(): boolean {
+    return this.isHeard && this.vehicle.state?.motion !== 'plane';
+  }
+
   /** A bearing of this time has been fused. */
   noteSighting(time: number): void {
     this.heardS += clamp(time - this.sightedAt, 0, TIMING.freshS.bearing);

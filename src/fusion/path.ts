@@ -7,7 +7,6 @@ import type { Status } from './gate';
 import {
   bearingModel,
   sightingOf,
-  withRipple,
   withTilt,
   type AttitudeError,
   type PathBlocks,
@@ -35,7 +34,7 @@ export class Path {
   ) {}
 
   /** Takes a bearing as the last one. */
-  see(bearing: BearingMeasurement, ends: Ends, attitudeError: AttitudeError, isPlane = false): Sighting {
+  see(bearing: BearingMeasurement, ends: Ends, attitudeError: AttitudeError): Sighting {
     const { time, losArray, floorArray = diagonal(0) } = bearing;
     const ageS = Math.abs(time - (this.recent?.time ?? -Infinity));
     const isClose =
@@ -44,8 +43,7 @@ export class Path {
       angleBetween(this.recent.losArray, losArray) < BEARING.recent.angle;
     const recent = isClose ? this.recent : undefined;
     const level = sightingOf(time, bearing, ends, attitudeError, this.blocks, recent);
-    const tilted = this.tilts ? withTilt(level) : level;
-    const sighting = isPlane ? withRipple(tilted, BEARING.ripple.planeFactor) : tilted;
+    const sighting = this.tilts ? withTilt(level) : level;
     const share = recent ? ageS / BEARING.recent.seconds : 1;
     const blend = (last: Vec3 | undefined, next: Vec3): Vec3 => add(scale(last ?? next, 1 - share), scale(next, share));
     this.recent = {

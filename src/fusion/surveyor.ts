@@ -54,14 +54,14 @@ export class Surveyor {
     const { time, position, velocityNed, sigmaM = 0 } = sample;
     const moment = filter?.isSurveyed ? filter.momentAt(time) : undefined;
     if (!filter || !moment) return undefined;
-    if (sigmaM > GNSS.wild.sigmaM) return 'wild';
+    if (sigmaM > GNSS.wildSigmaM) return 'wild';
     if (velocityNed) {
       const { nis, rows } = filter.best.try(gnssVelocityModel(velocityNed), NOW);
-      if (nis > GATE.nis && Math.hypot(...rows.map(({ innovation }) => innovation)) > GNSS.wild.speed) return 'wild';
+      const offBy = Math.hypot(...rows.map(({ innovation }) => innovation));
+      if (nis > GATE.nis && offBy > this.vehicle.driveAt(time).wildSpeed) return 'wild';
     }
     const model = gnssTestModel(nedOffset(this.originNear(position), position), errorsOf(sample));
-    // With no bearings, only a jump can be told from the error of our own reckoning.
-    const witnesses = [filter.best, ...(filter.isHeard ? filter.shadows.hypotheses : [])];
+    const witnesses = [filter.best, ...(filter.trustsShadows ? filter.shadows.hypotheses : [])];
     const nis = Math.max(...witnesses.map((witness) => witness.try(model, moment).nis));
     if (nis > GNSS.test.wrongNis) return 'wrong';
     return nis > GNSS.test.closeNis ? 'fair' : 'close';
@@ -69,7 +69,7 @@ export class Surveyor {
 
   fuse(filter: Filter | undefined, sample: GnssMeasurement): Status {
     const { time, position, velocityNed, sigmaM = 0 } = sample;
-    if (!this.onGnss || sigmaM > GNSS.wild.sigmaM) return untested('gated');
+    if (!this.onGnss || sigmaM > GNSS.wildSigmaM) return untested('gated');
     if (!filter?.isModelled) return untested('unused');
     if (filter.isSurveyed) filter.shadows.renew(time, filter.best, filter.isHeard);
 

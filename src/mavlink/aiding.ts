@@ -2,7 +2,7 @@ import { common, type MavLinkData } from 'node-mavlink';
 import type { Aid } from '../fusion/estimate';
 import { nedOffset, type Geodetic } from '../geometry/geodetic';
 import type { Mat3 } from '../geometry/matrix';
-import { add, norm, subtract, type Vec3 } from '../geometry/vector';
+import { add, norm, scale, subtract, type Vec3 } from '../geometry/vector';
 import { build } from './codec';
 import { microseconds, type Vehicle } from './connection';
 import { visionPosition, visionSpeed } from './targets';
@@ -14,6 +14,10 @@ const SILENT_REQUESTS = 4;
 const RECHECK_EVERY = 10;
 /** An autopilot that stays this far from our position, for so long, is told to jump to it. */
 const LAGGING = { metres: 2.5, seconds: 1 };
+/** For so long, an autopilot's own accelerometers reckon better than our model of the vehicle. */
+const INERTIAL_S = 15;
+/** A velocity that is further from its own (m/s) would be refused, and bring on its failsafe. */
+const GREATEST_NUDGE = 2;
 
 /** Where the pad is, for flight with no GNSS at all. */
 export interface AidingOptions {
@@ -32,12 +36,16 @@ function leastSigmaM([[nn, ne], [, ee]]: Mat3): number {
  * none. Without, it serves the GNSS backup, whose positions say where on the earth they are from.
  */
 export class Aiding {
+  /** The furthest that it has been told to jump, since it began to fly by our position. */
+  jumpedM = 0;
   private requests = 0;
   private told = false;
   /** The autopilot's. */
   private origin?: Geodetic;
   private resets = 0;
   private closeAt = Infinity;
+  /** When it last flew by a position of ours that had been measured, and agreed with it. */
+  private guidedAt = -Infinity;
   /** Takes up the difference between its height and ours, as seen at rest. */
   private downM = 0;
 
@@ -67,7 +75,7 @@ export class Aiding {
 
   /** `inUse` says that the autopilot flies by it. */
   send(stamp: bigint, time: number, aid: Aid, inUse: boolean): boolean {
-    const { connection, boot, onGround } = this.telemetry;
+    const { connection, boot, onGround, motion } = this.telemetry;
     const { origin, given } = this;
     const from = given?.origin ?? aid.from;
     if (!origin || !from) return false;
@@ -75,23 +83,30 @@ export class Aiding {
     // ArduPilot resets its height to ours when aiding begins, whatever its source of height, and we would read that back.
     if ((onGround || !given) && boot.global)
       this.downM = (boot.local?.positionNed[2] ?? -boot.global.relativeAlt / 1000) - down;
-    const positionNed: Vec3 = [north, east, down + this.downM];
-    this.watchLag(time, positionNed, aid.covarianceNed, inUse);
-    if (!given) this.sendVelocity(stamp, aid);
-    return connection.send(visionPosition(stamp, positionNed, aid.covarianceNed, this.resets));
+    const ours: Vec3 = [north, east, down + this.downM];
+    const theirs = inUse ? boot.odometer.inOwnFrame(time) : undefined;
+    if (!inUse) this.jumpedM = 0;
+    // Its own position changes nothing, but keeps its estimator from giving up.
+    const echo = aid.isReckoned && !given && time - this.guidedAt < INERTIAL_S ? theirs : undefined;
+    if (echo || !theirs) this.closeAt = time;
+    else this.watchLag(time, subtract(theirs, ours), aid);
+    // A plane's range is often tens of metres out. Fused, its corrections would tilt the autopilot's horizon; as resets, they cannot.
+    if (motion === 'plane') this.resets += Number(inUse && !echo);
+    else if (!given) this.sendVelocity(stamp, echo ? undefined : aid.velocityNed);
+    return connection.send(visionPosition(stamp, echo ?? ours, aid.covarianceNed, this.resets));
   }
 
   /**
    * Without one, the last wild velocity of a jammed receiver would stand in ArduPilot's checks, and bring on its
-   * failsafe. For what we do not know, it gets its own, which changes nothing. It fuses the vertical part unasked.
+   * failsafe. For what we do not know, it gets its own. It fuses the vertical part unasked.
    */
-  private sendVelocity(stamp: bigint, { velocityNed }: Aid): void {
-    const { connection, boot, motion } = this.telemetry;
+  private sendVelocity(stamp: bigint, velocityNed?: Vec3): void {
+    const { connection, boot } = this.telemetry;
     const own = boot.local?.velocityNed;
     if (!own || connection.vehicle?.kind === 'PX4') return;
-    if (motion === 'plane' && (process.env.PV === 'none' || !velocityNed || (process.env.PV === 'level' && boot.tiltCosine < 0.95))) return;
-    const [north, east] = velocityNed ?? own;
-    connection.send(visionSpeed(stamp, [north, east, own[2]], this.resets));
+    const [north, east] = subtract(velocityNed ?? own, own);
+    const nudge = scale([north, east, 0], Math.min(1, GREATEST_NUDGE / Math.hypot(north, east)));
+    connection.send(visionSpeed(stamp, add(own, nudge), this.resets));
   }
 
   private offerOrigin({ kind, armed, system: targetSystem }: Vehicle, { origin }: AidingOptions): void {
@@ -114,12 +129,13 @@ export class Aiding {
    * ArduPilot takes one sigma for both axes, so it follows a position that is vague in range too slowly. If that then
    * becomes sure, it refuses it. A reset is the one kind of jump that its estimator and controllers take calmly.
    */
-  private watchLag(time: number, positionNed: Vec3, covarianceNed: Mat3, inUse: boolean): void {
-    const theirs = inUse ? this.telemetry.boot.odometer.inOwnFrame(time) : undefined;
-    const [north, east] = subtract(theirs ?? positionNed, positionNed);
-    const lags = Math.hypot(north, east) > Math.max(LAGGING.metres, leastSigmaM(covarianceNed));
-    if (lags && time - this.closeAt < LAGGING.seconds) return;
-    if (lags) this.resets++;
+  private watchLag(time: number, [north, east]: Vec3, { covarianceNed, isReckoned }: Aid): void {
+    const lagM = Math.hypot(north, east);
+    if (lagM > Math.max(LAGGING.metres, leastSigmaM(covarianceNed))) {
+      if (time - this.closeAt < LAGGING.seconds) return;
+      this.resets++;
+      this.jumpedM = Math.max(this.jumpedM, lagM);
+    } else if (!isReckoned) this.guidedAt = time;
     this.closeAt = time;
   }
 }

@@ -192,7 +192,8 @@ export class Guidance implements Output {
     const { radiusM = Infinity } = this.options;
     const { nedFromVehicle, attitudeSigma = 0, positionNed, covarianceNed } = fix;
     if (!nedFromVehicle || (kind !== 'PX4' && attitudeSigma > MAX_ATTITUDE_SIGMA)) return NO_FIX['no-vehicle-attitude'];
-    if (Math.hypot(positionNed[0], positionNed[1]) > radiusM)
+    // A landing that was meant for the pad is as far from it as our own position was wrong.
+    if (Math.hypot(positionNed[0], positionNed[1]) > radiusM + (session.aiding?.jumpedM ?? 0))
       return `the pad is more than ${radiusM} m aside (target_radius_m)`;
     const body = rotate(inverse(nedFromVehicle), scale(positionNed, -1));
     if (kind === 'PX4') {

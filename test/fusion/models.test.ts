@@ -1,8 +1,9 @@
 // Each measurement model's Jacobian, against finite differences; and its prediction, against geometry done by hand.
 import { mount } from '../../src';
-import { airspeedModel } from '../../src/fusion/models/airspeed';
-import { bearingModel, pathBlocks, sightingOf } from '../../src/fusion/models/bearing';
-import { gnssModel } from '../../src/fusion/models/gnss';
+import { airspeedModel, planeModel } from '../../src/fusion/models/airspeed';
+import { bearingModel, pathBlocks, sightingOf, withTilt } from '../../src/fusion/models/bearing';
+import { copterAcceleration } from '../../src/fusion/models/drag';
+import { gnssModel, gnssPositionModel, gnssTestModel, gnssVelocityModel } from '../../src/fusion/models/gnss';
 import { altitudeModel, rangedHeightModel } from '../../src/fusion/models/height';
 import { endsOf } from '../../src/fusion/models/line-of-sight';
 import { NOW } from '../../src/fusion/models/model';
@@ -33,9 +34,9 @@ function ends(arrayOn, boresight) {
 const onDeck = ends('ground', [180, 90]);
 const onVehicle = ends('vehicle', [0, -90]);
 
-function bearing(ofEnds, direction, more) {
+function bearing(ofEnds, direction, more, widened = (sighting) => sighting) {
   const sighting = sightingOf(0, bearingAt(0, direction, more), ofEnds, { slow: DEG, white: 0 }, pathBlocks(0));
-  return bearingModel(sighting, diagonal(0));
+  return bearingModel(widened(sighting), diagonal(0));
 }
 
 const VEHICLE = [9, -5, -12];
@@ -56,6 +57,17 @@ const MODELS = {
   'a ranged height': [rangedHeightModel(12, 0.2), VEHICLE],
   'a GNSS position': [gnssModel([3, 4, 5], 1.5), VEHICLE],
   'an airspeed': [airspeedModel(18, 1, inNed(TILT, [1, 0, 0]), [15, 3, 1]), VEHICLE],
+  'a bearing from a pad whose tilt is sought': [bearing(onDeck, faceUp(fromDeck(VEHICLE)), {}, withTilt), VEHICLE],
+  "a receiver's position": [gnssPositionModel([3, 4, 5], { sigmaM: 2, noiseM: 2 }), VEHICLE],
+  "the test of a receiver's position": [gnssTestModel([3, 4, 5], { sigmaM: 2, noiseM: 2 }), VEHICLE],
+  "a receiver's velocity": [gnssVelocityModel([3, 4, 0], [1, -2, 0], 0.1), VEHICLE],
+  "a plane's airspeed": [planeModel(22, 1, attitudeOf(TILT)), VEHICLE],
+  "a copter's acceleration": [
+    {
+      rows: (state) => copterAcceleration(state, [1, -2, 0]).map(({ value, slopes }) => ({ innovation: -value, slopes })),
+    },
+    VEHICLE,
+  ],
 };
 
 describe.each(Object.keys(MODELS))('the Jacobian of %s matches finite differences', (name) => {

@@ -55,7 +55,7 @@ class Field:
             return
         self.ticks = int(pilot.now() / TICK_S)
         self.blow(since)
-        s, l, a = latest['SIM_STATE'], latest['LOCAL_POSITION_NED'], latest['ATTITUDE']; print(*(f'{v:.2f}' for v in (since, time.time() % 1000, *pilot.truth(), l.x, l.y, l.z, s.vn, s.ve, l.vx, l.vy, 57.3*(a.roll-s.roll), 57.3*(a.pitch-s.pitch), 57.3*(a.yaw-s.yaw), 57.3*s.roll, 57.3*s.pitch)), file=open('trace.txt', 'a'))  # TRACE
+        s, l, a = latest['SIM_STATE'], latest['LOCAL_POSITION_NED'], latest['ATTITUDE']; print(*(f'{v:.2f}' for v in (since, time.time() % 100000, *pilot.truth(), l.x, l.y, l.z, s.vn, s.ve, l.vx, l.vy, 57.3*(a.roll-s.roll), 57.3*(a.pitch-s.pitch), 57.3*(a.yaw-s.yaw), 57.3*s.roll, 57.3*s.pitch)), file=open('trace.txt', 'a'))  # TRACE
         keep = math.exp(-TICK_S / 30)
         self.noise = [keep * part + random.gauss(0, plan.get('noiseM', 0) * math.sqrt(1 - keep ** 2)) for part in self.noise]
         offset = self.offset(since) if since > 0 else (0, 0)
@@ -69,7 +69,8 @@ class Field:
             self.set(name, plan.get('baroM', 0) / 8 if 0 < since < 8 else 0)
 
     def blow(self, since):
-        if self.ticks % 5:
+        # Nothing ties a plane or a boat down, so the wind waits for them.
+        if self.ticks % 5 or (plan['model'] != 'quad' and not link.motors_armed()):
             return
         keep = math.exp(-1 / 4)
         self.gust = [keep * part + random.gauss(0, math.sqrt(1 - keep ** 2)) for part in self.gust]
@@ -138,8 +139,8 @@ def upload(items):
 
 def plane(_):
     """It takes off from its touchdown point. The first circuit ends in a pass over the array, and the second lands."""
-    circuit = [(250, 0, 50), (250, -180, 60), (-480, -180, 60)]
-    legs = [*circuit, (-480, 0, 55), (-100, 0, 40), *circuit, (-480, 0, 45)]
+    circuit = [(250, 0, 50), (250, -150, 60), (-420, -150, 60)]
+    legs = [*circuit, (-420, 0, 55), (-100, 0, 40), *circuit, (-420, 0, 45)]
     upload([(16, (0, 0, 0)), (22, (150, 0, 25)), *[(16, leg) for leg in legs], (21, (0, 0, 0))])
 
     def place():

@@ -1,13 +1,17 @@
-"""Pilots PX4's built-in simulator through one landing, guided by bluebearing or by perfect targets."""
+"""Pilots PX4's built-in simulator through one landing, guided by bluebearing or by perfect targets.
+
+With `outNed`, it first flies there, and loses its GNSS.
+"""
 
 import math
 import os
 import subprocess
 from pathlib import Path
 
-from pilot import HOME, Pilot, plan, run, spawn
+from pilot import HOME, METRES_A_DEGREE, Pilot, plan, run, spawn
 
 AUTO, TAKEOFF = 4, 2
+REPOSITION, GLOBAL_INT, INT32 = 192, 5, 6
 MODES = {'return': 5, 'land': 6, 'precision': 9}
 
 build = Path(plan['binary']).parent.parent
@@ -32,6 +36,15 @@ def send_perfect_target(message):
         pilot.link.mav.landing_target_send(0, 0, 1, 0, 0, math.hypot(*pilot.truth()), 0, 0, *target, [1, 0, 0, 0], 1, 1)
 
 
+def fly_out_and_lose_gnss(north, east, down):
+    place = [round(1e7 * (home + metres / scale)) for home, metres, scale in zip(HOME, (north, east), METRES_A_DEGREE)]
+    pilot.link.mav.command_int_send(1, 1, GLOBAL_INT, REPOSITION, 0, 0, -1, 1, 0, math.nan, *place, pilot.rest - down)
+    pilot.until('the waypoint', lambda: math.dist(pilot.truth(), (north, east, down)) < 5)
+    pilot.wait(4)
+    pilot.link.param_set_send('SIM_GPS_USED', 0, INT32)
+    pilot.wait(1)
+
+
 def main():
     pilot.stream({30: 10, 32: 10, 115: 50, 0: 5}, 'ATTITUDE', TRUTH)
     pilot.pad = lambda: plan['pad']
@@ -46,6 +59,8 @@ def main():
         pilot.wait(8)
     pilot.until('the height', lambda: pilot.truth()[2] < -8.5)
     pilot.wait(4)
+    if 'outNed' in plan:
+        fly_out_and_lose_gnss(*plan['outNed'])
     set_mode(MODES[plan['scenario']])
     return pilot.judge_landing()
 

@@ -61,6 +61,31 @@ export const FAULTS = {
   },
 };
 
+const NOISY = { fault: 'glitches', gnssSigmaM: 2 };
+/** What is flown, and the most that it may miss by. With no such figure, it must not be handed over. */
+export const ROWS = {
+  ...Object.fromEntries(
+    ['loss', 'jamming', 'jump', 'drag'].map((fault) => [`Copter: ${fault}`, { fault, withinM: 0.3 }]),
+  ),
+  'Copter: loss, and the tag silent for 10 s': {
+    each: (sinceS, field) => (field.tagHeard = sinceS < 6 || sinceS > 16),
+    withinM: 0.5,
+  },
+  'Copter: loss, and the barometer 2 m out': {
+    each: (sinceS, { autopilot }) => (autopilot.baroM = Math.max(0, Math.min(2, sinceS / 4))),
+    withinM: 0.5,
+  },
+  'Copter: loss, over a link that takes 60 ms': { field: { delays: () => [0.06] }, withinM: 0.5 },
+  'Plane: loss': { kind: 'plane', withinM: 3 },
+  'Plane: jamming': { kind: 'plane', fault: 'jamming', withinM: 3 },
+  'Plane: loss, with a range': { kind: 'plane', ranges: true, withinM: 3 },
+  'Boat: loss, with two arrays': { kind: 'boat', withinM: 0.5 },
+  'Boat: loss, with one array and a range': { kind: 'boat', ranges: true, withinM: 0.5 },
+  'Copter: noise and glitches': NOISY,
+  'Plane: noise and glitches': { kind: 'plane', ...NOISY },
+  'Boat: noise and glitches': { kind: 'boat', ...NOISY },
+};
+
 /** Each gives the vehicle, the settings, and how far the pad is truly turned. */
 const SITES = {
   copter: (random, plan) => ({

@@ -8,27 +8,39 @@ const GUSTS = { SIM_WIND_TC: 1, SIM_WIND_TURB: 0.5 };
 /** When the fault begins, from the node's start, in a flight whose tag is to go silent. */
 const FAULT_AT_S = 55;
 const toward = (angleDeg, length) => [Math.cos, Math.sin].map((part) => (length * part(angleDeg * DEG)).toFixed(2));
+const tilted = (random) => `--sim-pad-tilt-deg ${toward(random.uniform(0, 360), random.uniform(0, 5))}`;
 /** The airframe's own parameters, from the tree that the binary was built in. */
 const ofTree = (model, file) => join(dirname(resolve(BINARIES[model])), '../../../Tools/autotest', file);
 
 const VEHICLES = {
   copter(random, { silent, radio }) {
-    const tilt = toward(random.uniform(0, 360), random.uniform(0, 5));
+    const tilt = tilted(random);
     const silence = silent ? ` --sim-silent-s ${FAULT_AT_S + 6},${FAULT_AT_S + 16}` : '';
     return {
       model: 'quad',
       files: ['copter.parm', 'copter-gnss-backup.parm'],
-      flags: `${ON_GROUND} --sim-turn-deg ${random.uniform(-180, 180).toFixed(0)} --sim-pad-tilt-deg ${tilt}${silence}`,
+      flags: `${ON_GROUND} --sim-turn-deg ${random.uniform(-180, 180).toFixed(0)} ${tilt}${silence}`,
       course: random.uniform(0, 360),
       faultAtS: silent ? FAULT_AT_S : 0,
       extra: radio && { PLND_LAG: 0.06 },
     };
   },
+  /** With no wind, which its simulator lacks, and only the loss of GNSS. */
+  px4: (random) => ({
+    model: 'px4',
+    script: 'fly_px4.py',
+    scenario: 'return',
+    files: ['px4.params', 'px4-gnss-backup.params'],
+    flags: `${ON_GROUND} --sim-turn-deg ${random.uniform(-180, 180).toFixed(0)} --survey-file survey.yaml`,
+    pad: [0, 0],
+    outNed: [...toward(random.uniform(0, 360), 100).map(Number), -40],
+  }),
   plane: (random, { heading }) => ({
     model: 'plane',
     files: [ofTree('plane', 'models/plane.parm'), 'plane-gnss-backup.parm'],
-    flags: `--no-landing-target --boresight ${heading - 180},10 --array-position-m 0,0,-1 --pad-position-m ${toward(heading, 30)},0 --sim-turn-deg ${random.uniform(-15, 15).toFixed(0)}`,
+    flags: `--no-landing-target --boresight ${heading - 180},10 --array-position-m 0,0,-1 --pad-position-m ${toward(heading, 30)},0 --sim-turn-deg ${random.uniform(-15, 15).toFixed(0)} ${tilted(random)}`,
     veerDeg: 30,
+    extra: { SIM_WIND_SPD: 0 },
   }),
   /** The quay is 3 m behind the berth. The settings have the sea to the north. */
   boat(random, { heading, ranges }) {
@@ -40,6 +52,7 @@ const VEHICLES = {
       files: [...own, 'rover.parm', 'rover-gnss-backup.parm'],
       flags: `--arrays ${arrays} --tag-position-m 0,0,-1 --height-m 0 --sim-turn-deg ${heading}`,
       course: heading + random.uniform(-30, 30),
+      extra: { SIM_WIND_SPD: 0 },
     };
   },
 };
@@ -50,8 +63,8 @@ export function flyHome({ kind = 'copter', seed, fault = 'loss', more = '', ...g
   const { flags, extra, ...vehicle } = VEHICLES[kind](random, plan);
   return fly({
     ...plan,
-    ...vehicle,
     script: 'come_home.py',
+    ...vehicle,
     flags: `--gnss-backup ${flags}${plan.ranges ? ' --sim-ranges' : ''}${more}`,
     extra: { ...GUSTS, SIM_WIND_DIR: plan.windDeg, ...extra, ...given.extra },
   });

@@ -84,14 +84,6 @@ export function withTilt(sighting: Sighting): Sighting {
   return { ...sighting, slowErrors: [...sighting.slowErrors, ...tilts] };
 }
 
-/** The same sighting, with the ground's ripple taken to be so many times as large. */
-export function withRipple(sighting: Sighting, factor: number): Sighting {
-  const slowErrors = sighting.slowErrors.map((error) =>
-    error.block.lifeElevation ? { ...error, axis: scale(error.axis, factor) } : error,
-  );
-  return { ...sighting, slowErrors };
-}
-
 /** Low over the ground, the tag's image in it bends the elevation. */
 function rippleOf(direction: Vec3, recent: Vec3, block: Block): SlowError[] {
   const { sigma, fullBelow, noneAbove } = BEARING.ripple;

@@ -1,0 +1,38 @@
+// The GNSS backup in a closed loop, in virtual time. `npm run bench -- homing` flies 20 seeds of each row.
+import { comeHome, ROWS } from '../support/homing';
+
+const flightsOf = async (plan, count) => {
+  const flights = [];
+  for (let seed = 1; seed <= count; seed++) flights.push(await comeHome({ seed, ...plan }));
+  return flights;
+};
+
+describe.each(Object.entries(ROWS))('%s', (_, { withinM, ...plan }) => {
+  if (withinM)
+    test(`ends within ${withinM} m, after one hand-over and no failsafe`, async () => {
+      for (const { missedM, beyondM = 0, switches, failsafeAt, told } of await flightsOf(plan, 2)) {
+        expect(missedM).toBeLessThan(withinM);
+        expect(Math.abs(beyondM)).toBeLessThan(60);
+        expect(new Set(switches.map(({ set }) => set))).toEqual(new Set([2]));
+        expect(failsafeAt).toBeUndefined();
+        expect(told).toEqual(
+          expect.arrayContaining(['bluebearing: backup ready', 'bluebearing: handed over: flying on bearings']),
+        );
+      }
+    });
+  else
+    test('is ready, and is never handed over', async () => {
+      for (const { switches, told, missedM } of await flightsOf(plan, 2)) {
+        expect(told).toContain('bluebearing: backup ready');
+        expect(switches).toEqual([]);
+        expect(missedM).toBeLessThan(10);
+      }
+    });
+});
+
+test('with warnings only, the same spoof lands the copter far away, and the pilot is told', async () => {
+  const flight = await comeHome({ seed: 1, fault: 'jump', settings: { gnss_warn_only: true } });
+  expect(flight.switches).toEqual([]);
+  expect(flight.missedM).toBeGreaterThan(20);
+  expect(flight.told).toContain('bluebearing: GNSS is wrong: spoofed?');
+});
