@@ -19,8 +19,8 @@ export const DYNAMICS = {
 };
 export type Dynamics = (typeof DYNAMICS)['flying'];
 
-/** A velocity is given to an autopilot up to this sigma (m/s); but not so near to the pad that a wrong height scales it. */
-export const AIDING_SPEED = { vaguest: 4, nearestM: 6 };
+/** Nearer to the pad than this, a wrong height scales the velocity, so an autopilot is not given it. */
+export const AIDING_SPEED_BEYOND_M = 6;
 
 /** A vehicle that leans by more than 60° is not holding its height. */
 export const LEAN = { gravity: 9.81, leastCosine: 0.5 };

@@ -2,7 +2,7 @@ import { geodeticAt, type Geodetic } from '../geometry/geodetic';
 import { addMatrices, diagonal, type Mat3 } from '../geometry/matrix';
 import { add, norm, scale, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
 import type { Consensus } from './consensus';
-import { AIDING_SPEED } from './constants';
+import { AIDING_SPEED_BEYOND_M, TIMING, type Dynamics } from './constants';
 import type { Filter } from './filter';
 import type { Position } from './fix';
 import { WIND } from './models/airspeed';
@@ -33,18 +33,23 @@ export interface Estimate extends Position {
 export interface Aid extends Position {
   /** The place on the earth that it is from; otherwise it is from the pad. */
   readonly from?: Geodetic;
-  /** Left out while it is not known well enough. */
-  readonly velocityNed?: Vec3;
+  readonly velocity?: { readonly ned: Vec3; readonly covarianceNed: Mat3 };
   /** The tag is not being heard, so it rests on the vehicle's model alone. */
   readonly isReckoned?: boolean;
 }
 
-/** Undefined if its sigma, north and east together, is over this. */
-export function aidOf(estimate: Estimate, vaguestM: number, isReckoned: boolean): Aid | undefined {
-  const { positionNed, covarianceNed, velocityNed, velocityVariance, padPlace } = estimate;
+/** Undefined if its sigma, north and east together, is too great for this kind of vehicle. */
+export function aidOf(estimate: Estimate, filter: Filter, { vaguestM }: Dynamics): Aid | undefined {
+  const { time, positionNed, covarianceNed, velocityNed, padPlace } = estimate;
   if (!(covarianceNed[0][0] + covarianceNed[1][1] < vaguestM ** 2)) return undefined;
-  const isSure = velocityVariance < AIDING_SPEED.vaguest ** 2 && norm(positionNed) > AIDING_SPEED.nearestM;
-  return { positionNed, covarianceNed, from: padPlace, velocityNed: isSure ? velocityNed : undefined, isReckoned };
+  const velocity = { ned: velocityNed, covarianceNed: filter.best.state.matrix(VELOCITY) };
+  return {
+    positionNed,
+    covarianceNed,
+    from: padPlace,
+    velocity: norm(positionNed) > AIDING_SPEED_BEYOND_M ? velocity : undefined,
+    isReckoned: time - filter.sightedAt > TIMING.reckonedS,
+  };
 }
 
 function covarianceAt(state: State, moment: Moment): Mat3 {

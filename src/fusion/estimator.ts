@@ -152,8 +152,7 @@ export class Estimator {
   aidAt(time: number): Aid | undefined {
     const filter = this.filterAt(time);
     const estimate = filter && this.estimateAt(time);
-    if (!estimate) return undefined;
-    return aidOf(estimate, this.vehicle.driveAt(time).vaguestM, time - filter.sightedAt > TIMING.reckonedS);
+    return estimate && aidOf(estimate, filter, this.vehicle.driveAt(time));
   }
 
   /** Sets a bearing against the filter. The verdict is `reset` if the filter must start again. */

@@ -1,7 +1,7 @@
 import { common, type MavLinkData } from 'node-mavlink';
 import type { Aid } from '../fusion/estimate';
 import { nedOffset, type Geodetic } from '../geometry/geodetic';
-import type { Mat3 } from '../geometry/matrix';
+import { addMatrices, apply, diagonal, invert, type Mat3 } from '../geometry/matrix';
 import { add, norm, scale, subtract, type Vec3 } from '../geometry/vector';
 import { build } from './codec';
 import { microseconds, type Vehicle } from './connection';
@@ -18,6 +18,8 @@ const LAGGING = { metres: 2.5, seconds: 1 };
 const INERTIAL_S = 15;
 /** A velocity that is further from its own (m/s) would be refused, and bring on its failsafe. */
 const GREATEST_NUDGE = 2;
+/** About how well an autopilot knows its own velocity, in m/s. */
+const OWN_SPEED_SIGMA = 1;
 
 /** Where the pad is, for flight with no GNSS at all. */
 export interface AidingOptions {
@@ -29,6 +31,13 @@ export interface AidingOptions {
 /** North and east, along the axis where it is least. */
 function leastSigmaM([[nn, ne], [, ee]]: Mat3): number {
   return Math.sqrt(Math.max(0, (nn + ee) / 2 - Math.hypot((nn - ee) / 2, ne)));
+}
+
+/** ArduPilot takes no covariance with a velocity. So it gets its own, moved toward ours along the axes where ours is sure. */
+function nudged(own: Vec3, { ned, covarianceNed }: NonNullable<Aid['velocity']>): Vec3 {
+  const weight = invert(addMatrices(covarianceNed, diagonal(OWN_SPEED_SIGMA ** 2))) ?? diagonal(0);
+  const [north, east] = scale(apply(weight, subtract(ned, own)), OWN_SPEED_SIGMA ** 2);
+  return add(own, scale([north, east, 0], Math.min(1, GREATEST_NUDGE / Math.hypot(north, east))));
 }
 
 /**
@@ -91,8 +100,8 @@ export class Aiding {
     if (echo || !theirs) this.closeAt = time;
     else this.watchLag(time, subtract(theirs, ours), aid);
     // A plane's range is often tens of metres out. Fused, its corrections would tilt the autopilot's horizon; as resets, they cannot.
-    if (motion === 'plane') this.resets += Number(inUse && !echo);
-    else if (!given) this.sendVelocity(stamp, echo ? undefined : aid.velocityNed);
+    if (motion === 'plane' && inUse && !echo) this.resets++;
+    if (!given) this.sendVelocity(stamp, echo ? undefined : aid.velocity);
     return connection.send(visionPosition(stamp, echo ?? ours, aid.covarianceNed, this.resets));
   }
 
@@ -100,13 +109,11 @@ export class Aiding {
    * Without one, the last wild velocity of a jammed receiver would stand in ArduPilot's checks, and bring on its
    * failsafe. For what we do not know, it gets its own. It fuses the vertical part unasked.
    */
-  private sendVelocity(stamp: bigint, velocityNed?: Vec3): void {
+  private sendVelocity(stamp: bigint, velocity: Aid['velocity']): void {
     const { connection, boot } = this.telemetry;
     const own = boot.local?.velocityNed;
     if (!own || connection.vehicle?.kind === 'PX4') return;
-    const [north, east] = subtract(velocityNed ?? own, own);
-    const nudge = scale([north, east, 0], Math.min(1, GREATEST_NUDGE / Math.hypot(north, east)));
-    connection.send(visionSpeed(stamp, add(own, nudge), this.resets));
+    connection.send(visionSpeed(stamp, velocity ? nudged(own, velocity) : own, this.resets));
   }
 
   private offerOrigin({ kind, armed, system: targetSystem }: Vehicle, { origin }: AidingOptions): void {

@@ -91,7 +91,6 @@ export class Backup {
       from: position,
       positionNed: scale(velocityNed ?? ZERO, time - this.lastFix.time),
       covarianceNed: diagonal(Math.max(sigmaM, GNSS.sigmaM) ** 2),
-      velocityNed,
     };
   }
 

@@ -101,8 +101,16 @@ def start_node(*more):
     return time.time()
 
 
+def origin():
+    """This tells the simulated radio where the pad is. The backup makes no use of it."""
+    latitude, longitude = (home + metres / scale for home, metres, scale in zip(HOME, pilot.pad(), METRES_A_DEGREE))
+    return ['--origin', f'{latitude},{longitude},{pilot.rest}']
+
+
 def go_to(north, east, down):
-    link.mav.set_position_target_local_ned_send(0, 1, 1, 1, 0b110111111000, north, east, down, *[0] * 8)
+    local, (from_north, from_east, _) = latest['LOCAL_POSITION_NED'], pilot.truth()
+    goal = (local.x + north - from_north, local.y + east - from_east, down)
+    link.mav.set_position_target_local_ned_send(0, 1, 1, 1, 0b110111111000, *goal, *[0] * 8)
     pilot.until('the waypoint', lambda: math.dist(pilot.truth()[:2], (north, east)) < 8)
     pilot.wait(4)
 
@@ -120,8 +128,7 @@ def copter(started):
     if plan.get('restart'):
         pilot.wait(6)
         children[-1].kill()
-        # This tells the simulated radio where the pad is. The backup makes no use of it.
-        start_node('--origin', f'{HOME[0]},{HOME[1]},{pilot.rest}')
+        start_node(*origin())
     return pilot.judge_landing()
 
 
@@ -164,19 +171,23 @@ def boat(_):
     field.fault_at = pilot.now()
     pilot.wait(plan.get('waitS', 1))
     set_mode('return')
-    pilot.until('the berth', lambda: math.hypot(latest['LOCAL_POSITION_NED'].x, latest['LOCAL_POSITION_NED'].y) < 8)
+    pilot.wait(2)
+    pilot.until('the berth', lambda: latest['NAV_CONTROLLER_OUTPUT'].wp_dist < 10)
     set_mode('dock')
     pilot.until('docking', lambda: field.when('Docking complete') is not None)
     return {'missedM': round(math.hypot(*pilot.truth()[:2]), 2)}
 
 
 def main():
-    pilot.stream({30: 10, 32: 10, 193: 2, 108: 10, 42: 2, 0: 5}, 'ATTITUDE', 'SIM_STATE', 'EKF_STATUS_REPORT')
+    pilot.stream({30: 10, 32: 10, 193: 2, 108: 10, 42: 2, 62: 5, 0: 5}, 'ATTITUDE', 'SIM_STATE', 'EKF_STATUS_REPORT')
     pilot.until('a position', lambda: 'LOCAL_POSITION_NED' in latest and latest['EKF_STATUS_REPORT'].flags & 0x10)
     pilot.wait(12)
     link.param_set_send('SIM_SPEEDUP', 1)
     pilot.wait(2)
-    started = start_node()
+    # The simulated boat lurches forward as it boots, so its berth is where it is now.
+    berth = pilot.truth()[:2]
+    pilot.pad = lambda: berth
+    started = start_node(*(origin() if plan['model'] == 'motorboat' else []))
     pilot.until('the node', lambda: Path('rows.jsonl').stat().st_size > 0)
     pilot.on_message = field.follow
     result = {'quad': copter, 'plane': plane, 'motorboat': boat}[plan['model']](started)

@@ -101,10 +101,10 @@ const SITES = {
       turnDeg: random.uniform(-15, 15),
     };
   },
-  /** The quay is 3 m behind the berth. The settings have the sea to the north. */
+  /** The quay is 3 m behind the berth, and its arrays lean back. The settings have the sea to the north. */
   boat(random, { ranges }) {
     const turnDeg = random.uniform(-180, 180);
-    const array = (name, eastM) => ({ name, position_m: [-3, eastM, -1], boresight: [0, 0] });
+    const array = (name, eastM) => ({ name, position_m: [-3, eastM, -1], boresight: [0, 10] });
     const arrays = ranges ? [array('quay', 0)] : [array('west', -4), array('east', 4)];
     return {
       body: new Boat(random, { seaward: turnDeg * DEG }),

@@ -42,9 +42,9 @@ const VEHICLES = {
     veerDeg: 30,
     extra: { SIM_WIND_SPD: 0 },
   }),
-  /** The quay is 3 m behind the berth. The settings have the sea to the north. */
+  /** The quay is 3 m behind the berth, and its arrays lean back. The settings have the sea to the north. */
   boat(random, { heading, ranges }) {
-    const array = (name, eastM) => ({ name, position_m: [-3, eastM, -1], boresight: [0, 0] });
+    const array = (name, eastM) => ({ name, position_m: [-3, eastM, -1], boresight: [0, 10] });
     const arrays = JSON.stringify(ranges ? [array('quay', 0)] : [array('west', -4), array('east', 4)]);
     const own = ['rover', 'motorboat'].map((name) => ofTree('motorboat', `default_params/${name}.parm`));
     return {
@@ -52,7 +52,7 @@ const VEHICLES = {
       files: [...own, 'rover.parm', 'rover-gnss-backup.parm'],
       flags: `--arrays ${arrays} --tag-position-m 0,0,-1 --height-m 0 --sim-turn-deg ${heading}`,
       course: heading + random.uniform(-30, 30),
-      extra: { SIM_WIND_SPD: 0 },
+      extra: { SIM_WIND_SPD: 0, WP_SPEED: 2, DOCK_STOP_DIST: 0.15 },
     };
   },
 };
