@@ -98,7 +98,13 @@ export async function homing() {
     }
     const misses = flights.map(({ missedM }) => missedM);
     const met = `${flights.filter((flight) => flight.met).length} of 20`;
-    rows.push([name, withinM ? `${withinM} m` : 'No hand-over', met, metres(median(misses)), metres(Math.max(...misses))]);
+    rows.push([
+      name,
+      withinM ? `${withinM} m` : 'No hand-over',
+      met,
+      metres(median(misses)),
+      metres(Math.max(...misses)),
+    ]);
   }
   table(['Flight', 'Wanted', 'Met', 'Median miss', 'Worst'], rows);
 }

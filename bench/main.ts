@@ -10,6 +10,7 @@ import { cost } from './cost';
 import { consistency, docking, filter, heading, homing, links } from './flights';
 import { percent, table } from './print';
 import { floor, latency } from './latency';
+import { sitl } from './sitl';
 import { plot } from './plot';
 import {
   baselineDifferences,
@@ -233,6 +234,7 @@ const SECTIONS = {
   links,
   docking,
   homing,
+  sitl,
 
   text() {
     const cell = ({ seconds, peakMiB }) => `${seconds.toFixed(1)} s, ${peakMiB.toFixed(0)} MiB`;

@@ -112,9 +112,7 @@ async function checked(key: Key, given: unknown, { from, folder }: Layer): Promi
   if (key === 'mavlink_key_file' || key === 'survey_file') return resolve(folder ?? '.', parsed.data as string);
   if (key !== 'arrays') return parsed.data;
   const arrays = parsed.data as NonNullable<Settings['arrays']>;
-  return Promise.all(
-    arrays.map(async (array) => ({ ...array, calibration: await loaded(array.calibration, folder) })),
-  );
+  return Promise.all(arrays.map(async (array) => ({ ...array, calibration: await loaded(array.calibration, folder) })));
 }
 
 /** Merges and checks the layers, and reads the calibrations that they name. An empty value, as a launch file gives for an argument that was left out, leaves a setting as it was. */

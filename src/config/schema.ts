@@ -54,11 +54,18 @@ const survey = z.strictObject({
   wind_ne: z.tuple([number(-100, 100), number(-100, 100)]).optional(),
   drag: z.tuple([number(1e-5, 100), number(1e-5, 100)]).optional(),
   flight: z
-    .strictObject({ saved_at: z.number(), gnss: z.enum(['lost', 'jammed', 'wrong']).optional(), handed_over: z.boolean() })
+    .strictObject({
+      saved_at: z.number(),
+      gnss: z.enum(['lost', 'jammed', 'wrong']).optional(),
+      handed_over: z.boolean(),
+    })
     .optional(),
 });
 export const calibrationSchema = z.strictObject({
-  version: z.literal([CALIBRATION_VERSION, SURVEY_VERSION], `expected ${CALIBRATION_VERSION} or ${SURVEY_VERSION}; a later one needs a later bluebearing`),
+  version: z.literal(
+    [CALIBRATION_VERSION, SURVEY_VERSION],
+    `expected ${CALIBRATION_VERSION} or ${SURVEY_VERSION}; a later one needs a later bluebearing`,
+  ),
   boresight,
   twist_deg: angle,
   latency_s: number(-1, 1).optional(),
@@ -248,11 +255,7 @@ export const GROUPS = {
       "which way is forward on the pad, and a docked vehicle's heading; by default north, and docking is head-on from anywhere",
     ),
     pad_position_m: setting(position.default([0, 0, 0]), 'N,E,D', 'the pad from the origin'),
-    origin: setting(
-      place.optional(),
-      'LAT,LON,ALT',
-      'the origin on the earth, in degrees and metres above sea level',
-    ),
+    origin: setting(place.optional(), 'LAT,LON,ALT', 'the origin on the earth, in degrees and metres above sea level'),
     pad_altitude_m: setting(number(-1000, 1000).default(0), 'METRES', "the pad above the vehicle's home"),
     height_source: setting(
       choice(['auto', 'rangefinder', 'altitude']).default('auto'),
@@ -310,7 +313,11 @@ export const GROUPS = {
       undefined,
       'survey the pad while GNSS is good, and give the autopilot our position if GNSS fails; for a fixed array on the ground',
     ),
-    gnss_warn_only: setting(toggle.default(false), undefined, "with gnss_backup: say when GNSS fails, and leave the switch to the pilot"),
+    gnss_warn_only: setting(
+      toggle.default(false),
+      undefined,
+      'with gnss_backup: say when GNSS fails, and leave the switch to the pilot',
+    ),
     survey_file: setting(
       text.optional(),
       'FILE',

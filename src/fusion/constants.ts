@@ -196,7 +196,16 @@ export const GATE = {
   /** A source is believed after all, and the state is reset to it, when so many gated samples in a row agree, */
   agreeing: 3,
   /** for this long. */
-  timeoutS: { bearing: 0.15, surveyedBearing: 1.5, height: 0.5, range: 1, odometry: 0.3, gnss: 5, gnssVelocity: 1, airspeed: 5 },
+  timeoutS: {
+    bearing: 0.15,
+    surveyedBearing: 1.5,
+    height: 0.5,
+    range: 1,
+    odometry: 0.3,
+    gnss: 5,
+    gnssVelocity: 1,
+    airspeed: 5,
+  },
 };
 
 export const TIMING = {

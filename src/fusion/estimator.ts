@@ -318,7 +318,7 @@ export class Estimator {
     const deck = this.options.installation.onDeck ? records.attitudes['deck-attitude'].at(time) : 'level';
     const others = scene.others.map(({ sighting }) => sighting);
     const { survey } = this.surveyor;
-    const moved = filter.way ?? filter.isModelled ? estimate : undefined;
+    const moved = (filter.way ?? filter.isModelled) ? estimate : undefined;
     const fix: Fix = {
       ...positionFrom(scene.sighting, others, filter, consensus),
       time,
@@ -329,17 +329,17 @@ export class Estimator {
       turn: scale(ends.pivot, turn),
       pad: survey && { place: estimate?.padPlace ?? survey.padPlace, sigmaM: survey.placeSigmaM },
       filter: moved && {
-          turn,
-          turnSigma,
-          rangeM,
-          rangeSigmaM,
-          state: { positionNed: moved.positionNed, covarianceNed: moved.covarianceNed },
-          velocityNed: moved.velocityNed,
-          velocityVariance: moved.velocityVariance,
-          padVelocityNed: moved.padVelocityNed,
-          innovation: turnAbout(ends.pivot, filter.best.turn, scene.path.innovation ?? ZERO),
-          misfit: status.testRatio * GATE.nis,
-        },
+        turn,
+        turnSigma,
+        rangeM,
+        rangeSigmaM,
+        state: { positionNed: moved.positionNed, covarianceNed: moved.covarianceNed },
+        velocityNed: moved.velocityNed,
+        velocityVariance: moved.velocityVariance,
+        padVelocityNed: moved.padVelocityNed,
+        innovation: turnAbout(ends.pivot, filter.best.turn, scene.path.innovation ?? ZERO),
+        misfit: status.testRatio * GATE.nis,
+      },
     };
     return { status, fix, estimate };
   }

@@ -183,7 +183,8 @@ export class Hypothesis {
       state.update(slopes, left, noise, only);
     }
     this.logWeight += model.logLikelihood?.(nis, determinant) ?? 0;
-    if (!only && !model.cartesian && (sight.heard || model.axes)) this.retract([before[0], before[1], before[2]], before[TURN], sight);
+    if (!only && !model.cartesian && (sight.heard || model.axes))
+      this.retract([before[0], before[1], before[2]], before[TURN], sight);
   }
 
   /** Makes again the correction that has just been made to this position, in direction and distance. */
@@ -202,7 +203,11 @@ export class Hypothesis {
   private bend(positionNed: Vec3, map: Mat3): void {
     const { state } = this;
     const place = state.find(PAD_PLACE.name);
-    const onEarth = (at: number, n: number): number => state.covariance([[POSITION + n, 1], [at + n, 1]]);
+    const onEarth = (at: number, n: number): number =>
+      state.covariance([
+        [POSITION + n, 1],
+        [at + n, 1],
+      ]);
     const padMoves = place && onEarth(place, 0) + onEarth(place, 1) < state.variance(place) + state.variance(place + 1);
     for (let n = 0; padMoves && n < 3; n++) state.integrate(place + n, POSITION + n, 1);
     state.x.set(positionNed, POSITION);
@@ -231,7 +236,9 @@ export class Hypothesis {
   /** Of the velocity that moves it. With neither odometry nor a model, none of its motion is sure. */
   private velocitySigmaOf(motion: Motion): number {
     if (!('agility' in motion)) return motion.velocitySigma;
-    return motion.modelled ? Math.sqrt(Math.max(this.state.variance(VELOCITY), this.state.variance(VELOCITY + 1))) : Infinity;
+    return motion.modelled
+      ? Math.sqrt(Math.max(this.state.variance(VELOCITY), this.state.variance(VELOCITY + 1)))
+      : Infinity;
   }
 
   private movePad(seconds: number): void {

@@ -74,7 +74,8 @@ export class Aiding {
   /** Call it twice a second. */
   tend(vehicle: Vehicle): void {
     const { connection, delayS } = this.telemetry;
-    if (this.given && !this.told && this.requests >= SILENT_REQUESTS + 4 * delayS) this.offerOrigin(vehicle, this.given);
+    if (this.given && !this.told && this.requests >= SILENT_REQUESTS + 4 * delayS)
+      this.offerOrigin(vehicle, this.given);
     if (this.requests++ % RECHECK_EVERY !== 0 && this.told) return;
     const request = { command: MAV_CMD_REQUEST_MESSAGE, _param1: common.GpsGlobalOrigin.MSG_ID };
     connection.send(
@@ -88,7 +89,10 @@ export class Aiding {
     const { origin, given } = this;
     const from = given?.origin ?? aid.from;
     if (!origin || !from) return false;
-    const [north, east, down] = add(nedOffset(origin, from), given ? add(given.padNed, aid.positionNed) : aid.positionNed);
+    const [north, east, down] = add(
+      nedOffset(origin, from),
+      given ? add(given.padNed, aid.positionNed) : aid.positionNed,
+    );
     // ArduPilot resets its height to ours when aiding begins, whatever its source of height, and we would read that back.
     if ((onGround || !given) && boot.global)
       this.downM = (boot.local?.positionNed[2] ?? -boot.global.relativeAlt / 1000) - down;

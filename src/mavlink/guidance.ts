@@ -102,7 +102,7 @@ export class Guidance implements Output {
 
   take(update: Update): void {
     const { time, aid, backup } = update;
-    const vehicle = aid ?? backup ? this.vehicle : undefined;
+    const vehicle = (aid ?? backup) ? this.vehicle : undefined;
     if (vehicle && backup) this.backUp(vehicle, update, backup.failure !== undefined);
     else if (vehicle && aid) this.aid(time, aid, true);
     this.watchRangefinder(update);

@@ -99,7 +99,10 @@ export class HandOver {
     if (this.refused) this.pilot.announce('warn', 'autopilot refused to switch source');
     else {
       this.isOurs = pending.set === SET.ours;
-      this.pilot.announce(this.isOurs ? 'warn' : 'info', this.isOurs ? 'handed over: flying on bearings' : 'handed back to GNSS');
+      this.pilot.announce(
+        this.isOurs ? 'warn' : 'info',
+        this.isOurs ? 'handed over: flying on bearings' : 'handed back to GNSS',
+      );
     }
   }
 

@@ -110,7 +110,8 @@ function backupRules({ kind }: Use): Record<string, Rule> {
     VISO_POS_X: leverArm,
     VISO_POS_Y: leverArm,
     VISO_QUAL_MIN: (value) => value > 0 && 'our position states no quality, and is ignored; set it to 0',
-    VISO_VEL_M_NSE: (value) => value < 0.7 && 'our velocity is trusted too far, which brings on a failsafe; set it to 1.2',
+    VISO_VEL_M_NSE: (value) =>
+      value < 0.7 && 'our velocity is trusted too far, which brings on a failsafe; set it to 1.2',
     VISO_POS_M_NSE: AIDING_RULES.VISO_POS_M_NSE,
     EK3_SRC1_POSXY: onGnss,
     EK3_SRC1_VELXY: notExternal('our velocity would be fused while it rests on GNSS'),
@@ -123,7 +124,8 @@ function backupRules({ kind }: Use): Record<string, Rule> {
     EK3_SRC_OPTIONS: (value) => (value & 1) !== 0 && "a failed GNSS's velocity would still be fused; set it to 0",
     COMPASS_USE: (value) => value === 0 && { note: 'with no GNSS the heading needs a compass; use at least one' },
     ...(kind !== 'Copter' && {
-      AHRS_OPTIONS: (value) => (value & 3) !== 3 && 'it would fall back to DCM, which ignores our position; set it to 3',
+      AHRS_OPTIONS: (value) =>
+        (value & 3) !== 3 && 'it would fall back to DCM, which ignores our position; set it to 3',
     }),
     ...(kind === 'QuadPlane' && {
       Q_ENABLE: READ,

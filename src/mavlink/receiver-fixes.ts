@@ -29,7 +29,8 @@ export class ReceiverFixes {
       kind: 'gnss',
       time: time - USUAL_LAG_S,
       position: [lat / 1e7, lon / 1e7, alt / 1000],
-      velocityNed: vel === UNKNOWN || cog === UNKNOWN ? undefined : [speed * Math.cos(course), speed * Math.sin(course), 0],
+      velocityNed:
+        vel === UNKNOWN || cog === UNKNOWN ? undefined : [speed * Math.cos(course), speed * Math.sin(course), 0],
       sigmaM: hAcc > 0 ? Math.min(hAcc / 1000, 1000) : undefined,
     };
   }

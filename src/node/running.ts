@@ -112,7 +112,9 @@ function checkBackup(settings: Settings, scripted: boolean, isOwn: boolean): voi
   if (settings.method === 'paper' && settings.mavlink)
     throw new UserError('--gnss-backup cannot steer by --method paper, which passes wrong bearings on; leave that out');
   if (scripted && settings.mavlink)
-    throw new UserError('--gnss-backup would give a real autopilot a scripted position; give --source, or leave out --mavlink');
+    throw new UserError(
+      '--gnss-backup would give a real autopilot a scripted position; give --source, or leave out --mavlink',
+    );
   if (!scripted && !isOwn && !settings.mavlink && !isRecording(settings))
     throw new UserError("--gnss-backup needs --mavlink, which brings it the vehicle's GNSS and attitude");
 }
@@ -172,8 +174,14 @@ async function join(
   const onGround = settings.array_on === 'ground';
   const tell = (text: string): void => vehicle?.guidance.pilot.tell('warn', text);
   const configuredDeg = onGround ? (settings.pad_heading_deg ?? 0) : 0;
-  outputs.add(new HeadingWatch({ subject: onGround ? 'pad' : 'mount', configuredDeg, awaitsSurvey: settings.gnss_backup, tell }, notify));
-  if (settings.gnss_backup) outputs.add(new BackupWatch(notify, (level, text) => vehicle?.guidance.pilot.tell(level, text)));
+  outputs.add(
+    new HeadingWatch(
+      { subject: onGround ? 'pad' : 'mount', configuredDeg, awaitsSurvey: settings.gnss_backup, tell },
+      notify,
+    ),
+  );
+  if (settings.gnss_backup)
+    outputs.add(new BackupWatch(notify, (level, text) => vehicle?.guidance.pilot.tell(level, text)));
   if (surveyFile) {
     surveyFile.isHandedOver = () => vehicle?.guidance.isHandedOver ?? false;
     outputs.add(surveyFile);
@@ -220,6 +228,9 @@ async function join(
     ticks.pipe(map((): Tick => ({ kind: 'tick', time: clock() }))),
     ...others.map(({ inputs }) => inputs),
     source.inputs.pipe(tap({ complete: () => stopped.next() })),
-  ).pipe(takeUntil(merge(stopped, timeUp)), navigate({ ...pipelineOf(settings), onWrapRule, mayChangeTag, saved }, clock));
+  ).pipe(
+    takeUntil(merge(stopped, timeUp)),
+    navigate({ ...pipelineOf(settings), onWrapRule, mayChangeTag, saved }, clock),
+  );
   return { updates, health };
 }

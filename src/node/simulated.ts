@@ -97,13 +97,17 @@ export function* sceneInputs(settings: Settings, durationS = SCENES[settings.sce
       if (settings.gnss_backup) {
         inputs.push({ kind: 'vehicle', source: 'simulation', time, motion: 'copter', armed: true, hasGnss });
         const noise = (sigma: number): Vec3 => [random.normal(sigma), random.normal(sigma), 0];
-        const raw = { position: geodeticAt(position, noise(GNSS_NOISE.metres)), velocityNed: add(velocity, noise(GNSS_NOISE.speed)) };
+        const raw = {
+          position: geodeticAt(position, noise(GNSS_NOISE.metres)),
+          velocityNed: add(velocity, noise(GNSS_NOISE.speed)),
+        };
         if (hasGnss && tick % 10 === 0) inputs.push({ ...fix, ...raw });
       } else if (hasGnss) inputs.push(fix);
     }
     for (; packet * ATTITUDE_HZ < (tick + 1) * rate_hz; packet++) {
       const stamp = packet / rate_hz;
-      if (stamp >= latency_s) inputs.push(...heardAt(world, settings, stamp, stamp, truthAt(settings, stamp - latency_s)));
+      if (stamp >= latency_s)
+        inputs.push(...heardAt(world, settings, stamp, stamp, truthAt(settings, stamp - latency_s)));
     }
     yield inputs;
   }

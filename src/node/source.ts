@@ -71,8 +71,7 @@ export async function openSource(
     const world = worldOf(settings);
     let start: number | undefined;
     const elapsedS = (): number => clock() - (start ??= clock());
-    const padNed = (): Vec3 =>
-      add(settings.pad_position_m, scale([...settings.sim_pad_velocity, 0], elapsedS()));
+    const padNed = (): Vec3 => add(settings.pad_position_m, scale([...settings.sim_pad_velocity, 0], elapsedS()));
     const truths = sitlTruth(telemetry, settings.rate_hz, padNed, settings.origin);
     return {
       name: "the simulator's truth",

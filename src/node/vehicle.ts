@@ -35,7 +35,12 @@ export function telemetryOf(
   );
   return new Telemetry(
     connection,
-    { heightSource: settings.height_source, padAltitudeM: settings.pad_altitude_m, aided: settings.position_aiding, backup: settings.gnss_backup && text === settings.mavlink },
+    {
+      heightSource: settings.height_source,
+      padAltitudeM: settings.pad_altitude_m,
+      aided: settings.position_aiding,
+      backup: settings.gnss_backup && text === settings.mavlink,
+    },
     clock,
     keeper.notify,
   );

@@ -104,7 +104,10 @@ export class Backup {
     if (hadFailed || !watch.failure || !watch.trouble) return;
     this.onTrial = false;
     // Nothing says when a drag began.
-    surveyor.rollBack(estimator.filterAt(time), watch.failure === 'wrong' ? -Infinity : watch.trouble.since - SUSPECT_S);
+    surveyor.rollBack(
+      estimator.filterAt(time),
+      watch.failure === 'wrong' ? -Infinity : watch.trouble.since - SUSPECT_S,
+    );
   }
 
   private resume(time: number, survey: Survey, failure?: GnssFailure): void {

@@ -64,7 +64,8 @@ export class Recorder implements Output {
   }
 
   take({ time, input, status, step, backup }: Update): void {
-    if (backup && backup.state !== this.backupState) this.write(`/${BACKUP.topic}`, BACKUP.type, time, { data: backup.state });
+    if (backup && backup.state !== this.backupState)
+      this.write(`/${BACKUP.topic}`, BACKUP.type, time, { data: backup.state });
     this.backupState = backup?.state ?? this.backupState;
     // What has no shape cannot be written.
     if (!input || input.kind === 'refusal' || status?.verdict === 'impossible') return;
@@ -191,7 +192,10 @@ function hasMore(input: Measurement): boolean {
   return (sigma ?? sigmaM ?? velocitySigma) !== undefined;
 }
 
-function standardMessage(input: Exclude<Measurement, { kind: 'bearing' | 'airspeed' | 'vehicle' }>, layout: Layout): object {
+function standardMessage(
+  input: Exclude<Measurement, { kind: 'bearing' | 'airspeed' | 'vehicle' }>,
+  layout: Layout,
+): object {
   if (input.kind === 'height') return { data: input.heightM };
   if (input.kind === 'odometry') return motionMessage(input, layout.baseFrame);
   if (input.kind === 'range') {

@@ -64,7 +64,8 @@ const MODELS = {
   "a plane's airspeed": [planeModel(22, 1, attitudeOf(TILT)), VEHICLE],
   "a copter's acceleration": [
     {
-      rows: (state) => copterAcceleration(state, [1, -2, 0]).map(({ value, slopes }) => ({ innovation: -value, slopes })),
+      rows: (state) =>
+        copterAcceleration(state, [1, -2, 0]).map(({ value, slopes }) => ({ innovation: -value, slopes })),
     },
     VEHICLE,
   ],

@@ -1,5 +1,6 @@
 // Closed loop on the autopilots' own simulators. Each test needs its binary (see BINARIES), and `unshare` and `ip`.
 import { ASIDE, BINARIES, FLIGHTS, fly, thrice } from '../support/sitl';
+import { flyHome } from '../support/sitl-homing';
 
 jest.setTimeout(20 * 60_000);
 
@@ -72,3 +73,19 @@ for (const scenario of ['precision', 'return'])
       expect(disarmS).toBeLessThan(perfect.disarmS + 2.5);
     }
   });
+
+// `npm run bench -- sitl` flies the whole table of the GNSS backup.
+on('quad')('a copter comes home from each failure of GNSS, with no failsafe', async () => {
+  const faults = ['loss', 'jamming', 'jump', 'drag'];
+  const flights = await Promise.all(faults.map((fault, n) => flyHome({ seed: 1 + n, fault })));
+  for (const { missedM, handedOverS, failsafeS } of tell(faults.join(), flights)) {
+    expect(missedM).toBeLessThan(0.5);
+    expect(handedOverS).toBeGreaterThan(0);
+    expect(failsafeS).toBeNull();
+  }
+});
+
+on('px4')('PX4 comes home when GNSS is lost', async () => {
+  const [{ missedM }] = tell('PX4, GNSS lost', [await flyHome({ kind: 'px4', seed: 1 })]);
+  expect(missedM).toBeLessThan(0.3);
+});

@@ -55,7 +55,6 @@ class Field:
             return
         self.ticks = int(pilot.now() / TICK_S)
         self.blow(since)
-        s, l, a = latest['SIM_STATE'], latest['LOCAL_POSITION_NED'], latest['ATTITUDE']; print(*(f'{v:.2f}' for v in (since, time.time() % 100000, *pilot.truth(), l.x, l.y, l.z, s.vn, s.ve, l.vx, l.vy, 57.3*(a.roll-s.roll), 57.3*(a.pitch-s.pitch), 57.3*(a.yaw-s.yaw), 57.3*s.roll, 57.3*s.pitch)), file=open('trace.txt', 'a'))  # TRACE
         keep = math.exp(-TICK_S / 30)
         self.noise = [keep * part + random.gauss(0, plan.get('noiseM', 0) * math.sqrt(1 - keep ** 2)) for part in self.noise]
         offset = self.offset(since) if since > 0 else (0, 0)

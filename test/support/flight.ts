@@ -20,7 +20,12 @@ const PROTOCOL = new MavLinkProtocolV2();
 const STEP_S = 0.01;
 const TAG_ON_VEHICLE = [0, 0, -0.15];
 export const HOVER = () => ({ position: [3, -4, -10], angles: [4, -3, 130] });
-const KINDS = { copter: { autopilot: 3, type: 2 }, px4: { autopilot: 12, type: 2 }, plane: { autopilot: 3, type: 1 }, boat: { autopilot: 3, type: 11 } };
+const KINDS = {
+  copter: { autopilot: 3, type: 2 },
+  px4: { autopilot: 12, type: 2 },
+  plane: { autopilot: 3, type: 1 },
+  boat: { autopilot: 3, type: 11 },
+};
 
 /** It streams what it is asked for, answers TIMESYNC, and tells its origin if it has one. */
 export class ModelAutopilot {

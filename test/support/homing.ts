@@ -159,7 +159,9 @@ export async function comeHome({ seed, kind = 'copter', fault = 'loss', waitS = 
     const carry = (action) => field.delays().forEach((delayS) => setTimeout(action, 1000 * delayS));
     const receiver = new Receiver(random, gnssSigmaM);
     const state = { kind, armed: false, ...plan.autopilot };
-    const autopilot = new NavigatingAutopilot(body, receiver, random, state, (bytes) => carry(() => received.next(bytes)));
+    const autopilot = new NavigatingAutopilot(body, receiver, random, state, (bytes) =>
+      carry(() => received.next(bytes)),
+    );
     if (aiding) autopilot.home = [0, 0, 0];
     const send = (bytes) => (carry(() => autopilot.receive(bytes, steadyClock() - start)), true);
     const link = { received, send, close: async () => undefined };

@@ -52,9 +52,28 @@ const VEHICLES = {
       files: [...own, 'rover.parm', 'rover-gnss-backup.parm'],
       flags: `--arrays ${arrays} --tag-position-m 0,0,-1 --height-m 0 --sim-turn-deg ${heading}`,
       course: heading + random.uniform(-30, 30),
-      extra: { SIM_WIND_SPD: 0, WP_SPEED: 2, DOCK_STOP_DIST: 0.15 },
+      extra: { SIM_WIND_SPD: 0, WP_SPEED: 2 },
     };
   },
+};
+
+const NOISY = { fault: 'glitches', noiseM: 2 };
+/** By name: how many flights the benchmark flies, and their plan. */
+export const HOMINGS = {
+  ...Object.fromEntries(['loss', 'jamming', 'jump', 'drag'].map((fault) => [`Copter: ${fault}`, [5, { fault }]])),
+  'Copter: loss, and the tag silent for 10 s': [4, { silent: true }],
+  'Copter: loss, and the barometer 2 m high': [2, { baroM: 2 }],
+  'Copter: loss, and the barometer 2 m low': [2, { baroM: -2 }],
+  'Copter: loss, behind a 57,600-baud radio': [4, { radio: true }],
+  'Copter: loss, and the node killed and restarted': [2, { restart: true }],
+  'Plane: loss': [5, { kind: 'plane' }],
+  'Plane: jamming': [5, { kind: 'plane', fault: 'jamming' }],
+  'Plane: loss, with a range': [5, { kind: 'plane', ranges: true }],
+  'Boat: loss, with two arrays': [5, { kind: 'boat' }],
+  'Boat: loss, with one array and a range': [5, { kind: 'boat', ranges: true }],
+  'Copter: noise and glitches': [20, NOISY],
+  'Plane: noise and glitches': [20, { kind: 'plane', ...NOISY }],
+  'Boat: noise and glitches': [20, { kind: 'boat', ...NOISY }],
 };
 
 export function flyHome({ kind = 'copter', seed, fault = 'loss', more = '', ...given }) {
