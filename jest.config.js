@@ -1,5 +1,5 @@
-// `npx jest` runs the quick tests, on the source. Those named *.slow.test.ts need the build in dist/, or Python, ROS 2,
-// tshark, a browser or a registry; scripts/test.sh, which `npm test` calls, runs them too.
+// `npx jest` runs the quick tests, on the source. Those named *.slow.test.ts fly whole flights, or need the build in
+// dist/, Python, ROS 2, tshark, a browser or a registry; scripts/test.sh, which `npm test` calls, runs them too.
 module.exports = {
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
