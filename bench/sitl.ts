@@ -30,7 +30,8 @@ export async function sitl() {
   const rows = Object.keys(HOMINGS).map((name) => {
     const own = flights.filter((flight) => flight.name === name);
     const count = (key) => own.filter((flight) => typeof flight[key] === 'number').length;
-    return [name, own.map(missOf).join(', '), count('handedOverS'), count('failsafeS')];
+    const running = own.filter(({ disarmS }) => disarmS >= 30).length;
+    return [name, own.map(missOf).join(', '), count('handedOverS'), count('failsafeS'), running];
   });
-  table(['Flight', 'Misses, m', 'Handed over', 'Failsafes'], rows);
+  table(['Flight', 'Misses, m', 'Handed over', 'Failsafes', 'Still armed after 30 s'], rows);
 }

@@ -15,6 +15,8 @@ export interface Consensus {
   readonly addedVariance: number;
   /** Two headings fit, and would put the vehicle in different places. */
   readonly headingUnclear: boolean;
+  /** Even so, it is near enough for a vehicle that flies by it to close on its goal. */
+  readonly headingIsRough: boolean;
   /** The heading to use, and whether it is sure enough to be remembered. */
   readonly turn: number;
   readonly turnSigma: number;
@@ -44,7 +46,7 @@ export function consensusOf(filter: Filter, moment: Moment, standingTurn: number
   const matters = (apart: number): boolean =>
     apart > angle && 2 * norm(cross(ends.pivot, bestLine)) * Math.sin(apart / 2) > metres + share * norm(bestLine);
 
-  const weights = { all: 0, sameAnswer: 0, sameHeading: 0 };
+  const weights = { all: 0, sameAnswer: 0, sameHeading: 0, roughHeading: 0 };
   let rangeM = 0;
   let square = 0;
   for (const { logWeight, turn, state } of hypotheses) {
@@ -52,6 +54,7 @@ export function consensusOf(filter: Filter, moment: Moment, standingTurn: number
     const apart = Math.abs(wrapAngle(turn - best.turn));
     weights.all += weight;
     if (apart <= angle) weights.sameHeading += weight;
+    if (apart <= HEADING.rough.angle) weights.roughHeading += weight;
     if (matters(apart)) continue;
     const line = lineAt(ends, state, moment);
     weights.sameAnswer += weight;
@@ -75,6 +78,7 @@ export function consensusOf(filter: Filter, moment: Moment, standingTurn: number
     addedM: rangeM - norm(bestLine),
     addedVariance: Math.max(0, variance - best.state.covariance(slopesOf(POSITION, unit(bestLine)))),
     headingUnclear: 1 - weights.sameAnswer / weights.all > maxDoubt || matters(turnSigma),
+    headingIsRough: turnSigma < HEADING.rough.angle && 1 - weights.roughHeading / weights.all < HEADING.rough.maxDoubt,
     turn: contradicted || isSurveyed ? turn : 0,
     turnSigma,
     turnIsSure,

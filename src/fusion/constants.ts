@@ -166,6 +166,8 @@ export const HEADING = {
   contradicted: radians(4),
   /** Two headings give different answers if they differ by this angle, and move the vehicle by so much. */
   matters: { angle: radians(12), metres: 0.15, share: 0.05 },
+  /** A vehicle that has no other position can fly by a heading that is within this angle, with this weight against it. */
+  rough: { angle: radians(45), maxDoubt: 0.2 },
   /** The weight that other answers may have: against the favoured heading, and against one that has been found. */
   maxDoubt: { favoured: 0.3, found: 0.03 },
 };

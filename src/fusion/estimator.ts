@@ -137,21 +137,21 @@ export class Estimator {
     this.run = undefined;
   }
 
-  /** Carried on from the last fix, for as long as the filter lasts. */
-  estimateAt(time: number): Estimate | undefined {
+  /** Carried on from the last fix, for as long as the filter lasts. With `roughly`, a rough heading will do. */
+  estimateAt(time: number, roughly = false): Estimate | undefined {
     const filter = this.run?.reaches(time) ? this.run.filter : undefined;
     const moment = filter?.momentAt(time);
     if (!filter || !moment) return undefined;
     const coasts = filter.isModelled && (filter.isSurveyed || this.run?.hasGivenFix);
     const consensus = this.last?.consensus ?? (coasts ? consensusOf(filter, moment, this.memory.turn) : undefined);
-    if (!consensus || consensus.headingUnclear) return undefined;
+    if (!consensus || (consensus.headingUnclear && !(roughly && consensus.headingIsRough))) return undefined;
     return estimateOf(filter, moment, consensus, this.records.gnssOrigin);
   }
 
   /** The same for an autopilot to fly by, for as long as it is sure enough. */
   aidAt(time: number): Aid | undefined {
     const filter = this.filterAt(time);
-    const estimate = filter && this.estimateAt(time);
+    const estimate = filter && this.estimateAt(time, true);
     return estimate && aidOf(estimate, filter, this.vehicle.driveAt(time));
   }
 

@@ -16,6 +16,7 @@ const RECHECK_EVERY = 10;
 const LAGGING = { metres: 2.5, seconds: 1 };
 /** For so long, an autopilot's own accelerometers reckon better than our model of the vehicle. */
 const INERTIAL_S = 15;
+const SWITCHING_S = 1;
 /** A velocity that is further from its own (m/s) would be refused, and bring on its failsafe. */
 const GREATEST_NUDGE = 2;
 /** About how well an autopilot knows its own velocity, in m/s. */
@@ -33,7 +34,7 @@ function leastSigmaM([[nn, ne], [, ee]]: Mat3): number {
   return Math.sqrt(Math.max(0, (nn + ee) / 2 - Math.hypot((nn - ee) / 2, ne)));
 }
 
-/** ArduPilot takes no covariance with a velocity. So it gets its own, moved toward ours along the axes where ours is sure. */
+/** ArduPilot takes no covariance with a velocity. So it gets its own, moved toward ours along the level axes where ours is sure. */
 function nudged(own: Vec3, { ned, covarianceNed }: NonNullable<Aid['velocity']>): Vec3 {
   const weight = invert(addMatrices(covarianceNed, diagonal(OWN_SPEED_SIGMA ** 2))) ?? diagonal(0);
   const [north, east] = scale(apply(weight, subtract(ned, own)), OWN_SPEED_SIGMA ** 2);
@@ -52,6 +53,7 @@ export class Aiding {
   /** The autopilot's. */
   private origin?: Geodetic;
   private resets = 0;
+  private unusedAt = -Infinity;
   private closeAt = Infinity;
   /** When it last flew by a position of ours that had been measured, and agreed with it. */
   private guidedAt = -Infinity;
@@ -98,25 +100,28 @@ export class Aiding {
       this.downM = (boot.local?.positionNed[2] ?? -boot.global.relativeAlt / 1000) - down;
     const ours: Vec3 = [north, east, down + this.downM];
     const theirs = inUse ? boot.odometer.inOwnFrame(time) : undefined;
-    if (!inUse) this.jumpedM = 0;
+    if (!inUse) {
+      this.jumpedM = 0;
+      this.unusedAt = time;
+    }
     // Its own position changes nothing, but keeps its estimator from giving up.
     const echo = aid.isReckoned && !given && time - this.guidedAt < INERTIAL_S ? theirs : undefined;
     if (echo || !theirs) this.closeAt = time;
     else this.watchLag(time, subtract(theirs, ours), aid);
     // A plane's range is often tens of metres out. Fused, its corrections would tilt the autopilot's horizon; as resets, they cannot.
     if (motion === 'plane' && inUse && !echo) this.resets++;
-    if (!given) this.sendVelocity(stamp, echo ? undefined : aid.velocity);
+    if (!given) this.sendVelocity(stamp, time, echo ? undefined : aid.velocity);
     return connection.send(visionPosition(stamp, echo ?? ours, aid.covarianceNed, this.resets));
   }
 
   /**
-   * Without one, the last wild velocity of a jammed receiver would stand in ArduPilot's checks, and bring on its
-   * failsafe. For what we do not know, it gets its own. It fuses the vertical part unasked.
+   * Just after a switch it gets a velocity even if we have none: its own. Otherwise the last wild one of a jammed
+   * receiver would stand in ArduPilot's checks, and bring on its failsafe.
    */
-  private sendVelocity(stamp: bigint, velocity: Aid['velocity']): void {
+  private sendVelocity(stamp: bigint, time: number, velocity: Aid['velocity']): void {
     const { connection, boot } = this.telemetry;
     const own = boot.local?.velocityNed;
-    if (!own || connection.vehicle?.kind === 'PX4') return;
+    if (!own || connection.vehicle?.kind === 'PX4' || (!velocity && time - this.unusedAt > SWITCHING_S)) return;
     connection.send(visionSpeed(stamp, velocity ? nudged(own, velocity) : own, this.resets));
   }
 
@@ -137,8 +142,8 @@ export class Aiding {
   }
 
   /**
-   * ArduPilot takes one sigma for both axes, so it follows a position that is vague in range too slowly. If that then
-   * becomes sure, it refuses it. A reset is the one kind of jump that its estimator and controllers take calmly.
+   * ArduPilot weighs our position by the accuracy that its receiver last stated, so after jamming it hardly follows; and
+   * it refuses a position that has stepped. A reset is the one kind of jump that its estimator and controllers take calmly.
    */
   private watchLag(time: number, [north, east]: Vec3, { covarianceNed, isReckoned }: Aid): void {
     const lagM = Math.hypot(north, east);

@@ -58,7 +58,7 @@ function px4Rules({ aiding, backup }: Use): Record<string, Rule> {
   };
 }
 
-function copterRules({ onDeck, needsRangefinder }: Use): Record<string, Rule> {
+function copterRules({ backup, onDeck, needsRangefinder }: Use): Record<string, Rule> {
   return {
     PLND_ALT_MIN: (value, other) =>
       value === 0 &&
@@ -66,8 +66,8 @@ function copterRules({ onDeck, needsRangefinder }: Use): Record<string, Rule> {
       'a copter that loses the tag retries even after touchdown, and takes off again; set it to 0.75, and PLND_ALT_MAX to 8',
     PLND_STRICT: READ,
     PLND_OPTIONS: (value) =>
-      onDeck && !(value & OPTION.movingTarget)
-        ? "the deck's velocity is not followed; set it to 5"
+      (onDeck || backup) && !(value & OPTION.movingTarget)
+        ? `${onDeck ? "the deck's velocity" : 'the drift that follows jamming'} is not followed; set it to 5`
         : !(value & OPTION.fastDescent) && {
             note: 'if the height is 1 m too great, it leans on the ground and does not disarm; add 4',
           },

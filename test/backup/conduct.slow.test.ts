@@ -121,3 +121,20 @@ test('PX4, which has no switch, is sent a position only once GNSS has failed', a
   expect(positions.length).toBeGreaterThan(20);
   expect(positions[0].time).toBeGreaterThan(flight.faultAt);
 });
+
+test.each([40, -120])(
+  'with no GNSS at all, a pad that is turned %d° is found, and the copter lands on it',
+  async (turnDeg) => {
+    const flight = await comeHome({
+      seed: 13,
+      outM: 5,
+      upM: 10,
+      settings: { position_aiding: true, origin: [60, 10, 100] },
+      autopilot: { sourceSet: 2 },
+      field: { turnDeg, tiltDeg: [0, 0] },
+    });
+    const { turn, turnSigma } = flight.fixes.at(-1).filter;
+    expect(Math.abs(turn - turnDeg * DEG)).toBeLessThan(Math.min(3 * turnSigma, 20 * DEG));
+    expect(flight.missedM).toBeLessThan(0.3);
+  },
+);

@@ -93,6 +93,7 @@ describe('check', () => {
     ['Copter', 'EK3_SRC2_POSXY', 0],
     ['Copter', 'EK3_SRC2_YAW', 0],
     ['Copter', 'EK3_SRC1_POSZ', 3],
+    ['Copter', 'PLND_OPTIONS', 4],
     ['Rover', 'AHRS_EKF_TYPE', 2],
     ['QuadPlane', 'AHRS_OPTIONS', 0],
     ['QuadPlane', 'ARSPD_USE', 0],

@@ -79,7 +79,7 @@ on('quad')('a copter comes home from each failure of GNSS, with no failsafe', as
   const faults = ['loss', 'jamming', 'jump', 'drag'];
   const flights = await Promise.all(faults.map((fault, n) => flyHome({ seed: 1 + n, fault })));
   for (const { missedM, handedOverS, failsafeS } of tell(faults.join(), flights)) {
-    expect(missedM).toBeLessThan(0.5);
+    expect(missedM).toBeLessThan(0.3);
     expect(handedOverS).toBeGreaterThan(0);
     expect(failsafeS).toBeNull();
   }

@@ -42,7 +42,6 @@ export class Receiver {
 
 export class NavigatingAutopilot extends ModelAutopilot {
   origin = ORIGIN;
-  sourceSet = 1;
   /** Each switch that was commanded. */
   switches = [];
   told = [];
@@ -50,7 +49,7 @@ export class NavigatingAutopilot extends ModelAutopilot {
 
   constructor(body, receiver, random, state, send) {
     super(state, send);
-    Object.assign(this, { body, receiver });
+    Object.assign(this, { body, receiver, sourceSet: state.sourceSet ?? 1 });
     this.attitudeError = [random.normal(0.5), random.normal(0.5), random.normal(2)];
     this.accelerometerError = [random.normal(0.03), random.normal(0.03), 0];
     this.airspeedShare = 1 + random.normal(0.03);

@@ -83,6 +83,7 @@ export const FLIGHTS = {
     { ...NO_GNSS, originDownM: 5, flags: `${NO_GNSS.flags} --pad-position-m 0,0,-5` },
   ],
   'no GNSS, barometer drifts 0.7 m on the pad': [0.15, { ...NO_GNSS, baroOnPad: -0.7 }],
+  'no GNSS, pad turned 40°': [0.15, { ...NO_GNSS, flags: `${NO_GNSS.flags} --sim-turn-deg 40` }],
   'no GNSS, tag below the centre': [
     0.15,
     { ...NO_GNSS, flags: '--position-aiding --tag-position-m 0,0,0.1 --array-position-m 0,0,0.25' },
