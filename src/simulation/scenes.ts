@@ -95,15 +95,15 @@ export const SCENES = {
   },
   /** A copter takes off, and flies 40 m out and 20 m up. GNSS is lost, and it comes home and lands. */
   return: {
-    durationS: 40,
-    gnssLostAtS: 13,
+    durationS: 45,
+    gnssLostAtS: 18,
     truthAt(progress) {
       const pathAt = (time: number): Vec3 => {
-        const outM = 40 * (left(time, 18, 29) - left(time, 3, 14));
-        const heightM = 0.4 + 19.6 * (left(time, 24, 40) - left(time, 0, 8));
+        const outM = 40 * (left(time, 24, 35) - left(time, 3, 14));
+        const heightM = 0.4 + 19.6 * (left(time, 29, 45) - left(time, 0, 8));
         return [0.8 * outM + 0.05 * Math.sin(1.3 * time), -0.6 * outM + 0.05 * Math.sin(0.9 * time), -heightM];
       };
-      return copterOn(pathAt, 40 * progress, radians(200 + 30 * progress));
+      return copterOn(pathAt, 45 * progress, radians(200 + 30 * progress));
     },
   },
 } satisfies Record<string, Scene>;
