@@ -48,6 +48,8 @@ export class Heights {
   private armed?: boolean;
   private armedAt = -Infinity;
   private last?: { time: number; seaM: number; homeM: number };
+  private heardAt = -Infinity;
+  private passedOnAt = -Infinity;
   private seaVaries = false;
   private homeMovedM = 0;
   private readonly homes = new Repetition();
@@ -61,14 +63,16 @@ export class Heights {
     private readonly troubles: Troubles,
   ) {}
 
-  /** Undefined if the settings allow only a rangefinder. */
+  /** Undefined if the settings allow only a rangefinder. `isPassedOn` says whether the estimator will get it. */
   altitude(
     time: number,
     { alt, relativeAlt }: common.GlobalPositionInt,
     armed: boolean,
     landedState: number,
+    isPassedOn: boolean,
   ): number | undefined {
-    const { last } = this;
+    const { last, heardAt } = this;
+    this.heardAt = time;
     const seaM = alt / 1000;
     const homeM = (alt - relativeAlt) / 1000;
     if (armed && this.armed === false) {
@@ -81,10 +85,10 @@ export class Heights {
     if (last && seaM !== 0 && last.seaM !== 0) {
       const stepM = homeM - last.homeM;
       this.seaVaries ||= seaM !== last.seaM;
+      const tookS = Math.max(heardAt - last.time, time - heardAt);
       // An estimator that is reset can move both.
       const moved =
-        Math.abs(stepM) > STEP_M + (this.seaVaries ? 0 : 3 * (time - last.time)) &&
-        Math.abs(stepM - (seaM - last.seaM)) > STEP_M;
+        Math.abs(stepM) > STEP_M + (this.seaVaries ? 0 : 3 * tookS) && Math.abs(stepM - (seaM - last.seaM)) > STEP_M;
       if (moved && armed && time - this.armedAt > ARMING_S) {
         this.homeMovedM += stepM;
         this.troubles.raise(
@@ -102,6 +106,7 @@ export class Heights {
     if (aided && resting) this.homeMovedM = -relativeAlt / 1000;
     const heightM = relativeAlt / 1000 + this.homeMovedM - padAltitudeM;
     this.last = { time, seaM, homeM };
+    if (isPassedOn) this.passedOnAt = time;
     if (this.options.heightSource === 'rangefinder' && time - this.rangedAt > MAX_AGE_S) return undefined;
     return aided ? Math.max(heightM, resting ? 0 : LEAST_AIDED_M) : heightM;
   }
@@ -118,7 +123,7 @@ export class Heights {
     const readingM = (currentDistance / 100) * tiltCosine;
     if (!this.readings.confirms(time, readingM, MAX_CLIMB)) return undefined;
     // Only the altitude can show that it sees something other than the ground, so one that is late is waited for.
-    const checked = time - (this.last?.time ?? -Infinity) < ALTITUDE_WAIT_S.fresh;
+    const checked = time - this.passedOnAt < ALTITUDE_WAIT_S.fresh;
     if (checked || time - this.rangedAt > MAX_AGE_S) this.uncheckedSince = time;
     this.rangedAt = time;
     if (!checked && time - this.uncheckedSince < ALTITUDE_WAIT_S.missing) return undefined;

@@ -228,7 +228,8 @@ export class Telemetry implements Source {
     }
     if (!(message instanceof common.GlobalPositionInt)) return [];
     const { lat, lon, alt } = (boot.global = message);
-    const heightM = this.heights.altitude(time, message, this.connection.vehicle?.armed ?? false, boot.landedState);
+    const armed = this.connection.vehicle?.armed ?? false;
+    const heightM = this.heights.altitude(time, message, armed, boot.landedState, this.settled);
     const inputs: Input[] = heightM === undefined ? [] : [{ kind: 'height', source: SOURCE, time, heightM }];
     if (boot.fixes.hasFix && !options.aided && !options.backup && (lat !== 0 || lon !== 0))
       inputs.push({ kind: 'gnss', source: SOURCE, time, position: [lat / 1e7, lon / 1e7, alt / 1000] });

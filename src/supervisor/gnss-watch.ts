@@ -32,9 +32,9 @@ export class GnssWatch {
   }
 
   note(time: number, finding: Finding): void {
-    if (!this.trouble && (finding === 'close' || finding === 'fair')) return;
-    if (finding === 'close') {
-      this.agree(time);
+    // A fair fix ends a doubt, but only close ones end a failure.
+    if (finding === 'close' || (finding === 'fair' && !this.failure)) {
+      if (this.trouble) this.agree(time);
       return;
     }
     this.agreeing = undefined;

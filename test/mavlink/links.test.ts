@@ -1,9 +1,9 @@
 // What real links do, in virtual time. Unless a test says otherwise, a copter hovers 10 m up and 5 m aside.
 import { parseAddress } from '../../src/link/address';
-import { HOVER, fly } from '../support/flight';
+import { chiSquared, HOVER, fly } from '../support/flight';
 import { near, plus } from '../support/geometry';
 import { deviation } from '../support/product';
-import { troubledDescents } from '../support/landings';
+import { troubledDescent, troubledDescents } from '../support/landings';
 
 const worstM = (targets) => Math.max(...targets.map(({ error }) => Math.hypot(...error)));
 const between = (rows, from = 0, to = Infinity) => rows.filter(({ time }) => time >= from && time < to);
@@ -226,3 +226,12 @@ test.each([true, false])(
     expect(targets).toBeGreaterThan(0.8 * reports);
   },
 );
+
+test.each([
+  ['home moves as the autopilot reboots', 1236],
+  ['a false range comes before the first altitude of a new boot', 1738],
+])('when %s, no target is wrong', async (_, seed) => {
+  const { targets } = await troubledDescent(seed);
+  expect(targets.length).toBeGreaterThan(100);
+  expect(targets.filter((row) => chiSquared(row, row.error) > 25)).toEqual([]);
+});

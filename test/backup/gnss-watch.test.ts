@@ -1,0 +1,20 @@
+import { GnssWatch } from '../../src/supervisor/gnss-watch';
+
+/** Each stretch is a finding, and for how many seconds it comes, five times a second. */
+function failureAfter(...stretches) {
+  const watch = new GnssWatch();
+  const findings = stretches.flatMap(([finding, seconds]) => Array(Math.round(5 * seconds)).fill(finding));
+  findings.forEach((finding, n) => watch.note(n / 5, finding));
+  return watch.failure;
+}
+
+test('a failure takes 4 s, but jamming only two fixes', () => {
+  expect([failureAfter(['lost', 3.8]), failureAfter(['lost', 4.4])]).toEqual([undefined, 'lost']);
+  expect([failureAfter(['wild', 0.2]), failureAfter(['wild', 0.4])]).toEqual([undefined, 'jammed']);
+});
+
+test('fair fixes end a doubt, and only 10 s of close ones end a failure', () => {
+  expect(failureAfter(['wrong', 2], ['fair', 5], ['wrong', 2])).toBeUndefined();
+  expect(failureAfter(['wrong', 5], ['fair', 20], ['close', 9])).toBe('wrong');
+  expect(failureAfter(['wrong', 5], ['close', 11])).toBeUndefined();
+});
