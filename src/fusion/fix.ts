@@ -99,7 +99,7 @@ function positionAlong(sighting: Sighting, filter: Filter, consensus: Consensus)
   // A range that rests on a height shares the slow error of the elevation.
   let shared = ZERO;
   for (const error of sighting.slowErrors) {
-    const axis = apply(matrix, error.axis);
+    const axis = scale(apply(matrix, error.axis), error.stated ?? 1);
     const variance = error.surveyed ? state.variance(state.use(error.block)) : 1;
     angles = addMatrices(angles, outer(axis, scale(axis, variance)));
     shared = add(shared, scale(axis, state.covariance(outward, [[state.use(error.block), 1]])));

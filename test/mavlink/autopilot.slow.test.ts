@@ -131,7 +131,11 @@ test('position aiding sends the origin, and the vehicle from it with a covarianc
   const estimates = await autopilot.next('VISION_POSITION_ESTIMATE', 10);
   expect(middle(estimates.map(parts))).toEqual(near([4, 0, -10], 1));
   const variances = [0, 6, 11].map((index) => estimates[0].covariance[index]);
-  expect(variances.map(Math.sqrt)).toEqual([expect.closeTo(0.42, 1), expect.closeTo(0.4, 1), expect.closeTo(0.2, 3)]);
+  const [north, east, down] = variances.map(Math.sqrt);
+  expect([north, east]).toEqual([expect.closeTo(0.42, 1), expect.closeTo(0.4, 1)]);
+  // Heights of 0.2 m are averaged, but not their slow part, which is two thirds of that.
+  expect(down).toBeGreaterThan(0.13);
+  expect(down).toBeLessThanOrEqual(0.2);
   expect((await autopilot.next('SET_GPS_GLOBAL_ORIGIN'))[0]).toMatchObject({
     latitude: 6e8,
     longitude: 1e8,

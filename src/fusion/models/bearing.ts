@@ -25,6 +25,8 @@ import { heavyTailedLikelihood, type Model, type Row } from './model';
 interface SlowError {
   readonly block: Block;
   readonly axis: Vec3;
+  /** The share of it that the bearing itself states. The filter allows for some even where none is stated. */
+  readonly stated?: number;
   /** It is known well enough to be taken off a fix. */
   readonly surveyed?: boolean;
 }
@@ -145,6 +147,7 @@ export function sightingOf(
   const biases = biasAxesOf(bearing, slow, recent?.losArray).map((axis, n) => ({
     block: blocks[n],
     axis: apply(rotation, axis),
+    stated: Math.min(1, Math.sqrt(Math.max(0, quadratic(slow, lineArray ?? unit(axis)))) / BEARING.bias.least),
   }));
   return {
     time,
