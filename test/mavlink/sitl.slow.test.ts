@@ -41,6 +41,16 @@ on('quad')('check passes the shipped parameters, but not before a reboot', async
   expect(fresh.lines.join('\n')).toContain('FAULT not started');
 });
 
+on('quad')('check --gnss-backup passes its own file, and names what is missing without it', async () => {
+  const plan = { scenario: 'check', backup: true };
+  const [loaded, missing] = await Promise.all([
+    fly({ ...plan, files: ['copter.parm', 'copter-gnss-backup.parm'] }),
+    fly(plan),
+  ]);
+  expect(loaded.lines.at(-1)).toBe('healthy');
+  expect(missing.lines.join('\n')).toMatch(/FAULT VISO_TYPE[^]*FAULT EK3_SRC2_POSXY/);
+});
+
 on('quadplane')('check sees whether the applet runs', async () => {
   const plan = { model: 'quadplane', scenario: 'check', files: ['quadplane.parm'] };
   const [running, missing] = await Promise.all([fly(plan), fly({ ...plan, noApplet: true })]);

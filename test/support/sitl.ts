@@ -119,7 +119,10 @@ export async function fly({
     parameters.unshift(join(tree, 'Tools/autotest/default_params/quadplane.parm'));
     if (!plan.noApplet) plan.applet = join(tree, 'libraries/AP_Scripting/applets/plane_precland.lua');
   }
-  const words = scenario === 'check' ? 'check' : `run ${RADIO} --sim-seed ${heading} --target-radius-m 15 ${flags}`;
+  const words =
+    scenario === 'check'
+      ? `check${plan.backup ? ' --gnss-backup' : ''}`
+      : `run ${RADIO} --sim-seed ${heading} --target-radius-m 15 ${flags}`;
   const whole = JSON.stringify({
     ...plan,
     binary,
