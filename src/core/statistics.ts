@@ -11,6 +11,9 @@ export function median(values: readonly number[]): number {
 
 export const clamp = (value: number, low: number, high: number): number => Math.min(high, Math.max(low, value));
 
+/** To so many decimal places, and never minus zero. */
+export const round = (value: number, digits: number): number => Number(value.toFixed(digits)) + 0;
+
 export function groupBy<T, K>(items: readonly T[], keyOf: (item: T) => K): Map<K, T[]> {
   const groups = new Map<K, T[]>();
   for (const item of items) {

@@ -69,7 +69,6 @@ export function estimateOf(filter: Filter, moment: Moment, consensus: Consensus,
   const padVelocityNed = padVelocityOf(state);
   const bias = state.find(ALTITUDE_BIAS);
   const place = state.find(PAD_PLACE.name);
-  const wind = state.find(WIND.name);
   return {
     time: filter.time + moment.seconds,
     positionNed: add(positionAt(state, moment), scale(unit(line), consensus.addedM)),
@@ -81,6 +80,6 @@ export function estimateOf(filter: Filter, moment: Moment, consensus: Consensus,
     turnSigma: consensus.turnSigma,
     altitudeBiasM: bias && state.x[bias],
     padPlace: place && gnssOrigin ? geodeticAt(gnssOrigin, state.vector(place)) : undefined,
-    windNed: wind ? [state.x[wind], state.x[wind + 1], 0] : undefined,
+    windNed: state.level(WIND.name),
   };
 }

@@ -63,10 +63,6 @@ export class Filter {
     return this.hypotheses[0];
   }
 
-  get accelerationNed(): Vec3 {
-    return this.best.accelerationNed;
-  }
-
   get isOnSurface(): boolean {
     return this.vehicle.state?.motion === 'surface';
   }

@@ -80,6 +80,12 @@ export class State {
     return [this.x[at], this.x[at + 1], this.x[at + 2]];
   }
 
+  /** A block of two states as a level vector, if it is there. */
+  level(name: string): Vec3 | undefined {
+    const at = this.find(name);
+    return at === undefined ? undefined : [this.x[at], this.x[at + 1], 0];
+  }
+
   variance(index: number): number {
     return this.p[index * (this.x.length + 1)];
   }

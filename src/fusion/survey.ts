@@ -6,7 +6,6 @@ import { WIND } from './models/airspeed';
 import { TILT } from './models/bearing';
 import { DRAG_FACTORS } from './models/drag';
 import { PAD_PLACE } from './models/gnss';
-import type { State } from './state';
 
 /** What is learnt while GNSS is good, and is needed when it fails. */
 export interface Survey {
@@ -20,23 +19,18 @@ export interface Survey {
   readonly drag?: readonly [linear: number, square: number];
 }
 
-function pairOf(state: State, name: string): Vec3 | undefined {
-  const at = state.find(name);
-  return at === undefined ? undefined : [state.x[at], state.x[at + 1], 0];
-}
-
 /** Undefined until it has had GNSS. */
 export function surveyOf({ state, turn }: Hypothesis, gnssOrigin: Geodetic): Survey | undefined {
   const place = state.find(PAD_PLACE.name);
   if (place === undefined) return undefined;
   const [aboutNorth, aboutEast] = TILT.map((block) => state.x[state.use(block)]);
-  const drag = pairOf(state, DRAG_FACTORS.name);
+  const drag = state.level(DRAG_FACTORS.name);
   return {
     padPlace: geodeticAt(gnssOrigin, state.vector(place)),
     placeSigmaM: Math.sqrt(Math.max(state.variance(place), state.variance(place + 1))),
     tilt: scale([aboutNorth, aboutEast, 0], SURVEY.tiltSigma),
     turn,
-    windNed: pairOf(state, WIND.name),
+    windNed: state.level(WIND.name),
     drag: drag && [DRAG.linear * Math.exp(drag[0]), DRAG.square * Math.exp(drag[1])],
   };
 }

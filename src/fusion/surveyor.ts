@@ -5,7 +5,7 @@ import { norm, wrapAngle } from '../geometry/vector';
 import { GATE, GNSS, SURVEY } from './constants';
 import type { Filter } from './filter';
 import { untested, type Status } from './gate';
-import { gnssPositionModel, gnssTestModel, gnssVelocityModel } from './models/gnss';
+import { gnssPositionModel, gnssTestModel, gnssVelocityModel, type GnssErrors } from './models/gnss';
 import { NOW } from './models/model';
 import type { Records } from './records';
 import type { Prior } from './run';
@@ -75,9 +75,9 @@ export class Surveyor {
 
     let status = untested('unused');
     // At rest, all that a velocity shows is its own noise.
-    const resting = this.vehicle.state?.motion === 'surface' && Math.hypot(...(velocityNed ?? [])) < GNSS.restingSpeed;
+    const resting = filter.isOnSurface && Math.hypot(...(velocityNed ?? [])) < GNSS.restingSpeed;
     if (velocityNed && !resting) {
-      const model = gnssVelocityModel(velocityNed, filter.accelerationNed, time - filter.time);
+      const model = gnssVelocityModel(velocityNed, filter.best.accelerationNed, time - filter.time);
       status = filter.offer({ source: 'gnss velocity', time, model, timeoutS: GATE.timeoutS.gnssVelocity });
     }
     if (filter.ageOf('gnss', time) < GNSS.intervalS) return status;
@@ -116,7 +116,7 @@ export class Surveyor {
 }
 
 /** A receiver's own figure is believed only where it is worse than ours. Its lag is not known, which matters at speed. */
-function errorsOf({ sigmaM = 0, velocityNed }: GnssMeasurement): { sigmaM: number; noiseM: number } {
+function errorsOf({ sigmaM = 0, velocityNed }: GnssMeasurement): GnssErrors {
   const lagM = GNSS.lagSigmaS * Math.hypot(...(velocityNed ?? []));
   return { sigmaM: Math.max(sigmaM, GNSS.steering.sigmaM), noiseM: Math.hypot(GNSS.steering.noiseM, lagM) };
 }

@@ -1,5 +1,6 @@
 import type { HealthPart } from '../core/health-part';
 import type { Notify } from '../core/notice';
+import { round } from '../core/statistics';
 import type { Survey } from '../fusion/survey';
 import { degrees, norm, radians, subtract, wrapAngle } from '../geometry/vector';
 import type { BackupVerdict, Output, Update } from '../pipeline/update';
@@ -12,16 +13,14 @@ const SETTLED_S = 2;
 /** The ground station may have missed a failure, or been off. */
 const REMINDED_S = 15;
 
-const figure = (value: number, digits: number): number => Number(value.toFixed(digits));
-
 function valuesOf({ padPlace, placeSigmaM, turn, tilt, windNed }: Survey): HealthPart['values'] {
   return {
-    'pad latitude (°)': figure(padPlace[0], 7),
-    'pad longitude (°)': figure(padPlace[1], 7),
-    'place sigma (m)': figure(placeSigmaM, 1),
-    'turn (°)': figure(degrees(turn), 0),
-    'tilt (°)': figure(degrees(norm(tilt)), 1),
-    ...(windNed && { 'wind (m/s)': figure(norm(windNed), 1) }),
+    'pad latitude (°)': round(padPlace[0], 7),
+    'pad longitude (°)': round(padPlace[1], 7),
+    'place sigma (m)': round(placeSigmaM, 1),
+    'turn (°)': round(degrees(turn), 0),
+    'tilt (°)': round(degrees(norm(tilt)), 1),
+    ...(windNed && { 'wind (m/s)': round(norm(windNed), 1) }),
   };
 }
 

@@ -9,6 +9,7 @@ import { steadyClock, systemOffset } from '../core/clock';
 import { fileError, messageOf, UserError } from '../core/errors';
 import type { HealthPart } from '../core/health-part';
 import type { Notify } from '../core/notice';
+import { round } from '../core/statistics';
 import type { Survey } from '../fusion/survey';
 import { mount, mountAngles } from '../geometry/frames';
 import { compose, fromRotationVector, inverse, toRotationVector, type Quaternion } from '../geometry/rotation';
@@ -22,7 +23,6 @@ const SAVED_EVERY_S = 5;
 const SAME_FLIGHT_S = 60;
 
 const unixTime = (): number => steadyClock() + systemOffset();
-const round = (value: number, digits: number): number => Number(value.toFixed(digits));
 
 function usualPath(): string {
   const { STATE_DIRECTORY: ofService, XDG_STATE_HOME: ofUser = join(homedir(), '.local/state') } = process.env;

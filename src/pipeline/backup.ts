@@ -1,5 +1,5 @@
 import type { GnssMeasurement, VehicleMeasurement } from '../core/measurement';
-import { GNSS } from '../fusion/constants';
+import { GNSS, TIMING } from '../fusion/constants';
 import type { Aid } from '../fusion/estimate';
 import type { Estimator } from '../fusion/estimator';
 import { untested, type Status } from '../fusion/gate';
@@ -21,7 +21,6 @@ export interface Saved {
 const SUSPECT_S = 2;
 /** So long after disarming, even a failure is forgotten: the pad may have been carried off. */
 const PARKED_S = 30;
-const FRESH_S = 1.5;
 
 /** The GNSS backup: puts each fix before the surveyor and the watch, and gives their verdict. */
 export class Backup {
@@ -85,7 +84,7 @@ export class Backup {
   }
 
   private fixAt(time: number): Aid | undefined {
-    if (!this.lastFix || Math.abs(time - this.lastFix.time) > FRESH_S) return undefined;
+    if (!this.lastFix || Math.abs(time - this.lastFix.time) > TIMING.freshS.gnss) return undefined;
     const { position, velocityNed, sigmaM = 0 } = this.lastFix;
     return {
       from: position,

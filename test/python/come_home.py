@@ -2,23 +2,17 @@
 
 import math
 import random
-import subprocess
-import sys
 import time
 from pathlib import Path
 
-from pilot import HOME, METRES_A_DEGREE, Pilot, children, plan, run, spawn
+from ardupilot import ArduPilot, open_node_link
+from pilot import HOME, METRES_A_DEGREE, children, plan, run, spawn
 
-FAST = 8
 MODES = {'quad': {'guided': 4, 'return': 6}, 'plane': {'auto': 10}, 'motorboat': {'guided': 15, 'return': 11, 'dock': 8}}
 TICK_S = 0.2
 random.seed(plan['seed'])
 
-spawn([plan['binary'], '--model', plan['model'], '--wipe', '--speedup', str(FAST),
-       '--home', ','.join(map(str, (*HOME, plan['heading']))), '--defaults', ','.join(plan['parameters'])],
-      'simulator.log', stderr=subprocess.STDOUT)
-pilot = Pilot('tcp:127.0.0.1:5760',
-              lambda latest: (latest['SIM_STATE'].lat_int / 1e7, latest['SIM_STATE'].lon_int / 1e7, latest['SIM_STATE'].alt))
+pilot = ArduPilot()
 link, latest = pilot.link, pilot.latest
 
 
@@ -87,15 +81,11 @@ field = Field()
 
 
 def set_mode(name):
-    mode = MODES[plan['model']][name]
-    pilot.until(name, lambda: latest['HEARTBEAT'].custom_mode == mode, each_second=lambda: pilot.command(176, 1, mode))
+    pilot.set_mode(MODES[plan['model']][name])
 
 
 def start_node(*more):
-    ends = ['--mavlink', 'tcp:127.0.0.1:5763']
-    if plan.get('radio'):
-        spawn([sys.executable, str(Path(__file__).with_name('radio.py')), '5762', '5790'], 'radio.log')
-        ends = ['--mavlink', 'tcp:127.0.0.1:5790', '--sim-mavlink', 'tcp:127.0.0.1:5763']
+    ends = open_node_link()
     spawn([*plan['command'], '--source', 'sitl', '--format', 'jsonl', '--survey-file', 'survey.yaml', *ends, *more], 'rows.jsonl')
     return time.time()
 
@@ -122,7 +112,7 @@ def copter(started):
     go_to(*toward(plan['course'], 100), -40)
     pilot.until('its moment', lambda: time.time() - started > plan.get('faultAtS', 0))
     field.fault_at = pilot.now()
-    pilot.wait(plan.get('waitS', 1))
+    pilot.wait(1)
     set_mode('return')
     if plan.get('restart'):
         pilot.wait(6)
@@ -168,7 +158,7 @@ def boat(_):
     pilot.arm()
     go_to(*toward(plan['course'], 60), 0)
     field.fault_at = pilot.now()
-    pilot.wait(plan.get('waitS', 1))
+    pilot.wait(1)
     set_mode('return')
     pilot.wait(2)
     pilot.until('the berth', lambda: latest['NAV_CONTROLLER_OUTPUT'].wp_dist < 10)

@@ -1,41 +1,26 @@
 """Pilots ArduPilot's simulator through one scenario while bluebearing guides it, and prints how close it truly came."""
 
 import math
-import subprocess
-import sys
 import time
 from pathlib import Path
 
-from pilot import HOME, Pilot, plan, run, spawn
+from ardupilot import ArduPilot, open_node_link
+from pilot import plan, run, spawn
 
-FAST = 8
 GUIDED, LAND, DOCK = (15, 20, None) if plan['model'] == 'quadplane' else (4, 9, 8)
 DRIFT_S = 8
 
 if 'applet' in plan:
     Path('scripts').mkdir()
     Path('scripts/plane_precland.lua').write_text(Path(plan['applet']).read_text())
-spawn([plan['binary'], '--model', plan['model'], '--wipe', '--speedup', str(FAST),
-       '--home', ','.join(map(str, (*HOME, plan['heading']))), '--defaults', ','.join(plan['parameters'])],
-      'simulator.log', stderr=subprocess.STDOUT)
-pilot = Pilot('tcp:127.0.0.1:5760',
-              lambda latest: (latest['SIM_STATE'].lat_int / 1e7, latest['SIM_STATE'].lon_int / 1e7, latest['SIM_STATE'].alt))
+pilot = ArduPilot()
 link, latest = pilot.link, pilot.latest
-
-
-def set_mode(mode):
-    pilot.until(f'mode {mode}', lambda: latest['HEARTBEAT'].custom_mode == mode,
-                each_second=lambda: pilot.command(176, 1, mode))
 
 
 def start_guidance():
     link.param_set_send('SIM_SPEEDUP', 1)
     pilot.wait(2)
-    if plan.get('radio'):
-        spawn([sys.executable, str(Path(__file__).with_name('radio.py')), '5762', '5790'], 'radio.log')
-        pilot.start_guidance('--mavlink', 'tcp:127.0.0.1:5790', '--sim-mavlink', 'tcp:127.0.0.1:5763')
-    else:
-        pilot.start_guidance('--mavlink', 'tcp:127.0.0.1:5763')
+    pilot.start_guidance(*open_node_link())
     if 'deck' in plan:
         board_deck(plan['deck'])
 
@@ -62,7 +47,7 @@ def drift_barometer(metres):
 
 
 def fly_to(north, east, down):
-    set_mode(GUIDED)
+    pilot.set_mode(GUIDED)
     pilot.arm()
     pilot.until('take-off', lambda: pilot.truth()[2] < -1, each_second=lambda: pilot.command(22, 0, 0, 0, 0, 0, 0, -down))
     if plan['model'] == 'quadplane':
@@ -77,7 +62,7 @@ def fly_to(north, east, down):
 
 
 def land():
-    set_mode(LAND)
+    pilot.set_mode(LAND)
     return pilot.judge_landing()
 
 
@@ -119,7 +104,7 @@ def dock():
     await_position()
     start_guidance()
     pilot.arm()
-    set_mode(DOCK)
+    pilot.set_mode(DOCK)
     pilot.until('docking', lambda: 'Docking complete' in latest['STATUSTEXT'].text)
     pilot.wait(3)
     return {'missedM': math.dist(pilot.truth()[:2], plan['dock'])}

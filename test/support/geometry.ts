@@ -5,6 +5,10 @@ export const plus = (a, b) => a.map((part, n) => part + b[n]);
 export const minus = (a, b) => a.map((part, n) => part - b[n]);
 export const times = (a, factor) => a.map((part) => part * factor);
 export const dot = (a, b) => a.reduce((total, part, n) => total + part * b[n], 0);
+export const size = (a) => Math.hypot(...a);
+export const level = ([north, east]) => [north, east, 0];
+/** A level vector, so many radians clockwise from north. */
+export const toward = (angle, length = 1) => [length * Math.cos(angle), length * Math.sin(angle), 0];
 export const distance = (a, b) => Math.hypot(...minus(a, b));
 export const normalise = (a) => times(a, 1 / Math.hypot(...a));
 export const degreesBetween = (a, b) => (2 * Math.asin(distance(normalise(a), normalise(b)) / 2)) / DEG;

@@ -10,14 +10,13 @@ import { navigate } from '../../src/pipeline/navigate';
 import { SimulatedRadio } from '../../src/simulation/radio';
 import { Random } from '../../src/simulation/random';
 import { settingsOf } from './chain';
-import { DEG, inNed, minus, plus, times } from './geometry';
+import { DEG, inNed, minus, plus, times, toward } from './geometry';
 import { NavigatingAutopilot, Receiver } from './navigating-autopilot';
 import { Boat, Copter, Plane } from './vehicles';
 import { virtualTime } from './virtual-time';
 
 const STEP_S = 0.02;
 const ARMED_AT_S = 3;
-const toward = (angle, length) => [length * Math.cos(angle), length * Math.sin(angle), 0];
 const anyWay = (random) => random.uniform(-Math.PI, Math.PI);
 
 /** Each takes a source of chance, and gives what becomes of a fix so long after the fault began. */
@@ -222,8 +221,7 @@ export async function comeHome({ seed, kind = 'copter', fault = 'loss', waitS = 
     }
     field.stop();
     const { switches, failsafeAt, told } = autopilot;
-    const handedOverS = switches.find(({ set }) => set === 2)?.time - faultAt;
-    return { ...record, missedM: Infinity, ...body.miss, switches, failsafeAt, told, faultAt, handedOverS, field };
+    return { ...record, missedM: Infinity, ...body.miss, switches, failsafeAt, told, faultAt, field };
   } finally {
     timers.uninstall();
   }

@@ -1,13 +1,11 @@
 // An autopilot with a navigation filter, two source sets and a failsafe, as ArduPilot has them; and a GNSS that can fail.
 import { common } from 'node-mavlink';
 import { ModelAutopilot } from './flight';
-import { DEG, inNed, minus, plus, times } from './geometry';
+import { DEG, inNed, level, minus, plus, size, times } from './geometry';
 
 const ORIGIN = { latitude: 600_000_000, longitude: 100_000_000, altitude: 100_000 };
 /** At 60° north. */
 const METRES_A_UNIT = [0.0111412, 0.00558];
-const level = ([north, east]) => [north, east, 0];
-const size = (vector) => Math.hypot(...vector);
 
 /** It lags by 0.15 s, and its error is partly slow. `fault(fix)` may change a fix, or give none. */
 export class Receiver {

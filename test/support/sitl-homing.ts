@@ -76,7 +76,7 @@ export const HOMINGS = {
   'Boat: noise and glitches': [20, { kind: 'boat', ...NOISY }],
 };
 
-export function flyHome({ kind = 'copter', seed, fault = 'loss', more = '', ...given }) {
+export function flyHome({ kind = 'copter', seed, fault = 'loss', ...given }) {
   const random = new Random(7919 * seed);
   const plan = { ...given, seed, fault, heading: Math.round(random.uniform(0, 359)), windDeg: random.uniform(0, 360) };
   const { flags, extra, ...vehicle } = VEHICLES[kind](random, plan);
@@ -84,7 +84,7 @@ export function flyHome({ kind = 'copter', seed, fault = 'loss', more = '', ...g
     ...plan,
     script: 'come_home.py',
     ...vehicle,
-    flags: `--gnss-backup ${flags}${plan.ranges ? ' --sim-ranges' : ''}${more}`,
+    flags: `--gnss-backup ${flags}${plan.ranges ? ' --sim-ranges' : ''}`,
     extra: { ...GUSTS, SIM_WIND_DIR: plan.windDeg, ...extra, ...given.extra },
   });
 }

@@ -1,13 +1,10 @@
 // Three simple vehicles, each with its pilot's plan. They steer by what their autopilot believes, and share no code with the estimator.
-import { DEG, minus, plus, times } from './geometry';
+import { DEG, level, minus, plus, size, times, toward } from './geometry';
 
 const GRAVITY = 9.81;
-const level = ([north, east]) => [north, east, 0];
-const size = (vector) => Math.hypot(...vector);
 const within = (value, most) => Math.max(-most, Math.min(most, value));
 const limited = (vector, most) => times(vector, Math.min(1, most / (size(vector) || 1)));
 const wrapped = (angle) => Math.atan2(Math.sin(angle), Math.cos(angle));
-const toward = (angle, length = 1) => [length * Math.cos(angle), length * Math.sin(angle), 0];
 const courseOf = ([north, east]) => Math.atan2(east, north);
 
 /** It takes off from the pad, flies 100 m out and 40 m up, and waits there until it is told to return. */

@@ -11,6 +11,7 @@ import { compose, inverse, toRotationVector } from '../../geometry/rotation';
 import { degrees, radians } from '../../geometry/vector';
 import type { Input } from '../../pipeline/input';
 import type { MountedArray } from '../../core/installation';
+import { round } from '../../core/statistics';
 import { offlineBearings } from '../../node/offline';
 import { readRecording } from '../../node/recordings';
 import { settingsOf, type Request } from '../../node/settings';
@@ -82,8 +83,6 @@ async function read(
   }
   return { heard, others };
 }
-
-const round = (value: number, digits: number): number => Number(value.toFixed(digits)) + 0;
 
 export async function calibrate(request: Request, given: readonly string[], output: string): Promise<void> {
   const recordings = given.map(parseRecording);
