@@ -41,7 +41,7 @@ export function malformedFrame(time: number): IqFrame {
 }
 
 export const isIqFrame = (report: Report): report is IqFrame =>
-  'sampling' in report && !('kind' in report && report.kind === 'bearing');
+  'sampling' in report && !('kind' in report && (report.kind === 'bearing' || report.kind === 'angle'));
 
 const isList = (value: unknown): boolean => typeof value === 'object' && value !== null && 'length' in value;
 const isArray = (value: unknown): boolean => Array.isArray(value) || ArrayBuffer.isView(value);

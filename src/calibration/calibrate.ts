@@ -1,20 +1,25 @@
 import { UserError } from '../core/errors';
 import { compose, fromRotationVector, rotate, type Quaternion } from '../geometry/rotation';
 import { azimuthOf } from '../geometry/frames';
+import { mirroredVector } from '../geometry/mirror';
 import { degrees, norm, radians, wrapAngle, ZERO } from '../geometry/vector';
 import type { ChannelOffsets } from '../core/installation';
 import { lessOffset } from '../pipeline/correct-channels';
-import { rms } from '../core/statistics';
+import { median, rms } from '../core/statistics';
 import { fitChannelOffsets } from './channel-offsets';
-import { fitMount, residual, UNKNOWNS, type Model } from './mount-fit';
+import { fitMount, residual, UNKNOWNS, type Model, type MountFit } from './mount-fit';
 import type { Sample, SampleSet } from './samples';
 
 const MAX_SAMPLES = 3000;
 const MIN_GROUPS = 3;
 const FOLDS = 5;
 const MAX_MOUNT_SIGMA = radians(3);
+/** The limits on the mount's sigma and on the error are for bearings of this sigma or better. */
+const USUAL_SIGMA = radians(4);
 const MAX_LATENCY_SIGMA_S = 0.05;
 const MAX_HELD_OUT_ERROR = radians(10);
+/** A fit that leaves more error than this is tried mirrored too, which wins if it leaves only this share. */
+const MIRROR = { leastError: radians(5), share: 0.6 };
 /** Channel offsets are kept only if they take this share off the held-out error. */
 const MIN_GAIN = 0.005;
 
@@ -27,6 +32,14 @@ export interface CalibrationResult {
   readonly channelOffsets: ChannelOffsets;
   /** RMS angles, on groups that the fit had not seen. */
   readonly heldOut: { readonly before: number; readonly after: number };
+}
+
+/** The heading given may be anything, so the fit starts from each quarter. */
+function fitFromAnyHeading(samples: readonly Sample[], given: Model, free: readonly number[]): MountFit {
+  return [0, 1, 2, 3]
+    .map((quarter) => compose(fromRotationVector([0, 0, (quarter * Math.PI) / 2]), given.carrierFromArray))
+    .map((carrierFromArray) => fitMount(samples, { ...given, carrierFromArray }, free))
+    .reduce((a, b) => (b.medianError < 0.9 * a.medianError ? b : a));
 }
 
 /** Refuses, with the reason, where the data cannot tell. */
@@ -56,16 +69,14 @@ export function calibrateFrom(
     ...(kinds.has('flight-from-anywhere') ? UNKNOWNS.pad : []),
   ];
   const given: Model = { carrierFromArray: nominal, latencyS: nominalLatencyS, padShift: ZERO };
-  // The heading given may be anything, so the fit starts from each quarter.
-  const fit = [0, 1, 2, 3]
-    .map((quarter) =>
-      fitMount(
-        samples,
-        { ...given, carrierFromArray: compose(fromRotationVector([0, 0, (quarter * Math.PI) / 2]), nominal) },
-        free,
-      ),
-    )
-    .reduce((a, b) => (b.medianError < 0.9 * a.medianError ? b : a));
+  const fit = fitFromAnyHeading(samples, given, free);
+  if (fit.medianError > MIRROR.leastError) {
+    const image = samples.map((sample) => ({ ...sample, losArray: mirroredVector(sample.losArray) }));
+    if (fitFromAnyHeading(image, given, free).medianError < MIRROR.share * fit.medianError)
+      throw new UserError(
+        'the mirror image of the bearings fits far better than they do; change --mirrored, and calibrate again',
+      );
+  }
   const sigma = Math.max(...UNKNOWNS.turn.map((unknown) => fit.sigmas[unknown]));
 
   const errorOf = (sample: Sample, model: Model): number =>
@@ -82,18 +93,20 @@ export function calibrateFrom(
       errors.before.push(errorOf(sample, { ...given, padShift: model.padShift }));
       errors.mount.push(errorOf(sample, model));
       errors.offsets.push(
-        errorOf({ ...sample, losArray: lessOffset(sample.losArray, offsets.get(sample.frequencyMhz)) }, model),
+        errorOf({ ...sample, losArray: lessOffset(sample.losArray, offsets.get(sample.frequencyMhz ?? NaN)) }, model),
       );
     }
   }
+  // A receiver that gives angles is that much coarser.
+  const allowance = Math.max(1, median(samples.map(({ sigma = 0 }) => sigma)) / USUAL_SIGMA);
   const offsetsHelp = rms(errors.offsets) < (1 - MIN_GAIN) * rms(errors.mount);
   const after = rms(offsetsHelp ? errors.offsets : errors.mount);
-  if (fit.medianError > MAX_HELD_OUT_ERROR) {
+  if (fit.medianError > allowance * MAX_HELD_OUT_ERROR) {
     throw new UserError(
       `no mount fits: ${degrees(fit.medianError).toFixed(0)}° of error is left; check the positions, --array-on and --origin, and run "bluebearing check"`,
     );
   }
-  if (!(sigma < MAX_MOUNT_SIGMA && after < MAX_HELD_OUT_ERROR)) {
+  if (!(sigma < allowance * MAX_MOUNT_SIGMA && after < allowance * MAX_HELD_OUT_ERROR)) {
     throw new UserError(
       `the geometry cannot tell: the mount is uncertain by ${degrees(sigma).toFixed(0)}°, with ${degrees(after).toFixed(1)}° of held-out error; ${advice}`,
     );

@@ -18,7 +18,7 @@ export function fitChannelOffsets(samples: readonly Sample[], model: Model): Cha
     const errors = group.map((sample) => rotate(arrayFromCarrier, residual(sample, model)));
     const [x, y] = [0, 1].map((axis) => mean(errors.map((error) => error[axis])));
     return errors
-      .map((error, n) => ({ mhz: group[n].frequencyMhz, x: error[0] - x, y: error[1] - y }))
+      .map((error, n) => ({ mhz: group[n].frequencyMhz ?? Infinity, x: error[0] - x, y: error[1] - y }))
       .filter((each) => Math.hypot(each.x, each.y) < OUTLIER);
   });
   const frequencies = Array.from({ length: 40 }, (_, n) => 2402 + 2 * n);

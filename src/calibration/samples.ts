@@ -19,9 +19,12 @@ import { median } from '../core/statistics';
 
 export interface Heard {
   readonly time: number;
-  readonly frequencyMhz: number;
+  /** Only an IQ report's own error follows its channel. */
+  readonly frequencyMhz?: number;
   readonly tag?: string;
   readonly losArray: Vec3;
+  /** Along each axis, of a bearing that came with no samples. */
+  readonly sigma?: number;
 }
 
 /** A bearing, with the truth. */

@@ -1,3 +1,4 @@
+import { isIqFrame } from '../array/frame';
 import { BoundedMap } from '../core/bounded-map';
 import { steadyClock } from '../core/clock';
 import type { Settings } from '../config/schema';
@@ -7,7 +8,7 @@ import type { HealthPart } from '../core/health-part';
 import { Teller } from '../health/teller';
 import type { Output, Update } from '../pipeline/update';
 import type { SimulatedFrame } from '../simulation/world';
-import { csvHeader, csvLine, jsonLine, STEP_COLUMNS, stepRow } from './rows';
+import { csvHeader, csvLine, jsonLine, RECEIVER_COLUMNS, STEP_COLUMNS, stepRow } from './rows';
 import { drops, print, say, tally } from './terminal';
 
 const TEXT_EVERY_S = 0.45;
@@ -20,13 +21,17 @@ export class Console implements Output {
   readonly name = 'terminal';
   private index = 0;
   private targets = 0;
+  private columns = STEP_COLUMNS;
   private readonly totals = new Map<string, number>();
   private startedAt?: number;
   private readonly shownAt = new BoundedMap<string, number>(64);
   private readonly teller = new Teller((_, text) => say(text));
   private readonly errors = { count: 0, squares: 0, worst: 0 };
 
-  constructor(private readonly format: Settings['format'] = 'text') {}
+  constructor(
+    private readonly format: Settings['format'] = 'text',
+    private readonly hasSeveralArrays = false,
+  ) {}
 
   take({ step }: Update): void {
     if (!step) return;
@@ -41,12 +46,16 @@ export class Console implements Output {
       this.errors.squares += errorDeg ** 2;
       this.errors.worst = Math.max(this.errors.worst, errorDeg);
     }
-    if (this.format === 'csv' && index === 0) print(csvHeader(STEP_COLUMNS));
-    if (this.format === 'csv') print(csvLine(stepRow(index, step), STEP_COLUMNS));
+    if (this.format === 'csv' && index === 0) {
+      if (this.hasSeveralArrays || !isIqFrame(step.frame)) this.columns = [...STEP_COLUMNS, ...RECEIVER_COLUMNS];
+      print(csvHeader(this.columns));
+    }
+    if (this.format === 'csv') print(csvLine(stepRow(index, step), this.columns));
     if (this.format === 'jsonl') print(jsonLine(stepRow(index, step)));
     if (this.format !== 'text' || step.status !== 'ok') return;
 
-    const { tag = '' } = step.frame;
+    const { array = '', tag: name = '' } = step.frame;
+    const tag = this.hasSeveralArrays ? `${name} at ${array}` : name;
     const now = steadyClock();
     if (now - (this.shownAt.get(tag) ?? -Infinity) < TEXT_EVERY_S) return;
     this.shownAt.set(tag, now);

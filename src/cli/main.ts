@@ -6,6 +6,8 @@ import { describe, flagOf, GROUPS, SHAPE, type Key } from '../config/schema';
 import { codeOf, messageOf, printable, UserError } from '../core/errors';
 import type { Request } from '../node/settings';
 import type { BeaconFlags } from './commands/beacon';
+import type { CheckFlags } from './commands/check';
+import type { EstimateFlags } from './commands/estimate';
 import type { SiteFlags } from './commands/site';
 import { favourMainThread } from './scheduling';
 import { exitSoon } from './signals';
@@ -30,7 +32,9 @@ let live = false;
 const { own, rosArgs } = splitRosArguments(process.argv);
 const { version } = JSON.parse(readFileSync(join(__dirname, '../../package.json'), 'utf8')) as { version: string };
 const program = new Command('bluebearing')
-  .description('Bluetooth direction finding: IQ reports to bearings, ROS 2 topics and MAVLink landing targets')
+  .description(
+    'Bluetooth direction finding: IQ reports or angles to bearings, ROS 2 topics and MAVLink landing targets',
+  )
   .version(version)
   .configureOutput({
     outputError: (text, write) =>
@@ -85,22 +89,26 @@ command(
 });
 
 command(
-  'estimate <FILE>',
-  'a recording to bearings, as fast as it can; - is standard input',
-  ['receiver', 'mount', 'estimator'],
-  ['format', 'bag_topics', 'base_frame'],
-).action(async (file: string, _, chosen: Command) =>
-  (await import('./commands/estimate.js')).estimate(requestOf(chosen), file),
-);
+  'estimate [FILE...]',
+  'recordings to bearings, as fast as it can; - is standard input',
+  ['receiver', 'mount', 'estimator', 'position'],
+  ['sources', 'format', 'bag_topics', 'base_frame'],
+)
+  .option('--positions', "print each report's position too, as run would give it")
+  .action(async (files: string[], flags: EstimateFlags, chosen: Command) =>
+    (await import('./commands/estimate.js')).estimate(requestOf(chosen), files, flags),
+  );
 
 command(
-  'check [SOURCE]',
+  'check [SOURCE...]',
   "is this receiver or recording healthy, and with --mavlink are the vehicle's parameters right? exit 0 if so",
-  ['receiver', 'mount', 'estimator', 'mavlink'],
-  ['source', 'origin', 'duration_s', 'bag_topics', 'base_frame', 'height_source', 'pad_altitude_m'],
-).action(async (source: string | undefined, _, chosen: Command) =>
-  (await import('./commands/check.js')).check(requestOf(chosen), source),
-);
+  ['source', 'receiver', 'mount', 'estimator', 'position', 'mavlink'],
+  ['duration_s', 'base_frame'],
+)
+  .option('--orient', "find the array's top edge and handedness, by moving the tag as it says")
+  .action(async (sources: string[], flags: CheckFlags, chosen: Command) =>
+    (await import('./commands/check.js')).check(requestOf(chosen), sources, flags),
+  );
 
 command(
   'calibrate <RECORDING...>',
@@ -132,7 +140,7 @@ command('beacon <DEVICE>', 'make a second board the tag', [], ['rate_hz', 'phy',
 
 command(
   'simulate',
-  'serve a virtual controller on a pseudo-terminal or TCP (--listen), or write a scene (--record, --format jsonl)',
+  'serve a virtual receiver on a pseudo-terminal or TCP (--listen), or write a scene (--record, --format jsonl or text)',
   ['source', 'receiver', 'mount', 'position', 'simulation'],
   ['error_floor_deg', 'listen', 'record', 'record_limit_mb', 'format', 'duration_s'],
 ).action(async (_, chosen: Command) => (await import('./commands/simulate.js')).simulate(requestOf(chosen)));

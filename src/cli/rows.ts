@@ -1,7 +1,8 @@
 import { printable } from '../core/errors';
-import type { Report } from '../core/measurement';
+import type { RangeMeasurement, Report } from '../core/measurement';
 import type { Outcome } from '../estimation/rejection';
 import { angleCovariance, azimuthOf, elevationOf } from '../geometry/frames';
+import { trace } from '../geometry/matrix';
 import { degrees, type Vec3 } from '../geometry/vector';
 import type { Step } from '../pipeline/update';
 import type { Bearing } from '../pipeline/rotate-to-ned';
@@ -19,8 +20,8 @@ const vector = ([x, y, z]: Vec3, unit: number): Vec3 => [round(x, unit), round(y
 const azimuthDeg = (radians: number): number => (angle(radians) === -180 ? 180 : angle(radians));
 
 export function bearingRow(index: number, report: Outcome<Bearing, Report>): Row {
-  const { time, tag, channel, rssiDbm: rssi } = report.frame;
-  if (report.status !== 'ok') return { index, time, status: report.status, tag, channel, rssi };
+  const { time, tag, array, channel, rssiDbm: rssi } = report.frame;
+  if (report.status !== 'ok') return { index, time, status: report.status, tag, channel, rssi, array };
   const [azimuthVariance, , , elevationVariance] = angleCovariance(report.losNed, report.covarianceNed);
   return {
     index,
@@ -37,7 +38,14 @@ export function bearingRow(index: number, report: Outcome<Bearing, Report>): Row
     elevationDeg: angle(report.elevation),
     azimuthStdDeg: angle(Math.sqrt(azimuthVariance)),
     elevationStdDeg: report.lineArray ? undefined : angle(Math.sqrt(elevationVariance)),
+    array,
+    lagS: report.lagS ? round(report.lagS, 1e3) : undefined,
   };
+}
+
+export function rangeRow(index: number, { time, tag, array, rangeM, sigmaM }: RangeMeasurement): Row {
+  if (!(rangeM > 0)) return { index, time, status: 'malformed', tag, array };
+  return { index, time, status: 'range', tag, array, rangeM, rangeStdM: sigmaM && round(sigmaM, 1e3) };
 }
 
 export function stepRow(index: number, step: Step): Row {
@@ -49,6 +57,7 @@ export function stepRow(index: number, step: Step): Row {
     trackedElevationDeg: track && angle(elevationOf(track.losNed)),
     fix: typeof fix === 'string' ? fix : 'ok',
     positionNed: typeof fix === 'string' ? undefined : vector(fix.positionNed, 1e4),
+    positionStdM: typeof fix === 'string' ? undefined : round(Math.sqrt(trace(fix.covarianceNed)), 1e4),
     target: target && vector(target, 1e4),
   };
 }
@@ -77,6 +86,9 @@ export const STEP_COLUMNS = [
   'positionNed',
   'target',
 ];
+
+/** After the others, for anything but one board's IQ reports. */
+export const RECEIVER_COLUMNS = ['array', 'lagS', 'rangeM', 'rangeStdM'];
 
 /** The CSV columns of a vector. */
 const PARTS: Partial<Record<string, string[]>> = {

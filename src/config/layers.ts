@@ -109,7 +109,7 @@ async function checked(key: Key, given: unknown, { from, folder }: Layer): Promi
   const parsed = SHAPE[key].safeParse(raw);
   if (!parsed.success) return refuse(firstProblem(parsed.error));
   if (key === 'calibration') return loaded(parsed.data as Settings['calibration'], folder);
-  if (key === 'mavlink_key_file' || key === 'survey_file') return resolve(folder ?? '.', parsed.data as string);
+  if (key.endsWith('_file')) return resolve(folder ?? '.', parsed.data as string);
   if (key !== 'arrays') return parsed.data;
   const arrays = parsed.data as NonNullable<Settings['arrays']>;
   return Promise.all(arrays.map(async (array) => ({ ...array, calibration: await loaded(array.calibration, folder) })));
@@ -119,6 +119,8 @@ async function checked(key: Key, given: unknown, { from, folder }: Layer): Promi
 export async function resolveSettings(layers: readonly Layer[], notify: Notify): Promise<Settings> {
   const merged: Partial<Record<Key, unknown>> = {};
   for (const layer of layers) {
+    // The sources that one place names replace all that an earlier place named.
+    if (layer.values.source || layer.values.sources) merged.source = merged.sources = undefined;
     for (const [key, value] of Object.entries(layer.values)) {
       if (!isKey(key)) {
         if (!layer.shared || (layer.shared !== true && misspelt(key)))
@@ -148,7 +150,8 @@ function backupConflictIn(settings: Settings): string | undefined {
 }
 
 function conflictIn(settings: Settings): string | undefined {
-  const { array_on, deck, source, mavlink, arrays = [] } = settings;
+  const { array_on, deck, mavlink, arrays = [], sources = [] } = settings;
+  const named = [settings.source, ...sources.map(({ source }) => source)].filter((source) => source !== undefined);
   if (settings.ground_reflection && (array_on !== 'ground' || settings.method === 'paper'))
     return '--ground-reflection needs the array on the ground, and the best method';
   if (settings.position_aiding) {
@@ -159,9 +162,13 @@ function conflictIn(settings: Settings): string | undefined {
   }
   if (settings.mount_frame && (arrays.length > 0 || settings.boresight || settings.calibration))
     return 'mount_frame takes the place of boresight, calibration and arrays; leave those out';
-  if (source === 'sitl' && !mavlink) return '--source sitl needs --mavlink, the address of the simulator';
-  if (source === 'ros' && settings.publish_frames)
+  if (named.includes('sitl') && !mavlink) return '--source sitl needs --mavlink, the address of the simulator';
+  if (named.includes('ros') && settings.publish_frames)
     return '--source ros with --publish-frames would hear its own frames; leave one out';
+  if (new Set(named).size < named.length) return 'a source is named twice; leave one out';
+  const stray = sources.find(({ array }) => array && arrays.length > 0 && !arrays.some(({ name }) => name === array));
+  if (stray)
+    return `the source ${stray.source} names the array ${stray.array ?? ''}, which is not in arrays; list it there`;
   if (new Set(arrays.map(({ name }) => name)).size < arrays.length)
     return 'two entries of arrays have the same name; give each its own';
   if (arrays.length > 0 && (settings.boresight ?? settings.calibration))

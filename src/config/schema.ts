@@ -33,6 +33,8 @@ const toggle = z.preprocess(toBoolean, z.boolean());
 const text = z.preprocess(toText, z.string().max(4096));
 const name = z.preprocess(toText, z.string().min(1).max(MAX_NAME_LENGTH));
 const frameName = z.string().regex(/^[A-Za-z][\w/]{0,63}$/, 'expected letters, digits and underscores');
+/** A receiver's own ID will do. */
+const arrayName = z.string().regex(/^[A-Za-z\d][\w/-]{0,63}$/, 'expected letters, digits and underscores');
 const angle = number(-360, 360);
 const metres = number(-1e5, 1e5);
 const position = z.preprocess(toList, z.tuple([metres, metres, metres]));
@@ -79,12 +81,27 @@ export type Calibration = z.output<typeof calibrationSchema>;
 /** A path; a recording holds the content itself. */
 const calibration = z.union([z.string(), calibrationSchema]);
 const mountedArray = z.strictObject({
-  name: frameName,
+  name: arrayName,
+  id: name.optional(),
+  mirrored: toggle.optional(),
   position_m: position,
   boresight: boresight.optional(),
   twist_deg: angle.default(0),
   calibration: calibration.optional(),
 });
+
+const sourceText = z.preprocess(toWord(['sitl', 'ros']), text);
+const ubloxAngle = choice(['direct', 'azimuth']);
+const sourceEntry = z.preprocess(
+  (value) => (typeof value === 'string' ? { source: value } : value),
+  z.strictObject({
+    source: sourceText,
+    array: arrayName.optional(),
+    tag: name.optional(),
+    ublox_angle: ubloxAngle.optional(),
+  }),
+);
+const SIMULATED_RECEIVERS = ['iq', 'ublox', 'ublox-smoothed', 'silabs', 'angles', 'channel-sounding'] as const;
 
 /** `value` stands for the value in help, and is left out for a switch. */
 function setting<T extends z.ZodType>(schema: T, value: string | undefined, description: string): T {
@@ -94,17 +111,32 @@ function setting<T extends z.ZodType>(schema: T, value: string | undefined, desc
 export const GROUPS = {
   source: {
     source: setting(
-      z.preprocess(toWord(['sitl', 'ros']), text).optional(),
+      sourceText.optional(),
       'SOURCE',
-      'DEVICE[,BAUD], tcp:HOST:PORT, a recording, "sitl" or "ros"; by default the built-in simulation',
+      'DEVICE[,BAUD], tcp:HOST:PORT, udpin:HOST:PORT, mqtt://HOST, a recording, "sitl" or "ros"; by default the built-in simulation',
+    ),
+    sources: setting(
+      z.array(sourceEntry).min(1).max(32).optional(),
+      'YAML',
+      'several sources: [SOURCE, {source, array, tag, ublox_angle}]; array and tag say whose its reports or ranges are',
+    ),
+    mqtt_user: setting(name.optional(), 'NAME', "the user's name at an MQTT broker"),
+    mqtt_password_file: setting(text.optional(), 'FILE', "holds that user's password"),
+    mqtt_ca_file: setting(
+      text.optional(),
+      'FILE',
+      "for mqtts: the certificate of the authority that signed the broker's; by default the system's authorities",
     ),
     loop: setting(toggle.optional(), undefined, 'play a recording or the simulation again when it ends'),
     bag_topics: setting(
       z
-        .partialRecord(z.enum(['frames', 'attitude', 'deck_attitude', 'height', 'odom', 'range', 'gnss']), text)
+        .partialRecord(
+          z.enum(['frames', 'bearing_in', 'attitude', 'deck_attitude', 'height', 'odom', 'range', 'gnss']),
+          text,
+        )
         .optional(),
       'YAML',
-      'in a bag: {attitude: /imu/data}, and so on for frames, deck_attitude, height, odom, range and gnss; by default found by name and type',
+      'in a bag: {attitude: /imu/data}, and so on for frames, bearing_in, deck_attitude, height, odom, range and gnss; by default found by name and type',
     ),
     wait: setting(toggle.default(false), undefined, 'wait for a receiver or an autopilot that is not there yet'),
   },
@@ -133,6 +165,11 @@ export const GROUPS = {
       z.preprocess(toList, z.tuple([integer(1, 64), integer(1, 64)])).optional(),
       'I,Q',
       'which columns of text hold I and Q, counted from 1; by default the labels or the tone say',
+    ),
+    ublox_angle: setting(
+      ubloxAngle.optional(),
+      'direct|azimuth',
+      "what u-blox's angle 1 is; by default what the anchor says when asked, or what its angles show",
     ),
     wrap: setting(
       choice(['auto', ...WRAP_RULES]).default('auto'),
@@ -177,6 +214,11 @@ export const GROUPS = {
       'DEGREES',
       'how far the array is turned about its boresight, clockwise seen from behind',
     ),
+    mirrored: setting(
+      toggle.default(false),
+      undefined,
+      'the receiver has left and right the wrong way round; "check --orient" finds out',
+    ),
     mount_frame: setting(
       frameName.optional(),
       'FRAME',
@@ -191,7 +233,7 @@ export const GROUPS = {
     arrays: setting(
       z.array(mountedArray).min(1).max(16).optional(),
       'YAML',
-      'several arrays: [{name, position_m, boresight, twist_deg, calibration}]',
+      'several arrays: [{name, id, position_m, boresight, twist_deg, mirrored, calibration}]',
     ),
     deck: setting(
       z.preprocess(toWord(['ros']), mavlinkAddress).optional(),
@@ -230,6 +272,16 @@ export const GROUPS = {
       'DEGREES',
       'systematic error at boresight, which is in every stated sigma; 0 gives the noise alone',
     ),
+    angle_floor_deg: setting(
+      number(0, 30).optional(),
+      'DEGREES',
+      'the same, of a receiver that gives angles; by default 5, or error_floor_deg for a file or topic that states a sigma',
+    ),
+    angle_lag_s: setting(
+      number(0, 1.5).optional(),
+      'SECONDS',
+      "how far such a receiver's smoothing lags; by default what is usual for its maker, and 0 for raw angles",
+    ),
     max_attitude_age_s: setting(
       number(0.01, 5).default(0.25),
       'SECONDS',
@@ -237,7 +289,7 @@ export const GROUPS = {
     ),
   },
   position: {
-    array_name: setting(frameName.default('array'), 'NAME', "this array's name, and its tf frame"),
+    array_name: setting(arrayName.default('array'), 'NAME', "this array's name, and its tf frame"),
     array_position_m: setting(
       position.default([0, 0, 0]),
       'X,Y,Z',
@@ -269,10 +321,15 @@ export const GROUPS = {
     ),
     height_std_m: setting(number(0.001, 100).default(0.2), 'METRES', "the height's standard deviation"),
     range_std_m: setting(number(0.001, 100).default(0.1), 'METRES', 'the same, of the topic range'),
+    range_offset_std_m: setting(
+      number(0.001, 100).optional(),
+      'METRES',
+      "how great a range's offset, which is learnt, may be; by default 1 for Channel Sounding, and otherwise range_std_m",
+    ),
     attitude_std_deg: setting(
       number(0, 30).default(1),
       'DEGREES',
-      'the same, of the attitude of a vehicle or deck that carries the array',
+      'the standard deviation of the attitude of a vehicle or deck that carries the array',
     ),
     pad_filter: setting(
       toggle.default(true),
@@ -389,6 +446,12 @@ export const GROUPS = {
       'the simulated motion: descent, landing, approach, survey or return',
     ),
     rate_hz: setting(number(0.1, 133).default(10), 'HZ', 'packets a second from a simulated tag or a beacon'),
+    sim_receiver: setting(
+      z.preprocess(toList, z.array(choice(SIMULATED_RECEIVERS)).min(1).max(SIMULATED_RECEIVERS.length)).default(['iq']),
+      'KIND,...',
+      `the simulated receivers at each array: ${SIMULATED_RECEIVERS.join(', ')}`,
+    ),
+    sim_mirrored: setting(toggle.default(false), undefined, 'they truly have left and right the wrong way round'),
     sim_snr_db: setting(number(-20, 60).default(20), 'DB', 'signal to noise of a sample, at short range'),
     sim_reflection: setting(number(0, 1).default(0), 'SHARE', "the amplitude of the ground's reflection"),
     sim_element_error_deg: setting(number(0, 30).default(0), 'DEGREES', "each antenna's phase error"),

@@ -1,11 +1,16 @@
 import type { Quaternion } from '../geometry/rotation';
 import type { Vec3 } from '../geometry/vector';
+import { sameId } from './measurement';
 
 /** What to take off x and y of the direction in the array frame, by frequency in MHz. */
 export type ChannelOffsets = ReadonlyMap<number, readonly [number, number]>;
 
 export interface MountedArray {
   readonly name: string;
+  /** What its receiver calls itself, if not by that name. */
+  readonly id?: string;
+  /** Its receiver gives the mirror image of each direction: y has the wrong sign. */
+  readonly mirrored?: boolean;
   readonly carrierFromArray: Quaternion;
   readonly position: Vec3;
   readonly channelOffsets?: ChannelOffsets;
@@ -26,5 +31,7 @@ export interface Installation {
 }
 
 export function arrayNamed({ arrays }: Installation, name: string | undefined): MountedArray | undefined {
-  return arrays.length === 1 ? arrays[0] : arrays.find((array) => array.name === name);
+  if (arrays.length === 1) return arrays[0];
+  if (typeof name !== 'string') return undefined;
+  return arrays.find((array) => array.name === name) ?? arrays.find((array) => sameId(array.id ?? array.name, name));
 }

@@ -1,5 +1,6 @@
 import type { Geodetic } from '../geometry/geodetic';
 import type { Mat3 } from '../geometry/matrix';
+import { mirroredCovariance, mirroredVector } from '../geometry/mirror';
 import type { Quaternion } from '../geometry/rotation';
 import type { Vec3 } from '../geometry/vector';
 
@@ -35,6 +36,11 @@ export interface Report {
 /** What tells this tag from all others. */
 export const identityOf = ({ address, tag }: Report): string => address ?? tag ?? '';
 
+const bareId = (id: string): string => id.toUpperCase().replace(/^BLE-(PD|SR)-|:/g, '');
+
+/** Whether two IDs are one, however each is written. Silicon Labs may put the kind of address before its digits. */
+export const sameId = (a: string, b: string): boolean => a === b || bareId(a) === bareId(b);
+
 /** Names the pair of array and tag: one line of sight. */
 export const pathOf = (report: Report): string => `${report.array ?? ''}\n${identityOf(report)}`;
 
@@ -46,6 +52,10 @@ export interface Direction {
   readonly covarianceArray: Mat3;
   /** The error floor's part of that, which averaging does not shrink. */
   readonly floorArray?: Mat3;
+  /** How far the tag moves across the array's view before the floor's error is another. By default it hardly changes. */
+  readonly floorAngle?: number;
+  /** How long before the report's time the tag was in this direction, as when a receiver smooths its angles. */
+  readonly lagS?: number;
   /**
    * The axis of antennas that measure only the angle from it. The direction is then one of a cone, and the floor
    * says that it could be anywhere round that.
@@ -53,6 +63,24 @@ export interface Direction {
   readonly lineArray?: Vec3;
   /** A rough range, from the wave's curve, for a tag within about 40 cm. */
   readonly nearM?: number;
+}
+
+/** What an array that has left and right the wrong way round would make of it. */
+export function mirrorImage<T extends Direction>(direction: T): T {
+  const { losArray, covarianceArray, floorArray, lineArray } = direction;
+  return {
+    ...direction,
+    losArray: mirroredVector(losArray),
+    covarianceArray: mirroredCovariance(covarianceArray),
+    floorArray: floorArray && mirroredCovariance(floorArray),
+    lineArray: lineArray && mirroredVector(lineArray),
+  };
+}
+
+/** Only what a direction holds, of something that holds more. */
+export function directionIn(whole: Direction): Direction {
+  const { losArray, covarianceArray, floorArray, floorAngle, lagS, lineArray, nearM } = whole;
+  return { losArray, covarianceArray, floorArray, floorAngle, lagS, lineArray, nearM };
 }
 
 export interface BearingMeasurement extends Sample, Report, Direction {
@@ -65,7 +93,14 @@ export interface RangeMeasurement extends Sample {
   readonly array?: string;
   readonly tag?: string;
   readonly rangeM: number;
+  /** Of what is new in each sample. */
   readonly sigmaM?: number;
+  /** Of the offset that the samples share, which is learnt. */
+  readonly offsetSigmaM?: number;
+  /** Of a slow error that grows with the range, as a share of that. */
+  readonly scaleSigma?: number;
+  /** How long before its time it was true. */
+  readonly lagS?: number;
 }
 
 /** The vehicle above the pad. */

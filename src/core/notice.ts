@@ -8,6 +8,7 @@ export const NOTICES = {
   'link-up': 'info',
   'unreadable-input': 'warn',
   assumed: 'info',
+  anchor: 'info',
   'wrap-rule': 'info',
   scanning: 'info',
   following: 'info',

@@ -32,6 +32,9 @@ export const REJECTIONS = {
   'too-near': 'the tag is too near the array; keep it at least 10 cm away',
   'mostly-rejected': 'nearly every report is rejected, so the few that pass are not trusted',
   uncertain: 'the bearing is too uncertain to use',
+  'stray-angle': "the receiver's angle is far from those just before it, as a reflection's is",
+  mirrored:
+    "the vehicle's motion fits the mirror image of the bearings, and not the bearings; change the setting mirrored, and confirm it with check --orient",
   'no-attitude': 'no attitude has arrived for the carrier of the array',
   'stale-attitude': "the attitude is too far from the report's time, or has just jumped",
   'unusable-attitude':

@@ -66,6 +66,8 @@ export const BEARING = {
   freedom: 8,
   /** A gated bearing this near to the prediction is not fused, but is still good to steer by. */
   harmless: radians(4),
+  /** A bearing with more noise than this is too coarse to steer by alone, and its fix is the filter's own position. */
+  coarse: radians(3),
 };
 
 export const HEIGHT = {
@@ -172,10 +174,18 @@ export const HEADING = {
   maxDoubt: { favoured: 0.3, found: 0.03 },
 };
 
+/**
+ * The logarithm of the odds between the bearings and their mirror image: at which a mirrored array is named, at which the
+ * question is closed, and the most that one bearing adds. Evidence fades over `memoryS` of bearings.
+ */
+export const MIRROR = { named: 15, cleared: 40, mostPerBearing: 1.5, memoryS: 20, longestStepS: 0.25 };
+
 /** The chance that it moves, its speed if so (m/s), and the change of that (m/s in √s). */
 export const PAD = { movingShare: { pad: 0.03, deck: 0.5 }, speedSigma: 2, wander: 0.02 };
 
 export const RANGE = {
+  /** How long a ranging radio keeps its offset, and its error of scale. */
+  errorLifeS: { offset: 3600, scale: 30 },
   /** A range is given only if its sigma is less than this share of it. */
   maxShare: 0.5,
   /** The sine of the elevation above which a height gives a range, however doubtful it is. */

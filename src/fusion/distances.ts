@@ -3,16 +3,29 @@ import { GATE, HEIGHT, NEAR_FIELD, NEAREST, TIMING } from './constants';
 import type { Filter } from './filter';
 import { untested, type Status } from './gate';
 import { ALTITUDE_BIAS, altitudeModel, rangedHeightModel, slowSigma } from './models/height';
-import { rangeModel } from './models/range';
+import { offsetName, rangeErrors, rangeModel } from './models/range';
 import type { Records, RecordsOptions } from './records';
 import type { Block } from './state';
 
 export interface DistanceOptions extends RecordsOptions {
   readonly heightStdM: number;
   readonly rangeStdM: number;
+  /** Of a range's offset, in place of what its source says. With neither, that is as great as its noise. */
+  readonly rangeOffsetStdM?: number;
   /** GNSS steers the filter for as long as it is good. */
   readonly gnssBackup?: boolean;
 }
+
+/** What a filter has found of its sensors' errors. */
+export interface Biases {
+  readonly altitude?: Block['prior'];
+  /** By the name of the line of sight. */
+  readonly ranges?: ReadonlyMap<string, NonNullable<Block['prior']>>;
+}
+
+/** Whether a sample is fresh at a time. That may be the time of a late bearing, and so before the sample's own. */
+const standsFor = (usedAt: number, time: number, freshS: number): boolean =>
+  time - usedAt < freshS && usedAt - time < TIMING.lateS;
 
 /** Gives one filter the samples that say how far off the vehicle is, and settles which to believe when they disagree. */
 export class Distances {
@@ -21,14 +34,17 @@ export class Distances {
   /** Something can show the altitude's error, or once could. */
   private altitudeChecked: boolean;
 
-  /** `knownBias` is what an earlier filter found of the altitude's error. */
+  /** The lines of sight that have had a range. */
+  private readonly ranged = new Set<string>();
+
+  /** `known` is from an earlier filter. */
   constructor(
     private readonly filter: Filter,
     private readonly records: Records,
     private readonly options: DistanceOptions,
-    private readonly knownBias?: Block['prior'],
+    private readonly known: Biases,
   ) {
-    this.altitudeChecked = this.knowsMotion || knownBias !== undefined;
+    this.altitudeChecked = this.knowsMotion || known.altitude !== undefined;
   }
 
   /** The vehicle's motion is known in metres, and so can show the range. */
@@ -37,18 +53,27 @@ export class Distances {
   }
 
   /** For the next filter. */
-  get altitudeBias(): Block['prior'] {
-    const { state } = this.filter.best;
-    const at = state.find(ALTITUDE_BIAS);
-    return at && this.altitudeChecked ? { mean: state.x[at], sigma: Math.sqrt(state.variance(at)) } : undefined;
+  get biases(): Biases {
+    const ranges = new Map(this.known.ranges);
+    for (const path of this.ranged) {
+      const found = this.found(offsetName(path));
+      if (found) ranges.set(path, found);
+    }
+    return { altitude: this.altitudeBias, ranges };
+  }
+
+  /** Undefined with no ranges. */
+  get rangeOffsetsM(): Record<string, number> | undefined {
+    if (this.ranged.size === 0) return undefined;
+    return Object.fromEntries([...this.ranged].map((path) => [path, this.found(offsetName(path))?.mean ?? 0]));
   }
 
   hasHeight(time: number): boolean {
-    return Math.abs(time - Math.max(this.usedAt.altitude, this.usedAt.ranged)) < TIMING.freshS.height;
+    return standsFor(Math.max(this.usedAt.altitude, this.usedAt.ranged), time, TIMING.freshS.height);
   }
 
   hasRange(time: number): boolean {
-    return Math.abs(time - Math.max(this.usedAt.range, this.usedAt.near)) < TIMING.freshS.range;
+    return standsFor(Math.max(this.usedAt.range, this.usedAt.near), time, TIMING.freshS.range);
   }
 
   /** How near to the array the tag may be taken to be. */
@@ -70,8 +95,11 @@ export class Distances {
   range(path: string, sample: RangeMeasurement): Status {
     const ends = this.records.endsOf(sample);
     if (typeof ends === 'string') return untested('unused');
-    const { time, rangeM, sigmaM = this.options.rangeStdM } = sample;
-    const model = rangeModel(rangeM, sigmaM, ends);
+    const { time, rangeM, sigmaM = this.options.rangeStdM, offsetSigmaM = sigmaM, scaleSigma } = sample;
+    const { rangeOffsetStdM = offsetSigmaM } = this.options;
+    const errors = rangeErrors(path, rangeOffsetStdM, scaleSigma, this.known.ranges?.get(path));
+    const model = rangeModel(rangeM, sigmaM, ends, errors);
+    this.ranged.add(path);
     const status = this.filter.offer({ source: `range ${path}`, time, model, timeoutS: GATE.timeoutS.range });
     return this.noted('range', time, status);
   }
@@ -82,11 +110,21 @@ export class Distances {
     this.noted('near', time, this.filter.offer({ source: 'near', time, model, timeoutS: 0 }));
   }
 
+  private get altitudeBias(): Block['prior'] {
+    return this.altitudeChecked ? this.found(ALTITUDE_BIAS) : undefined;
+  }
+
+  private found(name: string): Block['prior'] {
+    const { state } = this.filter.best;
+    const at = state.find(name);
+    return at ? { mean: state.x[at], sigma: Math.sqrt(state.variance(at)) } : undefined;
+  }
+
   private altitude(sample: HeightMeasurement): Status {
     if (this.isBelowPad(sample)) return untested('unused');
     const { time, heightM, sigmaM = this.options.heightStdM } = sample;
     const unknown = { mean: 0, sigma: HEIGHT.unknownAltitudeSigma };
-    const prior = this.options.rangefinderOnly ? unknown : this.knownBias;
+    const prior = this.options.rangefinderOnly ? unknown : this.known.altitude;
     const bias: Block = this.altitudeChecked
       ? { name: ALTITUDE_BIAS, size: 1, ...HEIGHT.altitude, prior }
       : { name: ALTITUDE_BIAS, size: 1, sigma: slowSigma(sigmaM), lifeS: HEIGHT.believedLifeS };

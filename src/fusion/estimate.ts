@@ -24,6 +24,8 @@ export interface Estimate extends Position {
   readonly turnSigma: number;
   /** How much too great the altitude is. */
   readonly altitudeBiasM?: number;
+  /** How much too long each ranging radio reads, by the name of its array, and of its tag if those are listed. */
+  readonly rangeOffsetsM?: Readonly<Record<string, number>>;
   /** Where GNSS has the pad: latitude and longitude in degrees, and altitude in metres. */
   readonly padPlace?: Geodetic;
   readonly windNed?: Vec3;

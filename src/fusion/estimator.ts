@@ -14,7 +14,7 @@ import { AIRSPEED, BEARING, GATE, GNSS, NEAR_FIELD, SURVEY, TIMING } from './con
 import type { DistanceOptions } from './distances';
 import { aidOf, estimateOf, type Aid, type Estimate } from './estimate';
 import type { Filter } from './filter';
-import { positionFrom, type Fix } from './fix';
+import { isCoarse, positionFrom, type Fix } from './fix';
 import { untested, type Status } from './gate';
 import type { Hypothesis } from './hypothesis';
 import { airspeedModel, planeModel } from './models/airspeed';
@@ -50,6 +50,10 @@ export interface Sighted {
 }
 
 const refused = (fix: Refusal, status = untested('unused')): Sighted => ({ status, fix });
+
+/** A sample that lags, at the time at which it was true. */
+const whenTrue = <T extends { time: number; lagS?: number }>(sample: T): T =>
+  sample.lagS ? { ...sample, time: sample.time - sample.lagS } : sample;
 
 /** An array that is heard from behind gives the mirror image of the bearing. */
 function isBehind(line: Vec3, { nedFromArray, pivot }: Ends, { turn, levelSigmaM }: Hypothesis): boolean {
@@ -87,7 +91,7 @@ export class Estimator {
       case 'height':
         return this.addHeight(sample);
       case 'range':
-        return this.addRange(sample);
+        return this.addRange(whenTrue(sample));
       case 'gnss':
         return this.addGnss(sample);
       case 'airspeed':
@@ -99,7 +103,8 @@ export class Estimator {
   }
 
   /** A bearing of a tag and an array that have their places. One that is `suspect` is gated, but starts no filter. */
-  sight(bearing: BearingMeasurement, suspect = false): Sighted {
+  sight(given: BearingMeasurement, suspect = false): Sighted {
+    const bearing = whenTrue(given);
     const { time } = bearing;
     const ends = this.records.endsOf(bearing);
     if (typeof ends === 'string') return refused(ends === 'unplaced' ? 'inconsistent' : ends);
@@ -124,7 +129,7 @@ export class Estimator {
       run = started;
     }
     run.filter.prune();
-    return this.conclude(run, scene, status);
+    return this.conclude(run, scene, status, given.time);
   }
 
   /** The filter, moved on if need be, if it can take a sample of this time. */
@@ -145,7 +150,9 @@ export class Estimator {
     const coasts = filter.isModelled && (filter.isSurveyed || this.run?.hasGivenFix);
     const consensus = this.last?.consensus ?? (coasts ? consensusOf(filter, moment, this.memory.turn) : undefined);
     if (!consensus || (consensus.headingUnclear && !(roughly && consensus.headingIsRough))) return undefined;
-    return estimateOf(filter, moment, consensus, this.records.gnssOrigin);
+    const estimate = estimateOf(filter, moment, consensus, this.records.gnssOrigin);
+    const rangeOffsetsM = this.run?.distances.rangeOffsetsM;
+    return rangeOffsetsM ? { ...estimate, rangeOffsetsM } : estimate;
   }
 
   /** The same for an autopilot to fly by, for as long as it is sure enough. */
@@ -251,7 +258,7 @@ export class Estimator {
     const { records, paths } = this;
     const { time } = bearing;
     const name = this.pathNameOf(bearing) ?? '';
-    const path = paths.get(name) ?? new Path(name, pathBlocks(paths.size), this.options.gnssBackup);
+    const path = paths.get(name) ?? new Path(name, pathBlocks(paths.size, bearing.floorAngle), this.options.gnssBackup);
     paths.set(name, path);
 
     const { arrayOn, onDeck } = this.options.installation;
@@ -297,10 +304,12 @@ export class Estimator {
     return belowPad ? 'negative-height' : 'weak-geometry';
   }
 
-  private conclude(run: Run, scene: Scene, status: Status): Sighted {
+  /** The fix is for `time`, which is later than a bearing that lags. */
+  private conclude(run: Run, scene: Scene, status: Status, time: number): Sighted {
     const { records, memory, last } = this;
     const { filter, distances } = run;
-    const { time, ends } = scene.sighting;
+    const { sighting } = scene;
+    const { ends } = sighting;
     const consensus = run.consensus(scene, memory.turn);
     if (!consensus || !last) return refused(this.whyNoRange(scene), status);
     if (consensus.headingUnclear) return refused('heading-unclear', status);
@@ -308,7 +317,7 @@ export class Estimator {
     memory.note(time, () => ({
       leg: filter.way?.leg,
       turn: consensus.turnIsSure ? turn : memory.turn,
-      altitudeBias: distances.altitudeBias,
+      biases: distances.biases,
     }));
     last.consensus = consensus;
     run.hasGivenFix = true;
@@ -316,11 +325,15 @@ export class Estimator {
     const estimate = this.estimateAt(time);
     const vehicle = records.attitudes.attitude.at(time);
     const deck = this.options.installation.onDeck ? records.attitudes['deck-attitude'].at(time) : 'level';
-    const others = scene.others.map(({ sighting }) => sighting);
+    const others = scene.others.map((other) => other.sighting);
     const { survey } = this.surveyor;
     const moved = (filter.way ?? filter.isModelled) ? estimate : undefined;
+    const isSharp = time === sighting.time && !isCoarse(sighting);
+    const position = isSharp ? positionFrom(sighting, others, filter, consensus) : estimate;
+    if (!position) return refused('outlier', status);
     const fix: Fix = {
-      ...positionFrom(scene.sighting, others, filter, consensus),
+      positionNed: position.positionNed,
+      covarianceNed: position.covarianceNed,
       time,
       nedFromVehicle: typeof vehicle === 'string' ? undefined : vehicle.nedFromBody,
       attitudeSigma: typeof vehicle === 'string' ? undefined : vehicle.sigma,

@@ -9,11 +9,13 @@ import {
   propagate,
   scaleMatrix,
   spanned,
+  trace,
   type Mat3,
 } from '../geometry/matrix';
 import { compose, fromRotationVector, toMatrix, type Quaternion } from '../geometry/rotation';
 import { add, cross, norm, scale, subtract, turnAbout, unit, ZERO, type Vec3 } from '../geometry/vector';
 import type { Consensus } from './consensus';
+import { BEARING } from './constants';
 import type { Filter } from './filter';
 import type { Sighting } from './models/bearing';
 import { lineAt, positionOf } from './models/line-of-sight';
@@ -47,7 +49,7 @@ export interface PadEstimate {
 
 /**
  * The position that one bearing gives: its own direction, at the filter's range. Autopilots and fusion filters take
- * its noise to be white, and do their own smoothing.
+ * its noise to be white, and do their own smoothing. A bearing that is coarse or that lags gives the filter's own position.
  */
 export interface Fix extends Position {
   readonly time: number;
@@ -65,6 +67,9 @@ export interface Fix extends Position {
   /** Where the vehicle's own motion was used. */
   readonly filter?: PadEstimate;
 }
+
+/** An autopilot would reject most of such bearings, and be thrown about by the rest. */
+export const isCoarse = ({ noise }: Sighting): boolean => trace(noise) / 2 > BEARING.coarse ** 2;
 
 /** The position along one bearing, at its own time. */
 function positionAlong(sighting: Sighting, filter: Filter, consensus: Consensus): Position {

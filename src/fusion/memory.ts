@@ -1,12 +1,12 @@
 import { HEIGHT, TIMING } from './constants';
-import type { Block } from './state';
+import type { Biases } from './distances';
 
 interface Lesson {
   readonly time: number;
   /** Of the odometry. An altitude does not outlast a gap in that. */
   readonly leg?: number;
   readonly turn: number;
-  readonly altitudeBias?: Block['prior'];
+  readonly biases: Biases;
 }
 
 /** What one filter hands to the next. A gap or a contradiction resets the vehicle's state, and never the pad's. */
@@ -27,14 +27,13 @@ export class Memory {
     this.newer = lesson;
   }
 
-  recall(time: number, leg?: number): Pick<Lesson, 'turn' | 'altitudeBias'> {
+  recall(time: number, leg?: number): Pick<Lesson, 'turn' | 'biases'> {
     const { older } = this;
-    if (!older?.altitudeBias || older.leg !== leg) return { turn: older?.turn ?? 0 };
+    if (!older) return { turn: 0, biases: {} };
+    const { altitude, ranges } = older.biases;
+    if (!altitude || older.leg !== leg) return { turn: older.turn, biases: { ranges } };
     const { metres, speed } = TIMING.forgetting;
-    const sigma = older.altitudeBias.sigma + metres + speed * Math.abs(time - older.time);
-    return {
-      turn: older.turn,
-      altitudeBias: { mean: older.altitudeBias.mean, sigma: Math.min(sigma, HEIGHT.altitude.sigma) },
-    };
+    const sigma = Math.min(HEIGHT.altitude.sigma, altitude.sigma + metres + speed * Math.abs(time - older.time));
+    return { turn: older.turn, biases: { altitude: { mean: altitude.mean, sigma }, ranges } };
   }
 }

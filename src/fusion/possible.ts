@@ -1,3 +1,4 @@
+import type { Angle } from '../core/angle';
 import type { Measurement } from '../core/measurement';
 import { quadratic, trace, type Mat3 } from '../geometry/matrix';
 import { normalised, type Quaternion } from '../geometry/rotation';
@@ -15,6 +16,7 @@ const isMatrix = (value: unknown): value is Mat3 => isTriple(value) && value.eve
 const isRotation = (value: unknown): boolean =>
   typeof value === 'object' && value !== null && !!normalised(value as Quaternion);
 const isSigma = (value: unknown): boolean => value === undefined || (within(value, 1e4) && (value as number) > 0);
+const isLag = (value: unknown): boolean => value === undefined || (within(value, 10) && (value as number) >= 0);
 const isName = (value: unknown): boolean => value === undefined || (typeof value === 'string' && value.length <= 64);
 
 function isCovariance(value: unknown, direction: Vec3): boolean {
@@ -22,7 +24,7 @@ function isCovariance(value: unknown, direction: Vec3): boolean {
 }
 
 /** Whether it has the shape of a measurement, and a value that some vehicle of ours could have. */
-export function isPossible(given: Measurement): boolean {
+export function isPossible(given: Measurement | Angle): boolean {
   if (!Number.isFinite(given.time)) return false;
   switch (given.kind) {
     case 'bearing':
@@ -31,14 +33,24 @@ export function isPossible(given: Measurement): boolean {
         isCovariance(given.covarianceArray, given.losArray) &&
         (given.floorArray === undefined || isCovariance(given.floorArray, given.losArray)) &&
         (given.lineArray === undefined || isUnit(given.lineArray)) &&
-        isSigma(given.nearM) &&
+        [given.nearM, given.floorAngle].every(isSigma) &&
+        isLag(given.lagS) &&
         [given.array, given.tag, given.address, given.name, given.rival].every(isName)
+      );
+    case 'angle':
+      return (
+        isUnit(given.losArray) &&
+        (given.statedArray === undefined || isCovariance(given.statedArray, given.losArray)) &&
+        (given.otherArray === undefined || isUnit(given.otherArray)) &&
+        [undefined, 'malformed', 'stale-frame'].includes(given.fault) &&
+        [given.array, given.tag].every(isName)
       );
     case 'range':
       return (
         within(given.rangeM, LIMITS.distanceM) &&
         given.rangeM > 0 &&
-        isSigma(given.sigmaM) &&
+        [given.sigmaM, given.offsetSigmaM, given.scaleSigma].every(isSigma) &&
+        isLag(given.lagS) &&
         [given.array, given.tag].every(isName)
       );
     case 'height':

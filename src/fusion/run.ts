@@ -2,7 +2,7 @@ import type { RangeMeasurement } from '../core/measurement';
 import { cross, DOWN, norm, scale, subtract, turnAbout, unit, type Vec3 } from '../geometry/vector';
 import { consensusOf, type Consensus } from './consensus';
 import { HEADING, HEIGHT, NEAREST, RANGE, SURVEY, TIMING } from './constants';
-import { Distances, type DistanceOptions } from './distances';
+import { Distances, type Biases, type DistanceOptions } from './distances';
 import { Filter, levelSpeed } from './filter';
 import type { Guess, Hypothesis, Known } from './hypothesis';
 import { varianceAlong, type Sighting } from './models/bearing';
@@ -19,7 +19,6 @@ import {
   rangeByHeight,
   slopeGivesRange,
 } from './start';
-import type { Block } from './state';
 import type { Vehicle } from './vehicle';
 
 /** The models are linearised again so many times, where one bearing and one distance do not give the start exactly. */
@@ -48,7 +47,7 @@ export interface Setting {
   readonly options: DistanceOptions;
   readonly vehicle: Vehicle;
   readonly turn: number;
-  readonly altitudeBias?: Block['prior'];
+  readonly biases: Biases;
   readonly prior?: Prior;
 }
 
@@ -69,7 +68,7 @@ function hasSunk({ state }: Hypothesis, sighting: Sighting): boolean {
 
 /** By whatever is surest. */
 function firstRange({ sighting, others, ranges, nearM }: Scene, setting: Setting): number | undefined {
-  const { records, options, vehicle, turn, altitudeBias } = setting;
+  const { records, options, vehicle, turn, biases } = setting;
   const height = records.heightAt(sighting.time);
   // With antennas in a line, nothing but a height says how far up the vehicle is.
   if (sighting.coneAxis && !height) return undefined;
@@ -79,7 +78,7 @@ function firstRange({ sighting, others, ranges, nearM }: Scene, setting: Setting
   const doubted = !height.ranged && vehicle.wayAt(sighting.time) !== undefined;
   return rangeByHeight(
     sighting,
-    { heightM: height.heightM - (height.ranged ? 0 : (altitudeBias?.mean ?? 0)) },
+    { heightM: height.heightM - (height.ranged ? 0 : (biases.altitude?.mean ?? 0)) },
     doubted
       ? { leastM: NEAREST.byAltitudeM, slackM: 2 * HEIGHT.altitude.sigma }
       : { leastM: NEAREST.metres, slackM: 2 * (height.sigmaM ?? options.heightStdM) },
@@ -113,10 +112,10 @@ export class Run {
     /** It began with no range; or with a vehicle that had not yet moved across, so that no other heading was tried. */
     private readonly begun: 'blind' | 'hovering' | 'in full',
   ) {
-    const { records, options, vehicle, altitudeBias } = setting;
+    const { records, options, vehicle, biases } = setting;
     const { time, ends } = scene.sighting;
     const filter = new Filter(time, ends, guesses, vehicle);
-    const distances = new Distances(filter, records, options, altitudeBias);
+    const distances = new Distances(filter, records, options, biases);
     this.filter = filter;
     this.distances = distances;
     this.startNed = filter.way?.positionNed;

@@ -1,6 +1,6 @@
 import type { AntennaArray } from '../array/antenna-array';
-import type { IqFrame } from '../array/frame';
-import { identityOf, pathOf } from '../core/measurement';
+import { isIqFrame, type IqFrame } from '../array/frame';
+import { identityOf, pathOf, type Report } from '../core/measurement';
 import { scheduleOf, WRAP_RULES, type WrapRule } from '../array/schedule';
 import { antennaHealth, type AntennaHealth } from '../estimation/antennas';
 import { fruitless } from '../estimation/faults/watch';
@@ -13,15 +13,21 @@ import { percent, type Finding } from './finding';
 import { EventCounter, lossOf } from './loss';
 
 /** Medians; NaN where there is nothing to measure. */
-export interface Figures {
+export interface ReportFigures {
   readonly rateHz?: number;
   readonly loss?: number;
   readonly rssiDbm: number;
+}
+
+/** The same, of what only IQ samples show. */
+export interface SampleFigures {
   readonly cfoHz: number;
   readonly snrDb: number;
   readonly coherence: number;
   readonly antennas: readonly AntennaHealth[];
 }
+
+type Heard = Outcome<object, Report>;
 
 export const SLOW_BEACON = 'slow beacon';
 
@@ -30,20 +36,25 @@ const MAX_INSPECTED = 500;
 const FAULT_SHARE = 0.1;
 const NOTED_SHARE = { short: 0.1, other: 0.02, rejected: 0.5 };
 
+export function reportFigures(reports: readonly Report[]): ReportFigures {
+  const events = new EventCounter();
+  const spanS = reports[reports.length - 1].time - reports[0].time;
+  return {
+    rateHz: spanS > 0 ? (reports.length - new Set(reports.map(pathOf)).size) / spanS : undefined,
+    loss: lossOf(reports.map((report) => events.since(report))),
+    rssiDbm: median(reports.flatMap(({ rssiDbm }) => rssiDbm ?? [])),
+  };
+}
+
 /** `rule` is the wrap rule in force, if there is one. */
-export function figuresOf(frames: readonly IqFrame[], array: AntennaArray, rule?: WrapRule): Figures {
+export function sampleFigures(frames: readonly IqFrame[], array: AntennaArray, rule?: WrapRule): SampleFigures {
   const sound = frames.filter((frame) => !screen(frame));
   const sample = sound.filter((_, n) => n % Math.ceil(sound.length / MAX_INSPECTED) === 0);
   const { inspections } = (rule ? [rule] : WRAP_RULES)
     .map((assumed) => sample.flatMap((frame) => inspect(frame, scheduleOf(frame, assumed), array) ?? []))
     .map((each) => ({ inspections: each, fit: median(each.map(({ explained }) => explained)) }))
     .reduce((a, b) => (b.fit > a.fit ? b : a));
-  const events = new EventCounter();
-  const spanS = frames[frames.length - 1].time - frames[0].time;
   return {
-    rateHz: spanS > 0 ? (frames.length - new Set(frames.map(pathOf)).size) / spanS : undefined,
-    loss: lossOf(frames.map((frame) => events.since(frame))),
-    rssiDbm: median(frames.flatMap(({ rssiDbm }) => rssiDbm ?? [])),
     cfoHz: median(inspections.map(({ lobe }) => lobe.cfoHz)),
     snrDb: 10 * Math.log10(median(inspections.map(({ snr }) => snr))),
     coherence: median(inspections.map(({ coherence }) => coherence)),
@@ -51,7 +62,7 @@ export function figuresOf(frames: readonly IqFrame[], array: AntennaArray, rule?
   };
 }
 
-function paceFindings(frames: readonly IqFrame[]): Finding[] {
+function paceFindings(frames: readonly Report[]): Finding[] {
   const waits = frames.slice(1).map(({ time }, n) => Math.max(0, time - frames[n].time));
   const advice = `use "bluebearing beacon", or set the beacon's periodic interval to 100 ms`;
   for (const level of ['fault', 'note'] as const) {
@@ -71,7 +82,7 @@ function paceFindings(frames: readonly IqFrame[]): Finding[] {
 }
 
 /** The faults for which the chain withheld one tag's bearings, and what else became of its reports. */
-function streamFindings(outcomes: readonly Outcome<object>[]): Finding[] {
+function streamFindings(outcomes: readonly Heard[]): Finding[] {
   const whole = outcomes.filter(({ status }) => status !== 'short');
   const rejected = outcomes.flatMap((outcome) =>
     outcome.status === 'ok' || outcome.status.endsWith('-attitude') ? [] : outcome,
@@ -95,7 +106,8 @@ function streamFindings(outcomes: readonly Outcome<object>[]): Finding[] {
   const reason = commonest(judged.map(({ status }) => status));
   if (reason && rejected.length === outcomes.length) return [{ ...fruitless(reason), level: 'fault' }];
 
-  for (const [status, { length }] of groupBy(rejected, (each) => each.status)) {
+  const unexplained = rejected.filter(({ frame, fault }) => isIqFrame(frame) || !fault);
+  for (const [status, { length }] of groupBy(unexplained, (each) => each.status)) {
     const share = length / (status === 'short' ? outcomes : whole).length;
     const { name, text } = fruitless(status);
     if (name === 'few bearings' || share < NOTED_SHARE[status === 'short' ? 'short' : 'other']) continue;
@@ -110,15 +122,15 @@ function streamFindings(outcomes: readonly Outcome<object>[]): Finding[] {
 }
 
 /** By name and address, as far as they are known. */
-export const tagLabel = ({ tag, name = tag, address }: IqFrame): string =>
+export const tagLabel = ({ tag, name = tag, address }: Report): string =>
   address && name && name !== address ? `${name} (${address})` : (address ?? name ?? 'unnamed');
 
 /** What is wrong with each tag's reports. `placed` says that the tags are listed with their places. */
-export function diagnose(outcomes: readonly Outcome<object>[], placed = false): Finding[] {
-  const frames = outcomes.map(({ frame }) => frame).filter(({ fault }) => fault !== 'malformed');
+export function diagnose(outcomes: readonly Heard[], placed = false): Finding[] {
+  const isUnread = (frame: Report): boolean => 'fault' in frame && frame.fault === 'malformed';
+  const frames = outcomes.map(({ frame }) => frame).filter((frame) => !isUnread(frame));
   // A report that cannot be read names no tag.
-  const pathFor = ({ frame }: Outcome<object>): string =>
-    pathOf(frame.fault === 'malformed' ? (frames.at(0) ?? frame) : frame);
+  const pathFor = ({ frame }: Heard): string => pathOf(isUnread(frame) ? (frames.at(0) ?? frame) : frame);
   const streams = [...groupBy(outcomes, pathFor).values()];
   const findings = streams.flatMap((own) =>
     [...streamFindings(own), ...paceFindings(own.map(({ frame }) => frame))].map((finding) =>

@@ -1,4 +1,5 @@
 import { degrees, radians, wrapAngle } from '../geometry/vector';
+import { REJECTIONS } from '../estimation/rejection';
 import type { Notify } from '../core/notice';
 import { fixOf, type Output, type Update } from '../pipeline/update';
 import type { HealthPart } from '../core/health-part';
@@ -21,6 +22,7 @@ export class HeadingWatch implements Output {
   private turn = 0;
   private told = 0;
   private since = 0;
+  private toldMirrored = false;
 
   constructor(
     private readonly options: HeadingOptions,
@@ -28,6 +30,11 @@ export class HeadingWatch implements Output {
   ) {}
 
   take({ time, step }: Update): void {
+    if (step?.status === 'mirrored' && !this.toldMirrored) {
+      this.toldMirrored = true;
+      this.options.tell?.('array is mirrored: no targets');
+      this.notify('heading', `the array is mirrored, and is not steered by: ${REJECTIONS.mirrored}`);
+    }
     const { filter, pad } = fixOf(step) ?? {};
     if (!filter || (this.options.awaitsSurvey && !pad)) return;
     if (Math.abs(wrapAngle(filter.turn - this.told)) < REPEAT) this.since = time;

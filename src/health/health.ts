@@ -43,6 +43,7 @@ export class Health implements Output {
   private readonly totals = new Map<string, number>();
   wrapRule?: WrapRule;
   private recent: Recent[] = [];
+  private rangeOffsetsM: Readonly<Record<string, number>> = {};
   private startedAt?: number;
   private readonly refusals = new Map<string, { time: number; why: string }>();
   private readonly latest = new Map<Input['kind'], number>();
@@ -53,7 +54,8 @@ export class Health implements Output {
     private readonly clock: Clock,
   ) {}
 
-  take({ input, status, step }: Update): void {
+  take({ input, status, step, estimate }: Update): void {
+    this.rangeOffsetsM = estimate?.rangeOffsetsM ?? this.rangeOffsetsM;
     if (step) this.count(step);
     else if (input?.kind === 'refusal') this.refusals.set(input.of, input);
     else if (input && status?.verdict !== 'impossible') this.latest.set(input.kind, timeOf(input));
@@ -155,7 +157,11 @@ export class Health implements Output {
   }
 
   private position(recent: readonly Recent[]): HealthPart {
-    const part = { name: 'position', values: { 'height age (ms)': figure(1000 * this.ageOf('height')) } };
+    const offsets = Object.entries(this.rangeOffsetsM).map(
+      ([path, offsetM]) => [`range offset, ${path} (m)`, figure(offsetM, 2)] as const,
+    );
+    const values = { 'height age (ms)': figure(1000 * this.ageOf('height')), ...Object.fromEntries(offsets) };
+    const part = { name: 'position', values };
     const outcome = commonest(recent.flatMap(({ fix }) => fix ?? []));
     if (outcome === 'ok') return { ...part, level: 'ok', state: 'ok', message: 'fixed' };
     const unheard = this.options.tags.filter((tag) => !recent.some((each) => each.tag === tag && each.status === 'ok'));

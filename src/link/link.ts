@@ -35,10 +35,10 @@ const RETRY_MS = 250;
  * Runs a session on a link, and again whenever the link or the session fails. The session closes its link.
  * A UserError ends it for good only if the link has never opened: later, the cause may pass, as when a cable is back.
  */
-export function keepOpen<T>(
+export function keepOpen<T, L extends Pick<Link, 'close'> = Link>(
   name: string,
-  open: () => Promise<Link>,
-  session: (link: Link) => Observable<T>,
+  open: () => Promise<L>,
+  session: (link: L) => Observable<T>,
   { notify, wait }: Keeper,
 ): Observable<T> {
   return defer(() => {
@@ -46,7 +46,7 @@ export function keepOpen<T>(
     let stopped = false;
     let opened = 0;
     let lastProblem = '';
-    const attempt = async (): Promise<Link> => {
+    const attempt = async (): Promise<L> => {
       const link = await open();
       opened++;
       if (stopped) await link.close();

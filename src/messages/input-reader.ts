@@ -1,4 +1,5 @@
 import { MAX_NAME_LENGTH } from '../array/frame';
+import { malformedAngle } from '../core/angle';
 import { BoundedMap } from '../core/bounded-map';
 import { swapConvention } from '../geometry/frames';
 import { compose, IDENTITY, normalised } from '../geometry/rotation';
@@ -6,7 +7,15 @@ import { ZERO } from '../geometry/vector';
 import type { Input } from '../pipeline/input';
 import type { Notify } from '../core/notice';
 import type { Header, Pose } from './common';
-import { motionFrom, rangeFrom, type ImuMessage, type OdometryMessage, type RangeMessage } from './inputs';
+import {
+  angleFrom,
+  motionFrom,
+  rangeFrom,
+  type BearingMessage,
+  type ImuMessage,
+  type OdometryMessage,
+  type RangeMessage,
+} from './inputs';
 import { frameName, TfTree, type Transform } from './tf-tree';
 
 export const TYPES = {
@@ -17,6 +26,7 @@ export const TYPES = {
   altitude: 'std_msgs/msg/Float64',
   range: 'sensor_msgs/msg/Range',
   frame: 'bluebearing/msg/IqFrame',
+  bearing: 'bluebearing/msg/Bearing',
   gnss: 'sensor_msgs/msg/NavSatFix',
   tf: 'tf2_msgs/msg/TFMessage',
   text: 'std_msgs/msg/String',
@@ -52,6 +62,7 @@ export class InputReader {
   readonly tf = new TfTree();
   /** By frame with no transform: when it was first seen; null once that has been said. */
   private readonly unknown = new BoundedMap<string, number | null>(16);
+  private badBearing?: string;
 
   constructor(
     private readonly options: ReaderOptions,
@@ -95,6 +106,16 @@ export class InputReader {
     const [array, ...tag] = frameName(message.header.frame_id).split(':');
     const ends = { array: array.slice(0, MAX_NAME_LENGTH) || undefined, tag: tag.join(':') || undefined };
     return rangeM === undefined ? [] : [{ kind: 'range', source: this.options.source, time, rangeM, ...ends }];
+  }
+
+  /** What cannot be used is counted as malformed, and the reason is told once. */
+  angle(message: BearingMessage, time: number): Input[] {
+    const { source } = this.options;
+    const angle = angleFrom(message, source, time);
+    if (typeof angle !== 'string') return [angle];
+    if (angle !== this.badBearing) this.notify('unreadable-input', `a Bearing is not used: ${angle}`);
+    this.badBearing = angle;
+    return [malformedAngle(source, time)];
   }
 
   motion(message: OdometryMessage, time: number): Input[] {

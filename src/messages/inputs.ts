@@ -6,15 +6,16 @@ import {
   MAX_SAMPLES,
   type IqFrame,
 } from '../array/frame';
+import type { Angle } from '../core/angle';
 import { BoundedMap } from '../core/bounded-map';
-import { ENU_FROM_NED, swapConvention } from '../geometry/frames';
+import { azimuthOf, directionOf, elevationOf, ENU_FROM_NED, swapConvention } from '../geometry/frames';
 import type { Geodetic } from '../geometry/geodetic';
-import { diagonal, type Mat3 } from '../geometry/matrix';
+import { diagonal, spanned, trace, type Mat3 } from '../geometry/matrix';
 import { compose, IDENTITY, inverse, normalised, rotate, type Quaternion } from '../geometry/rotation';
-import { add, cross, ZERO } from '../geometry/vector';
+import { add, cross, norm, unit, ZERO, type Vec3 } from '../geometry/vector';
 import type { Odometry } from '../core/measurement';
 import { header, UNKNOWN, vectorOf, xyz, type Header, type Pose, type Xyz } from './common';
-import type { Transform } from './tf-tree';
+import { frameName, type Transform } from './tf-tree';
 
 /** bluebearing/IqFrame. */
 export interface FrameMessage {
@@ -96,6 +97,49 @@ export function frameFrom(message: FrameMessage, time: number): IqFrame {
     rssiDbm: Math.abs(rssi) < UNKNOWN.rssi ? rssi : undefined,
     counter: counter < 0 ? undefined : counter,
     fault: fault ? (FRAME_FAULTS.find((known) => known === fault) ?? 'malformed') : undefined,
+  };
+}
+
+/** bluebearing/Bearing, as far as we read it. */
+export interface BearingMessage {
+  readonly header: Header;
+  readonly tag: string;
+  readonly array: string;
+  readonly direction: Xyz;
+  readonly covariance: ArrayLike<number>;
+  readonly direction_covariance: ArrayLike<number>;
+  readonly rssi: number;
+  readonly channel: number;
+}
+
+/** That of the direction; or else that of its two angles; or else none. */
+function statedIn({ covariance, direction_covariance: given }: BearingMessage, direction: Vec3): Mat3 | undefined {
+  const row = (first: number): Vec3 => [given[first], given[first + 1], given[first + 2]];
+  const stated: Mat3 = [row(0), row(3), row(6)];
+  if (trace(stated) > 0) return stated;
+  if (!(covariance[0] > 0 && covariance[3] > 0)) return undefined;
+  const upward = directionOf(azimuthOf(direction), elevationOf(direction) + Math.PI / 2);
+  return spanned([-direction[1], direction[0], 0], upward, covariance[0], covariance[1], covariance[3]);
+}
+
+/** Another sensor's bearing, or why it cannot be used. */
+export function angleFrom(message: BearingMessage, source: string, time: number): Angle | string {
+  const { tag, array, rssi, channel } = message;
+  const frame = message.header.frame_id;
+  const direction = vectorOf(message.direction);
+  if (frame.endsWith('_ned')) return "it is in NED; give one in the array's own frame, as on the topic bearing_array";
+  if (!(Math.abs(norm(direction) - 1) < 0.1))
+    return 'its direction is no unit vector; fill that in, as its angles are not read';
+  return {
+    kind: 'angle',
+    source,
+    time,
+    tag: tag.slice(0, MAX_NAME_LENGTH) || undefined,
+    array: (array || frameName(frame)).slice(0, MAX_NAME_LENGTH) || undefined,
+    channel: channel === UNKNOWN.channel ? undefined : channel,
+    rssiDbm: rssi !== 0 && Math.abs(rssi) < UNKNOWN.rssi ? rssi : undefined,
+    losArray: unit(direction),
+    statedArray: statedIn(message, unit(direction)),
   };
 }
 

@@ -18,6 +18,7 @@ import type { Fix } from '../fusion/fix';
 import type { Position } from '../fusion/fix';
 import { arrayBearingOf, fixOf, type Step } from '../pipeline/update';
 import { header, UNKNOWN, xyz, type Pose } from './common';
+import { TYPES } from './input-reader';
 import { navSatMessage } from './inputs';
 
 /** How the installation is named and placed in ROS. */
@@ -54,7 +55,7 @@ export const arrayFrame = ({ installation }: Layout, frame: Report): string =>
 
 function bearingTopic(axes: 'ned' | 'array', pick: (step: Step) => [ArrayBearing, Vec3, Mat3] | undefined): Topic {
   return {
-    type: 'bluebearing/msg/Bearing',
+    type: TYPES.bearing,
     build(step, time, layout) {
       const picked = pick(step);
       if (!picked) return undefined;

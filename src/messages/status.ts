@@ -28,7 +28,7 @@ export function diagnosticsMessage(
 }
 
 /** Of what a recording holds. A change to its topics, messages or settings that old readers would misread raises it. */
-export const RECORDING_VERSION = 3;
+export const RECORDING_VERSION = 4;
 /** The settings that shape a bearing, as a message: unlike a file's metadata, that survives recording and converting. */
 export const SETTINGS_TOPIC = 'bluebearing_settings';
 

@@ -67,10 +67,10 @@ export class Caller implements Source {
     );
   }
 
-  /** Whether it takes the place of this `source` setting. */
-  replaces(source: string | undefined): boolean {
+  /** Whether it takes the place of the sources that the settings name, or of the simulation if they name none. */
+  replaces(anyNamed: boolean): boolean {
     const { frames, measurements, sources = [] } = this.given;
-    return frames !== undefined || (source === undefined && (measurements !== undefined || sources.length > 0));
+    return frames !== undefined || (!anyNamed && (measurements !== undefined || sources.length > 0));
   }
 
   /** From now on nothing is lost, though the node may not be listening yet. */

@@ -6,7 +6,7 @@ import { radians, type Vec3 } from '../geometry/vector';
 import type { Layout } from '../messages/outputs';
 import type { Installation, MountedArray } from '../core/installation';
 import type { PipelineSettings } from '../pipeline/navigate';
-import type { ReceiverOptions } from '../receiver/decoder';
+import type { AnyTextOptions } from '../receiver/any-text';
 import { GROUPS, type Calibration, type Key, type Settings } from '../config/schema';
 
 // What each part of the program needs of the settings, in its own units.
@@ -33,7 +33,8 @@ export const arrayOf = (settings: Settings): AntennaArray => boardOf(settings)?.
 export const simulatedPatternOf = (settings: Settings): readonly number[] =>
   settings.pattern ?? patternToAsk(boardOf(settings));
 
-export function receiverOf(settings: Settings): ReceiverOptions {
+/** `own` is what an entry of `sources` says of one receiver. */
+export function receiverOf(settings: Settings, own?: Pick<Settings, 'ublox_angle'>): AnyTextOptions {
   const { pattern, slot_us, phy, iq_columns, tag, tags } = settings;
   return {
     pattern,
@@ -41,6 +42,7 @@ export function receiverOf(settings: Settings): ReceiverOptions {
     phy,
     board: boardOf(settings),
     iqColumns: iq_columns,
+    anchor: { convention: own?.ublox_angle ?? settings.ublox_angle },
     tags: tag ?? (tags && Object.keys(tags)),
   };
 }
@@ -50,13 +52,16 @@ export function installationOf(settings: Settings): Installation {
   const fromPad = (position: Vec3): Vec3 => rotate(fromEuler(0, 0, radians(settings.pad_heading_deg ?? 0)), position);
   const placeArray = (position: Vec3): Vec3 => (array_on === 'ground' ? fromPad(position) : position);
   const placeTag = (position: Vec3): Vec3 => (array_on === 'ground' ? position : fromPad(position));
-  const arrays = (
-    settings.arrays ?? [{ name: array_name, position_m: array_position_m, boresight, twist_deg, calibration }]
-  ).map((entry): MountedArray => {
+  const entries: NonNullable<Settings['arrays']> = settings.arrays ?? [
+    { name: array_name, position_m: array_position_m, boresight, twist_deg, calibration },
+  ];
+  const arrays = entries.map((entry): MountedArray => {
     const calibrated = loaded(entry.calibration);
     const facing = calibrated ?? entry;
     return {
       name: entry.name,
+      id: entry.id,
+      mirrored: entry.mirrored ?? settings.mirrored,
       position: placeArray(entry.position_m),
       carrierFromArray: mount(
         ...(facing.boresight ?? (boardOf(settings)?.upright ? UPRIGHT : FACE_UP)),
@@ -75,6 +80,12 @@ export function installationOf(settings: Settings): Installation {
   };
 }
 
+/** For bearings in the array frame just as the receivers give them, which need no attitude. */
+export function uncorrected(installation: Installation): Installation {
+  const arrays = installation.arrays.map((array) => ({ ...array, mirrored: false, channelOffsets: undefined }));
+  return { ...installation, arrayOn: 'ground', onDeck: false, arrays };
+}
+
 export function pipelineOf(settings: Settings): PipelineSettings {
   return {
     installation: installationOf(settings),
@@ -86,6 +97,9 @@ export function pipelineOf(settings: Settings): PipelineSettings {
     arrayHeightM: settings.array_height_m,
     rangeM: settings.range_m,
     errorFloorDeg: settings.error_floor_deg,
+    angleFloorDeg: settings.angle_floor_deg,
+    angleLagS: settings.angle_lag_s,
+    boardIsProven: boardOf(settings) === undefined,
     maxAttitudeAgeS: settings.max_attitude_age_s,
     maxFrameAgeS: settings.max_frame_age_s,
     latencyS: loaded(settings.calibration)?.latency_s ?? settings.latency_s,
@@ -93,6 +107,7 @@ export function pipelineOf(settings: Settings): PipelineSettings {
     rangefinderOnly: settings.height_source === 'rangefinder',
     heightStdM: settings.height_std_m,
     rangeStdM: settings.range_std_m,
+    rangeOffsetStdM: settings.range_offset_std_m,
     attitudeStdDeg: settings.attitude_std_deg,
     padFilter: settings.pad_filter,
     gnssBackup: settings.gnss_backup,

@@ -4,8 +4,9 @@ import type { Report } from '../core/measurement';
 import type { Outcome } from '../estimation/rejection';
 import { screen } from '../estimation/screen';
 import type { Input } from '../pipeline/input';
-import { estimateBearings, type PipelineSettings } from '../pipeline/navigate';
+import { estimateBearings, navigate, type PipelineSettings } from '../pipeline/navigate';
 import type { Bearing } from '../pipeline/rotate-to-ned';
+import type { Update } from '../pipeline/update';
 
 const MAX_HELD_INPUTS = 20_000;
 const MAX_REHEARSED_FRAMES = 100;
@@ -57,4 +58,18 @@ export async function* offlineBearings(
     throw error;
   }
   yield release();
+}
+
+/** What the node would make of each input, a batch at a time. */
+export async function* offlineUpdates(
+  batches: AsyncIterable<Input[]>,
+  settings: PipelineSettings,
+): AsyncGenerator<Update[]> {
+  const inputs = new Subject<Input>();
+  const updates: Update[] = [];
+  inputs.pipe(navigate(settings)).subscribe((update) => updates.push(update));
+  for await (const batch of batches) {
+    for (const input of batch) inputs.next(input);
+    yield updates.splice(0);
+  }
 }

@@ -1,12 +1,14 @@
 import { receiverOf, replayedSettings } from './derive';
 import type { Layer } from '../config/layers';
 import type { Settings } from '../config/schema';
-import { fileError } from '../core/errors';
+import { fileError, messageOf } from '../core/errors';
 import type { Input } from '../pipeline/input';
 import { about, type Notify } from '../core/notice';
-import { matchTag, type ReceiverOptions } from '../receiver/decoder';
-import { decodeFrames } from '../receiver/file';
+import type { ReceiverOptions } from '../receiver/decoder';
+import { decodeFile } from '../receiver/file';
 import { ByteSource, filesIn, isMcap, STANDARD_INPUT, statOf } from '../recording/files';
+import { interleave } from './interleave';
+import { labeller, type SourceEntry } from './sources';
 
 /** A bag's settings come within its first chunk, or not at all. */
 const SETTINGS_WITHIN_BYTES = 8 << 20;
@@ -17,26 +19,18 @@ const peeked = new Map<string, ByteSource>();
 /** Zero for a pipe, or for what is not there. */
 export const sizeOf = (path: string): number => statOf(path)?.size ?? 0;
 
-/** An input that the tags asked for leave in, under the name that was asked for. A report with no tag is always in. */
-export function selectTag(input: Input, { tags }: ReceiverOptions): Input[] {
-  if (!tags || (input.kind !== 'frame' && input.kind !== 'bearing')) return [input];
-  const report = input.kind === 'frame' ? input.frame : input;
-  if (typeof report.tag !== 'string') return [input];
-  const { name = report.tag, address } = report;
-  const tag = matchTag(tags, typeof address === 'string' ? address : report.tag, name) ?? matchTag(tags, report.tag);
-  if (tag === undefined) return [];
-  return [input.kind === 'frame' ? { kind: 'frame', frame: { ...input.frame, tag } } : { ...input, tag }];
-}
-
 /** The inputs in a recording of any format, a batch at a time, read only as fast as they are taken. */
 export async function* readRecording(
-  path: string,
+  file: string | SourceEntry,
   settings: Settings,
   notify: Notify,
   onBytes?: (count: number) => void,
 ): AsyncGenerator<Input[]> {
-  const options = receiverOf(settings);
+  const entry = typeof file === 'string' ? { source: file } : file;
+  const path = entry.source;
+  const options = receiverOf(settings, entry);
   const say = about(path, notify);
+  const label = labeller(entry, settings, say);
   const counted = async function* (source: ByteSource): AsyncGenerator<Buffer> {
     for await (const piece of source) {
       onBytes?.(piece.length);
@@ -44,7 +38,7 @@ export async function* readRecording(
     }
   };
   try {
-    const sources = filesIn(path).map((file) => peeked.get(file) ?? new ByteSource(file));
+    const sources = filesIn(path).map((name) => peeked.get(name) ?? new ByteSource(name));
     peeked.delete(path);
     if (sources.length > 1 || isMcap((await sources[0].peek(0)) ?? Buffer.alloc(0))) {
       const { decodeRecording } = await import('../recording/reader.js');
@@ -59,14 +53,38 @@ export async function* readRecording(
         { baseFrame, deckFrame, padAltitudeM, topics },
         say,
       ))
-        yield inputs.flatMap((input) => selectTag(overridden(input, options), options));
+        yield inputs.flatMap((input) => label(overridden(input, options)));
     } else {
-      for await (const frames of decodeFrames(counted(sources[0]), options, say))
-        yield frames.flatMap((frame) => selectTag({ kind: 'frame', frame }, options));
+      for await (const inputs of decodeFile(counted(sources[0]), options, say)) yield inputs.flatMap(label);
     }
   } catch (error) {
     throw fileError('read', path, error);
   }
+}
+
+/** Several recordings as one, in order of time. One that cannot be read is told of, unless none can. */
+export function readRecordings(
+  files: readonly SourceEntry[],
+  settings: Settings,
+  notify: Notify,
+  onBytes?: (count: number) => void,
+): AsyncGenerator<Input[]> {
+  if (files.length === 1) return readRecording(files[0], settings, notify, onBytes);
+  let failures = 0;
+  const survived = async function* (file: SourceEntry): AsyncGenerator<Input[]> {
+    try {
+      yield* readRecording(file, settings, notify, onBytes);
+    } catch (error) {
+      if (++failures === files.length) throw error;
+      notify('unreadable-input', `${messageOf(error)}; the other files go on without it`);
+    }
+  };
+  const onShift = (index: number): void =>
+    notify(
+      'assumed',
+      `${files[index].source} has no clock in common with the first file, and is taken to begin with it`,
+    );
+  return interleave(files.map(survived), onShift);
 }
 
 function overridden(input: Input, { pattern, slotUs, phy }: ReceiverOptions): Input {

@@ -19,6 +19,7 @@ import { messageOf, UserError } from '../core/errors';
 import { BackupWatch } from '../health/backup';
 import { HeadingWatch } from '../health/heading';
 import { MeasurementWatch } from '../health/measurements';
+import { SourceWatch } from '../health/source-watch';
 import { Health } from '../health/health';
 import type { HealthPart } from '../core/health-part';
 import type { Keeper } from '../link/link';
@@ -34,7 +35,8 @@ import { mountFromTf } from './mount-from-tf';
 import { Outputs } from './output';
 import { openOutputs } from './outputs';
 import { settingsOf, type Request } from './settings';
-import { isRecording, openSource } from './source';
+import { openSources } from './source';
+import { entriesOf, isRecording } from './sources';
 import { surroundings } from './surroundings';
 
 /** Time for a board to be left idle and a recording to be ended. A disk that has stalled is not waited for longer. */
@@ -60,7 +62,11 @@ export interface Running {
 export async function runNode(request: Request, host: Host): Promise<Running> {
   const early = request.rosArgs.length > 0 ? undefined : await settingsOf(request, host.notify);
   const joinsRos =
-    !early || early.ros || early.source === 'ros' || early.deck === 'ros' || early.mount_frame !== undefined;
+    !early ||
+    early.ros ||
+    entriesOf(early).some(({ source }) => source === 'ros') ||
+    early.deck === 'ros' ||
+    early.mount_frame !== undefined;
   const ros = joinsRos ? await RosNode.join(request.rosArgs, host.notify) : undefined;
   const notify: Notify = (name, message) => {
     host.notify(name, message);
@@ -141,8 +147,9 @@ async function join(
   const guiding = (): boolean => guidance.on;
   const positionTopics: string[] = [];
   const { caller } = host;
-  const own = caller?.replaces(settings.source) ? caller : undefined;
-  const scripted = settings.source === undefined && !own;
+  const anyNamed = entriesOf(settings).length > 0;
+  const own = caller?.replaces(anyNamed) ? caller : undefined;
+  const scripted = !anyNamed && !own;
   checkBackup(settings, scripted, own !== undefined);
   const standIn = scripted && !ros && !settings.mavlink && settings.scene !== 'approach';
   const isLive = settings.mavlink !== undefined && !isRecording(settings);
@@ -158,17 +165,20 @@ async function join(
     settings.mavlink || standIn
       ? (await import('./vehicle.js')).joinVehicle(steering, { scripted, guiding, resumed }, clock, keeper)
       : undefined;
-  const source = await openSource(settings, clock, keeper, { topics, telemetry: vehicle?.telemetry, own });
+  const receivers = await openSources(settings, clock, keeper, { topics, telemetry: vehicle?.telemetry, own });
+  const sourceName = receivers.map(({ name }) => name).join(', ');
+  const received = new SourceWatch(receivers, clock, notify);
   const { sources, awaited } = await surroundings(settings, keeper, clock, {
     topics,
     own: caller?.given.attitude !== undefined,
     positionTopics: () => positionTopics,
   });
-  const monitor = new Health({ source: source.name, awaited, tags: Object.keys(settings.tags ?? {}) }, clock);
+  const monitor = new Health({ source: sourceName, awaited, tags: Object.keys(settings.tags ?? {}) }, clock);
   const health = (): HealthPart[] => [...monitor.parts(), ...outputs.health()];
 
   if (vehicle) outputs.add(vehicle.guidance);
   outputs.add(monitor);
+  outputs.add(received);
   outputs.add(new MeasurementWatch(clock));
   outputs.add(guidance);
   const onGround = settings.array_on === 'ground';
@@ -188,7 +198,7 @@ async function join(
   }
   const watched = { health, wrapRule: () => monitor.wrapRule };
   for await (const output of openOutputs(settings, {
-    sourceName: source.name,
+    sourceName,
     ros,
     clock,
     notify,
@@ -227,7 +237,7 @@ async function join(
     watch,
     ticks.pipe(map((): Tick => ({ kind: 'tick', time: clock() }))),
     ...others.map(({ inputs }) => inputs),
-    source.inputs.pipe(tap({ complete: () => stopped.next() })),
+    received.inputs.pipe(tap({ complete: () => stopped.next() })),
   ).pipe(
     takeUntil(merge(stopped, timeUp)),
     navigate({ ...pipelineOf(settings), onWrapRule, mayChangeTag, saved }, clock),

@@ -13,14 +13,20 @@ export interface Request {
   readonly rosArgs: readonly string[];
 }
 
+/** The sources that a command's arguments name. */
+function sourceLayer(given: string | readonly string[] = []): Layer {
+  const [source, ...sources] = [given].flat();
+  return { values: { source, sources: sources.length > 0 ? sources : undefined } };
+}
+
 /** Lowest first: a recording's own settings, the configuration file, ROS parameters, what was given. */
 export async function settingsOf(
   { config, given }: Request,
   notify: Notify,
-  source?: string,
+  source?: string | readonly string[],
   parameters: readonly Layer[] = [],
 ): Promise<Settings> {
-  const layers = [...(config ? [await fileLayer(config)] : []), ...parameters, given, { values: { source } }];
+  const layers = [...(config ? [await fileLayer(config)] : []), ...parameters, given, sourceLayer(source)];
   const named = layers.findLast(({ values }) => values.source)?.values.source;
   return resolveSettings(
     [await recordedLayer(typeof named === 'string' ? named : undefined, layers, notify), ...layers],

@@ -1,67 +1,26 @@
-import { arrayOf, installationOf, simulatedPatternOf } from './derive';
 import type { Settings } from '../config/schema';
 import { geodeticAt, type Geodetic } from '../geometry/geodetic';
-import { add, norm, radians, scale, subtract, type Vec3 } from '../geometry/vector';
+import { add, norm, scale, subtract, type Vec3 } from '../geometry/vector';
 import type { Input } from '../pipeline/input';
 import { DriftingOdometry } from '../simulation/odometry';
 import { Random } from '../simulation/random';
 import { SCENES, type Scene } from '../simulation/scenes';
-import { World, type Field, type Truth } from '../simulation/world';
+import type { Truth } from '../simulation/world';
+import { SimulatedReceivers } from './simulated-receivers';
 
 const ATTITUDE_HZ = 50;
 const GNSS_NOISE = { metres: 0.7, speed: 0.1 };
 const INSTANT_S = 1e-3;
 const NOWHERE_IN_PARTICULAR: Geodetic = [45, 10, 100];
-/** The ground is this far below the pad, or below the lowest thing on it. */
-const CLEARANCE_M = 0.1;
-
-export function worldOf(settings: Settings): World {
-  const installation = installationOf(settings);
-  const { arrayOn, arrays, tags, tagPosition } = installation;
-  const onGround = arrayOn === 'ground' ? arrays.map(({ position }) => position) : [tagPosition, ...tags.values()];
-  const levelM = Math.max(...onGround.map((position) => position[2] + CLEARANCE_M), 0);
-  const radio = {
-    array: arrayOf(settings),
-    pattern: simulatedPatternOf(settings),
-    slotUs: settings.slot_us ?? 1,
-    phy: settings.phy ?? '1M',
-    wrap: settings.sim_wrap,
-    snrDb: settings.sim_snr_db,
-    elementErrorDeg: settings.sim_element_error_deg,
-    ground: { reflection: settings.sim_reflection, levelM },
-    seed: settings.sim_seed,
-  };
-  const field: Field = {
-    turn: radians(settings.sim_turn_deg),
-    tilt: [radians(settings.sim_pad_tilt_deg[0]), radians(settings.sim_pad_tilt_deg[1])],
-    rocking: radians(settings.sim_pad_rocking_deg),
-    silentBelowM: settings.sim_silent_below_m,
-  };
-  return new World(installation, radio, field, settings.tag?.[0]);
-}
 
 export function truthAt({ scene }: Settings, time: number): Truth {
   return SCENES[scene].truthAt((time / SCENES[scene].durationS) % 1);
 }
 
-/** What the arrays hear of one packet from each tag, so long after the start. */
-export function heardAt(world: World, settings: Settings, time: number, elapsedS: number, truth: Truth): Input[] {
-  const [fromS, toS] = settings.sim_silent_s ?? [0, 0];
-  if (elapsedS >= fromS && elapsedS < toS) return [];
-  return [...world.tags.keys()]
-    .flatMap((tag) => world.frames(time, truth, tag))
-    .flatMap((frame): Input[] => {
-      if (!settings.sim_ranges) return [{ kind: 'frame', frame }];
-      const { array, tag } = frame;
-      const range: Input = { kind: 'range', source: 'simulation', time, array, tag, rangeM: world.rangeOf(frame) };
-      return [range, { kind: 'frame', frame }];
-    });
-}
-
 /** A scripted scene from time zero, over and over until `durationS`: frames, and what the vehicle's own sensors would give. */
 export function* sceneInputs(settings: Settings, durationS = SCENES[settings.scene].durationS): Generator<Input[]> {
   const { rate_hz, latency_s, height_std_m, origin = NOWHERE_IN_PARTICULAR, pad_position_m } = settings;
-  const world = worldOf(settings);
+  const receivers = new SimulatedReceivers(settings);
   const random = new Random(-settings.sim_seed);
   const padVelocity: Vec3 = [...settings.sim_pad_velocity, 0];
   // A field that is as configured needs no motion, and the plainer scenes show what is done without.
@@ -76,7 +35,7 @@ export function* sceneInputs(settings: Settings, durationS = SCENES[settings.sce
     const { vehicleNed, nedFromVehicle } = truthAt(settings, time);
     const inputs: Input[] = [{ kind: 'attitude', source: 'simulation', time, nedFromBody: nedFromVehicle }];
     if (settings.deck)
-      inputs.push({ kind: 'deck-attitude', source: 'simulation', time, nedFromBody: world.deckAt(time) });
+      inputs.push({ kind: 'deck-attitude', source: 'simulation', time, nedFromBody: receivers.world.deckAt(time) });
     if (tick % 5 === 0) {
       inputs.push({
         kind: 'height',
@@ -106,8 +65,7 @@ export function* sceneInputs(settings: Settings, durationS = SCENES[settings.sce
     }
     for (; packet * ATTITUDE_HZ < (tick + 1) * rate_hz; packet++) {
       const stamp = packet / rate_hz;
-      if (stamp >= latency_s)
-        inputs.push(...heardAt(world, settings, stamp, stamp, truthAt(settings, stamp - latency_s)));
+      if (stamp >= latency_s) inputs.push(...receivers.hear(stamp, stamp, truthAt(settings, stamp - latency_s)));
     }
     yield inputs;
   }

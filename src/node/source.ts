@@ -1,96 +1,92 @@
-import { statSync } from 'node:fs';
-import { extname } from 'node:path';
-import { EMPTY, identity, ignoreElements, map, merge, repeat } from 'rxjs';
-import type { Clock } from '../core/clock';
-import { receiverOf } from './derive';
+import { identity, map, merge, repeat, type Observable } from 'rxjs';
 import type { Settings } from '../config/schema';
+import type { Clock } from '../core/clock';
 import { UserError } from '../core/errors';
-import { add, scale, type Vec3 } from '../geometry/vector';
-import { parseAddress, type Address } from '../link/address';
-import type { Keeper } from '../link/link';
 import { mapEach } from '../core/map-each';
+import type { Keeper } from '../link/link';
 import type { Telemetry } from '../mavlink/telemetry';
 import type { Input, Source } from '../pipeline/input';
-import { liveFrames } from '../receiver/live';
-import { Subscriptions } from '../ros/subscriptions';
-import { readRecording, selectTag, sizeOf } from './recordings';
+import { liveInputs } from '../receiver/live';
+import { brokerAngles } from '../receiver/mqtt';
+import type { Subscriptions } from '../ros/subscriptions';
+import { receiverOf } from './derive';
+import { readRecordings, sizeOf } from './recordings';
 import { replay } from './replay';
-import { heardAt, sceneInputs, worldOf } from './simulated';
+import { sceneInputs } from './simulated';
+import { entriesOf, labeller, placeOf, type Place, type SourceEntry } from './sources';
 
-/** Undefined for a recording. With `wait`, a path that is not there yet, and is not named like a file, is a device. */
-export function boardAddress(source: string, wait = false): Address | undefined {
-  const address = parseAddress(source);
-  if (address?.kind === 'tcp') return address;
-  if (/^(tcp|udpin|udpout|udp):/.test(source))
-    throw new UserError(`bad source "${source}": a remote array is tcp:HOST:PORT`);
-  if (address?.kind !== 'serial' || sizeOf(source) > 0) return undefined;
-  try {
-    return statSync(address.path).isCharacterDevice() ? address : undefined;
-  } catch {
-    return address.path.startsWith('/dev/') || address.baud || (wait && !extname(source)) ? address : undefined;
-  }
+interface Peers {
+  readonly topics?: Subscriptions;
+  readonly telemetry?: Telemetry;
+  /** A program's own inputs, in place of any that the settings name. */
+  readonly own?: Source;
 }
 
-export const isRecording = ({ source, wait }: Settings): boolean =>
-  source !== undefined && source !== 'ros' && source !== 'sitl' && !boardAddress(source, wait);
-
-export async function openSource(
+/** A receiver on a port, a socket or a broker. */
+export function liveSource(
+  entry: SourceEntry,
+  place: Place & { kind: 'link' | 'broker' },
   settings: Settings,
   clock: Clock,
   keeper: Keeper,
-  peers: { topics?: Subscriptions; telemetry?: Telemetry; own?: Source },
-): Promise<Source> {
-  const { source, ros, mavlink, view, record } = settings;
-  const receiver = receiverOf(settings);
-  const named = (input: Input): Input => {
-    const array = settings.array_name;
-    if (input.kind === 'frame' && !input.frame.array) return { kind: 'frame', frame: { ...input.frame, array } };
-    return input.kind === 'bearing' && !input.array ? { ...input, array } : input;
-  };
-  if (peers.own)
-    return {
-      name: peers.own.name,
-      inputs: peers.own.inputs.pipe(mapEach((input) => selectTag(named(input), receiver))),
-    };
-  if (source === undefined) {
+): Source {
+  const { source: name } = entry;
+  const received: Observable<Input> =
+    place.kind === 'broker'
+      ? brokerAngles(name, place.broker, clock, keeper)
+      : liveInputs(name, place.address, receiverOf(settings, entry), clock, keeper);
+  return { name, inputs: received.pipe(mapEach(labeller(entry, settings, keeper.notify))) };
+}
+
+/** Every source that the settings name; with none, the simulation. Files are played together, as one. */
+export async function openSources(settings: Settings, clock: Clock, keeper: Keeper, peers: Peers): Promise<Source[]> {
+  const { ros, mavlink, view, record } = settings;
+  const entries = entriesOf(settings);
+  const labelled = ({ name, inputs }: Source, entry: Partial<SourceEntry> = {}): Source => ({
+    name,
+    inputs: inputs.pipe(mapEach(labeller(entry, settings, keeper.notify))),
+  });
+  if (peers.own) return [withArrayName(labelled(peers.own), settings)];
+  if (entries.length === 0) {
     const endless = settings.loop ?? (ros || view || mavlink !== undefined || settings.duration_s !== undefined);
-    return {
-      name: 'the simulation',
-      inputs: replay(() => sceneInputs(settings, endless ? Infinity : undefined), clock),
-    };
-  }
-  if (source === 'ros' && peers.topics) {
-    const { name, inputs } = peers.topics.frames();
-    return { name, inputs: inputs.pipe(mapEach((input) => selectTag(input, receiver))) };
-  }
-  if (source === 'sitl' && peers.telemetry) {
-    const [{ sitlTruth }, { telemetryOf }] = await Promise.all([import('../mavlink/sitl.js'), import('./vehicle.js')]);
-    const own =
-      settings.sim_mavlink === undefined ? undefined : telemetryOf(settings, settings.sim_mavlink, clock, keeper);
-    const telemetry = own ?? peers.telemetry;
-    const world = worldOf(settings);
-    let start: number | undefined;
-    const elapsedS = (): number => clock() - (start ??= clock());
-    const padNed = (): Vec3 => add(settings.pad_position_m, scale([...settings.sim_pad_velocity, 0], elapsedS()));
-    const truths = sitlTruth(telemetry, settings.rate_hz, padNed, settings.origin);
-    return {
-      name: "the simulator's truth",
-      inputs: merge(
-        own?.inputs.pipe(ignoreElements()) ?? EMPTY,
-        truths.pipe(mapEach((truth) => heardAt(world, settings, clock() - telemetry.delayS, elapsedS(), truth))),
-      ),
-    };
+    return [
+      { name: 'the simulation', inputs: replay(() => sceneInputs(settings, endless ? Infinity : undefined), clock) },
+    ];
   }
 
-  const address = boardAddress(source, keeper.wait);
-  if (address) {
-    const frames = liveFrames(source, address, receiver, clock, keeper);
-    return {
-      name: source,
-      inputs: frames.pipe(mapEach((frame) => selectTag(named({ kind: 'frame', frame }), receiver))),
-    };
+  // Among several, one that is not there yet must not keep the others from starting.
+  const patient = entries.length > 1 ? { ...keeper, wait: true } : keeper;
+  const sources: Source[] = [];
+  const files: SourceEntry[] = [];
+  for (const entry of entries) {
+    const place = placeOf(entry, settings);
+    if (place.kind === 'link' || place.kind === 'broker')
+      sources.push(withArrayName(liveSource(entry, place, settings, clock, patient), settings));
+    else if (place.kind === 'file') files.push(entry);
+    else if (place.kind === 'ros' && peers.topics) sources.push(labelled(rosSource(peers.topics, settings), entry));
+    else if (peers.telemetry)
+      sources.push((await import('./sitl-source.js')).sitlSource(settings, peers.telemetry, clock, keeper));
+    else throw new UserError(`the source ${entry.source} has no link to come by`);
   }
-  const again = sizeOf(source) > 0 && (settings.loop ?? (view && !ros && !mavlink && !record));
-  const once = replay(() => readRecording(source, settings, keeper.notify), clock);
-  return { name: source, inputs: once.pipe(map(named), again ? repeat({ delay: 100 }) : identity) };
+  if (files.length === 0) return sources;
+  const again =
+    files.every(({ source }) => sizeOf(source) > 0) && (settings.loop ?? (view && !ros && !mavlink && !record));
+  const once = replay(() => readRecordings(files, settings, keeper.notify), clock);
+  const name = files.map(({ source }) => source).join(', ');
+  return [...sources, withArrayName({ name, inputs: once.pipe(again ? repeat({ delay: 100 }) : identity) }, settings)];
+}
+
+function rosSource(topics: Subscriptions, settings: Settings): Source {
+  const frames = topics.frames();
+  const angles = withArrayName(topics.angles(), settings);
+  return { name: `${frames.name} or ${angles.name}`, inputs: merge(frames.inputs, angles.inputs) };
+}
+
+/** A report that names no array is from the one of `array_name`. */
+function withArrayName({ name, inputs }: Source, { array_name: array }: Settings): Source {
+  const named = (input: Input): Input => {
+    if (input.kind === 'frame' && !input.frame.array) return { kind: 'frame', frame: { ...input.frame, array } };
+    return (input.kind === 'bearing' || input.kind === 'angle') && !input.array ? { ...input, array } : input;
+  };
+  return { name, inputs: inputs.pipe(map(named)) };
 }

@@ -5,7 +5,8 @@ import type { Notify } from '../core/notice';
 import { INTERVAL_UNIT_S } from '../receiver/hci/commands';
 import type { Firmware, VirtualTag } from '../simulation/virtual-controller';
 import { readRecording } from './recordings';
-import { truthAt, worldOf } from './simulated';
+import { truthAt } from './simulated';
+import { worldOf } from './simulated-receivers';
 
 const MAX_RECORDED_FRAMES = 100_000;
 /** Zephyr's default, and the most that an nRF radio can hold. */

@@ -1,4 +1,5 @@
 import { defer, type MonoTypeOperatorFunction } from 'rxjs';
+import { BORESIGHT } from '../core/angle';
 import { pathOf, type Report } from '../core/measurement';
 import { BoundedMap } from '../core/bounded-map';
 import { NO_SWITCHING } from '../estimation/faults/switching';
@@ -16,7 +17,6 @@ const WANDER_M = 0.3;
 
 /** Of a pad's estimated velocity. */
 const PAD_DOUBT = 0.3;
-const BORESIGHT: Vec3 = [0, 0, -1];
 
 /** The vehicle in some fixed NED frame, and its height above the pad. */
 export interface Whereabouts {

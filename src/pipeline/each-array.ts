@@ -1,15 +1,27 @@
-import { connect, filter, identity, map, merge, pipe, type Observable, type OperatorFunction } from 'rxjs';
+import {
+  connect,
+  filter,
+  identity,
+  map,
+  merge,
+  pipe,
+  type MonoTypeOperatorFunction,
+  type Observable,
+  type OperatorFunction,
+} from 'rxjs';
 import type { AntennaArray } from '../array/antenna-array';
 import { isIqFrame, type IqFrame } from '../array/frame';
 import type { WrapRule } from '../array/schedule';
+import type { Angle } from '../core/angle';
 import type { AttitudeHistory } from '../core/attitude';
 import type { Clock } from '../core/clock';
 import { arrayNamed, type Installation, type MountedArray } from '../core/installation';
-import type { BearingMeasurement, Report } from '../core/measurement';
+import { directionIn, mirrorImage, type BearingMeasurement, type Report } from '../core/measurement';
 import type { ArrayBearing } from '../estimation/direction';
 import { estimateAsPaper } from '../estimation/paper';
 import type { Outcome } from '../estimation/rejection';
 import { isPossible } from '../fusion/possible';
+import { mirroredVector } from '../geometry/mirror';
 import { compose, inverse, rotate } from '../geometry/rotation';
 import { add, DOWN, radians, scale, unit, type Vec3 } from '../geometry/vector';
 import { beamform, type BeamformOptions } from './beamform';
@@ -22,6 +34,7 @@ import { resolveWrap, type Scheduled } from './resolve-wrap';
 import { rotateEach, type Bearing } from './rotate-to-ned';
 import { screenFrames } from './screen-frames';
 import { fixOf } from './update';
+import { weighAngles, withoutSamples } from './weigh-angles';
 
 export interface ArraySettings {
   readonly installation: Installation;
@@ -34,6 +47,9 @@ export interface ArraySettings {
   readonly arrayHeightM?: number;
   readonly rangeM?: number;
   readonly errorFloorDeg: number;
+  /** For a receiver that gives angles, in place of what is usual for its kind. */
+  readonly angleFloorDeg?: number;
+  readonly angleLagS?: number;
   readonly maxFrameAgeS: number;
   /** How much earlier than its stamp a report was on the air. */
   readonly latencyS: number;
@@ -42,7 +58,7 @@ export interface ArraySettings {
 
 const RANGE_LIFE_S = 1;
 
-type Reported = IqFrame | BearingMeasurement;
+type Reported = IqFrame | BearingMeasurement | Angle;
 
 interface Context {
   readonly settings: ArraySettings;
@@ -72,8 +88,12 @@ export function eachArray(
   return pipe(
     map(reportOf),
     connect((reports) => {
+      // A report that cannot be read may name no array, and is counted with the first.
+      const arrayOf = (report: Reported): MountedArray | undefined =>
+        arrayNamed(installation, report.array) ??
+        ('fault' in report && report.fault === 'malformed' ? installation.arrays[0] : undefined);
       const from = (mounted?: MountedArray): Observable<Reported> =>
-        reports.pipe(filter(({ array }) => arrayNamed(installation, array) === mounted));
+        reports.pipe(filter((report) => arrayOf(report) === mounted));
       return merge(
         ...installation.arrays.map((mounted) =>
           from(mounted).pipe(oneArray({ settings, navigator, mounted, attitude, isStale })),
@@ -86,35 +106,37 @@ export function eachArray(
 
 function oneArray(context: Context): OperatorFunction<Reported, Outcome<Bearing, Report>> {
   const { settings, navigator, mounted, attitude, isStale } = context;
-  const fromAngles = (frame: BearingMeasurement): Outcome<ArrayBearing, Report> => {
+  const fromBearing = (frame: BearingMeasurement): Outcome<ArrayBearing, Report> => {
     if (!isPossible(frame)) return { status: 'malformed', frame: { time: frame.time } };
     if (isStale(frame)) return { status: 'stale-frame', frame };
-    const { losArray, covarianceArray, floorArray, lineArray, nearM } = frame;
-    const unmeasured = { cfoHz: NaN, coherence: NaN, snrDb: NaN };
-    return {
-      status: 'ok',
-      frame,
-      losArray: unit(losArray),
-      covarianceArray,
-      floorArray,
-      lineArray,
-      nearM,
-      ...unmeasured,
-    };
+    return withoutSamples(frame, { ...directionIn(frame), losArray: unit(frame.losArray) });
   };
+  const isAngle = (report: Reported): report is Angle => 'kind' in report && report.kind === 'angle';
+  const isBearing = (report: Reported): report is BearingMeasurement => !isIqFrame(report) && !isAngle(report);
+  const fromAngles = weighAngles({
+    floor: settings.angleFloorDeg === undefined ? undefined : radians(settings.angleFloorDeg),
+    statedFloor: radians(settings.errorFloorDeg),
+    lagS: settings.angleLagS,
+    fieldOfView: radians(settings.fieldOfViewDeg),
+    isStale,
+  });
   return pipe(
     connect((reports: Observable<Reported>) =>
       merge(
         reports.pipe(filter(isIqFrame), fromSamples(context)),
-        reports.pipe(
-          filter((report): report is BearingMeasurement => !isIqFrame(report)),
-          map(fromAngles),
-        ),
+        reports.pipe(filter(isAngle), fromAngles, unmirror(mounted)),
+        reports.pipe(filter(isBearing), map(fromBearing), unmirror(mounted)),
       ),
     ),
     rotateEach<Report>({ carrierFromArray: mounted.carrierFromArray, attitude }),
     doubtBoresight(settings.installation.onDeck ? undefined : (time) => navigator.whereabouts(time)),
   );
+}
+
+function unmirror<Frame extends Report>({
+  mirrored,
+}: MountedArray): MonoTypeOperatorFunction<Outcome<ArrayBearing, Frame>> {
+  return mirrored ? mapOk<ArrayBearing, ArrayBearing, Frame>(mirrorImage) : identity;
 }
 
 /** The IQ chain. */
@@ -134,6 +156,7 @@ function fromSamples(context: Context): OperatorFunction<IqFrame, Outcome<ArrayB
     ),
     resolveWrap({ wrap, array, onRule: settings.onWrapRule }),
     estimate,
+    unmirror(mounted),
     mounted.channelOffsets ? correctChannels(mounted.channelOffsets) : identity,
   );
 }
@@ -144,7 +167,8 @@ function beamformOptions({ settings, navigator, mounted, attitude }: Context): B
     const carrier = attitude?.at(time);
     if (typeof carrier === 'string') return undefined;
     const { carrierFromArray } = mounted;
-    return rotate(inverse(carrier ? compose(carrier.nedFromBody, carrierFromArray) : carrierFromArray), ned);
+    const found = rotate(inverse(carrier ? compose(carrier.nedFromBody, carrierFromArray) : carrierFromArray), ned);
+    return mounted.mirrored ? mirroredVector(found) : found;
   };
   return {
     array,

@@ -1,5 +1,6 @@
 import type { Observable } from 'rxjs';
 import type { IqFrame } from '../array/frame';
+import type { Angle } from '../core/angle';
 import type { AttitudeMeasurement, Measurement } from '../core/measurement';
 
 /** IQ samples, from which the node makes a bearing. */
@@ -18,7 +19,7 @@ export interface AttitudeRefusal {
 }
 
 /** Everything that the node takes in. */
-export type Input = Measurement | FrameInput | AttitudeRefusal;
+export type Input = Measurement | FrameInput | Angle | AttitudeRefusal;
 
 /**
  * Where inputs come from. It is opened by subscribing, and closed by unsubscribing. It gives each input as soon as it

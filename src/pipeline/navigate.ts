@@ -19,7 +19,8 @@ export interface Tick {
   readonly time: number;
 }
 
-const isHeard = (input: Input | Tick): input is Heard => input.kind === 'frame' || input.kind === 'bearing';
+export const isHeard = (input: Input | Tick): input is Heard =>
+  input.kind === 'frame' || input.kind === 'bearing' || input.kind === 'angle';
 
 /** Each report's bearing in NED, from that report alone. */
 export function estimateBearings(settings: PipelineSettings): OperatorFunction<Input, Outcome<Bearing, Report>> {

@@ -1,9 +1,10 @@
+import type { Angle } from '../core/angle';
 import { BoundedMap } from '../core/bounded-map';
-import { pathOf, type BearingMeasurement, type Report } from '../core/measurement';
+import { directionIn, mirrorImage, pathOf, type BearingMeasurement, type Report } from '../core/measurement';
 import type { Outcome } from '../estimation/rejection';
 import { HEIGHT } from '../fusion/constants';
 import { Estimator, type EstimatorOptions, type Sighted } from '../fusion/estimator';
-import { untested } from '../fusion/gate';
+import { untested, type Status } from '../fusion/gate';
 import { isPossible } from '../fusion/possible';
 import { azimuthOf, elevationOf } from '../geometry/frames';
 import { apply, propagate } from '../geometry/matrix';
@@ -16,16 +17,22 @@ import { Backup, type Saved } from './backup';
 import type { Whereabouts } from './doubt-boresight';
 import type { FrameInput, Input } from './input';
 import type { Ok } from './map-ok';
+import { MirrorWatch } from './mirror-watch';
 import type { TrackedBearing } from './track-bearings';
 import type { Located, Step, Update } from './update';
 
-export type NavigatorOptions = EstimatorOptions & TagOptions & { readonly saved?: Saved };
+export type NavigatorOptions = EstimatorOptions &
+  TagOptions & {
+    readonly saved?: Saved;
+    /** Real recordings have shown which way round this IQ board is. */
+    readonly boardIsProven?: boolean;
+  };
 
 /** A little under a tenth of a second, so that it falls on every fifth attitude. */
 const AID_EVERY_S = 0.09;
 
 /** The inputs that go through the bearing operators first. */
-export type Heard = FrameInput | BearingMeasurement;
+export type Heard = FrameInput | BearingMeasurement | Angle;
 
 /** Puts every input before the supervisor and the estimator, and makes an update of what they say. */
 export class Navigator {
@@ -38,8 +45,11 @@ export class Navigator {
   private padVelocityNed = ZERO;
   private readonly backup?: Backup;
   private aidedAt = -Infinity;
+  private readonly mirror = new MirrorWatch();
+  /** Takes all that this one takes, but the mirror image of each bearing, for as long as that might be the right one. */
+  private image?: Navigator;
 
-  constructor(options: NavigatorOptions) {
+  constructor(private readonly options: NavigatorOptions) {
     this.estimator = new Estimator(options);
     this.tags = new TagChoice(options);
     if (options.gnssBackup) this.backup = new Backup(this.estimator, options.saved);
@@ -63,12 +73,13 @@ export class Navigator {
     const { estimator } = this;
     // Until the vehicle has been heard, it is not known whether a saved flight goes on.
     const backup = estimator.vehicle.state && this.backup?.at(time).backup;
-    return { time, estimate: estimator.estimateAt(time), backup };
+    return { time, estimate: this.mirror.isMirrored ? undefined : estimator.estimateAt(time), backup };
   }
 
   take(input: Exclude<Input, Heard>): Update {
     const { estimator, backup } = this;
     const { time } = input;
+    this.image?.take(input);
     if (input.kind === 'refusal') {
       estimator.records.attitudes[input.of === 'attitude' ? 'attitude' : 'deck-attitude'].refuse(time);
       return { time, input };
@@ -80,7 +91,10 @@ export class Navigator {
     if (input.kind !== 'attitude' || !estimator.vehicle.isModelled || Math.abs(time - this.aidedAt) < AID_EVERY_S)
       return { time, input, status };
     this.aidedAt = time;
-    return { time, input, status, ...(backup ? backup.at(time) : { aid: estimator.aidAt(time) }) };
+    const verdict = backup ? backup.at(time) : { aid: estimator.aidAt(time) };
+    // GNSS's own position, which stands in until there is a survey, owes nothing to the bearings.
+    const restsOnBearings = !backup || estimator.surveyor.survey !== undefined;
+    return { time, input, status, ...verdict, ...(this.mirror.isMirrored && restsOnBearings && { aid: undefined }) };
   }
 
   /** `bearing` is what the operators made of the input. */
@@ -89,10 +103,13 @@ export class Navigator {
     const { time } = frame;
     this.pace.hear(frame);
     if (bearing.status !== 'ok') {
-      const impossible = input.kind === 'bearing' && !isPossible(input);
+      const impossible = input.kind !== 'frame' && !isPossible(input);
       return { time, input, status: untested(impossible ? 'impossible' : 'unused'), step: bearing };
     }
-    const { status, fix, estimate } = this.locate(bearing, input.kind === 'bearing' ? input.source : 'frames');
+    const source = input.kind === 'frame' ? 'frames' : input.source;
+    const { status, fix, estimate } = this.locate(bearing, source);
+    if (input.kind !== 'frame' || !this.options.boardIsProven) this.watchMirror(bearing, source, status);
+    if (this.mirror.isMirrored) return { time, input, status, step: { status: 'mirrored', frame } };
     if (fix === 'heading-unclear') return { time, input, status, step: { status: fix, frame, inArray: bearing } };
     const step = { ...bearing, fix };
     if (bearing.track) this.tracked.set(pathOf(frame), step);
@@ -110,11 +127,21 @@ export class Navigator {
     };
   }
 
+  private watchMirror(bearing: Ok<TrackedBearing, Report>, source: string, status: Status): void {
+    const { mirror, estimator } = this;
+    const { time } = bearing.frame;
+    // Only the vehicle's own motion can tell the two apart.
+    if (this.mirror.isCleared || !(estimator.vehicle.wayAt(time) ?? estimator.vehicle.isModelled)) return;
+    this.image ??= new Navigator({ ...this.options, saved: undefined });
+    mirror.weigh(time, status, this.image.locate(mirrorImage(bearing), source).status);
+    if (mirror.isCleared) this.image = undefined;
+  }
+
   private locate(
     bearing: Ok<TrackedBearing, Report>,
     source: string,
   ): Omit<Sighted, 'fix'> & { fix: Sighted['fix'] | NoFixReason } {
-    const { frame, losArray, covarianceArray, floorArray, lineArray, nearM, track } = bearing;
+    const { frame, track } = bearing;
     const objection = this.pace.tooSlow(frame) ? 'slow-beacon' : this.tags.objection(frame);
     if (objection) return { status: untested('unused'), fix: objection };
     const { time, array, tag, address, name } = frame;
@@ -127,11 +154,7 @@ export class Navigator {
         tag,
         address,
         name,
-        losArray,
-        covarianceArray,
-        floorArray,
-        lineArray,
-        nearM,
+        ...directionIn(bearing),
       },
       track === undefined,
     );

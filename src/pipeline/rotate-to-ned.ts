@@ -44,8 +44,8 @@ export function rotateEach<Frame extends Report>({
 }: RotateToNedOptions = {}): OperatorFunction<Outcome<ArrayBearing, Frame>, Outcome<Bearing, Frame>> {
   const fixed = toMatrix(carrierFromArray);
   return mapOk<ArrayBearing, Bearing, Frame>((bearing): Outcome<Bearing, Frame> | Unrotated<Frame> => {
-    const { frame, cfoHz, coherence, snrDb, alike, nearM, lineArray } = bearing;
-    const carrier = attitude?.at(frame.time);
+    const { frame, cfoHz, coherence, snrDb, alike, nearM, lineArray, floorAngle, lagS } = bearing;
+    const carrier = attitude?.at(frame.time - (lagS ?? 0));
     if (typeof carrier === 'string') return { status: carrier, frame, inArray: bearing };
     const nedFromArray = carrier ? compose(carrier.nedFromBody, carrierFromArray) : carrierFromArray;
     const rotation = carrier ? toMatrix(nedFromArray) : fixed;
@@ -61,6 +61,8 @@ export function rotateEach<Frame extends Report>({
       losArray,
       covarianceArray,
       floorArray,
+      floorAngle,
+      lagS,
       alike,
       nearM,
       lineArray,

@@ -4,8 +4,15 @@ export const WATCH_MS = 200;
 /** A watch that is this late shows that the program itself was stalled. */
 const STALL_S = 0.4;
 const WAITS_KEPT = 32;
-/** Before a sender has shown its pace. */
-const ASSUMED_WAIT_S = 0.1;
+/** A wait may be twice the usual one, and this much more, and still be no stall. */
+const SLACK_S = 0.1;
+
+export interface BacklogOptions {
+  /** Between reports, before a sender has shown its pace. */
+  readonly assumedWaitS: number;
+  /** Even the first reports may be old. */
+  readonly startsBehind: boolean;
+}
 
 /**
  * Tells which reports have waited in a buffer, where they carry no time of their own. After a stall, ours or the
@@ -16,7 +23,11 @@ export class Backlog {
   private awakeAt?: number;
   private reportAt?: number;
   private idleS = 0;
-  private behind = false;
+  private behind: boolean;
+
+  constructor(private readonly options: BacklogOptions = { assumedWaitS: 0.1, startsBehind: false }) {
+    this.behind = options.startsBehind;
+  }
 
   /** Call it every {@link WATCH_MS}. */
   watch(now: number): void {
@@ -39,8 +50,8 @@ export class Backlog {
     if (reportAt === undefined) return this.behind;
     const wait = now - reportAt;
     // The third longest, so that a beacon's bursts are usual and a stall or two is not.
-    const usual = waits.toSorted((a, b) => b - a).at(2) ?? ASSUMED_WAIT_S;
-    if (wait > 2 * usual + ASSUMED_WAIT_S) this.behind = true;
+    const usual = waits.toSorted((a, b) => b - a).at(2) ?? this.options.assumedWaitS;
+    if (wait > 2 * usual + SLACK_S) this.behind = true;
     else if (awaitedS > (waits.length > 0 ? Math.min(usual, mean(waits)) : usual) / 2) this.behind = false;
     else if (this.behind) return true;
     if (waits.push(wait) > WAITS_KEPT) waits.shift();

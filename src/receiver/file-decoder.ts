@@ -1,7 +1,7 @@
+import { AnyTextDecoder, type AnyTextOptions, type ReceiverSink } from './any-text';
 import { CaptureDecoder } from './capture';
 import { CONTAINERS } from './containers';
-import type { Decoder, ReceiverOptions, Sink } from './decoder';
-import { TextDecoder } from './text/text-decoder';
+import type { Decoder } from './decoder';
 
 /** Files that people bring and that we cannot read as they are, by their first bytes in hex. */
 const NEAR_MISSES: [string, string][] = [
@@ -18,8 +18,8 @@ export class FileDecoder implements Decoder {
   private decoder?: Decoder;
 
   constructor(
-    private readonly sink: Sink,
-    private readonly options: ReceiverOptions,
+    private readonly sink: ReceiverSink,
+    private readonly options: AnyTextOptions,
   ) {}
 
   push(bytes: Buffer): void {
@@ -32,7 +32,7 @@ export class FileDecoder implements Decoder {
     const container = CONTAINERS[signature]?.();
     this.decoder = container
       ? new CaptureDecoder(container, this.sink, this.options)
-      : new TextDecoder(this.sink, this.options);
+      : new AnyTextDecoder(this.sink, this.options);
     this.decoder.push(this.start);
   }
 

@@ -1,31 +1,32 @@
-import type { IqFrame } from '../array/frame';
 import { UserError } from '../core/errors';
 import type { Notify } from '../core/notice';
-import type { ReceiverOptions } from './decoder';
+import { isDamaged, type AnyTextOptions, type Received } from './any-text';
 import { FileDecoder } from './file-decoder';
 
 const MAX_WARNINGS = 5;
 /** Text with no report this far in is not a recording. */
 const MAX_PREAMBLE_BYTES = 8 << 20;
 const NOT_A_RECORDING =
-  'no IQ reports found; expected an HCI capture (btsnoop, pcap or pcapng), MCAP, or I and Q as decimal numbers in text, JSON or CSV';
+  'no IQ reports found; expected an HCI capture (btsnoop, pcap or pcapng), MCAP, I and Q as decimal numbers in text, JSON or CSV, or angles or ranges as docs/receivers.md describes';
 
-/** The frames in a stream of bytes, a batch for each chunk. What comes before a fatal fault is still delivered. */
-export async function* decodeFrames(
+/** What is in a stream of bytes, a batch for each chunk. What comes before a fatal fault is still delivered. */
+export async function* decodeFile(
   chunks: AsyncIterable<Buffer>,
-  options: ReceiverOptions,
+  options: AnyTextOptions,
   notify: Notify,
-): AsyncGenerator<IqFrame[]> {
-  const batch: IqFrame[] = [];
+): AsyncGenerator<Received[]> {
+  const batch: Received[] = [];
   const warnings: string[] = [];
   const state: { readable: boolean; refusal?: string; told: number } = { readable: false, told: 0 };
+  const take = (received: Received): void => {
+    if (state.refusal) return;
+    batch.push(received);
+    state.readable ||= !isDamaged(received);
+  };
   const decoder = new FileDecoder(
     {
-      frame(frame) {
-        if (state.refusal) return;
-        batch.push(frame);
-        state.readable ||= frame.fault !== 'malformed';
-      },
+      frame: (frame) => take({ kind: 'frame', frame }),
+      reading: take,
       warn(message) {
         if (warnings.length < MAX_WARNINGS) warnings.push(message);
       },
@@ -35,7 +36,7 @@ export async function* decodeFrames(
     options,
   );
   /** Nothing is passed on before the first readable report, so that a file with none gets one line and no more. */
-  function* deliver(giveUp: boolean): Generator<IqFrame[]> {
+  function* deliver(giveUp: boolean): Generator<Received[]> {
     if (state.readable) {
       while (state.told < warnings.length) notify('unreadable-input', warnings[state.told++]);
       yield batch.splice(0);

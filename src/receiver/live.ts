@@ -1,49 +1,55 @@
-import { performance } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { defer, interval, Observable, tap } from 'rxjs';
-import type { IqFrame } from '../array/frame';
-import { steadyClock, type Clock } from '../core/clock';
+import { defer, finalize, map, Observable, tap } from 'rxjs';
+import type { Clock } from '../core/clock';
+import { about } from '../core/notice';
 import type { Address } from '../link/address';
-import { keepOpen, UnfitDevice, type Keeper, type Link } from '../link/link';
-import { about, type Notify } from '../core/notice';
-import { AirClock } from './air-clock';
-import { Backlog, WATCH_MS } from './backlog';
+import { keepOpen, type Keeper, type Link } from '../link/link';
+import { openUdp, type Endpoint } from '../link/network';
+import { isDamaged, type AnyTextOptions, type Received } from './any-text';
 import { HCI_BAUD, openBoard, release, TEXT_BAUD } from './board';
-import type { ReceiverOptions } from './decoder';
+import { datagramLines } from './datagram-lines';
 import { Controller, REBUILD } from './hci/controller';
 import { followTags } from './hci/host';
-import { TextDecoder } from './text/text-decoder';
+import { liveText } from './live-text';
+import { UbloxCommands } from './ublox-commands';
 
-/** A source that is already printing frames is not sent anything. */
+/** A source that is already printing is not sent an HCI reset. */
 const LISTEN_FIRST_MS = 150;
 /** Time for a console to print two of the stock beacon's bursts. */
 const LISTEN_FOR_TEXT_MS = 6000;
-const WARNING_GAP_S = 5;
-const NO_ANSWER = `no answer to an HCI reset, and no IQ text; check the port, or ${REBUILD}`;
+const NO_ANSWER = `no answer to an HCI reset, and no IQ text, angles or ranges; check the port and that the tag is on, or ${REBUILD}`;
 
-/** Frames from a board on a serial port or TCP, whether it speaks HCI or prints text, through any loss of the link. */
-export function liveFrames(
+/** What a receiver gives on a serial port, TCP or UDP, whether it speaks HCI or prints text, through any loss of the link. */
+export function liveInputs(
   name: string,
   address: Address,
-  options: ReceiverOptions,
+  options: AnyTextOptions,
   clock: Clock,
   keeper: Keeper,
-): Observable<IqFrame> {
+): Observable<Received> {
+  if (address.kind === 'udpin') return fromDatagrams(name, address, options, clock, keeper);
   return defer(() => {
     const board: { speaks?: 'hci' | 'text'; baud: number } = { baud: HCI_BAUD };
     let closing = Promise.resolve();
     const say = about(name, keeper.notify);
 
-    const session = (link: Link): Observable<IqFrame> =>
+    const session = (link: Link): Observable<Received> =>
       new Observable((subscriber) => {
         const controller = new Controller(link);
+        const anchor = { ...options.anchor };
+        const commands = new UbloxCommands(link, anchor, say);
+        const note = (received: Received): void => {
+          if (isDamaged(received)) return;
+          board.speaks = 'text';
+          if (received.kind === 'angle' && received.source === 'u-blox') commands.begin();
+        };
         const text =
           board.speaks === 'hci'
             ? undefined
-            : textFrames(link, options, clock, say)
-                .pipe(tap((frame) => (board.speaks = frame.fault === 'malformed' ? board.speaks : 'text')))
+            : liveText(link, { ...options, anchor }, clock, say)
+                .pipe(tap(note))
                 .subscribe({
-                  next: (frame) => subscriber.next(frame),
+                  next: (received) => subscriber.next(received),
                   error: (error: unknown) => subscriber.error(error),
                 });
         const undecided = (): boolean => !subscriber.closed && board.speaks !== 'text';
@@ -56,7 +62,9 @@ export function liveFrames(
             if (answered) {
               board.speaks = 'hci';
               text?.unsubscribe();
-              followTags(controller, options, clock, say).subscribe(subscriber);
+              followTags(controller, options, clock, say)
+                .pipe(map((frame): Received => ({ kind: 'frame', frame })))
+                .subscribe(subscriber);
               return;
             }
             if (board.speaks) throw new Error('the controller does not answer');
@@ -70,7 +78,7 @@ export function liveFrames(
         greet().catch((error: unknown) => subscriber.error(error));
         return () => {
           text?.unsubscribe();
-          closing = release(link, board.speaks === 'hci' ? controller : undefined);
+          closing = board.speaks === 'hci' ? release(link, controller) : commands.leave().then(() => release(link));
           keeper.onClosing?.(closing);
         };
       });
@@ -78,38 +86,20 @@ export function liveFrames(
   });
 }
 
-function textFrames(link: Link, options: ReceiverOptions, clock: Clock, notify: Notify): Observable<IqFrame> {
-  return new Observable((subscriber) => {
-    const airClock = new AirClock();
-    const backlog = new Backlog();
-    let waited = false;
-    let warnedAt = -Infinity;
-    const decoder = new TextDecoder(
-      {
-        frame: (frame) => subscriber.next(waited && !frame.fault ? { ...frame, fault: 'stale-frame' } : frame),
-        assume: (message) => notify('assumed', message),
-        refuse: (message) => subscriber.error(new UnfitDevice(message)),
-        warn(message) {
-          if (clock() - warnedAt < WARNING_GAP_S) return;
-          warnedAt = clock();
-          notify('unreadable-input', message);
-        },
-      },
-      options,
-      (statedTime, lineLength) => {
-        const arrived = clock() - lineLength * link.byteTimeS;
-        const time = statedTime === undefined ? arrived : airClock.stamp(statedTime, arrived);
-        // A sender that keeps time shows each report's age itself.
-        waited =
-          backlog.holds(steadyClock(), performance.eventLoopUtilization().idle / 1000) &&
-          (statedTime === undefined || !airClock.trusted);
-        return time;
-      },
+/** Datagrams go one way, and may come from several receivers. */
+function fromDatagrams(
+  name: string,
+  endpoint: Endpoint,
+  options: AnyTextOptions,
+  clock: Clock,
+  keeper: Keeper,
+): Observable<Received> {
+  const session = (link: Link): Observable<Received> =>
+    liveText({ received: datagramLines(link), byteTimeS: 0 }, options, clock, about(name, keeper.notify)).pipe(
+      finalize(() => {
+        const closed = link.close();
+        keeper.onClosing?.(closed);
+      }),
     );
-    subscriber.add(interval(WATCH_MS).subscribe(() => backlog.watch(steadyClock())));
-    return link.received.subscribe({
-      next: (bytes) => decoder.push(bytes),
-      error: (error: unknown) => subscriber.error(error),
-    });
-  });
+  return keepOpen(name, () => openUdp(endpoint, true), session, keeper);
 }

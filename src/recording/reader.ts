@@ -1,5 +1,6 @@
 import { MessageReader } from '@foxglove/rosmsg2-serialization';
 import { McapStreamReader, type McapTypes } from '@mcap/core';
+import type { Angle } from '../core/angle';
 import { BoundedMap } from '../core/bounded-map';
 import { messageOf, UserError } from '../core/errors';
 import type { Measurement } from '../core/measurement';
@@ -13,7 +14,13 @@ import {
   type HeightMessage,
   type ReaderOptions,
 } from '../messages/input-reader';
-import { frameFrom, type FrameMessage, type OdometryMessage, type RangeMessage } from '../messages/inputs';
+import {
+  frameFrom,
+  type BearingMessage,
+  type FrameMessage,
+  type OdometryMessage,
+  type RangeMessage,
+} from '../messages/inputs';
 import { RECORDING_VERSION, SETTINGS_TOPIC } from '../messages/status';
 import type { TfMessage } from '../messages/tf-tree';
 import type { Input } from '../pipeline/input';
@@ -150,6 +157,8 @@ export class RecordingDecoder {
     switch (role) {
       case 'frames':
         return [{ kind: 'frame', frame: frameFrom(message as FrameMessage, time) }];
+      case 'bearing_in':
+        return reader.angle(message as BearingMessage, time);
       case 'height':
         return reader
           .height(message as HeightMessage, time, isAboveHome(topic))
@@ -171,12 +180,16 @@ export class RecordingDecoder {
 /** Someone else's bag may have any text under that name. */
 function measurementIn(text: string): Input[] {
   try {
-    const measurement = { ...(JSON.parse(text) as Measurement), source: 'recording' };
+    const measurement = { ...(JSON.parse(text) as Measurement | Angle), source: 'recording' };
     return isPossible(measurement) ? [measurement] : [];
   } catch {
     return [];
   }
 }
+
+/** A range on a standard topic could be any robot's. */
+const isFromReceiver = (input: Input): boolean =>
+  ['frame', 'bearing', 'angle'].includes(input.kind) || (input.kind === 'range' && input.sigmaM !== undefined);
 
 /** The inputs in a bag's files, a batch for each piece of one. */
 export async function* decodeRecording(
@@ -191,7 +204,7 @@ export async function* decodeRecording(
     decoder.nextFile();
     for await (const piece of file) {
       const inputs = decoder.push(piece);
-      anyFrame ||= inputs.some(({ kind }) => kind === 'frame' || kind === 'bearing');
+      anyFrame ||= inputs.some(isFromReceiver);
       yield inputs;
       if (decoder.failure) break;
     }

@@ -164,7 +164,13 @@ export class Recorder implements Output {
     const time = timeOf(input);
     if (input.kind === 'frame') {
       this.write(INPUT_TOPICS.frame.topic, INPUT_TOPICS.frame.type, time, this.frameMessage(input.frame, time));
-    } else if (input.kind === 'bearing' || input.kind === 'airspeed' || input.kind === 'vehicle' || hasMore(input)) {
+    } else if (
+      input.kind === 'angle' ||
+      input.kind === 'bearing' ||
+      input.kind === 'airspeed' ||
+      input.kind === 'vehicle' ||
+      hasMore(input)
+    ) {
       this.write(MEASUREMENT.topic, MEASUREMENT.type, time, { data: JSON.stringify(input) });
     } else {
       if (input.kind === 'height' && this.ranged !== (input.ranged ?? false)) {
@@ -187,6 +193,7 @@ export class Recorder implements Output {
 /** Whether it holds more than its standard message would. */
 function hasMore(input: Measurement): boolean {
   if (input.kind === 'gnss' && input.velocityNed) return true;
+  if (input.kind === 'range' && (input.offsetSigmaM ?? input.scaleSigma ?? input.lagS)) return true;
   const { sigma, sigmaM, velocitySigma }: { kind: string; sigma?: number; sigmaM?: number; velocitySigma?: number } =
     input;
   return (sigma ?? sigmaM ?? velocitySigma) !== undefined;

@@ -6,6 +6,7 @@ import type { Notify } from '../core/notice';
 /** What a bag's topic can be to us, by the name that we give it, and the types that it may have. */
 const ROLES = {
   frames: [TYPES.frame],
+  bearing_in: [TYPES.bearing],
   attitude: [TYPES.imu, TYPES.pose, TYPES.odometry],
   deck_attitude: [TYPES.imu, TYPES.pose, TYPES.odometry],
   height: [TYPES.float64, TYPES.range, TYPES.pose, TYPES.odometry],

@@ -11,7 +11,13 @@ import {
   type HeightMessage,
   type ReaderOptions,
 } from '../messages/input-reader';
-import { frameFrom, type FrameMessage, type OdometryMessage, type RangeMessage } from '../messages/inputs';
+import {
+  frameFrom,
+  type BearingMessage,
+  type FrameMessage,
+  type OdometryMessage,
+  type RangeMessage,
+} from '../messages/inputs';
 import type { TfMessage, Transform } from '../messages/tf-tree';
 import type { Input, Source } from '../pipeline/input';
 import type { Notify } from '../core/notice';
@@ -82,6 +88,17 @@ export class Subscriptions {
     return this.input<FrameMessage>(TYPES.frame, 'frames', (message, time) => [
       { kind: 'frame', frame: frameFrom(message, time) },
     ]);
+  }
+
+  /** Another sensor's bearings. Our own would come round again without end. */
+  angles(): Source {
+    let isOurs: boolean | undefined;
+    return this.input<BearingMessage>(TYPES.bearing, 'bearing_in', (message, time, topic) => {
+      isOurs ??= this.ros.relayOf(topic, []) !== undefined;
+      if (isOurs)
+        throw new UserError(`bearing_in is remapped to ${topic}, which this node publishes; remap one of them`);
+      return this.reader.angle(message, time);
+    });
   }
 
   /** Twice a second, once there is one. */

@@ -1,9 +1,10 @@
+import { NORDIC_12_PATCH } from '../array/antenna-array';
 import type { IqFrame, SwitchedSampling } from '../array/frame';
 import { compose, fromEuler, rotate, type Quaternion } from '../geometry/rotation';
 import { add, norm, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
 import type { Installation } from '../core/installation';
 import { Random } from './random';
-import { SimulatedRadio, type RadioOptions } from './radio';
+import { SimulatedRadio, type RadioOptions, type Shot } from './radio';
 
 /** Where the vehicle truly is, from the pad. */
 export interface Truth {
@@ -18,7 +19,11 @@ export interface Field {
   readonly tilt: readonly [roll: number, pitch: number];
   readonly rocking: number;
   readonly silentBelowM?: number;
+  /** Each receiver has left and right the wrong way round. */
+  readonly mirrored?: boolean;
 }
+
+type PlacedShot = Required<Pick<Shot, 'time' | 'tagNed' | 'arrayNed' | 'nedFromArray'>> & { readonly array: string };
 
 const RANGE_NOISE_M = 0.1;
 const ROCKING_S = { roll: 4, pitch: 6.3 };
@@ -45,7 +50,9 @@ export class World {
   ) {
     this.tags = installation.tags.size > 0 ? installation.tags : new Map([[loneTag, installation.tagPosition]]);
     this.random = new Random(-1 - (radio.seed ?? 1));
-    this.radios = installation.arrays.map((_, n) => new SimulatedRadio({ ...radio, seed: (radio.seed ?? 1) + n }));
+    const { array = NORDIC_12_PATCH, seed = 1 } = radio;
+    const wired = field.mirrored ? new Map([...array].map(([id, [x, y, z]]) => [id, [x, -y, z] as const])) : array;
+    this.radios = installation.arrays.map((_, n) => new SimulatedRadio({ ...radio, array: wired, seed: seed + n }));
   }
 
   /** The pad's attitude as a sensor on it would have it, which knows nothing of how the array was put down. */
@@ -61,12 +68,16 @@ export class World {
   }
 
   /** What every array hears of one tag's packet. */
-  frames(
-    time: number,
-    { vehicleNed, nedFromVehicle }: Truth,
-    tag: string,
-    sampling?: SwitchedSampling,
-  ): SimulatedFrame[] {
+  frames(time: number, truth: Truth, tag: string, sampling?: SwitchedSampling): SimulatedFrame[] {
+    return this.shots(time, truth, tag).flatMap(({ array, ...shot }, n) => {
+      const frame = this.radios[n].receive({ ...shot, sampling });
+      const line = subtract(shot.tagNed, shot.arrayNed);
+      return frame ? [{ ...frame, tag, array, trueLosNed: unit(line), trueRangeM: norm(line) }] : [];
+    });
+  }
+
+  /** Where one tag and each array truly are. None while the tag is silent. */
+  shots(time: number, { vehicleNed, nedFromVehicle }: Truth, tag: string): PlacedShot[] {
     const { arrays, arrayOn } = this.installation;
     const { silentBelowM = -Infinity } = this.field;
     this.flown ||= -vehicleNed[2] > silentBelowM;
@@ -76,12 +87,12 @@ export class World {
     const onVehicle = (position: Vec3): Vec3 => add(vehicleNed, rotate(nedFromVehicle, position));
     const tagAt = this.tags.get(tag) ?? ZERO;
     const tagNed = arrayOn === 'ground' ? onVehicle(tagAt) : rotate(nedFromPad, tagAt);
-    return arrays.flatMap(({ name, position, carrierFromArray }, n) => {
-      const arrayNed = arrayOn === 'ground' ? rotate(nedFromPad, position) : onVehicle(position);
-      const nedFromArray = compose(arrayOn === 'ground' ? nedFromPad : compose(nedFromVehicle, turn), carrierFromArray);
-      const frame = this.radios[n].receive({ time, tagNed, arrayNed, nedFromArray, sampling });
-      const line = subtract(tagNed, arrayNed);
-      return frame ? [{ ...frame, tag, array: name, trueLosNed: unit(line), trueRangeM: norm(line) }] : [];
-    });
+    return arrays.map(({ name, position, carrierFromArray }) => ({
+      array: name,
+      time,
+      tagNed,
+      arrayNed: arrayOn === 'ground' ? rotate(nedFromPad, position) : onVehicle(position),
+      nedFromArray: compose(arrayOn === 'ground' ? nedFromPad : compose(nedFromVehicle, turn), carrierFromArray),
+    }));
   }
 }

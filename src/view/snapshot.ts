@@ -1,5 +1,5 @@
 import type { AntennaArray } from '../array/antenna-array';
-import { wavenumber } from '../array/channels';
+import { channelFrequencyMhz, wavenumber } from '../array/channels';
 import { isIqFrame } from '../array/frame';
 import { scheduleOf, type WrapRule } from '../array/schedule';
 import { samplePhases } from '../estimation/antennas';
@@ -7,6 +7,7 @@ import { Aperture } from '../estimation/aperture';
 import { inspect } from '../estimation/inspection';
 import { quadratic } from '../geometry/matrix';
 import { degrees, scale, type Vec3 } from '../geometry/vector';
+import type { Report } from '../core/measurement';
 import type { HealthPart } from '../core/health-part';
 import { arrayBearingOf, fixOf, type GuidedStep, type Step } from '../pipeline/update';
 
@@ -53,16 +54,21 @@ export interface Snapshot {
   readonly workings?: Workings;
 }
 
+function frequencyOf(report: Report): number {
+  if (isIqFrame(report)) return report.frequencyMhz;
+  return (report.channel !== undefined && channelFrequencyMhz(report.channel)) || MID_BAND_MHZ;
+}
+
 export function pointOf(step: Step): Point | undefined {
   if (step.status !== 'ok') return undefined;
   const { frame, azimuth, elevation, losNed } = step;
   const fix = fixOf(step);
   return {
     time: frame.time,
-    frequencyMhz: isIqFrame(frame) ? frame.frequencyMhz : MID_BAND_MHZ,
+    frequencyMhz: frequencyOf(frame),
     azimuthDeg: degrees(azimuth),
     elevationDeg: degrees(elevation),
-    tag: frame.tag ?? '',
+    tag: isIqFrame(frame) || !frame.array ? (frame.tag ?? '') : `${frame.tag ?? ''} at ${frame.array}`,
     positionNed: fix?.positionNed,
     rangeM: fix && [fix.rangeM, Math.sqrt(quadratic(fix.covarianceNed, losNed))],
     heightM: fix && [-fix.positionNed[2], Math.sqrt(fix.covarianceNed[2][2])],

@@ -7,6 +7,7 @@ import { pipelineOf } from '../../src/node/derive';
 import { invert, quadratic } from '../../src/geometry/matrix';
 import { compose, fromEuler } from '../../src/geometry/rotation';
 import { build, Codec } from '../../src/mavlink/codec';
+import { SimulatedReceivers } from '../../src/node/simulated-receivers';
 import { joinVehicle } from '../../src/node/vehicle';
 import { navigate } from '../../src/pipeline/navigate';
 import { DriftingOdometry } from '../../src/simulation/odometry';
@@ -128,7 +129,7 @@ export class ModelAutopilot {
 
 /**
  * `plan.each(time, world)` may change anything in flight. `world.delays()` gives the delay of each copy of a packet
- * that arrives. Resolves with each report's step, its truth, and the error of any target, in NED.
+ * that arrives. With `sim_receiver` among the settings, the product's own simulation gives the reports. Resolves with each report's step, its truth, and the error of any target, in NED.
  */
 export async function fly({
   seconds = 10,
@@ -191,13 +192,19 @@ export async function fly({
     for (let n = 0; n < 5; n++) await null;
 
     const radio = new SimulatedRadio({ seed, snrDb: 15, elementErrorDeg: 3, ...options });
+    const receivers = settings.sim_receiver && new SimulatedReceivers({ ...all, sim_seed: seed });
     for (let tick = 0; tick * STEP_S < seconds; tick++, timers.tick(1000 * STEP_S)) {
       const time = (world.time = tick / 100);
       each?.(time, world, vehicle);
       for (const autopilot of world.vehicles) autopilot.advance(time, tick);
       if (tick % 50 === 0) states.push({ time, ...guidance.health() });
-      if (tick % 10 !== 3 || !world.tagHeard) continue;
+      if (tick % (100 / all.rate_hz) !== 3 || !world.tagHeard) continue;
       const { position, angles } = vehicle.truthAt(time);
+      if (receivers) {
+        const truth = { vehicleNed: position, nedFromVehicle: fromEuler(...times(angles, DEG)) };
+        for (const input of receivers.hear(steadyClock(), time, truth)) frames.next(input);
+        continue;
+      }
       const carried = plus(position, inNed(angles, TAG_ON_VEHICLE));
       const turn = fromEuler(...times([...world.tiltDeg, world.turnDeg], DEG));
       const shot = onVehicle

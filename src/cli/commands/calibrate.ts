@@ -3,19 +3,20 @@ import { stringify } from 'yaml';
 import { isIqFrame } from '../../array/frame';
 import { calibrateFrom } from '../../calibration/calibrate';
 import { flightSamples, standingSamples, type Heard, type Place } from '../../calibration/samples';
-import { pipelineOf } from '../../node/derive';
+import { pipelineOf, uncorrected } from '../../node/derive';
 import { CALIBRATION_VERSION, type Calibration, type Settings } from '../../config/schema';
 import { UserError } from '../../core/errors';
 import { mountAngles } from '../../geometry/frames';
+import { trace } from '../../geometry/matrix';
 import { compose, inverse, toRotationVector } from '../../geometry/rotation';
 import { degrees, radians } from '../../geometry/vector';
 import type { Input } from '../../pipeline/input';
-import type { MountedArray } from '../../core/installation';
+import { arrayNamed, type MountedArray } from '../../core/installation';
 import { round } from '../../core/statistics';
 import { offlineBearings } from '../../node/offline';
 import { readRecording } from '../../node/recordings';
 import { settingsOf, type Request } from '../../node/settings';
-import type { PipelineSettings } from '../../pipeline/navigate';
+import { isHeard, type PipelineSettings } from '../../pipeline/navigate';
 import { newOutputFile } from '../output-file';
 import { notify, printAll, say } from '../terminal';
 
@@ -56,6 +57,9 @@ async function read(
 ): Promise<{ heard: Heard[]; others: Input[] }> {
   const heard: Heard[] = [];
   const others: Input[] = [];
+  const isOurs = (input: Input): boolean =>
+    isHeard(input) &&
+    arrayNamed(pipeline.installation, (input.kind === 'frame' ? input.frame : input).array) === mounted;
   const frames = async function* (): AsyncGenerator<Input[]> {
     for await (const inputs of readRecording(path, settings, notify)) {
       for (const input of inputs) if (input.kind === 'attitude' || input.kind === 'gnss') others.push(input);
@@ -63,22 +67,18 @@ async function read(
         say(`${path}: only the first ${MAX_INPUTS} messages are used`);
         return;
       }
-      yield inputs.filter(
-        (input) => input.kind === 'frame' && (!settings.arrays || input.frame.array === mounted.name),
-      );
+      yield inputs.filter(isOurs);
     }
   };
-  const installation = {
-    ...pipeline.installation,
-    arrayOn: 'ground',
-    onDeck: false,
-    arrays: [{ ...mounted, channelOffsets: undefined }],
-  } as const;
+  const installation = { ...uncorrected(pipeline.installation), arrays: [{ ...mounted, channelOffsets: undefined }] };
   for await (const bearings of offlineBearings(frames(), { ...pipeline, installation, latencyS: 0 })) {
     for (const bearing of bearings) {
-      const { frame } = bearing;
-      if (bearing.status === 'ok' && !bearing.lineArray && isIqFrame(frame))
-        heard.push({ time: frame.time, frequencyMhz: frame.frequencyMhz, tag: frame.tag, losArray: bearing.losArray });
+      if (bearing.status !== 'ok' || bearing.lineArray) continue;
+      const { frame, losArray, lagS = 0 } = bearing;
+      const own = isIqFrame(frame)
+        ? { frequencyMhz: frame.frequencyMhz }
+        : { sigma: Math.sqrt(trace(bearing.covarianceArray) / 2) };
+      heard.push({ time: frame.time - lagS, tag: frame.tag, losArray, ...own });
     }
   }
   return { heard, others };

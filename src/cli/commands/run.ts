@@ -13,9 +13,9 @@ export async function run(request: Request): Promise<void> {
   });
   const node = await runNode(request, {
     notify,
-    outputs({ format, mavlink, ros, record, view }) {
+    outputs({ format, mavlink, ros, record, view, arrays = [] }) {
       onlyOutput = !(mavlink ?? record) && !ros && !view;
-      terminal = new Console(format);
+      terminal = new Console(format, arrays.length > 1);
       return [terminal];
     },
   });

@@ -8,10 +8,9 @@ import { listenOn } from '../../link/network';
 import { recordScene } from '../../node/scene-recording';
 import { settingsOf, type Request } from '../../node/settings';
 import { sceneInputs } from '../../node/simulated';
-import { virtualAir, type Air } from '../../node/virtual-air';
+import { sceneText, virtualBoard, virtualConsole, type VirtualReceiver } from '../../node/virtual-receiver';
 import { toJsonLine } from '../../receiver/text/json-lines';
 import { openPseudoTerminal } from '../../simulation/pseudo-terminal';
-import { VirtualController } from '../../simulation/virtual-controller';
 import { untilStopped } from '../signals';
 import { notify, print, printAll, say } from '../terminal';
 
@@ -24,30 +23,39 @@ export async function simulate(request: Request): Promise<void> {
   const own = (key: Key): object => (request.given.values[key] === undefined ? { [key]: undefined } : {});
   const settings: Settings = { ...given, ...own('source'), ...own('record'), ...own('format'), ...own('listen') };
   const { record, format, source, listen } = settings;
-  if (format !== undefined && format !== 'jsonl') throw new UserError('simulate writes frames only as --format jsonl');
+  const hasBoard = settings.sim_receiver.includes('iq');
+  if (format !== undefined && format !== (hasBoard ? 'jsonl' : 'text'))
+    throw new UserError(
+      "simulate writes frames only as --format jsonl, and another receiver's output only as --format text",
+    );
   if ((record ?? format) && (source ?? listen))
     throw new UserError(
       '--record and --format write a simulated scene, and serve nothing; leave out --source and --listen',
     );
   if (record) return recordScene(settings, record).then(() => say(`wrote ${record}`));
-  if (!format) return serve(settings, await virtualAir(settings, notify));
-  for (const inputs of sceneInputs(settings, settings.duration_s)) {
-    const text = inputs.map((input) => (input.kind === 'frame' ? `${toJsonLine(input.frame)}\n` : '')).join('');
+  if (settings.sim_receiver.length > 1 && (hasBoard || !format))
+    throw new UserError('one port or file has one kind of receiver; run simulate once for each --sim-receiver');
+  if (!format) return serve(settings, hasBoard ? await virtualBoard(settings, notify) : virtualConsole(settings));
+  for (const text of hasBoard ? frameLines(settings) : sceneText(settings, settings.duration_s))
     if (text && !(await printAll(text))) return;
-  }
 }
 
-/** Prints the source to give a host, and plays a board until stopped. */
-async function serve(settings: Settings, { tags, firmware, flags }: Air): Promise<void> {
+function* frameLines(settings: Settings): Generator<string> {
+  for (const inputs of sceneInputs(settings, settings.duration_s))
+    yield inputs.map((input) => (input.kind === 'frame' ? `${toJsonLine(input.frame)}\n` : '')).join('');
+}
+
+/** Prints the source to give a host, and plays a receiver until stopped. */
+async function serve(settings: Settings, { name, flags, plugIn }: VirtualReceiver): Promise<void> {
   const stopped = untilStopped(settings.duration_s);
   const start = steadyClock();
   let host: Duplex | undefined;
-  const controller = new VirtualController(tags, firmware, (packet) => {
-    if (host?.writable && host.writableLength < MAX_UNSENT_BYTES) host.write(packet);
+  const device = plugIn((bytes) => {
+    if (host?.writable && host.writableLength < MAX_UNSENT_BYTES) host.write(bytes);
   });
   const attach = (stream: Duplex): void => {
     host?.destroy();
-    host = stream.on('data', (bytes: Buffer) => controller.receive(bytes)).on('error', () => undefined);
+    host = stream.on('data', (bytes: Buffer) => device.receive(bytes)).on('error', () => undefined);
   };
 
   const server = createServer({ noDelay: true }, attach);
@@ -62,8 +70,8 @@ async function serve(settings: Settings, { tags, firmware, flags }: Air): Promis
     source = path;
   }
   print(source);
-  say(`a virtual controller is ready; in another terminal: bluebearing run --source ${source}${flags}`);
-  const ticking = setInterval(() => controller.advance(steadyClock() - start), TICK_MS);
+  say(`a virtual ${name} is ready; in another terminal: bluebearing run --source ${source}${flags}`);
+  const ticking = setInterval(() => device.advance(steadyClock() - start), TICK_MS);
   await stopped;
   clearInterval(ticking);
   host?.destroy();

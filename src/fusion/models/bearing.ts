@@ -53,7 +53,8 @@ export interface AttitudeError {
 /** The states of the slow errors of one line of sight: the array's own two, and the ground's ripple in elevation. */
 export type PathBlocks = readonly [Block, Block, Block];
 
-export function pathBlocks(path: number): PathBlocks {
+/** `lifeAngle` is how far the line of sight turns before the array's own error is another. */
+export function pathBlocks(path: number, lifeAngle = BEARING.bias.lifeAngle): PathBlocks {
   const { bias, ripple, maxBiases } = BEARING;
   const block = (name: string): Block => ({
     name: `${name} ${Math.min(path, maxBiases - 1)}`,
@@ -62,8 +63,8 @@ export function pathBlocks(path: number): PathBlocks {
     lifeS: bias.lifeS,
   });
   return [
-    { ...block('bearing x'), lifeAngle: bias.lifeAngle },
-    { ...block('bearing y'), lifeAngle: bias.lifeAngle },
+    { ...block('bearing x'), lifeAngle },
+    { ...block('bearing y'), lifeAngle },
     { ...block('ripple'), lifeElevation: ripple.lifeElevation },
   ];
 }

@@ -1,14 +1,47 @@
-import { norm, unit } from '../../geometry/vector';
+import { norm, scale, unit } from '../../geometry/vector';
+import { RANGE } from '../constants';
+import type { Block } from '../state';
 import { lineAt, lineSlopes, type Ends } from './line-of-sight';
 import { cappedLikelihood, type Model } from './model';
 
+/** The slow errors of one ranging radio: what it adds to every range, and the share of the range that it adds. */
+export interface RangeErrors {
+  readonly offset: Block;
+  readonly scale?: Block;
+}
+
+export const offsetName = (path: string): string => `range offset ${path}`;
+
+/** `prior` is what an earlier filter found of the offset. */
+export function rangeErrors(
+  path: string,
+  offsetSigmaM: number,
+  scaleSigma?: number,
+  prior?: Block['prior'],
+): RangeErrors {
+  const { errorLifeS } = RANGE;
+  return {
+    offset: { name: offsetName(path), size: 1, sigma: offsetSigmaM, lifeS: errorLifeS.offset, prior },
+    scale: scaleSigma
+      ? { name: `range scale ${path}`, size: 1, sigma: scaleSigma, lifeS: errorLifeS.scale }
+      : undefined,
+  };
+}
+
 /** The distance between one array and one tag: from a ranging radio, or from the wave's curve. */
-export function rangeModel(rangeM: number, sigmaM: number, ends: Ends): Model {
+export function rangeModel(rangeM: number, sigmaM: number, ends: Ends, errors?: RangeErrors): Model {
   return {
     rows(state, moment) {
+      const offsetAt = errors && state.use(errors.offset);
+      const scaleAt = errors?.scale && state.use(errors.scale);
       const line = lineAt(ends, state, moment);
-      const slopes = lineSlopes(unit(line), ends, state, moment);
-      return [{ innovation: rangeM - norm(line), slopes, noise: sigmaM ** 2 + moment.variance }];
+      const factor = scaleAt ? Math.exp(state.x[scaleAt]) : 1;
+      const scaledM = factor * norm(line);
+      const slopes = [...lineSlopes(scale(unit(line), factor), ends, state, moment)];
+      if (offsetAt) slopes.push([offsetAt, 1]);
+      if (scaleAt) slopes.push([scaleAt, scaledM]);
+      const innovation = rangeM - scaledM - (offsetAt ? state.x[offsetAt] : 0);
+      return [{ innovation, slopes, noise: sigmaM ** 2 + moment.variance }];
     },
     step: (_, outward) => [outward],
     logLikelihood: cappedLikelihood,

@@ -1,0 +1,30 @@
+import { EMPTY, ignoreElements, merge } from 'rxjs';
+import type { Settings } from '../config/schema';
+import type { Clock } from '../core/clock';
+import { mapEach } from '../core/map-each';
+import { add, scale, type Vec3 } from '../geometry/vector';
+import type { Keeper } from '../link/link';
+import { sitlTruth } from '../mavlink/sitl';
+import type { Telemetry } from '../mavlink/telemetry';
+import type { Source } from '../pipeline/input';
+import { SimulatedReceivers } from './simulated-receivers';
+import { telemetryOf } from './vehicle';
+
+/** Simulated receivers that hear the tag where an autopilot's simulator truly has it. */
+export function sitlSource(settings: Settings, shared: Telemetry, clock: Clock, keeper: Keeper): Source {
+  const own =
+    settings.sim_mavlink === undefined ? undefined : telemetryOf(settings, settings.sim_mavlink, clock, keeper);
+  const telemetry = own ?? shared;
+  const receivers = new SimulatedReceivers(settings);
+  let start: number | undefined;
+  const elapsedS = (): number => clock() - (start ??= clock());
+  const padNed = (): Vec3 => add(settings.pad_position_m, scale([...settings.sim_pad_velocity, 0], elapsedS()));
+  const truths = sitlTruth(telemetry, settings.rate_hz, padNed, settings.origin);
+  return {
+    name: "the simulator's truth",
+    inputs: merge(
+      own?.inputs.pipe(ignoreElements()) ?? EMPTY,
+      truths.pipe(mapEach((truth) => receivers.hear(clock() - telemetry.delayS, elapsedS(), truth))),
+    ),
+  };
+}

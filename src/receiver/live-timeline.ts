@@ -1,0 +1,52 @@
+import { performance } from 'node:perf_hooks';
+import { BoundedMap } from '../core/bounded-map';
+import { steadyClock, type Clock } from '../core/clock';
+import { AirClock } from './air-clock';
+import { Backlog, type BacklogOptions } from './backlog';
+import type { Stated, Timeline } from './named/format';
+
+interface Sender {
+  airClock: AirClock;
+  readonly backlog: Backlog;
+  stated?: number;
+}
+
+/** Reports from several tags come out of order by less. A clock that goes back further has been reset. */
+const RESET_S = 0.5;
+
+/** Stamps what arrives on a link with its time on the air, and says what has waited in a buffer. */
+export class LiveTimeline implements Timeline {
+  private readonly senders = new BoundedMap<string, Sender>(64);
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly byteTimeS: number,
+    private readonly backlogs?: BacklogOptions,
+  ) {}
+
+  /** Call it every `WATCH_MS`, so that a stall of our own shows. */
+  watch(): void {
+    for (const { backlog } of this.senders.values()) backlog.watch(steadyClock());
+  }
+
+  now(): number {
+    return this.clock();
+  }
+
+  place(stated: Stated, { text }: { readonly text: string }): { time: number; stale: boolean } {
+    return this.stamp(stated, text.length);
+  }
+
+  /** `length` is that of the report's text so far, which has spent its time on the wire. */
+  stamp({ sender: name, time: stated }: Stated, length: number): { time: number; stale: boolean } {
+    const sender = this.senders.obtain(name, () => ({ airClock: new AirClock(), backlog: new Backlog(this.backlogs) }));
+    const arrived = this.clock() - length * this.byteTimeS;
+    const waited = sender.backlog.holds(steadyClock(), performance.eventLoopUtilization().idle / 1000);
+    if (stated === undefined) return { time: arrived, stale: waited };
+    if (stated < (sender.stated ?? stated) - RESET_S) sender.airClock = new AirClock();
+    sender.stated = stated;
+    const time = sender.airClock.stamp(stated, arrived);
+    // A sender that keeps time shows each report's age itself.
+    return { time, stale: waited && !sender.airClock.trusted };
+  }
+}

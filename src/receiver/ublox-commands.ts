@@ -1,0 +1,124 @@
+import {
+  catchError,
+  EMPTY,
+  filter,
+  firstValueFrom,
+  of,
+  Subject,
+  takeWhile,
+  timeout,
+  toArray,
+  type Subscription,
+} from 'rxjs';
+import type { Notify } from '../core/notice';
+import type { Link } from '../link/link';
+import type { AnchorState, Convention } from './named/ublox';
+import { LineSplitter } from './text/lines';
+
+/** The numbers of `AT+UDFCFG`. The first two are in the user guide, UBX-21004616; the third is known from users' code. */
+const SETTING = { bothAngles: 5, smoothing: 8, convention: 13 };
+const REPLY_MS = 500;
+/** The node must not be kept from ending by an anchor that has gone. */
+const LAST_REPLY_MS = 200;
+/** The first command may follow bytes that the anchor took for the start of another. */
+const GREETINGS = 3;
+
+type Reply = { readonly ok: boolean; readonly value?: number } | undefined;
+
+/** Asks a u-blox anchor for its convention, and turns its smoothing off until we leave. Nothing is saved on it. */
+export class UbloxCommands {
+  private readonly replies = new Subject<string>();
+  private readonly given?: Convention;
+  private listening?: Subscription;
+  private work = Promise.resolve();
+  private wasSmoothing = false;
+  private left = false;
+
+  /** What is learnt goes into `state`. A convention that is there already stands. */
+  constructor(
+    private readonly link: Link,
+    private readonly state: AnchorState,
+    private readonly notify: Notify,
+  ) {
+    this.given = state.convention;
+  }
+
+  /** Call it once the port has shown itself to be an anchor's. */
+  begin(): void {
+    if (this.listening) return;
+    const lines = new LineSplitter((line = '') => this.hear(line.trim()));
+    this.listening = this.link.received.pipe(catchError(() => EMPTY)).subscribe((bytes) => lines.push(bytes));
+    this.setUpAgain();
+  }
+
+  /** Leaves the anchor as it was found. */
+  async leave(): Promise<void> {
+    this.left = true;
+    if (this.wasSmoothing) await this.ask(`AT+UDFCFG=${SETTING.smoothing},1`, LAST_REPLY_MS);
+    this.listening?.unsubscribe();
+  }
+
+  private hear(line: string): void {
+    if (/^(OK|ERROR|\+UDFCFG:)/.test(line)) this.replies.next(line);
+    if (!line.endsWith('+STARTUP')) return;
+    // A reset brings back the settings that are saved.
+    this.state.unsmoothed = undefined;
+    this.setUpAgain();
+  }
+
+  private setUpAgain(): void {
+    this.work = this.work.then(() => this.setUp());
+  }
+
+  private async setUp(): Promise<void> {
+    const { state, notify } = this;
+    if (!(await this.answers())) {
+      if (!this.left) notify('assumed', 'the anchor takes no commands, so its angles are taken as they come');
+      return;
+    }
+    const convention = await this.ask(`AT+UDFCFG=${SETTING.convention}`);
+    // Firmware that has no such setting gives an azimuth.
+    if (convention?.value !== undefined || convention?.ok === false)
+      state.convention = this.given ?? (convention.value === 0 ? 'direct' : 'azimuth');
+    if ((await this.ask(`AT+UDFCFG=${SETTING.bothAngles}`))?.value === 0) await this.write(SETTING.bothAngles, 1);
+    const isSmoothing = (await this.ask(`AT+UDFCFG=${SETTING.smoothing}`))?.value !== 0;
+    if (this.left) return;
+    this.wasSmoothing ||= isSmoothing;
+    state.unsmoothed = !isSmoothing || (await this.write(SETTING.smoothing, 0));
+    const smoothing = state.unsmoothed ? 'smoothing is off for this run' : 'smoothing could not be turned off';
+    const first = { direct: 'direct', azimuth: 'an azimuth', unknown: 'not known' }[state.convention ?? 'unknown'];
+    notify('anchor', `angle 1 is ${first}; ${smoothing}`);
+  }
+
+  private async answers(): Promise<boolean> {
+    for (let n = 0; n < GREETINGS && !this.left; n++) if ((await this.ask('AT'))?.ok) return true;
+    return false;
+  }
+
+  private async write(setting: number, value: number): Promise<boolean> {
+    const command = `AT+UDFCFG=${setting},${value}`;
+    const reply = await this.ask(command);
+    if (reply?.ok !== false) return reply?.ok ?? false;
+    // It may take a setting only while it is not computing angles.
+    await this.ask('AT+UDFENABLE=0');
+    const second = await this.ask(command);
+    await this.ask('AT+UDFENABLE=1');
+    return second?.ok ?? false;
+  }
+
+  /** Undefined if there is no answer. */
+  private async ask(command: string, waitMs = REPLY_MS): Promise<Reply> {
+    const answered = firstValueFrom(
+      this.replies.pipe(
+        filter((line) => !line.startsWith('+') || line.startsWith(`+UDFCFG:${command.split('=').at(1) ?? ''},`)),
+        takeWhile((line, n) => line.startsWith('+') && n === 0, true),
+        toArray(),
+        timeout({ first: waitMs, with: () => of([]) }),
+      ),
+    );
+    this.link.send(Buffer.from(`${command}\r`));
+    const lines: readonly string[] = await answered;
+    if (lines.length === 0) return undefined;
+    return { ok: lines.at(-1) === 'OK', value: lines.length > 1 ? Number(lines[0].split(',')[1]) : undefined };
+  }
+}
