@@ -13,7 +13,7 @@ if [[ ${AMENT_PREFIX_PATH:-} == *"$env/"* ]]; then
 fi
 
 missing=()
-for tool in tshark chromium g++ make cmake python3 systemd-analyze:systemd ip:iproute2; do
+for tool in tshark chromium mosquitto mosquitto_sub:mosquitto-clients g++ make cmake python3 systemd-analyze:systemd ip:iproute2; do
   command -v "${tool%:*}" >/dev/null || missing+=("${tool#*:}")
 done
 python3 -c 'import ensurepip' 2>/dev/null || missing+=(python3-venv)

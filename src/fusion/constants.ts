@@ -192,6 +192,8 @@ export const RANGE = {
   steep: Math.sin(radians(20)),
   /** And that below which a vehicle's model is surer of the range than its height is. */
   shallow: Math.sin(radians(8)),
+  /** The sine of the angle above which two bearings fix a place about as well along either as across it. */
+  crossed: Math.sin(radians(45)),
   /** With nothing to give a range, within this height of the pad, these are tried. */
   blind: { belowM: 3, guessesM: [0.7, 2, 6, 18, 50] },
   /** They must then agree to this share, after the vehicle has moved across the bearing by this share of the range. */

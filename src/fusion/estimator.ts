@@ -27,6 +27,7 @@ import { Path } from './path';
 import { isPossible } from './possible';
 import { Records } from './records';
 import { Run, type Scene } from './run';
+import { crossesWidely } from './start';
 import { Surveyor } from './surveyor';
 import { Vehicle, type VehicleOptions } from './vehicle';
 
@@ -168,6 +169,7 @@ export class Estimator {
     const { path, sighting } = scene;
     run.predict(sighting.time);
     filter.ends = sighting.ends;
+    if (scene.others.some((other) => crossesWidely(sighting, other.sighting))) filter.crossedAt = sighting.time;
     const line = filter.isSurveyed ? lineAt(sighting.ends, filter.best.state, NOW) : ZERO;
     const watched = norm(line) > SURVEY.watchedBeyondM;
     if (watched && isBehind(line, sighting.ends, filter.best)) return untested('unused');

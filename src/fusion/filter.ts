@@ -37,6 +37,8 @@ export class Filter {
   way?: Way;
   /** The time of the last bearing that was fused. */
   sightedAt: number;
+  /** When two bearings last crossed widely. */
+  crossedAt = -Infinity;
   /** For how long, in all, bearings have been fused. */
   heardS = 0;
   readonly isModelled: boolean;
@@ -65,6 +67,10 @@ export class Filter {
 
   get isOnSurface(): boolean {
     return this.vehicle.state?.motion === 'surface';
+  }
+
+  get isCrossed(): boolean {
+    return this.time - this.crossedAt < TIMING.freshS.range;
   }
 
   get isHeard(): boolean {
@@ -159,7 +165,7 @@ export class Filter {
   }
 
   private get sight(): Sight {
-    return { ends: this.ends, heard: this.isHeard, surveyed: this.isSurveyed };
+    return { ends: this.ends, heard: this.isHeard, crossed: this.isCrossed, surveyed: this.isSurveyed };
   }
 
   private motionOver(seconds: number): Motion {

@@ -52,6 +52,8 @@ export interface Sight {
   readonly ends: Ends;
   /** The tag is still being heard. Only then is the position's error taken to lie along and across that line. */
   readonly heard: boolean;
+  /** Bearings cross widely, so the error has no long axis that noise could swing. */
+  readonly crossed: boolean;
   readonly surveyed: boolean;
 }
 
@@ -112,7 +114,13 @@ export class Hypothesis {
   }
 
   /** Moves the vehicle on in time. A tag that is heard is no nearer to the array than `nearestM`. */
-  predict(seconds: number, movedNed: Vec3, motion: Motion, { ends, heard, surveyed }: Sight, nearestM: number): Sweep {
+  predict(
+    seconds: number,
+    movedNed: Vec3,
+    motion: Motion,
+    { ends, heard, crossed, surveyed }: Sight,
+    nearestM: number,
+  ): Sweep {
     const { state } = this;
     const before = lineAt(ends, state, NOW);
     const direction = unit(before);
@@ -126,7 +134,7 @@ export class Hypothesis {
 
     const ahead = unit(lineAt(ends, state, NOW));
     const swept = angleBetween(direction, ahead);
-    if (heard) {
+    if (heard && !crossed) {
       // Motion that may be no more than the velocity's own error would make a still bearing seem ever further off.
       // So the covariance turns with the line of sight, by the share of the motion that is in doubt.
       const errorM = ODOMETRY.significantSigmas * this.velocitySigmaOf(motion) * seconds;
@@ -183,7 +191,7 @@ export class Hypothesis {
       state.update(slopes, left, noise, only);
     }
     this.logWeight += model.logLikelihood?.(nis, determinant) ?? 0;
-    if (!only && !model.cartesian && (sight.heard || model.axes))
+    if (!only && !model.cartesian && !sight.crossed && (sight.heard || model.axes))
       this.retract([before[0], before[1], before[2]], before[TURN], sight);
   }
 

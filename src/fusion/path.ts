@@ -3,6 +3,7 @@ import { addMatrices, diagonal, outer, scaleMatrix } from '../geometry/matrix';
 import { add, angleBetween, norm, scale, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
 import { BEARING } from './constants';
 import type { Filter } from './filter';
+import { isCoarse } from './fix';
 import type { Status } from './gate';
 import {
   bearingModel,
@@ -64,7 +65,10 @@ export class Path {
   }
 
   offer(filter: Filter, sighting: Sighting, timeoutS: number): Status {
-    const model = bearingModel(sighting, this.scatter);
+    // With no motion to hold it, a filter that learns the slow errors of coarse bearings wanders off by metres on real
+    // logs. Where they cross, those errors partly cancel instead.
+    const isAdrift = filter.isCrossed && !filter.way && !filter.isModelled && isCoarse(sighting);
+    const model = bearingModel(isAdrift ? { ...sighting, slowErrors: [] } : sighting, this.scatter);
     const status = filter.offer({ source: this.name, time: sighting.time, model, timeoutS });
     const innovation = status.innovation.reduce((total, part, n) => add(total, scale(model.axes[n], part)), ZERO);
     const { memory, cap } = BEARING.scatter;

@@ -51,6 +51,9 @@ export function rangeByCrossing(sighting: Sighting, others: readonly Sighting[],
   return moment > 0 ? moment / weight : undefined;
 }
 
+export const crossesWidely = (a: Sighting, b: Sighting): boolean =>
+  norm(cross(a.direction, b.direction)) > RANGE.crossed;
+
 /** The heading that stands. With no odometry, nothing can contradict it. */
 export function favouredGuess(line: Vec3, turn: number, hasOdometry: boolean): Guess {
   const turnSigma = hasOdometry ? HEADING.favoured.sigma * (turn === 0 ? 1 : 2) : 0;

@@ -100,7 +100,9 @@ export async function walk(values = {}) {
     return [{ truth, fix: fixOf(updates[n].step) }];
   });
   const fixed = timed.filter(({ fix }) => fix);
-  const errors = fixed.map(({ fix, truth }) => Math.hypot(fix.positionNed[0] - truth[0], fix.positionNed[1] - truth[1]));
+  const errors = fixed.map(({ fix, truth }) =>
+    Math.hypot(fix.positionNed[0] - truth[0], fix.positionNed[1] - truth[1]),
+  );
   const sigmas = fixed.map(({ fix }) => Math.sqrt(fix.covarianceNed[0][0] + fix.covarianceNed[1][1]));
   return {
     fixed: fixed.length / timed.length,
