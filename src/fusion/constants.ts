@@ -56,8 +56,8 @@ export const BEARING = {
   bias: { least: radians(0.5), lifeS: 300, lifeAngle: radians(1500) },
   /** The ground's ripple: its size, the elevations between which it fades, and the change of elevation that makes it another. */
   ripple: { sigma: radians(2), fullBelow: radians(14), noneAbove: radians(22), lifeElevation: radians(0.4) },
-  /** A slow error is sized by the mean of the bearings over this long, unless that lags by more than this angle. */
-  recent: { seconds: 1, angle: radians(20) },
+  /** A slow error is sized by the mean of the bearings over this long, unless that lags by more than this angle and so many sigmas of a coarse one's noise. */
+  recent: { seconds: 1, angle: radians(20), sigmas: 3 },
   /** Lines of sight past this many share one slow error, which bounds the state. */
   maxBiases: 16,
   /** The scatter between reports is learnt: the share that is kept at each, and the greatest step that counts in full. */
@@ -178,7 +178,7 @@ export const HEADING = {
  * The logarithm of the odds between the bearings and their mirror image: at which a mirrored array is named, at which the
  * question is closed, and the most that one bearing adds. Evidence fades over `memoryS` of bearings.
  */
-export const MIRROR = { named: 15, cleared: 40, mostPerBearing: 1.5, memoryS: 20, longestStepS: 0.25 };
+export const MIRROR = { named: 10, cleared: 40, mostPerBearing: 1.5, memoryS: 20, longestStepS: 0.25 };
 
 /** The chance that it moves, its speed if so (m/s), and the change of that (m/s in √s). */
 export const PAD = { movingShare: { pad: 0.03, deck: 0.5 }, speedSigma: 2, wander: 0.02 };

@@ -37,14 +37,15 @@ export class Distances {
   /** The lines of sight that have had a range. */
   private readonly ranged = new Set<string>();
 
-  /** `known` is from an earlier filter. */
+  /** `known` is from an earlier filter. With `uneven` bearings, a range from motion is too rough to correct an altitude. */
   constructor(
     private readonly filter: Filter,
     private readonly records: Records,
     private readonly options: DistanceOptions,
     private readonly known: Biases,
+    uneven: boolean,
   ) {
-    this.altitudeChecked = this.knowsMotion || known.altitude !== undefined;
+    this.altitudeChecked = (this.knowsMotion && !uneven) || known.altitude !== undefined;
   }
 
   /** The vehicle's motion is known in metres, and so can show the range. */

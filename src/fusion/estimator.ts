@@ -14,11 +14,11 @@ import { AIRSPEED, BEARING, GATE, GNSS, NEAR_FIELD, SURVEY, TIMING } from './con
 import type { DistanceOptions } from './distances';
 import { aidOf, estimateOf, type Aid, type Estimate } from './estimate';
 import type { Filter } from './filter';
-import { isCoarse, positionFrom, type Fix } from './fix';
+import { positionFrom, type Fix } from './fix';
 import { untested, type Status } from './gate';
 import type { Hypothesis } from './hypothesis';
 import { airspeedModel, planeModel } from './models/airspeed';
-import { pathBlocks } from './models/bearing';
+import { isCoarse, pathBlocks } from './models/bearing';
 import { gnssModel } from './models/gnss';
 import { lineAt, type Ends } from './models/line-of-sight';
 import { NOW } from './models/model';
@@ -330,7 +330,7 @@ export class Estimator {
     const others = scene.others.map((other) => other.sighting);
     const { survey } = this.surveyor;
     const moved = (filter.way ?? filter.isModelled) ? estimate : undefined;
-    const isSharp = time === sighting.time && !isCoarse(sighting);
+    const isSharp = time === sighting.time && !isCoarse(sighting.noise);
     const position = isSharp ? positionFrom(sighting, others, filter, consensus) : estimate;
     if (!position) return refused('outlier', status);
     const fix: Fix = {

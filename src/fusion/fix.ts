@@ -9,13 +9,11 @@ import {
   propagate,
   scaleMatrix,
   spanned,
-  trace,
   type Mat3,
 } from '../geometry/matrix';
 import { compose, fromRotationVector, toMatrix, type Quaternion } from '../geometry/rotation';
 import { add, cross, norm, scale, subtract, turnAbout, unit, ZERO, type Vec3 } from '../geometry/vector';
 import type { Consensus } from './consensus';
-import { BEARING } from './constants';
 import type { Filter } from './filter';
 import type { Sighting } from './models/bearing';
 import { lineAt, positionOf } from './models/line-of-sight';
@@ -67,9 +65,6 @@ export interface Fix extends Position {
   /** Where the vehicle's own motion was used. */
   readonly filter?: PadEstimate;
 }
-
-/** An autopilot would reject most of such bearings, and be thrown about by the rest. */
-export const isCoarse = ({ noise }: Sighting): boolean => trace(noise) / 2 > BEARING.coarse ** 2;
 
 /** The position along one bearing, at its own time. */
 function positionAlong(sighting: Sighting, filter: Filter, consensus: Consensus): Position {

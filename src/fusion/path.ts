@@ -1,12 +1,12 @@
 import type { BearingMeasurement } from '../core/measurement';
-import { addMatrices, diagonal, outer, scaleMatrix } from '../geometry/matrix';
+import { addMatrices, diagonal, outer, scaleMatrix, trace } from '../geometry/matrix';
 import { add, angleBetween, norm, scale, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
 import { BEARING } from './constants';
 import type { Filter } from './filter';
-import { isCoarse } from './fix';
 import type { Status } from './gate';
 import {
   bearingModel,
+  isCoarse,
   sightingOf,
   withTilt,
   type AttitudeError,
@@ -38,10 +38,10 @@ export class Path {
   see(bearing: BearingMeasurement, ends: Ends, attitudeError: AttitudeError): Sighting {
     const { time, losArray, floorArray = diagonal(0) } = bearing;
     const ageS = Math.abs(time - (this.recent?.time ?? -Infinity));
+    const noise = addMatrices(bearing.covarianceArray, scaleMatrix(floorArray, -1));
+    const farthest = BEARING.recent.angle + (isCoarse(noise) ? BEARING.recent.sigmas * Math.sqrt(trace(noise) / 2) : 0);
     const isClose =
-      this.recent &&
-      ageS < BEARING.recent.seconds &&
-      angleBetween(this.recent.losArray, losArray) < BEARING.recent.angle;
+      this.recent && ageS < BEARING.recent.seconds && angleBetween(this.recent.losArray, losArray) < farthest;
     const recent = isClose ? this.recent : undefined;
     const level = sightingOf(time, bearing, ends, attitudeError, this.blocks, recent);
     const sighting = this.tilts ? withTilt(level) : level;
@@ -67,7 +67,7 @@ export class Path {
   offer(filter: Filter, sighting: Sighting, timeoutS: number): Status {
     // With no motion to hold it, a filter that learns the slow errors of coarse bearings wanders off by metres on real
     // logs. Where they cross, those errors partly cancel instead.
-    const isAdrift = filter.isCrossed && !filter.way && !filter.isModelled && isCoarse(sighting);
+    const isAdrift = filter.isCrossed && !filter.way && !filter.isModelled && isCoarse(sighting.noise);
     const model = bearingModel(isAdrift ? { ...sighting, slowErrors: [] } : sighting, this.scatter);
     const status = filter.offer({ source: this.name, time: sighting.time, model, timeoutS });
     const innovation = status.innovation.reduce((total, part, n) => add(total, scale(model.axes[n], part)), ZERO);

@@ -115,7 +115,7 @@ export class Run {
     const { records, options, vehicle, biases } = setting;
     const { time, ends } = scene.sighting;
     const filter = new Filter(time, ends, guesses, vehicle);
-    const distances = new Distances(filter, records, options, biases);
+    const distances = new Distances(filter, records, options, biases, scene.sighting.isUneven);
     this.filter = filter;
     this.distances = distances;
     this.startNed = filter.way?.positionNed;

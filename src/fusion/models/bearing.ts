@@ -10,6 +10,7 @@ import {
   quadratic,
   scaleMatrix,
   swing,
+  trace,
   type Mat3,
 } from '../../geometry/matrix';
 import { sum } from '../../core/statistics';
@@ -37,9 +38,13 @@ export interface Sighting {
   readonly ends: Ends;
   /** A unit vector along the line of sight, from its ground end to its vehicle end. */
   readonly direction: Vec3;
+  /** What it is measured from: itself; or, for a coarse one, the mean of the last few, which has little of its noise. */
+  readonly reference: Vec3;
   /** The covariance of the error of `direction` that is new in each report. */
   readonly noise: Mat3;
   readonly slowErrors: readonly SlowError[];
+  /** Its slow error changes so fast across the sky that the vehicle's motion gives only a rough range. */
+  readonly isUneven: boolean;
   /** The axis of a line of antennas, which measures only the angle from that. */
   readonly coneAxis?: Vec3;
 }
@@ -49,6 +54,9 @@ export interface AttitudeError {
   readonly slow: number;
   readonly white: number;
 }
+
+/** Of a bearing's noise. An autopilot would reject most of such bearings, and be thrown about by the rest. */
+export const isCoarse = (noise: Mat3): boolean => trace(noise) / 2 > BEARING.coarse ** 2;
 
 /** The states of the slow errors of one line of sight: the array's own two, and the ground's ripple in elevation. */
 export type PathBlocks = readonly [Block, Block, Block];
@@ -145,7 +153,8 @@ export function sightingOf(
     scaleMatrix(sideways, attitude.white ** 2),
   );
   const direction = apply(rotation, losArray);
-  const biases = biasAxesOf(bearing, slow, recent?.losArray).map((axis, n) => ({
+  const referenceArray = recent && isCoarse(white) ? recent.losArray : losArray;
+  const biases = biasAxesOf({ ...bearing, losArray: referenceArray }, slow, recent?.losArray).map((axis, n) => ({
     block: blocks[n],
     axis: apply(rotation, axis),
     stated: Math.min(1, Math.sqrt(Math.max(0, quadratic(slow, lineArray ?? unit(axis)))) / BEARING.bias.least),
@@ -154,8 +163,10 @@ export function sightingOf(
     time,
     ends,
     direction,
-    noise: propagate(rotation, white),
+    reference: apply(rotation, referenceArray),
+    noise: propagate(rotation, referenceArray === losArray ? white : propagate(swing(losArray, referenceArray), white)),
     slowErrors: lineArray ? biases : [...biases, ...rippleOf(direction, recent?.direction ?? direction, blocks[2])],
+    isUneven: bearing.floorAngle !== undefined,
     coneAxis: lineArray && apply(rotation, lineArray),
   };
 }
@@ -170,8 +181,8 @@ export function varianceAlong({ noise, slowErrors }: Sighting, along: Vec3): num
  * to it, or the one axis of a line of antennas. `scatter` is the noise that successive bearings have shown.
  */
 export function bearingModel(sighting: Sighting, scatter: Mat3): Model & { readonly axes: readonly Vec3[] } {
-  const { ends, direction, noise, slowErrors, coneAxis } = sighting;
-  const axes = coneAxis ? [coneAxis] : principalAxes(direction, addMatrices(noise, scatter));
+  const { ends, direction, reference, noise, slowErrors, coneAxis } = sighting;
+  const axes = coneAxis ? [coneAxis] : principalAxes(reference, addMatrices(noise, scatter));
   const components = axes.map((axis) => ({
     axis,
     measured: dot(axis, direction),

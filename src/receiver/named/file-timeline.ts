@@ -45,14 +45,13 @@ export class FileTimeline implements Timeline {
 
   private sinceBoot(sender: string, stated: number, logged?: number): number {
     const { current, earlier } = this.clocks.get(sender) ?? {};
-    const goesOn = (clock?: BootClock): clock is BootClock =>
-      clock !== undefined && stated > clock.stated - SAME_MOMENT_S;
-    if (goesOn(earlier) && current && stated > current.stated + SAME_MOMENT_S) {
+    const goesOn = (clock: BootClock): boolean => stated > clock.stated - SAME_MOMENT_S;
+    if (earlier && goesOn(earlier) && current && stated > current.stated + SAME_MOMENT_S) {
       // What looked like a reset was one line whose time had been cut short.
       this.clocks.set(sender, { current: { stated, offset: earlier.offset } });
       return stated + earlier.offset;
     }
-    if (goesOn(current)) {
+    if (current && goesOn(current)) {
       this.clocks.set(sender, { current: { stated, offset: current.offset } });
       return stated + current.offset;
     }
