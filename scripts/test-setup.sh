@@ -13,8 +13,8 @@ if [[ ${AMENT_PREFIX_PATH:-} == *"$env/"* ]]; then
 fi
 
 missing=()
-for tool in tshark chromium mosquitto mosquitto_sub:mosquitto-clients g++ make cmake python3 systemd-analyze:systemd ip:iproute2; do
-  command -v "${tool%:*}" >/dev/null || missing+=("${tool#*:}")
+for tool in tshark chromium mosquitto mosquitto_sub:mosquitto-clients openssl g++ make cmake python3 systemd-analyze:systemd ip:iproute2; do
+  PATH=$PATH:/usr/sbin command -v "${tool%:*}" >/dev/null || missing+=("${tool#*:}")
 done
 python3 -c 'import ensurepip' 2>/dev/null || missing+=(python3-venv)
 python3 -c 'import os, sysconfig; os.stat(sysconfig.get_path("include") + "/Python.h")' 2>/dev/null || missing+=(python3-dev)

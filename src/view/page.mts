@@ -68,6 +68,8 @@ function drawSpectrum({ elements, losArray }: Workings): void {
 
 function drawWorkings(workings: Workings): void {
   const { status, tag, cfoHz, elements, samples } = workings;
+  // Only an IQ board has any.
+  document.querySelectorAll<HTMLElement>('.samples').forEach((section) => (section.hidden = false));
   element('report').textContent = `${tag ? `${tag}: ` : ''}${status}, CFO ${(cfoHz / 1000).toFixed(1)} kHz`;
   drawSpectrum(workings);
   const ids = elements.map(({ id }) => id).sort((a, b) => a - b);

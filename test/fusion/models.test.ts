@@ -7,7 +7,7 @@ import { gnssModel, gnssPositionModel, gnssTestModel, gnssVelocityModel } from '
 import { altitudeModel, rangedHeightModel } from '../../src/fusion/models/height';
 import { endsOf } from '../../src/fusion/models/line-of-sight';
 import { NOW } from '../../src/fusion/models/model';
-import { rangeModel } from '../../src/fusion/models/range';
+import { rangeErrors, rangeModel } from '../../src/fusion/models/range';
 import { POSITION, State, TURN } from '../../src/fusion/state';
 import { diagonal } from '../../src/geometry/matrix';
 import { fromEuler } from '../../src/geometry/rotation';
@@ -53,6 +53,7 @@ const MODELS = {
   'a bearing from a line of antennas': [bearing(onVehicle, faceDown(fromVehicle), { lineArray: [0, 1, 0] }), VEHICLE],
   'a range from a deck': [rangeModel(15, 0.1, onDeck), VEHICLE],
   'a range from the vehicle': [rangeModel(15, 0.1, onVehicle), VEHICLE],
+  'a range with an offset and an error of scale': [rangeModel(15, 0.3, onDeck, rangeErrors('', 1, 0.25)), VEHICLE],
   'an altitude': [altitudeModel(12, 0.2, { name: 'bias', size: 1, sigma: 2, lifeS: 1 }, true), VEHICLE],
   'a ranged height': [rangedHeightModel(12, 0.2), VEHICLE],
   'a GNSS position': [gnssModel([3, 4, 5], 1.5), VEHICLE],

@@ -169,6 +169,7 @@ export async function fly({
       },
     };
     const [notices, states, rows] = [[], [], []];
+    let estimate;
     const notify = (name, message) => notices.push({ name, message, time: world.time });
     const { guidance, source } = joinVehicle(
       all,
@@ -182,6 +183,7 @@ export async function fly({
       .subscribe((update) => {
         const target = guidance.guide(update);
         guidance.take(update);
+        estimate = update.estimate ?? estimate;
         if (!update.step) return;
         const step = { ...update.step, target };
         const { position, angles } = vehicle.truthAt(world.time);
@@ -218,7 +220,15 @@ export async function fly({
       if (frame) frames.next({ kind: 'frame', frame });
     }
     running.unsubscribe();
-    return { rows, targets: rows.filter(({ error }) => error), notices, states, vehicle, vehicles: world.vehicles };
+    return {
+      rows,
+      targets: rows.filter(({ error }) => error),
+      estimate,
+      notices,
+      states,
+      vehicle,
+      vehicles: world.vehicles,
+    };
   } finally {
     timers.uninstall();
   }
