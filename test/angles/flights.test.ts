@@ -11,9 +11,15 @@ test.each(['ublox', 'ublox-smoothed', 'silabs', 'angles'])('%s guides a descent'
 });
 
 test('a smoothed bearing is used at the time at which it was true', async () => {
-  const fast = () => (time) => ({ position: [3 * Math.sin(time), 1, -5], angles: [0, 0, 70] });
-  const flown = (settings) => angleFlight(1, 'ublox-smoothed', { path: fast, ...settings });
-  expect((await flown({})).acrossM).toBeLessThan(0.7 * (await flown({ angle_lag_s: 0 })).acrossM);
+  const path = () => (time) => ({ position: [3 * Math.sin(time), 1, -5], angles: [0, 0, 70] });
+  // A target that is late by a time is out by that time's motion. Three whole swings leave the anchor's bias out.
+  const lateS = async (settings) => {
+    const { targets } = await angleFlight(1, 'ublox-smoothed', { path, ...settings });
+    const swings = targets.filter(({ time }) => time > 27 - 6 * Math.PI);
+    return mean(swings.map(({ time, error }) => error[0] * Math.cos(time))) / 1.5;
+  };
+  expect(Math.abs(await lateS({}))).toBeLessThan(0.03);
+  expect(await lateS({ angle_lag_s: 0 })).toBeGreaterThan(0.03);
 });
 
 describe.each([1, 2])('round the pad, with seed %i', (seed) => {
