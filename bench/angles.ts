@@ -7,6 +7,9 @@ import { BINARIES, fly, ON_GROUND } from '../test/support/sitl';
 import { percent, table } from './print';
 
 const SEEDS = Array.from({ length: 20 }, (_, n) => n + 1);
+/** They fly in real time. With more than this on two cores, reports go stale. */
+const AT_ONCE = 2;
+const FAILED = { missedM: NaN };
 const pair = (values, digits) => values.map((value) => value.toFixed(digits)).join('; ');
 
 async function realLogs() {
@@ -57,7 +60,9 @@ export async function angleLandings() {
       extra: { SIM_WIND_DIR: Math.round(random.uniform(0, 360)), SIM_WIND_SPD: Math.round(random.uniform(0, 5)) },
       flags: `${ON_GROUND} --sim-receiver ${receiver} --rate-hz 20`,
     }));
-    const flights = await Promise.all(plans.map((plan) => fly(plan).catch(() => ({ missedM: NaN }))));
+    const flights = [];
+    while (plans.length > 0)
+      flights.push(...(await Promise.all(plans.splice(0, AT_ONCE).map((plan) => fly(plan).catch(() => FAILED)))));
     const each = (figure) => flights.map(figure).join(', ');
     rows.push([receiver, each(({ missedM }) => (100 * missedM).toFixed(0)), each(({ touchdowns }) => touchdowns)]);
   }
