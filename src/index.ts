@@ -25,4 +25,5 @@ export { trackBearings, type TrackedBearing } from './pipeline/track-bearings';
 export { readFrames, type ReadFramesOptions } from './node/read-frames';
 export type { Measurement } from './core/measurement';
 export type { Estimate } from './fusion/estimate';
+export type { DockPose } from './fusion/dock/pose';
 export type { Status } from './fusion/gate';

@@ -304,7 +304,12 @@ export const GROUPS = {
     pad_heading_deg: setting(
       angle.optional(),
       'DEGREES',
-      "which way is forward on the pad, and a docked vehicle's heading; by default north, and docking is head-on from anywhere",
+      "which way is forward on the pad, and a docked vehicle's heading; where the dock's yaw is measured, only a first guess at it",
+    ),
+    dock_carry_s: setting(
+      number(0, 60).default(10),
+      'SECONDS',
+      "for how long odometry carries the dock's pose after the last bearing, and never for more than 0.5 m",
     ),
     pad_position_m: setting(position.default([0, 0, 0]), 'N,E,D', 'the pad from the origin'),
     origin: setting(place.optional(), 'LAT,LON,ALT', 'the origin on the earth, in degrees and metres above sea level'),

@@ -43,6 +43,10 @@ export class AttitudeHistory {
     this.samples.forgetBefore(this.askedAt - KEPT_S);
   }
 
+  clear(): void {
+    this.samples.clear();
+  }
+
   /** A sensor spoke at this time, and gave no attitude. */
   refuse(time: number): void {
     this.refusedAt = time;

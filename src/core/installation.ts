@@ -28,6 +28,10 @@ export interface Installation {
   /** Tags at known places. With none, any one tag is taken to be at `tagPosition`. */
   readonly tags: ReadonlyMap<string, Vec3>;
   readonly tagPosition: Vec3;
+  /** Which way a docked vehicle faces, clockwise from north or from a deck's bow, if the user has said. */
+  readonly padHeading?: number;
+  /** The vehicle and the pad are on one floor. Odometry may carry the pad's pose for so long after the last bearing. */
+  readonly dock?: { readonly carryS: number };
 }
 
 export function arrayNamed({ arrays }: Installation, name: string | undefined): MountedArray | undefined {
@@ -35,3 +39,15 @@ export function arrayNamed({ arrays }: Installation, name: string | undefined): 
   if (typeof name !== 'string') return undefined;
   return arrays.find((array) => array.name === name) ?? arrays.find((array) => sameId(array.id ?? array.name, name));
 }
+
+/** Tags that are nearer together, seen from above, are as good as one. */
+const SPREAD_M = 0.1;
+
+/** The tags' places, less any that lies over or beside an earlier one. */
+export function spreadPlaces({ tags }: Pick<Installation, 'tags'>): Vec3[] {
+  const isApart = (a: Vec3, b: Vec3): boolean => Math.hypot(a[0] - b[0], a[1] - b[1]) >= SPREAD_M;
+  return [...tags.values()].filter((place, n, all) => all.slice(0, n).every((other) => isApart(place, other)));
+}
+
+export const hasSpreadTags = (installation: Pick<Installation, 'tags'>): boolean =>
+  spreadPlaces(installation).length > 1;

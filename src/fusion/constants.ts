@@ -180,6 +180,41 @@ export const HEADING = {
  */
 export const MIRROR = { named: 10, cleared: 40, mostPerBearing: 1.5, memoryS: 20, longestStepS: 0.25 };
 
+export const DOCK = {
+  /** Of a yaw that the settings give, or that an earlier filter found; and of one that nothing gives. */
+  priorSigma: radians(10),
+  wideSigma: radians(45),
+  /** Bearings that fix the yaw this well need no prior. A yaw that is vaguer than the second gives no pose. */
+  overrulingSigma: radians(25),
+  vaguestSigma: radians(35),
+  /** A first fit begins at this range, and takes so many steps: each at most this share of the range, and this turn. */
+  fit: { firstM: 1.5, steps: 6, mostShare: 0.5, mostTurn: radians(30) },
+  /** While it has no pose, a robot that has moved less than this begins afresh so often, from bearings that have settled. */
+  afresh: { metres: 0.05, seconds: 1.5 },
+  /** The variance that the odometry's yaw gains: each second, each metre, and each radian that it turns. */
+  drift: { perSecond: radians(0.3) ** 2, perMetre: radians(1.5) ** 2, perRadian: radians(2) ** 2 },
+  /** How far an array may be turned on its robot; and the floor's pull on an elevation, with the distance that makes it another. */
+  mountSigma: radians(1.5),
+  floor: { sigma: radians(6), lifeM: 0.2 },
+  /** A robot sees its tags sweep across the whole of its view, in which the error of its array is another by this angle. */
+  lifeAngle: radians(100),
+  /** A tag that is this far above or below the array has its range shown by that. */
+  raisedM: 0.15,
+  /** A tag that is nearer, or further from the boresight, is not fused once the dock has been found. */
+  view: { nearestM: 0.2, angle: radians(70) },
+  /** The tags do not fit if a slow error is this many sigmas, or the robot is behind them by the angle of this sine. */
+  strainedSigmas: 4,
+  behind: Math.sin(radians(20)),
+  /** After two contradictions within this time, there is no pose for as long again. */
+  doubtedS: 5,
+  /** A pose is carried after this long with no bearing, this often, and no further than this. */
+  carryAfterS: 0.2,
+  carryEveryS: 0.045,
+  carryM: 0.5,
+  /** A tag this near to the pad's middle gives its place whatever the yaw. */
+  harmlessLeverM: 0.1,
+};
+
 /** The chance that it moves, its speed if so (m/s), and the change of that (m/s in √s). */
 export const PAD = { movingShare: { pad: 0.03, deck: 0.5 }, speedSigma: 2, wander: 0.02 };
 
@@ -213,6 +248,7 @@ export const GATE = {
   timeoutS: {
     bearing: 0.15,
     surveyedBearing: 1.5,
+    dockBearing: 0.5,
     height: 0.5,
     range: 1,
     odometry: 0.3,

@@ -1,6 +1,6 @@
 import type { OdometryMeasurement } from '../core/measurement';
 import { TimedBuffer } from '../core/timed-buffer';
-import { compose, IDENTITY, inverse, rotate, type Quaternion } from '../geometry/rotation';
+import { compose, IDENTITY, inverse, rotate, toRotationVector, type Quaternion } from '../geometry/rotation';
 import { add, cross, norm, scale, subtract, ZERO, type Vec3 } from '../geometry/vector';
 import { GATE, ODOMETRY, TIMING } from './constants';
 import { Gate, untested, type Status } from './gate';
@@ -11,6 +11,8 @@ interface Point {
   readonly time: number;
   readonly positionNed: Vec3;
   readonly velocityNed: Vec3;
+  /** How far the odometry's own attitude has turned, either way, in all. */
+  readonly turned: number;
 }
 
 /** The vehicle at one time, by its odometry: in true NED, with no steps. */
@@ -22,7 +24,7 @@ export interface Way extends Point {
   readonly velocitySigma: number;
 }
 
-const carried = ({ time, positionNed, velocityNed }: Point, to: number): Vec3 =>
+const carried = ({ time, positionNed, velocityNed }: Omit<Point, 'turned'>, to: number): Vec3 =>
   add(positionNed, scale(velocityNed, to - time));
 
 function velocitySigmaOf({ velocityNed, frameFromBody, velocitySigma }: OdometryMeasurement): number {
@@ -55,9 +57,17 @@ export class Odometer {
     }
     const turn = frameFromBody ? compose(nedFromBody, inverse(frameFromBody)) : IDENTITY;
     const positionNed = add(this.points.newest?.positionNed ?? ZERO, rotate(turn, moved ?? ZERO));
-    this.points.add({ time, positionNed, velocityNed: rotate(turn, sample.velocityNed) });
+    const before = this.last?.frameFromBody;
+    const turning = before && frameFromBody ? norm(toRotationVector(compose(inverse(before), frameFromBody))) : 0;
+    const turned = (this.points.newest?.turned ?? 0) + turning;
+    this.points.add({ time, positionNed, velocityNed: rotate(turn, sample.velocityNed), turned });
     this.last = sample;
     return status;
+  }
+
+  /** The next sample begins another leg. */
+  breakOff(): void {
+    this.last = undefined;
   }
 
   at(time: number): Way | undefined {
@@ -69,6 +79,7 @@ export class Odometer {
       time,
       positionNed: carried(point, time),
       velocityNed: point.velocityNed,
+      turned: point.turned,
       leg: this.leg,
       sigmaM: sigmaM + (acceleration * (time - point.time) ** 2) / 2,
       velocitySigma: velocitySigmaOf(this.last),

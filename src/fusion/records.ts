@@ -75,6 +75,12 @@ export class Records {
     return status;
   }
 
+  /** For when the attitude's north changes. */
+  forgetAttitudes(): void {
+    this.attitudes.attitude.clear();
+    this.odometer.breakOff();
+  }
+
   addOdometry(sample: OdometryMeasurement): Status {
     if (!sample.frameFromBody) return this.odometer.add(sample);
     const attitude = this.attitudes.attitude.at(sample.time);

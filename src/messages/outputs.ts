@@ -11,12 +11,12 @@ import {
 } from '../geometry/frames';
 import { geodeticAt, type Geodetic } from '../geometry/geodetic';
 import { addMatrices, apply, diagonal, propagate, type Mat3 } from '../geometry/matrix';
-import { compose, fromEuler, fromRotationVector, IDENTITY, inverse, rotate, toMatrix } from '../geometry/rotation';
-import { add, norm, scale, ZERO, type Vec3 } from '../geometry/vector';
+import { compose, IDENTITY, inverse, rotate, toMatrix } from '../geometry/rotation';
+import { add, norm, ZERO, type Vec3 } from '../geometry/vector';
 import { arrayNamed, type Installation } from '../core/installation';
-import type { Fix } from '../fusion/fix';
-import type { Position } from '../fusion/fix';
-import { arrayBearingOf, fixOf, type Step } from '../pipeline/update';
+import type { DockPose } from '../fusion/dock/pose';
+import type { Fix, Position } from '../fusion/fix';
+import { arrayBearingOf, fixOf, type Step, type Update } from '../pipeline/update';
 import { header, UNKNOWN, xyz, type Pose } from './common';
 import { TYPES } from './input-reader';
 import { navSatMessage } from './inputs';
@@ -30,8 +30,7 @@ export interface Layout {
   readonly deckFrame: string;
   /** The pad from the map's origin. */
   readonly padNed: Vec3;
-  /** Which way a docked vehicle faces, clockwise from north or from a deck's bow. */
-  readonly padHeading?: number;
+  readonly hasFixedHeight: boolean;
   readonly origin?: Geodetic;
   /** The robot's own description has the array's frame, so we do not publish it. */
   readonly mountOnTf: boolean;
@@ -41,8 +40,8 @@ export interface Topic {
   readonly type: string;
   /** A vehicle steers by it, so it stops while guidance is off. */
   readonly guides?: boolean;
-  /** Undefined if this step has nothing for the topic. `time` is the frame's, on the clock of whoever will read it. */
-  build(step: Step, time: number, layout: Layout): object | undefined;
+  /** Undefined if this update has nothing for the topic. `time` is the update's, on the clock of whoever will read it. */
+  build(update: Update, time: number, layout: Layout): object | undefined;
 }
 
 const UNKNOWN_RATE_VARIANCE = 1e3;
@@ -56,8 +55,8 @@ export const arrayFrame = ({ installation }: Layout, frame: Report): string =>
 function bearingTopic(axes: 'ned' | 'array', pick: (step: Step) => [ArrayBearing, Vec3, Mat3] | undefined): Topic {
   return {
     type: TYPES.bearing,
-    build(step, time, layout) {
-      const picked = pick(step);
+    build({ step }, time, layout) {
+      const picked = step && pick(step);
       if (!picked) return undefined;
       const [{ coherence, cfoHz }, direction, covariance] = picked;
       const { frame } = step;
@@ -80,40 +79,44 @@ function bearingTopic(axes: 'ned' | 'array', pick: (step: Step) => [ArrayBearing
 }
 
 /** Six by six: this for position or velocity, and these variances for the angles. */
-function sixBySix(linear: Mat3, angleVariance = UNKNOWN_ANGLE_VARIANCE): number[] {
-  return [...linear.map((row) => [...row, ...ZERO]), ...diagonal(angleVariance).map((row) => [...ZERO, ...row])].flat();
+function sixBySix(linear: Mat3, angleVariance = UNKNOWN_ANGLE_VARIANCE, yawVariance = angleVariance): number[] {
+  const angular = [
+    [angleVariance, 0, 0],
+    [0, angleVariance, 0],
+    [0, 0, yawVariance],
+  ];
+  return [...linear.map((row) => [...row, ...ZERO]), ...angular.map((row) => [...ZERO, ...row])].flat();
 }
 
 const inEnu = (covarianceNed: Mat3): Mat3 => propagate(toMatrix(ENU_FROM_NED), covarianceNed);
 
+/** robot_localization's two_d_mode replaces the height's variance and keeps its covariances, and then diverges. */
+const withHeightApart = ([north, east, down]: Mat3): Mat3 => [
+  [north[0], north[1], 0],
+  [east[0], east[1], 0],
+  [0, 0, down[2]],
+];
+
 function poseInMap(
   { positionNed, covarianceNed }: Position,
   { nedFromVehicle }: Fix,
-  { padNed }: Layout,
+  { padNed, hasFixedHeight }: Layout,
 ): { pose: Pose; covariance: number[] } {
   const position = xyz(rotate(ENU_FROM_NED, add(padNed, positionNed)));
   return {
     pose: { position, orientation: nedFromVehicle ? swapConvention(nedFromVehicle) : IDENTITY },
-    covariance: sixBySix(inEnu(covarianceNed)),
+    covariance: sixBySix(inEnu(hasFixedHeight ? withHeightApart(covarianceNed) : covarianceNed)),
   };
 }
 
-function dockInBase(
-  { nedFromVehicle, nedFromDeck, positionNed, covarianceNed, turn }: Fix,
-  { padHeading, installation }: Layout,
-): { pose: Pose; covariance: number[] } | undefined {
-  if (!nedFromVehicle) return undefined;
-  const toPad = scale(positionNed, -1);
-  const found = fromRotationVector(installation.arrayOn === 'ground' ? turn : ZERO);
-  const nedFromDock =
-    padHeading === undefined
-      ? fromEuler(0, 0, azimuthOf(toPad))
-      : compose(found, compose(nedFromDeck, fromEuler(0, 0, padHeading)));
-  const baseFromNed = compose(FLU_FROM_FRD, inverse(nedFromVehicle));
-  const orientation = compose(compose(baseFromNed, nedFromDock), inverse(FLU_FROM_FRD));
+function dockInBase({ positionBody, covarianceBody, bodyFromDock, yawSigma }: DockPose): {
+  pose: Pose;
+  covariance: number[];
+} {
+  const orientation = compose(compose(FLU_FROM_FRD, bodyFromDock), inverse(FLU_FROM_FRD));
   return {
-    pose: { position: xyz(rotate(baseFromNed, toPad)), orientation },
-    covariance: sixBySix(propagate(toMatrix(baseFromNed), covarianceNed)),
+    pose: { position: xyz(rotate(FLU_FROM_FRD, positionBody)), orientation },
+    covariance: sixBySix(propagate(toMatrix(FLU_FROM_FRD), covarianceBody), UNKNOWN_ANGLE_VARIANCE, yawSigma ** 2),
   };
 }
 
@@ -127,18 +130,21 @@ function navSatFix(fix: Fix, time: number, { origin, padNed, baseFrame, installa
   return navSatMessage(time, baseFrame, geodeticAt(pad.place, positionNed), inEnu(covariance));
 }
 
-function fixTopic(
-  type: string,
-  build: (fix: Fix, time: number, layout: Layout) => object | undefined,
-  guides = false,
-): Topic {
+function fixTopic(type: string, build: (fix: Fix, time: number, layout: Layout) => object | undefined): Topic {
   return {
     type,
-    guides,
-    build(step, time, layout) {
+    build({ step }, time, layout) {
       const fix = fixOf(step);
       return fix && build(fix, time, layout);
     },
+  };
+}
+
+function dockTopic(type: string, poseOf: (dock: DockPose) => object): Topic {
+  return {
+    type,
+    guides: true,
+    build: ({ dock }, time, { baseFrame }) => dock && { header: header(time, baseFrame), pose: poseOf(dock) },
   };
 }
 
@@ -159,8 +165,8 @@ export const TOPICS: Readonly<Record<string, Topic>> = {
   }),
   direction: {
     type: 'geometry_msgs/msg/Vector3Stamped',
-    build: (step, time, layout) =>
-      step.status === 'ok' ? { header: header(time, nedFrame(layout)), vector: xyz(step.losNed) } : undefined,
+    build: ({ step }, time, layout) =>
+      step?.status === 'ok' ? { header: header(time, nedFrame(layout)), vector: xyz(step.losNed) } : undefined,
   },
   pose: fixTopic('geometry_msgs/msg/PoseWithCovarianceStamped', (fix, time, layout) => ({
     header: header(time, layout.mapFrame),
@@ -177,20 +183,6 @@ export const TOPICS: Readonly<Record<string, Topic>> = {
     return { header: header(time, layout.mapFrame), child_frame_id: layout.baseFrame, pose, twist };
   }),
   navsat_fix: fixTopic('sensor_msgs/msg/NavSatFix', navSatFix),
-  detected_dock_pose: fixTopic(
-    'geometry_msgs/msg/PoseStamped',
-    (fix, time, layout) => {
-      const dock = dockInBase(fix, layout);
-      return dock && { header: header(time, layout.baseFrame), pose: dock.pose };
-    },
-    true,
-  ),
-  detected_dock_pose_with_covariance: fixTopic(
-    'geometry_msgs/msg/PoseWithCovarianceStamped',
-    (fix, time, layout) => {
-      const pose = dockInBase(fix, layout);
-      return pose && { header: header(time, layout.baseFrame), pose };
-    },
-    true,
-  ),
+  detected_dock_pose: dockTopic('geometry_msgs/msg/PoseStamped', (dock) => dockInBase(dock).pose),
+  detected_dock_pose_with_covariance: dockTopic('geometry_msgs/msg/PoseWithCovarianceStamped', dockInBase),
 };

@@ -4,7 +4,8 @@ import { mount } from '../geometry/frames';
 import { fromEuler, rotate } from '../geometry/rotation';
 import { radians, type Vec3 } from '../geometry/vector';
 import type { Layout } from '../messages/outputs';
-import type { Installation, MountedArray } from '../core/installation';
+import { hasSpreadTags, type Installation, type MountedArray } from '../core/installation';
+import { facingOf } from '../fusion/dock/layout';
 import type { PipelineSettings } from '../pipeline/navigate';
 import type { AnyTextOptions } from '../receiver/any-text';
 import { GROUPS, type Calibration, type Key, type Settings } from '../config/schema';
@@ -71,13 +72,22 @@ export function installationOf(settings: Settings): Installation {
         calibrated && new Map(Object.entries(calibrated.channel_offsets).map(([mhz, offset]) => [Number(mhz), offset])),
     };
   });
-  return {
+  const installation = {
     arrayOn: array_on,
     onDeck: settings.deck !== undefined,
     arrays,
     tags: new Map(Object.entries(tags).map(([name, position]) => [name, placeTag(position)])),
     tagPosition: placeTag(settings.tag_position_m),
+    padHeading: settings.pad_heading_deg === undefined ? undefined : radians(settings.pad_heading_deg),
   };
+  return { ...installation, dock: docks(settings, installation) ? { carryS: settings.dock_carry_s } : undefined };
+}
+
+/** Whether the vehicle stays on the pad's floor: its height is fixed, or it looks ahead for several tags. */
+function docks({ height_m, position_aiding, gnss_backup }: Settings, installation: Installation): boolean {
+  if (installation.onDeck || position_aiding || gnss_backup) return false;
+  const looksAhead = installation.arrayOn === 'vehicle' && facingOf(installation) !== undefined;
+  return height_m !== undefined || (looksAhead && hasSpreadTags(installation));
 }
 
 /** For bearings in the array frame just as the receivers give them, which need no attitude. */
@@ -115,15 +125,14 @@ export function pipelineOf(settings: Settings): PipelineSettings {
 }
 
 export function layoutOf(settings: Settings): Layout {
-  const { map_frame, base_frame, deck_frame, pad_position_m, pad_heading_deg } = settings;
-  const padHeading = pad_heading_deg === undefined ? undefined : radians(pad_heading_deg);
+  const { map_frame, base_frame, deck_frame, pad_position_m } = settings;
   return {
     installation: installationOf(settings),
     mapFrame: map_frame,
     baseFrame: base_frame,
     deckFrame: deck_frame,
     padNed: pad_position_m,
-    padHeading,
+    hasFixedHeight: settings.height_m !== undefined,
     origin: settings.origin,
     mountOnTf: settings.mount_frame !== undefined,
   };

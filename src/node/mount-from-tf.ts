@@ -30,7 +30,9 @@ export async function mountFromTf(
   const { carrierFromArray, position } = mountFrom(layout, first);
   const [heading, elevation, twist] = mountAngles(carrierFromArray);
   const [x, y, z] =
-    settings.array_on === 'ground' ? rotate(fromEuler(0, 0, -(layout.padHeading ?? 0)), position) : position;
+    settings.array_on === 'ground'
+      ? rotate(fromEuler(0, 0, -(layout.installation.padHeading ?? 0)), position)
+      : position;
   const watch = transforms.pipe(
     tap(({ rotation, translation }) => {
       const turned = norm(toRotationVector(compose(rotation, inverse(first.rotation))));

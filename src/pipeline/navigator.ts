@@ -2,7 +2,8 @@ import type { Angle } from '../core/angle';
 import { BoundedMap } from '../core/bounded-map';
 import { directionIn, mirrorImage, pathOf, type BearingMeasurement, type Report } from '../core/measurement';
 import type { Outcome } from '../estimation/rejection';
-import { HEIGHT } from '../fusion/constants';
+import { DOCK, HEIGHT } from '../fusion/constants';
+import type { DockPose } from '../fusion/dock/pose';
 import { Estimator, type EstimatorOptions, type Sighted } from '../fusion/estimator';
 import { untested, type Status } from '../fusion/gate';
 import { isPossible } from '../fusion/possible';
@@ -45,6 +46,7 @@ export class Navigator {
   private padVelocityNed = ZERO;
   private readonly backup?: Backup;
   private aidedAt = -Infinity;
+  private carriedAt = -Infinity;
   private readonly mirror = new MirrorWatch();
   /** Takes all that this one takes, but the mirror image of each bearing, for as long as that might be the right one. */
   private image?: Navigator;
@@ -87,6 +89,7 @@ export class Navigator {
     const status = backup && input.kind === 'gnss' ? backup.takeFix(input) : estimator.add(input);
     if (status.verdict === 'impossible') return { time, input, status };
     if (input.kind === 'vehicle') backup?.takeVehicle(input);
+    if (input.kind === 'odometry') return { time, input, status, dock: this.carriedDockAt(time) };
     // A model moves on with the attitude, whether or not the tag is heard.
     if (input.kind !== 'attitude' || !estimator.vehicle.isModelled || Math.abs(time - this.aidedAt) < AID_EVERY_S)
       return { time, input, status };
@@ -107,7 +110,7 @@ export class Navigator {
       return { time, input, status: untested(impossible ? 'impossible' : 'unused'), step: bearing };
     }
     const source = input.kind === 'frame' ? 'frames' : input.source;
-    const { status, fix, estimate } = this.locate(bearing, source);
+    const { status, fix, estimate, dock } = this.locate(bearing, source);
     if (input.kind !== 'frame' || !this.options.boardIsProven) this.watchMirror(bearing, source, status);
     if (this.mirror.isMirrored) return { time, input, status, step: { status: 'mirrored', frame } };
     if (fix === 'heading-unclear') return { time, input, status, step: { status: fix, frame, inArray: bearing } };
@@ -123,8 +126,16 @@ export class Navigator {
       input,
       status,
       estimate,
+      dock,
       step: norm(this.turn) > 0 ? turned(step, fromRotationVector(this.turn)) : step,
     };
+  }
+
+  private carriedDockAt(time: number): DockPose | undefined {
+    const isDue = Math.abs(time - this.carriedAt) >= DOCK.carryEveryS;
+    if (!this.options.installation.dock || !isDue || this.mirror.isMirrored) return undefined;
+    this.carriedAt = time;
+    return this.estimator.carriedDockAt(time);
   }
 
   private watchMirror(bearing: Ok<TrackedBearing, Report>, source: string, status: Status): void {

@@ -3,6 +3,7 @@ import type { HealthPart } from '../core/health-part';
 import type { Report } from '../core/measurement';
 import type { ArrayBearing } from '../estimation/direction';
 import type { Outcome } from '../estimation/rejection';
+import type { DockPose } from '../fusion/dock/pose';
 import type { Aid, Estimate } from '../fusion/estimate';
 import type { Fix } from '../fusion/fix';
 import type { Status } from '../fusion/gate';
@@ -49,6 +50,8 @@ export interface Update {
   readonly step?: Step;
   /** With each fix; and as time passes, for as long as the filter lasts. */
   readonly estimate?: Estimate;
+  /** With each fix that has the vehicle's attitude; and, for a robot whose tags have just gone from view, with its odometry. */
+  readonly dock?: DockPose;
   /** About ten times a second, with `position_aiding` or `gnss_backup`. */
   readonly aid?: Aid;
   /** As often, with `gnss_backup`. */

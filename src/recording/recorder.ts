@@ -63,7 +63,8 @@ export class Recorder implements Output {
     throw fileError('write', disk.path, disk.failure);
   }
 
-  take({ time, input, status, step, backup }: Update): void {
+  take(update: Update): void {
+    const { time, input, status, step, dock, backup } = update;
     if (backup && backup.state !== this.backupState)
       this.write(`/${BACKUP.topic}`, BACKUP.type, time, { data: backup.state });
     this.backupState = backup?.state ?? this.backupState;
@@ -71,6 +72,7 @@ export class Recorder implements Output {
     if (!input || input.kind === 'refusal' || status?.verdict === 'impossible') return;
     if (this.due) this.moveOn();
     this.writeInput(input);
+    if (step ?? dock) this.writeTopics(update);
     if (step) this.writeStep(step);
     else if (this.carried.push(input) > CARRIED_INPUTS) this.carried.shift();
   }
@@ -147,10 +149,14 @@ export class Recorder implements Output {
     return file;
   }
 
+  private writeTopics(update: Update): void {
+    const { time } = update;
+    for (const [name, topic] of Object.entries(TOPICS))
+      this.write(`/${name}`, topic.type, time, topic.build(update, time, this.options.layout));
+  }
+
   private writeStep(step: Step): void {
     const { time } = step.frame;
-    for (const [name, topic] of Object.entries(TOPICS))
-      this.write(`/${name}`, topic.type, time, topic.build(step, time, this.options.layout));
     const reason = step.status === 'ok' ? step.fix : step.status;
     if (typeof reason === 'string') this.write('/rejection', 'std_msgs/msg/String', time, { data: reason });
     if (step.target)

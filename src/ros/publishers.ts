@@ -61,10 +61,17 @@ export class Publishers implements Output {
     };
     const outputs: [string, Topic, (keyof typeof QOS)?][] = [
       ...Object.entries(TOPICS),
-      ['markers', { type: 'visualization_msgs/msg/MarkerArray', build: markers }],
+      [
+        'markers',
+        { type: 'visualization_msgs/msg/MarkerArray', build: ({ step }, ...rest) => step && markers(step, ...rest) },
+      ],
     ];
     if (options.tf) {
-      outputs.push(['/tf', { type: TYPES.tf, build: tagTransform }, 'tf']);
+      outputs.push([
+        '/tf',
+        { type: TYPES.tf, build: ({ step }, ...rest) => step && tagTransform(step, ...rest) },
+        'tf',
+      ]);
       open(TYPES.tf, '/tf_static', 'latched')?.publish(staticTransforms(options.layout, ros.clock() + ros.timeOffset));
     }
     this.outputs = outputs.flatMap(([topic, output, qos]) => {
@@ -78,16 +85,17 @@ export class Publishers implements Output {
     this.diagnostics = open(DIAGNOSTICS.type, DIAGNOSTICS.topic, 'reliable');
   }
 
-  take({ input, step, backup }: Update): void {
+  take(update: Update): void {
+    const { input, step, dock, backup } = update;
     if (backup && backup.state !== this.backupState) this.backup?.publish({ data: backup.state });
     this.backupState = backup?.state ?? this.backupState;
     if (input?.kind === 'frame')
       this.frames?.publish(this.frameMessage(input.frame, input.frame.time + this.ros.timeOffset));
-    if (!step) return;
-    const time = step.frame.time + this.ros.timeOffset;
+    if (!step && !dock) return;
+    const time = update.time + this.ros.timeOffset;
     for (const { publisher, output } of this.outputs) {
       if (output.guides && !this.options.guiding()) continue;
-      const message = publisher.subscriptionCount > 0 && output.build(step, time, this.options.layout);
+      const message = publisher.subscriptionCount > 0 && output.build(update, time, this.options.layout);
       if (message) publisher.publish(message);
     }
   }

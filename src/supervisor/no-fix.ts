@@ -15,6 +15,10 @@ export const NO_FIX = {
   'weak-geometry':
     'the bearings are too shallow or too nearly parallel to give a range, or point away from it; check --boresight',
   inconsistent: 'the bearings and the height do not meet in one place; check the positions of tags and arrays',
+  'dock-yaw-unclear':
+    "the bearings do not yet show the dock's yaw; drive a little, or come nearer. If this lasts, run check to judge the tags' layout",
+  'dock-misfit':
+    'the bearings do not fit the tags from in front of the dock; two may be swapped, or a place or the boresight is wrong. Run check',
 } as const;
 
 export type NoFixReason = keyof typeof NO_FIX;

@@ -16,10 +16,10 @@ import {
 import { sum } from '../../core/statistics';
 import { elevationOf } from '../../geometry/frames';
 import { toMatrix } from '../../geometry/rotation';
-import { add, cross, dot, DOWN, norm, scale, subtract, turnAbout, unit, type Vec3 } from '../../geometry/vector';
-import { BEARING, SURVEY } from '../constants';
+import { add, cross, dot, DOWN, norm, scale, subtract, unit, type Vec3 } from '../../geometry/vector';
+import { BEARING, DOCK, SURVEY } from '../constants';
 import { TURN, type Block } from '../state';
-import { lineAt, lineSlopes, signOf, type Ends } from './line-of-sight';
+import { lineAt, lineSlopes, signOf, withArray, type Ends } from './line-of-sight';
 import { heavyTailedLikelihood, type Model, type Row } from './model';
 
 /** A state of unit variance, and what each unit of it adds to a direction. */
@@ -85,6 +85,8 @@ export const TILT: readonly Block[] = ['north', 'east'].map((axis) => ({
   lifeS: Infinity,
 }));
 
+const MOUNT: Block = { name: 'mount', size: 1, sigma: 1, lifeS: Infinity };
+
 /** The same sighting, from a pad whose tilt is to be found. */
 export function withTilt(sighting: Sighting): Sighting {
   const tilts = TILT.map((block, n) => ({
@@ -93,6 +95,24 @@ export function withTilt(sighting: Sighting): Sighting {
     surveyed: true,
   }));
   return { ...sighting, slowErrors: [...sighting.slowErrors, ...tilts] };
+}
+
+/** The same sighting, a little above a floor. The floor pulls on its elevation, and the array may be askew on its robot. */
+export function overFloor(sighting: Sighting, [, , ripple]: PathBlocks): Sighting {
+  const { reference, ends, coneAxis } = sighting;
+  const { floor, mountSigma } = DOCK;
+  const slowErrors = sighting.slowErrors
+    .filter(({ block }) => block !== ripple)
+    .map((error) => ({
+      ...error,
+      block: { ...error.block, lifeAngle: Math.min(error.block.lifeAngle ?? Infinity, DOCK.lifeAngle) },
+    }));
+  if (!coneAxis) {
+    const block = { ...ripple, lifeElevation: Infinity, lifeM: floor.lifeM };
+    slowErrors.push({ block, axis: scale(apply(across(reference), DOWN), floor.sigma) });
+  }
+  if (ends.turning === 'dock') slowErrors.push({ block: MOUNT, axis: scale(cross(ends.pivot, reference), mountSigma) });
+  return { ...sighting, slowErrors };
 }
 
 /** Low over the ground, the tag's image in it bends the elevation. */
@@ -197,9 +217,9 @@ export function bearingModel(sighting: Sighting, scatter: Mat3): Model & { reado
       const rangeM = norm(line);
       const expected = scale(line, 1 / rangeM);
       // The opposite direction has the same components across the bearing, and must not pass for it.
-      const opposite = dot(turnAbout(ends.pivot, state.x[TURN], direction), expected) < 0;
+      const opposite = dot(withArray(ends, state.x[TURN], direction), expected) < 0;
       return components.map(({ axis, measured, variance, byError }): Row => {
-        const turned = turnAbout(ends.pivot, state.x[TURN], axis);
+        const turned = withArray(ends, state.x[TURN], axis);
         const component = dot(turned, expected);
         const byLine = scale(subtract(turned, scale(expected, component)), 1 / rangeM);
         const predicted = errors.reduce((total, at, n) => total + byError[n] * state.x[at], component);
@@ -207,7 +227,7 @@ export function bearingModel(sighting: Sighting, scatter: Mat3): Model & { reado
           innovation: opposite ? Math.PI / 2 : measured - predicted,
           slopes: [
             ...lineSlopes(byLine, ends, state, moment),
-            [TURN, dot(cross(ends.pivot, turned), expected)],
+            [TURN, ends.turning === 'dock' ? 0 : dot(cross(ends.pivot, turned), expected)],
             ...errors.map((at, n) => [at, byError[n]] as const),
           ],
           noise: variance + moment.variance / rangeM ** 2,

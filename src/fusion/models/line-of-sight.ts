@@ -1,4 +1,4 @@
-import type { Installation, MountedArray } from '../../core/installation';
+import { hasSpreadTags, type Installation, type MountedArray } from '../../core/installation';
 import { compose, rotate, type Quaternion } from '../../geometry/rotation';
 import { add, cross, dot, DOWN, scale, subtract, turnAbout, type Vec3 } from '../../geometry/vector';
 import { TURN, type Slopes, type State } from '../state';
@@ -8,7 +8,12 @@ import { positionAt, positionSlopes, type Moment } from './model';
 export interface Ends {
   readonly arrayOn: Installation['arrayOn'];
   readonly nedFromArray: Quaternion;
-  /** What the array may be turned about: down, on its carrier. */
+  /**
+   * What the filter's turn is of. A `pad` turns with the array that stands on it, and a `dock` with its tags. Where the
+   * tags cannot show that, it is of the `mount` of the array on the vehicle.
+   */
+  readonly turning: 'pad' | 'dock' | 'mount';
+  /** What that turns about: down, on the array's carrier. */
   readonly pivot: Vec3;
   /** The end on the vehicle, from the vehicle; and the end on the ground, from the pad. */
   readonly vehicleArm: Vec3;
@@ -16,17 +21,20 @@ export interface Ends {
 }
 
 export function endsOf(
-  { arrayOn, tags, tagPosition }: Installation,
+  installation: Installation,
   array: MountedArray,
   tag: string | undefined,
   nedFromVehicle: Quaternion,
   nedFromDeck: Quaternion,
 ): Ends {
+  const { arrayOn, tags, tagPosition, dock } = installation;
   const tagAt = tags.get(tag ?? '') ?? tagPosition;
   const onGround = arrayOn === 'ground';
   const nedFromCarrier = onGround ? nedFromDeck : nedFromVehicle;
+  const withTags = dock && hasSpreadTags(installation) ? 'dock' : 'mount';
   return {
     arrayOn,
+    turning: onGround ? 'pad' : withTags,
     nedFromArray: compose(nedFromCarrier, array.carrierFromArray),
     pivot: rotate(nedFromCarrier, DOWN),
     vehicleArm: rotate(nedFromVehicle, onGround ? tagAt : array.position),
@@ -37,9 +45,13 @@ export function endsOf(
 /** A bearing points from the array to the tag, and a line of sight from the ground to the vehicle. */
 export const signOf = ({ arrayOn }: Ends): number => (arrayOn === 'ground' ? 1 : -1);
 
-/** An array on the ground turns with the pad that it stands on. */
-function groundEnd({ arrayOn, pivot, groundArm }: Ends, turn: number): Vec3 {
-  return arrayOn === 'ground' ? turnAbout(pivot, turn, groundArm) : groundArm;
+/** A vector that is fixed in the array, once the filter's turn is made. */
+export function withArray({ turning, pivot }: Ends, turn: number, vector: Vec3): Vec3 {
+  return turning === 'dock' ? vector : turnAbout(pivot, turn, vector);
+}
+
+function groundEnd({ turning, pivot, groundArm }: Ends, turn: number): Vec3 {
+  return turning === 'mount' ? groundArm : turnAbout(pivot, turn, groundArm);
 }
 
 /** The line of sight, from its ground end to its vehicle end, for a vehicle at this place from the pad. */
@@ -58,7 +70,7 @@ export const lineAt = (ends: Ends, state: State, moment: Moment): Vec3 =>
 /** The slopes of something that has this gradient in {@link lineAt}. */
 export function lineSlopes(gradient: Vec3, ends: Ends, state: State, moment: Moment): Slopes {
   const slopes = positionSlopes(gradient, moment);
-  if (ends.arrayOn !== 'ground') return slopes;
+  if (ends.turning === 'mount') return slopes;
   const lineByTurn = scale(cross(ends.pivot, groundEnd(ends, state.x[TURN])), -1);
   return [...slopes, [TURN, dot(gradient, lineByTurn)]];
 }
