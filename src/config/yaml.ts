@@ -1,10 +1,21 @@
 import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
+import type { Document } from 'yaml';
 import { fileError, messageOf, UserError } from '../core/errors';
 
 const MAX_BYTES = 256 * 1024;
 const MAX_DEPTH = 16;
+const MAX_TOKENS = 30_000;
+const MAX_REFERENCES = 100;
 const DOS_END_OF_FILE = '\x1a';
+
+type Yaml = typeof import('yaml');
+
+interface Fault {
+  readonly message: string;
+  /** The first is where it starts in the text. */
+  readonly pos?: readonly number[] | null;
+}
 
 function checkDepth(text: string): void {
   let depth = 0;
@@ -16,13 +27,77 @@ function checkDepth(text: string): void {
   if (depth > MAX_DEPTH || indented.test(text)) throw new UserError(`it is nested more than ${MAX_DEPTH} deep`);
 }
 
+/** The time that parsing takes goes by these, and not by bytes. */
+function checkTokens(text: string, { CST, Lexer }: Yaml): void {
+  let tokens = 0;
+  let references = 0;
+  for (const token of new Lexer().lex(text)) {
+    const type = CST.tokenType(token);
+    // A plain scalar comes as a mark, which is counted, and then as its text, which has no type.
+    if (type !== null && !['space', 'newline', 'comment'].includes(type)) tokens++;
+    if (type === 'alias' || type === 'anchor') references++;
+    if (tokens > MAX_TOKENS)
+      throw new UserError(`it has more than ${MAX_TOKENS} keys, values and marks; keep only the settings in it`);
+    if (references > MAX_REFERENCES)
+      throw new UserError(`it has more than ${MAX_REFERENCES} anchors and aliases; write the values out`);
+  }
+}
+
+/** The library's own search for a repeated key compares each with every other. */
+function keyFault(document: Document, { isCollection, isScalar, visit }: Yaml): Fault | undefined {
+  let fault: Fault | undefined;
+  visit(document, {
+    Map(_, { items }) {
+      const seen = new Set<unknown>();
+      for (const { key } of items) {
+        if (isCollection(key)) fault ??= { message: 'A key must be a name or a number', pos: key.range };
+        if (!isScalar(key)) continue;
+        if (seen.has(key.value)) fault ??= { message: 'Map keys must be unique', pos: key.range };
+        seen.add(key.value);
+      }
+    },
+  });
+  return fault;
+}
+
+/** How many values a node stands for, with its aliases written out. The library's own count misses empty lists. */
+function valuesIn(node: unknown, anchors: Map<string, number>, yaml: Yaml): number {
+  if (yaml.isAlias(node)) return anchors.get(node.source) ?? 1;
+  if (yaml.isPair(node)) return valuesIn(node.key, anchors, yaml) + valuesIn(node.value, anchors, yaml);
+  if (!yaml.isNode(node)) return 0;
+  // An alias within its own anchor has no end.
+  if (node.anchor) anchors.set(node.anchor, Infinity);
+  let count = 1;
+  if (yaml.isCollection(node)) for (const item of node.items) count += valuesIn(item, anchors, yaml);
+  if (node.anchor) anchors.set(node.anchor, count);
+  return count;
+}
+
 export async function parseYaml(text: string): Promise<unknown> {
   checkDepth(text);
-  const { parse } = await import('yaml');
+  const yaml = await import('yaml');
+  checkTokens(text, yaml);
+  const lineCounter = new yaml.LineCounter();
   try {
-    return parse(text, { logLevel: 'error', maxAliasCount: 20, merge: true });
+    const document = yaml.parseDocument(text, {
+      lineCounter,
+      logLevel: 'error',
+      merge: true,
+      // Each of these takes a time that grows as the square of the length.
+      prettyErrors: false,
+      resolveKnownTags: false,
+      uniqueKeys: false,
+    });
+    const fault = document.errors.at(0) ?? keyFault(document, yaml);
+    if (fault) {
+      const { line, col } = lineCounter.linePos(fault.pos?.[0] ?? 0);
+      throw new Error(`${fault.message} at line ${line}, column ${col}`);
+    }
+    if (valuesIn(document.contents, new Map(), yaml) > MAX_TOKENS)
+      throw new Error(`its aliases stand for more than ${MAX_TOKENS} values; use fewer`);
+    return document.toJS({ maxAliasCount: -1 });
   } catch (error) {
-    throw new UserError(`it is not valid YAML: ${messageOf(error).split('\n')[0].replace(/:$/, '')}`);
+    throw new UserError(`it is not valid YAML: ${messageOf(error).split('\n')[0]}`);
   }
 }
 
