@@ -2,11 +2,13 @@ import { receiverOf, replayedSettings } from './derive';
 import type { Layer } from '../config/layers';
 import type { Settings } from '../config/schema';
 import { fileError, messageOf } from '../core/errors';
+import { sum } from '../core/statistics';
 import type { Input } from '../pipeline/input';
 import { about, type Notify } from '../core/notice';
 import type { ReceiverOptions } from '../receiver/decoder';
 import { decodeFile } from '../receiver/file';
-import { ByteSource, filesIn, isMcap, STANDARD_INPUT, statOf } from '../recording/files';
+import { bagFile, containerOf, counted } from '../recording/bag-file';
+import { ByteSource, filesIn, STANDARD_INPUT, statOf } from '../recording/files';
 import { interleave } from './interleave';
 import { labeller, type SourceEntry } from './sources';
 
@@ -16,31 +18,32 @@ const SETTINGS_WITHIN_BYTES = 8 << 20;
 /** Pipes that have been looked into for their settings, and cannot be opened again. */
 const peeked = new Map<string, ByteSource>();
 
-/** Zero for a pipe, or for what is not there. */
-export const sizeOf = (path: string): number => statOf(path)?.size ?? 0;
+/** Of a file, or of all those of a bag. Zero for a pipe, or for what is not there. */
+export function sizeOf(path: string): number {
+  try {
+    return sum(filesIn(path).map((name) => statOf(name)?.size ?? 0));
+  } catch {
+    // Reading it says what is wrong.
+    return 0;
+  }
+}
 
 /** The inputs in a recording of any format, a batch at a time, read only as fast as they are taken. */
 export async function* readRecording(
   file: string | SourceEntry,
   settings: Settings,
   notify: Notify,
-  onBytes?: (count: number) => void,
+  onBytes: (count: number) => void = () => undefined,
 ): AsyncGenerator<Input[]> {
   const entry = typeof file === 'string' ? { source: file } : file;
   const path = entry.source;
   const options = receiverOf(settings, entry);
   const say = about(path, notify);
   const label = labeller(entry, settings, say);
-  const counted = async function* (source: ByteSource): AsyncGenerator<Buffer> {
-    for await (const piece of source) {
-      onBytes?.(piece.length);
-      yield piece;
-    }
-  };
   try {
     const sources = filesIn(path).map((name) => peeked.get(name) ?? new ByteSource(name));
     peeked.delete(path);
-    if (sources.length > 1 || isMcap((await sources[0].peek(0)) ?? Buffer.alloc(0))) {
+    if (sources.length > 1 || (await containerOf(sources[0]))) {
       const { decodeRecording } = await import('../recording/reader.js');
       const {
         base_frame: baseFrame,
@@ -49,13 +52,13 @@ export async function* readRecording(
         bag_topics: topics,
       } = settings;
       for await (const inputs of decodeRecording(
-        sources.map(counted),
+        sources.map((source) => bagFile(source, onBytes)),
         { baseFrame, deckFrame, padAltitudeM, topics },
         say,
       ))
         yield inputs.flatMap((input) => label(overridden(input, options)));
     } else {
-      for await (const inputs of decodeFile(counted(sources[0]), options, say)) yield inputs.flatMap(label);
+      for await (const inputs of decodeFile(counted(sources[0], onBytes), options, say)) yield inputs.flatMap(label);
     }
   } catch (error) {
     throw fileError('read', path, error);
@@ -97,6 +100,16 @@ function overridden(input: Input, { pattern, slotUs, phy }: ReceiverOptions): In
   return { kind: 'frame', frame: { ...frame, sampling, phy: phy ?? frame.phy } };
 }
 
+/** Looked at, and left to be read again. */
+async function* startOf(source: ByteSource): AsyncGenerator<Buffer> {
+  for (let n = 0, bytes = 0; bytes < SETTINGS_WITHIN_BYTES; n++) {
+    const piece = await source.peek(n);
+    if (!piece) return;
+    yield piece;
+    bytes += piece.length;
+  }
+}
+
 /** Null for a bag that has none, and undefined for anything that is no bag. */
 async function settingsIn(path: string): Promise<Record<string, unknown> | null | undefined> {
   const found = statOf(path);
@@ -105,25 +118,22 @@ async function settingsIn(path: string): Promise<Record<string, unknown> | null 
   const source = peeked.get(path) ?? new ByteSource(filesIn(path)[0]);
   if (piped) peeked.set(path, source);
   try {
-    if (!isMcap((await source.peek(0)) ?? Buffer.alloc(0))) return undefined;
-    const [{ RecordingDecoder }, { chunkDecompressors }] = await Promise.all([
-      import('../recording/reader.js'),
-      import('../recording/compression.js'),
-    ]);
-    const decoder = new RecordingDecoder({ settingsOnly: true }, undefined, await chunkDecompressors());
-    for (let n = 0, bytes = 0; !decoder.settings && !decoder.failure && bytes < SETTINGS_WITHIN_BYTES; n++) {
-      const piece = await source.peek(n);
-      if (!piece) break;
-      decoder.push(piece);
-      bytes += piece.length;
-    }
+    const container = await containerOf(source);
+    if (!container) return undefined;
+    const { RecordingDecoder } = await import('../recording/reader.js');
+    const decoder = new RecordingDecoder({ settingsOnly: true });
+    let bytes = 0;
+    const file = container === 'mcap' ? startOf(source) : bagFile(source, (count) => (bytes += count));
+    const batches = decoder.readFile(file);
+    while (!decoder.settings && bytes < SETTINGS_WITHIN_BYTES) if ((await batches.next()).done) break;
+    await batches.return(undefined);
     return decoder.settings ?? null;
   } finally {
     if (!piped) await source.close();
   }
 }
 
-/** The settings that an MCAP recording was made with, to go under the user's own layers. Empty for any other source. */
+/** The settings that a recording or a bag was made with, to go under the user's own layers. Empty for any other source. */
 export async function recordedLayer(path: string | undefined, above: readonly Layer[], notify: Notify): Promise<Layer> {
   const given = (key: string): boolean => above.some((layer) => layer.values[key] !== undefined);
   const recorded = path

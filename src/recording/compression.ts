@@ -1,37 +1,43 @@
-import type { McapTypes } from '@mcap/core';
-import { decompress, Decompress } from 'fzstd';
-/** No record is longer, even a chunk of rosbag2's: a length past this is damage. */
-export const MAX_RECORD_BYTES = 64 << 20;
-/** Of zstd, at a time: little enough that what it unpacks to is bounded too. */
-const SLICE_BYTES = 2048;
+import { MAX_MESSAGE_BYTES } from './bag-records';
+import { unlz4 } from './lz4';
+import { damaged, Unreadable } from './unreadable';
+import { isZstd, unzstd } from './zstd';
 
-export const isZstd = (bytes: Uint8Array): boolean =>
-  bytes[0] === 0x28 && bytes[1] === 0xb5 && bytes[2] === 0x2f && bytes[3] === 0xfd;
-
-function sized(size: bigint): number {
-  if (size > MAX_RECORD_BYTES) throw new Error('a chunk is too long');
-  return Number(size);
-}
-
-/** For MCAP's chunks. */
-export async function chunkDecompressors(): Promise<McapTypes.DecompressHandlers> {
-  const { default: lz4 } = await import('@foxglove/wasm-lz4');
-  await lz4.isLoaded;
-  return {
-    zstd: (bytes, size) => decompress(bytes, new Uint8Array(sized(size))),
-    lz4: (bytes, size) => lz4(bytes, sized(size)),
-  };
-}
-
-/** Unpacks one zstd stream piece by piece: for rosbag2's compression of whole files, or of each message. */
-export class Unzstd {
-  private readonly pieces: Buffer[] = [];
-  private readonly stream = new Decompress((piece) => this.pieces.push(Buffer.from(piece)));
-
-  *push(bytes: Uint8Array): Generator<Buffer> {
-    for (let at = 0; at < bytes.length; at += SLICE_BYTES) {
-      this.stream.push(bytes.subarray(at, at + SLICE_BYTES));
-      yield* this.pieces.splice(0);
-    }
+function unzstdInto(packed: Buffer, room: Buffer): number {
+  let length = 0;
+  for (const block of unzstd(packed)) {
+    if (length + block.length > room.length)
+      throw damaged(`a chunk holds more than the ${room.length} bytes it claims`);
+    length += block.copy(room, length);
   }
+  return length;
+}
+
+/** Unpacks MCAP's chunks into one buffer: long ones that were left to the garbage collector would pile up. */
+export class ChunkUnpacker {
+  private room = Buffer.alloc(0);
+
+  /** At most `size` bytes, which are good until the next call. */
+  unpack(compression: string, packed: Buffer, size: number): Buffer {
+    if (compression === '' || packed.length === 0) return packed;
+    if (!/^[a-z\d]{1,16}$/.test(compression)) throw damaged("a chunk's compression has no name");
+    if (compression !== 'zstd' && compression !== 'lz4')
+      throw new Unreadable(`only zstd and lz4 are read, and it has ${compression}; record with one of those, or none`);
+    if (this.room.length < size) this.room = Buffer.alloc(size);
+    const room = this.room.subarray(0, size);
+    return room.subarray(0, compression === 'zstd' ? unzstdInto(packed, room) : unlz4(packed, room));
+  }
+}
+
+/** rosbag2 can compress each message. Undefined if it unpacks to more than `MAX_MESSAGE_BYTES`. */
+export function unpackMessage(data: Uint8Array): Uint8Array | undefined {
+  if (!isZstd(data)) return data;
+  const blocks: Buffer[] = [];
+  let length = 0;
+  for (const block of unzstd(data)) {
+    length += block.length;
+    if (length > MAX_MESSAGE_BYTES) return undefined;
+    blocks.push(block);
+  }
+  return Buffer.concat(blocks);
 }

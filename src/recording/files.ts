@@ -1,12 +1,14 @@
 import { createReadStream, readdirSync, statSync, type Stats } from 'node:fs';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { UserError } from '../core/errors';
-import { Unzstd } from './compression';
+import { isZstd, Unzstd } from './zstd';
+
 export const STANDARD_INPUT = '-';
 const MCAP_MAGIC = Buffer.from('\x89MCAP0\r\n', 'latin1');
-const ZSTD_MAGIC = '28b52ffd';
+const SQLITE_MAGIC = Buffer.from('SQLite format 3\0', 'latin1');
 
 export const isMcap = (start: Buffer): boolean => start.subarray(0, MCAP_MAGIC.length).equals(MCAP_MAGIC);
+export const isSqlite = (start: Buffer): boolean => start.subarray(0, SQLITE_MAGIC.length).equals(SQLITE_MAGIC);
 
 export function statOf(path: string): Stats | undefined {
   try {
@@ -16,42 +18,49 @@ export function statOf(path: string): Stats | undefined {
   }
 }
 
-/** The file itself; or for a bag's folder, or one of ours, its MCAP files in order. */
+/** The file itself; or for a bag's folder or its metadata.yaml, or a folder of ours, the files in order. */
 export function filesIn(path: string): string[] {
+  if (basename(path) === 'metadata.yaml' && statOf(path)?.isFile()) return filesIn(dirname(path));
   if (!statOf(path)?.isDirectory()) return [path];
+  // rosbag2 numbers its files, and lists them in metadata.yaml only if it ends well.
   const names = readdirSync(path).sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
-  // rosbag2 leaves an unpacked twin beside each compressed file that it has played.
-  const files = names.filter(
-    (name) => name.endsWith('.mcap') || (name.endsWith('.mcap.zstd') && !names.includes(name.slice(0, -5))),
-  );
-  if (files.length > 0) return files.map((name) => join(path, name));
-  const other = names.find((name) => name.includes('.db3'));
-  if (other) return [join(path, other)];
-  throw new UserError('it is a folder with no MCAP file in it; name a file, or a bag');
-}
-
-async function* piecesOf(path: string): AsyncGenerator<Buffer> {
-  const stream = path === STANDARD_INPUT ? process.stdin : createReadStream(path);
-  let unpacker: Unzstd | false | undefined;
-  for await (const piece of stream as AsyncIterable<Buffer>) {
-    unpacker ??= piece.toString('hex', 0, 4) === ZSTD_MAGIC && new (await import('./compression.js')).Unzstd();
-    yield* unpacker ? unpacker.push(piece) : [piece];
+  for (const ending of ['.mcap', '.db3']) {
+    // rosbag2 leaves an unpacked twin beside each compressed file that it has played.
+    const files = names.filter(
+      (name) => name.endsWith(ending) || (name.endsWith(`${ending}.zstd`) && !names.includes(basename(name, '.zstd'))),
+    );
+    if (files.length > 0) return files.map((name) => join(path, name));
   }
+  throw new UserError('it is a folder with no MCAP file and no .db3 file in it; name a file, or a bag');
 }
 
 /** A file's bytes, unpacked, of which the start can be looked at before the whole is read. That works for a pipe too. */
 export class ByteSource implements AsyncIterable<Buffer> {
+  /** Of the file as it is stored. */
+  bytesRead = 0;
+  private unpacker?: Unzstd;
   private readonly seen: Buffer[] = [];
   private readonly rest: AsyncGenerator<Buffer>;
+  /** One that was met in looking ahead is met again in reading. */
+  private fault?: Error;
 
-  constructor(path: string) {
-    this.rest = piecesOf(path);
+  constructor(readonly path: string) {
+    this.rest = this.pieces();
+  }
+
+  /** Known once the start has been looked at. */
+  get isPacked(): boolean {
+    return this.unpacker !== undefined;
   }
 
   /** The nth piece; undefined past the end. */
   async peek(n: number): Promise<Buffer | undefined> {
     while (this.seen.length <= n) {
-      const next = await this.rest.next();
+      if (this.fault) throw this.fault;
+      const next = await this.rest.next().catch((error: unknown) => {
+        this.fault = error as Error;
+        throw error;
+      });
       if (next.done) return undefined;
       this.seen.push(next.value);
     }
@@ -61,6 +70,7 @@ export class ByteSource implements AsyncIterable<Buffer> {
   async *[Symbol.asyncIterator](): AsyncGenerator<Buffer> {
     try {
       yield* this.seen.splice(0);
+      if (this.fault) throw this.fault;
       yield* this.rest;
     } finally {
       await this.close();
@@ -69,5 +79,14 @@ export class ByteSource implements AsyncIterable<Buffer> {
 
   async close(): Promise<void> {
     await this.rest.return(undefined);
+  }
+
+  private async *pieces(): AsyncGenerator<Buffer> {
+    const stream = this.path === STANDARD_INPUT ? process.stdin : createReadStream(this.path);
+    for await (const piece of stream as AsyncIterable<Buffer>) {
+      if (this.bytesRead === 0 && isZstd(piece)) this.unpacker = new Unzstd();
+      this.bytesRead += piece.length;
+      yield* this.unpacker?.push(piece) ?? [piece];
+    }
   }
 }

@@ -1,0 +1,180 @@
+import type { Angle } from '../core/angle';
+import { BoundedMap } from '../core/bounded-map';
+import { UserError } from '../core/errors';
+import type { Measurement } from '../core/measurement';
+import { isPossible } from '../fusion/possible';
+import { secondsOf, type Header } from '../messages/common';
+import {
+  InputReader,
+  isAboveHome,
+  TYPES,
+  type AttitudeMessage,
+  type HeightMessage,
+  type ReaderOptions,
+} from '../messages/input-reader';
+import {
+  frameFrom,
+  type BearingMessage,
+  type FrameMessage,
+  type OdometryMessage,
+  type RangeMessage,
+} from '../messages/inputs';
+import { RECORDING_VERSION, SETTINGS_TOPIC } from '../messages/status';
+import type { TfMessage } from '../messages/tf-tree';
+import type { Input } from '../pipeline/input';
+import type { Notify } from '../core/notice';
+import { MAX_MESSAGE_BYTES, type BagMessage, type BagRecord, type BagTopic } from './bag-records';
+import { unpackMessage } from './compression';
+import { messageDecoder, type MessageDecoder } from './message-decoder';
+import { HEIGHT_SOURCE, MEASUREMENT } from './schemas';
+import { TopicRoles, type NamedTopics, type Role } from './topic-roles';
+import { megabytes, Unreadable } from './unreadable';
+
+export interface BagOptions extends Pick<ReaderOptions, 'baseFrame' | 'deckFrame' | 'padAltitudeM'> {
+  readonly topics?: NamedTopics;
+}
+
+const PLAIN: BagOptions = { baseFrame: 'base_link', deckFrame: 'deck', padAltitudeM: 0 };
+
+/** Of unpacked messages, in one batch of inputs. */
+const BATCH_BYTES = 1 << 18;
+
+export type BagReaderOptions = Partial<BagOptions> & { readonly settingsOnly?: boolean };
+
+interface Channel {
+  readonly topic: BagTopic;
+  decode?: MessageDecoder;
+}
+
+/** Turns a bag's topics and messages into inputs, whichever container they came in. */
+export class BagReader {
+  /** Those that the recording was made with, once they have been read. */
+  settings?: Record<string, unknown>;
+  /** Whether the present file has been read to its end. */
+  complete = false;
+  readonly roles: TopicRoles;
+  private readonly channels = new BoundedMap<number, Channel>(1024);
+  private readonly reader: InputReader;
+  private ranged = false;
+  private batchBytes = 0;
+
+  constructor(
+    private readonly options: BagReaderOptions,
+    notify: Notify,
+  ) {
+    this.roles = new TopicRoles(options.topics ?? {}, notify);
+    this.reader = new InputReader({ ...PLAIN, ...options, source: 'recording', patienceS: 0 }, notify);
+  }
+
+  /** What was learnt of transforms and topics carries over to the next file of a split bag. */
+  nextFile(): void {
+    this.channels.clear();
+    this.complete = false;
+    this.ranged = false;
+  }
+
+  /** The inputs before a fault are delivered. */
+  *read(records: readonly BagRecord[]): Generator<Input[]> {
+    // A topic is chosen among all those that are known by now.
+    for (const record of records) this.learn(record);
+    const inputs: Input[] = [];
+    try {
+      for (const record of records) {
+        if (record.kind === 'message') inputs.push(...this.readMessage(record));
+        if (record.kind === 'end') this.complete = true;
+        if (this.batchBytes < BATCH_BYTES) continue;
+        this.batchBytes = 0;
+        yield inputs.splice(0);
+      }
+    } catch (error) {
+      if (!(error instanceof UserError)) yield inputs;
+      throw error;
+    }
+    this.batchBytes = 0;
+    yield inputs;
+  }
+
+  private learn(record: BagRecord): void {
+    if (record.kind === 'topic') {
+      this.channels.set(record.id, { topic: record });
+      this.roles.add(record.name, record.type);
+    }
+    if (record.kind === 'settings') this.adopt(record.version, JSON.parse(record.json) as object);
+  }
+
+  private adopt(version: number | string | undefined, settings?: object): void {
+    if (!(Number(version) >= 1 && Number(version) <= RECORDING_VERSION))
+      throw new UserError(
+        `expected recording version 1 to ${RECORDING_VERSION}, found ${version ?? 'none'}; upgrade bluebearing`,
+      );
+    this.settings ??= { ...settings };
+  }
+
+  private readMessage(record: BagMessage): Input[] {
+    const channel = this.channels.get(record.topicId);
+    if (!channel) return [];
+    const { name: topic, type } = channel.topic;
+    const roles = this.options.settingsOnly ? [] : this.roles.of(topic);
+    const text =
+      type === TYPES.text &&
+      (topic.endsWith(SETTINGS_TOPIC) || [HEIGHT_SOURCE.topic, MEASUREMENT.topic].includes(topic));
+    if (roles.length === 0 && !text && type !== TYPES.tf) return [];
+    const message: { header?: Header; data?: unknown } = this.decode(channel, record);
+    const time = (message.header && secondsOf(message.header.stamp)) || record.time;
+
+    if (type === TYPES.tf)
+      this.reader.tf.add(message as TfMessage, topic.endsWith('static') ? undefined : ({ stamp }) => secondsOf(stamp));
+    if (text && topic === MEASUREMENT.topic) return measurementIn(String(message.data));
+    if (text && topic === HEIGHT_SOURCE.topic) this.ranged = message.data === 'ranged';
+    else if (text) {
+      const { version, settings } = JSON.parse(String(message.data)) as { version?: number; settings?: object };
+      this.adopt(version, settings);
+    }
+    return roles.flatMap((role) => this.inputsOf(role, topic, message, time));
+  }
+
+  private decode(channel: Channel, message: BagMessage): object {
+    const data = message.data && unpackMessage(message.data);
+    if (!data)
+      throw new Unreadable(
+        `a message on ${channel.topic.name} takes more than ${megabytes(MAX_MESSAGE_BYTES)}, which is the limit; it is damaged, or the topic should be left out of the bag`,
+      );
+    this.batchBytes += data.length;
+    channel.decode ??= messageDecoder(channel.topic);
+    return channel.decode(data);
+  }
+
+  private inputsOf(role: Role, topic: string, message: object, time: number): Input[] {
+    const { reader, ranged } = this;
+    switch (role) {
+      case 'frames':
+        return [{ kind: 'frame', frame: frameFrom(message as FrameMessage, time) }];
+      case 'bearing_in':
+        return reader.angle(message as BearingMessage, time);
+      case 'height':
+        return reader
+          .height(message as HeightMessage, time, isAboveHome(topic))
+          .map((input) => (ranged ? { ...input, ranged } : input));
+      case 'range':
+        return reader.range(message as RangeMessage, time);
+      case 'odom':
+        return reader.motion(message as OdometryMessage, time);
+      case 'gnss': {
+        const { latitude, longitude, altitude } = message as Record<string, number>;
+        return [{ kind: 'gnss', source: 'recording', time, position: [latitude, longitude, altitude] }];
+      }
+      default:
+        return reader.attitude(role === 'attitude' ? role : 'deck-attitude', message as AttitudeMessage, time);
+    }
+  }
+}
+
+/** Someone else's bag may have any text under that name. */
+function measurementIn(text: string): Input[] {
+  try {
+    const measurement = { ...(JSON.parse(text) as Measurement | Angle), source: 'recording' };
+    return isPossible(measurement) ? [measurement] : [];
+  } catch {
+    return [];
+  }
+}
