@@ -7,7 +7,10 @@ import type { Decoder } from './decoder';
 const NEAR_MISSES: [string, string][] = [
   ['1f8b08', 'it is compressed with gzip; unpack it first'],
   ['504b0304', 'it is a zip archive; unpack it first'],
-  ['53514c69', 'it is an SQLite bag, which cannot be read from a pipe; name its file or its folder'],
+  [
+    '53514c69',
+    'it is an SQLite bag in a pipe, or with a damaged header; name its file or its folder, or copy it again',
+  ],
   ['377f068', "it is the log of an SQLite bag; name the .db3 file beside it, or the bag's folder"],
   ['fffe0000', 'it is UTF-32; save it as UTF-8'],
 ];
