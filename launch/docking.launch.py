@@ -1,4 +1,4 @@
-"""detected_dock_pose for Nav2, from an array on the robot."""
+"""detected_dock_pose for Nav2, from an array on the robot. With no receiver and no arguments, a simulated robot docks."""
 
 import runpy
 from pathlib import Path

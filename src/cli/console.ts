@@ -6,7 +6,7 @@ import { printable } from '../core/errors';
 import { angleBetween, degrees } from '../geometry/vector';
 import type { HealthPart } from '../core/health-part';
 import { Teller } from '../health/teller';
-import type { Output, Update } from '../pipeline/update';
+import { fixOf, type Output, type Update } from '../pipeline/update';
 import type { SimulatedFrame } from '../simulation/world';
 import { csvHeader, csvLine, jsonLine, RECEIVER_COLUMNS, STEP_COLUMNS, stepRow } from './rows';
 import { drops, print, say, tally } from './terminal';
@@ -24,6 +24,8 @@ export class Console implements Output {
   private columns = STEP_COLUMNS;
   private readonly totals = new Map<string, number>();
   private startedAt?: number;
+  /** Until its dock is found, a robot that has only odometry has no north to set a bearing against the truth by. */
+  private lacksNorth = false;
   private readonly shownAt = new BoundedMap<string, number>(64);
   private readonly teller = new Teller((_, text) => say(text));
   private readonly errors = { count: 0, squares: 0, worst: 0 };
@@ -33,14 +35,16 @@ export class Console implements Output {
     private readonly hasSeveralArrays = false,
   ) {}
 
-  take({ step }: Update): void {
+  take({ step, lendsAttitude }: Update): void {
+    this.lacksNorth = lendsAttitude ?? this.lacksNorth;
     if (!step) return;
     const { status, target } = step;
     const index = this.index++;
     this.totals.set(status, (this.totals.get(status) ?? 0) + 1);
     if (target) this.targets++;
     const truth = (step.frame as Partial<SimulatedFrame>).trueLosNed;
-    const errorDeg = truth && step.status === 'ok' ? degrees(angleBetween(step.losNed, truth)) : undefined;
+    const hasNorth = !this.lacksNorth || fixOf(step) !== undefined;
+    const errorDeg = truth && step.status === 'ok' && hasNorth ? degrees(angleBetween(step.losNed, truth)) : undefined;
     if (errorDeg !== undefined) {
       this.errors.count++;
       this.errors.squares += errorDeg ** 2;

@@ -6,6 +6,7 @@ import { describe, flagOf, GROUPS, SHAPE, type Key } from '../config/schema';
 import { codeOf, messageOf, printable, UserError } from '../core/errors';
 import type { Request } from '../node/settings';
 import type { BeaconFlags } from './commands/beacon';
+import type { CalibrateFlags } from './commands/calibrate';
 import type { CheckFlags } from './commands/check';
 import type { EstimateFlags } from './commands/estimate';
 import type { SiteFlags } from './commands/site';
@@ -105,6 +106,7 @@ command(
   ['source', 'receiver', 'mount', 'estimator', 'position', 'mavlink'],
   ['duration_s', 'base_frame'],
 )
+  .option('--dry-run', 'check the settings alone, and open no device or link')
   .option('--orient', "find the array's top edge and handedness, by moving the tag as it says")
   .action(async (sources: string[], flags: CheckFlags, chosen: Command) =>
     (await import('./commands/check.js')).check(requestOf(chosen), sources, flags),
@@ -120,14 +122,16 @@ command(
     'tag_position_m',
     'pad_position_m',
     'pad_heading_deg',
+    'height_m',
     'origin',
     'bag_topics',
     'base_frame',
   ],
 )
   .option('-o, --output <FILE>', 'the new calibration file', 'calibration.yaml')
-  .action(async (recordings: string[], { output }: { output: string }, chosen: Command) =>
-    (await import('./commands/calibrate.js')).calibrate(requestOf(chosen), recordings, output),
+  .option('--dock', "learn the tags' places, from a short drive that ends docked")
+  .action(async (recordings: string[], flags: CalibrateFlags, chosen: Command) =>
+    (await import('./commands/calibrate.js')).calibrate(requestOf(chosen), recordings, flags),
   );
 
 command('beacon <DEVICE>', 'make a second board the tag', [], ['rate_hz', 'phy', 'duration_s'])

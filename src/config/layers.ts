@@ -129,7 +129,9 @@ export async function resolveSettings(layers: readonly Layer[], notify: Notify):
       } else if (value !== undefined && value !== null && value !== '') merged[key] = await checked(key, value, layer);
     }
   }
+  if (merged.source === 'simulation') merged.source = undefined;
   const settings = settingsSchema.parse(merged);
+  if (typeof settings.calibration === 'object') settings.tags = settings.calibration.tags ?? settings.tags;
   const conflict = conflictIn(settings) ?? backupConflictIn(settings);
   if (conflict) throw new UserError(conflict);
   return settings;

@@ -50,6 +50,9 @@ const place = z.preprocess(toList, z.tuple([number(-90, 90), number(-180, 180), 
 export const CALIBRATION_VERSION = 1;
 /** Of a calibration that holds a survey. */
 export const SURVEY_VERSION = 2;
+/** Of one that holds the places of tags. */
+export const TAGS_VERSION = 3;
+const tagPlaces = z.record(name, position).refine(atMost(32), 'expected 1 to 32 tags');
 const survey = z.strictObject({
   pad_place: place,
   place_sigma_m: number(0, 100),
@@ -65,8 +68,8 @@ const survey = z.strictObject({
 });
 export const calibrationSchema = z.strictObject({
   version: z.literal(
-    [CALIBRATION_VERSION, SURVEY_VERSION],
-    `expected ${CALIBRATION_VERSION} or ${SURVEY_VERSION}; a later one needs a later bluebearing`,
+    [CALIBRATION_VERSION, SURVEY_VERSION, TAGS_VERSION],
+    `expected ${CALIBRATION_VERSION} to ${TAGS_VERSION}; a later one needs a later bluebearing`,
   ),
   boresight,
   twist_deg: angle,
@@ -75,6 +78,7 @@ export const calibrationSchema = z.strictObject({
     .record(z.string().regex(/^2[45]\d\d(\.\d+)?$/), z.tuple([number(-0.3, 0.3), number(-0.3, 0.3)]))
     .default({}),
   survey: survey.optional(),
+  tags: tagPlaces.optional(),
 });
 export type Calibration = z.output<typeof calibrationSchema>;
 
@@ -90,7 +94,7 @@ const mountedArray = z.strictObject({
   calibration: calibration.optional(),
 });
 
-const sourceText = z.preprocess(toWord(['sitl', 'ros']), text);
+const sourceText = z.preprocess(toWord(['sitl', 'ros', 'simulation']), text);
 const ubloxAngle = choice(['direct', 'azimuth']);
 const sourceEntry = z.preprocess(
   (value) => (typeof value === 'string' ? { source: value } : value),
@@ -113,7 +117,7 @@ export const GROUPS = {
     source: setting(
       sourceText.optional(),
       'SOURCE',
-      'DEVICE[,BAUD], tcp:HOST:PORT, udpin:HOST:PORT, mqtt://HOST, a recording, "sitl" or "ros"; by default the built-in simulation',
+      'DEVICE[,BAUD], tcp:HOST:PORT, udpin:HOST:PORT, mqtt://HOST, a recording, "sitl" or "ros"; by default the built-in "simulation"',
     ),
     sources: setting(
       z.array(sourceEntry).min(1).max(32).optional(),
@@ -227,7 +231,7 @@ export const GROUPS = {
     calibration: setting(
       calibration.optional(),
       'FILE',
-      'written by calibrate; replaces boresight, twist_deg and latency_s',
+      'written by calibrate; replaces boresight, twist_deg and latency_s, and tags if it has those',
     ),
     latency_s: setting(number(-1, 1).default(0), 'SECONDS', 'how long before its time stamp a report was on the air'),
     arrays: setting(
@@ -296,11 +300,7 @@ export const GROUPS = {
       "the array's place: forward, right and down from the vehicle, or from the pad",
     ),
     tag_position_m: setting(position.default([0, 0, 0]), 'X,Y,Z', "the tag's place, likewise"),
-    tags: setting(
-      z.record(name, position).refine(atMost(32), 'expected 1 to 32 tags').optional(),
-      'YAML',
-      'several tags: {name or address: [x, y, z]}',
-    ),
+    tags: setting(tagPlaces.optional(), 'YAML', 'several tags: {name or address: [x, y, z]}'),
     pad_heading_deg: setting(
       angle.optional(),
       'DEGREES',
@@ -446,9 +446,9 @@ export const GROUPS = {
   },
   simulation: {
     scene: setting(
-      choice(['descent', 'landing', 'approach', 'survey', 'return']).default('descent'),
+      choice(['descent', 'landing', 'approach', 'survey', 'return', 'dock']).default('descent'),
       'SCENE',
-      'the simulated motion: descent, landing, approach, survey or return',
+      'the simulated motion: descent, landing, approach, survey, return, or dock for a robot that steers by the node',
     ),
     rate_hz: setting(number(0.1, 133).default(10), 'HZ', 'packets a second from a simulated tag or a beacon'),
     sim_receiver: setting(

@@ -181,32 +181,39 @@ export const HEADING = {
 export const MIRROR = { named: 10, cleared: 40, mostPerBearing: 1.5, memoryS: 20, longestStepS: 0.25 };
 
 export const DOCK = {
-  /** Of a yaw that the settings give, or that an earlier filter found; and of one that nothing gives. */
+  /** Of a yaw that the settings give. */
   priorSigma: radians(10),
-  wideSigma: radians(45),
   /** Bearings that fix the yaw this well need no prior. A yaw that is vaguer than the second gives no pose. */
   overrulingSigma: radians(25),
-  vaguestSigma: radians(35),
-  /** A first fit begins at this range, and takes so many steps: each at most this share of the range, and this turn. */
-  fit: { firstM: 1.5, steps: 6, mostShare: 0.5, mostTurn: radians(30) },
-  /** While it has no pose, a robot that has moved less than this begins afresh so often, from bearings that have settled. */
-  afresh: { metres: 0.05, seconds: 1.5 },
+  vaguestSigma: radians(40),
+  /**
+   * A search begins at this range, takes up to so many steps, and is made again this often while there is no pose. A step is
+   * at most this share of the range, and this turn, and is the last if it is this share of those. `wideSigma` is the yaw's when nothing shows it.
+   */
+  fit: { firstM: 1.5, steps: 8, searchEveryS: 0.5, mostShare: 0.5, mostTurn: radians(30), settled: 0.05, wideSigma: 2 },
+  /** Bearings are averaged over this much of the way, and this much turning; at rest, over so many. So many means are kept. */
+  station: { metres: 0.12, turn: radians(10), mostCount: 30, kept: 20 },
+  /** How far an array may be askew on its robot; the floor's pull on an elevation; and the angle over which errors are alike. */
+  error: { mountSigma: radians(1.5), floorSigma: radians(2.5), alikeWithin: radians(12) },
   /** The variance that the odometry's yaw gains: each second, each metre, and each radian that it turns. */
   drift: { perSecond: radians(0.3) ** 2, perMetre: radians(1.5) ** 2, perRadian: radians(2) ** 2 },
-  /** How far an array may be turned on its robot; and the floor's pull on an elevation, with the distance that makes it another. */
-  mountSigma: radians(1.5),
-  floor: { sigma: radians(6), lifeM: 0.2 },
-  /** A robot sees its tags sweep across the whole of its view, in which the error of its array is another by this angle. */
-  lifeAngle: radians(100),
+  /** With no odometry: how fast a robot may be going, and over how long the dock's yaw is averaged. */
+  usualSpeed: 0.3,
+  steadyS: 1,
   /** A tag that is this far above or below the array has its range shown by that. */
   raisedM: 0.15,
-  /** A tag that is nearer, or further from the boresight, is not fused once the dock has been found. */
+  /** A tag that is nearer, or further from the boresight, is not used once the dock has been found. */
   view: { nearestM: 0.2, angle: radians(70) },
-  /** The tags do not fit if a slow error is this many sigmas, or the robot is behind them by the angle of this sine. */
-  strainedSigmas: 4,
-  behind: Math.sin(radians(20)),
+  /** The tags do not fit if more than this is left over for each angle. */
+  misfitPerRow: 1.5,
+  /** Nor if the robot seems to be this far from the dock's axis: surely, or at all. */
+  offAxis: { widest: radians(70), behind: radians(100) },
   /** After two contradictions within this time, there is no pose for as long again. */
   doubtedS: 5,
+  /** For this long, a first pose waits for every tag that is listed. */
+  gatheringS: 1,
+  /** With no bearing for this long, an approach is forgotten. */
+  forgottenS: 60,
   /** A pose is carried after this long with no bearing, this often, and no further than this. */
   carryAfterS: 0.2,
   carryEveryS: 0.045,

@@ -1,4 +1,3 @@
-import { BORESIGHT } from '../core/angle';
 import { arrayNamed } from '../core/installation';
 import type {
   AirspeedMeasurement,
@@ -8,12 +7,12 @@ import type {
   Measurement,
   RangeMeasurement,
 } from '../core/measurement';
-import { compose, fromEuler, IDENTITY, rotate } from '../geometry/rotation';
-import { angleBetween, dot, norm, scale, turnAbout, ZERO, type Vec3 } from '../geometry/vector';
+import { IDENTITY, rotate } from '../geometry/rotation';
+import { dot, norm, scale, turnAbout, ZERO, type Vec3 } from '../geometry/vector';
 import { consensusOf, type Consensus } from './consensus';
-import { AIRSPEED, BEARING, DOCK, GATE, GNSS, NEAR_FIELD, SURVEY, TIMING } from './constants';
+import { AIRSPEED, BEARING, GATE, GNSS, NEAR_FIELD, SURVEY, TIMING } from './constants';
 import type { DistanceOptions } from './distances';
-import { Docking, type DockRefusal } from './dock/docking';
+import { Docking } from './dock/docking';
 import type { DockPose } from './dock/pose';
 import { aidOf, estimateOf, type Aid, type Estimate } from './estimate';
 import type { Filter } from './filter';
@@ -21,10 +20,10 @@ import { positionFrom, type Fix } from './fix';
 import { untested, type Status } from './gate';
 import type { Hypothesis } from './hypothesis';
 import { airspeedModel, planeModel } from './models/airspeed';
-import { isCoarse, overFloor, pathBlocks, withTilt } from './models/bearing';
+import { isCoarse, pathBlocks } from './models/bearing';
 import { gnssModel } from './models/gnss';
-import { lineAt, signOf, withArray, type Ends } from './models/line-of-sight';
-import { NOW, type Moment } from './models/model';
+import { atDock, lineAt, type Ends } from './models/line-of-sight';
+import { NOW } from './models/model';
 import { Memory } from './memory';
 import { Path } from './path';
 import { isPossible } from './possible';
@@ -46,7 +45,8 @@ export type Refusal =
   | 'weak-geometry'
   | 'inconsistent'
   | 'heading-unclear'
-  | DockRefusal;
+  | 'dock-yaw-unclear'
+  | 'dock-misfit';
 
 export interface Sighted {
   readonly status: Status;
@@ -54,8 +54,6 @@ export interface Sighted {
   readonly estimate?: Estimate;
   readonly dock?: DockPose;
 }
-
-type Attitudes = Pick<Fix, 'nedFromVehicle' | 'attitudeSigma' | 'nedFromDeck' | 'turn'>;
 
 const refused = (fix: Refusal, status = untested('unused')): Sighted => ({ status, fix });
 
@@ -67,20 +65,6 @@ const whenTrue = <T extends { time: number; lagS?: number }>(sample: T): T =>
 function isBehind(line: Vec3, { nedFromArray, pivot }: Ends, { turn, levelSigmaM }: Hypothesis): boolean {
   const back = turnAbout(pivot, turn, rotate(nedFromArray, [0, 0, 1]));
   return dot(line, back) > 0 && levelSigmaM < norm(line);
-}
-
-/** In a dock's last centimetres, a tag that is very near or far aside gives bearings that are worse than none. */
-function isOutOfView(ends: Ends, { state, turn }: Hypothesis): boolean {
-  const toTag = scale(lineAt(ends, state, NOW), signOf(ends));
-  const boresight = withArray(ends, turn, rotate(ends.nedFromArray, BORESIGHT));
-  return norm(toTag) < DOCK.view.nearestM || angleBetween(toTag, boresight) > DOCK.view.angle;
-}
-
-/** For how long a tag must contradict the filter to be right. At a dock, it never is while another tag agrees. */
-function timeoutOf({ seeksYaw, filter }: Run, time: number, watched: boolean): number {
-  const { bearing, surveyedBearing, dockBearing } = GATE.timeoutS;
-  if (seeksYaw) return time - filter.sightedAt < dockBearing ? Infinity : dockBearing;
-  return watched ? surveyedBearing : bearing;
 }
 
 /** Takes every measurement, once and at its own time, and says where the vehicle is from the pad. */
@@ -100,7 +84,7 @@ export class Estimator {
     this.records = new Records(options);
     this.vehicle = new Vehicle(this.records, options);
     this.surveyor = new Surveyor(this.records, this.vehicle);
-    this.docking = new Docking(options.installation, this.records, options.fixedHeightM);
+    this.docking = new Docking(this.records, this.vehicle, options);
   }
 
   /** Any measurement but a bearing. */
@@ -136,6 +120,10 @@ export class Estimator {
     const ends = this.records.endsOf(bearing);
     if (typeof ends === 'string') return refused(ends === 'unplaced' ? 'inconsistent' : ends);
     this.last = { bearing };
+    if (this.docking.seeksYaw(time)) {
+      this.restart();
+      return suspect ? refused('outlier') : this.docking.sight(this.sceneOf(bearing, atDock(ends)), given.time);
+    }
     const scene = this.sceneOf(bearing, ends);
 
     let run = this.run?.reaches(time) ? this.run : undefined;
@@ -143,11 +131,10 @@ export class Estimator {
     if (run) {
       status = this.offer(run, scene);
       const harmless = status.verdict !== 'gated' || Math.hypot(...status.innovation) <= BEARING.harmless;
-      if (!harmless || (status.verdict === 'unused' && (run.filter.isSurveyed || run.seeksYaw))) {
+      if (!harmless || (status.verdict === 'unused' && run.filter.isSurveyed)) {
         scene.path.sighting = undefined;
         return refused('outlier', status);
       }
-      if (status.verdict === 'reset' && run.seeksYaw && run.hasGivenFix) this.docking.noteContradiction(time);
       if (status.verdict === 'reset' || run.isOutgrown(scene)) run = undefined;
     } else if (suspect) return refused('outlier');
 
@@ -157,7 +144,7 @@ export class Estimator {
       run = started;
     }
     run.filter.prune();
-    return this.conclude(run, scene, status, given.time);
+    return this.docking.assume(this.conclude(run, scene, status, given.time));
   }
 
   /** The filter, moved on if need be, if it can take a sample of this time. */
@@ -178,21 +165,9 @@ export class Estimator {
     const coasts = filter.isModelled && (filter.isSurveyed || this.run?.hasGivenFix);
     const consensus = this.last?.consensus ?? (coasts ? consensusOf(filter, moment, this.memory.turn) : undefined);
     if (!consensus || (consensus.headingUnclear && !(roughly && consensus.headingIsRough))) return undefined;
-    return this.run && this.estimateBy(this.run, moment, consensus);
-  }
-
-  /** The dock's pose by odometry, for a little while after the last bearing that gave one. */
-  carriedDockAt(time: number): DockPose | undefined {
-    const run = this.runAt(time);
-    const carriedS = run && this.docking.carriedS(run, time);
-    const moment = run?.filter.momentAt(time);
-    if (!run || !moment || !carriedS || carriedS < DOCK.carryAfterS) return undefined;
-    const consensus = { ...consensusOf(run.filter, moment, this.memory.turn), addedM: 0 };
-    const pose = this.docking.poseOf(
-      { ...this.estimateBy(run, moment, consensus), ...this.attitudesAt(time, run, consensus) },
-      run,
-    );
-    return pose && { ...pose, carriedS };
+    const estimate = estimateOf(filter, moment, consensus, this.records.gnssOrigin);
+    const rangeOffsetsM = this.run?.distances.rangeOffsetsM;
+    return rangeOffsetsM ? { ...estimate, rangeOffsetsM } : estimate;
   }
 
   /** The same for an autopilot to fly by, for as long as it is sure enough. */
@@ -200,29 +175,6 @@ export class Estimator {
     const filter = this.filterAt(time);
     const estimate = filter && this.estimateAt(time, true);
     return estimate && aidOf(estimate, filter, this.vehicle.driveAt(time));
-  }
-
-  private estimateBy(run: Run, moment: Moment, consensus: Consensus): Estimate {
-    const own = estimateOf(run.filter, moment, consensus, this.records.gnssOrigin);
-    const estimate = this.options.installation.dock ? this.docking.published(own, run) : own;
-    const { rangeOffsetsM } = run.distances;
-    return rangeOffsetsM ? { ...estimate, rangeOffsetsM } : estimate;
-  }
-
-  /** The attitudes of a fix, and the turn of its array, by the north that is published. */
-  private attitudesAt(time: number, run: Run, { turn }: Consensus): Attitudes {
-    const { attitudes } = this.records;
-    const { ends } = run.filter;
-    const vehicle = attitudes.attitude.at(time);
-    const deck = this.options.installation.onDeck ? attitudes['deck-attitude'].at(time) : 'level';
-    const north = this.docking.turnOfNorth(run);
-    const isKnown = typeof vehicle === 'object';
-    return {
-      nedFromVehicle: isKnown ? compose(fromEuler(0, 0, north), vehicle.nedFromBody) : undefined,
-      attitudeSigma: isKnown ? vehicle.sigma : undefined,
-      nedFromDeck: typeof deck === 'string' ? IDENTITY : deck.nedFromBody,
-      turn: scale(ends.pivot, north + (ends.turning === 'dock' ? 0 : turn)),
-    };
   }
 
   private forgetNorth(): void {
@@ -242,9 +194,8 @@ export class Estimator {
     const line = filter.isSurveyed ? lineAt(sighting.ends, filter.best.state, NOW) : ZERO;
     const watched = norm(line) > SURVEY.watchedBeyondM;
     if (watched && isBehind(line, sighting.ends, filter.best)) return untested('unused');
-    if (run.seeksYaw && run.hasGivenFix && isOutOfView(sighting.ends, filter.best)) return untested('unused');
 
-    const status = path.offer(filter, sighting, timeoutOf(run, sighting.time, watched));
+    const status = path.offer(filter, sighting, GATE.timeoutS[watched ? 'surveyedBearing' : 'bearing']);
     const stepped = status.verdict === 'reset' || (filter.trustsShadows && filter.shadows.sawStep);
     if (watched && stepped && this.surveyor.onGnss) {
       this.surveyor.giveUp(true);
@@ -260,16 +211,11 @@ export class Estimator {
     const { prior } = surveyor;
     const known = this.memory.recall(time, vehicle.wayAt(time)?.leg);
     const turn = prior && (prior.sure || known.turn === 0) ? prior.turn : known.turn;
-    const dock = this.seeksYawAt(time) ? { prior: this.docking.prior } : undefined;
-    const started = Run.start(scene, { records, options, vehicle, ...known, turn, prior, dock });
+    const started = Run.start(scene, { records, options, vehicle, ...known, turn, prior });
     // A surveyed filter may be all that the vehicle has to fly by, so it goes on until another can start.
     if (typeof started === 'object') this.run = started;
     else if (!prior?.sure) this.run = undefined;
     return started;
-  }
-
-  private seeksYawAt(time: number): boolean {
-    return this.docking.seeksYaw(this.vehicle.wayAt(time) !== undefined);
   }
 
   /** The run, moved on if need be, if it can take a sample of this time. */
@@ -335,7 +281,7 @@ export class Estimator {
     const { records, paths } = this;
     const { time } = bearing;
     const name = this.pathNameOf(bearing) ?? '';
-    const path = paths.get(name) ?? new Path(name, pathBlocks(paths.size, bearing.floorAngle));
+    const path = paths.get(name) ?? new Path(name, pathBlocks(paths.size, bearing.floorAngle), this.options.gnssBackup);
     paths.set(name, path);
 
     const { arrayOn, onDeck } = this.options.installation;
@@ -343,10 +289,9 @@ export class Estimator {
     const carrier = arrayOn === 'vehicle' || onDeck ? history.at(time) : 'fixed';
     const error =
       typeof carrier === 'string' ? { slow: 0, white: 0 } : { slow: records.attitudeSigma, white: carrier.sigma };
-    const widen = this.seeksYawAt(time) ? overFloor : undefined;
     return {
       path,
-      sighting: path.see(bearing, ends, error, this.options.gnssBackup ? withTilt : widen),
+      sighting: path.see(bearing, ends, error),
       others: [...paths.values()].flatMap((other) =>
         other !== path && other.sighting && Math.abs(time - other.sighting.time) < TIMING.freshS.bearing
           ? { path: other, sighting: other.sighting }
@@ -384,16 +329,13 @@ export class Estimator {
 
   /** The fix is for `time`, which is later than a bearing that lags. */
   private conclude(run: Run, scene: Scene, status: Status, time: number): Sighted {
-    const { docking, memory, last } = this;
+    const { records, memory, last } = this;
     const { filter, distances } = run;
     const { sighting } = scene;
     const { ends } = sighting;
     const consensus = run.consensus(scene, memory.turn);
     if (!consensus || !last) return refused(this.whyNoRange(scene), status);
     if (consensus.headingUnclear) return refused('heading-unclear', status);
-    const refusal = this.options.installation.dock && docking.refusalOf(run, scene);
-    docking.notePose(refusal ? undefined : run, time);
-    if (refusal) return refused(refusal, status);
     const { turn, turnSigma, rangeM, rangeSigmaM } = consensus;
     memory.note(time, () => ({
       leg: filter.way?.leg,
@@ -404,21 +346,26 @@ export class Estimator {
     run.hasGivenFix = true;
 
     const estimate = this.estimateAt(time);
+    const vehicle = records.attitudes.attitude.at(time);
+    const deck = this.options.installation.onDeck ? records.attitudes['deck-attitude'].at(time) : 'level';
     const others = scene.others.map((other) => other.sighting);
     const { survey } = this.surveyor;
     const moved = (filter.way ?? filter.isModelled) ? estimate : undefined;
-    const isSharp = time === sighting.time && !isCoarse(sighting.noise) && !run.seeksYaw;
+    const isSharp = time === sighting.time && !isCoarse(sighting.noise);
     const position = isSharp ? positionFrom(sighting, others, filter, consensus) : estimate;
     if (!position) return refused('outlier', status);
     const fix: Fix = {
       positionNed: position.positionNed,
-      covarianceNed: isSharp ? docking.widened(position.covarianceNed, filter, false) : position.covarianceNed,
+      covarianceNed: position.covarianceNed,
       time,
-      ...this.attitudesAt(time, run, consensus),
+      nedFromVehicle: typeof vehicle === 'string' ? undefined : vehicle.nedFromBody,
+      attitudeSigma: typeof vehicle === 'string' ? undefined : vehicle.sigma,
+      nedFromDeck: typeof deck === 'string' ? IDENTITY : deck.nedFromBody,
       rangeM,
+      turn: scale(ends.pivot, turn),
       pad: survey && { place: estimate?.padPlace ?? survey.padPlace, sigmaM: survey.placeSigmaM },
       filter: moved && {
-        turn: moved.turn,
+        turn,
         turnSigma,
         rangeM,
         rangeSigmaM,
@@ -430,6 +377,6 @@ export class Estimator {
         misfit: status.testRatio * GATE.nis,
       },
     };
-    return { status, fix, estimate, dock: docking.poseOf(fix, run) };
+    return { status, fix, estimate };
   }
 }

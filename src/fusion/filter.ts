@@ -1,6 +1,6 @@
 import { clamp, groupBy, sum } from '../core/statistics';
 import { cross, norm, subtract, unit, wrapAngle, ZERO, type Vec3 } from '../geometry/vector';
-import { DOCK, GATE, HEADING, PRUNED_BEHIND, TIMING } from './constants';
+import { GATE, HEADING, PRUNED_BEHIND, TIMING } from './constants';
 import { Gate, untested, type Status } from './gate';
 import { Hypothesis, type Guess, type Motion, type Sight, type Trial } from './hypothesis';
 import { lineAt, type Ends } from './models/line-of-sight';
@@ -44,10 +44,6 @@ export class Filter {
   readonly isModelled: boolean;
   /** Its pad's place and heading are known, and it has one hypothesis. */
   isSurveyed = false;
-  /** Its robot's north drifts. */
-  drifts = false;
-  /** Several tags show the heading, with no motion. */
-  showsHeading = false;
   readonly shadows = new Shadows();
   private readonly gates = new Map<string, Gate>();
 
@@ -122,7 +118,6 @@ export class Filter {
   predict(time: number, nearestM: number): void {
     const moment = this.momentAt(time);
     if (!moment || moment.seconds <= 0) return;
-    const turnedBefore = this.way?.turned ?? 0;
     this.time = time;
     this.way = this.vehicle.wayAt(time);
     const { seconds, movedNed } = moment;
@@ -130,13 +125,7 @@ export class Filter {
     const { all, sight } = this;
     const sweeps = all.map((each) => each.predict(seconds, movedNed, motion, sight, nearestM));
     // The bearing truly sweeps alike for all. By its own sweep, a far hypothesis would expect less, and win for that.
-    const turned = this.drifts ? Math.max(0, (this.way?.turned ?? 0) - turnedBefore) : 0;
-    // An array on a robot that turns sees its tags sweep by.
-    const sweep = { ...sweeps[0], angle: sweeps[0].angle + (this.ends.turning === 'dock' ? turned : 0) };
-    for (const { state } of all) state.decayBlocks(seconds, sweep);
-    if (!this.drifts) return;
-    const { perSecond, perMetre, perRadian } = DOCK.drift;
-    for (const each of all) each.drift(perSecond * seconds + perMetre * norm(movedNed) + perRadian * turned, this.ends);
+    for (const { state } of all) state.decayBlocks(seconds, sweeps[0]);
   }
 
   /** Gates a sample by the hypothesis that expects it best, and fuses it into all or none. */
@@ -176,12 +165,7 @@ export class Filter {
   }
 
   private get sight(): Sight {
-    return {
-      ends: this.ends,
-      heard: this.isHeard,
-      crossed: this.isCrossed || this.showsHeading,
-      surveyed: this.isSurveyed,
-    };
+    return { ends: this.ends, heard: this.isHeard, crossed: this.isCrossed, surveyed: this.isSurveyed };
   }
 
   private motionOver(seconds: number): Motion {
@@ -199,7 +183,7 @@ export class Filter {
     // A hover shows no heading: the slower the motion, the less of its evidence counts between headings.
     const velocityNed = this.isModelled ? this.best.state.vector(VELOCITY) : this.way?.velocityNed;
     const ignored = 1 / (1 + (levelSpeed(velocityNed, this.ends) / HEADING.speed) ** 4);
-    const discounts = model.logLikelihood && ignored > 1e-3 && !this.showsHeading;
+    const discounts = model.logLikelihood && ignored > 1e-3;
     const headings = discounts ? [...groupBy(this.hypotheses, ({ guess }) => guess.turn + Number(guess.favoured))] : [];
     const before = headings.map(([, alike]) => logWeightOf(alike));
     const { sight } = this;

@@ -1,12 +1,12 @@
 import {
   add,
   angleBetween,
-  cross,
   dot,
   norm,
   scale,
   subtract,
   tangents,
+  turnAbout,
   unit,
   wrapAngle,
   ZERO,
@@ -18,7 +18,7 @@ import { HEADING, NEAREST, ODOMETRY, PAD, RANGE } from './constants';
 import { copterAcceleration } from './models/drag';
 import { PAD_PLACE } from './models/gnss';
 import { ALTITUDE_BIAS } from './models/height';
-import { lineAt, lineOf, positionOf, withArray, type Ends } from './models/line-of-sight';
+import { lineAt, lineOf, positionOf, type Ends } from './models/line-of-sight';
 import { NOW, type Model, type Moment, type Row } from './models/model';
 import { PAD_VELOCITY, POSITION, slopesOf, State, TURN, VELOCITY, type Block, type Slopes, type Sweep } from './state';
 import type { Drive } from './vehicle';
@@ -78,7 +78,7 @@ export class Hypothesis {
     private readonly firstMotion: Motion,
   ) {
     const { state, firstEnds: ends, firstMotion: motion } = this;
-    const line = withArray(ends, guess.turn, guess.line);
+    const line = turnAbout(ends.pivot, guess.turn, guess.line);
     state.x.set(positionOf(ends, line, guess.turn), POSITION);
     state.widenAlong(slopesOf(POSITION, unit(line)), guess.rangeSigmaM ** 2);
     for (const aside of tangents(unit(line))) state.widenAlong(slopesOf(POSITION, aside), dot(line, line));
@@ -145,14 +145,7 @@ export class Hypothesis {
 
     this.addMotionNoise(seconds, movedNed, motion);
     if (this.guess.turnSigma > 0) state.widen(TURN, HEADING.wander ** 2 * seconds);
-    return { angle: swept, elevation: Math.abs(ahead[2] - direction[2]), metres: norm(movedNed) };
-  }
-
-  /** The north of the vehicle's attitude wanders, and so turns the whole scene. */
-  drift(variance: number, { pivot, turning }: Ends): void {
-    const { state } = this;
-    const swing = slopesOf(POSITION, cross(pivot, state.vector(POSITION)));
-    state.widenAlong(turning === 'mount' ? swing : [...swing, [TURN, 1]], variance);
+    return { angle: swept, elevation: Math.abs(ahead[2] - direction[2]) };
   }
 
   try(model: Model, moment: Moment): Trial {

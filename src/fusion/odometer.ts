@@ -1,4 +1,4 @@
-import type { OdometryMeasurement } from '../core/measurement';
+import type { Odometry, OdometryMeasurement } from '../core/measurement';
 import { TimedBuffer } from '../core/timed-buffer';
 import { compose, IDENTITY, inverse, rotate, toRotationVector, type Quaternion } from '../geometry/rotation';
 import { add, cross, norm, scale, subtract, ZERO, type Vec3 } from '../geometry/vector';
@@ -11,7 +11,8 @@ interface Point {
   readonly time: number;
   readonly positionNed: Vec3;
   readonly velocityNed: Vec3;
-  /** How far the odometry's own attitude has turned, either way, in all. */
+  /** How far it has gone in all, and how far its own attitude has turned either way. */
+  readonly travelledM: number;
   readonly turned: number;
 }
 
@@ -24,7 +25,7 @@ export interface Way extends Point {
   readonly velocitySigma: number;
 }
 
-const carried = ({ time, positionNed, velocityNed }: Omit<Point, 'turned'>, to: number): Vec3 =>
+const carried = ({ time, positionNed, velocityNed }: Odometry, to: number): Vec3 =>
   add(positionNed, scale(velocityNed, to - time));
 
 function velocitySigmaOf({ velocityNed, frameFromBody, velocitySigma }: OdometryMeasurement): number {
@@ -60,7 +61,8 @@ export class Odometer {
     const before = this.last?.frameFromBody;
     const turning = before && frameFromBody ? norm(toRotationVector(compose(inverse(before), frameFromBody))) : 0;
     const turned = (this.points.newest?.turned ?? 0) + turning;
-    this.points.add({ time, positionNed, velocityNed: rotate(turn, sample.velocityNed), turned });
+    const travelledM = (this.points.newest?.travelledM ?? 0) + norm(moved ?? ZERO);
+    this.points.add({ time, positionNed, velocityNed: rotate(turn, sample.velocityNed), travelledM, turned });
     this.last = sample;
     return status;
   }
@@ -79,6 +81,7 @@ export class Odometer {
       time,
       positionNed: carried(point, time),
       velocityNed: point.velocityNed,
+      travelledM: point.travelledM,
       turned: point.turned,
       leg: this.leg,
       sigmaM: sigmaM + (acceleration * (time - point.time) ** 2) / 2,

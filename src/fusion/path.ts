@@ -8,6 +8,7 @@ import {
   bearingModel,
   isCoarse,
   sightingOf,
+  withTilt,
   type AttitudeError,
   type PathBlocks,
   type Recent,
@@ -29,15 +30,12 @@ export class Path {
   constructor(
     readonly name: string,
     private readonly blocks: PathBlocks,
+    /** The pad's tilt is to be found. */
+    private readonly tilts = false,
   ) {}
 
-  /** Takes a bearing as the last one. `widen` adds the slow errors of the place. */
-  see(
-    bearing: BearingMeasurement,
-    ends: Ends,
-    attitudeError: AttitudeError,
-    widen?: (sighting: Sighting, blocks: PathBlocks) => Sighting,
-  ): Sighting {
+  /** Takes a bearing as the last one. */
+  see(bearing: BearingMeasurement, ends: Ends, attitudeError: AttitudeError): Sighting {
     const { time, losArray, floorArray = diagonal(0) } = bearing;
     const ageS = Math.abs(time - (this.recent?.time ?? -Infinity));
     const noise = addMatrices(bearing.covarianceArray, scaleMatrix(floorArray, -1));
@@ -46,7 +44,7 @@ export class Path {
       this.recent && ageS < BEARING.recent.seconds && angleBetween(this.recent.losArray, losArray) < farthest;
     const recent = isClose ? this.recent : undefined;
     const level = sightingOf(time, bearing, ends, attitudeError, this.blocks, recent);
-    const sighting = widen?.(level, this.blocks) ?? level;
+    const sighting = this.tilts ? withTilt(level) : level;
     const share = recent ? ageS / BEARING.recent.seconds : 1;
     const blend = (last: Vec3 | undefined, next: Vec3): Vec3 => add(scale(last ?? next, 1 - share), scale(next, share));
     this.recent = {

@@ -1,13 +1,12 @@
 import type { RangeMeasurement } from '../core/measurement';
-import { cross, DOWN, norm, scale, subtract, unit, type Vec3 } from '../geometry/vector';
+import { cross, DOWN, norm, scale, subtract, turnAbout, unit, type Vec3 } from '../geometry/vector';
 import { consensusOf, type Consensus } from './consensus';
-import { DOCK, HEADING, HEIGHT, NEAREST, RANGE, SURVEY, TIMING } from './constants';
+import { HEADING, HEIGHT, NEAREST, RANGE, SURVEY, TIMING } from './constants';
 import { Distances, type Biases, type DistanceOptions } from './distances';
-import { fittedGuesses, guessesAtYaw } from './dock/start';
 import { Filter, levelSpeed } from './filter';
 import type { Guess, Hypothesis, Known } from './hypothesis';
 import { varianceAlong, type Sighting } from './models/bearing';
-import { lineAt, withArray } from './models/line-of-sight';
+import { lineAt } from './models/line-of-sight';
 import { NOW } from './models/model';
 import type { Path } from './path';
 import type { Records } from './records';
@@ -50,8 +49,6 @@ export interface Setting {
   readonly turn: number;
   readonly biases: Biases;
   readonly prior?: Prior;
-  /** The dock's yaw is to be found, and may have a prior: a turn. */
-  readonly dock?: { readonly prior?: number };
 }
 
 const hovers = ({ time, ends }: Sighting, vehicle: Vehicle): boolean =>
@@ -103,13 +100,9 @@ export class Run {
   readonly filter: Filter;
   readonly distances: Distances;
   hasGivenFix = false;
-  readonly seeksYaw: boolean;
   /** Every sample that it was started from agreed with the others. */
   private readonly consistent: boolean;
   private readonly startNed?: Vec3;
-  private readonly startedAt: number;
-  /** How many lines of sight it was started from. */
-  private readonly pathCount: number;
   private rangeFound = false;
 
   private constructor(
@@ -126,11 +119,6 @@ export class Run {
     this.filter = filter;
     this.distances = distances;
     this.startNed = filter.way?.positionNed;
-    this.startedAt = time;
-    this.pathCount = 1 + scene.others.length;
-    this.seeksYaw = setting.dock !== undefined;
-    filter.showsHeading = this.seeksYaw && this.pathCount > 1;
-    filter.drifts = this.seeksYaw;
 
     // The surest first. The altitude comes last, since how far it is believed depends on what else there is.
     const bearings = [scene, ...scene.others].map(({ path, sighting }) => path.begin(filter, sighting));
@@ -148,30 +136,15 @@ export class Run {
     const { records, vehicle, turn, prior } = setting;
     const hasOdometry = vehicle.wayAt(sighting.time) !== undefined;
     const rangeM = firstRange(scene, setting);
-    const { dock, options } = setting;
     let run: Run;
-    if (dock && scene.others.length > 0) {
-      const sightings = [scene, ...scene.others].map((each) => each.sighting);
-      const height = records.rangedHeightAt(sighting.time);
-      const guesses = fittedGuesses(sightings, height && { sigmaM: options.heightStdM, ...height }, dock.prior);
-      run = new Run(guesses, scene, setting, 'in full');
-    } else if (rangeM === undefined) {
+    if (rangeM === undefined) {
       if (!hasOdometry || !mayBeNear(sighting, records)) return 'no-range';
-      const guesses = blindGuesses(sighting.direction, turn);
-      run = new Run(
-        dock ? guesses.flatMap((guess) => guessesAtYaw(guess, dock.prior)) : guesses,
-        scene,
-        setting,
-        'blind',
-      );
-    } else if (dock) {
-      const guess = favouredGuess(scale(sighting.direction, rangeM), turn, hasOdometry);
-      run = new Run(guessesAtYaw(guess, dock.prior), scene, setting, 'in full');
+      run = new Run(blindGuesses(sighting.direction, turn), scene, setting, 'blind');
     } else {
       let guess = favouredGuess(scale(sighting.direction, rangeM), turn, hasOdometry);
       for (let n = 0; n < REFINEMENTS && (scene.others.length > 0 || sighting.coneAxis); n++) {
         const { best } = new Run([guess], scene, setting, 'in full').filter;
-        const line = withArray(sighting.ends, -best.turn, lineAt(sighting.ends, best.state, NOW));
+        const line = turnAbout(sighting.ends.pivot, -best.turn, lineAt(sighting.ends, best.state, NOW));
         guess = favouredGuess(line, turn, hasOdometry);
       }
       const hovering = (hasOdometry || vehicle.isModelled) && !prior?.sure && hovers(sighting, vehicle);
@@ -185,9 +158,7 @@ export class Run {
   reaches(time: number): boolean {
     const { filter } = this;
     const coasts = filter.isModelled && this.begun !== 'hovering';
-    const carryS = this.hasGivenFix && filter.way ? (this.setting.options.installation.dock?.carryS ?? 0) : 0;
-    const lasts = Math.abs(time - filter.sightedAt) < Math.max(TIMING.gapS, carryS);
-    return (coasts || lasts) && filter.momentAt(time) !== undefined;
+    return (coasts || Math.abs(time - filter.sightedAt) < TIMING.gapS) && filter.momentAt(time) !== undefined;
   }
 
   predict(time: number): void {
@@ -198,7 +169,6 @@ export class Run {
   isOutgrown(scene: Scene): boolean {
     const { filter, setting } = this;
     if (filter.isSurveyed) return false;
-    if (this.seeksYaw) return this.hasMoreToStartFrom(scene);
     if (filter.isModelled !== setting.vehicle.isModelled) return true;
     if (filter.isModelled && this.begun !== 'hovering' && hovers(scene.sighting, setting.vehicle)) return true;
     if (this.begun === 'blind')
@@ -209,24 +179,11 @@ export class Run {
     return this.begun === 'hovering' && !hovers(scene.sighting, this.setting.vehicle);
   }
 
-  /** More tags are heard than at the start; or the robot stands, has no pose, and its bearings have had time to settle. */
-  private hasMoreToStartFrom({ sighting, others }: Scene): boolean {
-    const { filter, startNed } = this;
-    const { metres, seconds } = DOCK.afresh;
-    const stands = !filter.way || !startNed || norm(subtract(filter.way.positionNed, startNed)) < metres;
-    if (1 + others.length > this.pathCount) return !this.hasGivenFix || stands;
-    return stands && !this.hasGivenFix && Math.abs(sighting.time - this.startedAt) > seconds;
-  }
-
   /** Undefined while the range is not known well enough to give. */
   consensus({ sighting, others }: Scene, standingTurn: number): Consensus | undefined {
     const { filter, distances } = this;
     const { time, direction } = sighting;
-    const general = consensusOf(filter, filter.momentAt(time) ?? NOW, standingTurn);
-    // The doubt of a dock's yaw is stated, and not judged here.
-    const consensus = this.seeksYaw
-      ? { ...general, turn: filter.best.turn, headingUnclear: false, addedM: 0 }
-      : general;
+    const consensus = consensusOf(filter, filter.momentAt(time) ?? NOW, standingTurn);
     const share = consensus.rangeSigmaM / consensus.rangeM;
     if (this.begun === 'blind' && filter.way && this.startNed) {
       // Until the vehicle has moved across the bearing, guesses agree only by chance.

@@ -1,10 +1,10 @@
 import type { HeightMeasurement } from '../core/measurement';
 import { rotate } from '../geometry/rotation';
-import { cross, dot, DOWN, norm, scale, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
+import { cross, dot, DOWN, norm, scale, subtract, turnAbout, unit, ZERO, type Vec3 } from '../geometry/vector';
 import { HEADING, PAD, RANGE } from './constants';
 import type { Guess } from './hypothesis';
 import { varianceAlong, type Sighting } from './models/bearing';
-import { lineOf, positionOf, withArray, type Ends } from './models/line-of-sight';
+import { lineOf, positionOf, type Ends } from './models/line-of-sight';
 
 // First guesses. They say only where the models are linearised: the filter takes its knowledge from the samples.
 
@@ -34,7 +34,7 @@ export function rangeByHeight(
 export function rangeByCrossing(sighting: Sighting, others: readonly Sighting[], turn: number): number | undefined {
   const rayOf = ({ ends, direction }: Sighting): { from: Vec3; along: Vec3 } => ({
     from: positionOf(ends, ZERO, turn),
-    along: withArray(ends, turn, direction),
+    along: turnAbout(ends.pivot, turn, direction),
   });
   const ours = rayOf(sighting);
   let moment = 0;

@@ -25,20 +25,18 @@ export interface Block {
   readonly name: string;
   readonly size: number;
   readonly sigma: number;
-  /** Its correlation time, and likewise how far the line of sight may turn, how far it may rise or sink, and how far the vehicle may go. */
+  /** Its correlation time, and likewise how far the line of sight may turn, and how far it may rise or sink. */
   readonly lifeS: number;
   readonly lifeAngle?: number;
   readonly lifeElevation?: number;
-  readonly lifeM?: number;
   /** What is known of it already. */
   readonly prior?: { readonly mean: number; readonly sigma: number };
 }
 
-/** How far the line of sight has turned, how far it has risen or sunk, and how far the odometry has gone. */
+/** How far the line of sight has turned, and how far it has risen or sunk. */
 export interface Sweep {
   readonly angle: number;
   readonly elevation: number;
-  readonly metres: number;
 }
 
 /** A mean and its covariance, changed in place. */
@@ -158,8 +156,8 @@ export class State {
 
   decayBlocks(seconds: number, sweep: Sweep): void {
     for (const { at, block } of this.blocks.values()) {
-      const { lifeS, lifeAngle = Infinity, lifeElevation = Infinity, lifeM = Infinity } = block;
-      const lives = seconds / lifeS + sweep.angle / lifeAngle + sweep.elevation / lifeElevation + sweep.metres / lifeM;
+      const { lifeS, lifeAngle = Infinity, lifeElevation = Infinity } = block;
+      const lives = seconds / lifeS + sweep.angle / lifeAngle + sweep.elevation / lifeElevation;
       for (let n = 0; n < block.size; n++) this.decay(at + n, lives, block.sigma);
     }
   }

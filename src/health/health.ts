@@ -45,6 +45,7 @@ export class Health implements Output {
   private recent: Recent[] = [];
   private rangeOffsetsM: Readonly<Record<string, number>> = {};
   private startedAt?: number;
+  private attitudeIsLent = false;
   private readonly refusals = new Map<string, { time: number; why: string }>();
   private readonly latest = new Map<Input['kind'], number>();
   private readonly events = new EventCounter();
@@ -54,7 +55,8 @@ export class Health implements Output {
     private readonly clock: Clock,
   ) {}
 
-  take({ input, status, step, estimate }: Update): void {
+  take({ input, status, step, estimate, lendsAttitude }: Update): void {
+    this.attitudeIsLent = lendsAttitude ?? this.attitudeIsLent;
     this.rangeOffsetsM = estimate?.rangeOffsetsM ?? this.rangeOffsetsM;
     if (step) this.count(step);
     else if (input?.kind === 'refusal') this.refusals.set(input.of, input);
@@ -142,6 +144,8 @@ export class Health implements Output {
       const ageS = this.ageOf(kind);
       const part = { name: kind, values: { 'age (ms)': figure(1000 * ageS) } };
       if (Math.abs(ageS) < STALE_S) return { ...part, level: 'ok', state: 'ok', message: 'arriving' };
+      if (kind === 'attitude' && this.attitudeIsLent && Math.abs(this.ageOf('odometry')) < STALE_S)
+        return { ...part, level: 'ok', state: 'ok', message: "none comes, so the odometry's yaw is used" };
       const refusal = this.refusals.get(kind);
       if (refusal && Math.abs(this.clock() - refusal.time) < 2 * STALE_S)
         return {

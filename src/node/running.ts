@@ -13,10 +13,11 @@ import {
 } from 'rxjs';
 import type { WrapRule } from '../array/schedule';
 import { steadyClock } from '../core/clock';
-import { pipelineOf } from './derive';
+import { installationOf, pipelineOf } from './derive';
 import { describe, SHAPE, type Key, type Settings } from '../config/schema';
 import { messageOf, UserError } from '../core/errors';
 import { BackupWatch } from '../health/backup';
+import { DockWatch } from '../health/dock-watch';
 import { HeadingWatch } from '../health/heading';
 import { MeasurementWatch } from '../health/measurements';
 import { SourceWatch } from '../health/source-watch';
@@ -151,7 +152,7 @@ async function join(
   const own = caller?.replaces(anyNamed) ? caller : undefined;
   const scripted = !anyNamed && !own;
   checkBackup(settings, scripted, own !== undefined);
-  const standIn = scripted && !ros && !settings.mavlink && settings.scene !== 'approach';
+  const standIn = scripted && !ros && !settings.mavlink && settings.scene !== 'approach' && settings.scene !== 'dock';
   const isLive = settings.mavlink !== undefined && !isRecording(settings);
   const surveyFile =
     settings.gnss_backup && (isLive || settings.survey_file)
@@ -165,7 +166,12 @@ async function join(
     settings.mavlink || standIn
       ? (await import('./vehicle.js')).joinVehicle(steering, { scripted, guiding, resumed }, clock, keeper)
       : undefined;
-  const receivers = await openSources(settings, clock, keeper, { topics, telemetry: vehicle?.telemetry, own });
+  const receivers = await openSources(settings, clock, keeper, {
+    topics,
+    telemetry: vehicle?.telemetry,
+    own,
+    addOutput: (output) => outputs.add(output),
+  });
   const sourceName = receivers.map(({ name }) => name).join(', ');
   const received = new SourceWatch(receivers, clock, notify);
   const { sources, awaited } = await surroundings(settings, keeper, clock, {
@@ -180,6 +186,8 @@ async function join(
   outputs.add(monitor);
   outputs.add(received);
   outputs.add(new MeasurementWatch(clock));
+  const installation = installationOf(settings);
+  if (installation.dock) outputs.add(new DockWatch(installation, notify));
   outputs.add(guidance);
   const onGround = settings.array_on === 'ground';
   const tell = (text: string): void => vehicle?.guidance.pilot.tell('warn', text);

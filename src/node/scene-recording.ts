@@ -3,19 +3,25 @@ import { steadyClock } from '../core/clock';
 import { pipelineOf } from './derive';
 import type { Settings } from '../config/schema';
 import { UserError } from '../core/errors';
+import type { Notify } from '../core/notice';
 import { retimed, timeOf, type Input } from '../pipeline/input';
 import { navigate } from '../pipeline/navigate';
+import type { Output } from '../pipeline/update';
 import { openRecorder } from './outputs';
-import { sceneInputs } from './simulated';
+import { sceneOf } from './simulated';
 
 /** Records the simulated scene, as fast as the disk takes it. */
-export async function recordScene(settings: Settings, path: string): Promise<void> {
+export async function recordScene(settings: Settings, path: string, notify: Notify): Promise<void> {
   const start = Math.floor(steadyClock());
   let now = start;
+  const outputs: Output[] = [];
+  const scene = sceneOf(settings, notify, (output) => outputs.push(output));
   const recorder = await openRecorder(settings, path, () => now);
   const inputs = new Subject<Input>();
-  inputs.pipe(navigate(pipelineOf(settings))).subscribe((update) => recorder.take(update));
-  for (const batch of sceneInputs(settings, settings.duration_s)) {
+  inputs.pipe(navigate(pipelineOf(settings))).subscribe((update) => {
+    for (const output of [...outputs, recorder]) output.take?.(update);
+  });
+  for (const batch of scene(settings.duration_s)) {
     for (const input of batch.map((each) => retimed(each, start + timeOf(each)))) {
       now = timeOf(input);
       inputs.next(input);

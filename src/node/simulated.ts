@@ -1,11 +1,15 @@
 import type { Settings } from '../config/schema';
+import { UserError } from '../core/errors';
+import type { Notify } from '../core/notice';
 import { geodeticAt, type Geodetic } from '../geometry/geodetic';
 import { add, norm, scale, subtract, type Vec3 } from '../geometry/vector';
 import type { Input } from '../pipeline/input';
+import type { Output } from '../pipeline/update';
 import { DriftingOdometry } from '../simulation/odometry';
 import { Random } from '../simulation/random';
 import { SCENES, type Scene } from '../simulation/scenes';
 import type { Truth } from '../simulation/world';
+import { DockScene } from './dock-scene';
 import { SimulatedReceivers } from './simulated-receivers';
 
 const ATTITUDE_HZ = 50;
@@ -13,12 +17,30 @@ const GNSS_NOISE = { metres: 0.7, speed: 0.1 };
 const INSTANT_S = 1e-3;
 const NOWHERE_IN_PARTICULAR: Geodetic = [45, 10, 100];
 
-export function truthAt({ scene }: Settings, time: number): Truth {
-  return SCENES[scene].truthAt((time / SCENES[scene].durationS) % 1);
+export function scriptOf({ scene }: Settings): Scene {
+  if (scene !== 'dock') return SCENES[scene];
+  throw new UserError('--scene dock is steered by the node, so only "run" and "simulate --record" can play it');
+}
+
+export function truthAt(settings: Settings, time: number): Truth {
+  const script = scriptOf(settings);
+  return script.truthAt((time / script.durationS) % 1);
+}
+
+/** Any scene: once, or over and over for a duration. One that is steered by the node adds an output for that. */
+export function sceneOf(
+  settings: Settings,
+  notify: Notify,
+  addOutput: (output: Output) => void,
+): (durationS?: number) => Generator<Input[]> {
+  if (settings.scene !== 'dock') return (durationS) => sceneInputs(settings, durationS);
+  const scene = new DockScene(settings, notify);
+  addOutput(scene);
+  return (durationS) => scene.inputs(durationS);
 }
 
 /** A scripted scene from time zero, over and over until `durationS`: frames, and what the vehicle's own sensors would give. */
-export function* sceneInputs(settings: Settings, durationS = SCENES[settings.scene].durationS): Generator<Input[]> {
+export function* sceneInputs(settings: Settings, durationS = scriptOf(settings).durationS): Generator<Input[]> {
   const { rate_hz, latency_s, height_std_m, origin = NOWHERE_IN_PARTICULAR, pad_position_m } = settings;
   const receivers = new SimulatedReceivers(settings);
   const random = new Random(-settings.sim_seed);
@@ -49,7 +71,7 @@ export function* sceneInputs(settings: Settings, durationS = SCENES[settings.sce
         scale(subtract(truthAt(settings, time + INSTANT_S).vehicleNed, vehicleNed), 1 / INSTANT_S),
       );
       if (moves) inputs.push({ kind: 'odometry', source: 'simulation', ...odometry.read(time, place, velocity) });
-      const scene: Scene = SCENES[settings.scene];
+      const scene = scriptOf(settings);
       const hasGnss = time % scene.durationS < (scene.gnssLostAtS ?? Infinity);
       const position = geodeticAt(origin, add(pad_position_m, place));
       const fix = { kind: 'gnss', source: 'simulation', time, position } as const;

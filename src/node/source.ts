@@ -6,13 +6,14 @@ import { mapEach } from '../core/map-each';
 import type { Keeper } from '../link/link';
 import type { Telemetry } from '../mavlink/telemetry';
 import type { Input, Source } from '../pipeline/input';
+import type { Output } from '../pipeline/update';
 import { liveInputs } from '../receiver/live';
 import { brokerAngles } from '../receiver/mqtt';
 import type { Subscriptions } from '../ros/subscriptions';
 import { receiverOf } from './derive';
 import { readRecordings, sizeOf } from './recordings';
 import { replay } from './replay';
-import { sceneInputs } from './simulated';
+import { sceneOf } from './simulated';
 import { entriesOf, labeller, placeOf, type Place, type SourceEntry } from './sources';
 
 interface Peers {
@@ -20,6 +21,8 @@ interface Peers {
   readonly telemetry?: Telemetry;
   /** A program's own inputs, in place of any that the settings name. */
   readonly own?: Source;
+  /** For a simulation that is steered by what the node puts out. */
+  readonly addOutput: (output: Output) => void;
 }
 
 /** A receiver on a port, a socket or a broker. */
@@ -49,9 +52,8 @@ export async function openSources(settings: Settings, clock: Clock, keeper: Keep
   if (peers.own) return [withArrayName(labelled(peers.own), settings)];
   if (entries.length === 0) {
     const endless = settings.loop ?? (ros || view || mavlink !== undefined || settings.duration_s !== undefined);
-    return [
-      { name: 'the simulation', inputs: replay(() => sceneInputs(settings, endless ? Infinity : undefined), clock) },
-    ];
+    const scene = sceneOf(settings, keeper.notify, peers.addOutput);
+    return [{ name: 'the simulation', inputs: replay(() => scene(endless ? Infinity : undefined), clock) }];
   }
 
   // Among several, one that is not there yet must not keep the others from starting.

@@ -1,10 +1,9 @@
 import type { Settings } from '../config/schema';
 import { UserError } from '../core/errors';
 import type { Notify } from '../core/notice';
-import { SCENES } from '../simulation/scenes';
 import { VirtualAnchor } from '../simulation/virtual-anchor';
 import { VirtualController } from '../simulation/virtual-controller';
-import { truthAt } from './simulated';
+import { scriptOf, truthAt } from './simulated';
 import { SimulatedReceivers } from './simulated-receivers';
 import { virtualAir } from './virtual-air';
 
@@ -34,7 +33,7 @@ function textOf(receivers: SimulatedReceivers, settings: Settings, packet: numbe
 }
 
 /** What receivers that give angles or ranges print of a scene, a packet at a time. */
-export function* sceneText(settings: Settings, durationS = SCENES[settings.scene].durationS): Generator<string> {
+export function* sceneText(settings: Settings, durationS = scriptOf(settings).durationS): Generator<string> {
   const receivers = new SimulatedReceivers(settings);
   for (let packet = 0; packet < durationS * settings.rate_hz; packet++) yield textOf(receivers, settings, packet);
 }

@@ -89,7 +89,8 @@ export class Navigator {
     const status = backup && input.kind === 'gnss' ? backup.takeFix(input) : estimator.add(input);
     if (status.verdict === 'impossible') return { time, input, status };
     if (input.kind === 'vehicle') backup?.takeVehicle(input);
-    if (input.kind === 'odometry') return { time, input, status, dock: this.carriedDockAt(time) };
+    if (input.kind === 'odometry')
+      return { time, input, status, dock: this.carriedDockAt(time), lendsAttitude: estimator.docking.borrowsAttitude };
     // A model moves on with the attitude, whether or not the tag is heard.
     if (input.kind !== 'attitude' || !estimator.vehicle.isModelled || Math.abs(time - this.aidedAt) < AID_EVERY_S)
       return { time, input, status };
@@ -135,7 +136,7 @@ export class Navigator {
     const isDue = Math.abs(time - this.carriedAt) >= DOCK.carryEveryS;
     if (!this.options.installation.dock || !isDue || this.mirror.isMirrored) return undefined;
     this.carriedAt = time;
-    return this.estimator.carriedDockAt(time);
+    return this.estimator.docking.carriedAt(time);
   }
 
   private watchMirror(bearing: Ok<TrackedBearing, Report>, source: string, status: Status): void {

@@ -52,6 +52,8 @@ export interface Update {
   readonly estimate?: Estimate;
   /** With each fix that has the vehicle's attitude; and, for a robot whose tags have just gone from view, with its odometry. */
   readonly dock?: DockPose;
+  /** For odometry: its yaw stands in for an attitude, since none has ever come. */
+  readonly lendsAttitude?: boolean;
   /** About ten times a second, with `position_aiding` or `gnss_backup`. */
   readonly aid?: Aid;
   /** As often, with `gnss_backup`. */

@@ -220,7 +220,7 @@ test('two arrays, each with its own node, feed one fix over DDS', async () => {
 });
 
 test('a robot docks by detected_dock_pose alone, from 3 m away and 30° off, to within 5 cm', async () => {
-  // The places of config/docking.yaml; the dock faces east.
+  // Two tags that are level with the array, and no odometry: the dock's heading, east, must be given.
   const tags = { 'dock-left': [0.4, 0.6, -0.2], 'dock-right': [-0.4, 0.6, -0.2] };
   const robot = { position: [3 * Math.sin(30 * DEG), -3 * Math.cos(30 * DEG), 0], yawDeg: 100 };
   const angles = () => [0, 0, robot.yawDeg];
@@ -231,7 +231,8 @@ test('a robot docks by detected_dock_pose alone, from 3 m away and 30° off, to 
   );
   const peer = await RosPeer.start({ '/detected_dock_pose': 'geometry_msgs/msg/PoseStamped' });
   peer.streamImu('/attitude', angles);
-  startNode(join(PREFIX, 'share/bluebearing/config/docking.yaml'), '--source', source, '--pad-heading-deg', 90);
+  const listed = ['--tags', '{dock-left: [0.6, -0.4, -0.2], dock-right: [0.6, 0.4, -0.2]}', '--pad-heading-deg', 90];
+  startNode(join(PREFIX, 'share/bluebearing/config/docking.yaml'), '--source', source, listed);
   await peer.some('/detected_dock_pose');
 
   let docked = false;

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { stringify } from 'yaml';
+import { Document, visit } from 'yaml';
 import { isIqFrame } from '../../array/frame';
 import { calibrateFrom } from '../../calibration/calibrate';
 import { flightSamples, standingSamples, type Heard, type Place } from '../../calibration/samples';
@@ -17,6 +17,7 @@ import { offlineBearings } from '../../node/offline';
 import { readRecording } from '../../node/recordings';
 import { settingsOf, type Request } from '../../node/settings';
 import { isHeard, type PipelineSettings } from '../../pipeline/navigate';
+import { calibrateDock } from './calibrate-dock';
 import { newOutputFile } from '../output-file';
 import { notify, printAll, say } from '../terminal';
 
@@ -62,7 +63,7 @@ async function read(
     arrayNamed(pipeline.installation, (input.kind === 'frame' ? input.frame : input).array) === mounted;
   const frames = async function* (): AsyncGenerator<Input[]> {
     for await (const inputs of readRecording(path, settings, notify)) {
-      for (const input of inputs) if (input.kind === 'attitude' || input.kind === 'gnss') others.push(input);
+      for (const input of inputs) if (['attitude', 'gnss', 'odometry'].includes(input.kind)) others.push(input);
       if (heard.length + others.length > MAX_INPUTS) {
         say(`${path}: only the first ${MAX_INPUTS} messages are used`);
         return;
@@ -84,7 +85,16 @@ async function read(
   return { heard, others };
 }
 
-export async function calibrate(request: Request, given: readonly string[], output: string): Promise<void> {
+export interface CalibrateFlags {
+  readonly output: string;
+  readonly dock?: boolean;
+}
+
+export async function calibrate(
+  request: Request,
+  given: readonly string[],
+  { output, dock }: CalibrateFlags,
+): Promise<void> {
   const recordings = given.map(parseRecording);
   const settings = await settingsOf(request, notify, recordings[0].path);
   const pipeline = pipelineOf(settings);
@@ -97,7 +107,24 @@ export async function calibrate(request: Request, given: readonly string[], outp
   const flown = recordings.some(({ place }) => !place);
   if (flown && recordings.length > 1)
     throw new UserError('give one flight, or recordings that each have the position of the tag after an @');
+  if (dock && !flown) throw new UserError('--dock takes one recording of a drive, with no position after an @');
 
+  const { calibration, lines } = dock
+    ? calibrateDock(await read(recordings[0].path, settings, pipeline, mounted), pipeline, mounted)
+    : await calibrateMount(recordings, settings, pipeline, mounted);
+  const document = new Document(calibration);
+  visit(document, { Seq: (_, list) => void (list.flow = true) });
+  await write(document.toString({ flowCollectionPadding: false }));
+  await printAll(`${[...lines, `wrote ${output}; use it with --calibration`].join('\n')}\n`);
+}
+
+async function calibrateMount(
+  recordings: readonly ReturnType<typeof parseRecording>[],
+  settings: Settings,
+  pipeline: PipelineSettings,
+  mounted: MountedArray,
+): Promise<{ calibration: Calibration; lines: string[] }> {
+  const { installation } = pipeline;
   const sets = [];
   for (const { path, place } of recordings) {
     const { heard, others } = await read(path, settings, pipeline, mounted);
@@ -126,7 +153,6 @@ export async function calibrate(request: Request, given: readonly string[], outp
       [...result.channelOffsets].map(([mhz, [x, y]]) => [mhz, [round(x, 5), round(y, 5)]]),
     ),
   };
-  await write(stringify(calibration, { collectionStyle: 'any' }).replace(/:\n\s+- (\S+)\n\s+- (\S+)/g, ': [$1, $2]'));
 
   const turn = toRotationVector(compose(result.carrierFromArray, inverse(mounted.carrierFromArray))).map((angle) =>
     degrees(angle).toFixed(2),
@@ -138,7 +164,6 @@ export async function calibrate(request: Request, given: readonly string[], outp
     `latency          ${result.latencyS === undefined ? 'not found: it needs motion that changes' : `${(1000 * result.latencyS).toFixed(0)} ms`}`,
     `channel offsets  ${result.channelOffsets.size > 0 ? `${result.channelOffsets.size} channels` : 'left out: they did not help on held-out data'}`,
     `held-out error   ${degrees(before).toFixed(2)}° before, ${degrees(after).toFixed(2)}° after (RMS)${after > before ? '; the mount as given did better, so keep that' : ''}`,
-    `wrote ${output}; use it with --calibration`,
   ];
-  await printAll(`${lines.join('\n')}\n`);
+  return { calibration, lines };
 }

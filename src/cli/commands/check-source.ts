@@ -7,6 +7,7 @@ import type { ArrayBearing } from '../../estimation/direction';
 import { antennaName } from '../../estimation/faults/array';
 import type { Outcome } from '../../estimation/rejection';
 import { diagnose, reportFigures, sampleFigures, tagLabel } from '../../health/diagnosis';
+import { checkTags } from '../../health/dock-check';
 import { percent, type Finding } from '../../health/finding';
 import { checkAngles, checkRanges, type Row } from '../../health/readings';
 import { pipelineOf } from '../../node/derive';
@@ -90,7 +91,9 @@ function checkReports(outcomes: readonly Heard[], pipeline: PipelineSettings, ru
     ...sampleRows(framesOf(outcomes), pipeline, rule),
     ...angles.rows,
   ];
-  return { rows, findings: [...diagnose(outcomes, pipeline.installation.tags.size > 0), ...angles.findings] };
+  const findings = [...diagnose(outcomes, pipeline.installation.tags.size > 0), ...angles.findings];
+  const heard = outcomes.filter((outcome) => outcome.status === 'ok');
+  return { rows, findings: heard.length > 0 ? [...findings, ...checkTags(pipeline, heard)] : findings };
 }
 
 /** A few seconds of a live receiver, or the start of a recording. */

@@ -2,6 +2,7 @@ import type { Settings } from '../../config/schema';
 import { printable, UserError } from '../../core/errors';
 import { median } from '../../core/statistics';
 import { SLOW_BEACON } from '../../health/diagnosis';
+import { checkLayout } from '../../health/dock-check';
 import type { Finding } from '../../health/finding';
 import { pipelineOf } from '../../node/derive';
 import { settingsOf, type Request } from '../../node/settings';
@@ -12,6 +13,7 @@ import { checkSource, type Checked } from './check-source';
 
 export interface CheckFlags {
   readonly orient?: boolean;
+  readonly dryRun?: boolean;
 }
 
 const line = ([name, value]: readonly string[]): string => `${name.padEnd(18)}${value}`;
@@ -34,14 +36,17 @@ function checkSources(settings: Settings, { orient }: CheckFlags): Promise<Check
   if (orient && entries.length !== 1)
     throw new UserError('--orient takes one receiver; name it, as in "check /dev/ttyUSB0 --orient"');
   if (entries.length === 0 && !settings.mavlink)
-    throw new UserError('nothing to check: name a device or a recording, or give --mavlink');
+    throw new UserError(
+      'nothing to check: name a device or a recording, or give --mavlink, or --dry-run for the settings alone',
+    );
   const checkAlone = orient ? checkOrientation : checkSource;
   return Promise.all(entries.map((entry) => (entries.length > 1 ? checkNamed : checkAlone)(entry, settings)));
 }
 
-function verdictOf(findings: readonly Finding[]): string {
+function verdictOf(findings: readonly Finding[], { dryRun }: CheckFlags): string {
   const faults = findings.filter(({ level }) => level === 'fault').length;
   if (faults > 0) return `not to be trusted: ${faults} ${faults === 1 ? 'fault' : 'faults'}`;
+  if (dryRun) return 'the settings are valid';
   return findings.some(({ name }) => name === SLOW_BEACON)
     ? 'the bearings are sound, but too few to land on'
     : 'healthy';
@@ -49,10 +54,13 @@ function verdictOf(findings: readonly Finding[]): string {
 
 export async function check(request: Request, sources: readonly string[], flags: CheckFlags): Promise<void> {
   const settings = await settingsOf(request, notify, sources);
-  const checked = await checkSources(settings, flags);
+  const checked: Checked[] = [
+    ...(flags.dryRun ? [] : await checkSources(settings, flags)),
+    checkLayout(pipelineOf(settings)),
+  ];
   const rows: (readonly string[])[] = checked.flatMap((each) => each.rows);
   const findings = checked.flatMap((each) => each.findings);
-  if (settings.mavlink && !flags.orient) {
+  if (settings.mavlink && !flags.orient && !flags.dryRun) {
     const agesS = checked.flatMap((each) => each.agesS ?? []);
     const latencyS = pipelineOf(settings).latencyS + (agesS.length > 0 ? median(agesS) : 0);
     const vehicle = await (await import('../../node/vehicle.js')).checkAutopilot(settings, latencyS, notify);
@@ -63,7 +71,7 @@ export async function check(request: Request, sources: readonly string[], flags:
     ...rows.map(line),
     '',
     ...findings.map(({ level, name, text }) => `${level === 'fault' ? 'FAULT' : 'note '} ${name}: ${text}`),
-    verdictOf(findings),
+    verdictOf(findings, flags),
   ];
   process.exitCode = findings.some(({ level }) => level === 'fault') ? 1 : 0;
   await printAll(`${lines.map(printable).join('\n').trimStart()}\n`);

@@ -32,7 +32,7 @@ export async function simulate(request: Request): Promise<void> {
     throw new UserError(
       '--record and --format write a simulated scene, and serve nothing; leave out --source and --listen',
     );
-  if (record) return recordScene(settings, record).then(() => say(`wrote ${record}`));
+  if (record) return recordScene(settings, record, notify).then(() => say(`wrote ${record}`));
   if (settings.sim_receiver.length > 1 && (hasBoard || !format))
     throw new UserError('one port or file has one kind of receiver; run simulate once for each --sim-receiver');
   if (!format) return serve(settings, hasBoard ? await virtualBoard(settings, notify) : virtualConsole(settings));

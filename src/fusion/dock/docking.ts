@@ -1,48 +1,65 @@
 import { hasSpreadTags, type Installation } from '../../core/installation';
 import type { OdometryMeasurement } from '../../core/measurement';
-import { addMatrices, propagate, spanned, type Mat3 } from '../../geometry/matrix';
-import { compose, fromEuler, fromRotationVector, IDENTITY, rotate, toMatrix } from '../../geometry/rotation';
-import { norm, subtract, type Vec3 } from '../../geometry/vector';
-import { DOCK } from '../constants';
+import { addMatrices, diagonal, spanned, type Mat3 } from '../../geometry/matrix';
+import { compose, fromEuler, fromRotationVector, IDENTITY, rotate, type Quaternion } from '../../geometry/rotation';
+import { add, cross, dot, DOWN, norm, scale, subtract, unit, ZERO, type Vec3 } from '../../geometry/vector';
+import { DOCK, GATE, ODOMETRY } from '../constants';
+import type { DistanceOptions } from '../distances';
 import type { Estimate } from '../estimate';
-import type { Filter } from '../filter';
-import type { Fix } from '../fix';
+import type { Sighted } from '../estimator';
+import type { Fix, Position } from '../fix';
+import { rangedHeightModel } from '../models/height';
+import { atDock, lineOf } from '../models/line-of-sight';
+import { NOW } from '../models/model';
+import { rangeErrors, rangeModel } from '../models/range';
+import type { Way } from '../odometer';
 import type { Records } from '../records';
-import type { Run, Scene } from '../run';
+import type { Scene } from '../run';
+import { POSITION, slopesOf, TURN } from '../state';
+import type { Vehicle } from '../vehicle';
+import { DockFinder } from './finder';
+import type { Fit } from './fit';
 import { middleOfTags, showsYawStanding } from './layout';
 import { dockPoseOf, type Docked, type DockPose } from './pose';
-import { isBehindDock, isStrained, yawOf, type Yaw } from './yaw';
-
-export type DockRefusal = 'dock-yaw-unclear' | 'dock-misfit';
+import type { Remembered } from './trail';
 
 /** Nothing at all says which way the dock is turned: an error of a radian, at the lever of its tags. */
 const UNKNOWN_TURN = 1;
 
-/** What the estimator keeps of a dock from one filter to the next, and when it may be steered for. */
+/** The last pose that bearings gave, by the attitude's own north. */
+interface Last extends Position {
+  readonly time: number;
+  readonly way?: Way;
+  readonly docked?: Docked;
+}
+
+/** The estimator's dealings with the pad as a dock: its pose from the vehicle, and its yaw where that can be measured. */
 export class Docking {
   /** No attitude has ever come, so the odometry's yaw serves as one. Its north is wherever the robot booted. */
   borrowsAttitude = false;
   private hasAttitude = false;
   private hasWheels = false;
-  private foundTurn?: number;
-  private contradictedAt = -Infinity;
-  private doubtedUntil = -Infinity;
-  /** The last pose that bearings gave: its run, its time, and the odometry's position then. */
-  private last?: { readonly run: Run; readonly time: number; readonly wayNed?: Vec3 };
+  private finder: DockFinder;
+  private last?: Last;
+  private readonly installation: Installation;
 
   constructor(
-    private readonly installation: Installation,
     private readonly records: Records,
-    private readonly heightM?: number,
-  ) {}
+    private readonly vehicle: Vehicle,
+    private readonly options: DistanceOptions,
+  ) {
+    this.installation = options.installation;
+    this.finder = new DockFinder(this.installation);
+  }
 
   /** Says whether the north has just changed, so that all that was found by the old one is void. */
   noteAttitude(): boolean {
-    const changed = this.borrowsAttitude;
     this.hasAttitude = true;
+    if (!this.borrowsAttitude) return false;
     this.borrowsAttitude = false;
-    if (changed) this.foundTurn = undefined;
-    return changed;
+    this.finder = new DockFinder(this.installation);
+    this.last = undefined;
+    return true;
   }
 
   noteOdometry({ source, time, frameFromBody }: OdometryMeasurement): void {
@@ -52,105 +69,177 @@ export class Docking {
     this.records.addAttitude({ kind: 'attitude', source, time, nedFromBody: frameFromBody });
   }
 
-  /** The bearings have contradicted a filter. Once may be a slip of the wheels; twice running is a wrong setting. */
-  noteContradiction(time: number): void {
-    if (Math.abs(time - this.contradictedAt) < DOCK.doubtedS) this.doubtedUntil = time + DOCK.doubtedS;
-    this.contradictedAt = time;
-    this.foundTurn = undefined;
-  }
-
-  /** Whether a filter that starts now should look for the dock's yaw, and not take it as given. */
-  seeksYaw(hasOdometry: boolean): boolean {
+  /** Whether the dock's yaw can be looked for, and need not be taken as given. */
+  seeksYaw(time: number): boolean {
     const { installation } = this;
-    if (!installation.dock) return false;
-    if (hasSpreadTags(installation)) return hasOdometry || showsYawStanding(installation, this.heightM);
+    const { fixedHeightM } = this.options;
+    // What has a changing height may be an aircraft, far off.
+    if (!installation.dock || (fixedHeightM === undefined && this.records.heightAt(time))) return false;
+    const hasOdometry = this.vehicle.wayAt(time) !== undefined;
+    if (hasSpreadTags(installation)) return hasOdometry || showsYawStanding(installation, fixedHeightM);
     return installation.arrayOn === 'ground' && hasOdometry && this.hasWheels;
   }
 
-  /** The turn that was last found, or else none if the settings give a heading that shares the attitude's north. */
-  get prior(): number | undefined {
+  /** A bearing, while the yaw is sought. The fix is for `time`, which is later than a bearing that lags. */
+  sight(scene: Scene, time: number): Sighted {
+    const { path, sighting } = scene;
+    const { arrayOn, padHeading = 0 } = this.installation;
+    const then = this.vehicle.wayAt(sighting.time);
+    const { status, fit, doubt } = this.finder.see(path.name, sighting, then, this.distancesOf(scene), this.prior);
+    if (!fit) return { status, fix: 'outlier' };
+    // An array on the dock has the robot's place without its yaw, if the tag is at the robot's centre.
+    const hasPlace =
+      !doubt ||
+      (doubt === 'dock-yaw-unclear' &&
+        this.borrowsAttitude &&
+        norm(sighting.ends.vehicleArm) === 0 &&
+        arrayOn === 'ground');
+    this.last = undefined;
+    if (doubt && !hasPlace) return { status, fix: doubt };
+
+    const way = this.vehicle.wayAt(time);
+    const movedNed = way && then ? subtract(way.positionNed, then.positionNed) : ZERO;
+    const placed = { ...fit, positionNed: add(fit.positionNed, movedNed) };
+    const sigma = Math.sqrt(fit.state.variance(TURN));
+    const docked = { nedFromDock: fromEuler(0, 0, padHeading + fit.turn), sigma, isMeasured: !fit.restsOnPrior };
+    if (!doubt)
+      this.last = { time, way, positionNed: placed.positionNed, covarianceNed: fit.state.matrix(POSITION), docked };
+    const estimate = this.estimateOf(placed, time, way);
+    const fix = this.fixOf(fit, estimate, scene, status.testRatio);
+    return { status, fix, estimate, dock: this.poseAt(time) };
+  }
+
+  /** Finishes a fix of the filter's, which took the dock's yaw as given. */
+  assume(sighted: Sighted): Sighted {
+    const { installation } = this;
+    const { fix } = sighted;
+    if (typeof fix === 'string') return sighted;
+    const isOnVehicle = installation.dock !== undefined && installation.arrayOn === 'vehicle';
+    const leverM = isOnVehicle ? norm(middleOfTags(installation)) : 0;
+    if (this.borrowsAttitude && leverM > DOCK.harmlessLeverM)
+      return { status: sighted.status, fix: 'dock-yaw-unclear' };
+
+    // The place is as doubtful as that yaw makes it. The range that two tags give goes as the yaw's cosine, too.
+    const turnSigma = this.prior === undefined ? UNKNOWN_TURN : DOCK.priorSigma;
+    const variance = (turnSigma * (leverM + (isOnVehicle && hasSpreadTags(installation) ? fix.rangeM / 2 : 0))) ** 2;
+    const covarianceNed = addMatrices(fix.covarianceNed, spanned([1, 0, 0], [0, 1, 0], variance, 0, variance));
+    const { time, positionNed } = fix;
+    this.last = { time, way: this.vehicle.wayAt(time), positionNed, covarianceNed, docked: this.givenBy(fix) };
+    return { ...sighted, fix: { ...fix, covarianceNed }, dock: this.poseAt(time) };
+  }
+
+  /** The pose by odometry, for a little while after the last bearing that gave one. */
+  carriedAt(time: number): DockPose | undefined {
+    const carriedS = time - (this.last?.time ?? Infinity);
+    return carriedS >= DOCK.carryAfterS && carriedS <= (this.installation.dock?.carryS ?? 0)
+      ? this.poseAt(time)
+      : undefined;
+  }
+
+  /** The settings' heading, if that shares the attitude's north: no turn. */
+  private get prior(): number | undefined {
     const { arrayOn, padHeading } = this.installation;
-    const isGiven = !this.borrowsAttitude && (arrayOn === 'ground' || padHeading !== undefined);
-    return this.foundTurn ?? (isGiven ? 0 : undefined);
+    return !this.borrowsAttitude && (arrayOn === 'ground' || padHeading !== undefined) ? 0 : undefined;
   }
 
-  /** Why a run that has taken this scene must give no pose, if it must not. */
-  refusalOf(run: Run, { sighting }: Scene): DockRefusal | undefined {
-    const { best } = run.filter;
-    if (!run.seeksYaw)
-      return this.borrowsAttitude && this.leverM > DOCK.harmlessLeverM ? 'dock-yaw-unclear' : undefined;
-    if (isStrained(best, sighting) || sighting.time < this.doubtedUntil) return 'dock-misfit';
-    const { turn, sigma } = yawOf(run.filter);
-    if (sigma > DOCK.vaguestSigma) return 'dock-yaw-unclear';
-    if (isBehindDock(best, this.installation)) return 'dock-misfit';
-    if (sigma < DOCK.priorSigma) this.foundTurn = turn;
-    return undefined;
-  }
-
-  /** Bearings have just given this run a pose; or, with no run, have shown that none should be carried on. */
-  notePose(run: Run | undefined, time: number): void {
-    this.last = run && { run, time, wayNed: run.filter.way?.positionNed };
-  }
-
-  /** For how long odometry alone has carried this run's pose. Undefined once that is too long, or too far. */
-  carriedS({ filter }: Run, time: number): number | undefined {
+  private poseAt(time: number): DockPose | undefined {
     const { last } = this;
-    const { way } = filter;
-    if (last?.run.filter !== filter || !last.wayNed || !way) return undefined;
-    const isNear = norm(subtract(way.positionNed, last.wayNed)) <= DOCK.carryM;
-    return isNear && time - last.time <= (this.installation.dock?.carryS ?? 0) ? time - last.time : undefined;
-  }
+    const nedFromVehicle = this.attitudeAt(time)?.nedFromBody;
+    if (!last || !nedFromVehicle) return undefined;
+    if (time === last.time) return dockPoseOf(time, last, nedFromVehicle, last.docked);
 
-  /** From the filter's north to that of what is published. A borrowed north gives way to the dock's configured one. */
-  turnOfNorth({ seeksYaw, filter }: Run): number {
-    return this.borrowsAttitude && seeksYaw ? -filter.best.turn : 0;
-  }
-
-  /** The estimate as it is published, with all the doubt that the dock's yaw adds. */
-  published(estimate: Estimate, run: Run): Estimate {
-    const north = fromEuler(0, 0, this.turnOfNorth(run));
-    const isOfArray = this.installation.arrayOn === 'ground' && !this.borrowsAttitude;
-    return {
-      ...estimate,
-      positionNed: rotate(north, estimate.positionNed),
-      covarianceNed: propagate(toMatrix(north), this.widened(estimate.covarianceNed, run.filter, run.seeksYaw)),
-      velocityNed: rotate(north, estimate.velocityNed),
-      turn: run.seeksYaw && !isOfArray ? 0 : estimate.turn,
+    const way = this.vehicle.wayAt(time);
+    if (!way || way.leg !== last.way?.leg) return undefined;
+    const metres = way.travelledM - last.way.travelledM;
+    if (metres > DOCK.carryM) return undefined;
+    const slip = (ODOMETRY.drift.share * metres) ** 2 + ODOMETRY.wander.perMetre * metres;
+    const carried = {
+      positionNed: add(last.positionNed, subtract(way.positionNed, last.way.positionNed)),
+      covarianceNed: addMatrices(last.covarianceNed, diagonal(slip)),
     };
+    return { ...dockPoseOf(time, carried, nedFromVehicle, last.docked), carriedS: time - last.time };
   }
 
-  /** A place that rests on a yaw that was not measured is as doubtful as that yaw makes it. */
-  widened(covarianceNed: Mat3, filter: Filter, seeksYaw: boolean): Mat3 {
-    if (seeksYaw) return addMatrices(covarianceNed, yawOf(filter).spreadNed);
-    if (!this.installation.dock || this.installation.arrayOn === 'ground') return covarianceNed;
-    // The range that two tags give goes as the cosine of the yaw.
-    const rangeM = hasSpreadTags(this.installation) ? norm(filter.best.state.vector(0)) : 0;
-    const sigmaM = (this.leverM + rangeM / 2) * (this.prior === undefined ? UNKNOWN_TURN : DOCK.priorSigma);
-    return addMatrices(covarianceNed, spanned([1, 0, 0], [0, 1, 0], sigmaM ** 2, 0, sigmaM ** 2));
+  private attitudeAt(time: number): { nedFromBody: Quaternion; sigma: number } | undefined {
+    const attitude = this.records.attitudes.attitude.at(time);
+    return typeof attitude === 'string' ? undefined : attitude;
   }
 
-  /** Undefined without the vehicle's attitude. */
-  poseOf(
-    fix: Pick<Fix, 'time' | 'positionNed' | 'covarianceNed' | 'nedFromVehicle' | 'nedFromDeck' | 'turn'>,
-    run: Run,
-  ): DockPose | undefined {
-    const docked = run.seeksYaw ? this.measured(yawOf(run.filter), run) : this.given(fix);
-    return fix.nedFromVehicle && dockPoseOf(fix.time, fix, fix.nedFromVehicle, docked);
-  }
-
-  private measured({ turn, sigma }: Yaw, run: Run): Docked {
-    return { nedFromDock: fromEuler(0, 0, (this.installation.padHeading ?? 0) + turn + this.turnOfNorth(run)), sigma };
-  }
-
-  private given({ nedFromDeck, turn }: Pick<Fix, 'nedFromDeck' | 'turn'>): Docked | undefined {
+  private givenBy({ nedFromDeck, turn }: Fix): Docked | undefined {
     const { padHeading, arrayOn } = this.installation;
     if (padHeading === undefined || this.borrowsAttitude) return undefined;
     const found = arrayOn === 'ground' ? fromRotationVector(turn) : IDENTITY;
-    return { nedFromDock: compose(found, compose(nedFromDeck, fromEuler(0, 0, padHeading))) };
+    const nedFromDock = compose(found, compose(nedFromDeck, fromEuler(0, 0, padHeading)));
+    return { nedFromDock, sigma: DOCK.priorSigma, isMeasured: false };
   }
 
-  /** How far the tags are from the pad, or from the vehicle's centre. */
-  private get leverM(): number {
-    return norm(middleOfTags(this.installation));
+  private distancesOf({ sighting, ranges }: Scene): Remembered[] {
+    const { records, options } = this;
+    const height = records.rangedHeightAt(sighting.time);
+    const ranged = ranges().flatMap(([path, range]) => {
+      const ends = records.endsOf(range);
+      const { sigmaM = options.rangeStdM, offsetSigmaM = sigmaM, scaleSigma } = range;
+      const errors = rangeErrors(path, options.rangeOffsetStdM ?? offsetSigmaM, scaleSigma);
+      return typeof ends === 'string' ? [] : rangeModel(range.rangeM, sigmaM, atDock(ends), errors);
+    });
+    const models = height ? [rangedHeightModel(height.heightM, options.heightStdM), ...ranged] : ranged;
+    return models.map((model) => ({ model, moment: NOW }));
+  }
+
+  /** From the attitude's north to that of what is published: a borrowed north gives way to the dock's configured one. */
+  private turnOfNorth({ turn }: Fit): number {
+    return this.borrowsAttitude ? -turn : 0;
+  }
+
+  private estimateOf(fit: Fit, time: number, way?: Way): Estimate {
+    const { state, positionNed, turn } = fit;
+    const north = fromEuler(0, 0, this.turnOfNorth(fit));
+    const byTurn = this.borrowsAttitude ? cross(positionNed, DOWN) : ZERO;
+    const slopes = diagonal(1).map((published) => {
+      const axis = rotate(fromEuler(0, 0, -this.turnOfNorth(fit)), published);
+      return [...slopesOf(POSITION, axis), [TURN, dot(axis, byTurn)] as const];
+    });
+    const row = (n: number): Vec3 =>
+      [0, 1, 2].map((m) => state.covariance(slopes[n], slopes[m])) as [number, number, number];
+    const covarianceNed: Mat3 = [row(0), row(1), row(2)];
+    return {
+      time,
+      positionNed: rotate(north, positionNed),
+      covarianceNed,
+      velocityNed: rotate(north, way?.velocityNed ?? ZERO),
+      velocityVariance: (way?.velocitySigma ?? DOCK.usualSpeed) ** 2,
+      padVelocityNed: ZERO,
+      turn: this.installation.arrayOn === 'ground' ? turn + this.turnOfNorth(fit) : 0,
+      turnSigma: Math.sqrt(state.variance(TURN)),
+    };
+  }
+
+  private fixOf(fit: Fit, estimate: Estimate, { sighting: { ends } }: Scene, testRatio: number): Fix {
+    const { time, positionNed, covarianceNed, turn, turnSigma, velocityNed, velocityVariance } = estimate;
+    const attitude = this.attitudeAt(time);
+    const line = lineOf(ends, fit.positionNed, fit.turn);
+    const rangeM = norm(line);
+    return {
+      time,
+      positionNed,
+      covarianceNed,
+      nedFromVehicle: attitude && compose(fromEuler(0, 0, this.turnOfNorth(fit)), attitude.nedFromBody),
+      attitudeSigma: attitude?.sigma,
+      nedFromDeck: IDENTITY,
+      rangeM,
+      turn: scale(ends.pivot, ends.turning === 'dock' ? this.turnOfNorth(fit) : turn),
+      filter: this.vehicle.wayAt(time) && {
+        turn,
+        turnSigma,
+        rangeM,
+        rangeSigmaM: Math.sqrt(fit.state.covariance(slopesOf(POSITION, unit(line)))),
+        state: { positionNed, covarianceNed },
+        velocityNed,
+        velocityVariance,
+        padVelocityNed: ZERO,
+        innovation: ZERO,
+        misfit: testRatio * GATE.nis,
+      },
+    };
   }
 }

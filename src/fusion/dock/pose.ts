@@ -2,7 +2,6 @@ import { azimuthOf, UNKNOWN_ANGLE_VARIANCE } from '../../geometry/frames';
 import { propagate, type Mat3 } from '../../geometry/matrix';
 import { compose, fromEuler, inverse, rotate, toMatrix, type Quaternion } from '../../geometry/rotation';
 import { scale, type Vec3 } from '../../geometry/vector';
-import { DOCK } from '../constants';
 import type { Position } from '../fix';
 
 /** The pad as the vehicle sees it, in the vehicle's own axes: forward, right and down. */
@@ -19,10 +18,11 @@ export interface DockPose {
   readonly carriedS: number;
 }
 
-/** How a docked vehicle would stand. A yaw that was measured has a sigma. */
+/** How a docked vehicle would stand. */
 export interface Docked {
   readonly nedFromDock: Quaternion;
-  readonly sigma?: number;
+  readonly sigma: number;
+  readonly isMeasured: boolean;
 }
 
 export function dockPoseOf(
@@ -41,5 +41,5 @@ export function dockPoseOf(
     carriedS: 0,
   };
   if (!docked) return { ...pose, yaw: 'unknown', yawSigma: Math.sqrt(UNKNOWN_ANGLE_VARIANCE) };
-  return { ...pose, yaw: docked.sigma === undefined ? 'given' : 'measured', yawSigma: docked.sigma ?? DOCK.priorSigma };
+  return { ...pose, yaw: docked.isMeasured ? 'measured' : 'given', yawSigma: docked.sigma };
 }

@@ -17,7 +17,7 @@ import { sum } from '../../core/statistics';
 import { elevationOf } from '../../geometry/frames';
 import { toMatrix } from '../../geometry/rotation';
 import { add, cross, dot, DOWN, norm, scale, subtract, unit, type Vec3 } from '../../geometry/vector';
-import { BEARING, DOCK, SURVEY } from '../constants';
+import { BEARING, SURVEY } from '../constants';
 import { TURN, type Block } from '../state';
 import { lineAt, lineSlopes, signOf, withArray, type Ends } from './line-of-sight';
 import { heavyTailedLikelihood, type Model, type Row } from './model';
@@ -85,8 +85,6 @@ export const TILT: readonly Block[] = ['north', 'east'].map((axis) => ({
   lifeS: Infinity,
 }));
 
-const MOUNT: Block = { name: 'mount', size: 1, sigma: 1, lifeS: Infinity };
-
 /** The same sighting, from a pad whose tilt is to be found. */
 export function withTilt(sighting: Sighting): Sighting {
   const tilts = TILT.map((block, n) => ({
@@ -95,24 +93,6 @@ export function withTilt(sighting: Sighting): Sighting {
     surveyed: true,
   }));
   return { ...sighting, slowErrors: [...sighting.slowErrors, ...tilts] };
-}
-
-/** The same sighting, a little above a floor. The floor pulls on its elevation, and the array may be askew on its robot. */
-export function overFloor(sighting: Sighting, [, , ripple]: PathBlocks): Sighting {
-  const { reference, ends, coneAxis } = sighting;
-  const { floor, mountSigma } = DOCK;
-  const slowErrors = sighting.slowErrors
-    .filter(({ block }) => block !== ripple)
-    .map((error) => ({
-      ...error,
-      block: { ...error.block, lifeAngle: Math.min(error.block.lifeAngle ?? Infinity, DOCK.lifeAngle) },
-    }));
-  if (!coneAxis) {
-    const block = { ...ripple, lifeElevation: Infinity, lifeM: floor.lifeM };
-    slowErrors.push({ block, axis: scale(apply(across(reference), DOWN), floor.sigma) });
-  }
-  if (ends.turning === 'dock') slowErrors.push({ block: MOUNT, axis: scale(cross(ends.pivot, reference), mountSigma) });
-  return { ...sighting, slowErrors };
 }
 
 /** Low over the ground, the tag's image in it bends the elevation. */

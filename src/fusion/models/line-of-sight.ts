@@ -1,4 +1,4 @@
-import { hasSpreadTags, type Installation, type MountedArray } from '../../core/installation';
+import type { Installation, MountedArray } from '../../core/installation';
 import { compose, rotate, type Quaternion } from '../../geometry/rotation';
 import { add, cross, dot, DOWN, scale, subtract, turnAbout, type Vec3 } from '../../geometry/vector';
 import { TURN, type Slopes, type State } from '../state';
@@ -10,7 +10,7 @@ export interface Ends {
   readonly nedFromArray: Quaternion;
   /**
    * What the filter's turn is of. A `pad` turns with the array that stands on it, and a `dock` with its tags. Where the
-   * tags cannot show that, it is of the `mount` of the array on the vehicle.
+   * dock's yaw is not sought, it is of the `mount` of the array on the vehicle.
    */
   readonly turning: 'pad' | 'dock' | 'mount';
   /** What that turns about: down, on the array's carrier. */
@@ -21,26 +21,27 @@ export interface Ends {
 }
 
 export function endsOf(
-  installation: Installation,
+  { arrayOn, tags, tagPosition }: Installation,
   array: MountedArray,
   tag: string | undefined,
   nedFromVehicle: Quaternion,
   nedFromDeck: Quaternion,
 ): Ends {
-  const { arrayOn, tags, tagPosition, dock } = installation;
   const tagAt = tags.get(tag ?? '') ?? tagPosition;
   const onGround = arrayOn === 'ground';
   const nedFromCarrier = onGround ? nedFromDeck : nedFromVehicle;
-  const withTags = dock && hasSpreadTags(installation) ? 'dock' : 'mount';
   return {
     arrayOn,
-    turning: onGround ? 'pad' : withTags,
+    turning: onGround ? 'pad' : 'mount',
     nedFromArray: compose(nedFromCarrier, array.carrierFromArray),
     pivot: rotate(nedFromCarrier, DOWN),
     vehicleArm: rotate(nedFromVehicle, onGround ? tagAt : array.position),
     groundArm: rotate(nedFromDeck, onGround ? array.position : tagAt),
   };
 }
+
+/** The same ends, for a search for the dock's yaw. */
+export const atDock = (ends: Ends): Ends => (ends.turning === 'mount' ? { ...ends, turning: 'dock' } : ends);
 
 /** A bearing points from the array to the tag, and a line of sight from the ground to the vehicle. */
 export const signOf = ({ arrayOn }: Ends): number => (arrayOn === 'ground' ? 1 : -1);

@@ -43,7 +43,7 @@ export interface Model {
 export const padVelocityOf = ({ x }: State): Vec3 => [x[PAD_VELOCITY], x[PAD_VELOCITY + 1], 0];
 
 export function positionAt(state: State, { seconds, movedNed }: Moment): Vec3 {
-  if (seconds === 0) return state.vector(POSITION);
+  if (seconds === 0) return add(state.vector(POSITION), movedNed);
   const unseen = scale(subtract(state.vector(VELOCITY), padVelocityOf(state)), seconds);
   return add(add(state.vector(POSITION), movedNed), unseen);
 }

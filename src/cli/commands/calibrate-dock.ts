@@ -1,0 +1,42 @@
+import { fitDock } from '../../calibration/dock-fit';
+import type { Heard } from '../../calibration/samples';
+import { TAGS_VERSION, type Calibration } from '../../config/schema';
+import type { MountedArray } from '../../core/installation';
+import { round } from '../../core/statistics';
+import { mountAngles } from '../../geometry/frames';
+import { degrees } from '../../geometry/vector';
+import type { Input } from '../../pipeline/input';
+import type { PipelineSettings } from '../../pipeline/navigate';
+import { printable } from '../../core/errors';
+
+/** What `calibrate --dock` writes, and what it prints. */
+export function calibrateDock(
+  { heard, others }: { heard: readonly Heard[]; others: readonly Input[] },
+  { installation, fixedHeightM = 0, latencyS }: PipelineSettings,
+  mounted: MountedArray,
+): { calibration: Calibration; lines: string[] } {
+  const odometry = others.filter((input) => input.kind === 'odometry');
+  const onTime = heard.map((each) => ({ ...each, time: each.time - latencyS }));
+  const fit = fitDock(onTime, odometry, installation, mounted, fixedHeightM);
+  const [heading, elevation, twist] = mountAngles(fit.carrierFromArray).map((angle) => round(angle, 3));
+  const tags = [...fit.tags].map(([name, { place, sigmaM }]) => {
+    const [x, y, z] = place.map((part) => round(part, 3));
+    return { name, place: [x, y, z] as [number, number, number], sigmaM };
+  });
+  return {
+    calibration: {
+      version: TAGS_VERSION,
+      boresight: [heading, elevation],
+      twist_deg: twist,
+      channel_offsets: {},
+      tags: Object.fromEntries(tags.map(({ name, place }) => [name, place])),
+    },
+    lines: [
+      ...tags.map(({ name, place: [x, y, z], sigmaM }) =>
+        printable(`tag              ${name}: ${x} m forward, ${y} m right, ${z} m down, to ±${sigmaM.toFixed(3)} m`),
+      ),
+      `array's heading  ${heading.toFixed(1)}°`,
+      `error left       ${degrees(fit.medianError).toFixed(1)}° (median)`,
+    ],
+  };
+}

@@ -1,0 +1,99 @@
+import { add, norm, scale, subtract, wrapAngle, type Vec3 } from '../../geometry/vector';
+import { DOCK, HEADING } from '../constants';
+import type { Sighting } from '../models/bearing';
+import { lineOf, positionOf, withArray, type Ends } from '../models/line-of-sight';
+import type { Row } from '../models/model';
+import { POSITION, State, TURN } from '../state';
+import type { Remembered } from './trail';
+
+// The place and yaw that fit a whole approach, by Gauss and Newton's method over the estimator's own models. A filter
+// will not do here: a few degrees of bearing make tens of degrees of yaw, and a filter that is linearised anew at each
+// bearing comes to be sure of a yaw that nothing has shown.
+
+/** The vehicle from the pad, and how far the dock is turned from its configured heading. */
+export interface Placing {
+  readonly positionNed: Vec3;
+  readonly turn: number;
+}
+
+export interface Fit extends Placing {
+  /** For the covariance, and the slow errors that were found. */
+  readonly state: State;
+  /** The normalised square of what is left over, and how many numbers were measured. */
+  readonly misfit: number;
+  readonly count: number;
+  /** The bearings alone left the yaw so vague that the prior was used. */
+  readonly restsOnPrior: boolean;
+  readonly hasSettled: boolean;
+}
+
+export interface Problem {
+  readonly measurements: readonly Remembered[];
+  /** Of the newest bearing. */
+  readonly ends: Ends;
+  /** A turn that was given, or found before. */
+  readonly prior?: number;
+}
+
+/** One step. A turn that is `held` stays as it is. */
+function improved(from: Placing, { measurements, ends, prior }: Problem, held: boolean): Fit {
+  const { wideSigma, mostShare, mostTurn } = DOCK.fit;
+  const line = lineOf(ends, from.positionNed, from.turn);
+  const state = new State();
+  state.x.set(from.positionNed, POSITION);
+  state.x[TURN] = from.turn;
+  for (let n = 0; n < 3; n++) state.widen(POSITION + n, (wideSigma * (norm(line) + norm(ends.groundArm))) ** 2);
+  state.widen(TURN, held ? 0 : wideSigma ** 2);
+
+  const rows = measurements.flatMap(({ model, moment }) => model.rows(state, moment));
+  const before = state.x.slice();
+  let misfit = 0;
+  const take = ({ innovation, slopes, noise }: Row): void => {
+    const left = slopes.reduce((total, [at, slope]) => total - slope * (state.x[at] - before[at]), innovation);
+    misfit += left ** 2 / (state.covariance(slopes) + noise);
+    state.update(slopes, left, noise);
+  };
+  rows.forEach(take);
+  const restsOnPrior = prior !== undefined && state.variance(TURN) > DOCK.overrulingSigma ** 2;
+  if (restsOnPrior)
+    take({ innovation: wrapAngle(prior - from.turn), slopes: [[TURN, 1]], noise: DOCK.priorSigma ** 2 });
+
+  // The step is made in the line of sight, which the bearings hold, and is shortened where it would overshoot.
+  const turnStep = state.x[TURN] - from.turn;
+  const probe = 1e-3;
+  const nudged = add(from.positionNed, scale(subtract(state.vector(POSITION), from.positionNed), probe));
+  const inArray = (positionNed: Vec3, turn: number): Vec3 => withArray(ends, -turn, lineOf(ends, positionNed, turn));
+  const start = inArray(from.positionNed, from.turn);
+  const lineStep = scale(subtract(inArray(nudged, from.turn + probe * turnStep), start), 1 / probe);
+  const length = Math.max(norm(lineStep) / (mostShare * norm(line)), Math.abs(turnStep) / mostTurn);
+  const share = Math.min(1, 1 / length);
+  const turn = wrapAngle(from.turn + share * turnStep);
+  const positionNed = positionOf(ends, withArray(ends, turn, add(start, scale(lineStep, share))), turn);
+  state.x.set(positionNed, POSITION);
+  state.x[TURN] = turn;
+  return { positionNed, turn, state, misfit, count: rows.length, restsOnPrior, hasSettled: length < DOCK.fit.settled };
+}
+
+export function converged(first: Placing, problem: Problem, held = false): Fit {
+  let fit = improved(first, problem, held);
+  for (let n = 1; n < DOCK.fit.steps && !fit.hasSettled; n++) fit = improved(fit, problem, held);
+  return fit;
+}
+
+/** With no earlier answer to start from, every heading is tried. */
+export function searched({ ends, direction }: Sighting, problem: Problem): Fit {
+  const heldAt = (turn: number): Fit => {
+    const line = withArray(ends, turn, scale(direction, DOCK.fit.firstM));
+    return converged({ positionNed: positionOf(ends, line, turn), turn }, problem, true);
+  };
+  const tried = Array.from({ length: HEADING.count }, (_, n) => heldAt((2 * Math.PI * n) / HEADING.count));
+  const best = tried.reduce((a, b) => (b.misfit < a.misfit ? b : a));
+  return converged(best, problem);
+}
+
+/** The fit that has this turn, and is otherwise as near as may be. */
+export function turnedTo(fit: Fit, turn: number): Fit {
+  const { state } = fit;
+  state.shift([[TURN, 1]], wrapAngle(turn - fit.turn));
+  return { ...fit, turn: state.x[TURN], positionNed: state.vector(POSITION) };
+}

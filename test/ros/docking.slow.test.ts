@@ -1,0 +1,76 @@
+// A simulated robot on real topics: rclpy publishes its wheels' odometry, and hears the dock's pose.
+import { join } from 'node:path';
+import { DockingServer } from '../../src/simulation/docking-server';
+import { Random } from '../../src/simulation/random';
+import { WheeledRobot } from '../../src/simulation/wheeled-robot';
+import { FACING, remoteArray, report } from '../support/board';
+import { LAYOUTS } from '../support/dockings';
+import { DEG, inBody, minus, turn } from '../support/geometry';
+import { every, until } from '../support/process';
+import { PREFIX, RosPeer, secondsOf, stampAt, startNode } from '../support/ros';
+
+const CONFIG = join(PREFIX, 'share/bluebearing/config/docking.yaml');
+const now = () => Date.now() / 1000;
+
+/** ROS has y to the left, and a yaw that is anticlockwise. */
+function odometryOf(robot, time) {
+  const { x, y, yaw } = robot.reckoned;
+  const orientation = { w: Math.cos(yaw / 2), x: 0, y: 0, z: -Math.sin(yaw / 2) };
+  return {
+    header: { stamp: stampAt(time), frame_id: 'odom' },
+    child_frame_id: 'base_link',
+    pose: { pose: { position: { x, y: -y, z: 0 }, orientation } },
+    twist: { twist: { linear: { x: robot.twist.speed, y: 0, z: 0 } } },
+  };
+}
+
+test.each([
+  [1, { x: -1.5, y: 0.9, yaw: -10 * DEG }],
+  [2, { x: -1.8, y: -0.6, yaw: 40 * DEG }],
+])('robot %i docks by its wheels and detected_dock_pose alone', async (seed, start) => {
+  const robot = new WheeledRobot(start, new Random(seed));
+  const source = await remoteArray(() =>
+    Object.entries(LAYOUTS['three tags'].tags).flatMap(([name, place]) => {
+      const { x, y, yaw } = robot.truth;
+      const line = minus(inBody([0, 0, yaw / DEG], minus(place, [x, y, 0])), [0.1, 0, -0.2]);
+      // In the last 20 cm nothing is heard.
+      return x < -0.2 ? report(FACING.forward(line), { tag: `dock-${name}`, noise: 4 }) : [];
+    }),
+  );
+  const peer = await RosPeer.start({ '/detected_dock_pose': 'geometry_msgs/msg/PoseStamped' });
+  const history = [];
+  let server;
+  every(20, () => {
+    const time = now();
+    const twist = server?.control(time, robot.reckoned) ?? { speed: 0, rate: 0 };
+    robot.drive(twist, Math.min(0.1, time - (history.at(-1)?.time ?? time)));
+    history.push({ time, reckoned: robot.reckoned });
+    peer.order('publish', '/odom', 'nav_msgs/msg/Odometry', odometryOf(robot, time));
+
+    const { header, pose } = peer.heard('/detected_dock_pose').at(-1) ?? {};
+    if (!pose) return;
+    const stamp = secondsOf(header.stamp);
+    const [forward, left] = turn(pose.orientation, [1, 0, 0]);
+    server ??= new DockingServer(time);
+    const dock = { x: pose.position.x, y: -pose.position.y, yaw: -Math.atan2(left, forward) };
+    server.detect(stamp, dock, history.findLast((each) => each.time <= stamp).reckoned);
+  });
+  startNode(CONFIG, '--source', source);
+
+  await until(() => server?.hasEnded, 80);
+  expect(server.state).toBe('docked');
+  expect(Math.abs(robot.truth.y)).toBeLessThan(0.03);
+  expect(Math.abs(robot.truth.yaw)).toBeLessThan(3 * DEG);
+});
+
+test("the simulated dock stops when a real robot's odometry is heard", async () => {
+  const peer = await RosPeer.start({ '/detected_dock_pose': 'geometry_msgs/msg/PoseStamped' });
+  const node = startNode(CONFIG, '--source', 'simulation');
+  await peer.some('/detected_dock_pose', 5);
+  const robot = new WheeledRobot({ x: 0, y: 0, yaw: 0 }, new Random(1));
+  peer.stream('/odom', 'nav_msgs/msg/Odometry', () => odometryOf(robot, now()));
+  expect(await node.ended).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("a real robot's odometry is heard"),
+  });
+});
