@@ -238,9 +238,12 @@ const SECTIONS = {
 
   text() {
     const cell = ({ seconds, peakMiB }) => `${seconds.toFixed(1)} s, ${peakMiB.toFixed(0)} MiB`;
+    const rows = streaming(5000);
+    const [[, , frameFile]] = rows;
+    const ratio = ({ seconds }) => `${(seconds / frameFile.seconds).toFixed(1)}×`;
     table(
-      ['Shape', '5,000 reports', '50,000 reports'],
-      streaming(5000).map(([name, ...runs]) => [name, ...runs.map(cell)]),
+      ['Shape', '5,000 reports', '50,000 reports', 'Against a frame file'],
+      rows.map(([name, short, long]) => [name, cell(short), cell(long), ratio(long)]),
     );
   },
 

@@ -59,12 +59,13 @@ export function speed() {
   }
 }
 
-/** `estimate` on a file of each kind, and on one ten times the size. */
+/** `estimate` on a file of each kind, and on one ten times the size. The frame file comes first. */
 export function streaming(count) {
   const frames = trials(count, { snrDb: 20 });
   const pairs = ({ iq }) => Array.from({ length: iq.length / 2 }, (_, n) => [iq[2 * n], iq[2 * n + 1]]);
   const record = (frame) => ({ Channel: frame.channel, IQ: pairs(frame) });
   const shapes = {
+    'A frame file': ['', (frame) => `${toJsonLine(frame)}\n`, ''],
     'Text, a sample a line': ['', (frame) => `CTE: ch=${frame.channel}\n${pairs(frame).join('\n')}\n`, ''],
     'CSV, a sample a row': [
       'n,channel,i,q\n',
@@ -74,6 +75,7 @@ export function streaming(count) {
           .join(''),
       '',
     ],
+    'CSV, a report a row': ['channel,samples\n', (frame) => `${[frame.channel, pairs(frame)]}\n`, ''],
     'One JSON document, indented': [
       '{"Records": [\n',
       (frame) => `${JSON.stringify(record(frame), null, 1)},\n`,

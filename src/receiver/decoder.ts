@@ -1,5 +1,6 @@
 import type { Board } from '../array/boards';
 import type { IqFrame, Phy } from '../array/frame';
+import type { TextLayout } from './text/layout';
 
 /** Turns bytes into frames, however they are split. A decoder does no I/O and never throws. */
 export interface Decoder {
@@ -13,6 +14,8 @@ export interface Sink {
   warn(message: string): void;
   /** What the input does not say, and has been taken for granted. */
   assume?(message: string): void;
+  /** How a text is read from here on. Told once, before its first frame. */
+  settle?(layout: TextLayout): void;
   /** There is no point in reading on. */
   refuse(message: string): void;
 }
@@ -26,6 +29,8 @@ export interface ReceiverOptions {
   readonly board?: Board;
   /** Of I and Q, counted from 1, in text that has more than those two. */
   readonly iqColumns?: readonly [number, number];
+  /** How to read a text. With it nothing is guessed, and `iqColumns` is not used. */
+  readonly layout?: TextLayout;
   /** Names or addresses of the tags to follow. */
   readonly tags?: readonly string[];
 }

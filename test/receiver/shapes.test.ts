@@ -98,17 +98,6 @@ describe('what the input lacks', () => {
   });
 });
 
-test.each([
-  ['u-blox', '+UUDF:C01122334455,-52,-45,-4,0,37,"C01122334400","",1000,0\r\n'],
-  [
-    'Silicon Labs',
-    'silabs/aoa/angle/ble-pd-0C4314F46D00/ble-pd-C01122334455 {\n\t"azimuth":\t12.5,\n\t"elevation":\t40\n}\n',
-  ],
-  ['a table', 'time,azimuth,elevation\n0.1,12,40\n'],
-])('angles from %s are named as that', (_, text) => {
-  expect(decode(text.repeat(3)).refusals[0]).toContain('angles, and no samples');
-});
-
 test('a numbered report that has lost a line is malformed, and the next is read', () => {
   for (const name of ['CSV: a sample a row', 'text: numbered from 1, Q first']) {
     const { frames, warnings } = decode(textOf(name).split('\n').toSpliced(120, 1).join('\n'), FLAGS);

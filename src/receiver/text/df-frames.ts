@@ -1,7 +1,7 @@
 import { NORDIC_PATCH_IDS } from '../../array/antenna-array';
 import { channelAt } from '../../array/channels';
 import { MAX_SAMPLES } from '../../array/frame';
-import type { Line, TextContext, TextFormat } from './format';
+import type { Line, TextContext, TextParser } from './format';
 
 const SAMPLE = /^IQ: ?(\d{1,5}), ?(\d{1,5}), ?(\d{1,3}), ?(-?\d{1,5}), ?(-?\d{1,5})$/;
 /** Marks a sample taken while the antennas were switching. */
@@ -17,32 +17,34 @@ interface Unfinished {
   frequencyMhz?: number;
 }
 
+export const isDfSample = ({ text }: Line): boolean => SAMPLE.test(text);
+export const isDfMark = ({ text }: Line): boolean => /DF_(BEGIN|END)$/.test(text);
+
 /** The frames of Nordic's 2020 demo, from DF_BEGIN to DF_END. They give each sample's time and patch, and Q before I. */
-export class DfFrames implements TextFormat {
+export class DfFrames implements TextParser {
   private frame?: Unfinished;
 
   constructor(private readonly context: TextContext) {}
 
-  get busy(): boolean {
-    return this.frame !== undefined;
-  }
-
-  read({ text: line }: Line): boolean {
+  read({ text: line }: Line): void {
     if (line.endsWith('DF_BEGIN')) {
       if (this.frame?.lines) this.context.reject('the frame before this one has no DF_END');
       const frequencyMhz = this.frame?.lines === 0 ? this.frame.frequencyMhz : undefined;
       this.frame = { time: this.context.stamp(), timesUs: [], elements: [], iq: [], lines: 0, frequencyMhz };
-      return true;
+      return;
     }
     const { frame } = this;
-    if (!frame) return false;
+    if (!frame) return;
     if (line.startsWith('FR:')) frame.frequencyMhz = Number(line.slice(3));
     let problem: string | undefined;
     if (line.startsWith('IQ:')) problem = addSample(frame, line);
     if (line === 'DF_END') problem = this.finish(frame);
     if (problem) this.context.reject(problem);
     if (problem || line === 'DF_END') this.frame = undefined;
-    return true;
+  }
+
+  end(): void {
+    if (this.frame) this.context.reject('it has no DF_END');
   }
 
   private finish({ time, timesUs, elements, iq, frequencyMhz = 0 }: Unfinished): string | undefined {

@@ -1,40 +1,35 @@
 import { CHANNEL_COUNT, channelFrequencyMhz } from '../../array/channels';
 import { MAX_NAME_LENGTH, MAX_PATTERN_LENGTH, type FrameFault, type Phy } from '../../array/frame';
+import { BoundedMap } from '../../core/bounded-map';
 import { addressIn } from '../decoder';
+import { partOf } from './numbers';
 
 /** What a header, a row or an object says of a report. */
 export interface Facts {
-  frequencyMhz?: number;
+  /** As its frequency, in MHz. */
+  channel?: number;
   address?: string;
   tag?: string;
-  rssiDbm?: number;
-  slotUs?: 1 | 2;
+  rssi?: number;
+  slot?: 1 | 2;
   phy?: Phy;
   pattern?: readonly number[];
-  /** With no unit, a number may be in any. */
-  time?: { value: number; perSecond?: number };
+  time?: { value: number; unit?: TimeUnit };
   /** Of samples. */
   count?: number;
   /** The number of a sample, and of a report. */
   index?: number;
   packet?: number;
   fault?: FrameFault;
-  angle?: number;
-  /** What the input calls each of them. */
-  names?: Partial<Record<Role, string>>;
 }
-export type Role = Exclude<keyof Facts, 'names'>;
+export type Role = keyof Facts;
+/** What the text calls each fact. */
+export type Fields = Partial<Record<Role, string>>;
 
-const PER_SECOND: Partial<Record<string, number>> = {
-  s: 1,
-  sec: 1,
-  seconds: 1,
-  ms: 1e3,
-  millis: 1e3,
-  us: 1e6,
-  micros: 1e6,
-  ns: 1e9,
-};
+export const PER_SECOND = { s: 1, ms: 1e3, us: 1e6, ns: 1e9 };
+export type TimeUnit = keyof typeof PER_SECOND;
+const UNITS: Record<TimeUnit, RegExp> = { s: /^s(ec(onds)?)?$/, ms: /^m(illi)?s$/, us: /^(u|micro)s$/, ns: /^ns$/ };
+const MAX_VALUE_LENGTH = 400;
 const FAULTS: [RegExp, FrameFault][] = [
   [/\bcrc[\W_]{0,3}(not.ok|bad|fail|error\b(?!\W{1,3}(0|false))|ok\W{1,3}(false|0))|bad.crc/i, 'bad-crc'],
   [/no.resources/i, 'no-resources'],
@@ -56,11 +51,12 @@ function carrierIn(text: string, name: string): number | undefined {
 
 function timeIn(text: string, name: string): Facts['time'] {
   const clock = /^\+?(\d+):(\d\d):(\d\d(?:\.\d+)?)/.exec(text)?.map(Number);
-  if (clock) return { value: 3600 * clock[1] + 60 * clock[2] + clock[3], perSecond: 1 };
+  if (clock) return { value: 3600 * clock[1] + 60 * clock[2] + clock[3], unit: 's' };
   const dated = /^\d{4}-\d\d-\d\d/.test(text);
   const value = within(dated ? Date.parse(text) : numberIn(text), 0, 1e19);
   const unit = /[a-z]+$/.exec(text.replace('µ', 'u'))?.[0] ?? name.replace(/^(timestamp|uptime|time|ts(?!ec)|t)/, '');
-  return value === undefined ? undefined : { value, perSecond: dated ? 1e3 : PER_SECOND[unit] };
+  const named = (Object.keys(UNITS) as TimeUnit[]).find((each) => UNITS[each].test(unit));
+  return value === undefined ? undefined : { value, unit: dated ? 'ms' : named };
 }
 
 /** A list of IDs, or one hex digit for each. */
@@ -74,20 +70,20 @@ function patternIn(text: string): number[] | undefined {
 
 /** The names that people use, in lower case and with no punctuation, and how to read a value. */
 const READERS: { [R in Role]-?: [RegExp, (text: string, name: string) => Facts[R] | undefined] } = {
-  frequencyMhz: [
+  channel: [
     /^((ble|rf|data)?(ch|chn|chan|channel)(id|idx|index|num|number|no|nr)?|(freq|frequency|carrier)([kmg]?hz)?)$/,
     carrierIn,
   ],
   address: [
-    /^(?=.)(tag|beacon|device|dev|ble|bt|bd|peer|src|source)?(addr|address|mac|macaddr|macaddress|id)?$/,
+    /^(?=.)(tag|beacon|device|dev|ble|bt|bd|peer|src|source|topic)?(addr|address|mac|macaddr|macaddress|id)?$/,
     (text) => addressIn(text.replace(/^(?:0x)?([\da-f]{12})$/i, (_, hex: string) => hex.replace(/..\B/g, '$&:'))),
   ],
   tag: [/^(tag|beacon)(id|name)?$/, (text) => (text === '' ? undefined : text.slice(0, MAX_NAME_LENGTH))],
-  rssiDbm: [
+  rssi: [
     /^(cte)?rssi?(dbm|db)?$/,
     (text) => within(numberIn(text), -126, 30) ?? within((numberIn(text) ?? NaN) / 10, -126, -12),
   ],
-  slotUs: [
+  slot: [
     /^slots?(durations?|len|length|size|time)?(us)?$/,
     (text) => ([1, 2] as const).find((us) => us === numberIn(text)),
   ],
@@ -106,31 +102,57 @@ const READERS: { [R in Role]-?: [RegExp, (text: string, name: string) => Facts[R
     /^(fault|crc|crcok|crcstatus|(packet)?status|(cte)?type)$/,
     (text, name) => faultIn(`${name.replace('crcstatus', 'crc')} ${text}`),
   ],
-  angle: [/^(azimuth|az|angle)(deg)?$/, numberIn],
 };
-const ROLES = Object.keys(READERS) as Role[];
+export const ROLES = Object.keys(READERS) as Role[];
 
+/** Of a path into JSON, such as `aoa.rssi`, only the last key counts. */
 export const plainName = (name: string): string =>
   name
+    .replace(/^.*\.(?=\w)/, '')
     .slice(0, 40)
     .toLowerCase()
     .replace(/[µμ]/g, 'u')
     .replace(/[^a-z\d]/g, '');
 
-export const rolesOf = (name: string): Role[] => ROLES.filter((role) => READERS[role][0].test(plainName(name)));
+const knownRoles = new BoundedMap<string, Role[]>(256);
+export const rolesOf = (name: string): Role[] =>
+  knownRoles.get(name) ?? knownRoles.obtain(name, () => ROLES.filter((role) => READERS[role][0].test(plainName(name))));
 
-/** Files a value under the first of its name's roles that it suits. False if there is none. */
-export function note(facts: Facts, name: string, text: string, roles = rolesOf(name)): boolean {
-  return roles.some((role) => {
-    const value = READERS[role][1](text, plainName(name));
-    if (value !== undefined)
-      Object.assign(facts, { [role]: value, names: { ...facts.names, [role]: name.slice(0, 40) } });
-    return value !== undefined;
-  });
+/** Files each name under the first of its roles that its value suits. */
+export function fieldsIn(values: Iterable<readonly [name: string, value: unknown]>): Fields {
+  const fields: Fields = {};
+  for (const [name, value] of values) {
+    const role = rolesOf(name).find((each) => READERS[each][1](String(value), plainName(name)) !== undefined);
+    if (role) fields[role] = name;
+  }
+  return fields;
 }
 
-export const merged = (earlier: Facts, later: Facts): Facts => ({
-  ...earlier,
-  ...later,
-  names: { ...earlier.names, ...later.names },
-});
+/** The facts that these fields hold. One that is absent or unreadable is left out. */
+export function factsIn(fields: Fields, valueOf: (name: string) => unknown): Facts {
+  const facts: Partial<Record<Role, unknown>> = {};
+  for (const [role, name] of Object.entries(fields) as [Role, string][]) {
+    const text = [valueOf(name)].join().slice(0, MAX_VALUE_LENGTH);
+    const fact = READERS[role][1](text, plainName(name));
+    if (fact !== undefined) facts[role] = fact;
+  }
+  return facts as Facts;
+}
+
+export const joinedFields = (forms: readonly { fields: Fields }[]): Fields =>
+  forms.reduce<Fields>((all, { fields }) => ({ ...all, ...fields }), {});
+
+export const fieldsWhere = (fields: Fields, test: (role: Role) => boolean): Fields =>
+  Object.fromEntries(Object.entries(fields).filter(([role]) => test(role as Role)));
+
+const PART = /^(?:(?:sample|iq|s)?\d*(i|q|re|im|real|imag)|(i|q|re|im|real|imag)(?:sample|val|value|data)?s?\d*)$/;
+const SAMPLES = /^(?=.)(raw|cte|aoa)?(iq|qi)?(raw)?(samples?|data|values|pairs|buffer|list|array|b64)?(iq)?$/;
+
+/** Whether this is a name for all of a report's samples together. */
+export const namesSamples = (name: string): boolean => SAMPLES.test(plainName(name));
+
+/** Which of I and Q this names, if either. */
+export function partNamed(name: string): 'i' | 'q' | undefined {
+  const label = PART.exec(plainName(name))?.slice(1).join('');
+  return label === undefined ? undefined : partOf(label);
+}

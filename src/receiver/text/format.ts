@@ -1,21 +1,6 @@
 import type { IqFrame } from '../../array/frame';
 import type { ReceiverOptions } from '../decoder';
-
-/** Costs at most 1.6% in wavelength, for text that names no channel. */
-export const MID_BAND_MHZ = 2440;
-
-/** What a text format is given by the decoder that feeds it lines. */
-export interface TextContext {
-  readonly options: ReceiverOptions;
-  /** The time of a report, given the time that it states itself, if any, and what came of it before this line. */
-  stamp(statedTime?: number, earlier?: { length: number; time?: number }): number;
-  emit(frame: IqFrame): void;
-  /** Counts a report that cannot be read, and says why. */
-  reject(why: string): void;
-  /** Told once, however often it is called. */
-  assume(what: string): void;
-  refuse(why: string): void;
-}
+import type { Facts } from './facts';
 
 export interface Line {
   /** Without what terminals and loggers add, and the time that they gave it. */
@@ -25,10 +10,28 @@ export interface Line {
   readonly whole: string;
 }
 
-export interface TextFormat {
-  /** Whether the line was this format's. */
-  read(line: Line): boolean;
-  /** Whether a report is under way. */
-  readonly busy: boolean;
+/** A report as the text has it, before flags and defaults. */
+export interface TextReport {
+  readonly facts: Facts;
+  readonly iq: readonly number[];
+  readonly time: number;
+}
+
+/** Why one report cannot be read; or why none can. */
+export type Failure = { readonly rejection: string } | { readonly refusal: string };
+
+/** What a parser is given by whoever feeds it lines. */
+export interface TextContext {
+  readonly options: ReceiverOptions;
+  /** The time of a report, given the time that it states itself, if any, and what came of it before this line. */
+  stamp(stated?: Facts['time'], earlier?: { length: number; time?: number }): number;
+  emit(report: IqFrame | TextReport | Failure): void;
+  /** Counts a report that cannot be read, and says why. */
+  reject(why: string): void;
+}
+
+/** The parser of one format. It guesses nothing, and passes over every line that is not its own. */
+export interface TextParser {
+  read(line: Line): void;
   end?(): void;
 }

@@ -1,174 +1,107 @@
+import { z } from 'zod';
 import { CHANNEL_COUNT, channelAt, channelFrequencyMhz } from '../../array/channels';
 import { FRAME_FAULTS, MAX_NAME_LENGTH, MAX_PATTERN_LENGTH, MAX_SAMPLES, type IqFrame } from '../../array/frame';
-import { messageOf } from '../../core/errors';
-import { addressIn } from '../decoder';
-import type { Line, TextContext, TextFormat } from './format';
+import { addressIn, type ReceiverOptions } from '../decoder';
+import type { Failure, Line, TextContext, TextParser } from './format';
 
 const FORMAT_VERSION = 1;
-/** Other JSON is left to the reader of any shape, unless it happens to be ours too. */
-const OUR_KEYS = [/"iq": ?\[ ?\[/, /"time":/, /"phy":/, /"(slotUs|timesUs)":/];
+const OUR_KEYS = [/^\{.*\}$/, /"iq": ?\[ ?\[/, /"time":/, /"phy":/, /"(slotUs|timesUs)":/];
 const ADDRESS_KEYS = ['address', 'addr', 'Addr', 'mac'];
 
 type Fields = Partial<Record<string, unknown>>;
+class Invalid extends Error {}
 
-const isNumber = (value: unknown): value is number => Number.isFinite(value);
-const isByte = (value: unknown): value is number => isNumber(value) && (value & 0xff) === value;
-const isName = (value: unknown): value is string => typeof value === 'string' && value.length <= MAX_NAME_LENGTH;
-const listOf =
-  <T>(item: (value: unknown) => value is T, limit: number) =>
-  (value: unknown): value is T[] =>
-    Array.isArray(value) && value.length <= limit && value.every(item);
-const oneOf =
-  <const T>(choices: readonly T[]) =>
-  (value: unknown): value is T =>
-    choices.includes(value as T);
+/** Checked by hand, since this runs for every sample of a long file. */
+const isPair = (pair: unknown): boolean =>
+  Array.isArray(pair) && pair.length === 2 && Number.isFinite(pair[0]) && Number.isFinite(pair[1]);
+const isPairs = (value: unknown): boolean => Array.isArray(value) && value.length <= MAX_SAMPLES && value.every(isPair);
+const name = z.string(`text of at most ${MAX_NAME_LENGTH} characters`).max(MAX_NAME_LENGTH);
+const antennaId = z.int('a list of antenna IDs').min(0).max(255);
+const report = z.object({
+  iq: z.custom<number[][]>(isPairs, `at most ${MAX_SAMPLES} [I, Q] pairs of numbers, nested no deeper`),
+  time: z.number('in seconds').gt(-1e11).lt(1e11),
+  phy: z.enum(['1M', '2M'], '"1M" or "2M"'),
+  frequencyMhz: z.number('from 2400 to 2500').min(2400).max(2500).nullish(),
+  rssi: z.number('in dBm').gt(-200).lt(200).nullish(),
+  tag: z.union([name, z.number()], `a number, or text of at most ${MAX_NAME_LENGTH} characters`).nullish(),
+  array: name.nullish(),
+  counter: z.int('from 0 to 65535').min(0).max(65_535).nullish(),
+  fault: z.enum(FRAME_FAULTS, FRAME_FAULTS.join(' or ')).nullish(),
+});
+const byChannel = z.object({ channel: z.int('from 0 to 39').min(0).lt(CHANNEL_COUNT) });
+const bySlots = z.object({
+  slotUs: z.literal([1, 2], '1 or 2, unless --slot-us is given'),
+  pattern: z.array(antennaId, `at most ${MAX_PATTERN_LENGTH} IDs, unless --pattern is given`).max(MAX_PATTERN_LENGTH),
+});
+const byTimes = z.object({
+  timesUs: z.array(z.number('a list of times'), 'a list of times'),
+  elements: z.array(antennaId, 'a list of antenna IDs'),
+});
 
-const isChannel = (value: unknown): value is number => isByte(value) && value < CHANNEL_COUNT;
-const isFrequency = (value: unknown): value is number => isNumber(value) && value >= 2400 && value <= 2500;
-const isPair = (value: unknown): value is [number, number] =>
-  Array.isArray(value) && value.length === 2 && isNumber(value[0]) && isNumber(value[1]);
-
-function required<T>(fields: Fields, key: string, valid: (value: unknown) => value is T, expected: string): T {
-  const value = fields[key];
-  if (!valid(value)) throw new Error(`"${key}" ${value === undefined ? 'is missing; it ' : ''}must be ${expected}`);
-  return value;
+function checked<T>(schema: z.ZodType<T>, fields: Fields): T {
+  const { success, data, error } = schema.safeParse(fields);
+  if (success) return data;
+  const key = String(error.issues[0].path[0]);
+  throw new Invalid(`"${key}" ${fields[key] === undefined ? 'is missing; it ' : ''}must be ${error.issues[0].message}`);
 }
 
-function optional<T>(
-  fields: Fields,
-  key: string,
-  valid: (value: unknown) => value is T,
-  expected: string,
-): T | undefined {
-  return fields[key] === undefined || fields[key] === null ? undefined : required(fields, key, valid, expected);
-}
-
-function samplesIn(fields: Fields, key: string): number[] {
+function frameOf(fields: Fields, { slotUs, pattern, phy }: ReceiverOptions): IqFrame {
+  const stated = checked(report, phy ? { ...fields, phy } : fields);
+  const frequencyMhz = stated.frequencyMhz ?? channelFrequencyMhz(checked(byChannel, fields).channel);
+  const slots = { slotUs: slotUs ?? fields.slotUs, pattern: pattern ?? fields.pattern };
+  const sampling = 'timesUs' in fields ? checked(byTimes, fields) : checked(bySlots, slots);
+  if ('timesUs' in sampling && Object.values(sampling).some(({ length }) => length !== stated.iq.length))
+    throw new Invalid('"timesUs" and "elements" must have one entry for each sample');
   const iq: number[] = [];
-  for (const [i, q] of required(
-    fields,
-    key,
-    listOf(isPair, MAX_SAMPLES),
-    `at most ${MAX_SAMPLES} [I, Q] pairs of numbers, nested no deeper`,
-  )) {
-    iq.push(i, q);
-  }
-  return iq;
+  for (const [i, q] of stated.iq) iq.push(i, q);
+  const address = addressIn(ADDRESS_KEYS.map((key) => (typeof fields[key] === 'string' ? fields[key] : '')).join());
+  return {
+    time: stated.time,
+    frequencyMhz,
+    channel: channelAt(frequencyMhz),
+    phy: stated.phy,
+    sampling,
+    iq,
+    tag: stated.tag?.toString() ?? address,
+    address,
+    array: stated.array ?? undefined,
+    rssiDbm: stated.rssi ?? undefined,
+    counter: stated.counter ?? undefined,
+    fault: stated.fault ?? undefined,
+  };
 }
 
-function parseObject(line: string): Fields {
+function frameIn(line: string, options: ReceiverOptions): IqFrame | Failure {
   try {
-    return JSON.parse(line) as Fields;
-  } catch {
-    throw new Error('it is not one whole JSON object');
+    const fields = JSON.parse(line) as Fields;
+    if (!('iq' in fields) || (fields.version ?? FORMAT_VERSION) === FORMAT_VERSION) return frameOf(fields, options);
+    return { refusal: `expected frame format version ${FORMAT_VERSION}; upgrade bluebearing to read this one` };
+  } catch (error) {
+    return { rejection: error instanceof Invalid ? error.message : 'it is not one whole JSON object' };
   }
 }
 
-/** Frame files: one JSON object a report. Checked by hand, since this runs for every report of a long file. */
-export class JsonLines implements TextFormat {
-  readonly busy = false;
-  private seen = false;
-
-  constructor(private readonly context: TextContext) {}
-
-  read({ text: line }: Line): boolean {
-    if (!line.startsWith('{') || !(this.seen || (line.includes('"iq"') && line.endsWith('}')))) return false;
-    this.seen ||= OUR_KEYS.every((key) => key.test(line));
-    let frame: IqFrame | undefined;
-    try {
-      const fields = parseObject(line);
-      if ((fields.version ?? FORMAT_VERSION) === FORMAT_VERSION) frame = this.frameOf(fields);
-      else if (!this.seen) return false;
-      else this.context.refuse(`expected frame format version ${FORMAT_VERSION}; upgrade bluebearing to read this one`);
-    } catch (error) {
-      if (!this.seen) return false;
-      this.context.reject(messageOf(error));
-    }
-    this.seen = true;
-    if (frame) this.context.emit(frame);
-    return true;
-  }
-
-  private frameOf(fields: Fields): IqFrame {
-    const { options } = this.context;
-    const iq = samplesIn(fields, 'iq');
-    const statedMhz = optional(fields, 'frequencyMhz', isFrequency, 'from 2400 to 2500');
-    const frequencyMhz = statedMhz ?? channelFrequencyMhz(required(fields, 'channel', isChannel, 'from 0 to 39'));
-    const each = <T>(key: string, item: (value: unknown) => value is T, what: string): T[] =>
-      required(
-        fields,
-        key,
-        (value): value is T[] => listOf(item, MAX_SAMPLES)(value) && value.length === iq.length / 2,
-        `one ${what} for each sample`,
-      );
-    const sampling =
-      'timesUs' in fields
-        ? { timesUs: each('timesUs', isNumber, 'time'), elements: each('elements', isByte, 'antenna ID') }
-        : {
-            slotUs: options.slotUs ?? required(fields, 'slotUs', oneOf([1, 2]), '1 or 2, unless --slot-us is given'),
-            pattern:
-              options.pattern ??
-              required(
-                fields,
-                'pattern',
-                listOf(isByte, MAX_PATTERN_LENGTH),
-                `at most ${MAX_PATTERN_LENGTH} antenna IDs, unless --pattern is given`,
-              ),
-          };
-    const name = `text of at most ${MAX_NAME_LENGTH} characters`;
-    const address = ADDRESS_KEYS.flatMap((key) => (isName(fields[key]) ? (addressIn(fields[key]) ?? []) : [])).at(0);
-    return {
-      address,
-      frequencyMhz,
-      sampling,
-      iq,
-      phy: options.phy ?? required(fields, 'phy', oneOf(['1M', '2M']), '"1M" or "2M"'),
-      channel: statedMhz === undefined ? (fields.channel as number) : channelAt(statedMhz),
-      rssiDbm: optional(fields, 'rssi', (value): value is number => isNumber(value) && Math.abs(value) < 200, 'in dBm'),
-      tag: isNumber(fields.tag) ? String(fields.tag) : (optional(fields, 'tag', isName, name) ?? address),
-      array: optional(fields, 'array', isName, name),
-      counter: optional(
-        fields,
-        'counter',
-        (value): value is number => isNumber(value) && (value & 0xffff) === value,
-        'from 0 to 65535',
-      ),
-      fault: optional(fields, 'fault', oneOf(FRAME_FAULTS), FRAME_FAULTS.join(' or ')),
-      time: this.context.stamp(
-        required(fields, 'time', (value): value is number => isNumber(value) && Math.abs(value) < 1e11, 'in seconds'),
-      ),
-    };
-  }
+/** Whether most of the lines that could be frames have a frame's keys, or are frames once the flags are added. */
+export function holdsFrames(lines: readonly Line[], options: ReceiverOptions): boolean {
+  const objects = lines.filter(({ text }) => /^[[{].*"iq"/.test(text));
+  const isFrame = ({ text }: Line): boolean =>
+    OUR_KEYS.every((key) => key.test(text)) || 'iq' in frameIn(text, options);
+  return 2 * objects.filter(isFrame).length > objects.length;
 }
 
-export function toJsonLine({
-  time,
-  tag,
-  address,
-  array,
-  channel,
-  frequencyMhz,
-  rssiDbm,
-  phy,
-  counter,
-  fault,
-  sampling,
-  iq,
-}: IqFrame): string {
+/** Frame files: one JSON object a report. */
+export const frameFileParser = (context: TextContext): TextParser => ({
+  read({ text }) {
+    if (!text.startsWith('{')) return;
+    const frame = frameIn(text, context.options);
+    context.emit('iq' in frame ? { ...frame, time: context.stamp({ value: frame.time, unit: 's' }) } : frame);
+  },
+});
+
+export function toJsonLine(frame: IqFrame): string {
+  const { time, tag, address, array, channel, frequencyMhz, rssiDbm: rssi, phy, counter, fault, sampling, iq } = frame;
   const pairs = Array.from({ length: iq.length / 2 }, (_, n) => [iq[2 * n], iq[2 * n + 1]]);
   const carrier = channel === undefined ? { frequencyMhz } : { channel };
-  return JSON.stringify({
-    version: FORMAT_VERSION,
-    time,
-    tag,
-    address,
-    array,
-    ...carrier,
-    rssi: rssiDbm,
-    phy,
-    counter,
-    fault,
-    ...sampling,
-    iq: pairs,
-  });
+  const head = { version: FORMAT_VERSION, time, tag, address, array, ...carrier, rssi, phy, counter, fault };
+  return JSON.stringify({ ...head, ...sampling, iq: pairs });
 }

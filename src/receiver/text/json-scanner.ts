@@ -1,55 +1,68 @@
 import { MAX_SAMPLES } from '../../array/frame';
+import { partNamed } from './facts';
+import { MAX_WORDING_LENGTH } from './layout';
 
-/** Builds what its user wants of each object, so that no document is ever held whole. */
-export interface Builder<T> {
-  open(): T;
-  set(object: T, key: string, value: unknown): void;
-  /** Gives what stands for the object in its array. `key` is its name in the last of `parents`, unless it is in an array. */
-  close(object: T, parents: readonly T[], key?: string): unknown;
-  fail(why: string, open: readonly T[]): void;
+/** An object's values by their paths, such as `aoa.iq`. A value is text, or a list of values. */
+export type JsonObject = Map<string, unknown>;
+
+export interface JsonHandler {
+  /** An object has ended, within these that are still open. True uses it up, so that no document is ever held whole. */
+  close(object: JsonObject, parents: readonly JsonObject[]): boolean;
+  fail(why: string, open: readonly JsonObject[]): void;
 }
 
-type Level<T> = { object: T; key: string } | { items: unknown[]; room: { left: number } };
+type Level = { object: JsonObject; key: string } | { items: unknown[]; room: { left: number } };
 
 /** Python's quotes and tuples are taken too. */
 const TOKEN = /\s*(?:([{}[\](),:])|"([^"\\]*(?:\\.[^"\\]*)*)"|'([^']*)'|([^\s{}[\](),:"']+)|\S)/y;
 const START = /\{\s*(?:["']|$)/g;
+/** Silicon Labs' MQTT topics end in the locator's address, and then the tag's. */
+const TOPIC = /^[^"]{0,200}?\/[^\s/"]{0,20}?([\da-f]{12})\/?\s*(?:\{|$)/i;
+/** Words that something else has printed between two lines of JSON. */
+const LOG_LINE = /^(?!true|false|null|none|nan)[a-z][^{}[\]"']*$/i;
 const MAX_DEPTH = 32;
+export const TOO_DEEP = `JSON can be nested no deeper than ${MAX_DEPTH}`;
+const MAX_PATHS = 256;
 /** One list holds no more than this, so that one that is too long still shows as that. */
 const MAX_ITEMS = 3 * MAX_SAMPLES + 6;
 
+/** An object in a list is kept only if it is one sample, and then as [I, Q]. */
+function pairOf(object: JsonObject): unknown[] | undefined {
+  const parts = new Map([...object].map(([path, value]) => [partNamed(path), value]));
+  return parts.has('i') ? [parts.get('i'), parts.get('q')] : undefined;
+}
+
 /** Reads the JSON objects in some text, a line at a time, and picks up again after damage. */
-export class JsonScanner<T> {
-  private levels: Level<T>[] = [];
+export class JsonScanner {
+  private levels: Level[] = [];
   private expected: 'key' | ':' | 'value' | ',' = 'value';
+  private topicAddress?: string;
 
-  constructor(private readonly builder: Builder<T>) {}
+  constructor(private readonly handler: JsonHandler) {}
 
-  get open(): T[] {
+  get open(): JsonObject[] {
     return this.levels.flatMap((level) => ('object' in level ? [level.object] : []));
   }
 
-  /** Whether any of the line was JSON. */
-  read(line: string): boolean {
-    let at = 0;
-    let any = this.levels.length > 0;
-    for (;;) {
+  read(line: string): void {
+    this.topicAddress = (line.includes('/') ? TOPIC.exec(line)?.[1] : undefined) ?? this.topicAddress;
+    if (LOG_LINE.test(line)) return;
+    for (let at = 0; ;) {
       if (this.levels.length === 0) {
         START.lastIndex = at;
         const start = START.exec(line);
-        if (!start) return any;
+        if (!start) return;
         at = start.index;
-        any = true;
         this.expected = 'value';
       }
       TOKEN.lastIndex = at;
       const token = TOKEN.exec(line) as (string | undefined)[] | null;
-      if (!token) return any;
+      if (!token) return;
       const next = TOKEN.lastIndex;
       const deep = this.levels.length > MAX_DEPTH;
       if (!deep && this.take(token[1], token[2] ?? token[3] ?? token[4])) at = next;
       else {
-        this.builder.fail(deep ? `JSON can be nested no deeper than ${MAX_DEPTH}` : 'the JSON is damaged', this.open);
+        this.handler.fail(deep ? TOO_DEEP : 'the JSON is damaged', this.open);
         this.levels = [];
       }
     }
@@ -57,13 +70,12 @@ export class JsonScanner<T> {
 
   /** False if it cannot come here. */
   private take(mark: string | undefined, text: string | undefined): boolean {
-    const { levels, expected, builder } = this;
+    const { levels, expected } = this;
     const level = levels.at(-1);
     const inObject = level && 'object' in level ? level : undefined;
     if (mark === '}' && inObject && (expected === ',' || expected === 'key')) {
       levels.pop();
-      const parent = levels.at(-1);
-      this.put(builder.close(inObject.object, this.open, parent && 'key' in parent ? parent.key : undefined));
+      this.put(this.handler.close(inObject.object, this.open) ? undefined : inObject.object);
     } else if ((mark === ']' || mark === ')') && level && 'items' in level) {
       levels.pop();
       this.put(level.items);
@@ -74,7 +86,8 @@ export class JsonScanner<T> {
     } else if (expected !== 'value') return false;
     else if (text !== undefined) this.put(text);
     else if (mark === '{') {
-      levels.push({ object: builder.open(), key: '' });
+      levels.push({ object: new Map(this.topicAddress ? [['topic address', this.topicAddress]] : []), key: '' });
+      this.topicAddress = undefined;
       this.expected = 'key';
     } else if (mark === '[' || mark === '(')
       levels.push({ items: [], room: level && 'room' in level ? level.room : { left: MAX_ITEMS } });
@@ -82,11 +95,19 @@ export class JsonScanner<T> {
     return true;
   }
 
-  private put(value: unknown): void {
+  private put(value?: string | unknown[] | JsonObject): void {
     const level = this.levels.at(-1);
     this.expected = ',';
     if (!level || value === undefined) return;
-    if ('object' in level) this.builder.set(level.object, level.key, value);
-    else if (level.room.left-- > 0) level.items.push(value);
+    if ('items' in level) {
+      const item = value instanceof Map ? pairOf(value) : value;
+      if (item !== undefined && level.room.left-- > 0) level.items.push(item);
+    } else if (value instanceof Map)
+      for (const [path, inner] of value) keep(level.object, `${level.key}.${path}`, inner);
+    else keep(level.object, level.key, value);
   }
+}
+
+function keep(object: JsonObject, path: string, value: unknown): void {
+  if (object.size < MAX_PATHS && path.length <= MAX_WORDING_LENGTH) object.set(path, value);
 }

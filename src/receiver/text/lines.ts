@@ -29,10 +29,11 @@ export class LineSplitter {
     const text = this.decoder?.write(this.bigEndian ? Buffer.from(bytes).swap16() : bytes).replace(/[\0\ufeff]/g, '');
     if (!text) return;
 
-    const pieces = text.slice(this.afterReturn && text.startsWith('\n') ? 1 : 0).split(/\r\n|\r|\n/);
+    const ending = text.includes('\r') ? /\r\n|\r|\n/ : '\n';
+    const pieces = text.slice(this.afterReturn && text.startsWith('\n') ? 1 : 0).split(ending);
     this.afterReturn = text.endsWith('\r');
-    for (const [n, piece] of pieces.entries()) {
-      if (!this.overlong) this.partial += piece;
+    for (let n = 0; n < pieces.length; n++) {
+      if (!this.overlong) this.partial += pieces[n];
       while (this.partial.length > MAX_LINE_LENGTH) {
         const cut = this.partial.lastIndexOf('},', MAX_LINE_LENGTH - 2) + 2;
         this.overlong = cut < 2;
@@ -62,8 +63,11 @@ const STAMP = new RegExp(
   String.raw`^(?:\[?${DATE}?${TIME_OF_DAY}\]?|${SECONDS})[\s:|]{0,8}(?:(?:-?>|- |RX:?)\s{0,8})?(?:<\w{3}> \w{1,40}: )?`,
 );
 
+/** Whole numbers and delimiters alone, as most rows of samples are. */
+const PLAIN_ROW = /^[\d-][\d,;\t -]*\d$/;
+
 export function cleanLine(line: string): Line {
-  if (line.startsWith('{') && line.endsWith('}')) return { text: line, whole: line };
+  if (PLAIN_ROW.test(line) || (line.startsWith('{') && line.endsWith('}'))) return { text: line, whole: line };
   const whole = line
     .replace(TERMINAL_CODE, '')
     .replace(/\p{Zs}/gu, ' ')

@@ -1,67 +1,57 @@
-import { MAX_SAMPLES } from '../../array/frame';
+import type { Facts } from './facts';
+import type { TextForm } from './layout';
+import { interleaved, type Numbers } from './numbers';
+import { factsOf, hasForm, type Phrase } from './phrase';
+import { LEAST_SAMPLES } from './tone';
 
-/** The numbers on one line of samples. Where they are labelled, I and Q alone, in that order. */
+/** The samples on one line, as I, Q, I, Q, ..., the number of the first, and what else the line says. */
 export interface Row {
-  readonly values: readonly number[];
-  readonly labelled: boolean;
-  /** The number of its first sample. */
+  readonly iq: readonly number[];
   readonly index?: number;
-  /** It has only the Is, or only the Qs. */
-  readonly part?: 'i' | 'q';
-  /** The other reading of "1,5;-2,0". */
-  readonly decimals?: readonly number[];
+  readonly facts: Facts;
+}
+export type Placing = Pick<TextForm, 'numbers' | 'iq_columns' | 'per_line'>;
+
+const PACKET_ROLES = ['packet', 'channel', 'address'] as const;
+
+/** The samples among numbers that have no labels. Without `per_line` they are a list, whose lines may differ in length. */
+export function samplesAmong(values: readonly number[], form: Placing): number[] | undefined {
+  const [i, q] = form.iq_columns;
+  const count = form.per_line ?? (values.length - Math.min(i, q) + 1) / 2;
+  const isShort = form.per_line !== undefined && values.length < form.numbers;
+  const isLong = values.length > form.numbers && (form.per_line ?? form.numbers < 2 * LEAST_SAMPLES);
+  if (isShort || isLong || !Number.isInteger(count) || count < 1) return undefined;
+  return Array.from({ length: 2 * count }, (_, n) => values[(n % 2 === 0 ? i - 1 : q - 2) + n]);
 }
 
-const NUMBER = String.raw`-?\d{1,12}(?:\.\d{1,20})?(?:e[+-]?\d{1,2})?`;
-const ONE_NUMBER = new RegExp(`^${NUMBER}$`, 'i');
-const INDEX = /\[ *(\d{1,6}) *\]|# ?(\d{1,6})|^(\d{1,6}) ?[)|]|(?<![\d:.-])(\d{1,6}) ?(?::|=>?|->)(?!\d\d:)/g;
-const LABEL = String.raw`\b(i|q|re|im|real|imag)(?:[_ ]?(?:sample|val|value|data)s?)?_?`;
-const LABELLED = new RegExp(String.raw`${LABEL} *(?:[:=] *)?(${NUMBER})`, 'gi');
-const PART = new RegExp(String.raw`^${LABEL} *[:=,;\s]`, 'i');
-const DECIMALS = /^-?\d+(,\d+)?([;\t]+ ?-?\d+(,\d+)?)+[;\t]*$/;
+/** Reads lines of samples. Where I and Q have a line each, the first of the form's lines comes first. */
+export class TextRows {
+  private half?: { numbers: Numbers; facts: Facts };
 
-export const isQ = (label: string): boolean => /^(q|im)/i.test(label);
-export const swapped = (values: readonly number[]): number[] => values.map((_, n) => values[n ^ 1]);
+  constructor(private readonly form: TextForm) {}
 
-/** Each unbroken run of numbers in some text; the last is empty if words follow the numbers. */
-function runsIn(text: string): number[][] {
-  const runs: number[][] = [[]];
-  const words = text
-    .replace(/(?<=\d)[ij]\b|(?<=[\s+-])[ij](?=-?\d)/g, '')
-    .split(/[\s,;+()[\]{}"'/:=]+|(?<=\d)(?=-)/, 4 * MAX_SAMPLES);
-  for (const word of words) {
-    if (ONE_NUMBER.test(word)) runs[runs.length - 1].push(Number(word));
-    else if (word !== '') runs.push([]);
+  /** Undefined for a line of any other kind. */
+  read(phrase: Phrase): Row | 'half' | 'damaged' | undefined {
+    const { form, half } = this;
+    const { numbers } = phrase;
+    const line = form.lines.find((each) => hasForm(phrase, each));
+    if (!line) return undefined;
+    const facts = factsOf(phrase, line.fields);
+    if (!numbers) return facts.count === 0 ? { iq: [], facts } : undefined;
+    const { values, labelled, part } = numbers;
+    const index = facts.index ?? numbers.index ?? (form.per_line === 1 ? values[0] : undefined);
+    this.half = part && line === form.lines[0] ? { numbers, facts } : undefined;
+    if (this.half) return 'half';
+    const other = half?.numbers.values ?? [];
+    let iq = labelled ? values : samplesAmong(values, form);
+    if (part) iq = part === 'q' ? interleaved(other, values) : interleaved(values, other);
+    return iq ? { iq, index, facts: { ...half?.facts, ...facts } } : 'damaged';
   }
-  return runs;
 }
 
-/** From lines such as `9,-4`, `IQ[0]: -5, -30`, `#0,Q:-7,I:-12` and `-5+-30i`. `least` numbers in a run may stand anywhere among words. */
-export function rowIn(line: string, least: number): Row | undefined {
-  if (/\d:\d\d:\d\d/.test(line) && line.length < 4 * least) return undefined;
-  let index: number | undefined;
-  const text = line.replace(INDEX, (_, ...found: (string | undefined)[]) => {
-    index ??= Number(found.find((digits) => digits !== undefined));
-    return ' ';
-  });
-  const labels = [...text.matchAll(LABELLED)];
-  const [is, qs] = [false, true].map((q) =>
-    labels.filter(([, label]) => isQ(label) === q).map((each) => Number(each[2])),
-  );
-  if (is.length > 0 && is.length === qs.length) {
-    index ??= /^\d+(?=[\s,;])/.exec(text)?.map(Number)[0];
-    return { values: is.flatMap((i, n) => [i, qs[n]]), labelled: true, index };
-  }
-  const runs = runsIn(text);
-  const filled = runs.filter((run) => run.length > 0);
-  const pairs = index !== undefined && filled.length > 1 && filled.every((run) => run.length === 2);
-  const values = pairs ? filled.flat() : (runs.find((run) => run.length >= least) ?? runs[runs.length - 1]);
-  const part = PART.exec(text.trimStart())?.[1];
-  if (part && runs.length === 2 && values.length > 0 && !/^i\W*q\b/i.test(text))
-    return { values, labelled: true, index, part: isQ(part) ? 'q' : 'i' };
-  if (values.length < 2) return undefined;
-  if (/\bQ[/,]?I\b/.test(text)) return { values: swapped(values), labelled: true, index };
-  const bare = text.replaceAll('"', '');
-  const decimals = bare.includes(',') && DECIMALS.test(bare) ? runsIn(bare.replaceAll(',', '.'))[0] : undefined;
-  return { values, labelled: false, index, decimals };
-}
+/** Whether a row names another packet, channel or tag than the row before it. */
+export const changesPacket = ({ facts: before }: Row, { facts }: Row): boolean =>
+  facts !== before && PACKET_ROLES.some((role) => role in facts && facts[role] !== before[role]);
+
+/** Whether the numbering of samples starts again, from 0 or 1. */
+export const restarts = ({ index: before = NaN }: Row, { index = NaN }: Row): boolean => index <= 1 && index <= before;

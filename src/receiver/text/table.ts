@@ -1,19 +1,16 @@
-import { note, plainName, rolesOf, type Facts, type Role } from './facts';
-import { isQ, rowIn, swapped, type Row } from './rows';
+import { factsIn, plainName, type Facts } from './facts';
+import type { TableForm } from './layout';
+import type { Line } from './format';
+import { interleaved, numbersIn, swapped } from './numbers';
+import type { Row } from './rows';
 
-const PART = /^(?:(?:sample|iq|s)?(\d*)(i|q|re|im|real|imag)|(i|q|re|im|real|imag)(?:sample|val|value|data)?s?(\d*))$/;
-/** Of all a report's samples together. */
-export const SAMPLES = /^(?=.)(raw|cte|aoa)?(iq|qi)?(raw)?(samples?|data|values|pairs|buffer|list|array|b64)?(iq)?$/;
-const NUMBERED = /^(iq|samples?|s|v)\d+$/;
+/** Names one of many columns that together are a list of samples. */
+export const namesOneValue = (name: string): boolean => /^(iq|samples?|s|v)\d+$/.test(plainName(name));
 
-/** The label, if this names I or Q. */
-export function partNamed(name: string): string | undefined {
-  const found = PART.exec(plainName(name)) as (string | undefined)[] | null;
-  return found?.[2] ?? found?.[3];
-}
-
-function cellsOf(line: string, delimiter: string): string[] {
+/** A delimiter within quotes or square brackets is part of its cell. */
+export function cellsOf(line: string, delimiter: string): string[] {
   if (delimiter === ' ') return line.trim().split(/ +/);
+  if (!/["'[ ]/.test(line)) return line.split(delimiter);
   const cells = [];
   let closer = '';
   for (const piece of line.split(delimiter)) {
@@ -23,100 +20,83 @@ function cellsOf(line: string, delimiter: string): string[] {
     if (opener) closer = opener[1] ? '"' : ']'.repeat(opener[2].length);
     if (piece.slice(opener?.[0].length).trimEnd().endsWith(closer)) closer = '';
   }
-  return cells.map((cell) =>
-    cell
-      .trim()
-      .replace(/^=?["']|["']$/g, '')
-      .trim(),
-  );
+  return cells.map((cell) => cell.trim().replace(/^=?["'] *| ?["']$/g, ''));
 }
 
 /** A spreadsheet may have a decimal comma, and may write −5 as (5) or 5-. */
-const pointed = (cell: string): string =>
+export const pointed = (cell: string): string =>
   cell.replace(/^\(([\d.,]+)\)$|^([\d.,]+)-$/, '-$1$2').replace(/^([^,]*\d),(\d+(e[+-]?\d+)?)$/i, '$1.$2');
-const numberOf = (cell: string): number => (cell === '' ? NaN : Number(pointed(cell)));
 
-/** Columns under a heading that names the samples' own: a sample a row, or a report a row. */
+function numberOf(cell = ''): number {
+  if (cell === '') return NaN;
+  const plain = Number(cell);
+  return Number.isNaN(plain) ? Number(pointed(cell)) : plain;
+}
+
+const listIn = (cell = ''): readonly number[] | undefined =>
+  cell.includes('NaN') ? undefined : numbersIn(cell)?.values;
+
+/** Reads the rows under a heading: a sample a row, or a report a row. */
 export class Table {
-  private readonly roles: Role[][];
+  /** Of I, Q, I, Q, ...; or of a list of Is and a list of Qs; or the one at which a list of both starts. */
+  private readonly columns: number[];
+  private readonly indexColumn: number;
+  private readonly factColumns: number[];
+  /** The rows of a report say the same of it, so their facts are read only when a cell changes. */
+  private previous: { cells: readonly string[]; facts: Facts } = { cells: [], facts: {} };
 
-  private constructor(
-    private readonly delimiter: string,
-    private readonly names: readonly string[],
-    /** Of I, Q, I, Q, ...; or the one column at which a list of them starts. */
-    private readonly columns: readonly number[],
-  ) {
-    this.roles = names.map((name, n) => (columns.includes(n) ? [] : rolesOf(name)));
+  constructor(private readonly form: TableForm) {
+    const { index, ...others } = form.fields;
+    this.columns = form.iq_columns.map((column) => column - 1);
+    this.indexColumn = index === undefined ? -1 : form.heading.indexOf(index);
+    this.factColumns = Object.values(others).map((name) => form.heading.indexOf(name));
   }
 
-  /** `given` are the columns of I and Q, counted from 1, whatever their names. */
-  static headedBy(line: string, given?: readonly number[]): Table | undefined {
-    if (/(^|[,;\t|:=]) *"?-?\d/.test(line)) return undefined;
-    const delimiter = [';', '\t', ',', '|'].find((each) => line.includes(each)) ?? ' ';
-    const names = cellsOf(line, delimiter);
-    if (names.some((name) => /^-?\d/.test(name))) return undefined;
-    const numberIn = (column: number): number => Number(names[column].replace(/\D/g, ''));
-    const where = (test: (name: string) => boolean): number[] =>
-      names.flatMap((name, n) => (test(name) ? n : [])).sort((a, b) => numberIn(a) - numberIn(b));
-    const [is, qs] = [false, true].map((q) =>
-      where((name) => partNamed(name) !== undefined && isQ(partNamed(name) ?? '') === q),
-    );
-    if (is.length === 1 && given)
-      return new Table(
-        delimiter,
-        names,
-        given.map((column) => column - 1),
-      );
-    if (is.length > 0 && is.length === qs.length)
-      return new Table(
-        delimiter,
-        names,
-        is.flatMap((i, n) => [i, qs[n]]),
-      );
-    const list =
-      where((name) => NUMBERED.test(plainName(name))).at(0) ?? where((name) => SAMPLES.test(plainName(name))).at(-1);
-    const known = names.some((name, n) => n !== list && rolesOf(name).length > 0);
-    return list !== undefined && known && delimiter !== ' ' ? new Table(delimiter, names, [list]) : undefined;
-  }
-
-  get described(): string {
-    const [first, second] = this.columns.map((column) => `"${(this.names.at(column) ?? '').slice(0, 40)}"`);
-    return second
-      ? `I and Q from columns ${first} and ${second}${this.columns.length > 2 ? ' onward' : ''}`
-      : `samples from column ${first}`;
+  /** One for each name of the heading, with a list that has spilt over its cell put back in it. */
+  cellsIn(line: Line): string[] {
+    const { heading, delimiter, stamped } = this.form;
+    const cells = cellsOf(stamped ? line.text : line.whole, delimiter);
+    if (this.columns.length > 1) return cells;
+    const [first] = this.columns;
+    const later = heading.slice(first + 1).filter((name) => name && !namesOneValue(name)).length;
+    const list = cells.splice(first, cells.length - first - later).filter(Boolean);
+    const padding = Array<string>(Math.max(0, heading.length - first - later - 1)).fill('');
+    return cells.toSpliced(first, 0, list.length > 1 ? list.map(numberOf).join(' ') : list.join(), ...padding);
   }
 
   /** Undefined if the line is no row of this table. */
-  read(line: string): { facts: Facts; row: Row } | undefined {
-    const { columns, names } = this;
-    const cells = cellsOf(line, this.delimiter);
-    const values = this.samplesIn(cells);
-    if (!values || values.length < 2 || !values.every(Number.isFinite)) return undefined;
-    const facts: Facts = {};
-    // A list that spills over its cell moves the columns after it.
-    const spilt = columns.length === 1 && cells.length > names.length ? cells.length - names.length : 0;
-    this.roles.forEach((roles, n) => {
-      const cell = cells.at(n > columns[0] ? n + spilt : n) ?? '';
-      note(facts, names[n], roles.includes('pattern') ? cell : pointed(cell), roles);
-    });
-    return { facts, row: { values, labelled: true, index: facts.index } };
+  read(line: Line): Row | undefined {
+    const { heading, fields, q_first } = this.form;
+    const cells = this.cellsIn(line);
+    if (cells.length > heading.length && cells.slice(heading.length).some(Boolean)) return undefined;
+    const iq = this.samplesIn(cells);
+    if (!iq?.every(Number.isFinite)) return undefined;
+    if (this.factColumns.some((column) => cells[column] !== this.previous.cells[column])) {
+      const cellOf = (name: string): string => cells[heading.indexOf(name)] ?? '';
+      const facts = factsIn(fields, (name) => (name === fields.pattern ? cellOf(name) : pointed(cellOf(name))));
+      this.previous = { cells, facts };
+    }
+    const index = this.indexColumn < 0 ? undefined : numberOf(cells[this.indexColumn]);
+    return { iq: q_first ? swapped(iq) : iq, index, facts: this.previous.facts };
+  }
+
+  /** Whether the line heads another table, with the same columns in another order. */
+  isReordered({ text }: Line): boolean {
+    const { heading, delimiter } = this.form;
+    const names = cellsOf(text, delimiter);
+    return heading.length > 2 && names.join() !== heading.join() && names.sort().join() === heading.toSorted().join();
   }
 
   private samplesIn(cells: readonly string[]): readonly number[] | undefined {
-    const { columns, names } = this;
-    const listIn = (cell = ''): readonly number[] | undefined =>
-      Number.isNaN(numberOf(cell)) ? rowIn(cell, 2)?.values : undefined;
-    const lists = columns.length > 2 ? [] : columns.map((column) => listIn(cells[column]));
-    const [first, second] = lists;
-    if (first && second) return first.length === second.length ? first.flatMap((i, n) => [i, second[n]]) : undefined;
-    if (columns.length > 1) {
-      if (cells.slice(names.length).some(Boolean)) return undefined;
-      const filled = columns.findLastIndex((column) => cells.at(column));
-      return columns.slice(0, Math.max(2, filled + 1)).map((column) => numberOf(cells.at(column) ?? ''));
+    const { columns } = this;
+    if (columns.length === 1) return listIn(cells[columns[0]]);
+    if (columns.length > 2) {
+      const filled = columns.findLastIndex((column) => cells[column]);
+      return columns.slice(0, Math.max(2, filled + 1)).map((column) => numberOf(cells[column]));
     }
-    const after = names.slice(columns[0] + 1).filter((name) => name && !NUMBERED.test(plainName(name))).length;
-    const own = cells.slice(columns[0], cells.length - after).filter(Boolean);
-    const values = first ?? own.map(numberOf);
-    return plainName(names[columns[0]]).includes('qi') ? swapped(values) : values;
+    const pair = [numberOf(cells[columns[0]]), numberOf(cells[columns[1]])];
+    if (!Number.isNaN(pair[0])) return pair;
+    const [is, qs] = columns.map((column) => listIn(cells[column]));
+    return is && qs && interleaved(is, qs);
   }
 }

@@ -1,0 +1,227 @@
+import { readFileSync } from 'node:fs';
+import fc from 'fast-check';
+import { textLayoutSchema } from '../../src/receiver/text/layout';
+import { TextDecoder } from '../../src/receiver/text/text-decoder';
+import { FACING, ROW_BY_ROW, jsonLines, series } from '../support/board';
+import { estimate } from '../support/chain';
+import { consoleText, dfFrames } from '../support/formats';
+import { median, towards } from '../support/geometry';
+import { posted, withRecordings } from '../support/recordings';
+import { SHAPES } from '../support/shapes';
+
+fc.configureGlobal({ seed: 52833, numRuns: 8 });
+
+/** On the 2M PHY, where the tone cannot show that I and Q have changed places. */
+const REPORTS = series(6, FACING.up(towards(-140, 60)), { phy: '2M' }).map((each, n) => ({ ...each, time: n + 1 }));
+const SAMPLES = REPORTS.map(({ iq }) => iq.flat());
+const FLAGS = { pattern: ROW_BY_ROW, slotUs: 1, phy: '2M' };
+const WRITERS = {
+  ...Object.fromEntries(Object.entries(SHAPES).map(([name, [, write]]) => [name, write])),
+  'a frame file': jsonLines,
+  DF_BEGIN: dfFrames,
+  "Zephyr's console": consoleText,
+};
+const STRAYS = [
+  'Qi charger: idle',
+  'QI charger: idle',
+  'motor q/i loop: order 2',
+  'Q: I am here',
+  'wifi: channel 6 rssi -40',
+  'battery 3700 mV, 25 C',
+  'pattern: 1,2,3,4',
+  'PHY 1M',
+  'slot 2 us',
+  'samples count 45',
+  'time=99999999',
+  'q,i,volts',
+  '1,5;2,5',
+  '12,34',
+  '{"status":"ok","phy":"1M"}',
+  '{"iq":[1,2,3,4]}',
+  '{"cut":',
+  'DF_BEGIN',
+  '-----',
+  '',
+];
+
+function open(options, live?) {
+  const found = { frames: [], warnings: [], refusals: [], assumed: [], layouts: [] };
+  const [frame, warn, refuse, assume, settle] = Object.values(found).map((list) => (value) => list.push(value));
+  return { found, decoder: new TextDecoder({ frame, warn, refuse, assume, settle }, options, live) };
+}
+
+function read(text, options: object = FLAGS) {
+  const { found, decoder } = open(options);
+  decoder.push(Buffer.from(text));
+  decoder.end();
+  return found;
+}
+
+const soundIn = (text, options?) => read(text, options).frames.filter(({ fault }) => !fault);
+const samplesIn = (text, options?) => soundIn(text, options).map(({ iq }) => iq.map((value) => value + 0));
+/** All that a report's bearing depends on. */
+const inputsIn = (text) =>
+  soundIn(text).map(({ frequencyMhz, phy, sampling, iq }) => JSON.stringify([frequencyMhz, phy, sampling, iq]));
+const pairsOf = ({ iq }) => `${iq.join('\n')}\n`;
+
+describe.each(Object.keys(WRITERS))('%s', (name) => {
+  const text = WRITERS[name](REPORTS);
+  const lines = text.split('\n');
+  /** Damage may cost the reports that it touches, and all others are as they were. */
+  const expectIntact = (damaged, whole, touched) => {
+    const inputs = inputsIn(damaged);
+    expect(whole).toHaveLength(REPORTS.length);
+    expect(inputs.filter((each) => whole.includes(each)).length).toBeGreaterThanOrEqual(whole.length - touched);
+    expect(inputs.filter((each) => !whole.includes(each)).length).toBeLessThanOrEqual(1);
+  };
+
+  test('no stray line changes the bearing of another report', () => {
+    const whole = inputsIn(text);
+    const place = fc.oneof(fc.nat(2), fc.nat(lines.length));
+    fc.assert(
+      fc.property(place, fc.constantFrom(...STRAYS), (at, stray) =>
+        expectIntact(lines.toSpliced(at, 0, stray).join('\n'), whole, 1),
+      ),
+    );
+  });
+
+  test('no cut changes the bearing of another report', () => {
+    const whole = inputsIn(text);
+    const reportLength = Math.floor(text.length / REPORTS.length);
+    // Without its heading a table is another text, and a document is one without the key of its first report.
+    const hasHeading = /^CSV|document|array|by name/.test(name);
+    const place = hasHeading ? fc.integer({ min: reportLength + 1000, max: text.length }) : fc.nat(text.length);
+    fc.assert(
+      fc.property(fc.oneof(fc.constant(hasHeading ? text.length : 0), place), fc.nat(reportLength >> 1), (at, lost) =>
+        expectIntact(text.slice(0, at) + text.slice(at + lost), whole, at === 0 ? 1 : 2),
+      ),
+    );
+  });
+
+  test('its layout can be saved, and then reads the same with no flags', () => {
+    const { frames, layouts } = read(text);
+    expect(layouts).toHaveLength(1);
+    const layout = textLayoutSchema.parse(JSON.parse(JSON.stringify(layouts[0])));
+    const options =
+      layout.format === 'df-frames' ? { layout, phy: '2M' } : { layout, ...(/document/.test(name) && FLAGS) };
+    expect(read(text, options).frames).toEqual(frames);
+  });
+});
+
+describe('Q before I', () => {
+  const turned = REPORTS.map(({ iq }) => `${iq.flatMap(([i, q]) => [q, i])}\n`).join('');
+
+  test.each(['Q,I', '# Q I', 'Format: Q/I', 'Samples (Q, I):'])('is read under the heading "%s"', (heading) => {
+    expect(samplesIn(`${heading}\n${turned}`)).toEqual(SAMPLES);
+  });
+
+  test.each(STRAYS.slice(0, 4))('is not read from "%s", even before every report', (stray) => {
+    expect(samplesIn(REPORTS.map((each) => `${stray}\n${pairsOf(each)}`).join(''))).toEqual(SAMPLES);
+  });
+
+  test('is not read from a heading that comes after the first report', () => {
+    const lines = SAMPLES.map(String);
+    for (const at of [1, 2, 5]) expect(samplesIn(lines.toSpliced(at, 0, 'Q,I').join('\n'))).toEqual(SAMPLES);
+  });
+
+  test('in a second table is refused, and not read by the first heading', () => {
+    const rows = REPORTS.flatMap(({ iq }) => iq.map((pair, n) => `${[n, pair]}\n`)).join('');
+    expect(read(`n,i,q\n${rows}n,q,i\n${rows}`).refusals[0]).toMatch(/line 494: the columns change their order/);
+  });
+});
+
+test('DF_BEGIN frames are read from the first whole one, wherever the capture starts', () => {
+  const text = dfFrames(REPORTS.slice(0, 3));
+  for (let at = 1; at <= text.indexOf('DF_BEGIN', 1); at += 7) {
+    const { frames, refusals } = read(text.slice(at), {});
+    expect([refusals, frames.map(({ iq }) => iq)]).toEqual([[], SAMPLES.slice(1, 3)]);
+  }
+});
+
+test.each([
+  ['time', [0, 50, 100, 150, 200, 250], 'ms', 1e3],
+  ['time', [0, 0, 0, 0, 2400, 2400], 'ms', 1e3],
+  ['time', [0, 5e4, 1e5, 1.5e5, 2e5, 2.5e5], 'µs', 1e6],
+  ['time', [0, 1, 2, 3, 4, 5], 'seconds', 1],
+  ['time', [0, 0.05, 0.1, 0.15, 0.2, 0.25], 'seconds', 1],
+  ['time_s', [0, 50, 100, 150, 200, 250], 'seconds', 1],
+])('"%s" of %j is in %s, and that is said', (key, times, unit, perSecond) => {
+  for (const text of [
+    REPORTS.map((each, n) => `${key}=${times[n]}\n${pairsOf(each)}`).join(''),
+    jsonLines(REPORTS.map(({ iq }, n) => ({ [key]: times[n], iq }))),
+    `${key},samples\n${SAMPLES.map((iq, n) => `${times[n]},${iq}\n`).join('')}`,
+  ]) {
+    const { frames, assumed } = read(text);
+    expect(frames.map(({ time }) => time)).toEqual(times.map((time) => time / perSecond));
+    expect(assumed[0]).toContain(`times in ${unit}`);
+  }
+});
+
+test.each([0, 3])('an overlong line after %i reports of a frame file is one bad report', (at) => {
+  for (const filler of ['7', '{"a":1},']) {
+    const lines = jsonLines(REPORTS).split('\n');
+    const { frames, warnings, refusals } = read(lines.toSpliced(at, 0, `{"iq":[${filler.repeat(300_000)}`).join('\n'));
+    expect(frames.filter(({ fault }) => !fault)).toHaveLength(REPORTS.length);
+    expect([refusals, warnings]).toEqual([[], [expect.stringContaining(`line ${at + 1}: it is longer than 131072`)]]);
+  }
+});
+
+describe('a layout that is given', () => {
+  const text = REPORTS.map((each) => `ch=${each.channel}\n${pairsOf(each)}`).join('');
+  const layoutOf = () => read(text).layouts[0];
+
+  test('is obeyed, whatever the text suggests', () => {
+    const layout = layoutOf();
+    const turned = { ...layout, phy: '1M', rows: { ...layout.rows, iq_columns: [2, 1] } };
+    expect(read(text, { layout: turned }).frames[0]).toMatchObject({
+      phy: '1M',
+      iq: REPORTS[0].iq.flatMap(([i, q]) => [q, i]),
+    });
+    expect(samplesIn(`Q,I\n${text}`, { layout })).toEqual(SAMPLES);
+  });
+
+  test('holds no report back', () => {
+    const { found, decoder } = open({ layout: layoutOf() });
+    decoder.push(Buffer.from(`ch=1\n${pairsOf(REPORTS[0])}`));
+    expect(found.frames).toHaveLength(1);
+  });
+
+  test('that fits no line of the text is named as the cause', () => {
+    expect(read(jsonLines(REPORTS), { layout: layoutOf() }).refusals[0]).toMatch(/no report fits the layout/);
+  });
+
+  test.each([{ version: 2 }, { count: 0 }, { colour: 'red' }])('is refused with %j', (change) => {
+    expect(textLayoutSchema.safeParse({ ...layoutOf(), ...change }).success).toBe(false);
+  });
+});
+
+test('live text is held for no more than four reports, which keep their times of arrival', () => {
+  let now = 0;
+  const { found, decoder } = open(FLAGS, () => now);
+  const counts = REPORTS.map((each, n) => {
+    now = n / 10;
+    decoder.push(Buffer.from(`ch=${each.channel}\n${pairsOf(each)}`));
+    return found.frames.length;
+  });
+  expect(counts.slice(3)).toEqual([4, 5, 6]);
+  expect(found.frames.map(({ time }) => time)).toEqual([0, 0.1, 0.2, 0.3, 0.4, 0.5]);
+});
+
+withRecordings('inputs of the kinds that people have posted', () => {
+  const CORNERS = { pattern: '2,2,0,5,6,6,4,9,10,10,8,13,14,14,12,1,2', slot_us: 1 };
+
+  test.each([
+    ['24a-stray-line.txt', { ...CORNERS, phy: '2M' }, 12],
+    ['25a-starts-mid-frame.txt', {}, 11],
+    ['26a-milliseconds.txt', { ...CORNERS, phy: '1M' }, 12],
+  ])('%s gives −45°', async (name, flags, count) => {
+    const { kept } = await estimate(posted(name), { boresight: [0, 0], ...flags });
+    expect(kept).toHaveLength(count);
+    expect(Math.abs(median(kept.map(({ azimuthDeg }) => azimuthDeg)) + 45)).toBeLessThan(1.5);
+  });
+
+  test('26a has reports 0.05 s apart', () => {
+    const { frames } = read(readFileSync(posted('26a-milliseconds.txt')), {});
+    expect(frames.slice(0, 3).map(({ time }) => time)).toEqual([0, 0.05, 0.1]);
+  });
+});
