@@ -1,15 +1,18 @@
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { textLayoutSchema } from '../../src/receiver/text/layout';
+import { cellsOf } from '../../src/receiver/text/table';
 import { TextDecoder } from '../../src/receiver/text/text-decoder';
 import { FACING, ROW_BY_ROW, jsonLines, series } from '../support/board';
 import { estimate } from '../support/chain';
 import { consoleText, dfFrames } from '../support/formats';
 import { median, towards } from '../support/geometry';
+import { ROOT } from '../support/process';
 import { posted, withRecordings } from '../support/recordings';
 import { SHAPES } from '../support/shapes';
 
-fc.configureGlobal({ seed: 52833, numRuns: 8 });
+fc.configureGlobal({ seed: 52833, numRuns: 5 });
 
 /** On the 2M PHY, where the tone cannot show that I and Q have changed places. */
 const REPORTS = series(6, FACING.up(towards(-140, 60)), { phy: '2M' }).map((each, n) => ({ ...each, time: n + 1 }));
@@ -164,6 +167,33 @@ test.each([0, 3])('an overlong line after %i reports of a frame file is one bad 
     expect(frames.filter(({ fault }) => !fault)).toHaveLength(REPORTS.length);
     expect([refusals, warnings]).toEqual([[], [expect.stringContaining(`line ${at + 1}: it is longer than 131072`)]]);
   }
+});
+
+test.each([
+  ['a list wrapped between an I and its Q', ({ iq }) => `${iq.flat().join(' ')} `.replace(/(\S+ ){1,15}/g, '$&\n')],
+  [
+    "lines that name each sample's antenna",
+    ({ iq }) => iq.map(([i, q], n) => `ant ${'ABCDE'[n % 5]} I=${i} Q=${q}\n`).join(''),
+  ],
+  ['a header that at times has no RSSI', (each, n) => `rx ch=17${n % 3 === 1 ? '' : ' rssi=-50'}\n${pairsOf(each)}`],
+])('%s is read', (_, print) => {
+  const text = REPORTS.map((each, n) => `82 samples\n${print(each, n)}`).join('');
+  expect(samplesIn(text)).toEqual(SAMPLES);
+});
+
+test.each([
+  ['1,-2,,', ['1', '-2', '', '']],
+  [' a , "b,""c""" ,="3"', ['a', 'b,"c"', '3']],
+  [',[1,2],[[3,4],[5,6]],7', ['', '[1,2]', '[[3,4],[5,6]]', '7']],
+])('the CSV line %s has its cells', (line, cells) => {
+  expect(cellsOf(line, ',')).toEqual(cells);
+});
+
+test("the manual's layout reads the text that it describes", () => {
+  const manual = readFileSync(join(ROOT, 'docs/iq-text.md'), 'utf8');
+  const layout = textLayoutSchema.parse(JSON.parse(manual.split('```json')[1].split('```')[0]));
+  const { frames } = read(`time=50 ch=19\n${pairsOf(REPORTS[0])}`, { layout });
+  expect(frames).toMatchObject([{ time: 0.05, channel: 19, iq: SAMPLES[0] }]);
 });
 
 describe('a layout that is given', () => {

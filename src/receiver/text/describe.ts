@@ -1,7 +1,7 @@
 import type { ReceiverOptions } from '../decoder';
 import { joinedFields, type Fields } from './facts';
-import type { JsonLayout, LineForm, LinesLayout, TableForm, TextForm, TextLayout } from './layout';
-import { fieldsOf, MID_BAND_MHZ } from './reporter';
+import type { GuessedLayout, JsonLayout, LineForm, LinesLayout, TableForm, TextForm, TextLayout } from './layout';
+import { MID_BAND_MHZ } from './reporter';
 
 const UNIT_NAMES = { s: 'seconds', ms: 'ms', us: 'µs', ns: 'ns' };
 const ROLE_NAMES: Partial<Record<string, string>> = { rssi: 'RSSI', phy: 'PHY', index: 'sample number' };
@@ -49,16 +49,19 @@ const ofLines = ({ rows, headers, standing, blank_lines, numbered, count, one_li
   'every other line is passed over',
 ];
 
+function fieldsOf(layout: GuessedLayout): Fields {
+  if (layout.format === 'json') return { ...layout.standing, ...layout.fields };
+  const { rows, headers, standing } = layout;
+  return joinedFields([...standing, ...headers, ...(rows.kind === 'table' ? [rows] : rows.lines)]);
+}
+
 /** All of a layout in plain words, as notices. Our own frame files leave nothing to say. */
 export function describeLayout(layout: TextLayout, options: ReceiverOptions): string[] {
   if (layout.format !== 'json' && layout.format !== 'lines') {
     const assumed = joined([!options.phy && 'the 1M PHY (--phy)', NO_TIMES]);
     return layout.format === 'df-frames' ? [`read: DF_BEGIN frames, Q first. Assumed: ${assumed}`] : [];
   }
-  const fields = {
-    ...fieldsOf(layout),
-    ...(layout.format === 'json' ? layout.standing : joinedFields(layout.standing)),
-  };
+  const fields = fieldsOf(layout);
   const by = (evidence: string): string => `by the ${options.layout ? 'layout' : evidence}`;
   const assumed = joined([
     !fields.channel && `${MID_BAND_MHZ} MHz`,
@@ -67,8 +70,8 @@ export function describeLayout(layout: TextLayout, options: ReceiverOptions): st
     fields.time ? `times in ${UNIT_NAMES[layout.time_unit ?? 's']}` : NO_TIMES,
   ]);
   const read = `read: ${joined(layout.format === 'json' ? ofJson(layout) : ofLines(layout))}. Assumed: ${assumed}`;
-  if (options.pattern ?? fields.pattern ?? !layout.pattern) return [read];
+  if (options.pattern || fields.pattern || !layout.pattern) return [read];
   const owner = options.board ? 'the board' : "Nordic's sample";
-  const pattern = `that of ${options.layout ? 'the layout' : owner} is assumed, ${layout.pattern?.join() ?? ''}`;
+  const pattern = `that of ${options.layout ? 'the layout' : owner} is assumed, ${layout.pattern.join()}`;
   return [read, `no pattern is given, so ${pattern}; if the firmware has another, give --pattern`];
 }

@@ -43,8 +43,8 @@ export class LineReports implements TextParser {
   private header?: Header;
   private open?: OpenReport;
   private previous?: Row;
-  /** The sample before the open report, which may prove to be its first. */
-  private sampleBefore: number[] = [];
+  /** The last before the open report, which may prove to be its first. */
+  private samplesBefore: number[] = [];
   private blanks = 0;
 
   constructor(
@@ -116,6 +116,8 @@ export class LineReports implements TextParser {
 
   private addRow(row: Row): void {
     const { previous = row, layout } = this;
+    // With no header to start afresh from, half a sample would put all later ones out of step.
+    if (row.iq.length % 2 === 1 && layout.headers.length === 0 && !layout.one_line) return;
     const restarted = layout.numbered && restarts(previous, row);
     // Some headed reports number their reference samples apart from the rest.
     const afterReference = restarted && this.open?.iq.length === 2 * REFERENCE_SAMPLES && layout.headers.length > 0;
@@ -139,21 +141,25 @@ export class LineReports implements TextParser {
     const isFirstSample = layout.numbered && (row.index ?? NaN) <= 1;
     let start: OpenReport['start'] = header || changed || layout.numbered ? 'ruled' : 'unmarked';
     if (layout.one_line || isFirstSample || Object.keys(header?.facts ?? {}).length > 0) start = 'named';
-    return { facts: { ...this.standing, ...own }, time: this.context.stamp(own.time, header), iq: [], count, start };
+    const needsHeader = layout.headers.some(({ fields }) => fields.channel ?? fields.address ?? fields.pattern);
+    const problem = needsHeader && !header ? 'these samples have no header, as the others do' : undefined;
+    const time = this.context.stamp(own.time, header);
+    return { facts: { ...this.standing, ...own }, time, iq: [], count, start, problem };
   }
 
   private close(): void {
-    const { open, context, sampleBefore } = this;
+    const { open, context, samplesBefore } = this;
     if (!open) return;
     const { iq, count, facts, start } = open;
     const found = iq.length / 2;
     this.open = undefined;
-    this.sampleBefore = iq.slice(-2);
+    this.samplesBefore = iq.slice(-2 * REFERENCE_SAMPLES);
     // A few stray numbers are no report, and a capture may start in the middle of one.
-    if (found < count && facts.count === undefined && (found < LEAST_SAMPLES || sampleBefore.length === 0)) return;
+    if (found < count && facts.count === undefined && (found < LEAST_SAMPLES || samplesBefore.length === 0)) return;
     const phy = context.options.board?.timed ? undefined : (context.options.phy ?? facts.phy);
-    const steps = start === 'unmarked' && found >= count ? stepsToTone(sampleBefore, iq, phy) : 0;
-    if (steps !== 0) return this.restart(facts, [...sampleBefore, ...iq], found - steps);
+    const steps =
+      start === 'unmarked' && found >= Math.max(count, LEAST_SAMPLES) ? stepsToTone(samplesBefore, iq, phy) : 0;
+    if (steps !== 0) return this.restart(facts, [...samplesBefore, ...iq], found - steps);
     if (found !== count) return context.reject(`expected ${count} samples, found ${found}`);
     if (start === 'ruled' && misfitAt(iq, 0, phy) > 2 * STEADY_MISFIT) return context.reject(OUT_OF_STEP);
     if (open.problem) return context.reject(open.problem);
@@ -163,8 +169,9 @@ export class LineReports implements TextParser {
   /** Gives up a report that is out of step, and reads on from the last `kept` of these samples. */
   private restart(facts: Facts, iq: number[], kept: number): void {
     this.context.reject(OUT_OF_STEP);
-    const rest = iq.splice(-2 * kept);
-    this.sampleBefore = iq.slice(-2);
+    const rest = iq.slice(-2 * kept);
+    // Or it could step back and forth for ever.
+    this.samplesBefore = [];
     for (let n = 0; n < rest.length; n += 2) this.addRow({ iq: rest.slice(n, n + 2), facts });
   }
 }

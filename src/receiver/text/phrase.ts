@@ -65,12 +65,17 @@ export function phraseOf(text: string, decimalComma = false): Phrase {
   return { text, wording: wording.slice(0, MAX_WORDING_LENGTH), named, numbers };
 }
 
+export const widthOf = ({ numbers }: Phrase): number => numbers?.values.length ?? 0;
+
 /** What a line says under these names; or under any that are known. */
 export const factsOf = ({ named }: Pick<Phrase, 'named'>, fields = fieldsIn(named)): Facts =>
   factsIn(fields, (name) => named.get(name));
 
-/** A wording that ends in "..." fits any line that starts so and has all of the form's names. */
+/** A wording that ends in "..." fits any line that starts so and has at least half of the form's names. */
 export function hasForm({ wording, named }: Phrase, form: LineForm): boolean {
   if (!form.wording.endsWith('...')) return wording === form.wording;
-  return wording.startsWith(form.wording.slice(0, -3)) && Object.values(form.fields).every((name) => named.has(name));
+  const names = Object.values(form.fields);
+  return (
+    wording.startsWith(form.wording.slice(0, -3)) && 2 * names.filter((name) => named.has(name)).length >= names.length
+  );
 }

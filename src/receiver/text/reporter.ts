@@ -2,23 +2,11 @@ import { channelAt } from '../../array/channels';
 import { MAX_SAMPLES, type IqFrame } from '../../array/frame';
 import { fullSampleCount } from '../../array/schedule';
 import { guessPhy, matchTag, type ReceiverOptions } from '../decoder';
-import { joinedFields, type Fields } from './facts';
 import type { Failure, TextReport } from './format';
 import type { GuessedLayout } from './layout';
 
 /** Costs at most 1.6% in wavelength, for text that names no channel. */
 export const MID_BAND_MHZ = 2440;
-
-/** What the layout reads from each report. */
-export function fieldsOf(layout: GuessedLayout): Fields {
-  if (layout.format === 'json') return layout.fields;
-  const { rows, headers } = layout;
-  return joinedFields([...headers, ...(rows.kind === 'table' ? [rows] : rows.lines)]);
-}
-
-/** A fact that this report should have, and without which its bearing would be wrong or of an unknown tag. */
-export const missingFrom = ({ facts }: TextReport, layout: GuessedLayout): string | undefined =>
-  (['channel', 'address'] as const).find((role) => !(role in facts) && role in fieldsOf(layout));
 
 /** The slot and the PHY: by the flags, or else the text, or else a given layout, or else the report's own samples. */
 export function radioOf(
@@ -44,8 +32,6 @@ export function frameOf(report: TextReport, layout: GuessedLayout, options: Rece
   if (count > MAX_SAMPLES) return { rejection: `a report can have at most ${MAX_SAMPLES} samples` };
   if (!Number.isInteger(count) || !iq.every(Number.isFinite))
     return { rejection: `expected pairs of I and Q, found ${iq.length} values` };
-  const missing = missingFrom(report, layout);
-  if (missing) return { rejection: `the report does not give its ${missing}, as the others do` };
 
   const pattern = options.pattern ?? facts.pattern ?? layout.pattern;
   const { slot_us: slotUs, phy } = radioOf(report, layout, options);

@@ -2,7 +2,6 @@ import type { Facts } from './facts';
 import type { TextForm } from './layout';
 import { interleaved, type Numbers } from './numbers';
 import { factsOf, hasForm, type Phrase } from './phrase';
-import { LEAST_SAMPLES } from './tone';
 
 /** The samples on one line, as I, Q, I, Q, ..., the number of the first, and what else the line says. */
 export interface Row {
@@ -12,15 +11,19 @@ export interface Row {
 }
 export type Placing = Pick<TextForm, 'numbers' | 'iq_columns' | 'per_line'>;
 
+/** With more numbers a line, a list may have been wrapped at some width. */
+const MOST_UNWRAPPED = 8;
 const PACKET_ROLES = ['packet', 'channel', 'address'] as const;
 
 /** The samples among numbers that have no labels. Without `per_line` they are a list, whose lines may differ in length. */
 export function samplesAmong(values: readonly number[], form: Placing): number[] | undefined {
   const [i, q] = form.iq_columns;
   const count = form.per_line ?? (values.length - Math.min(i, q) + 1) / 2;
-  const isShort = form.per_line !== undefined && values.length < form.numbers;
-  const isLong = values.length > form.numbers && (form.per_line ?? form.numbers < 2 * LEAST_SAMPLES);
-  if (isShort || isLong || !Number.isInteger(count) || count < 1) return undefined;
+  const isWrapped = form.per_line === undefined && form.numbers > MOST_UNWRAPPED;
+  // Such a list may be broken anywhere, even between an I and its Q.
+  if (isWrapped && i === 1 && q === 2) return [...values];
+  const fits = form.per_line ? values.length === form.numbers : isWrapped || values.length <= form.numbers;
+  if (!fits || !Number.isInteger(count) || count < 1) return undefined;
   return Array.from({ length: 2 * count }, (_, n) => values[(n % 2 === 0 ? i - 1 : q - 2) + n]);
 }
 
@@ -49,9 +52,12 @@ export class TextRows {
   }
 }
 
-/** Whether a row names another packet, channel or tag than the row before it. */
-export const changesPacket = ({ facts: before }: Row, { facts }: Row): boolean =>
-  facts !== before && PACKET_ROLES.some((role) => role in facts && facts[role] !== before[role]);
+/** Whether a row names another packet, channel or tag than the row before it. Some name them in their first row alone. */
+export function changesPacket({ facts: before }: Row, { facts }: Row): boolean {
+  if (facts === before) return false;
+  const comparable = Object.keys(before).length > 0 ? before : facts;
+  return PACKET_ROLES.some((role) => role in facts && role in comparable && facts[role] !== before[role]);
+}
 
 /** Whether the numbering of samples starts again, from 0 or 1. */
 export const restarts = ({ index: before = NaN }: Row, { index = NaN }: Row): boolean => index <= 1 && index <= before;

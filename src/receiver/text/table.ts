@@ -1,26 +1,35 @@
 import { factsIn, plainName, type Facts } from './facts';
-import type { TableForm } from './layout';
 import type { Line } from './format';
+import type { TableForm } from './layout';
 import { interleaved, numbersIn, swapped } from './numbers';
 import type { Row } from './rows';
 
 /** Names one of many columns that together are a list of samples. */
 export const namesOneValue = (name: string): boolean => /^(iq|samples?|s|v)\d+$/.test(plainName(name));
 
-/** A delimiter within quotes or square brackets is part of its cell. */
+/** A cell that starts with a quote or a square bracket runs to the one that closes it. */
+const ENCLOSED = / *(?:=?"[^"]*(?:""[^"]*)*|\[\[.*?(?:\]\]|$)|\[[^\]]*)|/y;
+
+function unquoted(cell: string): string {
+  const text = cell.trim();
+  const inner = /^=?(["'])(.*)\1$/.exec(text)?.[2];
+  return inner?.replaceAll('""', '"').trim() ?? text;
+}
+
+/** The cells of one line of CSV, without their quotes and padding. */
 export function cellsOf(line: string, delimiter: string): string[] {
   if (delimiter === ' ') return line.trim().split(/ +/);
-  if (!/["'[ ]/.test(line)) return line.split(delimiter);
+  const isPlain = !/["'[ ]/.test(line);
+  const mark = delimiter.charCodeAt(0);
   const cells = [];
-  let closer = '';
-  for (const piece of line.split(delimiter)) {
-    const opener = closer ? undefined : /^ *(?:=?(")|(\[+))/.exec(piece);
-    if (closer) cells[cells.length - 1] += delimiter + piece;
-    else cells.push(piece);
-    if (opener) closer = opener[1] ? '"' : ']'.repeat(opener[2].length);
-    if (piece.slice(opener?.[0].length).trimEnd().endsWith(closer)) closer = '';
+  for (let from = 0; from <= line.length;) {
+    ENCLOSED.lastIndex = from;
+    let to = isPlain || !ENCLOSED.test(line) ? from : ENCLOSED.lastIndex;
+    while (to < line.length && line.charCodeAt(to) !== mark) to++;
+    cells.push(isPlain ? line.slice(from, to) : unquoted(line.slice(from, to)));
+    from = to + 1;
   }
-  return cells.map((cell) => cell.trim().replace(/^=?["'] *| ?["']$/g, ''));
+  return cells;
 }
 
 /** A spreadsheet may have a decimal comma, and may write −5 as (5) or 5-. */
@@ -71,7 +80,7 @@ export class Table {
     if (cells.length > heading.length && cells.slice(heading.length).some(Boolean)) return undefined;
     const iq = this.samplesIn(cells);
     if (!iq?.every(Number.isFinite)) return undefined;
-    if (this.factColumns.some((column) => cells[column] !== this.previous.cells[column])) {
+    if (this.hasNewFacts(cells)) {
       const cellOf = (name: string): string => cells[heading.indexOf(name)] ?? '';
       const facts = factsIn(fields, (name) => (name === fields.pattern ? cellOf(name) : pointed(cellOf(name))));
       this.previous = { cells, facts };
@@ -85,6 +94,11 @@ export class Table {
     const { heading, delimiter } = this.form;
     const names = cellsOf(text, delimiter);
     return heading.length > 2 && names.join() !== heading.join() && names.sort().join() === heading.toSorted().join();
+  }
+
+  private hasNewFacts(cells: readonly string[]): boolean {
+    for (const column of this.factColumns) if (cells[column] !== this.previous.cells[column]) return true;
+    return false;
   }
 
   private samplesIn(cells: readonly string[]): readonly number[] | undefined {

@@ -43,7 +43,7 @@ export const startsWithTone = (iq: readonly number[], from = 0, phy?: Phy): bool
 export const misfitsOf = (iq: readonly number[], phy?: Phy): number[] =>
   Array.from({ length: iq.length / 2 - REFERENCE_SAMPLES + 1 }, (_, from) => misfitAt(iq, from, phy));
 
-/** By how many samples the reference period starts after the first of `iq`: −1 if it starts with the sample `before`. */
+/** By how many samples the reference period starts after the first of `iq`. Negative if it starts among those `before`. */
 export function stepsToTone(before: readonly number[], iq: readonly number[], phy?: Phy): number {
   const misfits = misfitsOf([...before, ...iq], phy);
   const own = misfits.at(before.length / 2) ?? 0;

@@ -1,6 +1,6 @@
 import { mean, median, rms } from '../../../core/statistics';
 import { samplesAmong, type Placing } from '../rows';
-import { FULL_COUNTS, misfitAt, misfitsOf, STEADY_MISFIT } from '../tone';
+import { FULL_COUNTS, LEAST_SAMPLES, misfitAt, misfitsOf, STEADY_MISFIT } from '../tone';
 
 /** A line with more numbers than this is a list of samples, and not the columns of one. */
 const MAX_COLUMNS = 16;
@@ -51,14 +51,14 @@ export function placeSamples(lines: (readonly number[])[], given?: readonly [num
   if (given && numbers > 2 * MAX_COLUMNS && !FULL_COUNTS.includes(numbers / 2)) return at(given);
   const list = at(given && given[0] > given[1] ? [2, 1] : [1, 2]);
   const isEven = numbers % 2 === 0;
-  if (isEven && (numbers === 2 || numbers > MAX_COLUMNS)) return list;
+  if (numbers === 2 || numbers > MAX_COLUMNS) return list;
   // A column of counts, times or magnitudes is never negative.
   const isSigned = lines[0].every((_, column) => lines.some((values) => values[column] < 0));
   if (isEven && isSigned && scoreOf(list) > PLAIN_TONE) return list;
   if (given && Math.max(...given) <= numbers) return at(given, 1);
   const pair = clearBest(readings(Math.min(numbers, MAX_COLUMNS) - 1, 1), (form) => 1 - scoreOf(form), 1 - PLAIN_TONE);
-  // The later lines of a list have no reference period.
-  if (!pair && isEven && numbers >= MAX_COLUMNS / 2) return list;
+  // The later lines of a list have no reference period, and a few lines may seem to have one by chance.
+  if (numbers >= MAX_COLUMNS / 2 && (!pair || lines.length < 2 * LEAST_SAMPLES)) return list;
   return (
     pair ??
     `the samples have ${numbers} columns, and the tone does not show which are I and Q; give --iq-columns, such as 1,2`

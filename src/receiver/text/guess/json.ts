@@ -46,7 +46,7 @@ export function jsonLayouts(lines: readonly Line[], { iqColumns }: ReceiverOptio
   const groups = grouped(found, ({ samples }) => samples.join());
   const common = groups.filter((group) => 2 * group.length > groups[0].length).slice(0, MAX_GUESSES);
   const layouts = common.map((reports): JsonLayout => {
-    const [{ samples, object, outer }] = reports;
+    const [{ samples, outer }] = reports;
     const own = usualFields(reports.map((report) => fieldsIn(tagsValues([report.object], samples))));
     const shared = usualFields(reports.map((report) => fieldsIn(report.outer)));
     return {
@@ -55,7 +55,11 @@ export function jsonLayouts(lines: readonly Line[], { iqColumns }: ReceiverOptio
       samples,
       q_first: iqColumns ? iqColumns[0] > iqColumns[1] : plainName(samples[0]).includes('qi'),
       fields: { ...fieldsWhere(shared, (role) => ['channel', 'rssi', 'tag'].includes(role)), ...own },
-      standing: standingFields(tagsValues([...preamble, outer]), own, samplesAt(object, samples) ?? []),
+      standing: standingFields(
+        tagsValues([...preamble, outer]),
+        own,
+        reports.map(({ object }) => samplesAt(object, samples) ?? []),
+      ),
     };
   });
   const depthOf = ({ samples }: JsonLayout): number => samples[0].split('.').length;

@@ -9,8 +9,8 @@ import { holdsFrames } from '../json-lines';
 import { JsonReports } from '../json-reports';
 import type { GuessedLayout, TextLayout } from '../layout';
 import { LineReports } from '../line-reports';
-import { factsOf, phraseOf } from '../phrase';
-import { missingFrom, radioOf } from '../reporter';
+import { factsOf, phraseOf, widthOf } from '../phrase';
+import { radioOf } from '../reporter';
 import { FULL_COUNTS, LEAST_SAMPLES, startsWithTone } from '../tone';
 import { jsonLayouts } from './json';
 import { linesLayouts } from './lines';
@@ -33,7 +33,7 @@ const isWhole = ({ iq }: TextReport): boolean => FULL_COUNTS.includes(iq.length 
 function tryOut(layout: GuessedLayout, lines: readonly Line[], options: ReceiverOptions) {
   const reports: TextReport[] = [];
   const emit: TextContext['emit'] = (report) => {
-    if ('facts' in report && !missingFrom(report, layout)) reports.push(report);
+    if ('facts' in report) reports.push(report);
   };
   const context = { options, emit, stamp: () => 0, reject: () => undefined };
   const parser = layout.format === 'json' ? new JsonReports(layout, context) : new LineReports(layout, context);
@@ -77,6 +77,13 @@ function completed(layout: GuessedLayout, reports: readonly TextReport[], option
   };
 }
 
+/** Several headers announce samples, and next to none follow. */
+function isStockConsole(lines: readonly Line[]): boolean {
+  const phrases = lines.map(({ text }) => phraseOf(text));
+  const headers = phrases.map((phrase) => factsOf(phrase)).filter(({ count, slot }) => count && slot).length;
+  return headers >= SETTLING_REPORTS && sum(phrases.map(widthOf)) < headers * LEAST_SAMPLES;
+}
+
 /** The layout of the text that starts with these lines; or why it cannot be read; or undefined, if they do not tell. */
 export function guessLayout(
   lines: readonly Line[],
@@ -102,6 +109,5 @@ export function guessLayout(
   const problem = guesses.find((guess) => typeof guess === 'string');
   if (problem) return patience === 'more' ? undefined : problem;
   if (best) return patience === 'ended' ? completed(best.layout, best.reports, options) : undefined;
-  const headers = lines.map(({ text }) => factsOf(phraseOf(text))).filter(({ count, slot }) => count && slot);
-  return headers.length >= SETTLING_REPORTS ? NO_SAMPLES : undefined;
+  return isStockConsole(lines) ? NO_SAMPLES : undefined;
 }

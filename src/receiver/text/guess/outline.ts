@@ -58,7 +58,10 @@ function startsAmong(apart: Place[], places: readonly Place[], iq: number[], opt
 /** The commonest length that could give a bearing. A tie goes to that of a whole tone, and then to the longer. */
 function usualLength(lengths: number[]): number {
   const weightOf = (length: number): number => (length < LEAST_SAMPLES ? 0 : 2 + Number(FULL_COUNTS.includes(length)));
-  const longestFirst = lengths.toSorted((a, b) => b - a);
+  const longest = Math.max(...lengths);
+  // The last report may still be on its way.
+  const ended = lengths.filter((length, n) => n < lengths.length - 1 || length === longest);
+  const longestFirst = ended.map(Math.ceil).sort((a, b) => b - a);
   return grouped(longestFirst, Number, weightOf)[0][0];
 }
 
@@ -66,7 +69,7 @@ function usualLength(lengths: number[]): number {
 function formsBefore(starts: readonly Place[]): LineForm[] {
   const lines = starts.flatMap(({ gap }, report) => gap.toReversed().map((phrase) => ({ ...phrase, report })));
   const reportsWith = (kind: typeof lines): number => new Set(kind.map(({ report }) => report)).size;
-  const kinds = grouped(lines, ({ named, wording }) => Object.values(fieldsIn(named)).join() || wording);
+  const kinds = grouped(lines, ({ named, wording }) => Object.values(fieldsIn(named)).at(0) ?? wording);
   return kinds.slice(0, MAX_LINE_FORMS).map((kind) => {
     const [usual] = grouped(kind, ({ wording }) => wording);
     return reportsWith(usual) < reportsWith(kind) ? formOf(kind, true) : formOf(usual);
@@ -96,7 +99,7 @@ export function outlineOf(places: readonly Place[], rowFields: Fields, options: 
   });
   const starts = startsAmong(apart, places, iq, options);
   // A few stray numbers may come before the first report; more are the end of one that was cut.
-  const first = starts[0].at < LEAST_SAMPLES ? starts[0].at : 0;
+  const first = starts.findLast(({ at }) => at < LEAST_SAMPLES)?.at ?? 0;
   const preamble = places.filter(({ at }) => at <= first).flatMap(({ gap }) => gap);
 
   const lengths = lengthsOf(starts, iq);
@@ -114,9 +117,9 @@ export function outlineOf(places: readonly Place[], rowFields: Fields, options: 
   const forms = formsBefore(starts).filter((form) => startsMost(({ gap }) => gap.some((line) => hasForm(line, form))));
   const headers = headersAmong(forms, rowFields);
   const taken = { ...rowFields, ...joinedFields(headers) };
-  const firstSamples = iq.slice(2 * starts[0].at, 2 * (starts[0].at + lengths[0]));
+  const samples = starts.map(({ at }, n) => iq.slice(2 * at, 2 * (at + lengths[n])));
   const standing = preamble.flatMap(({ wording, named, text }) => {
-    const said = standingFields(named, taken, firstSamples);
+    const said = standingFields(named, taken, samples);
     const fields = fieldsWhere(said, (role) => role !== 'address' || DEVICE.test(text));
     return Object.keys(fields).length > 0 ? { wording, fields } : [];
   });

@@ -3,6 +3,12 @@ import { MAX_COLUMNS, MAX_WORDING_LENGTH, type TableForm } from '../layout';
 import type { Line } from '../format';
 import { cellsOf, namesOneValue, pointed, Table } from '../table';
 
+/** A line that names columns, and its table, as yet with no fields. */
+export interface Heading {
+  readonly text: string;
+  readonly bare: TableForm;
+}
+
 /** Counted from 1. `given` are the columns of I and Q, whatever their names. */
 function sampleColumns(names: readonly string[], given?: readonly number[]): number[] | undefined {
   const numberIn = (column: number): number => Number(names[column - 1].replace(/\D/g, ''));
@@ -17,7 +23,7 @@ function sampleColumns(names: readonly string[], given?: readonly number[]): num
 }
 
 /** The table that this line would head, if it names the samples' columns. */
-export function headingIn(line: Line, given?: readonly number[]): { text: string; bare: TableForm } | undefined {
+export function headingIn(line: Line, given?: readonly number[]): Heading | undefined {
   const stamped = line.time !== undefined;
   const text = stamped ? line.text : line.whole;
   if (!/[a-z]/i.test(text) || /(^|[,;\t|:=]) *"?-?\d/.test(text)) return undefined;
@@ -35,7 +41,9 @@ export function withFields(form: TableForm, lines: readonly Line[]): TableForm |
   const { heading, iq_columns: columns } = form;
   const table = new Table(form);
   const rows = lines.filter((each) => table.read(each)).map((each) => table.cellsIn(each));
-  if (!rows.some((cells) => cells.length > heading.findLastIndex(Boolean))) return undefined;
+  // A heading with a column for every value may have more of them than a report needs.
+  const needed = columns.length > 2 ? 0 : heading.findLastIndex(Boolean);
+  if (!rows.some((cells) => cells.length > needed)) return undefined;
   const others = [...heading.keys()].filter((n) => !columns.includes(n + 1) && rolesOf(heading[n]).length > 0);
   const fields = fieldsIn(others.flatMap((n) => rows.map((cells) => [heading[n], pointed(cells[n] ?? '')] as const)));
   // A column of faults shows none in a good report.

@@ -26,15 +26,19 @@ export function formOf(kind: readonly Phrase[], varies = false): LineForm {
   return { wording: kind.every((phrase) => phrase.wording.startsWith(word)) ? `${word}...` : '...', fields };
 }
 
-/** What a text says once, before a report with these samples, and may hold for all: unless the samples show it to be wrong. */
-export function standingFields(named: ReadonlyMap<string, unknown>, taken: Fields, iq: readonly number[]): Fields {
+/** What a text says once, before reports with these samples, and may hold for all: unless the samples show it to be wrong. */
+export function standingFields(
+  named: ReadonlyMap<string, unknown>,
+  taken: Fields,
+  reports: (readonly number[])[],
+): Fields {
   const fields = fieldsIn(named);
   const { phy, slot } = factsIn(fields, (name) => named.get(name));
   const believed: Partial<Record<string, boolean>> = {
     address: true,
     pattern: true,
-    phy: !startsWithTone(iq, 0, phy === '1M' ? '2M' : '1M'),
-    slot: slot === 1 || iq.length !== 2 * fullSampleCount(1),
+    phy: !reports.some((iq) => startsWithTone(iq, 0, phy === '1M' ? '2M' : '1M')),
+    slot: !reports.some((iq) => iq.length === 2 * fullSampleCount(slot === 1 ? 2 : 1)),
   };
   return fieldsWhere(fields, (role) => believed[role] === true && !(role in taken));
 }
