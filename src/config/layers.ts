@@ -2,6 +2,7 @@ import { dirname, resolve } from 'node:path';
 import type { z } from 'zod';
 import { messageOf, UserError } from '../core/errors';
 import type { Notify } from '../core/notice';
+import { textLayoutSchema, type TextLayout } from '../receiver/text/layout';
 import {
   calibrationSchema,
   CONFIG_VERSION,
@@ -95,6 +96,12 @@ async function loaded(given: string | Calibration | undefined, folder = '.'): Pr
   return typeof given === 'string' ? loadCalibration(resolve(folder, given)) : given;
 }
 
+async function loadLayout(path: string): Promise<TextLayout> {
+  const parsed = textLayoutSchema.safeParse(await readYaml(path));
+  if (parsed.success) return parsed.data;
+  throw new UserError(`${path} is not a layout that this bluebearing reads: ${firstProblem(parsed.error)}; write one with --save-layout`);
+}
+
 async function checked(key: Key, given: unknown, { from, folder }: Layer): Promise<unknown> {
   const { value, description } = describe(key);
   const refuse = (why: string): never => {
@@ -109,6 +116,7 @@ async function checked(key: Key, given: unknown, { from, folder }: Layer): Promi
   const parsed = SHAPE[key].safeParse(raw);
   if (!parsed.success) return refuse(firstProblem(parsed.error));
   if (key === 'calibration') return loaded(parsed.data as Settings['calibration'], folder);
+  if (key === 'layout' && typeof parsed.data === 'string') return loadLayout(resolve(folder ?? '.', parsed.data));
   if (key.endsWith('_file')) return resolve(folder ?? '.', parsed.data as string);
   if (key !== 'arrays') return parsed.data;
   const arrays = parsed.data as NonNullable<Settings['arrays']>;

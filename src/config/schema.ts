@@ -4,6 +4,7 @@ import { MAX_NAME_LENGTH, MAX_PATTERN_LENGTH } from '../array/frame';
 import { WRAP_RULES } from '../array/schedule';
 import { parseAddress, parseEndpoint } from '../link/address';
 import { DEFAULT_ERROR_FLOOR_DEG, DEFAULT_FIELD_OF_VIEW_DEG } from '../pipeline/beamform';
+import { textLayoutSchema } from '../receiver/text/layout';
 
 // The one schema behind the YAML file, the flags and the ROS parameters. Flags are text, so each type also takes text.
 
@@ -170,6 +171,12 @@ export const GROUPS = {
       'I,Q',
       'which columns of text hold I and Q, counted from 1; by default the labels or the tone say',
     ),
+    layout: setting(
+      z.union([z.string(), textLayoutSchema]).optional(),
+      'FILE',
+      'read IQ text strictly by this saved layout, and guess nothing',
+    ),
+    save_layout: setting(text.optional(), 'FILE', 'write the layout that is found in IQ text to this new file'),
     ublox_angle: setting(
       ubloxAngle.optional(),
       'direct|azimuth',

@@ -208,6 +208,8 @@ export const DOCK = {
   misfitPerRow: 1.5,
   /** Nor if the robot seems to be this far from the dock's axis: surely, or at all. */
   offAxis: { widest: radians(70), behind: radians(100) },
+  /** Nor if, with the odometry reversed, only this share is left over, and this much less. */
+  reversed: { share: 0.3, margin: 2 },
   /** After two contradictions within this time, there is no pose for as long again. */
   doubtedS: 5,
   /** For this long, a first pose waits for every tag that is listed. */

@@ -9,6 +9,7 @@ import { facingOf } from '../fusion/dock/layout';
 import type { PipelineSettings } from '../pipeline/navigate';
 import type { AnyTextOptions } from '../receiver/any-text';
 import { GROUPS, type Calibration, type Key, type Settings } from '../config/schema';
+import { saveLayout } from './layout-file';
 
 // What each part of the program needs of the settings, in its own units.
 
@@ -36,13 +37,15 @@ export const simulatedPatternOf = (settings: Settings): readonly number[] =>
 
 /** `own` is what an entry of `sources` says of one receiver. */
 export function receiverOf(settings: Settings, own?: Pick<Settings, 'ublox_angle'>): AnyTextOptions {
-  const { pattern, slot_us, phy, iq_columns, tag, tags } = settings;
+  const { pattern, slot_us, phy, iq_columns, layout, save_layout, tag, tags } = settings;
   return {
     pattern,
     slotUs: slot_us,
     phy,
     board: boardOf(settings),
     iqColumns: iq_columns,
+    layout: typeof layout === 'object' ? layout : undefined,
+    saveLayout: save_layout === undefined ? undefined : (found) => saveLayout(save_layout, found),
     anchor: { convention: own?.ublox_angle ?? settings.ublox_angle },
     tags: tag ?? (tags && Object.keys(tags)),
   };

@@ -3,6 +3,7 @@ import type { Decoder, ReceiverOptions, Sink } from './decoder';
 import type { Reading, Timeline } from './named/format';
 import { NamedDecoder, type ReadingSink } from './named/named-decoder';
 import type { AnchorState } from './named/ublox';
+import type { TextLayout } from './text/layout';
 import { TextDecoder, type LiveStamp } from './text/text-decoder';
 
 /** What any receiver gives. */
@@ -20,6 +21,8 @@ export type ReceiverSink = Sink & { reading?(reading: Reading): void };
 export interface AnyTextOptions extends ReceiverOptions {
   /** What is known of a u-blox anchor. It may change as the anchor answers. */
   readonly anchor?: AnchorState;
+  /** Given the layout of a text of samples, and says what came of that. */
+  readonly saveLayout?: (layout: TextLayout) => string;
 }
 
 /** How the text of a port gets its times. */
@@ -53,11 +56,13 @@ export class AnyTextDecoder implements Decoder {
     const sampleSink: Sink = {
       ...this.heldFor(samples, sink),
       frame: (frame: IqFrame) => this.pass(samples, () => sink.frame(frame), frame.fault !== 'malformed'),
+      settle: (layout) => this.pass(samples, () => options.saveLayout && sink.assume?.(options.saveLayout(layout))),
     };
     const readingSink: ReadingSink = {
       ...this.heldFor(named, sink),
       reading: (reading) => this.pass(named, () => sink.reading?.(reading), !isDamaged(reading)),
     };
+    if (options.layout) this.chosen = samples;
     this.decoders = new Map<Candidate, Decoder>([
       [named, new NamedDecoder(readingSink, options.anchor ?? {}, live?.readings)],
       [samples, new TextDecoder(sampleSink, options, live?.frames)],

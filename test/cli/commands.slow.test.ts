@@ -118,3 +118,16 @@ test('every flag of the first release is still taken', async () => {
   for (const [command, ...flags] of lines.map((line) => line.split(' ')))
     expect((await cli(command, '--help')).lines.join().match(/--[a-z-]+/g)).toEqual(expect.arrayContaining(flags));
 });
+
+test('a saved layout reads the same text alike, whatever stray line comes first', async () => {
+  const text = series(6, [0.3, 0.2, 1])
+    .map(({ iq, channel }, n) => `time=${50 * n} ch=${channel}\n${iq.join('\n')}\n`)
+    .join('');
+  const layout = scratch('layout.json');
+  const first = await cli('estimate', scratch('first.txt', text), '--save-layout', layout);
+  expect(first.stderr).toContain(`wrote ${layout}`);
+  expect(kept(first.rows)).toHaveLength(6);
+  expect((await cli('estimate', scratch('stray.txt', `Q,I\n${text}`), '--layout', layout)).rows).toEqual(first.rows);
+  const wrong = await cli('estimate', scratch('first.txt', text), '--layout', scratch('wrong.json', '{"version": 9}'));
+  expect(wrong).toMatchObject({ code: 1, stderr: expect.stringContaining('is not a layout') });
+});

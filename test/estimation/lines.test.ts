@@ -53,7 +53,7 @@ describe('antennas in a line', () => {
     const all = await steps(values, inputs);
     expect(all.map(({ fix }) => fix)).toEqual(Array(8).fill('weak-geometry'));
     for (const topic of ['bearing', 'bearing_tracked']) {
-      const { azimuth, covariance } = TOPICS[topic].build(all.at(-1), 0, layoutOf(await settingsOf(values)));
+      const { azimuth, covariance } = TOPICS[topic].build({ step: all.at(-1) }, 0, layoutOf(await settingsOf(values)));
       expect(azimuth / DEG).toBeCloseTo(170, 0);
       expect(covariance[3]).toBeGreaterThan(2.5);
     }

@@ -20,7 +20,7 @@ import type { Sighting } from '../models/bearing';
 import { lineOf, signOf, withArray } from '../models/line-of-sight';
 import type { Way } from '../odometer';
 import { POSITION, slopesOf, TURN } from '../state';
-import { converged, searched, turnedTo, type Fit, type Problem } from './fit';
+import { converged, fitsReversed, searched, turnedTo, type Fit, type Problem } from './fit';
 import { facingOf, middleOfTags } from './layout';
 import { asRemembered, Trail, type Remembered } from './trail';
 
@@ -38,6 +38,7 @@ export class DockFinder {
   private readonly trail = new Trail();
   private found?: Found;
   private begunAt = -Infinity;
+  private reversedAt = -Infinity;
   private searchedAt = -Infinity;
   private contradictedAt = -Infinity;
   private doubtedUntil = -Infinity;
@@ -72,6 +73,10 @@ export class DockFinder {
     this.trail.add(path, sighting, way);
     const problem: Problem = { measurements: [...this.trail.recall(time, way), ...others], ends, prior };
     const fit = this.fitOf(problem, sighting, way, isNewPath ? undefined : expected);
+    if (way && Math.abs(time - this.reversedAt) > DOCK.fit.searchEveryS) {
+      this.reversedAt = time;
+      if (fitsReversed(fit, problem)) this.doubtedUntil = time + DOCK.doubtedS;
+    }
     const doubt = this.doubtOf(fit, sighting);
     this.found = { fit, time, way, doubt };
     return { status, fit, doubt };

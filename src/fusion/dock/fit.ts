@@ -97,3 +97,14 @@ export function turnedTo(fit: Fit, turn: number): Fit {
   state.shift([[TURN, 1]], wrapAngle(turn - fit.turn));
   return { ...fit, turn: state.x[TURN], positionNed: state.vector(POSITION) };
 }
+
+/** An array that faces back, and is said to face forward, shows a dock that recedes as the robot nears it. */
+export function fitsReversed(fit: Fit, problem: Problem): boolean {
+  const { share, margin } = DOCK.reversed;
+  if (fit.misfit < margin) return false;
+  const measurements = problem.measurements.map(({ model, moment }) => ({
+    model,
+    moment: { ...moment, movedNed: scale(moment.movedNed, -1) },
+  }));
+  return converged(fit, { ...problem, measurements }).misfit < share * (fit.misfit - margin);
+}

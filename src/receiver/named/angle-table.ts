@@ -1,6 +1,7 @@
 import { lookingAxes, lookingOut, malformedAngle, type Angle } from '../../core/angle';
 import { spanned } from '../../geometry/matrix';
 import type { Line } from '../text/format';
+import { cellsOf } from '../text/table';
 import { angleColumns, describeColumns, type Column, type Columns } from './angle-columns';
 import { nameOf, placed, type NamedContext, type NamedFormat } from './format';
 import { UbloxAngles, type AnchorState } from './ublox';
@@ -20,13 +21,6 @@ const UNIX_TIMES = [
 ];
 
 type Values = Partial<Record<string, unknown>>;
-
-function cellsOf(text: string, delimiter: string): string[] {
-  const cell = new RegExp(`(?:^|${delimiter})(?: *"((?:[^"]|"")*)" *(?=${delimiter}|$)|([^${delimiter}]*))`, 'g');
-  const cells = [...text.matchAll(cell)].map((match) => match.at(1)?.replaceAll('""', '"') ?? match[2].trim());
-  // The empty match before a leading delimiter makes the search step over that.
-  return text.startsWith(delimiter) ? cellsOf(` ${text}`, delimiter) : cells;
-}
 
 function recordIn(text: string): Values | undefined {
   try {
