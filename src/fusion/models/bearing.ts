@@ -101,7 +101,7 @@ export function withTilt(sighting: Sighting): Sighting {
 export function overFloor(sighting: Sighting, [, , ripple]: PathBlocks): Sighting {
   const { reference, ends, coneAxis } = sighting;
   const { floor, mountSigma } = DOCK;
-  const slowErrors = sighting.slowErrors
+  const slowErrors: SlowError[] = sighting.slowErrors
     .filter(({ block }) => block !== ripple)
     .map((error) => ({
       ...error,
