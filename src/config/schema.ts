@@ -354,6 +354,11 @@ export const GROUPS = {
       'ID',
       'which vehicle, on a link with several; by default the first heard',
     ),
+    mavlink_component: setting(
+      integer(2, 255).default(191),
+      'ID',
+      "our own component of the vehicle's system; MAVROS is 191 too, so take 192 beside it",
+    ),
     mavlink_key_file: setting(
       text.optional(),
       'FILE',
@@ -397,6 +402,21 @@ export const GROUPS = {
       choice(['float64', 'altitude', 'range', 'pose', 'odometry']).default('float64'),
       'TYPE',
       'of the topic height: float64 above the pad, altitude for a Float64 above home, range, pose or odometry',
+    ),
+    stamp_on_arrival: setting(
+      toggle.default(false),
+      undefined,
+      'time attitude, height, odom, range and tf by their arrival, for a sender with another clock',
+    ),
+    trust_odom: setting(
+      toggle.default(false),
+      undefined,
+      'use odom even if its node listens to our positions; only if it does not rest on them',
+    ),
+    frame_prefix: setting(
+      frameName.optional(),
+      'PREFIX',
+      "put before the tf frames of arrays and tags, such as left/, so that two nodes' frames differ",
     ),
     map_frame: setting(
       frameName.default('map'),
