@@ -7,7 +7,7 @@ import { keepOpen, type Keeper, type Link, type Peer } from '../link/link';
 import { openTcp, openUdp } from '../link/network';
 import { openSerial } from '../link/serial';
 import { seconds } from '../core/ticks';
-import { build, Codec, type Packet } from './codec';
+import { build, Codec, OUR_COMPONENT, type Packet } from './codec';
 import { Troubles } from './trouble';
 
 const DEFAULT_BAUD = 57_600;
@@ -43,6 +43,8 @@ export interface Vehicle {
 export interface ConnectionOptions {
   /** Which vehicle, on a link with several. Otherwise the first heard. */
   readonly system?: number;
+  /** Our own, within the vehicle's system. */
+  readonly component?: number;
   readonly key?: Buffer;
   readonly address?: Address;
 }
@@ -84,6 +86,10 @@ export class Connection {
   ) {
     this.codec = new Codec(options.key);
     this.messages = keepOpen(name, open, (link) => this.converse(link), keeper).pipe(share());
+  }
+
+  get ourComponent(): number {
+    return this.options.component ?? OUR_COMPONENT;
   }
 
   /** Undefined until it has been heard, and while it is silent. */
@@ -131,7 +137,7 @@ export class Connection {
   }
 
   private encode(message: MavLinkData): Buffer {
-    return this.codec.encode(message, this.known?.system ?? this.options.system ?? 1);
+    return this.codec.encode(message, this.known?.system ?? this.options.system ?? 1, this.ourComponent);
   }
 
   private converse(link: Link): Observable<MavLinkData> {
