@@ -1,6 +1,6 @@
 import { common, type MavLinkData } from 'node-mavlink';
 import { steadyClock } from '../core/clock';
-import { build, OUR_COMPONENT } from './codec';
+import { build } from './codec';
 import type { Connection, Vehicle } from './connection';
 import type { Pilot } from './pilot';
 
@@ -43,7 +43,8 @@ export class HandOver {
     if (!(message instanceof common.CommandAck) || (message.command as number) !== MAV_CMD_SET_EKF_SOURCE_SET) return;
     const result: number = message.result;
     if (result === RESULT.temporarilyRejected || result === RESULT.inProgress) return;
-    if (message.targetComponent === 0 || message.targetComponent === OUR_COMPONENT) this.answered(result);
+    if (message.targetComponent === 0 || message.targetComponent === this.connection.ourComponent)
+      this.answered(result);
     else if (result === RESULT.accepted) this.yieldToPilot();
   }
 

@@ -30,7 +30,7 @@ export function telemetryOf(
   const connection = new Connection(
     text ?? 'the stand-in',
     address ? () => open(address) : standInCopter,
-    { system, key, address },
+    { system, component: settings.mavlink_component, key, address },
     keeper,
   );
   return new Telemetry(
