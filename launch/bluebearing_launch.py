@@ -13,6 +13,7 @@ def describe(config: str, settings: dict, topics: dict | None = None, fixed_fram
              respawn: object = True) -> LaunchDescription:
     """`settings` gives each one's description, and `topics` each one's default and description."""
     topics = topics or {}
+    settings = {**settings, 'frame_prefix': "put before the names of the node's own tf frames, such as left/"}
 
     def shared(name: str) -> PathJoinSubstitution:
         return PathJoinSubstitution([FindPackageShare('bluebearing'), 'config', name])

@@ -50,6 +50,8 @@ export interface ReaderOptions {
   readonly source: string;
   readonly baseFrame: string;
   readonly deckFrame: string;
+  /** An input may name an array by its tf frame, which starts with this. */
+  readonly arrayPrefix?: string;
   /** The pad above home, or its z. */
   readonly padAltitudeM: number;
   /** How long a transform is waited for, and what to do meanwhile, given the time so far. */
@@ -103,7 +105,7 @@ export class InputReader {
   /** Its frame_id is ARRAY or ARRAY:TAG. */
   range(message: RangeMessage, time: number): Input[] {
     const rangeM = rangeFrom(message);
-    const [array, ...tag] = frameName(message.header.frame_id).split(':');
+    const [array, ...tag] = this.withoutPrefix(message.header.frame_id).split(':');
     const ends = { array: array.slice(0, MAX_NAME_LENGTH) || undefined, tag: tag.join(':') || undefined };
     return rangeM === undefined ? [] : [{ kind: 'range', source: this.options.source, time, rangeM, ...ends }];
   }
@@ -111,7 +113,8 @@ export class InputReader {
   /** What cannot be used is counted as malformed, and the reason is told once. */
   angle(message: BearingMessage, time: number): Input[] {
     const { source } = this.options;
-    const angle = angleFrom(message, source, time);
+    const header = { ...message.header, frame_id: this.withoutPrefix(message.header.frame_id) };
+    const angle = angleFrom({ ...message, header }, source, time);
     if (typeof angle !== 'string') return [angle];
     if (angle !== this.badBearing) this.notify('unreadable-input', `a Bearing is not used: ${angle}`);
     this.badBearing = angle;
@@ -122,6 +125,12 @@ export class InputReader {
     const base = this.transformTo(message.child_frame_id, this.options.baseFrame, time);
     const sample = base && motionFrom(message, time, base);
     return sample ? [{ kind: 'odometry', source: this.options.source, ...sample }] : [];
+  }
+
+  private withoutPrefix(frameId: string): string {
+    const { arrayPrefix = '' } = this.options;
+    const frame = frameName(frameId);
+    return frame.startsWith(arrayPrefix) ? frame.slice(arrayPrefix.length) : frame;
   }
 
   /** The body in a sensor's frame. With no transform it is taken to be the same, after a wait. */

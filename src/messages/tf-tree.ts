@@ -1,6 +1,14 @@
 import { BoundedMap } from '../core/bounded-map';
-import { compose, IDENTITY, inverse, normalised, rotate, type Quaternion } from '../geometry/rotation';
-import { add, scale, ZERO, type Vec3 } from '../geometry/vector';
+import {
+  compose,
+  IDENTITY,
+  inverse,
+  normalised,
+  rotate,
+  toRotationVector,
+  type Quaternion,
+} from '../geometry/rotation';
+import { add, norm, scale, subtract, ZERO, type Vec3 } from '../geometry/vector';
 import { AttitudeHistory } from '../core/attitude';
 import { vectorOf, type Header, type Xyz } from './common';
 
@@ -9,13 +17,16 @@ const MAX_DEPTH = 64;
 const MAX_SAMPLES = 1024;
 const MAX_AGE_S = 0.5;
 
+/** geometry_msgs/TransformStamped. */
+export interface StampedTransform {
+  readonly header: Header;
+  readonly child_frame_id: string;
+  readonly transform: { readonly translation: Xyz; readonly rotation: Quaternion };
+}
+
 /** tf2_msgs/TFMessage. */
 export interface TfMessage {
-  readonly transforms: readonly {
-    readonly header: Header;
-    readonly child_frame_id: string;
-    readonly transform: { readonly translation: Xyz; readonly rotation: Quaternion };
-  }[];
+  readonly transforms: readonly StampedTransform[];
 }
 
 /** Takes a point in one frame into another. */
@@ -33,6 +44,17 @@ interface Edge extends Transform {
 /** tf2 ignores a leading slash. */
 export const frameName = (name: string): string => name.replace(/^\//, '');
 
+/** Undefined if its quaternion is no rotation. */
+export function transformOf({ transform }: StampedTransform): Transform | undefined {
+  const rotation = normalised(transform.rotation);
+  return rotation && { rotation, translation: vectorOf(transform.translation) };
+}
+
+export const gapBetween = (a: Transform, b: Transform): { angle: number; metres: number } => ({
+  angle: norm(toRotationVector(compose(a.rotation, inverse(b.rotation)))),
+  metres: norm(subtract(a.translation, b.translation)),
+});
+
 const chain = (a: Transform, b: Transform): Transform => ({
   rotation: compose(a.rotation, b.rotation),
   translation: add(a.translation, rotate(a.rotation, b.translation)),
@@ -44,18 +66,14 @@ export class TfTree {
 
   /** `timeOf` is undefined for static transforms. */
   add({ transforms }: TfMessage, timeOf?: (header: Header) => number): void {
-    for (const { header, child_frame_id, transform } of transforms) {
-      const child = frameName(child_frame_id);
-      const rotation = normalised(transform.rotation);
-      if (!rotation) continue;
+    for (const stamped of transforms) {
+      const { header } = stamped;
+      const child = frameName(stamped.child_frame_id);
+      const transform = transformOf(stamped);
+      if (!transform) continue;
       const history = timeOf && (this.edges.get(child)?.history ?? new AttitudeHistory(MAX_AGE_S, MAX_SAMPLES));
-      history?.add({ time: timeOf?.(header) ?? 0, nedFromBody: rotation });
-      this.edges.set(child, {
-        parent: frameName(header.frame_id),
-        rotation,
-        translation: vectorOf(transform.translation),
-        history,
-      });
+      history?.add({ time: timeOf?.(header) ?? 0, nedFromBody: transform.rotation });
+      this.edges.set(child, { ...transform, parent: frameName(header.frame_id), history });
     }
   }
 

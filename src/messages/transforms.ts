@@ -5,7 +5,7 @@ import { arrayNamed } from '../core/installation';
 import { fixOf, type Step } from '../pipeline/update';
 import { header, xyz } from './common';
 import { nedFrame, type Layout } from './outputs';
-import type { Transform } from './tf-tree';
+import type { StampedTransform, TfMessage, Transform } from './tf-tree';
 
 /** The frame that arrays hang from, and how our carrier's axes and origin lie in it. */
 function carrierOf({ installation, mapFrame, baseFrame, deckFrame, padNed }: Layout): {
@@ -19,7 +19,13 @@ function carrierOf({ installation, mapFrame, baseFrame, deckFrame, padNed }: Lay
     : { frame: mapFrame, rotation: ENU_FROM_NED, origin: padNed };
 }
 
-function transform(time: number, parent: string, child: string, translation: Vec3, rotation: Quaternion): object {
+function transform(
+  time: number,
+  parent: string,
+  child: string,
+  translation: Vec3,
+  rotation: Quaternion,
+): StampedTransform {
   return {
     header: header(time, parent),
     child_frame_id: child,
@@ -28,10 +34,16 @@ function transform(time: number, parent: string, child: string, translation: Vec
 }
 
 /** The NED twin of the map frame, and each array's mount. */
-export function staticTransforms(layout: Layout, time: number): object {
+export function staticTransforms(layout: Layout, time: number): TfMessage {
   const { frame, rotation, origin } = carrierOf(layout);
   const mounts = (layout.mountOnTf ? [] : layout.installation.arrays).map(({ name, position, carrierFromArray }) =>
-    transform(time, frame, name, rotate(rotation, add(origin, position)), compose(rotation, carrierFromArray)),
+    transform(
+      time,
+      frame,
+      layout.arrayPrefix + name,
+      rotate(rotation, add(origin, position)),
+      compose(rotation, carrierFromArray),
+    ),
   );
   return { transforms: [transform(time, layout.mapFrame, nedFrame(layout), ZERO, ENU_FROM_NED), ...mounts] };
 }
@@ -44,7 +56,7 @@ export function tagTransform(step: Step, time: number, layout: Layout): object |
   const { frame, rotation, origin } = carrierOf(layout);
   const place = add(add(origin, mounted.position), rotate(mounted.carrierFromArray, scale(step.losArray, fix.rangeM)));
   const child = step.frame.tag ? `tag_${step.frame.tag.replace(/\W/g, '_')}` : 'tag';
-  return { transforms: [transform(time, frame, child, rotate(rotation, place), IDENTITY)] };
+  return { transforms: [transform(time, frame, layout.tagPrefix + child, rotate(rotation, place), IDENTITY)] };
 }
 
 /** The frame that the array hangs from. */

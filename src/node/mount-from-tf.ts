@@ -3,8 +3,9 @@ import { layoutOf } from './derive';
 import type { Settings } from '../config/schema';
 import { UserError } from '../core/errors';
 import { mountAngles } from '../geometry/frames';
-import { compose, fromEuler, inverse, rotate, toRotationVector } from '../geometry/rotation';
-import { norm, radians, subtract } from '../geometry/vector';
+import { fromEuler, rotate } from '../geometry/rotation';
+import { radians } from '../geometry/vector';
+import { gapBetween } from '../messages/tf-tree';
 import { carrierFrame, mountFrom } from '../messages/transforms';
 import type { Notify } from '../core/notice';
 import { Subscriptions } from '../ros/subscriptions';
@@ -34,9 +35,9 @@ export async function mountFromTf(
       ? rotate(fromEuler(0, 0, -(layout.installation.padHeading ?? 0)), position)
       : position;
   const watch = transforms.pipe(
-    tap(({ rotation, translation }) => {
-      const turned = norm(toRotationVector(compose(rotation, inverse(first.rotation))));
-      if (turned > MOVED.angle || norm(subtract(translation, first.translation)) > MOVED.metres)
+    tap((latest) => {
+      const { angle, metres } = gapBetween(latest, first);
+      if (angle > MOVED.angle || metres > MOVED.metres)
         throw new UserError(`${frame} has moved on ${parent}; mount_frame must be on a fixed joint`);
     }),
     ignoreElements(),

@@ -1,9 +1,18 @@
 import type { Clock } from '../core/clock';
 import type { Settings } from '../config/schema';
+import type { Notify } from '../core/notice';
 import type { HealthOptions } from '../health/health';
 import type { Keeper } from '../link/link';
 import type { Source } from '../pipeline/input';
+import type { RosNode } from '../ros/node';
 import { Subscriptions } from '../ros/subscriptions';
+import { layoutOf } from './derive';
+
+export function subscriptionsOf(settings: Settings, ros: RosNode, notify: Notify): Subscriptions {
+  const { baseFrame, deckFrame, arrayPrefix } = layoutOf(settings);
+  const { pad_altitude_m: padAltitudeM, stamp_on_arrival: stampOnArrival } = settings;
+  return new Subscriptions(ros, { baseFrame, deckFrame, arrayPrefix, padAltitudeM, stampOnArrival }, notify);
+}
 
 /** Attitude, height and motion from outside the source, and what to say while they are missing. */
 export async function surroundings(
@@ -22,6 +31,7 @@ export async function surroundings(
   const from = [own && "the caller's attitude", attitude?.name, mavlink && `ATTITUDE on ${mavlink}`]
     .filter(Boolean)
     .join(' or ');
+  const suspectTopics = settings.trust_odom ? () => [] : positionTopics;
   const needed = array_on === 'vehicle' || mavlink !== undefined;
   return {
     sources: [
@@ -31,7 +41,7 @@ export async function surroundings(
       topics?.height(settings.height_type),
       topics?.range(),
       // With aiding, any odometry of the vehicle's rests on our positions.
-      settings.pad_filter && !settings.position_aiding ? topics?.motion(positionTopics) : undefined,
+      settings.pad_filter && !settings.position_aiding ? topics?.motion(suspectTopics) : undefined,
     ].filter((source) => source !== undefined),
     awaited: [
       ...(from || needed

@@ -40,7 +40,7 @@ export class RosNode {
   ) {
     let simulated = 0;
     if (simulatedTime) {
-      const { messages } = this.subscription<{ clock: Stamp }>('rosgraph_msgs/msg/Clock', '/clock');
+      const messages = this.subscription<{ clock: Stamp }>('rosgraph_msgs/msg/Clock', '/clock');
       messages.subscribe(({ clock }) => (simulated = secondsOf(clock)));
     }
     this.clock = simulatedTime ? () => simulated : steadyClock;
@@ -110,24 +110,29 @@ export class RosNode {
     return this.node.createPublisher(type, topic, { qos: new this.rcl.QoS(...QOS[qos]) });
   }
 
-  /** `topic` is the name after remapping. */
-  subscription<T>(
-    type: string,
-    name: string,
-    qos: keyof typeof QOS = 'bestEffort',
-  ): { topic: string; messages: Observable<T> } {
+  /** A topic's full name, after remapping. */
+  resolve(name: string): string {
+    return this.node.resolveTopicName(name);
+  }
+
+  subscription<T>(type: string, name: string, qos: keyof typeof QOS = 'bestEffort'): Observable<T> {
     const messages = new Subject<T>();
-    const { topic } = this.node.createSubscription(type, name, { qos: new this.rcl.QoS(...QOS[qos]) }, (message: T) =>
+    this.node.createSubscription(type, name, { qos: new this.rcl.QoS(...QOS[qos]) }, (message: T) =>
       messages.next(message),
     );
-    return { topic, messages };
+    return messages;
   }
 
   serve(type: string, name: string, answer: (request: never) => object): void {
     this.node.createService(type, name, answer);
   }
 
-  /** A node that publishes the one topic and listens to any of the others, all named in full. */
+  /** One for each publisher. `name` is before remapping. */
+  publishedTypes(name: string): string[] {
+    return this.node.getPublishersInfoByTopic(name).map(({ topic_type }) => topic_type);
+  }
+
+  /** A node that publishes the one topic, and is this node or listens to any of the others. Names are before remapping. */
   relayOf(topic: string, others: readonly string[]): string | undefined {
     const names = (endpoints: Endpoint[]): string[] =>
       endpoints

@@ -4,9 +4,11 @@ import { TYPES } from '../messages/input-reader';
 import { frameMessages } from '../messages/inputs';
 import { TOPICS, type Layout, type Topic } from '../messages/outputs';
 import { BACKUP, DIAGNOSTICS, diagnosticsMessage, SETTINGS_TOPIC, settingsMessage } from '../messages/status';
+import type { TfMessage } from '../messages/tf-tree';
 import { staticTransforms, tagTransform } from '../messages/transforms';
 import type { Notify } from '../core/notice';
 import type { Output, Update } from '../pipeline/update';
+import { ClashWatch } from './clash-watch';
 import { markers } from './markers';
 import { RosNode } from './node';
 import type { Publisher, QOS } from './rcl';
@@ -32,8 +34,9 @@ export class Publishers implements Output {
   readonly name = 'ros';
   private readonly outputs: { publisher: Publisher; output: Topic }[];
   private readonly teller = new Teller((level, text) => this.ros.log(level, text));
-  /** Their full names. */
+  /** Their names, before remapping. */
   readonly positionTopics: string[] = [];
+  readonly clashes?: ClashWatch;
   private readonly frames?: Publisher;
   private readonly diagnostics?: Publisher;
   private readonly backup?: Publisher;
@@ -72,11 +75,15 @@ export class Publishers implements Output {
         { type: TYPES.tf, build: ({ step }, ...rest) => step && tagTransform(step, ...rest) },
         'tf',
       ]);
-      open(TYPES.tf, '/tf_static', 'latched')?.publish(staticTransforms(options.layout, ros.clock() + ros.timeOffset));
+      const statics = staticTransforms(options.layout, ros.clock() + ros.timeOffset);
+      const broadcaster = open(TYPES.tf, '/tf_static', 'latched');
+      broadcaster?.publish(statics);
+      this.clashes =
+        broadcaster && new ClashWatch(statics, ros.subscription<TfMessage>(TYPES.tf, '/tf_static', 'kept'));
     }
     this.outputs = outputs.flatMap(([topic, output, qos]) => {
       const publisher = open(output.type, topic, qos);
-      if (publisher && POSITIONS.includes(topic)) this.positionTopics.push(publisher.topic);
+      if (publisher && POSITIONS.includes(topic)) this.positionTopics.push(topic);
       return publisher ? [{ publisher, output }] : [];
     });
     this.frames = options.frames ? open(TYPES.frame, 'frames') : undefined;

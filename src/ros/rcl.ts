@@ -4,7 +4,6 @@ import { messageOf, UserError } from '../core/errors';
 // As much of rclnodejs as we use. Its own types exist only once it has generated messages, which needs ROS.
 
 export interface Publisher {
-  readonly topic: string;
   readonly subscriptionCount: number;
   publish(message: object): void;
 }
@@ -12,19 +11,17 @@ export interface Publisher {
 export interface Endpoint {
   readonly node_name: string;
   readonly node_namespace: string;
+  readonly topic_type: string;
 }
 
 export interface Node {
   name(): string;
   namespace(): string;
   createPublisher(type: string, topic: string, options: { qos: object }): Publisher;
-  createSubscription(
-    type: string,
-    topic: string,
-    options: { qos: object },
-    callback: (message: never) => void,
-  ): { readonly topic: string };
+  createSubscription(type: string, topic: string, options: { qos: object }, callback: (message: never) => void): object;
   createService(type: string, name: string, answer: (request: never) => object): void;
+  resolveTopicName(name: string): string;
+  /** These two remap the name that they are given. */
   getPublishersInfoByTopic(topic: string): Endpoint[];
   getSubscriptionsInfoByTopic(topic: string): Endpoint[];
   declareParameter(parameter: object, descriptor: object): void;
@@ -63,7 +60,9 @@ export const QOS = {
 /** Only once ROS is known to be there: without its binary, importing rclnodejs starts a blocking rebuild. */
 export function loadRcl(): Rcl {
   if (!process.env.ROS_DISTRO || !process.env.AMENT_PREFIX_PATH) {
-    throw new UserError('ROS 2 is not sourced; run "source /opt/ros/jazzy/setup.bash", or leave out --ros');
+    throw new UserError(
+      'ROS 2 is not sourced; run "source /opt/ros/jazzy/setup.bash" (or humble, or kilted), or leave out --ros',
+    );
   }
   try {
     const loaded = createRequire(__filename)('rclnodejs') as Rcl & { default?: Rcl };

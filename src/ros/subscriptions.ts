@@ -23,18 +23,32 @@ import type { Input, Source } from '../pipeline/input';
 import type { Notify } from '../core/notice';
 import { ticks } from '../core/ticks';
 import { RosNode } from './node';
+import { settingFor, TopicWatch, type InputTopic, type Trouble } from './topic-watch';
 
 /** Seconds that a transform is looked for: on /tf_static alone, and then on /tf too, which may be busy. */
 const TF_WAIT_S = { static: 0.5, any: 2.5 };
 
+const ATTITUDE_TYPE = { key: 'attitude_type', choices: ['imu', 'pose', 'odometry'] } as const;
+const HEIGHT_TYPE = { key: 'height_type', choices: ['float64', 'altitude', 'range', 'pose', 'odometry'] } as const;
+
+export interface SubscriptionOptions extends Pick<
+  ReaderOptions,
+  'baseFrame' | 'deckFrame' | 'arrayPrefix' | 'padAltitudeM'
+> {
+  /** The stamps of everything but reports are ignored. */
+  readonly stampOnArrival: boolean;
+}
+
 /** Everything that the node takes from ROS. */
 export class Subscriptions {
+  /** One for each input that has been opened. */
+  readonly watches: TopicWatch[] = [];
   private readonly reader: InputReader;
   private moving = false;
 
   constructor(
     private readonly ros: RosNode,
-    options: Pick<ReaderOptions, 'baseFrame' | 'deckFrame' | 'padAltitudeM'>,
+    private readonly options: SubscriptionOptions,
     private readonly notify: Notify,
   ) {
     const onWaiting = (waitedS: number): void => {
@@ -42,59 +56,54 @@ export class Subscriptions {
     };
     this.reader = new InputReader({ ...options, source: 'ros', patienceS: TF_WAIT_S.any, onWaiting }, notify);
     if (RosNode.knows(TYPES.tf))
-      ros
-        .subscription<TfMessage>(TYPES.tf, '/tf_static', 'kept')
-        .messages.subscribe((message) => this.reader.tf.add(message));
+      ros.subscription<TfMessage>(TYPES.tf, '/tf_static', 'kept').subscribe((message) => this.reader.tf.add(message));
   }
 
-  attitude(kind: 'attitude' | 'deck-attitude', type: 'imu' | 'pose' | 'odometry'): Source {
-    return this.input<AttitudeMessage>(TYPES[type], kind.replace('-', '_'), (message, time) =>
-      this.reader.attitude(kind, message, time),
-    );
+  attitude(kind: 'attitude' | 'deck-attitude', type: (typeof ATTITUDE_TYPE.choices)[number]): Source {
+    const input = { name: kind.replace('-', '_'), type: TYPES[type], typeSetting: ATTITUDE_TYPE };
+    return this.open<AttitudeMessage>(input, (message, time) => this.reader.attitude(kind, message, time));
   }
 
-  height(type: 'float64' | 'altitude' | 'range' | 'pose' | 'odometry'): Source {
-    return this.input<HeightMessage>(TYPES[type], 'height', (message, time, topic) =>
+  height(type: (typeof HEIGHT_TYPE.choices)[number]): Source {
+    const input = { name: 'height', type: TYPES[type], typeSetting: HEIGHT_TYPE };
+    return this.open<HeightMessage>(input, (message, time, { topic }) =>
       this.reader.height(message, time, type === 'altitude' || isAboveHome(topic)),
     );
   }
 
   range(): Source {
-    return this.input<RangeMessage>(TYPES.range, 'range', (message, time) => this.reader.range(message, time));
+    const input = { name: 'range', type: TYPES.range };
+    return this.open<RangeMessage>(input, (message, time) => this.reader.range(message, time));
   }
 
-  /** None from a node that listens to our positions: to learn from it would be to learn from ourselves. */
+  /** None from this node, or from one that listens to these topics: to learn from it would be to learn from ourselves. */
   motion(positionTopics: () => readonly string[]): Source {
     let checkedAt = -Infinity;
-    let echo: string | undefined;
-    return this.input<OdometryMessage>(TYPES.odometry, 'odom', (message, time, topic) => {
+    return this.open<OdometryMessage>({ name: 'odom', type: TYPES.odometry }, (message, time, watch) => {
       if (steadyClock() - checkedAt > 1) {
-        const relay = this.ros.relayOf(topic, positionTopics());
-        if (relay && !echo)
-          this.notify(
-            'own-output',
-            `${topic} is not used, since ${relay} makes it and listens to our positions; remap odom to the wheels' or the IMU's own`,
-          );
         checkedAt = steadyClock();
-        echo = relay;
+        const refusal = this.echoOn(watch, positionTopics());
+        if (refusal && !watch.refusal) this.notify('own-output', refusal.message);
+        watch.refusal = refusal;
       }
-      return echo ? [] : this.reader.motion(message, time);
+      return watch.refusal ? [] : this.reader.motion(message, time);
     });
   }
 
   frames(): Source {
     if (!RosNode.knows(TYPES.frame))
       throw new UserError(`${TYPES.frame} is not installed; build with colcon and source the workspace (docs/ros.md)`);
-    return this.input<FrameMessage>(TYPES.frame, 'frames', (message, time) => [
+    return this.open<FrameMessage>({ name: 'frames', type: TYPES.frame, hasReports: true }, (message, time) => [
       { kind: 'frame', frame: frameFrom(message, time) },
     ]);
   }
 
   /** Another sensor's bearings. Our own would come round again without end. */
   angles(): Source {
+    const input = { name: 'bearing_in', type: TYPES.bearing, hasReports: true };
     let isOurs: boolean | undefined;
-    return this.input<BearingMessage>(TYPES.bearing, 'bearing_in', (message, time, topic) => {
-      isOurs ??= this.ros.relayOf(topic, []) !== undefined;
+    return this.open<BearingMessage>(input, (message, time, { topic }) => {
+      isOurs ??= this.ros.relayOf(input.name, []) !== undefined;
       if (isOurs)
         throw new UserError(`bearing_in is remapped to ${topic}, which this node publishes; remap one of them`);
       return this.reader.angle(message, time);
@@ -112,30 +121,58 @@ export class Subscriptions {
     );
   }
 
+  private echoOn({ input, topic }: TopicWatch, positionTopics: readonly string[]): Trouble | undefined {
+    const relay = this.ros.relayOf(input.name, positionTopics);
+    if (!relay) return undefined;
+    const remap = "remap odom to the wheels' or the IMU's own";
+    const why =
+      relay === this.ros.fullName
+        ? `this node makes it; ${remap}`
+        : `${relay} makes it and listens to our positions; ${remap}, or set trust_odom if it does not rest on them`;
+    return { state: 'own-output', message: `${topic} is not used, since ${why}` };
+  }
+
   private followMovingFrames(): void {
     if (this.moving || !RosNode.knows(TYPES.tf)) return;
     this.moving = true;
-    this.ros
-      .subscription<TfMessage>(TYPES.tf, '/tf')
-      .messages.subscribe((message) => this.reader.tf.add(message, (header) => this.timeOf({ header })));
+    const timeOf = (header: Header): number => this.timeOf({ header }, this.options.stampOnArrival);
+    this.ros.subscription<TfMessage>(TYPES.tf, '/tf').subscribe((message) => this.reader.tf.add(message, timeOf));
   }
 
   // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- T is what the ROS type arrives as
-  private input<T extends object>(
-    type: string,
-    name: string,
-    read: (message: T, time: number, topic: string) => Input[],
+  private open<T extends object>(
+    input: InputTopic,
+    read: (message: T, time: number, watch: TopicWatch) => Input[],
   ): Source {
-    const { topic, messages } = this.ros.subscription<T>(type, name);
-    return {
-      name: `${topic} (${type})`,
-      inputs: messages.pipe(mapEach((message) => read(message, this.timeOf(message), topic))),
-    };
+    const { name, type, hasReports } = input;
+    const topic = this.ros.resolve(name);
+    this.checkOneType(input, topic);
+    const watch = new TopicWatch(input, topic, () => this.ros.publishedTypes(name));
+    this.watches.push(watch);
+    const inputs = this.ros.subscription<T>(type, name).pipe(
+      mapEach((message) => {
+        const time = this.timeOf(message, this.options.stampOnArrival && !hasReports);
+        watch.heard(this.ros.clock() - time);
+        return read(message, time, watch);
+      }),
+    );
+    return { name: `${topic} (${type})`, inputs };
+  }
+
+  /** Fast DDS refuses a second type on one topic, in words that name no setting. */
+  private checkOneType(input: InputTopic, topic: string): void {
+    const other = this.watches.find((watch) => watch.topic === topic && watch.input.type !== input.type)?.input;
+    if (!other) return;
+    const settings = [settingFor(other, input.type), settingFor(input, other.type)].filter(Boolean);
+    const fix = settings.length > 0 ? `set ${settings.join(' or ')}` : 'remap one of them';
+    throw new UserError(
+      `${other.name} and ${input.name} are both ${topic}, but expect ${other.type} and ${input.type}; ${fix}`,
+    );
   }
 
   /** A message with no stamp, or a zero one, is taken to be of the present. */
-  private timeOf(message: object): number {
+  private timeOf(message: object, onArrival: boolean): number {
     const stamp = 'header' in message ? secondsOf((message.header as Header).stamp) : 0;
-    return stamp === 0 ? this.ros.clock() : stamp - this.ros.timeOffset;
+    return onArrival || stamp === 0 ? this.ros.clock() : stamp - this.ros.timeOffset;
   }
 }
