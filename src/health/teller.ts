@@ -21,8 +21,8 @@ export class Teller {
   tell(parts: readonly HealthPart[]): void {
     for (const { name, level, state, message } of parts) {
       const trouble = `${name} ${level} ${state}`;
-      // Notices tell of these two.
-      if (state === STARVED || name === 'heading' || name === 'gnss-backup') continue;
+      // Notices tell of these three.
+      if (state === STARVED || name === 'heading' || name === 'gnss-backup' || state === 'own-output') continue;
       if (level === 'ok') {
         if (this.troubles.delete(name)) this.say(level, `${name}: ${message}`);
       } else if (

@@ -28,6 +28,9 @@ export interface Layout {
   readonly mapFrame: string;
   readonly baseFrame: string;
   readonly deckFrame: string;
+  /** Put before the names of the arrays' frames, and of the tags'. */
+  readonly arrayPrefix: string;
+  readonly tagPrefix: string;
   /** The pad from the map's origin. */
   readonly padNed: Vec3;
   readonly hasFixedHeight: boolean;
@@ -49,8 +52,9 @@ const UNKNOWN_RATE_VARIANCE = 1e3;
 const STILL_PAD = 0.3;
 
 export const nedFrame = ({ mapFrame }: Layout): string => `${mapFrame}_ned`;
-export const arrayFrame = ({ installation }: Layout, frame: Report): string =>
+const arrayName = ({ installation }: Layout, frame: Report): string =>
   arrayNamed(installation, frame.array)?.name ?? '';
+export const arrayFrame = (layout: Layout, frame: Report): string => layout.arrayPrefix + arrayName(layout, frame);
 
 function bearingTopic(axes: 'ned' | 'array', pick: (step: Step) => [ArrayBearing, Vec3, Mat3] | undefined): Topic {
   return {
@@ -63,7 +67,7 @@ function bearingTopic(axes: 'ned' | 'array', pick: (step: Step) => [ArrayBearing
       return {
         header: header(time, axes === 'ned' ? nedFrame(layout) : arrayFrame(layout, frame)),
         tag: frame.tag ?? '',
-        array: arrayFrame(layout, frame),
+        array: arrayName(layout, frame),
         direction: xyz(direction),
         azimuth: azimuthOf(direction),
         elevation: elevationOf(direction),

@@ -125,12 +125,15 @@ export function pipelineOf(settings: Settings): PipelineSettings {
 }
 
 export function layoutOf(settings: Settings): Layout {
-  const { map_frame, base_frame, deck_frame, pad_position_m } = settings;
+  const { map_frame, base_frame, deck_frame, frame_prefix = '', pad_position_m } = settings;
   return {
     installation: installationOf(settings),
     mapFrame: map_frame,
     baseFrame: base_frame,
     deckFrame: deck_frame,
+    // A frame of the robot's description is named in full already.
+    arrayPrefix: settings.mount_frame === undefined ? frame_prefix : '',
+    tagPrefix: frame_prefix,
     padNed: pad_position_m,
     hasFixedHeight: settings.height_m !== undefined,
     origin: settings.origin,

@@ -18,7 +18,7 @@ export interface Wiring {
   readonly notify: Notify;
   readonly watched: Watched;
   readonly guiding: () => boolean;
-  /** Gets the full names of the topics that carry our positions. */
+  /** Gets the names of the topics that carry our positions. */
   readonly positionTopics: string[];
 }
 
@@ -50,6 +50,7 @@ export async function* openOutputs(
     const publishers = new Publishers(ros, { ...options, hardwareId: sourceName }, notify);
     positionTopics.push(...publishers.positionTopics);
     yield publishers;
+    if (publishers.clashes) yield publishers.clashes;
   }
   if (page) yield (await import('../view/server.js')).View.serve(page, arrayOf(settings), watched, notify);
   if (record) yield openRecorder(settings, record, clock);

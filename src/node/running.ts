@@ -28,7 +28,6 @@ import { navigate, type Tick } from '../pipeline/navigate';
 import type { Output, Update } from '../pipeline/update';
 import { GuidanceSwitch } from '../ros/guidance-switch';
 import { RosNode } from '../ros/node';
-import { Subscriptions } from '../ros/subscriptions';
 import { after, seconds, ticks } from '../core/ticks';
 import type { Caller } from './caller';
 import { mountFromTf } from './mount-from-tf';
@@ -37,7 +36,7 @@ import { openOutputs } from './outputs';
 import { settingsOf, type Request } from './settings';
 import { openSources } from './source';
 import { entriesOf, isRecording } from './sources';
-import { surroundings } from './surroundings';
+import { subscriptionsOf, surroundings } from './surroundings';
 
 /** Time for a board to be left idle and a recording to be ended. A disk that has stalled is not waited for longer. */
 const CLOSING_MS = 600;
@@ -136,8 +135,7 @@ async function join(
 ): Promise<{ updates: Observable<Update>; health: () => HealthPart[] }> {
   const { notify } = keeper;
   const clock = ros?.clock ?? steadyClock;
-  const frames = { baseFrame: given.base_frame, deckFrame: given.deck_frame, padAltitudeM: given.pad_altitude_m };
-  const topics = ros && new Subscriptions(ros, frames, notify);
+  const topics = ros && subscriptionsOf(given, ros, notify);
   if (given.mount_frame) ros?.spin();
   const { settings, watch } =
     topics && given.mount_frame
@@ -179,6 +177,7 @@ async function join(
   if (vehicle) outputs.add(vehicle.guidance);
   outputs.add(monitor);
   outputs.add(received);
+  for (const topic of topics?.watches ?? []) outputs.add(topic);
   outputs.add(new MeasurementWatch(clock));
   outputs.add(guidance);
   const onGround = settings.array_on === 'ground';
