@@ -1,4 +1,4 @@
-# The part of Nav2's parameters that takes detected_dock_pose. Merge it into yours.
+# The part of Nav2's parameters that takes detected_dock_pose. Merge it into yours. Humble has no docking server.
 docking_server:
   ros__parameters:
     dock_plugins: [bluebearing_dock]
@@ -13,5 +13,7 @@ docking_server:
       external_detection_rotation_pitch: 0.0
       external_detection_rotation_yaw: 0.0
       filter_coef: 0.1
-      # After Kilted, Nav2 can start and stop the detector. It makes one call for both, so set guidance: false here.
-      # detector_service_name: bluebearing/toggle_guidance
+      # After Kilted, Nav2 then listens only while it docks. Jazzy and Kilted ignore this, and always listen.
+      subscribe_toggle: true
+      # Leave detector_service_name unset. Nav2 makes one call both to start and to stop, so if either side restarts
+      # during a docking, guidance is off whenever it should be on. docs/ros.md says more.
