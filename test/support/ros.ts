@@ -13,6 +13,8 @@ export const env = {
   ...Object.fromEntries(sourced.split('\0').map((entry) => entry.split(/=(.*)/s, 2))),
   ROS_AUTOMATIC_DISCOVERY_RANGE: 'LOCALHOST',
 };
+// Humble knows only this, and later distributions warn of it.
+if (env.ROS_DISTRO === 'humble') env.ROS_LOCALHOST_ONLY = '1';
 
 // Each test has a domain of its own. All are held until the file ends, so that none hears the last one's nodes.
 const domains = [];
