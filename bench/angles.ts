@@ -23,7 +23,11 @@ async function realLogs() {
   const walks = [];
   for (const values of [{}, { height_m: 1.4 }]) {
     const { fixed, medianM, p90M, errorOverSigma } = await walk(values);
-    walks.push([JSON.stringify(values), percent(fixed, 0), ...[medianM, p90M, errorOverSigma].map((x) => x.toFixed(2))]);
+    walks.push([
+      JSON.stringify(values),
+      percent(fixed, 0),
+      ...[medianM, p90M, errorOverSigma].map((x) => x.toFixed(2)),
+    ]);
   }
   table(['Settings', 'With a position', 'Median error, m', '90th percentile, m', 'Error over sigma'], walks);
 }

@@ -6,6 +6,8 @@ import { join } from 'node:path';
 import { DEFAULT_PATTERN, NORDIC_SAMPLE_PATTERN } from '../src/array/antenna-array';
 import { mean, median } from '../src/core/statistics';
 import { approach } from '../test/support/flight';
+import { angleLandings, angles } from './angles';
+import { dockings } from './dockings';
 import { cost } from './cost';
 import { consistency, docking, filter, heading, homing, links } from './flights';
 import { percent, table } from './print';
@@ -232,9 +234,12 @@ const SECTIONS = {
   consistency,
   heading,
   links,
+  angles,
+  dockings,
   docking,
   homing,
   sitl,
+  angleLandings,
 
   text() {
     const cell = ({ seconds, peakMiB }) => `${seconds.toFixed(1)} s, ${peakMiB.toFixed(0)} MiB`;

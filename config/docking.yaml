@@ -12,9 +12,9 @@ array_position_m: [0.1, 0, -0.2] # forward, right and down from base_link
 # The pad is where base_link ends up. Forward on the pad is the way that the docked robot faces.
 # "bluebearing calibrate --dock" finds these places, and "bluebearing check" judges them.
 tags: # forward, right and down from the pad
-  dock-left: [0.9, -0.6, -0.25]
-  dock-right: [0.9, 0.6, -0.25]
-  dock-nose: [0.35, 0, -0.25]
+  dock-left: [0.7, -0.8, -0.25]
+  dock-right: [0.7, 0.8, -0.25]
+  dock-nose: [0.3, 0, -0.25]
 
 height_m: 0 # the robot and the pad are on one floor
 height_std_m: 0.02

@@ -10,9 +10,10 @@ from launch_ros.substitutions import FindPackageShare
 
 
 def describe(config: str, settings: dict, topics: dict | None = None, fixed_frame: str = 'map',
-             respawn: object = True) -> LaunchDescription:
-    """`settings` gives each one's description, and `topics` each one's default and description."""
+             respawn: object = True, defaults: dict | None = None) -> LaunchDescription:
+    """`settings` gives each one's description, `defaults` any that is not empty, and `topics` both."""
     topics = topics or {}
+    defaults = defaults or {}
     settings = {**settings, 'frame_prefix': "put before the names of the node's own tf frames, such as left/"}
 
     def shared(name: str) -> PathJoinSubstitution:
@@ -23,7 +24,7 @@ def describe(config: str, settings: dict, topics: dict | None = None, fixed_fram
         'namespace': ('', "the node's namespace"),
         'rviz': ('false', 'true starts RViz'),
         'use_sim_time': ('', 'true takes the time from /clock, as for `ros2 bag play --clock`'),
-        **{name: ('', description) for name, description in settings.items()},
+        **{name: (defaults.get(name, ''), description) for name, description in settings.items()},
         **topics,
     }
     namespace = LaunchConfiguration('namespace')

@@ -38,7 +38,13 @@ test('every link within the manual leads somewhere', () => {
   const anchorsOf = (path) =>
     read(path)
       .match(/^#+ .*/gm)
-      .map((heading) => heading.replace(/^#+ /, '').toLowerCase().replaceAll(' ', '-'));
+      .map((heading) =>
+        heading
+          .replace(/^#+ /, '')
+          .toLowerCase()
+          .replace(/[^\w -]/g, '')
+          .replaceAll(' ', '-'),
+      );
   for (const page of [join(ROOT, 'README.md'), ...filesIn('docs', '.md')]) {
     for (const [, file, anchor] of read(page).matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)) {
       const target = file ? join(dirname(page), file) : page;

@@ -99,7 +99,9 @@ async function loaded(given: string | Calibration | undefined, folder = '.'): Pr
 async function loadLayout(path: string): Promise<TextLayout> {
   const parsed = textLayoutSchema.safeParse(await readYaml(path));
   if (parsed.success) return parsed.data;
-  throw new UserError(`${path} is not a layout that this bluebearing reads: ${firstProblem(parsed.error)}; write one with --save-layout`);
+  throw new UserError(
+    `${path} is not a layout that this bluebearing reads: ${firstProblem(parsed.error)}; write one with --save-layout`,
+  );
 }
 
 async function checked(key: Key, given: unknown, { from, folder }: Layer): Promise<unknown> {

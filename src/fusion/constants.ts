@@ -202,8 +202,11 @@ export const DOCK = {
   steadyS: 1,
   /** A tag that is this far above or below the array has its range shown by that. */
   raisedM: 0.15,
-  /** A tag that is nearer, or further from the boresight, is not used once the dock has been found. */
-  view: { nearestM: 0.2, angle: radians(70) },
+  /**
+   * A tag that is nearer, or further from the boresight, is not used once the dock has been found. The range of one that
+   * is nearby need be no surer than if it were that far.
+   */
+  view: { nearestM: 0.2, angle: radians(70), nearbyM: 1 },
   /** The tags do not fit if more than this is left over for each angle. */
   misfitPerRow: 1.5,
   /** Nor if the robot seems to be this far from the dock's axis: surely, or at all. */

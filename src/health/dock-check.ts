@@ -1,6 +1,6 @@
 import { hasSpreadTags, type Installation } from '../core/installation';
 import { directionIn, type Direction, type Report } from '../core/measurement';
-import { groupBy } from '../core/statistics';
+import { groupBy, round } from '../core/statistics';
 import { facingOf } from '../fusion/dock/layout';
 import { Estimator, type EstimatorOptions, type Sighted } from '../fusion/estimator';
 import { endsOf, lineOf, signOf } from '../fusion/models/line-of-sight';
@@ -19,8 +19,8 @@ const STEP_S = 0.1;
 const APPROACH = { fromM: 2, toM: 0.1, speed: 0.2 };
 const STANDING = { atM: 1, steps: 10 };
 /** A dock's contacts commonly allow 3°. */
-const GOOD_SIGMA = radians(3);
-const ADVICE = 'put two tags 1.2 m apart, and a third between them and 0.55 m nearer to the robot (docs/docking.md)';
+const GOOD_SIGMA_DEG = 3;
+const ADVICE = 'put two tags 1.6 m apart, and a third between them and 0.4 m nearer to the robot (docs/docking.md)';
 
 type Heard = Direction & { readonly frame: Report };
 type Bearings = readonly (Direction & Pick<Report, 'tag' | 'array'>)[];
@@ -83,7 +83,7 @@ export function checkLayout(options: EstimatorOptions): { rows: Row[]; findings:
       `${shown(standing)} standing 1 m out; ${shown(arriving)} after a straight approach, for bearings that are 2° out`,
     ],
   ];
-  if (arriving !== undefined && arriving <= GOOD_SIGMA) return { rows, findings: [] };
+  if (arriving !== undefined && round(degrees(arriving), 1) <= GOOD_SIGMA_DEG) return { rows, findings: [] };
   const text =
     arriving === undefined
       ? `the tags do not show the yaw on a straight approach; check their places and the boresight, or ${ADVICE}`

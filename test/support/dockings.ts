@@ -7,7 +7,7 @@ import { settingsOf } from './chain';
 import { DEG, turn } from './geometry';
 
 const ON_FLOOR = { height_m: 0, height_std_m: 0.02, wrap: 'spec' };
-const TAGS = { left: [0.9, -0.6, -0.25], right: [0.9, 0.6, -0.25], nose: [0.35, 0, -0.25] };
+const TAGS = { left: [0.7, -0.8, -0.25], right: [0.7, 0.8, -0.25], nose: [0.3, 0, -0.25] };
 const turnedAbout = (tags) => Object.fromEntries(Object.entries(tags).map(([name, [x, y, z]]) => [name, [-x, -y, z]]));
 const ON_FRONT = { ...ON_FLOOR, array_on: 'vehicle', boresight: [0, 0], array_position_m: [0.1, 0, -0.2] };
 const ON_DOCK = { ...ON_FLOOR, array_on: 'ground', boresight: [180, 0], array_position_m: [0.6, 0, -0.2] };
@@ -37,9 +37,9 @@ export const RECEIVERS = {
 /** The dock's contacts give by this much, and its guides are this far aside. */
 const HIT = { beyondM: 0.03, withinM: 0.1, asideM: 0.1 };
 
-/** `told` is what the node's settings have in place of the truth. `each` may change the inputs of each step. */
-export async function docking(seed, values, { told = {}, each = (inputs) => inputs } = {}) {
-  const scene = new SimulatedDocking(await settingsOf({ ...values, sim_seed: seed }));
+/** `told` is what the node's settings have in place of the truth. `law` replaces the controller's. */
+export async function docking(seed, values, { told = {}, law = undefined } = {}) {
+  const scene = new SimulatedDocking(await settingsOf({ ...values, sim_seed: seed }), 0, law);
   const [inputs, poses, reasons] = [new Subject(), [], new Set()];
   inputs.pipe(navigate(pipelineOf(await settingsOf({ ...values, ...told })))).subscribe(({ dock, step }) => {
     if (typeof step?.fix === 'string') reasons.add(step.fix);
@@ -49,7 +49,7 @@ export async function docking(seed, values, { told = {}, each = (inputs) => inpu
   });
   let hit = false;
   for (let resting = 0; resting < 25; resting += Number(scene.server.hasEnded)) {
-    for (const input of each(scene.sense(), scene)) inputs.next(input);
+    for (const input of scene.sense()) inputs.next(input);
     scene.advance();
     const { x, y } = scene.robot.truth;
     const inM = scene.backward ? -x : x;

@@ -141,7 +141,7 @@ export class DockFinder {
     const isYawClear = state.variance(TURN) < DOCK.vaguestSigma ** 2;
     if (!isYawClear && (ends.turning === 'dock' || norm(ends.vehicleArm) > 0)) return 'dock-yaw-unclear';
     const rangeVariance = state.covariance(slopesOf(POSITION, unit(line)));
-    if (!(rangeVariance < (RANGE.maxShare * norm(line)) ** 2)) return 'weak-geometry';
+    if (!(rangeVariance < (RANGE.maxShare * Math.max(DOCK.view.nearbyM, norm(line))) ** 2)) return 'weak-geometry';
     if (!isYawClear || !hasSettled) return 'dock-yaw-unclear';
     return offAxis > DOCK.offAxis.widest ? 'dock-misfit' : undefined;
   }
