@@ -8,7 +8,7 @@ import { CLI } from '../test/support/product';
 import { startRig } from './latency';
 
 /** Of all its threads, in seconds. */
-const cpuOf = ({ pid }) =>
+export const cpuOf = ({ pid }) =>
   readdirSync(`/proc/${pid}/task`).reduce(
     (total, thread) => total + parseInt(readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8')) / 1e9,
     0,

@@ -10,6 +10,7 @@ import { angleLandings, angles } from './angles';
 import { dockings } from './dockings';
 import { cost } from './cost';
 import { consistency, docking, filter, heading, homing, links } from './flights';
+import { fleet } from './fleet';
 import { percent, table } from './print';
 import { floor, latency } from './latency';
 import { sitl } from './sitl';
@@ -240,6 +241,7 @@ const SECTIONS = {
   homing,
   sitl,
   angleLandings,
+  fleet,
 
   text() {
     const cell = ({ seconds, peakMiB }) => `${seconds.toFixed(1)} s, ${peakMiB.toFixed(0)} MiB`;

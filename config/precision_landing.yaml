@@ -2,9 +2,11 @@
 version: 1
 
 source: /dev/ttyACM0 # better, its name in /dev/serial/by-id, which does not change
-tag: bluebearing # the name that "bluebearing beacon" gives; any other beacon is ignored
+# This fits every tag that "bluebearing beacon" makes. Where there may be two, give the whole name, as "check" prints it.
+tag: bluebearing
+# vehicles: { 1: bluebearing-A5B6, 7: bluebearing-C7D8 } # for a fleet, by system ID; it takes the place of tag
 mavlink: udpin:127.0.0.1:14551 # from a router; or a telemetry radio, such as /dev/ttyUSB0,57600
-target_radius_m: 15 # without it, any landing within earshot is drawn to this pad
+target_radius_m: 15 # without it, every landing within radio range steers to this pad
 
 array_on: ground
 # Face up, a board whose top edge points north has the heading 180. If that is wrong, the vehicle's motion shows it.

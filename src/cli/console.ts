@@ -33,9 +33,10 @@ export class Console implements Output {
   constructor(
     private readonly format: Settings['format'] = 'text',
     private readonly hasSeveralArrays = false,
+    private readonly hasFleet = false,
   ) {}
 
-  take({ step, lendsAttitude }: Update): void {
+  take({ step, system, lendsAttitude }: Update): void {
     this.lacksNorth = lendsAttitude ?? this.lacksNorth;
     if (!step) return;
     const { status, target } = step;
@@ -52,10 +53,11 @@ export class Console implements Output {
     }
     if (this.format === 'csv' && index === 0) {
       if (this.hasSeveralArrays || !isIqFrame(step.frame)) this.columns = [...STEP_COLUMNS, ...RECEIVER_COLUMNS];
+      if (this.hasFleet) this.columns = [...this.columns, 'system'];
       print(csvHeader(this.columns));
     }
-    if (this.format === 'csv') print(csvLine(stepRow(index, step), this.columns));
-    if (this.format === 'jsonl') print(jsonLine(stepRow(index, step)));
+    if (this.format === 'csv') print(csvLine(stepRow(index, step, system), this.columns));
+    if (this.format === 'jsonl') print(jsonLine(stepRow(index, step, system)));
     if (this.format !== 'text' || step.status !== 'ok') return;
 
     const { array = '', tag: name = '' } = step.frame;
@@ -91,7 +93,7 @@ export class Console implements Output {
         `bearing error against the truth: ${Math.sqrt(errors.squares / errors.count).toFixed(2)}° RMS, ${errors.worst.toFixed(2)}° at worst`,
       );
     for (const { name, values } of parts) if (values.dropped) say(`${name}: ${values.dropped} dropped`);
-    if (parts.some(({ name }) => name === 'mavlink'))
+    if (targets > 0 || parts.some(({ name }) => name === 'mavlink'))
       say(
         `${targets} landing targets sent${parts.some(({ state }) => state === 'unanswered') ? ', with no sign that any arrived' : ''}`,
       );

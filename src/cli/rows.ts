@@ -48,8 +48,8 @@ export function rangeRow(index: number, { time, tag, array, rangeM, sigmaM }: Ra
   return { index, time, status: 'range', tag, array, rangeM, rangeStdM: sigmaM && round(sigmaM, 1e3) };
 }
 
-export function stepRow(index: number, step: Step): Row {
-  if (step.status !== 'ok') return bearingRow(index, step);
+export function stepRow(index: number, step: Step, system?: number): Row {
+  if (step.status !== 'ok') return { ...bearingRow(index, step), system };
   const { track, fix, target } = step;
   return {
     ...bearingRow(index, step),
@@ -59,6 +59,7 @@ export function stepRow(index: number, step: Step): Row {
     positionNed: typeof fix === 'string' ? undefined : vector(fix.positionNed, 1e4),
     positionStdM: typeof fix === 'string' ? undefined : round(Math.sqrt(trace(fix.covarianceNed)), 1e4),
     target: target && vector(target, 1e4),
+    system,
   };
 }
 

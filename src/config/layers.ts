@@ -2,6 +2,7 @@ import { dirname, resolve } from 'node:path';
 import type { z } from 'zod';
 import { messageOf, UserError } from '../core/errors';
 import type { Notify } from '../core/notice';
+import { BEACON_NAME } from '../receiver/decoder';
 import { textLayoutSchema, type TextLayout } from '../receiver/text/layout';
 import {
   calibrationSchema,
@@ -142,9 +143,38 @@ export async function resolveSettings(layers: readonly Layer[], notify: Notify):
   if (merged.source === 'simulation') merged.source = undefined;
   const settings = settingsSchema.parse(merged);
   if (typeof settings.calibration === 'object') settings.tags = settings.calibration.tags ?? settings.tags;
-  const conflict = conflictIn(settings) ?? backupConflictIn(settings);
+  const conflict = conflictIn(settings) ?? backupConflictIn(settings) ?? fleetConflictIn(settings);
   if (conflict) throw new UserError(conflict);
   return settings;
+}
+
+function fleetConflictIn({
+  vehicles,
+  mavlink = [],
+  mavlink_system,
+  array_on,
+  tags,
+  source,
+  origin,
+  sim_mavlink,
+}: Settings): string | undefined {
+  const links = [mavlink].flat();
+  if (new Set(links).size < links.length) return 'a MAVLink address is given twice; leave one out';
+  if (!vehicles)
+    return links.length > 1
+      ? '--mavlink is given more than once, which is for a fleet; say whose tag is whose in --vehicles, or leave one out'
+      : undefined;
+  const names = Object.values(vehicles);
+  if (array_on !== 'ground')
+    return '--vehicles needs the array on the ground, and a tag on each vehicle; leave out --array-on vehicle';
+  if (tags ?? mavlink_system) return '--vehicles takes the place of tags and mavlink_system; leave those out';
+  if (new Set(names.map((tag) => tag.toUpperCase())).size < names.length)
+    return 'two of the vehicles have one tag; give each its own';
+  if (names.length > 1 && names.includes(BEACON_NAME))
+    return `the tag ${BEACON_NAME} fits every beacon; name each vehicle's in full, as "bluebearing check" prints it`;
+  if (source === 'sitl' && (!origin || sim_mavlink))
+    return 'a fleet in SITL needs --origin, the place of its one pad, and takes no --sim-mavlink';
+  return undefined;
 }
 
 function backupConflictIn(settings: Settings): string | undefined {

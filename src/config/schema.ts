@@ -40,9 +40,9 @@ const angle = number(-360, 360);
 const metres = number(-1e5, 1e5);
 const position = z.preprocess(toList, z.tuple([metres, metres, metres]));
 const boresight = z.preprocess(toList, z.tuple([angle, number(-90, 90)]));
-const mavlinkAddress = z
-  .string()
-  .refine((value) => parseAddress(value), 'expected udpout:HOST:PORT, udpin:HOST:PORT, tcp:HOST:PORT or DEVICE,BAUD');
+const MAVLINK_FORMS = 'expected udpout:HOST:PORT, udpin:HOST:PORT, tcp:HOST:PORT or DEVICE,BAUD';
+const mavlinkAddress = z.string().refine((value) => parseAddress(value), MAVLINK_FORMS);
+const MAX_VEHICLES = 32;
 const atMost = (limit: number) => (record: object) =>
   Object.keys(record).length >= 1 && Object.keys(record).length <= limit;
 
@@ -352,9 +352,21 @@ export const GROUPS = {
   },
   mavlink: {
     mavlink: setting(
-      mavlinkAddress.optional(),
+      z.union([mavlinkAddress, z.array(mavlinkAddress).min(1).max(MAX_VEHICLES)], MAVLINK_FORMS).optional(),
       'ADDRESS',
-      'the autopilot: udpout:HOST:PORT, udpin:HOST:PORT (or udp:HOST:PORT, or HOST:PORT), tcp:HOST:PORT, DEVICE,BAUD or DEVICE:BAUD',
+      'the autopilot: udpout:HOST:PORT, udpin:HOST:PORT (or udp:HOST:PORT, or HOST:PORT), tcp:HOST:PORT, DEVICE,BAUD or DEVICE:BAUD; with vehicles, several may be given',
+    ),
+    vehicles: setting(
+      z
+        .record(z.string(), name)
+        .refine(atMost(MAX_VEHICLES), `expected 1 to ${MAX_VEHICLES} vehicles`)
+        .refine(
+          (all) => Object.keys(all).every((id) => /^[1-9]\d*$/.test(id) && Number(id) < 255),
+          'expected system IDs from 1 to 254',
+        )
+        .optional(),
+      'YAML',
+      'a fleet: {system ID: tag}, as in {1: red, 7: blue}; each vehicle is guided by its own tag',
     ),
     mavlink_system: setting(
       integer(1, 254).optional(),

@@ -3,6 +3,8 @@ import { steadyClock } from './clock';
 /** How one part of the node is doing. */
 export interface HealthPart {
   readonly name: string;
+  /** In a fleet: the system ID of the vehicle that it is about. */
+  readonly system?: number;
   readonly level: 'ok' | 'warn' | 'error';
   /** `ok`, or the trouble's name, which stays the same whatever the wording. */
   readonly state: string;
@@ -10,6 +12,9 @@ export interface HealthPart {
   readonly message: string;
   readonly values: Readonly<Record<string, string | number>>;
 }
+
+export const labelOf = ({ name, system }: HealthPart): string =>
+  system === undefined ? name : `vehicle ${system}: ${name}`;
 
 /** The state of a part that is idle only because an earlier one is in trouble. */
 export const STARVED = 'starved';

@@ -11,6 +11,8 @@ interface Sample {
   readonly time: number;
   /** The name of what gave it. */
   readonly source: string;
+  /** In a fleet: the system ID of the vehicle that it is of. A bearing or a range belongs to the vehicle of its tag. */
+  readonly system?: number;
 }
 
 /** One reception of a tag by an array, whether the receiver gave IQ samples or an angle. */

@@ -24,6 +24,8 @@ export const NOTICES = {
   backup: 'warn',
   'hand-over': 'warn',
   'other-vehicle': 'warn',
+  fleet: 'info',
+  traffic: 'warn',
   reboot: 'warn',
   'missing-type': 'warn',
   'no-transform': 'warn',

@@ -21,6 +21,8 @@ export interface Consensus {
   readonly turn: number;
   readonly turnSigma: number;
   readonly turnIsSure: boolean;
+  /** The share of the weight that other headings have. */
+  readonly headingDoubt: number;
 }
 
 /** What to add to the range for the chance that the altitude is a good one, which weak evidence should not undo. */
@@ -69,7 +71,8 @@ export function consensusOf(filter: Filter, moment: Moment, standingTurn: number
   const { turnSigma } = best;
   const maxDoubt = HEADING.maxDoubt[favoured ? 'favoured' : 'found'];
   // Near the pivot any heading will do, and the one that stood is kept until another is sure.
-  const turnIsSure = favoured || (turnSigma < angle && 1 - weights.sameHeading / weights.all < maxDoubt);
+  const headingDoubt = 1 - weights.sameHeading / weights.all;
+  const turnIsSure = favoured || (turnSigma < angle && headingDoubt < maxDoubt);
   const turn = turnIsSure || matters(Math.abs(wrapAngle(best.turn - standingTurn))) ? best.turn : standingTurn;
   const contradicted = Math.abs(turn) > Math.max(HEADING.contradicted, standingTurn === 0 ? 2 * turnSigma : 0);
   return {
@@ -82,5 +85,6 @@ export function consensusOf(filter: Filter, moment: Moment, standingTurn: number
     turn: contradicted || isSurveyed ? turn : 0,
     turnSigma,
     turnIsSure,
+    headingDoubt,
   };
 }

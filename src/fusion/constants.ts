@@ -180,6 +180,31 @@ export const HEADING = {
  */
 export const MIRROR = { named: 10, cleared: 40, mostPerBearing: 1.5, memoryS: 20, longestStepS: 0.25 };
 
+export const TAG_MOTION = {
+  /** A swerve is measured over twice this span, by samples with no longer a gap than the second. */
+  spanS: 1.4,
+  longestStepS: 0.3,
+  /** Lower, a barometer's error is too great a share of the height; and so is a bearing's, under the sine of this elevation. */
+  lowestM: 4,
+  steep: Math.sin(radians(20)),
+  /** The vehicle's swerve counts once it would turn the bearing by this angle, and by so many sigmas of its noise. */
+  leastAngle: radians(1.5),
+  sigmas: 3,
+  /** A swerve of the tag's alone may be a reflection, so it must be so many times greater. */
+  tagAlone: 3,
+  /** A tag that goes faster from one bearing to the next, in m/s, has stepped. */
+  mostSpeed: 15,
+  /** By how much a wrong height may scale the tag's swerves. */
+  scales: { least: 0.65, most: 1.6 },
+  /** The share of the swerves that is left unexplained when a tag is refused, and when it is taken back. */
+  unexplained: { named: 0.3, cleared: 0.15 },
+  /** How many seconds of swerves that takes. */
+  neededS: { ofVehicle: 0.6, ofEither: 2.6 },
+  memoryS: 6,
+  /** After this long with no sample, as between flights, the tag is given another chance. */
+  forgottenS: 30,
+};
+
 export const DOCK = {
   /** Of a yaw that the settings give. */
   priorSigma: radians(10),

@@ -29,11 +29,12 @@ import { Path } from './path';
 import { isPossible } from './possible';
 import { Records } from './records';
 import { Run, type Scene } from './run';
+import type { SharedPad } from './shared-pad';
 import { crossesWidely } from './start';
 import { Surveyor } from './surveyor';
 import { Vehicle, type VehicleOptions } from './vehicle';
 
-export type EstimatorOptions = DistanceOptions & VehicleOptions;
+export type EstimatorOptions = DistanceOptions & VehicleOptions & { readonly pad?: SharedPad };
 
 /** Why the estimator gives a bearing no position. */
 export type Refusal =
@@ -46,7 +47,8 @@ export type Refusal =
   | 'inconsistent'
   | 'heading-unclear'
   | 'dock-yaw-unclear'
-  | 'dock-misfit';
+  | 'dock-misfit'
+  | 'wrong-tag';
 
 export interface Sighted {
   readonly status: Status;
@@ -79,6 +81,9 @@ export class Estimator {
   /** The last bearing, and what the filter made of it, if it gave a fix. */
   private last?: { bearing: BearingMeasurement; consensus?: Consensus };
   private curvedAt = -Infinity;
+  /** When this vehicle's motion last proved the pad's heading, and the time of the last heading that it has had from any. */
+  private provedAt = -Infinity;
+  private headingKnownAt = -Infinity;
 
   constructor(private readonly options: EstimatorOptions) {
     this.records = new Records(options);
@@ -125,6 +130,9 @@ export class Estimator {
       return suspect ? refused('outlier') : this.docking.sight(this.sceneOf(bearing, atDock(ends)), given.time);
     }
     const scene = this.sceneOf(bearing, ends);
+    this.followSharedHeading(time);
+    if (!suspect && ends.turning === 'pad' && !this.options.installation.onDeck)
+      scene.path.motion.see(scene.sighting, this.vehicle.wayAt(time), this.records.heightAt(time)?.heightM);
 
     let run = this.run?.reaches(time) ? this.run : undefined;
     let status = untested('reset');
@@ -175,6 +183,14 @@ export class Estimator {
     const filter = this.filterAt(time);
     const estimate = filter && this.estimateAt(time, true);
     return estimate && aidOf(estimate, filter, this.vehicle.driveAt(time));
+  }
+
+  /** A vehicle that has not lately shown the pad's heading itself takes the one that another has. */
+  private followSharedHeading(time: number): void {
+    const heading = this.options.pad?.heading;
+    if (!heading || heading.time <= this.headingKnownAt || Math.abs(time - this.provedAt) < TIMING.gapS) return;
+    this.headingKnownAt = heading.time;
+    if (this.memory.adopt(heading.turn) && !this.run?.filter.isSurveyed) this.restart();
   }
 
   private forgetNorth(): void {
@@ -333,6 +349,7 @@ export class Estimator {
     const { filter, distances } = run;
     const { sighting } = scene;
     const { ends } = sighting;
+    if (scene.path.motion.isContradicted) return refused('wrong-tag', status);
     const consensus = run.consensus(scene, memory.turn);
     if (!consensus || !last) return refused(this.whyNoRange(scene), status);
     if (consensus.headingUnclear) return refused('heading-unclear', status);
@@ -343,6 +360,10 @@ export class Estimator {
       biases: distances.biases,
     }));
     last.consensus = consensus;
+    if (this.options.pad && run.provesHeading(consensus)) {
+      this.options.pad.heading = { turn, time };
+      this.provedAt = this.headingKnownAt = time;
+    }
     run.hasGivenFix = true;
 
     const estimate = this.estimateAt(time);

@@ -1,4 +1,5 @@
-import { HEIGHT, TIMING } from './constants';
+import { wrapAngle } from '../geometry/vector';
+import { HEADING, HEIGHT, TIMING } from './constants';
 import type { Biases } from './distances';
 
 interface Lesson {
@@ -18,6 +19,15 @@ export class Memory {
   /** The heading that stands: how far the array is turned from its configured one. */
   get turn(): number {
     return this.newer?.turn ?? 0;
+  }
+
+  /** Another vehicle has found the heading. Says whether that is far from the one that stood. */
+  adopt(turn: number): boolean {
+    const isNews = Math.abs(wrapAngle(turn - this.turn)) > HEADING.contradicted;
+    const unlearnt: Lesson = { time: -Infinity, turn, biases: {} };
+    this.older = { ...(this.older ?? unlearnt), turn };
+    this.newer = { ...(this.newer ?? unlearnt), turn };
+    return isNews;
   }
 
   note(time: number, lessonOf: () => Omit<Lesson, 'time'>): void {

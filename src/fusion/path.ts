@@ -15,6 +15,7 @@ import {
   type Sighting,
 } from './models/bearing';
 import type { Ends } from './models/line-of-sight';
+import { TagMotion } from './tag-motion';
 
 /** The bearings from one array to one tag. */
 export class Path {
@@ -22,6 +23,7 @@ export class Path {
   sighting?: Sighting;
   /** The last one less what was expected. */
   innovation?: Vec3;
+  readonly motion = new TagMotion();
   /** The bearings' scatter from one to the next, which no single report shows. */
   private scatter = diagonal(0);
 

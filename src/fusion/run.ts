@@ -154,6 +154,12 @@ export class Run {
     return run.consistent ? run : 'inconsistent';
   }
 
+  /** It has weighed every heading, and the motion has left only one. */
+  provesHeading({ turnSigma, headingDoubt }: Consensus): boolean {
+    const { sigma, doubt } = SURVEY.heading;
+    return this.begun === 'in full' && this.distances.knowsMotion && turnSigma < sigma && headingDoubt < doubt;
+  }
+
   /** Whether a sample of this time can be fused. */
   reaches(time: number): boolean {
     const { filter } = this;

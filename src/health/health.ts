@@ -10,6 +10,8 @@ import { EventCounter, lossOf } from './loss';
 import { STARVED, type HealthPart } from '../core/health-part';
 
 export interface HealthOptions {
+  /** A fleet has one receiver, and the rest for each vehicle. By default it is of both. */
+  readonly of?: 'receiver' | 'vehicle';
   readonly source: string;
   /** Those that are listed with their places. */
   readonly tags: readonly string[];
@@ -90,7 +92,11 @@ export class Health implements Output {
     const full = this.recent.length >= MAX_RECENT / 2 && now - this.recent[0].at < WINDOW_S;
     const spanS = Math.min(WINDOW_S, now - (full ? this.recent[0].at : (this.startedAt ?? now)));
     const recent = this.recent.filter(({ at }) => now - at <= spanS);
-    return [this.receiver(recent, spanS), this.bearings(recent), ...this.attitudes(), this.position(recent)];
+    const { of } = this.options;
+    const receiver = of === 'vehicle' ? [] : [this.receiver(recent, spanS)];
+    return of === 'receiver'
+      ? receiver
+      : [...receiver, this.bearings(recent), ...this.attitudes(), this.position(recent)];
   }
 
   private ageOf(kind: Input['kind']): number {

@@ -1,13 +1,13 @@
 import { BoundedMap } from '../core/bounded-map';
 import { steadyClock } from '../core/clock';
-import { STARVED, type HealthPart } from '../core/health-part';
+import { labelOf, STARVED, type HealthPart } from '../core/health-part';
 
 /** A trouble that comes and goes is not told more often. */
 const REPEAT_S = 15;
 
 /** Turns health into news: each trouble when it starts, and when it is over. */
 export class Teller {
-  private readonly toldAt = new BoundedMap<string, number>(64);
+  private readonly toldAt = new BoundedMap<string, number>(256);
   private readonly troubles = new Map<string, string>();
   private reports = 0;
 
@@ -19,10 +19,13 @@ export class Teller {
   }
 
   tell(parts: readonly HealthPart[]): void {
-    for (const { name, level, state, message } of parts) {
+    for (const part of parts) {
+      const { level, state, message } = part;
+      const name = labelOf(part);
       const trouble = `${name} ${level} ${state}`;
       // Notices tell of these three.
-      if (state === STARVED || name === 'heading' || name === 'gnss-backup' || state === 'own-output') continue;
+      if (state === STARVED || part.name === 'heading' || part.name === 'gnss-backup' || state === 'own-output')
+        continue;
       if (level === 'ok') {
         if (this.troubles.delete(name)) this.say(level, `${name}: ${message}`);
       } else if (

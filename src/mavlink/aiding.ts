@@ -4,7 +4,8 @@ import { nedOffset, type Geodetic } from '../geometry/geodetic';
 import { addMatrices, apply, diagonal, invert, type Mat3 } from '../geometry/matrix';
 import { add, norm, scale, subtract, type Vec3 } from '../geometry/vector';
 import { build } from './codec';
-import { microseconds, type Vehicle } from './connection';
+import { microseconds } from './connection';
+import type { Vehicle } from './vehicle';
 import { visionPosition, visionSpeed } from './targets';
 import { Telemetry } from './telemetry';
 

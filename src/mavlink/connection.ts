@@ -1,44 +1,26 @@
 import { common, minimal, type MavLinkData } from 'node-mavlink';
-import { Observable, share, startWith } from 'rxjs';
+import { ignoreElements, merge, Observable, share, Subject } from 'rxjs';
 import { BoundedMap } from '../core/bounded-map';
 import { steadyClock } from '../core/clock';
-import type { Address } from '../link/address';
-import { keepOpen, type Keeper, type Link, type Peer } from '../link/link';
-import { openTcp, openUdp } from '../link/network';
-import { openSerial } from '../link/serial';
-import { seconds } from '../core/ticks';
+import type { Notify } from '../core/notice';
 import { build, Codec, OUR_COMPONENT, type Packet } from './codec';
+import { SILENCE_S, type Heard, type Listener, type Neighbour, type Port, type Route } from './port';
 import { Troubles } from './trouble';
+import type { Vehicle } from './vehicle';
 
-const DEFAULT_BAUD = 57_600;
-const SILENCE_S = 3;
 /** A second link can bring a packet again this much later. */
 const COPY_S = 5;
-/** More than the longest packet. */
-const JUNK_BYTES = 280;
-const MAX_PEERS = 4;
+const MAX_ROUTES = 4;
 const MAV_TYPE_ONBOARD_CONTROLLER = 18;
-const MAV_AUTOPILOT = { ardupilot: 3, invalid: 8, px4: 12 };
+const MAV_AUTOPILOT_INVALID = 8;
 const MAV_STATE_ACTIVE = 4;
-const ARMED_FLAG = 128;
-/** By MAV_TYPE. */
-const ARDUPILOT_VEHICLES = {
-  Copter: [0, 2, 3, 4, 13, 14, 15, 29, 35, 43],
-  QuadPlane: [1, 19, 20, 21, 22, 23, 24, 25],
-  Rover: [10, 11],
-};
-
-export interface Vehicle {
-  readonly kind: keyof typeof ARDUPILOT_VEHICLES | 'PX4';
-  readonly system: number;
-  readonly component: number;
-  readonly armed: boolean;
-  readonly mode: number;
-  /** It has wings. */
-  readonly isPlane: boolean;
-  /** It signs its packets, and we have no key. */
-  readonly signs: boolean;
-}
+const HEARTBEAT = build(minimal.Heartbeat, {
+  type: MAV_TYPE_ONBOARD_CONTROLLER,
+  autopilot: MAV_AUTOPILOT_INVALID,
+  baseMode: 0,
+  systemStatus: MAV_STATE_ACTIVE,
+  mavlinkVersion: 3,
+});
 
 export interface ConnectionOptions {
   /** Which vehicle, on a link with several. Otherwise the first heard. */
@@ -46,46 +28,46 @@ export interface ConnectionOptions {
   /** Our own, within the vehicle's system. */
   readonly component?: number;
   readonly key?: Buffer;
-  readonly address?: Address;
-}
-
-export function openMavlink(address: Address): Promise<Link> {
-  if (address.kind === 'serial') return openSerial(address.path, address.baud ?? DEFAULT_BAUD, false);
-  return address.kind === 'tcp' ? openTcp(address) : openUdp(address, address.kind === 'udpin');
+  /** Another connection calls out on the same ports, so this one is silent while its vehicle is away. */
+  readonly isQuiet?: boolean;
 }
 
 /** Our clock as MAVLink wants it. Every stamp that we send comes from here, as both autopilots require. */
 export const microseconds = (time = steadyClock()): bigint => BigInt(Math.round(time * 1e6));
 
-function kindOf({ autopilot, type }: { autopilot: number; type: number }): Vehicle['kind'] | undefined {
-  if (autopilot === MAV_AUTOPILOT.px4) return 'PX4';
-  if (autopilot !== MAV_AUTOPILOT.ardupilot) return undefined;
-  return (['Copter', 'QuadPlane', 'Rover'] as const).find((kind) => ARDUPILOT_VEHICLES[kind].includes(type));
-}
-
-/** A conversation with one vehicle, as its onboard computer, through any loss of the link. */
+/** A conversation with one vehicle, as its onboard computer, on whichever of the ports it is heard. */
 export class Connection {
-  /** That vehicle's messages alone. The link is open while this has a subscriber. */
+  /** That vehicle's messages alone. The ports are open while this has a subscriber. */
   readonly messages: Observable<MavLinkData>;
+  readonly name: string;
   readonly troubles = new Troubles();
   private readonly codec: Codec;
-  /** On a listening port: where the vehicle is heard, and the one of those that is least delayed. */
-  private readonly peers = new BoundedMap<string, Peer & { heardAt: number }>(MAX_PEERS);
-  private nearest?: Peer;
+  /** Where the vehicle is heard; the one of those that is least delayed; and that of the message being read. */
+  private readonly routes = new BoundedMap<Route, number>(MAX_ROUTES);
+  private nearest?: Route;
+  private latest?: Route;
   private readonly marks = new BoundedMap<number, number>(512);
-  private link?: Link;
   private known?: Vehicle;
   private heardAt = -Infinity;
   private toldOfOthers = false;
 
   constructor(
-    readonly name: string,
-    open: () => Promise<Link>,
+    private readonly ports: readonly Port[],
     private readonly options: ConnectionOptions,
-    private readonly keeper: Keeper,
+    private readonly notify: Notify,
   ) {
+    this.name = ports.map(({ name }) => name).join(' or ');
     this.codec = new Codec(options.key);
-    this.messages = keepOpen(name, open, (link) => this.converse(link), keeper).pipe(share());
+    const accepted = new Subject<MavLinkData>();
+    const listener: Listener = {
+      hear: (heard) => this.accept(heard) && accepted.next(heard.message),
+      beat: (port) => this.beat(port),
+    };
+    const listening = new Observable<never>(() => {
+      for (const port of ports) port.listeners.add(listener);
+      return () => ports.forEach((port) => port.listeners.delete(listener));
+    });
+    this.messages = merge(accepted, listening, ...ports.map((port) => port.open.pipe(ignoreElements()))).pipe(share());
   }
 
   get ourComponent(): number {
@@ -97,35 +79,46 @@ export class Connection {
     return steadyClock() - this.heardAt < SILENCE_S ? this.known : undefined;
   }
 
+  /** The other vehicles that hear what is sent to ours. */
+  get sharers(): Neighbour[] {
+    const { nearest, known } = this;
+    return nearest?.port.neighbours.filter(({ system, route }) => route === nearest && system !== known?.system) ?? [];
+  }
+
   get whySilent(): string {
-    if (this.codec.unsigned > 0)
-      return `packets on ${this.name} are unsigned or have another key; check --mavlink-key-file`;
-    if (this.codec.junk > JUNK_BYTES) {
-      const { address } = this.options;
-      const advice =
-        address?.kind === 'serial'
-          ? `at ${address.baud ?? DEFAULT_BAUD} baud${address.baud ? '' : ', which is assumed'}; give the autopilot's own rate, as in ${address.path},921600`
-          : "; check the baud rate at the far end, and the port's protocol";
-      return `${this.codec.junk} bytes on ${this.name} are not MAVLink${address?.kind === 'serial' ? ' ' : ''}${advice}`;
-    }
-    return `waiting for the heartbeat of an ArduPilot or PX4 vehicle on ${this.name}`;
+    const fault = this.ports.find((port) => port.fault)?.fault;
+    if (fault) return fault;
+    const wanted = this.known?.system ?? this.options.system;
+    const other = this.ports.flatMap((port) => port.neighbours).find(({ system }) => system !== wanted);
+    if (wanted === undefined || !other)
+      return `waiting for the heartbeat of an ArduPilot or PX4 vehicle on ${this.name}`;
+    return `system ${wanted} is not heard on ${this.name}, and system ${other.system} is; to serve each from its own tag, list them in --vehicles`;
   }
 
   /** As a component of the vehicle's own system, which passes SYSID_ENFORCE and never feeds the ground station failsafe. */
   send(message: MavLinkData): boolean {
-    return this.link?.send(this.encode(message), this.nearest) ?? false;
+    return this.nearest?.port.send(this.encode(message), this.nearest.peer) ?? false;
   }
 
   /** To everywhere that the vehicle is heard, so that a second one with its ID shows itself. Never for guidance. */
   ask(message: MavLinkData): void {
-    if (this.peers.size === 0) this.send(message);
-    for (const peer of this.peers.values())
-      if (steadyClock() - peer.heardAt < SILENCE_S) this.link?.send(this.encode(message), peer);
+    for (const { port, peer } of this.liveRoutes) port.send(this.encode(message), peer);
   }
 
   /** The message being read is the first news of its moment: guidance should go back the way that it came. */
   preferSender(): void {
-    this.nearest = this.link?.sender?.();
+    this.nearest = this.latest;
+  }
+
+  private get liveRoutes(): Route[] {
+    return [...this.routes].flatMap(([route, heardAt]) => (steadyClock() - heardAt < SILENCE_S ? route : []));
+  }
+
+  /** The far end of a port may know nothing of us until it has been called. */
+  private beat(port: Port): void {
+    const routes = this.liveRoutes.filter((route) => route.port === port);
+    for (const { peer } of routes) port.send(this.encode(HEARTBEAT), peer);
+    if (routes.length === 0 && !this.options.isQuiet) port.send(this.encode(HEARTBEAT));
   }
 
   /** For messages that have no stamp of the autopilot's to show it. */
@@ -140,80 +133,37 @@ export class Connection {
     return this.codec.encode(message, this.known?.system ?? this.options.system ?? 1, this.ourComponent);
   }
 
-  private converse(link: Link): Observable<MavLinkData> {
-    this.link = link;
-    const heartbeat = build(minimal.Heartbeat, {
-      type: MAV_TYPE_ONBOARD_CONTROLLER,
-      autopilot: MAV_AUTOPILOT.invalid,
-      baseMode: 0,
-      systemStatus: MAV_STATE_ACTIVE,
-      mavlinkVersion: 3,
-    });
-    return new Observable((subscriber) => {
-      // A serial port or a socket can die without saying so.
-      let deadline = steadyClock() + 10 * SILENCE_S;
-      const beating = seconds.pipe(startWith(0)).subscribe(() => {
-        if (steadyClock() > deadline) subscriber.error(new Error('nothing is arriving'));
-        else this.ask(heartbeat);
-      });
-      const receiving = link.received.subscribe({
-        next: (bytes) => {
-          deadline = steadyClock() + SILENCE_S;
-          for (const packet of this.codec.push(bytes)) if (this.accept(packet)) subscriber.next(packet.message);
-        },
-        error: (error: unknown) => subscriber.error(error),
-      });
-      return () => {
-        beating.unsubscribe();
-        receiving.unsubscribe();
-        this.link = undefined;
-        const closed = link.close();
-        this.keeper.onClosing?.(closed);
-      };
-    });
-  }
-
-  private accept(packet: Packet): boolean {
-    const { system, component, message, signed } = packet;
-    const sender = this.link?.sender?.();
-    const from = sender ? `${sender.address} ${sender.port}` : '';
-    const wanted = this.known?.system ?? this.options.system ?? system;
-    const heartbeat = message instanceof minimal.Heartbeat ? message : undefined;
-    const kind = heartbeat && kindOf(heartbeat);
-    if (kind && system !== wanted && this.options.system === undefined && !this.toldOfOthers) {
-      this.toldOfOthers = true;
-      this.keeper.notify(
-        'other-vehicle',
-        `${this.name}: ignoring a second vehicle, system ${system}; if that is the one meant, give --mavlink-system ${system}`,
-      );
+  private accept(heard: Heard): boolean {
+    const { system, component, message, route, vehicle } = heard;
+    if (system !== (this.known?.system ?? this.options.system ?? system)) {
+      if (vehicle && this.options.system === undefined) this.tellOfOther(system);
+      return false;
     }
-    if (kind && system !== wanted && this.known && (!sender || this.peers.has(from)))
-      this.troubles.raise(
-        'shared-link',
-        'warn',
-        `system ${system} is behind the same address as ours. A landing target has no addressee, so it may obey ours too; give each vehicle its own port`,
-      );
-    if (system !== wanted || component !== (this.known?.component ?? component) || !(kind ?? this.known)) return false;
-    if (sender) this.peers.set(from, { address: sender.address, port: sender.port, heardAt: steadyClock() });
-    if (!this.vehicle) this.nearest = sender;
+    if (component !== (this.known?.component ?? component) || !(vehicle ?? this.known)) return false;
+    this.routes.set(route, steadyClock());
+    this.latest = route;
+    if (!this.vehicle) this.nearest = route;
     this.heardAt = steadyClock();
-    if (this.isCopy(packet)) return false;
-    if (kind) {
-      const armed = (heartbeat.baseMode & ARMED_FLAG) !== 0;
-      const isPlane = ARDUPILOT_VEHICLES.QuadPlane.includes(heartbeat.type);
-      const signs = signed && !this.options.key;
-      this.known = { kind, system, component, armed, mode: heartbeat.customMode, isPlane, signs };
-    }
+    if (this.isCopy(heard)) return false;
+    this.known = vehicle ?? this.known;
     if (message instanceof common.TimeSync && message.tc1 === 0n) {
-      this.send(
-        build(common.TimeSync, {
-          tc1: microseconds() * 1000n,
-          ts1: message.ts1,
-          targetSystem: system,
-          targetComponent: component,
-        }),
-      );
+      const answer = {
+        tc1: microseconds() * 1000n,
+        ts1: message.ts1,
+        targetSystem: system,
+        targetComponent: component,
+      };
+      this.send(build(common.TimeSync, answer));
     }
     return true;
+  }
+
+  private tellOfOther(system: number): void {
+    if (this.toldOfOthers) return;
+    this.toldOfOthers = true;
+    this.notify(
+      'other-vehicle',
+      `${this.name}: ignoring a second vehicle, system ${system}; if that is the one meant, give --mavlink-system ${system}, or list both in --vehicles`,
+    );
   }
 }

@@ -11,11 +11,13 @@ import type { Notify } from '../core/notice';
 import { arrayBearingOf, fixOf, type Output, type Update } from '../pipeline/update';
 import { ticks } from '../core/ticks';
 import { Aiding, type AidingOptions } from './aiding';
-import { microseconds, type Vehicle } from './connection';
+import { microseconds } from './connection';
+import type { Vehicle } from './vehicle';
 import { HandOver } from './hand-over';
 import { LANDED_STATE } from './heights';
 import { requestParameter } from './parameters';
 import { Pilot } from './pilot';
+import { objectionToPositions, objectionToTargets } from './sharing';
 import { ardupilotTarget, ORIENTATION, px4Target, SENSOR_AXES } from './targets';
 import { MAX_LAG_S, SOURCE, Telemetry } from './telemetry';
 
@@ -38,6 +40,7 @@ export interface GuidanceOptions {
   readonly backup?: { readonly warnOnly: boolean; readonly resumed?: { readonly handedOver: boolean } };
   /** The fixes come from a scripted scene, which knows nothing of where a real vehicle is. */
   readonly scripted: boolean;
+  readonly inFleet?: boolean;
 }
 
 interface Session {
@@ -96,7 +99,7 @@ export class Guidance implements Output {
     // A vehicle that does not say how it moves has no model, and is given each fix as it is.
     if (fix && !fix.filter && vehicle && this.options.aiding) this.aid(fix.time, fix, true);
     const aided = fix !== undefined && Math.abs(fix.time - this.aidedAt) < AIDED_WITHIN_S;
-    if (step && arrayBearingOf(step)) this.pilot.note(target !== undefined || aided);
+    if (step && arrayBearingOf(step)) this.pilot.note(target !== undefined || aided, step.frame);
     return target && [target.x, target.y, target.z];
   }
 
@@ -160,6 +163,7 @@ export class Guidance implements Output {
   }
 
   private aid(time: number, aid: Aid, inUse: boolean): void {
+    if (this.telemetry.connection.sharers.length > 0) return;
     if (this.session.aiding?.send(this.stamp(time), time, aid, inUse)) this.aidedAt = time;
   }
 
@@ -190,6 +194,8 @@ export class Guidance implements Output {
   private targetFor({ kind }: Vehicle, fix: Fix, estimate: Estimate): common.LandingTarget | string {
     const { telemetry, session } = this;
     const { radiusM = Infinity } = this.options;
+    const objection = objectionToTargets(telemetry.connection, this.options.inFleet ?? false);
+    if (objection) return objection;
     const { nedFromVehicle, attitudeSigma = 0, positionNed, covarianceNed } = fix;
     if (!nedFromVehicle || (kind !== 'PX4' && attitudeSigma > MAX_ATTITUDE_SIGMA)) return NO_FIX['no-vehicle-attitude'];
     // A landing that was meant for the pad is as far from it as our own position was wrong.
@@ -240,11 +246,22 @@ export class Guidance implements Output {
     return this.known;
   }
 
+  private watchSharers(): void {
+    const { connection } = this.telemetry;
+    const positions = this.session.aiding && objectionToPositions(connection);
+    const objection = objectionToTargets(connection, false) ?? positions;
+    if (!objection) return;
+    const isNews = !connection.troubles.current.some(({ state }) => state === 'shared-link');
+    if (isNews && connection.vehicle?.armed) this.pilot.tell('warn', 'link is shared: not guiding');
+    connection.troubles.raise('shared-link', 'error', objection);
+  }
+
   private tend(): void {
     const { connection } = this.telemetry;
     const { vehicle } = connection;
     this.pilot.tend();
     if (!vehicle || this.telemetry.twinned) return;
+    this.watchSharers();
     if (vehicle.kind === 'Rover' && this.session.ticks++ % 4 === 0) requestParameter(connection, 'PLND_ORIENT');
     this.session.aiding?.tend(vehicle);
   }

@@ -1,7 +1,8 @@
 import { common, type MavLinkData } from 'node-mavlink';
 import { steadyClock } from '../core/clock';
 import { build } from './codec';
-import type { Connection, Vehicle } from './connection';
+import type { Connection } from './connection';
+import type { Vehicle } from './vehicle';
 import type { Pilot } from './pilot';
 
 const MAV_CMD_SET_EKF_SOURCE_SET = 42007;

@@ -1,6 +1,6 @@
 import type { Finding } from '../health/finding';
 import { clamp } from '../core/statistics';
-import type { Vehicle } from './connection';
+import type { Vehicle } from './vehicle';
 import { MAX_LAG_S } from './telemetry';
 
 const LAG_TOLERANCE_S = 0.05;

@@ -1,12 +1,14 @@
 import { common, type MavLinkData } from 'node-mavlink';
 import type { Clock } from '../core/clock';
+import type { Report } from '../core/measurement';
 import type { Notify } from '../core/notice';
 import { build } from './codec';
-import type { Vehicle } from './connection';
+import type { Vehicle } from './vehicle';
 import { LANDED_STATE } from './heights';
 import { Telemetry } from './telemetry';
 
 const SEVERITY = { warn: 4, info: 6 };
+const MAX_TEXT_LENGTH = 50;
 const LOST_AFTER_S = 1.5;
 /** ArduPilot takes 2 s to accept a target. */
 const FOUND_WITHIN_S = 3;
@@ -19,6 +21,7 @@ export class Pilot {
   private heardAt = -Infinity;
   private sentAt = -Infinity;
   private acquired = false;
+  private tag?: string;
   private found = false;
   private unfoundSince?: number;
 
@@ -28,10 +31,25 @@ export class Pilot {
     private readonly notify: Notify,
   ) {}
 
+  get isAirborne(): boolean {
+    return this.telemetry.connection.vehicle?.armed === true && !this.telemetry.onGround;
+  }
+
+  get isLanding(): boolean {
+    const { connection, boot } = this.telemetry;
+    const { vehicle } = connection;
+    return (
+      boot.landedState === LANDED_STATE.landing ||
+      (vehicle !== undefined && LANDING_MODES[vehicle.kind].includes(vehicle.mode))
+    );
+  }
+
   /** For each bearing. */
-  note(sent: boolean): void {
+  note(sent: boolean, { name, tag, address }: Report): void {
     this.heardAt = this.clock();
-    if (sent) this.sentAt = this.heardAt;
+    if (!sent) return;
+    this.sentAt = this.heardAt;
+    this.tag = name ?? tag ?? address;
   }
 
   hear(message: MavLinkData): void {
@@ -39,10 +57,13 @@ export class Pilot {
     if (news) this.found = ['Found', 'Complete', 'Acquired'].includes(news[1]);
   }
 
-  /** At most 37 characters of ASCII. */
+  /** What passes 37 characters is cut off, and what is not plain ASCII is replaced. */
   tell(level: keyof typeof SEVERITY, text: string): void {
     this.telemetry.connection.send(
-      build(common.StatusText, { severity: SEVERITY[level], text: `bluebearing: ${text}` }),
+      build(common.StatusText, {
+        severity: SEVERITY[level],
+        text: `bluebearing: ${text}`.replace(/[^ -~]/g, '?').slice(0, MAX_TEXT_LENGTH),
+      }),
     );
   }
 
@@ -60,7 +81,7 @@ export class Pilot {
     if (this.acquired !== recent(this.sentAt)) {
       this.acquired = !this.acquired;
       const trouble = recent(this.heardAt - LOST_AFTER_S / 2) ? 'tag heard, but no target' : 'tag lost';
-      const text = this.acquired ? 'tag acquired' : trouble;
+      const text = this.acquired ? `tag acquired${this.tag ? `: ${this.tag}` : ''}` : trouble;
       if (this.acquired || !onGround) this.tell(this.acquired ? 'info' : 'warn', text);
       this.notify(
         this.acquired ? 'tag-acquired' : 'tag-lost',

@@ -4,7 +4,7 @@ import type { Link } from '../link/link';
 import { build, Codec } from './codec';
 
 /** Where the simulation's landing targets go when there is no autopilot: a disarmed ArduCopter that only beats, and answers TIMESYNC. */
-export function standInCopter(): Promise<Link> {
+export function standInCopter(system = 1): Promise<Link> {
   const codec = new Codec();
   const heartbeat = build(minimal.Heartbeat, {
     type: 2,
@@ -21,6 +21,6 @@ export function standInCopter(): Promise<Link> {
     return true;
   };
   const messages = merge(timer(0, 1000).pipe(map(() => heartbeat)), answers.pipe(observeOn(asapScheduler)));
-  const received = messages.pipe(map((message) => codec.encode(message, 1, 1)));
+  const received = messages.pipe(map((message) => codec.encode(message, system, 1)));
   return Promise.resolve({ received, byteTimeS: 0, send, close: () => Promise.resolve() });
 }

@@ -1,7 +1,8 @@
 import { common, type MavLinkData } from 'node-mavlink';
 import { steadyClock } from '../core/clock';
 import { build } from './codec';
-import { Connection, type Vehicle } from './connection';
+import { Connection } from './connection';
+import type { Vehicle } from './vehicle';
 
 /** ArduPilot refuses a rate near its loop rate, which is 50 Hz on a Rover, and on a Plane until it is made a QuadPlane. */
 const SLOW_LOOP_MAX_HZ = 25;

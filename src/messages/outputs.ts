@@ -34,10 +34,18 @@ export interface Layout {
   /** The pad from the map's origin. */
   readonly padNed: Vec3;
   readonly hasFixedHeight: boolean;
+  /** Of a fleet. */
+  readonly systems?: readonly number[];
   readonly origin?: Geodetic;
   /** The robot's own description has the array's frame, so we do not publish it. */
   readonly mountOnTf: boolean;
 }
+
+/** What goes before the topics of one of a fleet's vehicles, and before its frame. */
+export const prefixOf = (system?: number): string => (system === undefined ? '' : `vehicle_${system}/`);
+
+export const layoutFor = (layout: Layout, system?: number): Layout =>
+  system === undefined ? layout : { ...layout, baseFrame: prefixOf(system) + layout.baseFrame };
 
 export interface Topic {
   readonly type: string;

@@ -1,4 +1,4 @@
-import type { HealthPart } from '../core/health-part';
+import { labelOf, type HealthPart } from '../core/health-part';
 import { header } from './common';
 
 const LEVELS = { ok: 0, warn: 1, error: 2 };
@@ -14,12 +14,12 @@ export function diagnosticsMessage(
   node: string,
   hardwareId: string,
 ): object {
-  const status = parts.map(({ name, level, state, message, values }) => ({
-    level: LEVELS[level],
-    name: `${node}: ${name}`,
-    message,
+  const status = parts.map((part) => ({
+    level: LEVELS[part.level],
+    name: `${node}: ${labelOf(part)}`,
+    message: part.message,
     hardware_id: hardwareId,
-    values: Object.entries<string | number>({ state, ...values }).map(([key, value]) => ({
+    values: Object.entries<string | number>({ state: part.state, ...part.values }).map(([key, value]) => ({
       key,
       value: String(value),
     })),

@@ -37,7 +37,7 @@ export const simulatedPatternOf = (settings: Settings): readonly number[] =>
 
 /** `own` is what an entry of `sources` says of one receiver. */
 export function receiverOf(settings: Settings, own?: Pick<Settings, 'ublox_angle'>): AnyTextOptions {
-  const { pattern, slot_us, phy, iq_columns, layout, save_layout, tag, tags } = settings;
+  const { pattern, slot_us, phy, iq_columns, layout, save_layout, tag, tags, vehicles } = settings;
   return {
     pattern,
     slotUs: slot_us,
@@ -47,9 +47,15 @@ export function receiverOf(settings: Settings, own?: Pick<Settings, 'ublox_angle
     layout: typeof layout === 'object' ? layout : undefined,
     saveLayout: save_layout === undefined ? undefined : (found) => saveLayout(save_layout, found),
     anchor: { convention: own?.ublox_angle ?? settings.ublox_angle },
-    tags: tag ?? (tags && Object.keys(tags)),
+    tags: vehicles ? Object.values(vehicles) : (tag ?? (tags && Object.keys(tags))),
   };
 }
+
+export const linksOf = ({ mavlink = [] }: Settings): string[] => [mavlink].flat();
+
+/** Undefined unless there is a fleet. */
+export const systemsOf = ({ vehicles }: Settings): number[] | undefined =>
+  vehicles && Object.keys(vehicles).map(Number);
 
 export function installationOf(settings: Settings): Installation {
   const { array_on, array_name, array_position_m, boresight, twist_deg, calibration, tags = {} } = settings;
@@ -124,6 +130,8 @@ export function pipelineOf(settings: Settings): PipelineSettings {
     attitudeStdDeg: settings.attitude_std_deg,
     padFilter: settings.pad_filter,
     gnssBackup: settings.gnss_backup,
+    owners:
+      settings.vehicles && new Map(Object.entries(settings.vehicles).map(([system, tag]) => [tag, Number(system)])),
   };
 }
 
@@ -138,6 +146,7 @@ export function layoutOf(settings: Settings): Layout {
     arrayPrefix: settings.mount_frame === undefined ? frame_prefix : '',
     tagPrefix: frame_prefix,
     padNed: pad_position_m,
+    systems: systemsOf(settings),
     hasFixedHeight: settings.height_m !== undefined,
     origin: settings.origin,
     mountOnTf: settings.mount_frame !== undefined,
@@ -151,6 +160,7 @@ const REPLAYED = [
   'base_frame',
   'deck_frame',
   'gnss_backup',
+  'vehicles',
   ...Object.keys({ ...GROUPS.mount, ...GROUPS.estimator, ...GROUPS.position }),
 ] as Key[];
 

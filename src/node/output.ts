@@ -7,10 +7,13 @@ import type { Output, Update } from '../pipeline/update';
 export interface Guide extends Output {
   /** Comes before any output's `take`. It gives the landing target that it sent, for the others to show. */
   guide?(update: Update): Vec3 | undefined;
+  /** For one that watches several parts of the node. */
+  parts?(): HealthPart[];
 }
 
 interface Entry {
   readonly output: Guide;
+  readonly system?: number;
   readonly failures: Drops;
   cause: string;
 }
@@ -18,18 +21,22 @@ interface Entry {
 /** Serves outputs in order, and keeps the failure of one from the rest. */
 export class Outputs {
   private readonly entries: Entry[] = [];
+  private readonly takers = new Map<number | undefined, Entry[]>();
 
-  add(output: Guide): void {
-    this.entries.push({ output, failures: new Drops(), cause: '' });
+  /** One that has a system ID takes only that vehicle's updates, and its health is of that vehicle. */
+  add(output: Guide, system?: number): void {
+    this.takers.clear();
+    this.entries.push({ output, system, failures: new Drops(), cause: '' });
   }
 
   take(given: Update): void {
     let update = given;
-    for (const entry of this.entries) {
+    const takers = this.takersOf(given.system);
+    for (const entry of takers) {
       const target = update.step && guarded(entry, (output) => output.guide?.(given));
       if (target && update.step) update = { ...update, step: { ...update.step, target } };
     }
-    for (const entry of this.entries) guarded(entry, (output) => output.take?.(update));
+    for (const entry of takers) guarded(entry, (output) => output.take?.(update));
   }
 
   report(parts: readonly HealthPart[]): void {
@@ -40,8 +47,18 @@ export class Outputs {
     return this.entries.flatMap((entry) => {
       const own = guarded(entry, (output) => output.health?.());
       const failing = entry.failures.health(entry.output.name, `it is failing: ${entry.cause}`);
-      return (entry.failures.recent ? failing : (own ?? failing)) ?? [];
+      const parts = [
+        (entry.failures.recent ? failing : (own ?? failing)) ?? [],
+        ...(entry.output.parts?.() ?? []),
+      ].flat();
+      return entry.system === undefined ? parts : parts.map((part) => ({ ...part, system: entry.system }));
     });
+  }
+
+  private takersOf(system?: number): Entry[] {
+    const takers = this.takers.get(system) ?? this.entries.filter((entry) => (entry.system ?? system) === system);
+    this.takers.set(system, takers);
+    return takers;
   }
 
   async close(): Promise<void> {

@@ -13,13 +13,11 @@ import {
 } from 'rxjs';
 import type { WrapRule } from '../array/schedule';
 import { steadyClock } from '../core/clock';
-import { installationOf, pipelineOf } from './derive';
+import { installationOf, pipelineOf, systemsOf } from './derive';
 import { describe, SHAPE, type Key, type Settings } from '../config/schema';
 import { messageOf, UserError } from '../core/errors';
-import { BackupWatch } from '../health/backup';
 import { DockWatch } from '../health/dock-watch';
-import { HeadingWatch } from '../health/heading';
-import { MeasurementWatch } from '../health/measurements';
+import { FleetWatch } from '../health/fleet-watch';
 import { SourceWatch } from '../health/source-watch';
 import { Health } from '../health/health';
 import type { HealthPart } from '../core/health-part';
@@ -34,6 +32,7 @@ import type { Caller } from './caller';
 import { mountFromTf } from './mount-from-tf';
 import { Outputs } from './output';
 import { openOutputs } from './outputs';
+import { serveVehicles } from './served';
 import { settingsOf, type Request } from './settings';
 import { openSources } from './source';
 import { entriesOf, isRecording } from './sources';
@@ -151,22 +150,10 @@ async function join(
   const scripted = !anyNamed && !own;
   checkBackup(settings, scripted, own !== undefined);
   const standIn = scripted && !ros && !settings.mavlink && settings.scene !== 'approach' && settings.scene !== 'dock';
-  const isLive = settings.mavlink !== undefined && !isRecording(settings);
-  const surveyFile =
-    settings.gnss_backup && (isLive || settings.survey_file)
-      ? await (await import('./survey-file.js')).SurveyFile.open(settings, notify)
-      : undefined;
-  const saved = surveyFile?.saved;
-  const resumed = saved?.flight?.failure && { handedOver: surveyFile?.wasHandedOver ?? false };
-  // A replay gives its verdict, and switches no vehicle by it.
-  const steering = { ...settings, gnss_backup: settings.gnss_backup && isLive };
-  const vehicle =
-    settings.mavlink || standIn
-      ? (await import('./vehicle.js')).joinVehicle(steering, { scripted, guiding, resumed }, clock, keeper)
-      : undefined;
+  const served = await serveVehicles(settings, { scripted, standsIn: standIn, guiding, clock, keeper });
   const receivers = await openSources(settings, clock, keeper, {
     topics,
-    telemetry: vehicle?.telemetry,
+    served,
     own,
     addOutput: (output) => outputs.add(output),
   });
@@ -177,32 +164,26 @@ async function join(
     own: caller?.given.attitude !== undefined,
     positionTopics: () => positionTopics,
   });
-  const monitor = new Health({ source: sourceName, awaited, tags: Object.keys(settings.tags ?? {}) }, clock);
-  const health = (): HealthPart[] => [...monitor.parts(), ...outputs.health()];
-
-  if (vehicle) outputs.add(vehicle.guidance);
-  outputs.add(monitor);
-  outputs.add(received);
-  for (const topic of topics?.watches ?? []) outputs.add(topic);
-  outputs.add(new MeasurementWatch(clock));
+  const systems = systemsOf(settings);
+  const fleet = systems && new FleetWatch(systems, clock, notify);
+  const health = (): HealthPart[] => fleet?.relevant(outputs.health()) ?? outputs.health();
+  const watching = { source: sourceName, awaited, tags: Object.keys(settings.tags ?? {}) };
+  const monitor = new Health({ ...watching, of: fleet && 'receiver' }, clock);
   const installation = installationOf(settings);
-  if (installation.dock) outputs.add(new DockWatch(installation, notify));
-  outputs.add(guidance);
-  const onGround = settings.array_on === 'ground';
-  const tell = (text: string): void => vehicle?.guidance.pilot.tell('warn', text);
-  const configuredDeg = onGround ? (settings.pad_heading_deg ?? 0) : 0;
-  outputs.add(
-    new HeadingWatch(
-      { subject: onGround ? 'pad' : 'mount', configuredDeg, awaitsSurvey: settings.gnss_backup, tell },
-      notify,
-    ),
-  );
-  if (settings.gnss_backup)
-    outputs.add(new BackupWatch(notify, (level, text) => vehicle?.guidance.pilot.tell(level, text)));
-  if (surveyFile) {
-    surveyFile.isHandedOver = () => vehicle?.guidance.isHandedOver ?? false;
-    outputs.add(surveyFile);
+
+  outputs.add(monitor);
+  if (fleet) outputs.add(fleet);
+  for (const { system, guidance: own, watches } of served) {
+    if (fleet) outputs.add(new Health({ ...watching, of: 'vehicle' }, clock), system);
+    if (own) outputs.add(own, system);
+    for (const each of watches) outputs.add(each, system);
+    if (installation.dock && !fleet) outputs.add(new DockWatch(installation, notify));
   }
+  const guidances = new Map(
+    served.flatMap(({ system, guidance: own }) => (system && own ? [[system, own] as const] : [])),
+  );
+  if (guidances.size > 1) outputs.add(new (await import('../mavlink/traffic.js')).Traffic(guidances, notify));
+  for (const each of [received, ...(topics?.watches ?? []), guidance]) outputs.add(each);
   const watched = { health, wrapRule: () => monitor.wrapRule };
   for await (const output of openOutputs(settings, {
     sourceName,
@@ -226,11 +207,9 @@ async function join(
       `simulated ${settings.scene}${standIn ? ', with a stand-in ArduCopter' : ''}; give --source for a real receiver`,
     );
 
-  const onWrapRule = (rule: WrapRule): void => notify('wrap-rule', `wrap rule: ${(monitor.wrapRule = rule)}`);
-  const mayChangeTag = (from: string, to: string): boolean => {
-    if (vehicle?.telemetry.connection.vehicle?.armed !== false) return false;
-    notify('tag-changed', `tag ${from} has gone quiet while the vehicle is disarmed; ${to} is taken in its place`);
-    return true;
+  const onWrapRule = (rule: WrapRule): void => {
+    if (rule !== monitor.wrapRule) notify('wrap-rule', `wrap rule: ${rule}`);
+    monitor.wrapRule = rule;
   };
   const reports = seconds.pipe(
     tap(() => outputs.report(health())),
@@ -238,7 +217,9 @@ async function join(
   );
   const timeUp = settings.duration_s ? after(settings.duration_s, clock) : NEVER;
   ros?.spin();
-  const others = [vehicle?.source, own ? undefined : caller, ...sources].filter((each) => each !== undefined);
+  const others = [...served.map(({ source }) => source), own ? undefined : caller, ...sources].filter(
+    (each) => each !== undefined,
+  );
   const updates = merge(
     reports,
     watch,
@@ -247,7 +228,11 @@ async function join(
     received.inputs.pipe(tap({ complete: () => stopped.next() })),
   ).pipe(
     takeUntil(merge(stopped, timeUp)),
-    navigate({ ...pipelineOf(settings), onWrapRule, mayChangeTag, saved }, clock),
+    navigate(
+      { ...pipelineOf(settings), onWrapRule },
+      clock,
+      (system) => served.find((each) => each.system === system)?.options ?? {},
+    ),
   );
   return { updates, health };
 }

@@ -23,6 +23,14 @@ type Kind = Exclude<Settings['sim_receiver'][number], 'iq'>;
 const CLEARANCE_M = 0.1;
 const TAG = { powerDbm: 4, waveNumber: 51.1 };
 
+/** The settings by which one vehicle of a fleet is simulated: its own tag, and noise of its own. */
+export function asOneOf(settings: Settings, system?: number): Settings {
+  const tag = system === undefined ? undefined : settings.vehicles?.[system];
+  return tag === undefined
+    ? settings
+    : { ...settings, vehicles: undefined, tag: [tag], sim_seed: settings.sim_seed + 1000 * Number(system) };
+}
+
 export function worldOf(settings: Settings): World {
   const installation = installationOf(settings);
   const { arrayOn, arrays, tags, tagPosition } = installation;

@@ -2,18 +2,21 @@ import type { Settings } from '../config/schema';
 import { UserError } from '../core/errors';
 import type { Notify } from '../core/notice';
 import { geodeticAt, type Geodetic } from '../geometry/geodetic';
+import { compose, fromEuler, rotate } from '../geometry/rotation';
 import { add, norm, scale, subtract, type Vec3 } from '../geometry/vector';
-import type { Input } from '../pipeline/input';
+import { retimed, timeOf, type Input } from '../pipeline/input';
 import type { Output } from '../pipeline/update';
 import { DriftingOdometry } from '../simulation/odometry';
 import { Random } from '../simulation/random';
 import { SCENES, type Scene } from '../simulation/scenes';
 import type { Truth } from '../simulation/world';
+import { systemsOf } from './derive';
 import { DockScene } from './dock-scene';
-import { SimulatedReceivers } from './simulated-receivers';
+import { asOneOf, SimulatedReceivers } from './simulated-receivers';
 
 const ATTITUDE_HZ = 50;
 const GNSS_NOISE = { metres: 0.7, speed: 0.1 };
+const FLEET_SPACING_S = 4;
 const INSTANT_S = 1e-3;
 const NOWHERE_IN_PARTICULAR: Geodetic = [45, 10, 100];
 
@@ -22,9 +25,12 @@ export function scriptOf({ scene }: Settings): Scene {
   throw new UserError('--scene dock is steered by the node, so only "run" and "simulate --record" can play it');
 }
 
-export function truthAt(settings: Settings, time: number): Truth {
+/** `side` turns the whole scene about the pad. */
+export function truthAt(settings: Settings, time: number, side = 0): Truth {
   const script = scriptOf(settings);
-  return script.truthAt((time / script.durationS) % 1);
+  const truth = script.truthAt((time / script.durationS) % 1);
+  const turn = fromEuler(0, 0, side);
+  return { vehicleNed: rotate(turn, truth.vehicleNed), nedFromVehicle: compose(turn, truth.nedFromVehicle) };
 }
 
 /** Any scene: once, or over and over for a duration. One that is steered by the node adds an output for that. */
@@ -40,7 +46,27 @@ export function sceneOf(
 }
 
 /** A scripted scene from time zero, over and over until `durationS`: frames, and what the vehicle's own sensors would give. */
-export function* sceneInputs(settings: Settings, durationS = scriptOf(settings).durationS): Generator<Input[]> {
+export function sceneInputs(settings: Settings, durationS = scriptOf(settings).durationS): Generator<Input[]> {
+  const systems = systemsOf(settings);
+  return systems ? fleetInputs(settings, systems, durationS) : vehicleInputs(settings, durationS, 0);
+}
+
+/** Each vehicle flies the scene from a side of its own, a little after the one before. */
+function* fleetInputs(settings: Settings, systems: readonly number[], durationS: number): Generator<Input[]> {
+  const flights = systems.map((system, n) => ({
+    system,
+    delayS: n * FLEET_SPACING_S,
+    inputs: vehicleInputs(asOneOf(settings, system), durationS, (2 * Math.PI * n) / systems.length),
+  }));
+  for (let tick = 0; tick < (durationS + (systems.length - 1) * FLEET_SPACING_S) * ATTITUDE_HZ; tick++)
+    yield flights.flatMap(({ system, delayS, inputs }) => {
+      const next = tick >= delayS * ATTITUDE_HZ ? inputs.next() : undefined;
+      const own = next && !next.done ? next.value : [];
+      return own.map((input) => ({ ...retimed(input, timeOf(input) + delayS), system }));
+    });
+}
+
+function* vehicleInputs(settings: Settings, durationS: number, side: number): Generator<Input[]> {
   const { rate_hz, latency_s, height_std_m, origin = NOWHERE_IN_PARTICULAR, pad_position_m } = settings;
   const receivers = new SimulatedReceivers(settings);
   const random = new Random(-settings.sim_seed);
@@ -54,7 +80,7 @@ export function* sceneInputs(settings: Settings, durationS = scriptOf(settings).
   const odometry = new DriftingOdometry(random);
   for (let tick = 0, packet = 0; tick < durationS * ATTITUDE_HZ; tick++) {
     const time = tick / ATTITUDE_HZ;
-    const { vehicleNed, nedFromVehicle } = truthAt(settings, time);
+    const { vehicleNed, nedFromVehicle } = truthAt(settings, time, side);
     const inputs: Input[] = [{ kind: 'attitude', source: 'simulation', time, nedFromBody: nedFromVehicle }];
     if (settings.deck)
       inputs.push({ kind: 'deck-attitude', source: 'simulation', time, nedFromBody: receivers.world.deckAt(time) });
@@ -68,7 +94,7 @@ export function* sceneInputs(settings: Settings, durationS = scriptOf(settings).
       const place = add(vehicleNed, scale(padVelocity, time));
       const velocity = add(
         padVelocity,
-        scale(subtract(truthAt(settings, time + INSTANT_S).vehicleNed, vehicleNed), 1 / INSTANT_S),
+        scale(subtract(truthAt(settings, time + INSTANT_S, side).vehicleNed, vehicleNed), 1 / INSTANT_S),
       );
       if (moves) inputs.push({ kind: 'odometry', source: 'simulation', ...odometry.read(time, place, velocity) });
       const scene = scriptOf(settings);
@@ -87,7 +113,7 @@ export function* sceneInputs(settings: Settings, durationS = scriptOf(settings).
     }
     for (; packet * ATTITUDE_HZ < (tick + 1) * rate_hz; packet++) {
       const stamp = packet / rate_hz;
-      if (stamp >= latency_s) inputs.push(...receivers.hear(stamp, stamp, truthAt(settings, stamp - latency_s)));
+      if (stamp >= latency_s) inputs.push(...receivers.hear(stamp, stamp, truthAt(settings, stamp - latency_s, side)));
     }
     yield inputs;
   }

@@ -7,11 +7,19 @@ import type { Keeper } from '../link/link';
 import { sitlTruth } from '../mavlink/sitl';
 import type { Telemetry } from '../mavlink/telemetry';
 import type { Source } from '../pipeline/input';
-import { SimulatedReceivers } from './simulated-receivers';
+import type { Served } from './served';
+import { asOneOf, SimulatedReceivers } from './simulated-receivers';
 import { telemetryOf } from './vehicle';
 
-/** Simulated receivers that hear the tag where an autopilot's simulator truly has it. */
-export function sitlSource(settings: Settings, shared: Telemetry, clock: Clock, keeper: Keeper): Source {
+/** Simulated receivers that hear each vehicle's tag where its autopilot's simulator truly has it. */
+export function sitlSource(settings: Settings, served: readonly Served[], clock: Clock, keeper: Keeper): Source {
+  const each = served.flatMap(({ system, telemetry }) =>
+    telemetry ? heardOf(asOneOf(settings, system), telemetry, clock, keeper) : [],
+  );
+  return { name: "the simulator's truth", inputs: merge(...each) };
+}
+
+function heardOf(settings: Settings, shared: Telemetry, clock: Clock, keeper: Keeper): Source['inputs'] {
   const own =
     settings.sim_mavlink === undefined ? undefined : telemetryOf(settings, settings.sim_mavlink, clock, keeper);
   const telemetry = own ?? shared;
@@ -20,11 +28,8 @@ export function sitlSource(settings: Settings, shared: Telemetry, clock: Clock, 
   const elapsedS = (): number => clock() - (start ??= clock());
   const padNed = (): Vec3 => add(settings.pad_position_m, scale([...settings.sim_pad_velocity, 0], elapsedS()));
   const truths = sitlTruth(telemetry, settings.rate_hz, padNed, settings.origin);
-  return {
-    name: "the simulator's truth",
-    inputs: merge(
-      own?.inputs.pipe(ignoreElements()) ?? EMPTY,
-      truths.pipe(mapEach((truth) => receivers.hear(clock() - telemetry.delayS, elapsedS(), truth))),
-    ),
-  };
+  return merge(
+    own?.inputs.pipe(ignoreElements()) ?? EMPTY,
+    truths.pipe(mapEach((truth) => receivers.hear(clock() - telemetry.delayS, elapsedS(), truth))),
+  );
 }

@@ -4,7 +4,6 @@ import type { Clock } from '../core/clock';
 import { UserError } from '../core/errors';
 import { mapEach } from '../core/map-each';
 import type { Keeper } from '../link/link';
-import type { Telemetry } from '../mavlink/telemetry';
 import type { Input, Source } from '../pipeline/input';
 import type { Output } from '../pipeline/update';
 import { liveInputs } from '../receiver/live';
@@ -13,12 +12,13 @@ import type { Subscriptions } from '../ros/subscriptions';
 import { receiverOf } from './derive';
 import { readRecordings, sizeOf } from './recordings';
 import { replay } from './replay';
+import type { Served } from './served';
 import { sceneOf } from './simulated';
 import { entriesOf, labeller, placeOf, type Place, type SourceEntry } from './sources';
 
 interface Peers {
   readonly topics?: Subscriptions;
-  readonly telemetry?: Telemetry;
+  readonly served: readonly Served[];
   /** A program's own inputs, in place of any that the settings name. */
   readonly own?: Source;
   /** For a simulation that is steered by what the node puts out. */
@@ -66,8 +66,8 @@ export async function openSources(settings: Settings, clock: Clock, keeper: Keep
       sources.push(withArrayName(liveSource(entry, place, settings, clock, patient), settings));
     else if (place.kind === 'file') files.push(entry);
     else if (place.kind === 'ros' && peers.topics) sources.push(labelled(rosSource(peers.topics, settings), entry));
-    else if (peers.telemetry)
-      sources.push((await import('./sitl-source.js')).sitlSource(settings, peers.telemetry, clock, keeper));
+    else if (place.kind === 'sitl')
+      sources.push((await import('./sitl-source.js')).sitlSource(settings, peers.served, clock, keeper));
     else throw new UserError(`the source ${entry.source} has no link to come by`);
   }
   if (files.length === 0) return sources;

@@ -6,7 +6,7 @@ import type { Keeper } from '../link/link';
 import type { Source } from '../pipeline/input';
 import type { RosNode } from '../ros/node';
 import { Subscriptions } from '../ros/subscriptions';
-import { layoutOf } from './derive';
+import { layoutOf, linksOf } from './derive';
 
 export function subscriptionsOf(settings: Settings, ros: RosNode, notify: Notify): Subscriptions {
   const { baseFrame, deckFrame, arrayPrefix } = layoutOf(settings);
@@ -22,13 +22,19 @@ export async function surroundings(
   { topics, own, positionTopics }: { topics?: Subscriptions; own?: boolean; positionTopics: () => readonly string[] },
 ): Promise<{ sources: Source[]; awaited: HealthOptions['awaited'] }> {
   const { mavlink, deck, array_on, attitude_type } = settings;
-  const attitude = topics?.attitude('attitude', attitude_type);
+  // A fleet's attitudes, heights and motion come over MAVLink, which says whose they are.
+  const ofVehicle = settings.vehicles ? undefined : topics;
+  const attitude = ofVehicle?.attitude('attitude', attitude_type);
   const deckTopic = deck === 'ros' ? topics?.attitude('deck-attitude', attitude_type) : undefined;
   const deckLink =
     deck && !deckTopic && deck !== 'recorded'
       ? (await import('./vehicle.js')).deckAttitude(settings, deck, clock, keeper)
       : undefined;
-  const from = [own && "the caller's attitude", attitude?.name, mavlink && `ATTITUDE on ${mavlink}`]
+  const from = [
+    own && "the caller's attitude",
+    attitude?.name,
+    mavlink && `ATTITUDE on ${linksOf(settings).join(' or ')}`,
+  ]
     .filter(Boolean)
     .join(' or ');
   const suspectTopics = settings.trust_odom ? () => [] : positionTopics;
@@ -38,10 +44,10 @@ export async function surroundings(
       attitude,
       deckTopic,
       deckLink,
-      topics?.height(settings.height_type),
+      ofVehicle?.height(settings.height_type),
       topics?.range(),
       // With aiding, any odometry of the vehicle's rests on our positions.
-      settings.pad_filter && !settings.position_aiding ? topics?.motion(suspectTopics) : undefined,
+      settings.pad_filter && !settings.position_aiding ? ofVehicle?.motion(suspectTopics) : undefined,
     ].filter((source) => source !== undefined),
     awaited: [
       ...(from || needed

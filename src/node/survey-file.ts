@@ -50,14 +50,19 @@ export class SurveyFile implements Output {
   private writing?: Promise<void>;
   private failure?: string;
 
-  private constructor(private readonly settings: Settings) {
-    this.path = settings.survey_file ?? usualPath();
+  private constructor(
+    private readonly settings: Settings,
+    system?: number,
+  ) {
+    const path = settings.survey_file ?? usualPath();
+    // Each of a fleet's vehicles has its own drag, and its own flight to resume.
+    this.path = system === undefined ? path : path.replace(/(\.ya?ml)?$/, `-${system}$1`);
     this.configured = installationOf(settings).arrays[0].carrierFromArray;
   }
 
   /** A file that the user named is never overwritten unless it is a survey. Our own is, so that the node always starts. */
-  static async open(settings: Settings, notify: Notify): Promise<SurveyFile> {
-    const file = new SurveyFile(settings);
+  static async open(settings: Settings, notify: Notify, system?: number): Promise<SurveyFile> {
+    const file = new SurveyFile(settings, system);
     if (!existsSync(file.path)) return file;
     try {
       file.adopt(await loadCalibration(file.path));

@@ -6,56 +6,95 @@ import { parseAddress } from '../link/address';
 import type { Keeper } from '../link/link';
 import { mapEach } from '../core/map-each';
 import { checkVehicle } from '../mavlink/check-vehicle';
-import { Connection, openMavlink } from '../mavlink/connection';
+import { Connection } from '../mavlink/connection';
+import { openMavlink, Port } from '../mavlink/port';
 import { Guidance } from '../mavlink/guidance';
 import { readKey } from '../mavlink/signing';
 import { standInCopter } from '../mavlink/stand-in';
 import { Telemetry } from '../mavlink/telemetry';
 import type { Input, Source } from '../pipeline/input';
 import type { Notify } from '../core/notice';
+import type { Finding } from '../health/finding';
+import { linksOf, systemsOf } from './derive';
 
 // The MAVLink side of the wiring. Loaded only when it is used: node-mavlink is slow to import.
 
-export function telemetryOf(
-  settings: Settings,
-  text: string | undefined,
-  clock: Clock,
-  keeper: Keeper,
-  open = openMavlink,
-): Telemetry {
-  const address = text === undefined ? undefined : parseAddress(text);
-  if (text !== undefined && !address) throw new UserError(`bad MAVLink address "${text}"`);
-  const key = address && settings.mavlink_key_file ? readKey(settings.mavlink_key_file) : undefined;
-  const system = address && text === settings.mavlink ? settings.mavlink_system : undefined;
-  const connection = new Connection(
-    text ?? 'the stand-in',
-    address ? () => open(address) : standInCopter,
-    { system, component: settings.mavlink_component, key, address },
-    keeper,
-  );
-  return new Telemetry(
-    connection,
-    {
-      heightSource: settings.height_source,
-      padAltitudeM: settings.pad_altitude_m,
-      aided: settings.position_aiding,
-      backup: settings.gnss_backup && text === settings.mavlink,
-    },
-    clock,
-    keeper.notify,
-  );
+type Open = typeof openMavlink;
+
+/** Read anew for each use, which is only at the start. */
+const keyOf = ({ mavlink_key_file: path }: Settings): Buffer | undefined => (path ? readKey(path) : undefined);
+
+function portOf(settings: Settings, text: string, keeper: Keeper, open: Open = openMavlink): Port {
+  const address = parseAddress(text);
+  if (!address) throw new UserError(`bad MAVLink address "${text}"`);
+  return new Port(text, () => open(address), { key: keyOf(settings), address }, keeper);
 }
 
-/** With no --mavlink, the simulation's targets go to a stand-in. */
+/** The links of the setting `mavlink`, which all the vehicles share. */
+export class Ports {
+  private readonly ports: readonly Port[];
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly keeper: Keeper,
+    readonly open: Open = openMavlink,
+  ) {
+    const links = linksOf(settings);
+    // Among several, one that is not there yet must not keep the others from starting.
+    this.ports = links.map((text) =>
+      portOf(settings, text, links.length > 1 ? { ...keeper, wait: true } : keeper, open),
+    );
+  }
+
+  /** With no system ID, it is to the vehicle of `mavlink_system`, or the first that is heard. With no link, to a stand-in. */
+  connectionTo(system: number | undefined, notify: Notify): Connection {
+    const { settings, ports } = this;
+    const component = settings.mavlink_component;
+    if (ports.length === 0)
+      return new Connection(
+        [new Port('the stand-in', () => standInCopter(system), {}, this.keeper)],
+        { system, component },
+        notify,
+      );
+    const isQuiet = system !== systemsOf(settings)?.[0];
+    return new Connection(
+      ports,
+      { system: system ?? settings.mavlink_system, component, key: keyOf(settings), isQuiet },
+      notify,
+    );
+  }
+}
+
+function telemetryOn(connection: Connection, settings: Settings, clock: Clock, notify: Notify): Telemetry {
+  const {
+    height_source: heightSource,
+    pad_altitude_m: padAltitudeM,
+    position_aiding: aided,
+    gnss_backup: backup,
+  } = settings;
+  return new Telemetry(connection, { heightSource, padAltitudeM, aided, backup }, clock, notify);
+}
+
+/** Of something other than the vehicle that is guided, on a link of its own. */
+export function telemetryOf(settings: Settings, text: string, clock: Clock, keeper: Keeper): Telemetry {
+  const options = { component: settings.mavlink_component, key: keyOf(settings) };
+  const connection = new Connection([portOf(settings, text, keeper)], options, keeper.notify);
+  return telemetryOn(connection, { ...settings, gnss_backup: false }, clock, keeper.notify);
+}
+
 export function joinVehicle(
   settings: Settings,
-  { scripted, guiding, resumed }: { scripted: boolean; guiding: () => boolean; resumed?: { handedOver: boolean } },
-  clock: Clock,
-  keeper: Keeper,
-  open?: typeof openMavlink,
+  connection: Connection,
+  {
+    scripted,
+    guiding,
+    resumed,
+    clock,
+  }: { scripted: boolean; guiding: () => boolean; resumed?: { handedOver: boolean }; clock: Clock },
+  notify: Notify,
 ): { telemetry: Telemetry; guidance: Guidance; source: Source } {
-  const { origin, position_aiding, pad_position_m, landing_target, mavlink } = settings;
-  const telemetry = telemetryOf(settings, mavlink, clock, keeper, open);
+  const { origin, position_aiding, pad_position_m, landing_target } = settings;
+  const telemetry = telemetryOn(connection, settings, clock, notify);
   const aiding = position_aiding && origin ? { origin, padNed: pad_position_m } : undefined;
   const guidance = new Guidance(
     telemetry,
@@ -65,9 +104,10 @@ export function joinVehicle(
       aiding,
       backup: settings.gnss_backup ? { warnOnly: settings.gnss_warn_only, resumed } : undefined,
       scripted,
+      inFleet: settings.vehicles !== undefined,
     },
     clock,
-    keeper.notify,
+    notify,
   );
   return { telemetry, guidance, source: { name: telemetry.name, inputs: merge(telemetry.inputs, guidance.upkeep) } };
 }
@@ -79,21 +119,36 @@ export function deckAttitude(settings: Settings, address: string, clock: Clock, 
   return { name: `ATTITUDE on ${address}`, inputs };
 }
 
-/** `latencyS` is from the air to this program. */
-export async function checkAutopilot(
+/** `latencyS` is from the air to this program. Of a fleet, every vehicle that is about is checked. */
+export async function checkAutopilots(
   settings: Settings,
   latencyS: number,
   notify: Notify,
 ): ReturnType<typeof checkVehicle> {
-  const { rows, findings } = await checkVehicle(telemetryOf(settings, settings.mavlink, steadyClock, { notify }), {
+  const ports = new Ports(settings, { notify });
+  const options = {
     aiding: settings.position_aiding,
     backup: settings.gnss_backup,
     onDeck: settings.deck !== undefined,
     needsRangefinder: settings.height_source === 'rangefinder',
     latencyS,
+  };
+  const each = await Promise.all(
+    (systemsOf(settings) ?? [undefined]).map(async (system) => ({
+      system,
+      ...(await checkVehicle(telemetryOn(ports.connectionTo(system, notify), settings, steadyClock, notify), options)),
+    })),
+  );
+  const rows = each.flatMap((checked) => checked.rows);
+  const findings = each.flatMap(({ system, rows: own, findings: found }): Finding[] => {
+    if (system === undefined) return [...found];
+    if (own.length === 0 && rows.length > 0)
+      return [{ level: 'note', name: 'away', text: `vehicle ${system} is not heard, and is not checked` }];
+    return found.map((finding) => ({ ...finding, text: `vehicle ${system}: ${finding.text}` }));
   });
   if (settings.target_radius_m !== undefined || !settings.landing_target || rows.length === 0)
     return { rows, findings };
-  const text = 'is not set, so any landing within earshot is drawn to the pad, even one on a flat battery; 15 is usual';
+  const text =
+    'is not set, so every landing within radio range steers to the pad, even one on a flat battery; 15 is usual';
   return { rows, findings: [...findings, { level: 'note', name: 'target_radius_m', text }] };
 }

@@ -4,6 +4,7 @@ import type { Aid } from '../fusion/estimate';
 import type { Estimator } from '../fusion/estimator';
 import { untested, type Status } from '../fusion/gate';
 import { isPossible } from '../fusion/possible';
+import type { SharedPad } from '../fusion/shared-pad';
 import type { Survey } from '../fusion/survey';
 import { diagonal } from '../geometry/matrix';
 import { scale, ZERO } from '../geometry/vector';
@@ -21,6 +22,8 @@ export interface Saved {
 const SUSPECT_S = 2;
 /** So long after disarming, even a failure is forgotten: the pad may have been carried off. */
 const PARKED_S = 30;
+/** The pad may have been moved since a survey that is older was last confirmed. */
+const SHARED_S = 60;
 
 /** The GNSS backup: puts each fix before the surveyor and the watch, and gives their verdict. */
 export class Backup {
@@ -33,6 +36,7 @@ export class Backup {
   constructor(
     private readonly estimator: Estimator,
     private saved?: Saved,
+    private readonly pad?: SharedPad,
   ) {
     estimator.surveyor.unchecked = saved?.survey;
   }
@@ -41,6 +45,7 @@ export class Backup {
     const { surveyor } = this.estimator;
     if (armed && this.saved?.flight) this.resume(time, this.saved.survey, this.saved.flight.failure);
     this.saved = undefined;
+    if (armed && !surveyor.survey) this.adoptShared(time);
     if (armed) this.armedAt = time;
     else if (surveyor.survey && (!this.watch.failure || Math.abs(time - this.armedAt) > PARKED_S)) this.giveUp(false);
     if (!hasGnss) {
@@ -59,6 +64,8 @@ export class Backup {
     if (this.onTrial && finding === 'wrong') this.giveUp(true);
     else if (finding) this.note(time, finding);
     if (finding === 'close' || finding === 'fair') this.onTrial = false;
+    const { survey } = estimator.surveyor;
+    if (this.pad && survey && finding === 'close' && !this.watch.trouble) this.pad.surveyed = { survey, time };
     return estimator.surveyor.fuse(estimator.filterAt(time), sample);
   }
 
@@ -107,6 +114,14 @@ export class Backup {
       estimator.filterAt(time),
       watch.failure === 'wrong' ? -Infinity : watch.trouble.since - SUSPECT_S,
     );
+  }
+
+  /** Another vehicle's survey serves this one too, if that has just been using it. Its drag is its own. */
+  private adoptShared(time: number): void {
+    const { surveyor } = this.estimator;
+    const shared = this.pad?.surveyed;
+    if (!shared || Math.abs(time - shared.time) > SHARED_S || surveyor.contradicted) return;
+    if (this.estimator.filterAt(time)?.isHeard) this.resume(time, { ...shared.survey, drag: surveyor.unchecked?.drag });
   }
 
   private resume(time: number, survey: Survey, failure?: GnssFailure): void {

@@ -5,13 +5,21 @@ import type { Outcome } from '../estimation/rejection';
 import { mapEach } from '../core/map-each';
 import { SourceChoice } from '../supervisor/source-choice';
 import { eachArray, type ArraySettings } from './each-array';
+import { eachVehicle, type Owners } from './fleet';
 import type { Input } from './input';
 import { Navigator, type Heard, type NavigatorOptions } from './navigator';
 import type { Bearing } from './rotate-to-ned';
 import { trackBearings } from './track-bearings';
 import type { Update } from './update';
 
-export type PipelineSettings = ArraySettings & NavigatorOptions;
+export type PipelineSettings = ArraySettings &
+  NavigatorOptions & {
+    /** With a fleet. */
+    readonly owners?: Owners;
+  };
+
+/** What differs from one vehicle to the next. */
+type OwnOptions = (system?: number) => Partial<NavigatorOptions>;
 
 /** Time has passed. */
 export interface Tick {
@@ -29,7 +37,7 @@ export function estimateBearings(settings: PipelineSettings): OperatorFunction<I
       const navigator = new Navigator(settings);
       const heardIn = (input: Input): Heard[] => {
         if (isHeard(input)) return [input];
-        navigator.take(input);
+        if (!settings.owners || input.kind === 'deck-attitude') navigator.take(input);
         return [];
       };
       return inputs.pipe(mapEach(heardIn), eachArray(settings, navigator));
@@ -37,7 +45,16 @@ export function estimateBearings(settings: PipelineSettings): OperatorFunction<I
 }
 
 /** The whole chain: an update for each input and each tick. With a clock, old reports are dropped, and so are spare sources. */
-export function navigate(settings: PipelineSettings, clock?: Clock): OperatorFunction<Input | Tick, Update> {
+export function navigate(
+  settings: PipelineSettings,
+  clock?: Clock,
+  own?: OwnOptions,
+): OperatorFunction<Input | Tick, Update> {
+  if (!settings.owners) return navigateOne({ ...settings, ...own?.() }, clock);
+  return eachVehicle(settings.owners, (pad, system) => navigateOne({ ...settings, ...own?.(system), pad }, clock));
+}
+
+function navigateOne(settings: PipelineSettings, clock?: Clock): OperatorFunction<Input | Tick, Update> {
   return connect((inputs) => {
     const navigator = new Navigator(settings);
     const sources = clock && new SourceChoice(clock);

@@ -54,7 +54,7 @@ export class Navigator {
   constructor(private readonly options: NavigatorOptions) {
     this.estimator = new Estimator(options);
     this.tags = new TagChoice(options);
-    if (options.gnssBackup) this.backup = new Backup(this.estimator, options.saved);
+    if (options.gnssBackup) this.backup = new Backup(this.estimator, options.saved, options.pad);
   }
 
   /** The last tracked bearing on a report's line of sight, from which the searches start (paper, III-B4). */
@@ -144,7 +144,7 @@ export class Navigator {
     const { time } = bearing.frame;
     // Only the vehicle's own motion can tell the two apart.
     if (this.mirror.isCleared || !(estimator.vehicle.wayAt(time) ?? estimator.vehicle.isModelled)) return;
-    this.image ??= new Navigator({ ...this.options, saved: undefined });
+    this.image ??= new Navigator({ ...this.options, saved: undefined, pad: undefined });
     mirror.weigh(time, status, this.image.locate(mirrorImage(bearing), source).status);
     if (mirror.isCleared) this.image = undefined;
   }

@@ -42,6 +42,8 @@ export interface BackupVerdict {
 /** What the node made of one input, or of time passing. */
 export interface Update {
   readonly time: number;
+  /** In a fleet: the system ID of the vehicle that it is about. */
+  readonly system?: number;
   /** Undefined when only time has passed. */
   readonly input?: Input;
   /** What the estimator did with the measurement, or with the bearing that a frame gave. */

@@ -2,7 +2,7 @@ import type { HealthPart } from '../core/health-part';
 import { Teller } from '../health/teller';
 import { TYPES } from '../messages/input-reader';
 import { frameMessages } from '../messages/inputs';
-import { TOPICS, type Layout, type Topic } from '../messages/outputs';
+import { layoutFor, prefixOf, TOPICS, type Layout, type Topic } from '../messages/outputs';
 import { BACKUP, DIAGNOSTICS, diagnosticsMessage, SETTINGS_TOPIC, settingsMessage } from '../messages/status';
 import type { TfMessage } from '../messages/tf-tree';
 import { staticTransforms, tagTransform } from '../messages/transforms';
@@ -28,19 +28,25 @@ export interface PublishOptions {
   readonly guiding: () => boolean;
 }
 
+/** The topics of one vehicle. */
+interface VehicleTopics {
+  readonly layout: Layout;
+  readonly outputs: readonly { publisher: Publisher; output: Topic }[];
+  readonly backup?: Publisher;
+  backupState?: string;
+}
+
 /** Everything that the node publishes. A message is built only if someone is listening. */
 export class Publishers implements Output {
   private readonly frameMessage = frameMessages();
   readonly name = 'ros';
-  private readonly outputs: { publisher: Publisher; output: Topic }[];
+  private readonly vehicles: ReadonlyMap<number | undefined, VehicleTopics>;
   private readonly teller = new Teller((level, text) => this.ros.log(level, text));
   /** Their names, before remapping. */
   readonly positionTopics: string[] = [];
   readonly clashes?: ClashWatch;
   private readonly frames?: Publisher;
   private readonly diagnostics?: Publisher;
-  private readonly backup?: Publisher;
-  private backupState?: string;
 
   constructor(
     private readonly ros: RosNode,
@@ -81,28 +87,34 @@ export class Publishers implements Output {
       this.clashes =
         broadcaster && new ClashWatch(statics, ros.subscription<TfMessage>(TYPES.tf, '/tf_static', 'kept'));
     }
-    this.outputs = outputs.flatMap(([topic, output, qos]) => {
-      const publisher = open(output.type, topic, qos);
-      if (publisher && POSITIONS.includes(topic)) this.positionTopics.push(topic);
-      return publisher ? [{ publisher, output }] : [];
+    const topicsOf = (system?: number): VehicleTopics => ({
+      layout: layoutFor(options.layout, system),
+      outputs: outputs.flatMap(([topic, output, qos]) => {
+        const publisher = open(output.type, topic.startsWith('/') ? topic : prefixOf(system) + topic, qos);
+        if (publisher && system === undefined && POSITIONS.includes(topic)) this.positionTopics.push(topic);
+        return publisher ? [{ publisher, output }] : [];
+      }),
+      backup: options.backup ? open(BACKUP.type, prefixOf(system) + BACKUP.topic, 'latched') : undefined,
     });
+    this.vehicles = new Map((options.layout.systems ?? [undefined]).map((system) => [system, topicsOf(system)]));
     this.frames = options.frames ? open(TYPES.frame, 'frames') : undefined;
     if (options.frames) open(TYPES.text, SETTINGS_TOPIC, 'latched')?.publish(settingsMessage(options.settings));
-    this.backup = options.backup ? open(BACKUP.type, BACKUP.topic, 'latched') : undefined;
     this.diagnostics = open(DIAGNOSTICS.type, DIAGNOSTICS.topic, 'reliable');
   }
 
   take(update: Update): void {
     const { input, step, dock, backup } = update;
-    if (backup && backup.state !== this.backupState) this.backup?.publish({ data: backup.state });
-    this.backupState = backup?.state ?? this.backupState;
     if (input?.kind === 'frame')
       this.frames?.publish(this.frameMessage(input.frame, input.frame.time + this.ros.timeOffset));
+    const topics = this.vehicles.get(update.system);
+    if (!topics) return;
+    if (backup && backup.state !== topics.backupState) topics.backup?.publish({ data: backup.state });
+    topics.backupState = backup?.state ?? topics.backupState;
     if (!step && !dock) return;
     const time = update.time + this.ros.timeOffset;
-    for (const { publisher, output } of this.outputs) {
+    for (const { publisher, output } of topics.outputs) {
       if (output.guides && !this.options.guiding()) continue;
-      const message = publisher.subscriptionCount > 0 && output.build(update, time, this.options.layout);
+      const message = publisher.subscriptionCount > 0 && output.build(update, time, topics.layout);
       if (message) publisher.publish(message);
     }
   }

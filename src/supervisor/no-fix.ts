@@ -6,6 +6,8 @@ export const NO_FIX = {
     'several tags or arrays are heard and their places are unknown; choose one by address with --tag, or list them in tags or arrays',
   'other-tag':
     'this is not the tag that gave the earlier positions; if it is meant, restart, or disarm the vehicle so that it is taken',
+  'wrong-tag':
+    "the tag does not move as the vehicle does, so it is on something else; name this vehicle's own in --tag, or list a fleet in --vehicles",
   'slow-beacon': 'the tag sends too seldom to steer by; shorten its periodic interval to 100 ms',
   'missing-tag': 'a tag that is listed in tags is not heard, and the others alone give no range',
   'no-height': 'one bearing gives no range, and no fresh height has arrived',

@@ -19,7 +19,7 @@ test.each([
   [192, true],
   [191, false],
 ])('as component 192, an answer to component %i counts as our hand-over: %s', (targetComponent, isOurs) => {
-  const connection = new Connection('unopened', jest.fn(), { component: 192 }, { notify: jest.fn() });
+  const connection = new Connection([], { component: 192 }, jest.fn());
   const handOver = new HandOver(connection, { announce: jest.fn() });
   handOver.follow({ system: 1, component: 1, armed: true }, true, true);
   handOver.hear(build(common.CommandAck, { command: 42007, result: 0, targetComponent }));

@@ -88,12 +88,22 @@ describe('a second vehicle', () => {
     expect(heard(flight.vehicles[1], 'LANDING_TARGET')).toEqual([]);
   });
 
-  test('behind the same address is warned of', async () => {
-    expect(statesOf(await fly({ seconds: 4, vehicles: [{}, other] }), 2)).toEqual(['shared-link']);
+  test('behind the same address stops the targets while it is armed, and that is said', async () => {
+    const each = (time, { vehicles }) => time === 5 && (vehicles[1].armed = false);
+    const flight = await fly({ each, vehicles: [{}, other] });
+    expect(between(flight.targets, 0, 5)).toEqual([]);
+    expect(flight.states.find(({ time }) => time === 3)).toMatchObject({ state: 'shared-link', level: 'error' });
+    expectGuided(flight, 6);
+  });
+
+  test('that comes when ours has gone is named, with the setting that would serve it', async () => {
+    const each = (time, { vehicles }) => time === 3 && (vehicles[0].send = () => undefined);
+    const { states } = await fly({ each, vehicles: [{}, { ...other, port: 2 }] });
+    expect(states.at(-1).message).toMatch(/system 1 is not heard.*system 2 is.*--vehicles/);
   });
 
   test('with the same ID stops the targets, is named, and is no reboot', async () => {
-    const each = (time, { vehicles }) => time === 8 && (vehicles[1].system = 3);
+    const each = (time, { vehicles }) => time === 8 && Object.assign(vehicles[1], { system: 3, armed: false });
     const flight = await fly({ seconds: 16, each, vehicles: [{}, { ...other, system: 1 }] });
     expect(said(flight)).toContain('two vehicles have the same system ID');
     expect(between(flight.targets, 0, 8)).toEqual([]);

@@ -8,7 +8,7 @@ import { invert, quadratic } from '../../src/geometry/matrix';
 import { compose, fromEuler } from '../../src/geometry/rotation';
 import { build, Codec } from '../../src/mavlink/codec';
 import { SimulatedReceivers } from '../../src/node/simulated-receivers';
-import { joinVehicle } from '../../src/node/vehicle';
+import { joinVehicle, Ports } from '../../src/node/vehicle';
 import { navigate } from '../../src/pipeline/navigate';
 import { DriftingOdometry } from '../../src/simulation/odometry';
 import { SimulatedRadio } from '../../src/simulation/radio';
@@ -128,7 +128,7 @@ export class ModelAutopilot {
 }
 
 /**
- * `plan.each(time, world)` may change anything in flight. `world.delays()` gives the delay of each copy of a packet
+ * `plan.each(time, world)` may change anything in flight. `world.tagAt(time)` puts the tag on something else. `world.delays()` gives the delay of each copy of a packet
  * that arrives. With `sim_receiver` among the settings, the product's own simulation gives the reports. Resolves with each report's step, its truth, and the error of any target, in NED.
  */
 export async function fly({
@@ -171,12 +171,12 @@ export async function fly({
     const [notices, states, rows] = [[], [], []];
     let estimate;
     const notify = (name, message) => notices.push({ name, message, time: world.time });
+    const connection = new Ports(all, { notify }, async () => link).connectionTo(undefined, notify);
     const { guidance, source } = joinVehicle(
       all,
-      { scripted: false, guiding: () => true },
-      steadyClock,
-      { notify },
-      async () => link,
+      connection,
+      { scripted: false, guiding: () => true, clock: steadyClock },
+      notify,
     );
     const running = merge(source.inputs, frames)
       .pipe(navigate(pipelineOf(all), steadyClock))
@@ -207,7 +207,7 @@ export async function fly({
         for (const input of receivers.hear(steadyClock(), time, truth)) frames.next(input);
         continue;
       }
-      const carried = plus(position, inNed(angles, TAG_ON_VEHICLE));
+      const carried = plus(world.tagAt?.(time) ?? position, inNed(angles, TAG_ON_VEHICLE));
       const turn = fromEuler(...times([...world.tiltDeg, world.turnDeg], DEG));
       const shot = onVehicle
         ? {

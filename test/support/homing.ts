@@ -5,7 +5,7 @@ import { steadyClock } from '../../src/core/clock';
 import { compose, fromEuler } from '../../src/geometry/rotation';
 import { BackupWatch } from '../../src/health/backup';
 import { pipelineOf } from '../../src/node/derive';
-import { joinVehicle } from '../../src/node/vehicle';
+import { joinVehicle, Ports } from '../../src/node/vehicle';
 import { navigate } from '../../src/pipeline/navigate';
 import { SimulatedRadio } from '../../src/simulation/radio';
 import { Random } from '../../src/simulation/random';
@@ -119,7 +119,8 @@ function startNode(settings, link, heard, record, kept) {
   const resumed = kept?.failure && { handedOver: kept.handedOver };
   const saved = kept && { survey: kept.survey, flight: { failure: kept.failure } };
   const options = { scripted: false, guiding: () => true, resumed };
-  const { guidance, source } = joinVehicle(settings, options, steadyClock, { notify }, async () => link);
+  const connection = new Ports(settings, { notify }, async () => link).connectionTo(undefined, notify);
+  const { guidance, source } = joinVehicle(settings, connection, { ...options, clock: steadyClock }, notify);
   const watch = new BackupWatch(notify, (level, text) => guidance.pilot.tell(level, text));
   const node = { guidance };
   node.running = merge(source.inputs, heard)

@@ -63,7 +63,7 @@ export async function check(request: Request, sources: readonly string[], flags:
   if (settings.mavlink && !flags.orient && !flags.dryRun) {
     const agesS = checked.flatMap((each) => each.agesS ?? []);
     const latencyS = pipelineOf(settings).latencyS + (agesS.length > 0 ? median(agesS) : 0);
-    const vehicle = await (await import('../../node/vehicle.js')).checkAutopilot(settings, latencyS, notify);
+    const vehicle = await (await import('../../node/vehicle.js')).checkAutopilots(settings, latencyS, notify);
     rows.push(...vehicle.rows);
     findings.push(...vehicle.findings);
   }

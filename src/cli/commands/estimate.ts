@@ -66,8 +66,8 @@ async function* bearings(batches: AsyncIterable<Input[]>, settings: PipelineSett
 
 async function* positions(batches: AsyncIterable<Input[]>, settings: PipelineSettings): AsyncGenerator<Result[]> {
   for await (const updates of offlineUpdates(batches, settings))
-    yield updates.flatMap(({ time, input, step }): Result[] => {
-      if (step) return [{ time, outcome: step, row: (index) => stepRow(index, step) }];
+    yield updates.flatMap(({ time, input, step, system }): Result[] => {
+      if (step) return [{ time, outcome: step, row: (index) => stepRow(index, step, system) }];
       return isRanger(input) ? [ofRange(input)] : [];
     });
 }
@@ -117,6 +117,7 @@ export async function estimate(request: Request, paths: readonly string[], flags
       const frame = results[0].outcome?.frame;
       if (!frame || !isIqFrame(frame) || files.length > 1 || arrays.length > 1)
         columns = [...columns, ...RECEIVER_COLUMNS];
+      if (settings.vehicles && flags.positions) columns = [...columns, 'system'];
       text = `${csvHeader(columns)}\n`;
     }
     for (const result of results) {

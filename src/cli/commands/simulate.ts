@@ -35,6 +35,8 @@ export async function simulate(request: Request): Promise<void> {
   if (record) return recordScene(settings, record, notify).then(() => say(`wrote ${record}`));
   if (settings.sim_receiver.length > 1 && (hasBoard || !format))
     throw new UserError('one port or file has one kind of receiver; run simulate once for each --sim-receiver');
+  if (settings.vehicles && !(format && hasBoard))
+    throw new UserError('a fleet is played by "run", or written by "simulate --record"; leave out --vehicles');
   if (!format) return serve(settings, hasBoard ? await virtualBoard(settings, notify) : virtualConsole(settings));
   for (const text of hasBoard ? frameLines(settings) : sceneText(settings, settings.duration_s))
     if (text && !(await printAll(text))) return;

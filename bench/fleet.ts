@@ -1,0 +1,100 @@
+// The node's CPU for a fleet, against its CPU for one vehicle. Each vehicle sends from a socket of its own to one port.
+import { spawn } from 'node:child_process';
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { SimulatedRadio } from '../src/simulation/radio';
+import { VirtualController } from '../src/simulation/virtual-controller';
+import { approach, HOVER, ModelAutopilot } from '../test/support/flight';
+import { CLI } from '../test/support/product';
+import { cpuOf } from './cost';
+import { percent, table } from './print';
+
+const [WARM_UP_S, MEASURED_S] = [27, 27];
+const now = () => performance.now() / 1000;
+
+async function freePort() {
+  const socket = createSocket('udp4').bind(0, '127.0.0.1');
+  await once(socket, 'listening');
+  const { port } = socket.address();
+  await once(socket.close(), 'close');
+  return port;
+}
+
+/** `flightOf(system)` gives each vehicle's truth. */
+async function costOf(count, flightOf) {
+  const port = await freePort();
+  const systems = Array.from({ length: count }, (_, n) => n + 1);
+  const sockets = systems.map(() => createSocket('udp4'));
+  const pilots = systems.map((system, n) => {
+    const pilot = new ModelAutopilot({ system, truthAt: flightOf(system) }, (bytes) =>
+      sockets[n].send(bytes, port, '127.0.0.1'),
+    );
+    sockets[n].on('message', (bytes) => pilot.receive(bytes, now()));
+    return pilot;
+  });
+  const radio = new SimulatedRadio();
+  const tags = pilots.map(({ system, truthAt }) => ({
+    name: `tag${system}`,
+    address: `C0:00:00:00:00:${system.toString(16).padStart(2, '0').toUpperCase()}`,
+    phy: '1M',
+    intervalS: 0.1 + 0.00125 * (system % 3),
+    inRange: () => true,
+    sample: (time, sampling) => radio.receive({ time, tagNed: truthAt(now()).position, sampling }),
+  }));
+  let host;
+  const controller = new VirtualController(tags, { maxSyncs: count, maxPatternLength: 12 }, (packet) =>
+    host.write(packet),
+  );
+  const attach = (stream) =>
+    (host = stream.on('data', (bytes) => controller.receive(bytes)).on('error', () => undefined));
+  const server = createServer({ noDelay: true }, attach).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  // No two vehicles send at one moment, which would spare the node a waking.
+  let tick = 0;
+  const timer = setInterval(() => {
+    controller.advance(now());
+    pilots.at(tick % 10)?.advance(now(), Math.floor(tick / 10) % 50 === 0 ? 0 : 1);
+    tick++;
+  }, 1);
+
+  const vehicles = JSON.stringify(Object.fromEntries(systems.map((system) => [system, `tag${system}`])));
+  const flags = [
+    '--source',
+    `tcp:127.0.0.1:${server.address().port}`,
+    '--mavlink',
+    `udpin:127.0.0.1:${port}`,
+    '--vehicles',
+    vehicles,
+  ];
+  const node = spawn(process.execPath, [CLI, 'run', '--format', 'none', ...flags], { stdio: 'ignore' });
+  const targets = () => pilots.flatMap(({ heard }) => heard).filter(({ name }) => name === 'LANDING_TARGET').length;
+  await sleep(1000 * WARM_UP_S);
+  const before = { cpuS: cpuOf(node), targets: targets() };
+  await sleep(1000 * MEASURED_S);
+  const result = { share: (cpuOf(node) - before.cpuS) / MEASURED_S, targets: targets() - before.targets };
+  await once((node.kill(), node), 'exit');
+  clearInterval(timer);
+  for (const each of [server, ...sockets]) each.close();
+  return result;
+}
+
+export async function fleet() {
+  const landing = (system) => {
+    const truthAt = approach(system);
+    return (time) => truthAt((time + 2.7 * system) % 27);
+  };
+  const rows = [];
+  for (const [name, flightOf] of Object.entries({ Hovering: () => HOVER, 'Landing, over and over': landing })) {
+    const [one, ten] = await Promise.all([costOf(1, flightOf), costOf(10, flightOf)]);
+    rows.push([
+      name,
+      percent(one.share),
+      percent(ten.share),
+      (ten.share / one.share).toFixed(1),
+      `${one.targets}; ${ten.targets}`,
+    ]);
+  }
+  table(['Flight', 'One vehicle', 'Ten', 'Ratio', 'Targets'], rows);
+}

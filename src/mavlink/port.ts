@@ -1,0 +1,148 @@
+import { common, minimal } from 'node-mavlink';
+import { Observable, share, startWith } from 'rxjs';
+import { BoundedMap } from '../core/bounded-map';
+import { steadyClock } from '../core/clock';
+import { seconds } from '../core/ticks';
+import type { Address } from '../link/address';
+import { keepOpen, type Keeper, type Link, type Peer } from '../link/link';
+import { openTcp, openUdp } from '../link/network';
+import { openSerial } from '../link/serial';
+import { Codec, type Packet } from './codec';
+import { vehicleOf, type Vehicle } from './vehicle';
+
+const DEFAULT_BAUD = 57_600;
+export const SILENCE_S = 3;
+/** One that was armed, and has gone quiet, may still hear us. */
+const ARMED_SILENCE_S = 30;
+/** More than the longest packet. */
+const JUNK_BYTES = 280;
+
+/** Where something was heard, and so where an answer goes. Everything behind one route hears all that is sent by it. */
+export interface Route {
+  readonly port: Port;
+  /** On a listening port. */
+  readonly peer?: Peer;
+  readonly name: string;
+}
+
+export interface Heard extends Packet {
+  readonly route: Route;
+  /** If it is a vehicle's heartbeat. */
+  readonly vehicle?: Vehicle;
+}
+
+/** A vehicle that has been heard on a port. */
+export interface Neighbour {
+  readonly system: number;
+  readonly route: Route;
+  /** True too until its heartbeat has said otherwise. */
+  readonly mayBeArmed: boolean;
+  heardAt: number;
+}
+
+/** Whoever talks to a vehicle over a port. */
+export interface Listener {
+  hear(heard: Heard): void;
+  /** When the link opens, and each second. */
+  beat(port: Port): void;
+}
+
+export function openMavlink(address: Address): Promise<Link> {
+  if (address.kind === 'serial') return openSerial(address.path, address.baud ?? DEFAULT_BAUD, false);
+  return address.kind === 'tcp' ? openTcp(address) : openUdp(address, address.kind === 'udpin');
+}
+
+/** One MAVLink link, which any number of vehicles may share, through any loss of it. */
+export class Port {
+  /** The link is open while this has a subscriber. */
+  readonly open: Observable<unknown>;
+  readonly listeners = new Set<Listener>();
+  private readonly codec: Codec;
+  private readonly routes = new BoundedMap<string, Route>(256);
+  private readonly heard = new BoundedMap<string, Neighbour>(256);
+  private link?: Link;
+
+  constructor(
+    readonly name: string,
+    open: () => Promise<Link>,
+    private readonly options: { readonly key?: Buffer; readonly address?: Address },
+    private readonly keeper: Keeper,
+  ) {
+    this.codec = new Codec(options.key);
+    this.open = keepOpen(name, open, (link) => this.converse(link), keeper).pipe(share());
+  }
+
+  /** The vehicles that may be listening. */
+  get neighbours(): Neighbour[] {
+    const now = steadyClock();
+    return [...this.heard.values()].filter(
+      ({ heardAt, mayBeArmed }) => now - heardAt < (mayBeArmed ? ARMED_SILENCE_S : SILENCE_S),
+    );
+  }
+
+  /** Undefined unless what arrives is of no use. */
+  get fault(): string | undefined {
+    const { unsigned, junk } = this.codec;
+    if (unsigned > 0) return `packets on ${this.name} are unsigned or have another key; check --mavlink-key-file`;
+    if (junk <= JUNK_BYTES) return undefined;
+    const { address } = this.options;
+    const advice =
+      address?.kind === 'serial'
+        ? ` at ${address.baud ?? DEFAULT_BAUD} baud${address.baud ? '' : ', which is assumed'}; give the autopilot's own rate, as in ${address.path},921600`
+        : "; check the baud rate at the far end, and the port's protocol";
+    return `${junk} bytes on ${this.name} are not MAVLink${advice}`;
+  }
+
+  send(bytes: Buffer, peer?: Peer): boolean {
+    return this.link?.send(bytes, peer) ?? false;
+  }
+
+  private converse(link: Link): Observable<unknown> {
+    this.link = link;
+    return new Observable((subscriber) => {
+      // A serial port or a socket can die without saying so.
+      let deadline = steadyClock() + 10 * SILENCE_S;
+      const beating = seconds.pipe(startWith(0)).subscribe(() => {
+        if (steadyClock() > deadline) subscriber.error(new Error('nothing is arriving'));
+        else for (const listener of this.listeners) listener.beat(this);
+      });
+      const receiving = link.received.subscribe({
+        next: (bytes) => {
+          deadline = steadyClock() + SILENCE_S;
+          for (const packet of this.codec.push(bytes)) {
+            if (packet.message instanceof minimal.Heartbeat) subscriber.next(undefined);
+            this.pass(packet, this.routeOf(link.sender?.()));
+          }
+        },
+        error: (error: unknown) => subscriber.error(error),
+      });
+      return () => {
+        beating.unsubscribe();
+        receiving.unsubscribe();
+        this.link = undefined;
+        const closed = link.close();
+        this.keeper.onClosing?.(closed);
+      };
+    });
+  }
+
+  private routeOf(sender?: Peer): Route {
+    const name = sender ? `${sender.address} ${sender.port}` : '';
+    const peer = sender && { address: sender.address, port: sender.port };
+    return this.routes.obtain(name, () => ({ port: this, peer, name: `${this.name} ${name}` }));
+  }
+
+  private pass(packet: Packet, route: Route): void {
+    const { system, message } = packet;
+    const vehicle =
+      message instanceof minimal.Heartbeat ? vehicleOf(packet, message, this.options.key !== undefined) : undefined;
+    // An autopilot's position shows that it is there before its heartbeat does.
+    if (vehicle ?? message instanceof common.GlobalPositionInt) {
+      const key = `${system} ${route.name}`;
+      const mayBeArmed = vehicle?.armed ?? this.heard.get(key)?.mayBeArmed ?? packet.component === 1;
+      this.heard.set(key, { system, route, mayBeArmed, heardAt: steadyClock() });
+    }
+    const heard = { ...packet, route, vehicle };
+    for (const listener of this.listeners) listener.hear(heard);
+  }
+}

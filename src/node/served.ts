@@ -1,0 +1,96 @@
+import { map } from 'rxjs';
+import type { Settings } from '../config/schema';
+import type { Clock } from '../core/clock';
+import { about, type Notify } from '../core/notice';
+import { BackupWatch } from '../health/backup';
+import { HeadingWatch } from '../health/heading';
+import { MeasurementWatch } from '../health/measurements';
+import type { Keeper } from '../link/link';
+import type { Guidance } from '../mavlink/guidance';
+import type { Telemetry } from '../mavlink/telemetry';
+import type { Source } from '../pipeline/input';
+import type { NavigatorOptions } from '../pipeline/navigator';
+import { systemsOf } from './derive';
+import type { Guide } from './output';
+import { isRecording } from './sources';
+import type { joinVehicle, Ports } from './vehicle';
+
+/** What the node has for one vehicle. With no `vehicles`, there is one of these, and it has no system ID. */
+export interface Served {
+  readonly system?: number;
+  readonly telemetry?: Telemetry;
+  readonly guidance?: Guidance;
+  readonly source?: Source;
+  /** They take this vehicle's updates alone. */
+  readonly watches: readonly Guide[];
+  readonly options: Pick<NavigatorOptions, 'saved' | 'mayChangeTag'>;
+}
+
+export interface Serving {
+  readonly scripted: boolean;
+  /** With no autopilot, the simulation's targets go to a stand-in for each vehicle. */
+  readonly standsIn: boolean;
+  readonly guiding: () => boolean;
+  readonly clock: Clock;
+  readonly keeper: Keeper;
+}
+
+export async function serveVehicles(settings: Settings, serving: Serving, open?: Ports['open']): Promise<Served[]> {
+  const mavlink = settings.mavlink !== undefined || serving.standsIn ? await import('./vehicle.js') : undefined;
+  const ports = mavlink && new mavlink.Ports(settings, serving.keeper, open);
+  const served: Served[] = [];
+  for (const system of systemsOf(settings) ?? [undefined]) {
+    const notify = system === undefined ? serving.keeper.notify : about(`vehicle ${system}`, serving.keeper.notify);
+    const isLive = settings.mavlink !== undefined && !isRecording(settings);
+    const surveyFile =
+      settings.gnss_backup && (isLive || settings.survey_file)
+        ? await (await import('./survey-file.js')).SurveyFile.open(settings, notify, system)
+        : undefined;
+    const saved = surveyFile?.saved;
+    const resumed = saved?.flight?.failure && { handedOver: surveyFile?.wasHandedOver ?? false };
+    // A replay gives its verdict, and switches no vehicle by it.
+    const steering = { ...settings, gnss_backup: settings.gnss_backup && isLive };
+    const vehicle =
+      ports && mavlink.joinVehicle(steering, ports.connectionTo(system, notify), { ...serving, resumed }, notify);
+    if (surveyFile) surveyFile.isHandedOver = () => vehicle?.guidance.isHandedOver ?? false;
+
+    served.push({
+      system,
+      ...vehicle,
+      source: vehicle && labelled(vehicle.source, system),
+      watches: [...watchesOf(settings, vehicle?.guidance, serving.clock, notify), ...(surveyFile ? [surveyFile] : [])],
+      options: { saved, mayChangeTag: tagChanger(vehicle, notify) },
+    });
+  }
+  return served;
+}
+
+function labelled(source: Source, system?: number): Source {
+  return system === undefined
+    ? source
+    : { ...source, inputs: source.inputs.pipe(map((input) => ({ ...input, system }))) };
+}
+
+function watchesOf(settings: Settings, guidance: Guidance | undefined, clock: Clock, notify: Notify): Guide[] {
+  const onGround = settings.array_on === 'ground';
+  const heading = {
+    subject: onGround ? 'pad' : 'mount',
+    configuredDeg: onGround ? (settings.pad_heading_deg ?? 0) : 0,
+    awaitsSurvey: settings.gnss_backup,
+    tell: (text: string) => guidance?.pilot.tell('warn', text),
+  } as const;
+  const watches: Guide[] = [new MeasurementWatch(clock), new HeadingWatch(heading, notify)];
+  if (settings.gnss_backup) watches.push(new BackupWatch(notify, (level, text) => guidance?.pilot.tell(level, text)));
+  return watches;
+}
+
+function tagChanger(
+  vehicle: ReturnType<typeof joinVehicle> | undefined,
+  notify: Notify,
+): NavigatorOptions['mayChangeTag'] {
+  return (from, to) => {
+    if (vehicle?.telemetry.connection.vehicle?.armed !== false) return false;
+    notify('tag-changed', `tag ${from} has gone quiet while the vehicle is disarmed; ${to} is taken in its place`);
+    return true;
+  };
+}
