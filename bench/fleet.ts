@@ -83,10 +83,10 @@ async function costOf(count, flightOf) {
 export async function fleet() {
   const landing = (system) => {
     const truthAt = approach(system);
-    return (time) => truthAt((time + 2.7 * system) % 27);
+    return (time) => truthAt(Math.abs(((time + 5.4 * system) % 54) - 27));
   };
   const rows = [];
-  for (const [name, flightOf] of Object.entries({ Hovering: () => HOVER, 'Landing, over and over': landing })) {
+  for (const [name, flightOf] of Object.entries({ Hovering: () => HOVER, 'Landing and climbing again': landing })) {
     const [one, ten] = await Promise.all([costOf(1, flightOf), costOf(10, flightOf)]);
     rows.push([
       name,
