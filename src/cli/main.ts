@@ -10,6 +10,7 @@ import type { CalibrateFlags } from './commands/calibrate';
 import type { CheckFlags } from './commands/check';
 import type { EstimateFlags } from './commands/estimate';
 import type { SiteFlags } from './commands/site';
+import { guardRepeats, settingsGiven } from './repeated-flags';
 import { favourMainThread } from './scheduling';
 import { exitSoon } from './signals';
 import { err, out, printAll, say } from './terminal';
@@ -72,11 +73,11 @@ function command(name: string, summary: string, groups: (keyof typeof GROUPS)[],
 
 function requestOf(chosen: Command, config?: string): Request {
   if (rosArgs.length > 0 && chosen.name() !== 'run') throw new UserError('only run takes --ros-args');
-  const given = chosen.opts<Partial<Record<string, unknown>> & { config?: string }>();
-  const values = Object.fromEntries(
-    Object.keys(SHAPE).map((key) => [key, given[new Option(flagOf(key)).attributeName()]]),
-  );
-  return { config: config ?? given.config, given: { values }, rosArgs };
+  return {
+    config: config ?? chosen.opts<{ config?: string }>().config,
+    given: { values: settingsGiven(chosen) },
+    rosArgs,
+  };
 }
 
 command(
@@ -167,6 +168,8 @@ command(
   .action(async (flags: SiteFlags, chosen: Command) =>
     (await import('./commands/site.js')).site(requestOf(chosen), flags),
   );
+
+program.commands.forEach(guardRepeats);
 
 function fail(error: unknown): void {
   say(`bluebearing: ${error instanceof UserError ? '' : 'unexpected fault, please report it: '}${messageOf(error)}`);
