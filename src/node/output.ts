@@ -36,6 +36,10 @@ export class Outputs {
     for (const entry of this.entries) guarded(entry, (output) => output.report?.(parts));
   }
 
+  reopen(): void {
+    for (const entry of this.entries) guarded(entry, (output) => output.reopen?.());
+  }
+
   health(): HealthPart[] {
     return this.entries.flatMap((entry) => {
       const own = guarded(entry, (output) => output.health?.());

@@ -56,6 +56,8 @@ export interface Running {
   /** Settles when everything has been closed: with the last health, or with what ended the node. */
   readonly ended: Promise<readonly HealthPart[]>;
   stop(): void;
+  /** A recording to a folder begins a new file. */
+  reopen(): void;
 }
 
 /** Resolves once everything is open. Inputs begin to flow on the next turn of the event loop. */
@@ -106,7 +108,7 @@ export async function runNode(request: Request, host: Host): Promise<Running> {
       .finally(close)
       .then(health);
     // What has been pushed already is taken first.
-    return { ended, stop: () => void begun.then(() => stopped.next()) };
+    return { ended, stop: () => void begun.then(() => stopped.next()), reopen: () => outputs.reopen() };
   } catch (error) {
     return fail(error).finally(close);
   }

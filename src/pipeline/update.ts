@@ -72,6 +72,8 @@ export interface Output {
   report?(parts: readonly HealthPart[]): void;
   /** Its own; undefined while there is nothing to say. */
   health?(): HealthPart | undefined;
+  /** Begins a new file, if it writes a series of them. */
+  reopen?(): void;
   close?(): Promise<void> | void;
 }
 
