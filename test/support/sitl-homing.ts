@@ -31,7 +31,7 @@ const VEHICLES = {
     script: 'fly_px4.py',
     scenario: 'return',
     files: ['px4.params', 'px4-gnss-backup.params'],
-    flags: `${ON_GROUND} --sim-turn-deg ${random.uniform(-180, 180).toFixed(0)} --survey-file survey.yaml`,
+    flags: `${ON_GROUND} --sim-turn-deg ${random.uniform(-180, 180).toFixed(0)}`,
     pad: [0, 0],
     outNed: [...toward(random.uniform(0, 360), 100).map(Number), -40],
   }),
