@@ -1,13 +1,22 @@
-import { open, type FileHandle } from 'node:fs/promises';
+import { open, rm, type FileHandle } from 'node:fs/promises';
 import { steadyClock } from '../core/clock';
+import { codeOf } from '../core/errors';
 
 const FLUSH_MS = 200;
 const SYNC_S = 2;
 const MAX_BACKLOG_BYTES = 16 << 20;
 
-/** A new file, written in the background a few times a second. After a failure it takes writes and drops them. */
+/** A failure that may pass with no change to the settings. */
+export const isDiskFull = (error: unknown): boolean => codeOf(error) === 'ENOSPC' || codeOf(error) === 'EDQUOT';
+
+/**
+ * A new file, written in the background a few times a second. After a failure it takes writes and drops them.
+ * If the very first write fails, the file is removed.
+ */
 export class Disk {
   failure?: unknown;
+  /** A write has succeeded. */
+  begun = false;
   private readonly file: Promise<FileHandle | undefined>;
   private backlog = 0;
   private pending: Buffer[] = [];
@@ -54,7 +63,13 @@ export class Disk {
     const file = await this.file;
     const bytes = Buffer.concat(this.pending.splice(0));
     if (!file || this.failure || bytes.length === 0) return;
-    await file.writeFile(bytes).catch((error: unknown) => (this.failure = error));
+    try {
+      await file.writeFile(bytes);
+      this.begun = true;
+    } catch (error) {
+      this.failure = error;
+      if (!this.begun) await rm(this.path).catch(() => undefined);
+    }
     this.backlog -= bytes.length;
     if (steadyClock() - this.syncedAt < SYNC_S) return;
     // For a power cut. Not waited for: a slow card must not hold up the next write.

@@ -1,9 +1,10 @@
 import { createReadStream } from 'node:fs';
 import { lstat, mkdir, readdir, rm, stat } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { fileError } from '../core/errors';
+import { codeOf, fileError } from '../core/errors';
 import { sum } from '../core/statistics';
+import { isDiskFull } from './disk';
 
 /** The number orders them: a computer with no battery for its clock may start in any year. */
 const OUR_NAME = /^bluebearing-(\d{6,12})-\d{8}T\d{6}Z\.mcap$/;
@@ -13,6 +14,15 @@ const NAME_WITHIN_BYTES = 256;
 const FILE_SHARE = 1 / 8;
 
 const numberOf = (name: string): number => Number(OUR_NAME.exec(name)?.[1] ?? 0);
+
+/** Node.js's own recursive mkdir reports a full disk as a missing folder. */
+async function makeFolder(path: string): Promise<void> {
+  if (await stat(path).catch(() => undefined)) return;
+  if (dirname(path) !== path) await makeFolder(dirname(path));
+  await mkdir(path).catch((error: unknown) => {
+    if (codeOf(error) !== 'EEXIST') throw error;
+  });
+}
 
 /** A folder of numbered, dated recordings, kept under a size. */
 export class RecordingFolder {
@@ -32,10 +42,12 @@ export class RecordingFolder {
   static async at(path: string, limitBytes: number): Promise<RecordingFolder | undefined> {
     if (!path.endsWith('/') && !(await stat(path).catch(() => undefined))?.isDirectory()) return undefined;
     try {
-      await mkdir(path, { recursive: true });
+      await makeFolder(path);
       const last = (await readdir(path)).reduce((highest, name) => Math.max(highest, numberOf(name)), 0);
       return new RecordingFolder(path, limitBytes, last);
     } catch (error) {
+      // It is made when there is room.
+      if (isDiskFull(error)) return new RecordingFolder(path, limitBytes, 0);
       throw fileError('write', path, error);
     }
   }
@@ -45,9 +57,14 @@ export class RecordingFolder {
     return join(this.path, `bluebearing-${String(++this.lastNumber).padStart(6, '0')}-${date}.mcap`);
   }
 
+  /** The last path came to nothing, so its number is used again. */
+  takeBack(): void {
+    this.lastNumber--;
+  }
+
   /** Deletes our oldest recordings until one more fits. */
   async makeRoom(): Promise<void> {
-    await mkdir(this.path, { recursive: true });
+    await makeFolder(this.path);
     const files = await Promise.all(
       (await readdir(this.path)).map(async (name) => {
         const found = await lstat(join(this.path, name)).catch(() => undefined);

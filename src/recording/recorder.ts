@@ -11,7 +11,7 @@ import { BACKUP, DIAGNOSTICS, diagnosticsMessage, SETTINGS_TOPIC, settingsMessag
 import { staticTransforms } from '../messages/transforms';
 import { timeOf, type Input } from '../pipeline/input';
 import type { Output, Step, Update } from '../pipeline/update';
-import { Disk } from './disk';
+import { Disk, isDiskFull } from './disk';
 import { RecordingFolder } from './folder';
 import { RecordingFile } from './recording-file';
 import { HEIGHT_SOURCE, INPUT_TOPICS, MEASUREMENT } from './schemas';
@@ -20,6 +20,8 @@ import { HEIGHT_SOURCE, INPUT_TOPICS, MEASUREMENT } from './schemas';
 const CARRIED_INPUTS = 32;
 /** A file in a folder is ended this far short of its limit: one more report, and its summary, have yet to fit. */
 const LAST_SHARE = 0.9;
+/** After a failure, a new file is tried this often. */
+const RETRY_S = 5;
 
 type Recorded = Exclude<Input, { kind: 'refusal' }>;
 
@@ -38,6 +40,8 @@ export interface RecorderOptions {
 export class Recorder implements Output {
   readonly name = 'recording';
   private readonly drops = new Drops();
+  /** Those of the drops that a slow disk caused, and not a failed one. */
+  private readonly lateDrops = new Drops();
   private readonly carried: Recorded[] = [];
   private readonly frameMessage = frameMessages();
   private file: RecordingFile;
@@ -45,6 +49,9 @@ export class Recorder implements Output {
   private ranged = false;
   private backupState?: string;
   private closing?: Promise<void>;
+  private closed = false;
+  /** Of the file before this one. It stands until this one has been written to. */
+  private earlierFailure?: unknown;
 
   private constructor(
     private readonly options: RecorderOptions,
@@ -54,11 +61,12 @@ export class Recorder implements Output {
     this.file = this.begin();
   }
 
+  /** A wrong path is an error. A full disk is not, since it may pass: the recording is then `failed` until it does. */
   static async create(options: RecorderOptions, clock: Clock): Promise<Recorder> {
     const recorder = new Recorder(options, clock, await RecordingFolder.at(options.path, options.limitBytes));
     const { disk } = recorder.file;
     await disk.flush();
-    if (!disk.failure) return recorder;
+    if (!disk.failure || isDiskFull(disk.failure)) return recorder;
     await recorder.close();
     throw fileError('write', disk.path, disk.failure);
   }
@@ -78,12 +86,14 @@ export class Recorder implements Output {
   }
 
   report(parts: readonly HealthPart[]): void {
+    if (this.due || this.retryDue) this.moveOn();
     const time = this.clock();
     this.write(DIAGNOSTICS.topic, DIAGNOSTICS.type, time, diagnosticsMessage(parts, time, 'bluebearing', ''));
   }
 
   health(): HealthPart {
-    const { failure, path } = this.file.disk;
+    const { begun, path } = this.file.disk;
+    const failure = this.file.disk.failure ?? (begun ? undefined : this.earlierFailure);
     const values = { 'size (kB)': Math.round(this.file.length / 1000), dropped: this.drops.count };
     const part = (level: HealthPart['level'], state: string, message: string): HealthPart => ({
       name: this.name,
@@ -92,13 +102,11 @@ export class Recorder implements Output {
       message,
       values,
     });
-    if (failure)
-      return part(
-        'error',
-        'failed',
-        `stopped, and what is written is kept: ${fileError('write', path, failure).message}`,
-      );
-    if (this.drops.recent) return part('warn', 'dropping', 'the disk is too slow, and messages are left out');
+    if (failure) {
+      const effect = begun ? 'stopped, and what is written is kept' : 'nothing is being written';
+      return part('error', 'failed', `${effect}: ${fileError('write', path, failure).message}`);
+    }
+    if (this.lateDrops.recent) return part('warn', 'dropping', 'the disk is too slow, and messages are left out');
     if (this.folder?.crowded)
       return part(
         'warn',
@@ -113,7 +121,14 @@ export class Recorder implements Output {
     return this.file.disk.flush();
   }
 
+  /** In a folder it begins a new file. A file that could not be begun is tried again at once. */
+  reopen(): void {
+    this.begunAt = -Infinity;
+    if (!this.closed && (this.due || this.retryDue)) this.moveOn();
+  }
+
   close(): Promise<void> {
+    this.closed = true;
     return this.file.close();
   }
 
@@ -124,7 +139,17 @@ export class Recorder implements Output {
     return file.length > LAST_SHARE * folder.fileLimitBytes || steadyClock() - this.begunAt > this.options.fileS;
   }
 
+  /** A single file that holds something is never begun again, which would overwrite it. */
+  private get retryDue(): boolean {
+    const { failure, begun } = this.file.disk;
+    if (!failure || this.closing || (begun && !this.folder)) return false;
+    return steadyClock() - this.begunAt > RETRY_S;
+  }
+
   private moveOn(): void {
+    const { failure, begun } = this.file.disk;
+    this.earlierFailure = failure;
+    if (failure && !begun) this.folder?.takeBack();
     this.closing = this.file.close().finally(() => (this.closing = undefined));
     this.file = this.begin();
     for (const input of this.carried) this.writeInput(input);
@@ -141,7 +166,7 @@ export class Recorder implements Output {
           folder.nextPath(),
           Promise.resolve(this.closing).then(() => folder.makeRoom()),
         )
-      : new Disk(options.path);
+      : new Disk(options.path, this.closing);
     const file = new RecordingFile(disk, { ...(folder && { file: basename(disk.path) }), settings }, this.clock);
     const time = this.clock();
     file.write(`/${SETTINGS_TOPIC}`, TYPES.text, time, settingsMessage(options.settings), true);
@@ -191,6 +216,7 @@ export class Recorder implements Output {
   private write(topic: string, type: string, time: number, message: object | undefined): void {
     const { disk } = this.file;
     if (!message) return;
+    if (disk.full) this.lateDrops.add();
     if (disk.failure !== undefined || disk.full) this.drops.add();
     else this.file.write(topic, type, time, message);
   }
