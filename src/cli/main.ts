@@ -10,6 +10,7 @@ import type { CalibrateFlags } from './commands/calibrate';
 import type { CheckFlags } from './commands/check';
 import type { EstimateFlags } from './commands/estimate';
 import type { SiteFlags } from './commands/site';
+import type { StatusFlags } from './commands/status';
 import { guardRepeats, settingsGiven } from './repeated-flags';
 import { favourMainThread } from './scheduling';
 import { exitSoon } from './signals';
@@ -112,6 +113,15 @@ command(
   .action(async (sources: string[], flags: CheckFlags, chosen: Command) =>
     (await import('./commands/check.js')).check(requestOf(chosen), sources, flags),
   );
+
+program
+  .command('status')
+  .description('how is the running node doing? exit 0 if healthy, 1 for errors, 2 for warnings, 3 if none answers')
+  .addOption(
+    new Option('--format <FORMAT>', 'jsonl gives a line for each node').choices(['text', 'jsonl']).default('text'),
+  )
+  .option('--pid <ID>', 'ask only the node with this process ID')
+  .action(async (flags: StatusFlags) => (await import('./commands/status.js')).status(flags));
 
 command(
   'calibrate <RECORDING...>',

@@ -17,15 +17,18 @@ export function exitSoon(): void {
   }, EXIT_GRACE_MS).unref();
 }
 
-/** Calls `stop` at SIGINT, SIGTERM or SIGHUP; for a terminal that has hung up, only if `needsTerminal` says so. */
-export function onSignal(stop: () => void, needsTerminal = (): boolean => true): void {
+/** Whether a terminal that the process began with has gone. */
+export const hasHungUp = (): boolean => !terminals.every(isatty);
+
+/** Calls `stop` at SIGINT and SIGTERM; and at SIGHUP, unless `survivesHangUp` deals with it and returns true. */
+export function onSignal(stop: () => void, survivesHangUp = (): boolean => false): void {
   const end = (): void => {
     stop();
     exitSoon();
   };
   process.on('SIGINT', end).on('SIGTERM', end);
   process.on('SIGHUP', () => {
-    if (terminals.every(isatty) || needsTerminal()) end();
+    if (!survivesHangUp()) end();
   });
 }
 

@@ -7,7 +7,10 @@ import { streamLink } from './stream';
 const ADVICE: [RegExp, string][] = [
   [/no such file|no such device/i, 'no such device; plug it in, and look for its name in /dev/serial/by-id'],
   [/permission denied/i, 'permission denied; join its group with "sudo usermod -aG dialout $USER", then log in again'],
-  [/cannot lock|busy/i, 'another program has it open; close that terminal or logger'],
+  [
+    /cannot lock|busy/i,
+    'another program has it open; close that terminal or logger, or if it is a running node, ask it with "bluebearing status"',
+  ],
   [/inappropriate ioctl|is a directory/i, 'it is not a serial port; look for one in /dev/serial/by-id'],
 ];
 

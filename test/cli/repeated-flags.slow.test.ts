@@ -15,7 +15,14 @@ test.each([
 });
 
 test('--tag twice is a longer list', async () => {
-  const { rows } = await cli('estimate', reports('red', 'green', 'blue', 'grey'), '--tag', '[red,grey]', '--tag', 'blue');
+  const { rows } = await cli(
+    'estimate',
+    reports('red', 'green', 'blue', 'grey'),
+    '--tag',
+    '[red,grey]',
+    '--tag',
+    'blue',
+  );
   expect(new Set(rows.map(({ tag }) => tag))).toEqual(new Set(['red', 'blue', 'grey']));
 });
 

@@ -1,24 +1,41 @@
-import { runNode } from '../../node/running';
+import { resolve } from 'node:path';
+import { runNode, type Running } from '../../node/running';
 import type { Request } from '../../node/settings';
 import { Console } from '../console';
-import { onSignal } from '../signals';
-import { notify, out } from '../terminal';
+import { hasHungUp, onSignal } from '../signals';
+import { StatusServer } from '../status-server';
+import { notify, out, say } from '../terminal';
+
+const GOING_ON =
+  'SIGHUP: the node goes on, and a recording to a folder begins a new file. Settings are not read again; restart for that';
 
 export async function run(request: Request): Promise<void> {
+  let node: Running | undefined;
   let terminal: Console | undefined;
   let onlyOutput = true;
+  const survivesHangUp = (): boolean => {
+    if (onlyOutput && hasHungUp()) return false;
+    say(GOING_ON);
+    node?.reopen();
+    return true;
+  };
   const stopped = new Promise<void>((stop) => {
-    onSignal(stop, () => onlyOutput);
+    onSignal(stop, survivesHangUp);
     out.on('error', () => onlyOutput && stop());
   });
-  const node = await runNode(request, {
-    notify,
-    outputs({ format, mavlink, ros, record, view, arrays = [] }) {
-      onlyOutput = !(mavlink ?? record) && !ros && !view;
-      terminal = new Console(format, arrays.length > 1);
-      return [terminal];
-    },
-  });
-  void stopped.then(() => node.stop());
-  terminal?.summarise(await node.ended);
+  const status = new StatusServer(request.config && resolve(request.config));
+  try {
+    node = await runNode(request, {
+      notify,
+      outputs({ format, mavlink, ros, record, view, arrays = [] }) {
+        onlyOutput = !(mavlink ?? record) && !ros && !view;
+        terminal = new Console(format, arrays.length > 1);
+        return [terminal, status];
+      },
+    });
+    void stopped.then(() => node?.stop());
+    terminal?.summarise(await node.ended);
+  } finally {
+    status.close();
+  }
 }
