@@ -31,7 +31,9 @@ export async function openTcp({ host, port }: Endpoint): Promise<Link> {
 
 function listenError({ host, port }: Endpoint, error: unknown): UserError {
   const cause =
-    codeOf(error) === 'EADDRINUSE' ? 'another program is using that port; choose another' : messageOf(error);
+    codeOf(error) === 'EADDRINUSE'
+      ? 'another program is using that port; choose another, or if it is a running node, ask it with "bluebearing status"'
+      : messageOf(error);
   return new UserError(`cannot listen on ${host}:${port}: ${cause}`);
 }
 
