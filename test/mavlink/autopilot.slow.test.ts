@@ -285,7 +285,7 @@ describe('check --mavlink', () => {
     );
   async function faults(kind, parameters, ...flags) {
     const autopilot = await new Autopilot(kind, {
-      parameters: { RNGFND1_TYPE: 0, PLND_ALT_CUTOFF: 5, ...parameters },
+      parameters: { RNGFND1_TYPE: 0, PLND_ALT_CUTOFF: 0, ...parameters },
     }).connect();
     const { code, lines } = await cli('check', '--mavlink', autopilot.address, flags);
     const named = lines.flatMap((line) => /^FAULT (\w+)/.exec(line)?.[1] ?? []);
