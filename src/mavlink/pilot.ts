@@ -36,6 +36,8 @@ export class Pilot {
 
   hear(message: MavLinkData): void {
     const news = message instanceof common.StatusText && /^(?:PrecLand|PLND): (?:Target|Init) (\w+)/.exec(message.text);
+    // A QuadPlane finds the target even with no applet to steer by it, so only the applet's word counts.
+    if (news && news[0].startsWith('PrecLand') && this.telemetry.connection.vehicle?.kind === 'QuadPlane') return;
     if (news) this.found = ['Found', 'Complete', 'Acquired'].includes(news[1]);
   }
 
