@@ -27,6 +27,11 @@ export class BootClock {
     return this.synchronised ? median(this.roundTrips) / 2 : 0;
   }
 
+  /** How long before its latest telemetry the autopilot's clock read `bootS`. Undefined until there is any. */
+  ageOf(bootS: number): number | undefined {
+    return this.latestS > 0 ? this.latestS - bootS : undefined;
+  }
+
   stamp(bootS: number, arrived: number): number {
     const elapsed = Math.max(0, bootS - this.latestS);
     this.latestS = Math.max(this.latestS, bootS);
