@@ -18,6 +18,7 @@ import { Connection, microseconds } from './connection';
 import { Heights, LANDED_STATE, type HeightOptions } from './heights';
 import { ReceiverFixes } from './receiver-fixes';
 import { Streams } from './streams';
+import { ECHO_HZ, judgeEcho } from './target-echo';
 import { Timeline } from './timeline';
 
 /** Of every measurement that an autopilot gives. */
@@ -146,6 +147,7 @@ export class Telemetry implements Source {
       build(common.TimeSync, { tc1: 0n, ts1: stamp, targetSystem: vehicle.system, targetComponent: vehicle.component }),
     );
     if (vehicle.kind === 'PX4') this.streams.want(common.LocalPositionNed, 30, true);
+    if (vehicle.kind === 'PX4') this.streams.want(common.LandingTarget, ECHO_HZ);
     if (this.options.backup && this.motion === 'plane') this.streams.want(common.VfrHud, 5, true);
     this.streams.tend(vehicle);
 
@@ -279,6 +281,8 @@ export class Telemetry implements Source {
       this.connection.troubles.clear('unanswered');
       boot.clock.synchronise(askedAt, Number(message.tc1) / 1e9, this.clock());
     }
+    if (message instanceof common.LandingTarget && this.connection.vehicle?.kind === 'PX4')
+      judgeEcho(Number(message.timeUsec) / 1e6, boot.clock, this.connection.troubles);
     if (!(message instanceof common.DistanceSensor)) {
       const inputs = this.readState(message, this.clock() - this.delayS);
       return this.settled && !this.twinned ? inputs : [];
