@@ -39,6 +39,16 @@ function rebootFindings({ kind, aiding, backup }: Use, status: common.SysStatus 
   ];
 }
 
+/** Q_MAV_TYPE lets a QuadPlane's heartbeat name any kind of vehicle, and only ArduPlane has that parameter. */
+async function readVehicle(telemetry: Telemetry, heard: Use): Promise<{ use: Use; values: Map<string, number> }> {
+  const read = (use: Use): Promise<Map<string, number>> =>
+    readParameters(telemetry.connection, parametersToRead(use), () => telemetry.delayS);
+  const values = await read(heard);
+  if (heard.kind === 'QuadPlane' || !values.has('Q_MAV_TYPE')) return { use: heard, values };
+  const use: Use = { ...heard, kind: 'QuadPlane', posesAs: heard.kind };
+  return { use, values: await read(use) };
+}
+
 /** Watches the link and reads the parameters, and changes none. `latencyS` in `given` is from the air to this program. */
 export async function checkVehicle(
   telemetry: Telemetry,
@@ -61,11 +71,9 @@ export async function checkVehicle(
     if (!connection.vehicle)
       return { rows: [], findings: [{ level: 'fault', name: 'no vehicle', text: connection.whySilent }] };
     const { kind, system } = connection.vehicle;
-    const [values] = await Promise.all([
-      readParameters(connection, parametersToRead({ ...given, kind }), () => telemetry.delayS),
-      sleep(1000 * WATCH_S),
-    ]);
-    const use = { ...given, kind, latencyS: given.latencyS + telemetry.delayS };
+    const [read] = await Promise.all([readVehicle(telemetry, { ...given, kind }), sleep(1000 * WATCH_S)]);
+    const { values } = read;
+    const use = { ...read.use, latencyS: given.latencyS + telemetry.delayS };
     const ofLink = [...troubles.values()].map(({ state, level, message }): Finding => ({
       level: level === 'error' || state === 'shared-link' ? 'fault' : 'note',
       name: state.replace('-', ' '),
@@ -73,7 +81,7 @@ export async function checkVehicle(
     }));
     return {
       rows: [
-        ['vehicle', `${kind}, system ${system}`],
+        ['vehicle', `${use.kind}, system ${system}`],
         ['latency', `${(1000 * use.latencyS).toFixed(0)} ms`],
       ],
       findings: [...ofLink, ...checkParameters(use, values), ...(values.size > 0 ? rebootFindings(use, status) : [])],

@@ -8,9 +8,17 @@ const SOURCE = { gnss: 3, external: 6 };
 const OPTION = { movingTarget: 1, fastDescent: 4 };
 const EV_CTRL = { horizontal: 1, others: 0b1110 };
 const FACING_DOWN = 25;
+const RANGEFINDERS = Array.from('123456789A', (n) => `RNGFND${n}`);
+const PX4_PORTS = ['MAV_0', 'MAV_1', 'MAV_2'];
+/** Bytes a second: the streams that we ask of PX4, rounded up. */
+const PX4_NEEDED_RATE = 4500;
+/** ArduPilot hides the parameters of what is disabled, a board has only so many ports, and a plane may have no Q_ at all. */
+const MAY_BE_ABSENT = /^(RNGFND|MAV_\d|Q_MAV_TYPE)/;
 
 export interface Use {
   readonly kind: Vehicle['kind'];
+  /** What its heartbeat says, if that is not what it is. */
+  readonly posesAs?: Vehicle['kind'];
   readonly aiding: boolean;
   readonly backup: boolean;
   readonly onDeck: boolean;
@@ -44,11 +52,34 @@ const ESSENTIAL: Partial<Record<string, string>> = {
     'the applet plane_precland.lua adds this, so it is not running, and nothing will steer; install it, and reboot',
 };
 
+/** PX4 does not say which of its ports we are on, so these are notes, of each port that is in use. */
+function px4PortRules(port: string): [string, Rule][] {
+  const inUse =
+    (rule: Rule): Rule =>
+    (value, other) =>
+      Boolean(other(`${port}_CONFIG`)) && rule(value, other);
+  const rate: Rule = (value) =>
+    value > 0 &&
+    value < PX4_NEEDED_RATE && {
+      note: `if bluebearing is on this port, the attitude comes too slowly; set it to ${PX4_NEEDED_RATE} or more, and reboot`,
+    };
+  const forward: Rule = (value) =>
+    value === 0 && {
+      note: 'if bluebearing or the ground station is on this port, and the other is not, the pilot sees none of our messages; set it to 1, and reboot',
+    };
+  return [
+    [`${port}_CONFIG`, READ],
+    [`${port}_RATE`, inUse(rate)],
+    [`${port}_FORWARD`, inUse(forward)],
+  ];
+}
+
 function px4Rules({ aiding, backup }: Use): Record<string, Rule> {
   return {
     RTL_PLD_MD: (value) => value === 0 && 'a return will not use the target; set it to 1 or 2',
     PLD_BTOUT: (value) => value < 0.5 && 'every target times out; set it to 5',
     PLD_HACC_RAD: (value) => value < 0.05 && 'the vehicle is never near enough to descend; set it to 0.2',
+    ...Object.fromEntries(PX4_PORTS.flatMap(px4PortRules)),
     ...((aiding || backup) && {
       EKF2_EV_CTRL: (value) =>
         (value & EV_CTRL.horizontal) === 0
@@ -79,11 +110,46 @@ function copterRules({ backup, onDeck, needsRangefinder }: Use): Record<string, 
   };
 }
 
+/** What plane_precland.lua needs in order to steer and to descend. */
+const APPLET_RULES: Record<string, Rule> = {
+  SCR_ENABLE: mustBe(1, 'plane_precland.lua does the steering, and cannot run'),
+  PLND_ALT_CUTOFF: (value, other) =>
+    value > 0 &&
+    !RANGEFINDERS.some((name) => other(`${name}_TYPE`) && other(`${name}_ORIENT`) === FACING_DOWN) &&
+    'the applet then steers only while a downward rangefinder reads, and there is none; set it to 0',
+  PLND_XY_DIST_MAX: (value) =>
+    value <= 0 && 'the applet holds the descent while the pad is further aside than this, so for ever; set it to 2.5',
+  ...Object.fromEntries(RANGEFINDERS.flatMap((name) => [`${name}_TYPE`, `${name}_ORIENT`]).map((name) => [name, READ])),
+};
+
+/** The node knows a vehicle by its heartbeat alone. */
+function poseRule({ posesAs, backup }: Use): Rule {
+  const text = `this plane calls itself a ${posesAs ?? ''}, and the node treats it as one; set it to 0`;
+  // A copter's targets suit a QuadPlane. A copter's model of motion does not, nor do a rover's axes.
+  return () => posesAs !== undefined && (posesAs === 'Copter' && !backup ? { note: text } : text);
+}
+
+/** For a position that we give ArduPilot, as aiding or as the GNSS backup. */
+function positionRules({ latencyS }: Use): Record<string, Rule> {
+  const leverArm = mustBe(0, 'the lever arm counts twice, since the position is already that of the vehicle');
+  const delayS = clamp(latencyS, 0, MAX_LAG_S);
+  return {
+    VISO_TYPE: mustBe(1, 'our position is ignored'),
+    VISO_SCALE: mustBe(1, 'every position is scaled by it'),
+    VISO_POS_X: leverArm,
+    VISO_POS_Y: leverArm,
+    VISO_POS_Z: leverArm,
+    VISO_QUAL_MIN: (value) => value > 0 && 'our position states no quality, and is ignored; set it to 0',
+    VISO_DELAY_MS: (value) =>
+      Math.abs(value / 1000 - delayS) > LAG_TOLERANCE_S && {
+        note: `the measured latency is ${(1000 * latencyS).toFixed(0)} ms, so each position is fused at the wrong time; set it to ${(1000 * delayS).toFixed(0)} and reboot`,
+      },
+    VISO_POS_M_NSE: (value) =>
+      value < 0.75 && { note: 'if the barometer reads high, the vehicle sways in the last metre; set it to 0.8' },
+  };
+}
+
 const AIDING_RULES: Record<string, Rule> = {
-  VISO_TYPE: mustBe(1, 'position aiding is ignored'),
-  VISO_SCALE: mustBe(1, 'every position is scaled by it'),
-  VISO_POS_M_NSE: (value) =>
-    value < 0.75 && { note: 'if the barometer reads high, the vehicle sways in the last metre; set it to 0.8' },
   EK3_SRC1_POSXY: mustBe(SOURCE.external, 'the estimator does not use the aiding'),
   EK3_SRC1_POSZ: notExternal('our height comes from the autopilot, and would be fed back to it'),
   ...Object.fromEntries(
@@ -100,19 +166,14 @@ const AIDING_RULES: Record<string, Rule> = {
   GPS_TYPE: READ,
 };
 
-function backupRules({ kind }: Use): Record<string, Rule> {
-  const leverArm = mustBe(0, 'the lever arm counts twice, since the position is already that of the vehicle');
+function backupRules(use: Use): Record<string, Rule> {
+  const { kind } = use;
   const onGnss: Rule = (value) => value !== SOURCE.gnss && `source set 1 must fly on GNSS; set it to ${SOURCE.gnss}`;
   return {
     AHRS_EKF_TYPE: mustBe(3, 'only EKF3 can switch its source'),
-    VISO_TYPE: mustBe(1, 'our position is ignored'),
-    VISO_SCALE: mustBe(1, 'every position is scaled by it'),
-    VISO_POS_X: leverArm,
-    VISO_POS_Y: leverArm,
-    VISO_QUAL_MIN: (value) => value > 0 && 'our position states no quality, and is ignored; set it to 0',
+    ...positionRules(use),
     VISO_VEL_M_NSE: (value) =>
       value < 0.7 && 'our velocity is trusted too far, which brings on a failsafe; set it to 1.2',
-    VISO_POS_M_NSE: AIDING_RULES.VISO_POS_M_NSE,
     EK3_SRC1_POSXY: onGnss,
     EK3_SRC1_VELXY: notExternal('our velocity would be fused while it rests on GNSS'),
     EK3_SRC1_POSZ: (value) => value === SOURCE.gnss && 'the height would fail with GNSS; set it to 1',
@@ -138,10 +199,11 @@ function backupRules({ kind }: Use): Record<string, Rule> {
 /** `other` is left out while the parameters have yet to be read. */
 function rulesFor(use: Use, other?: (name: string) => number | undefined): Record<string, Rule> {
   if (use.kind === 'PX4') return px4Rules(use);
-  if (!use.backup) return landingRules(use);
+  const pose = { Q_MAV_TYPE: poseRule(use) };
+  if (!use.backup) return { ...pose, ...landingRules(use) };
   // A plane that lands on a runway takes no landing target.
   const hovers = use.kind !== 'QuadPlane' || other?.('Q_ENABLE') !== 0;
-  return { ...backupRules(use), ...(hovers && landingRules(use)) };
+  return { ...pose, ...backupRules(use), ...(hovers && landingRules(use)) };
 }
 
 function landingRules(use: Use): Record<string, Rule> {
@@ -168,8 +230,7 @@ function landingRules(use: Use): Record<string, Rule> {
     ...(kind === 'Copter' && copterRules(use)),
     ...(kind === 'QuadPlane' && {
       Q_ENABLE: (value) => value === 0 && 'this plane cannot land vertically; set it to 1',
-      SCR_ENABLE: mustBe(1, 'plane_precland.lua does the steering, and cannot run'),
-      PLND_ALT_CUTOFF: READ,
+      ...APPLET_RULES,
       ...(onDeck && {
         PLND_OPTIONS: (value) => !(value & OPTION.movingTarget) && "the deck's velocity is not followed; set it to 1",
       }),
@@ -180,7 +241,7 @@ function landingRules(use: Use): Record<string, Rule> {
         value !== 4 &&
         'a dock level with the rover is not seen that way; set it to 0 to dock forward, or 4 in reverse',
     }),
-    ...(aiding && AIDING_RULES),
+    ...(aiding && { ...positionRules(use), ...AIDING_RULES }),
   };
 }
 
@@ -201,9 +262,8 @@ export function checkParameters(use: Use, values: ReadonlyMap<string, number>): 
     const value = values.get(name);
     const essential = ESSENTIAL[name];
     if (value === undefined && essential) return [{ level: 'fault', name, text: essential }];
-    // ArduPilot hides a disabled sensor's other parameters.
     if (value === undefined)
-      return rule === READ || name === 'RNGFND1_ORIENT' ? [] : [{ level: 'note', name, text: LACKS_FEATURE }];
+      return rule === READ || MAY_BE_ABSENT.test(name) ? [] : [{ level: 'note', name, text: LACKS_FEATURE }];
     const problem = rule(value, other);
     if (!problem) return [];
     const [level, text] =

@@ -60,7 +60,7 @@ export class Streams {
         this.connection.troubles.raise(
           'slow-stream',
           'warn',
-          `${stream.name} comes at ${seenHz} Hz, not ${rateHz}, and is asked for again; another program may be setting the rates, or the link is full`,
+          `${stream.name} comes at ${seenHz} Hz, not ${rateHz}, and is asked for again; another program may be setting the rates, or the link is full${kind === 'PX4' ? ', or held down by its MAV_n_RATE' : ''}`,
         );
       if (now - stream.askedAt < ASK_EVERY_S[slow || (stream.essential && seenHz === 0) ? 'wanting' : 'content'])
         continue;

@@ -1,0 +1,73 @@
+import { common } from 'node-mavlink';
+import { build } from '../../src/mavlink/codec';
+import { checkParameters, parametersToRead } from '../../src/mavlink/parameter-check';
+import { Pilot } from '../../src/mavlink/pilot';
+
+/** The levels of what is found in these parameters, as a vehicle that is asked for them would give them. */
+function found(use, parameters) {
+  const whole = { latencyS: 0.02, ...use };
+  const asked = Object.entries(parameters).filter(([name]) => parametersToRead(whole).includes(name));
+  return checkParameters(whole, new Map(asked))
+    .filter(({ name }) => name in parameters)
+    .map(({ level, name }) => `${level} ${name}`);
+}
+
+test.each([
+  [{ PLND_ALT_CUTOFF: 0, PLND_XY_DIST_MAX: 2.5 }, []],
+  [{ PLND_ALT_CUTOFF: 5, RNGFND1_TYPE: 0 }, ['fault PLND_ALT_CUTOFF']],
+  [{ PLND_ALT_CUTOFF: 5, RNGFND1_TYPE: 20, RNGFND1_ORIENT: 0 }, ['fault PLND_ALT_CUTOFF']],
+  [{ PLND_ALT_CUTOFF: 5, RNGFND1_TYPE: 0, RNGFND3_TYPE: 20, RNGFND3_ORIENT: 25 }, []],
+  [{ PLND_XY_DIST_MAX: 0 }, ['fault PLND_XY_DIST_MAX']],
+])("a QuadPlane's applet with %j gives %j", (parameters, expected) => {
+  expect(found({ kind: 'QuadPlane' }, parameters)).toEqual(expected);
+});
+
+test.each([
+  [{}, []],
+  [{ posesAs: 'Copter' }, ['note Q_MAV_TYPE']],
+  [{ posesAs: 'Copter', backup: true }, ['fault Q_MAV_TYPE']],
+  [{ posesAs: 'Rover' }, ['fault Q_MAV_TYPE']],
+])('a QuadPlane with %j gives %j', (use, expected) => {
+  expect(found({ kind: 'QuadPlane', ...use }, { Q_MAV_TYPE: 2 })).toEqual(expected);
+});
+
+test.each(['aiding', 'backup'])(
+  "with %s, what would shift, drop or delay our position in ArduPilot's EKF is named",
+  (job) => {
+    const use = { kind: 'Copter', [job]: true, latencyS: 0.12 };
+    expect(found(use, { VISO_POS_X: 0, VISO_POS_Z: 0, VISO_QUAL_MIN: 0, VISO_DELAY_MS: 100 })).toEqual([]);
+    expect(found(use, { VISO_POS_X: 0.1, VISO_POS_Z: -0.2, VISO_QUAL_MIN: 1, VISO_DELAY_MS: 10 })).toEqual([
+      'fault VISO_POS_X',
+      'fault VISO_POS_Z',
+      'fault VISO_QUAL_MIN',
+      'note VISO_DELAY_MS',
+    ]);
+  },
+);
+
+test("of PX4's ports that are in use, one that is too slow or does not forward is noted", () => {
+  const port = (n, config, rate, forward) => ({
+    [`MAV_${n}_CONFIG`]: config,
+    [`MAV_${n}_RATE`]: rate,
+    [`MAV_${n}_FORWARD`]: forward,
+  });
+  const parameters = { ...port(0, 101, 1200, 1), ...port(1, 102, 0, 0), ...port(2, 0, 1200, 0) };
+  expect(found({ kind: 'PX4' }, parameters)).toEqual(['note MAV_0_RATE', 'note MAV_1_FORWARD']);
+});
+
+test.each([
+  ['PrecLand: Target Found', ['target-unused']],
+  ['PLND: Target Acquired', []],
+])('a QuadPlane in QLAND that says "%s" raises %j', (text, expected) => {
+  let now = 0;
+  const raised = new Set();
+  const troubles = { current: [], raise: (state) => raised.add(state) };
+  const connection = { vehicle: { kind: 'QuadPlane', armed: true, mode: 20 }, troubles, send: () => true };
+  const pilot = new Pilot({ connection, boot: {} }, () => now, jest.fn());
+  pilot.hear(build(common.StatusText, { text }));
+  for (; now < 5; now += 0.5) {
+    pilot.note(true);
+    pilot.tend();
+  }
+  expect([...raised]).toEqual(expected);
+});
