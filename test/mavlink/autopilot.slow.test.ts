@@ -20,9 +20,9 @@ const INSTALLATIONS = {
 const now = () => performance.now() / 1000;
 const toPad = ({ angles, position }) => inBody(angles, times(position, -1));
 
-async function runArguments(autopilot, { flags, sees } = INSTALLATIONS.ground) {
+async function runArguments(autopilot, { flags, sees } = INSTALLATIONS.ground, address = autopilot.address) {
   const source = await remoteArray(() => (autopilot.tagLost ? [] : [report(sees(autopilot))]));
-  return ['run', '--source', source, '--mavlink', autopilot.address, ...flags];
+  return ['run', '--source', source, '--mavlink', address, ...flags];
 }
 const guide = async (autopilot, installation, ...flags) => start(await runArguments(autopilot, installation), flags);
 
@@ -164,7 +164,7 @@ describe('the link', () => {
 
   test('works over TCP, and comes back when the autopilot does', async () => {
     const first = await new Autopilot().connect('tcpin:127.0.0.1:0');
-    await guide(first, undefined, '--mavlink', `tcp:127.0.0.1:${first.port}`);
+    start(await runArguments(first, undefined, `tcp:127.0.0.1:${first.port}`));
     await expectTargetsAt(first, toPad(first));
     await first.process.stop('SIGKILL');
     await expectTargetsAt(await new Autopilot().connect(`tcpin:127.0.0.1:${first.port}`), toPad(first));
@@ -176,7 +176,7 @@ describe('the link', () => {
     const { port } = probe.address();
     probe.close();
     const autopilot = await new Autopilot().connect(`udpout:127.0.0.1:${port}`);
-    await guide(autopilot, undefined, '--mavlink', `udpin:127.0.0.1:${port}`);
+    start(await runArguments(autopilot, undefined, `udpin:127.0.0.1:${port}`));
     await expectTargetsAt(autopilot, toPad(autopilot));
   });
 
@@ -186,7 +186,7 @@ describe('the link', () => {
     const cable = connect({ host: '127.0.0.1', port: autopilot.port, noDelay: true }).on('error', () => undefined);
     stream.pipe(cable).pipe(stream);
     later(() => [stream, cable].forEach((end) => end.destroy()));
-    await guide(autopilot, undefined, '--mavlink', `${path},115200`);
+    start(await runArguments(autopilot, undefined, `${path},115200`));
     await expectTargetsAt(autopilot, toPad(autopilot));
   });
 
