@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Board, tagAt } from '../support/controller';
 import { listeningCopter } from '../support/listener';
@@ -33,11 +33,21 @@ test('with --wait, a receiver and an autopilot that are not there are named, and
   expect((await cli('run', '--mavlink', '/dev/ttyNoSuchPilot')).code).toBe(1);
 });
 
-test('the unit passes systemd-analyze, restarts, waits, and is not root', async () => {
-  const unit = join(ROOT, 'config/service/bluebearing.service');
-  expect(await succeed('systemd-analyze', ['verify', unit])).toMatchObject({ lines: [], stderr: '' });
-  const lines = readFileSync(unit, 'utf8').split('\n');
-  expect(lines).toEqual(
-    expect.arrayContaining(['Restart=always', 'DynamicUser=yes', expect.stringMatching(/^ExecStart=.* --wait/)]),
+test('the unit passes systemd-analyze, alone and for ROS, and restarts, waits, and is not root', async () => {
+  const folder = join(ROOT, 'config/service');
+  const [unit, forRos] = [join(folder, 'bluebearing.service'), scratch('bluebearing.service')];
+  cpSync(unit, forRos);
+  cpSync(join(folder, 'ros.conf'), `${forRos}.d/ros.conf`);
+  for (const path of [unit, forRos])
+    expect(await succeed('systemd-analyze', ['verify', path])).toMatchObject({ lines: [], stderr: '' });
+  const text = readFileSync(unit, 'utf8');
+  expect(text.split('\n')).toEqual(
+    expect.arrayContaining(['Restart=always', expect.stringMatching(/^ExecStart=.* --wait/)]),
   );
+
+  const root = scratch();
+  mkdirSync(join(root, 'etc'));
+  await succeed('unshare', ['-r', 'systemd-sysusers', `--root=${root}`, join(folder, 'sysusers.conf')]);
+  const user = /^User=(.+)$/m.exec(text)[1];
+  expect(readFileSync(join(root, 'etc/passwd'), 'utf8')).toMatch(new RegExp(`^${user}:x:[1-9]`, 'm'));
 });
