@@ -93,7 +93,9 @@ describe('bad input gets one line and a non-zero exit', () => {
     [/bad --cte-us/, () => ['beacon', '/dev/ttyNoSuchBoard', '--cte-us', 161]],
     [/ROS 2 is not sourced/, () => ['run', '--ros']],
   ])('%s', async (message, args) => {
-    const { code, lines, stderr } = await launch(process.execPath, [CLI, ...args()], { env: {} }).ended;
+    const { code, lines, stderr } = await launch(process.execPath, [CLI, ...args()], {
+      env: { BLUEBEARING_STATUS_DIR: scratch() },
+    }).ended;
     expect({ code, lines, stderr: stderr.split('\n') }).toEqual({
       code: 1,
       lines: [],
