@@ -10,6 +10,8 @@ import type { CalibrateFlags } from './commands/calibrate';
 import type { CheckFlags } from './commands/check';
 import type { EstimateFlags } from './commands/estimate';
 import type { SiteFlags } from './commands/site';
+import type { StatusFlags } from './commands/status';
+import { guardRepeats, settingsGiven } from './repeated-flags';
 import { favourMainThread } from './scheduling';
 import { exitSoon } from './signals';
 import { err, out, printAll, say } from './terminal';
@@ -72,11 +74,11 @@ function command(name: string, summary: string, groups: (keyof typeof GROUPS)[],
 
 function requestOf(chosen: Command, config?: string): Request {
   if (rosArgs.length > 0 && chosen.name() !== 'run') throw new UserError('only run takes --ros-args');
-  const given = chosen.opts<Partial<Record<string, unknown>> & { config?: string }>();
-  const values = Object.fromEntries(
-    Object.keys(SHAPE).map((key) => [key, given[new Option(flagOf(key)).attributeName()]]),
-  );
-  return { config: config ?? given.config, given: { values }, rosArgs };
+  return {
+    config: config ?? chosen.opts<{ config?: string }>().config,
+    given: { values: settingsGiven(chosen) },
+    rosArgs,
+  };
 }
 
 command(
@@ -111,6 +113,15 @@ command(
   .action(async (sources: string[], flags: CheckFlags, chosen: Command) =>
     (await import('./commands/check.js')).check(requestOf(chosen), sources, flags),
   );
+
+program
+  .command('status')
+  .description('how is the running node doing? exit 0 if healthy, 1 for errors, 2 for warnings, 3 if none answers')
+  .addOption(
+    new Option('--format <FORMAT>', 'jsonl gives a line for each node').choices(['text', 'jsonl']).default('text'),
+  )
+  .option('--pid <ID>', 'ask only the node with this process ID')
+  .action(async (flags: StatusFlags) => (await import('./commands/status.js')).status(flags));
 
 command(
   'calibrate <RECORDING...>',
@@ -167,6 +178,8 @@ command(
   .action(async (flags: SiteFlags, chosen: Command) =>
     (await import('./commands/site.js')).site(requestOf(chosen), flags),
   );
+
+program.commands.forEach(guardRepeats);
 
 function fail(error: unknown): void {
   say(`bluebearing: ${error instanceof UserError ? '' : 'unexpected fault, please report it: '}${messageOf(error)}`);
