@@ -16,7 +16,7 @@ const MAX_PATH_BYTES = 103;
 /** Answers `bluebearing status` with the node's latest health. The node never waits for it, and runs on if it fails. */
 export class StatusServer implements Output {
   readonly name = 'status';
-  private parts: readonly HealthPart[] = [];
+  private latest: readonly HealthPart[] = [];
   private closed = false;
   private readonly server = createServer({ pauseOnConnect: true }, (caller) => this.answer(caller));
 
@@ -35,7 +35,7 @@ export class StatusServer implements Output {
   }
 
   report(parts: readonly HealthPart[]): void {
-    this.parts = parts;
+    this.latest = parts;
   }
 
   /** It removes the socket too. */
@@ -55,7 +55,7 @@ export class StatusServer implements Output {
   }
 
   private answer(caller: Socket): void {
-    const { config, parts } = this;
+    const { config, latest: parts } = this;
     const status: NodeStatus = { pid: process.pid, config, uptimeS: Math.round(process.uptime()), parts };
     const drop = (): void => void caller.destroy();
     caller.on('error', drop).setTimeout(ANSWER_WITHIN_MS, drop).unref();
