@@ -3,7 +3,7 @@ import { flagOf, SHAPE, type Key } from '../config/schema';
 import { UserError } from '../core/errors';
 
 /** Settings whose flag may be given again. Each then gets a list, and plain text when it is given once. */
-const COLLECTED: readonly Key[] = ['source', 'tag'];
+const COLLECTED: readonly Key[] = ['source', 'tag', 'mavlink'];
 
 const collect = (value: string, earlier?: string | string[]): string | string[] =>
   earlier === undefined ? value : [earlier, value].flat();

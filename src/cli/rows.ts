@@ -50,7 +50,7 @@ export function rangeRow(index: number, { time, tag, array, rangeM, sigmaM }: Ra
 
 export function stepRow(index: number, step: Step, system?: number): Row {
   if (step.status !== 'ok') return { ...bearingRow(index, step), system };
-  const { track, fix, target } = step;
+  const { track, fix, target, withheld } = step;
   return {
     ...bearingRow(index, step),
     trackedAzimuthDeg: track && azimuthDeg(azimuthOf(track.losNed)),
@@ -59,6 +59,7 @@ export function stepRow(index: number, step: Step, system?: number): Row {
     positionNed: typeof fix === 'string' ? undefined : vector(fix.positionNed, 1e4),
     positionStdM: typeof fix === 'string' ? undefined : round(Math.sqrt(trace(fix.covarianceNed)), 1e4),
     target: target && vector(target, 1e4),
+    withheld,
     system,
   };
 }

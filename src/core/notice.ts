@@ -9,6 +9,7 @@ export const NOTICES = {
   'unreadable-input': 'warn',
   assumed: 'info',
   anchor: 'info',
+  withheld: 'warn',
   'wrap-rule': 'info',
   scanning: 'info',
   following: 'info',

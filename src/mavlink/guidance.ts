@@ -2,24 +2,27 @@ import { common } from 'node-mavlink';
 import { ignoreElements, merge, Observable, tap } from 'rxjs';
 import { steadyClock, type Clock } from '../core/clock';
 import { inverse, rotate } from '../geometry/rotation';
-import { norm, radians, scale, subtract, type Vec3 } from '../geometry/vector';
+import { norm, radians, scale, subtract } from '../geometry/vector';
 import type { HealthPart } from '../core/health-part';
+import { MAX_LAG_S } from '../health/lag';
 import { NO_FIX } from '../supervisor/no-fix';
 import type { Aid, Estimate } from '../fusion/estimate';
 import type { Fix } from '../fusion/fix';
 import type { Notify } from '../core/notice';
-import { arrayBearingOf, fixOf, type Output, type Update } from '../pipeline/update';
+import { arrayBearingOf, fixOf, type Guided, type Output, type Update } from '../pipeline/update';
+import { round } from '../core/statistics';
 import { ticks } from '../core/ticks';
 import { Aiding, type AidingOptions } from './aiding';
 import { microseconds } from './connection';
 import type { Vehicle } from './vehicle';
 import { HandOver } from './hand-over';
 import { LANDED_STATE } from './heights';
+import { modeNameOf } from './modes';
 import { requestParameter } from './parameters';
 import { Pilot } from './pilot';
 import { objectionToPositions, objectionToTargets } from './sharing';
 import { ardupilotTarget, ORIENTATION, px4Target, SENSOR_AXES } from './targets';
-import { MAX_LAG_S, SOURCE, Telemetry } from './telemetry';
+import { SOURCE, Telemetry } from './telemetry';
 
 /** A Rover that has not told us PLND_ORIENT by now is taken to have the default. */
 const ORIENTATION_WAIT_S = 1;
@@ -28,11 +31,16 @@ const MAX_ATTITUDE_SIGMA = radians(1.2);
 /** At touchdown, the pad is taken to be at least this far below. */
 const MIN_DEPTH_M = 0.05;
 const AIDED_WITHIN_S = 0.5;
+/** Ticks of a session. It is only for the record, and a vehicle with no precision landing never answers. */
+const LAG_ASKED_AT = [1, 6, 20];
+const SCRIPTED = 'the vehicle is armed, and the source is a scripted simulation; give --source';
 /** A landing vehicle that has been this low for this long is standing. */
 const STANDING = { metres: 0.08, seconds: 1 };
 
 export interface GuidanceOptions {
-  readonly landingTarget: () => boolean;
+  readonly landingTarget: boolean;
+  /** False while guidance is switched off. */
+  readonly guiding: () => boolean;
   /** No target is sent for a pad that is further aside. */
   readonly radiusM?: number;
   readonly aiding?: AidingOptions;
@@ -50,6 +58,8 @@ interface Session {
   readonly handOver?: HandOver;
   ticks: number;
   orientation?: number;
+  /** PLND_LAG. */
+  lagS?: number;
   /** When it was last seen to be in the air. */
   airborneAt?: number;
 }
@@ -79,6 +89,8 @@ export class Guidance implements Output {
         if (message instanceof common.Attitude) return;
         if (message instanceof common.ParamValue && message.paramId === 'PLND_ORIENT')
           this.session.orientation = message.paramValue;
+        if (message instanceof common.ParamValue && message.paramId === 'PLND_LAG')
+          this.session.lagS = message.paramValue;
         this.session.aiding?.hear(message);
         this.session.handOver?.hear(message);
         this.pilot.hear(message);
@@ -91,16 +103,16 @@ export class Guidance implements Output {
     return this.session.handOver?.isOurs ?? false;
   }
 
-  /** Gives the landing target that it sent. */
-  guide({ step, estimate }: Update): Vec3 | undefined {
+  guide(update: Update): Guided | undefined {
+    const { step } = update;
     const { vehicle } = this;
     const fix = fixOf(step);
-    const target = fix && estimate && vehicle ? this.sendTarget(vehicle, fix, estimate) : undefined;
+    const guided = this.options.landingTarget ? this.sendTarget(update) : undefined;
     // A vehicle that does not say how it moves has no model, and is given each fix as it is.
     if (fix && !fix.filter && vehicle && this.options.aiding) this.aid(fix.time, fix, true);
     const aided = fix !== undefined && Math.abs(fix.time - this.aidedAt) < AIDED_WITHIN_S;
-    if (step && arrayBearingOf(step)) this.pilot.note(target !== undefined || aided, step.frame);
-    return target && [target.x, target.y, target.z];
+    if (step && arrayBearingOf(step)) this.pilot.note(guided?.target !== undefined || aided, step.frame);
+    return guided;
   }
 
   take(update: Update): void {
@@ -124,11 +136,14 @@ export class Guidance implements Output {
   health(): HealthPart {
     const { connection, delayS } = this.telemetry;
     const { vehicle, troubles } = connection;
+    const { lagS } = this.session;
     const values = {
       'landing targets sent': this.sent,
       dropped: this.dropped,
       'link delay (ms)': Math.round(1000 * delayS),
       ...(this.options.backup && { 'handed over': this.isHandedOver ? 'yes' : 'no' }),
+      ...(vehicle && { mode: modeNameOf(vehicle), armed: vehicle.armed ? 'yes' : 'no' }),
+      ...(lagS !== undefined && { PLND_LAG: round(lagS, 3) }),
     };
     const part = { name: this.name, values };
     if (!vehicle) return { ...part, level: 'error', state: 'no-vehicle', message: connection.whySilent };
@@ -145,14 +160,21 @@ export class Guidance implements Output {
     };
   }
 
-  /** Undefined while nothing may be sent to it. */
-  private get vehicle(): Vehicle | undefined {
+  /** Or why nothing may be sent to it. */
+  private get addressee(): Vehicle | string {
     const { connection, twinned, delayS } = this.telemetry;
     const { vehicle } = connection;
-    if (twinned || delayS > MAX_LAG_S) return undefined;
-    if (!this.options.scripted || !vehicle?.armed) return vehicle;
-    this.withheld = 'the vehicle is armed, and the source is a scripted simulation; give --source';
-    return undefined;
+    if (!vehicle) return "the autopilot's heartbeat is not heard; check the link";
+    if (twinned) return 'two vehicles have the same system ID; give each its own';
+    if (delayS > MAX_LAG_S) return `the link's delay is more than ${MAX_LAG_S} s; use a quicker link`;
+    if (!this.options.scripted || !vehicle.armed) return vehicle;
+    this.withheld = SCRIPTED;
+    return SCRIPTED;
+  }
+
+  private get vehicle(): Vehicle | undefined {
+    const { addressee } = this;
+    return typeof addressee === 'string' ? undefined : addressee;
   }
 
   /** Each is later than the last. */
@@ -179,15 +201,26 @@ export class Guidance implements Output {
     if (!warnOnly) handOver?.follow(vehicle, hasFailed, Math.abs(time - this.aidedAt) < AIDED_WITHIN_S);
   }
 
-  /** Undefined if none was sent. */
-  private sendTarget(vehicle: Vehicle, fix: Fix, estimate: Estimate): common.LandingTarget | undefined {
+  /** Undefined for a report that gave no bearing. */
+  private sendTarget({ step, estimate }: Update): Guided | undefined {
+    const { addressee, telemetry } = this;
+    if (step?.status !== 'ok') return undefined;
+    const { fix } = step;
+    if (typeof fix === 'string') return { withheld: NO_FIX[fix] };
+    if (typeof addressee === 'string') return { withheld: addressee };
+    if (!estimate) return undefined;
     this.stamp(fix.time);
-    const target = this.options.landingTarget() ? this.targetFor(vehicle, fix, estimate) : '';
-    this.withheld = typeof target === 'string' ? target : '';
-    if (typeof target === 'string') return undefined;
-    const delivered = this.telemetry.connection.send(target);
+    this.withheld = '';
+    if (!this.options.guiding()) return { withheld: 'guidance is switched off' };
+    const target = this.targetFor(addressee, fix, estimate);
+    if (typeof target === 'string') {
+      this.withheld = target;
+      return { withheld: target };
+    }
+    const delivered = telemetry.connection.send(target);
     this[delivered ? 'sent' : 'dropped']++;
-    return delivered ? target : undefined;
+    if (!delivered) return { withheld: 'the link to the autopilot is down, or cannot keep up' };
+    return { target: [target.x, target.y, target.z], sentAfterS: this.clock() - fix.time + telemetry.delayS };
   }
 
   /** Or why there is none. */
@@ -262,7 +295,11 @@ export class Guidance implements Output {
     this.pilot.tend();
     if (!vehicle || this.telemetry.twinned) return;
     this.watchSharers();
-    if (vehicle.kind === 'Rover' && this.session.ticks++ % 4 === 0) requestParameter(connection, 'PLND_ORIENT');
-    this.session.aiding?.tend(vehicle);
+    const { session } = this;
+    const tick = session.ticks++;
+    if (vehicle.kind === 'Rover' && tick % 4 === 0) requestParameter(connection, 'PLND_ORIENT');
+    const wantsLag = vehicle.kind !== 'PX4' && this.options.landingTarget && session.lagS === undefined;
+    if (wantsLag && LAG_ASKED_AT.includes(tick)) requestParameter(connection, 'PLND_LAG');
+    session.aiding?.tend(vehicle);
   }
 }

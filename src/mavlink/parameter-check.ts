@@ -1,9 +1,8 @@
 import type { Finding } from '../health/finding';
+import { LAG_TOLERANCE_S, lagAdvice, MAX_LAG_S } from '../health/lag';
 import { clamp } from '../core/statistics';
 import type { Vehicle } from './vehicle';
-import { MAX_LAG_S } from './telemetry';
 
-const LAG_TOLERANCE_S = 0.05;
 const SOURCE = { gnss: 3, external: 6 };
 const OPTION = { movingTarget: 1, fastDescent: 4 };
 const EV_CTRL = { horizontal: 1, others: 0b1110 };
@@ -208,7 +207,6 @@ function rulesFor(use: Use, other?: (name: string) => number | undefined): Recor
 
 function landingRules(use: Use): Record<string, Rule> {
   const { kind, aiding, onDeck, latencyS } = use;
-  const lagS = clamp(latencyS, 0.02, MAX_LAG_S);
   const leverArm = mustBe(
     0,
     'the lever arm counts twice, since targets are already from the vehicle (array_position_m, tag_position_m)',
@@ -223,9 +221,7 @@ function landingRules(use: Use): Record<string, Rule> {
     PLND_CAM_POS_Z: leverArm,
     PLND_LAND_OFS_X: offset,
     PLND_LAND_OFS_Y: offset,
-    PLND_LAG: (value) =>
-      Math.abs(value - lagS) > LAG_TOLERANCE_S &&
-      `the measured latency is ${latencyS.toFixed(3)} s; set it to ${lagS.toFixed(2)} and reboot`,
+    PLND_LAG: (value) => lagAdvice(value, latencyS) ?? false,
     ...(onDeck && { PLND_EST_TYPE: mustBe(1, "only the Kalman estimator follows a deck's velocity") }),
     ...(kind === 'Copter' && copterRules(use)),
     ...(kind === 'QuadPlane' && {

@@ -12,6 +12,7 @@ import { isPossible } from '../fusion/possible';
 import type { Notify } from '../core/notice';
 import { sum } from '../core/statistics';
 import { ticks } from '../core/ticks';
+import { MAX_LAG_S } from '../health/lag';
 import { BootClock } from './boot-clock';
 import { build } from './codec';
 import { Connection, microseconds } from './connection';
@@ -29,8 +30,6 @@ const PLANE_MOTIONS: Partial<Record<number, VehicleMeasurement['motion']>> = { 0
 /** Not every sender wraps its yaw to half a turn. */
 const MAX_ANGLE = 4 * Math.PI;
 const NO_ROTATION: Quaternion = { w: 0, x: 0, y: 0, z: 0 };
-/** The most that PLND_LAG can be. */
-export const MAX_LAG_S = 0.25;
 /** Seconds from first hearing the vehicle: for a second one with its ID to show, and for TIMESYNC to be answered. */
 const SETTLING_S = { twin: 0.2, answer: 4 };
 const SILENT_FOR_S = 3;

@@ -1,11 +1,24 @@
 import { labelOf, type HealthPart } from '../core/health-part';
-import { header } from './common';
+import type { Notice } from '../core/notice';
+import { VERSION } from '../core/version';
+import { header, stampOf } from './common';
 
-const LEVELS = { ok: 0, warn: 1, error: 2 };
+export const LEVELS = { ok: 0, warn: 1, error: 2 };
 export const DIAGNOSTICS = { topic: '/diagnostics', type: 'diagnostic_msgs/msg/DiagnosticArray' };
 
 /** The state of the GNSS backup, each time that it changes. */
 export const BACKUP = { topic: 'gnss_backup', type: 'std_msgs/msg/String' };
+
+/** Notices, in a recording. */
+export const LOG = { topic: '/notices', type: 'rcl_interfaces/msg/Log' };
+const LOG_LEVELS = { info: 20, warn: 30 };
+
+export const logMessage = ({ name, level, message }: Notice, time: number): object => ({
+  stamp: stampOf(time),
+  level: LOG_LEVELS[level],
+  name,
+  msg: message,
+});
 
 /** As REP 107 asks. */
 export function diagnosticsMessage(
@@ -32,6 +45,7 @@ export const RECORDING_VERSION = 4;
 /** The settings that shape a bearing, as a message: unlike a file's metadata, that survives recording and converting. */
 export const SETTINGS_TOPIC = 'bluebearing_settings';
 
-export const settingsMessage = (settings: object): object => ({
-  data: JSON.stringify({ version: RECORDING_VERSION, settings }),
+/** `settings` are for a replay to use. `all` are only for people to read. */
+export const settingsMessage = (settings: object, all?: object): object => ({
+  data: JSON.stringify({ version: RECORDING_VERSION, software: VERSION, settings, all }),
 });

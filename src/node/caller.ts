@@ -115,6 +115,7 @@ export function sealed(output: Output): Output {
     name: output.name,
     take: (update) => output.take?.(structuredClone(update)),
     report: (parts) => output.report?.(structuredClone(parts)),
+    notice: (notice) => output.notice?.({ ...notice }),
     health(): HealthPart | undefined {
       const part = output.health?.();
       return part && { ...part, values: { ...part.values } };

@@ -1,12 +1,12 @@
 import { messageOf } from '../core/errors';
 import { Drops, type HealthPart } from '../core/health-part';
-import type { Vec3 } from '../geometry/vector';
-import type { Output, Update } from '../pipeline/update';
+import type { Notice } from '../core/notice';
+import type { Guided, Output, Update } from '../pipeline/update';
 
 /** An output that may steer the vehicle. */
 export interface Guide extends Output {
-  /** Comes before any output's `take`. It gives the landing target that it sent, for the others to show. */
-  guide?(update: Update): Vec3 | undefined;
+  /** Comes before any output's `take`. It says what became of the landing target, for the others to show. */
+  guide?(update: Update): Guided | undefined;
   /** For one that watches several parts of the node. */
   parts?(): HealthPart[];
 }
@@ -18,23 +18,34 @@ interface Entry {
   cause: string;
 }
 
+/** Of the notices that are given while the node starts, which each output gets as it is added. */
+const EARLY_NOTICES = 32;
+
 /** Serves outputs in order, and keeps the failure of one from the rest. */
 export class Outputs {
   private readonly entries: Entry[] = [];
+  private readonly early: Notice[] = [];
   private readonly takers = new Map<number | undefined, Entry[]>();
 
   /** One that has a system ID takes only that vehicle's updates, and its health is of that vehicle. */
   add(output: Guide, system?: number): void {
     this.takers.clear();
-    this.entries.push({ output, system, failures: new Drops(), cause: '' });
+    const entry = { output, system, failures: new Drops(), cause: '' };
+    this.entries.push(entry);
+    for (const notice of this.early) guarded(entry, () => output.notice?.(notice));
+  }
+
+  notice(notice: Notice): void {
+    if (this.early.length < EARLY_NOTICES) this.early.push(notice);
+    for (const entry of this.entries) guarded(entry, (output) => output.notice?.(notice));
   }
 
   take(given: Update): void {
     let update = given;
     const takers = this.takersOf(given.system);
     for (const entry of takers) {
-      const target = update.step && guarded(entry, (output) => output.guide?.(given));
-      if (target && update.step) update = { ...update, step: { ...update.step, target } };
+      const guided = update.step && guarded(entry, (output) => output.guide?.(given));
+      if (guided && update.step) update = { ...update, step: { ...update.step, ...guided } };
     }
     for (const entry of takers) guarded(entry, (output) => output.take?.(update));
   }

@@ -22,10 +22,25 @@ export interface Wiring {
   readonly positionTopics: string[];
 }
 
+/** Passwords and keys are only ever in files of their own. What leads to them is left out too. */
+const withoutSecrets = (settings: Settings): Partial<Settings> => ({
+  ...settings,
+  mqtt_user: undefined,
+  mqtt_password_file: undefined,
+  mavlink_key_file: undefined,
+});
+
 export async function openRecorder(settings: Settings, path: string, clock: Clock): Promise<Recorder> {
   const { record_file_s: fileS, record_limit_mb: limitMb } = settings;
   return (await import('../recording/recorder.js')).Recorder.create(
-    { path, fileS, limitBytes: 1e6 * limitMb, settings: replayedSettings(settings), layout: layoutOf(settings) },
+    {
+      path,
+      fileS,
+      limitBytes: 1e6 * limitMb,
+      settings: replayedSettings(settings),
+      allSettings: withoutSecrets(settings),
+      layout: layoutOf(settings),
+    },
     clock,
   );
 }

@@ -9,6 +9,7 @@ import type { ReceiverOptions } from '../receiver/decoder';
 import { decodeFile } from '../receiver/file';
 import { bagFile, containerOf, counted } from '../recording/bag-file';
 import { ByteSource, filesIn, STANDARD_INPUT, statOf } from '../recording/files';
+import type { OnNote } from '../recording/notes';
 import { interleave } from './interleave';
 import { labeller, type SourceEntry } from './sources';
 
@@ -17,6 +18,12 @@ const SETTINGS_WITHIN_BYTES = 8 << 20;
 
 /** Pipes that have been looked into for their settings, and cannot be opened again. */
 const peeked = new Map<string, ByteSource>();
+
+/** Told as a recording is read. */
+export interface Progress {
+  readonly onBytes?: (count: number) => void;
+  readonly onNote?: OnNote;
+}
 
 /** Of a file, or of all those of a bag. Zero for a pipe, or for what is not there. */
 export function sizeOf(path: string): number {
@@ -33,7 +40,7 @@ export async function* readRecording(
   file: string | SourceEntry,
   settings: Settings,
   notify: Notify,
-  onBytes: (count: number) => void = () => undefined,
+  { onBytes = () => undefined, onNote }: Progress = {},
 ): AsyncGenerator<Input[]> {
   const entry = typeof file === 'string' ? { source: file } : file;
   const path = entry.source;
@@ -53,7 +60,7 @@ export async function* readRecording(
       } = settings;
       for await (const inputs of decodeRecording(
         sources.map((source) => bagFile(source, onBytes)),
-        { baseFrame, deckFrame, padAltitudeM, topics },
+        { baseFrame, deckFrame, padAltitudeM, topics, onNote },
         say,
       ))
         yield inputs.flatMap((input) => label(overridden(input, options)));
@@ -70,13 +77,13 @@ export function readRecordings(
   files: readonly SourceEntry[],
   settings: Settings,
   notify: Notify,
-  onBytes?: (count: number) => void,
+  progress?: Progress,
 ): AsyncGenerator<Input[]> {
-  if (files.length === 1) return readRecording(files[0], settings, notify, onBytes);
+  if (files.length === 1) return readRecording(files[0], settings, notify, progress);
   let failures = 0;
   const survived = async function* (file: SourceEntry): AsyncGenerator<Input[]> {
     try {
-      yield* readRecording(file, settings, notify, onBytes);
+      yield* readRecording(file, settings, notify, progress);
     } catch (error) {
       if (++failures === files.length) throw error;
       notify('unreadable-input', `${messageOf(error)}; the other files go on without it`);

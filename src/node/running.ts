@@ -61,16 +61,21 @@ export interface Running {
 
 /** Resolves once everything is open. Inputs begin to flow on the next turn of the event loop. */
 export async function runNode(request: Request, host: Host): Promise<Running> {
-  const early = request.rosArgs.length > 0 ? undefined : await settingsOf(request, host.notify);
+  const outputs = new Outputs();
+  const tell: Notify = (name, message) => {
+    host.notify(name, message);
+    outputs.notice({ name, level: NOTICES[name], message });
+  };
+  const early = request.rosArgs.length > 0 ? undefined : await settingsOf(request, tell);
   const joinsRos =
     !early ||
     early.ros ||
     entriesOf(early).some(({ source }) => source === 'ros') ||
     early.deck === 'ros' ||
     early.mount_frame !== undefined;
-  const ros = joinsRos ? await RosNode.join(request.rosArgs, host.notify) : undefined;
+  const ros = joinsRos ? await RosNode.join(request.rosArgs, tell) : undefined;
   const notify: Notify = (name, message) => {
-    host.notify(name, message);
+    tell(name, message);
     ros?.log(NOTICES[name], message);
   };
   const fail = async (error: unknown): Promise<never> => {
@@ -78,7 +83,6 @@ export async function runNode(request: Request, host: Host): Promise<Running> {
     if (ros) await sleep(LAST_WORDS_MS);
     throw error;
   };
-  const outputs = new Outputs();
   const closings = new Set<Promise<unknown>>();
   const onClosing = (closed: Promise<void>): void => {
     const settled: Promise<unknown> = closed.catch(() => undefined).then(() => closings.delete(settled));
@@ -114,7 +118,7 @@ export async function runNode(request: Request, host: Host): Promise<Running> {
 }
 
 /** `isOwn`: a program gives the inputs, and so may give the vehicle's too. */
-function checkBackup(settings: Settings, scripted: boolean, isOwn: boolean): void {
+export function checkBackup(settings: Settings, scripted: boolean, isOwn: boolean): void {
   if (!settings.gnss_backup) return;
   if (settings.method === 'paper' && settings.mavlink)
     throw new UserError('--gnss-backup cannot steer by --method paper, which passes wrong bearings on; leave that out');

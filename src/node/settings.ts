@@ -1,5 +1,6 @@
 import { fileLayer, resolveSettings, type Layer } from '../config/layers';
 import type { Settings } from '../config/schema';
+import { UserError } from '../core/errors';
 import type { Notify } from '../core/notice';
 import { recordedLayer } from './recordings';
 
@@ -26,6 +27,8 @@ export async function settingsOf(
   source?: string | readonly string[],
   parameters: readonly Layer[] = [],
 ): Promise<Settings> {
+  if (given.values.source !== undefined && [source ?? []].flat().length > 0)
+    throw new UserError('a source is given both as an argument and with --source; give them all as arguments');
   const layers = [...(config ? [await fileLayer(config)] : []), ...parameters, given, sourceLayer(source)];
   const named = layers.findLast(({ values }) => values.source)?.values.source;
   return resolveSettings(

@@ -3,11 +3,14 @@ import type { Settings } from '../config/schema';
 import type { Clock } from '../core/clock';
 import { UserError } from '../core/errors';
 import { mapEach } from '../core/map-each';
+import type { Notify } from '../core/notice';
 import type { Keeper } from '../link/link';
 import type { Input, Source } from '../pipeline/input';
 import type { Output } from '../pipeline/update';
 import { liveInputs } from '../receiver/live';
 import { brokerAngles } from '../receiver/mqtt';
+import type { OnNote } from '../recording/notes';
+import { TargetTally } from '../recording/target-tally';
 import type { Subscriptions } from '../ros/subscriptions';
 import { receiverOf } from './derive';
 import { readRecordings, sizeOf } from './recordings';
@@ -39,6 +42,17 @@ export function liveSource(
       ? brokerAngles(name, place.broker, clock, keeper)
       : liveInputs(name, place.address, receiverOf(settings, entry), clock, keeper);
   return { name, inputs: received.pipe(mapEach(labeller(entry, settings, keeper.notify))) };
+}
+
+/** A replay has its own targets, or none. It says too which were withheld in the flight itself. */
+async function* withTargetsTold(files: SourceEntry[], settings: Settings, notify: Notify): AsyncGenerator<Input[]> {
+  const tally = new TargetTally();
+  const onNote: OnNote = (note) => {
+    const reason = tally.take(note);
+    if (reason) notify('withheld', `while this was recorded, landing targets were withheld: ${reason}`);
+  };
+  yield* readRecordings(files, settings, notify, { onNote });
+  if (tally.summary) notify('withheld', tally.summary);
 }
 
 /** Every source that the settings name; with none, the simulation. Files are played together, as one. */
@@ -73,7 +87,7 @@ export async function openSources(settings: Settings, clock: Clock, keeper: Keep
   if (files.length === 0) return sources;
   const again =
     files.every(({ source }) => sizeOf(source) > 0) && (settings.loop ?? (view && !ros && !mavlink && !record));
-  const once = replay(() => readRecordings(files, settings, keeper.notify), clock);
+  const once = replay(() => withTargetsTold(files, settings, keeper.notify), clock);
   const name = files.map(({ source }) => source).join(', ');
   return [...sources, withArrayName({ name, inputs: once.pipe(again ? repeat({ delay: 100 }) : identity) }, settings)];
 }

@@ -99,7 +99,8 @@ export function joinVehicle(
   const guidance = new Guidance(
     telemetry,
     {
-      landingTarget: () => landing_target && guiding(),
+      landingTarget: landing_target,
+      guiding,
       radiusM: settings.target_radius_m,
       aiding,
       backup: settings.gnss_backup ? { warnOnly: settings.gnss_warn_only, resumed } : undefined,

@@ -1,6 +1,7 @@
 import type { IqFrame } from '../array/frame';
 import type { HealthPart } from '../core/health-part';
 import type { Report } from '../core/measurement';
+import type { Notice } from '../core/notice';
 import type { ArrayBearing } from '../estimation/direction';
 import type { Outcome } from '../estimation/rejection';
 import type { DockPose } from '../fusion/dock/pose';
@@ -20,11 +21,20 @@ export interface Located extends TrackedBearing {
   readonly fix: Fix | NoFixReason;
 }
 
+/** What became of a bearing's landing target. All is undefined where the node sends none. */
+export interface Guided {
+  /** The x, y and z of the one that was sent, and the time from the air to the autopilot. */
+  target?: Vec3;
+  sentAfterS?: number;
+  /** Why none was sent, for people. */
+  withheld?: string;
+}
+
 /**
- * All that became of one report. `target` is the x, y and z of the landing target, if one was sent. A bearing that came
- * with no IQ samples is its own `frame`, and has NaN for what only samples show.
+ * All that became of one report. A bearing that came with no IQ samples is its own `frame`, and has NaN for what only
+ * samples show.
  */
-export type Step<Frame extends Report = Report> = (Outcome<Located, Frame> | Unrotated<Frame>) & { target?: Vec3 };
+export type Step<Frame extends Report = Report> = (Outcome<Located, Frame> | Unrotated<Frame>) & Guided;
 
 /** The step of an IQ report. */
 export type GuidedStep = Step<IqFrame>;
@@ -72,6 +82,8 @@ export interface Output {
   take?(update: Update): void;
   /** Takes the whole node's health, each second. */
   report?(parts: readonly HealthPart[]): void;
+  /** Takes each notice, as it is given. */
+  notice?(notice: Notice): void;
   /** Its own; undefined while there is nothing to say. */
   health?(): HealthPart | undefined;
   /** Begins a new file, if it writes a series of them. */

@@ -26,12 +26,15 @@ import type { Notify } from '../core/notice';
 import { MAX_MESSAGE_BYTES, type BagMessage, type BagRecord, type BagTopic } from './bag-records';
 import { unpackMessage } from './compression';
 import { messageDecoder, type MessageDecoder } from './message-decoder';
+import { noteReaderOf, type OnNote } from './notes';
 import { HEIGHT_SOURCE, MEASUREMENT } from './schemas';
 import { TopicRoles, type NamedTopics, type Role } from './topic-roles';
 import { megabytes, Unreadable } from './unreadable';
 
 export interface BagOptions extends Pick<ReaderOptions, 'baseFrame' | 'deckFrame' | 'padAltitudeM'> {
   readonly topics?: NamedTopics;
+  /** Takes what the recording says that the node did. */
+  readonly onNote?: OnNote;
 }
 
 const PLAIN: BagOptions = { baseFrame: 'base_link', deckFrame: 'deck', padAltitudeM: 0 };
@@ -43,6 +46,7 @@ export type BagReaderOptions = Partial<BagOptions> & { readonly settingsOnly?: b
 
 interface Channel {
   readonly topic: BagTopic;
+  readonly readNote?: ReturnType<typeof noteReaderOf>;
   decode?: MessageDecoder;
 }
 
@@ -96,7 +100,7 @@ export class BagReader {
 
   private learn(record: BagRecord): void {
     if (record.kind === 'topic') {
-      this.channels.set(record.id, { topic: record });
+      this.channels.set(record.id, { topic: record, readNote: this.options.onNote && noteReaderOf(record.name) });
       this.roles.add(record.name, record.type);
     }
     if (record.kind === 'settings') this.adopt(record.version, JSON.parse(record.json) as object);
@@ -118,10 +122,12 @@ export class BagReader {
     const text =
       type === TYPES.text &&
       (topic.endsWith(SETTINGS_TOPIC) || [HEIGHT_SOURCE.topic, MEASUREMENT.topic].includes(topic));
-    if (roles.length === 0 && !text && type !== TYPES.tf) return [];
+    if (roles.length === 0 && !text && !channel.readNote && type !== TYPES.tf) return [];
     const message: { header?: Header; data?: unknown } = this.decode(channel, record);
     const time = (message.header && secondsOf(message.header.stamp)) || record.time;
 
+    const note = channel.readNote?.(message, time);
+    if (note) this.options.onNote?.(note);
     if (type === TYPES.tf)
       this.reader.tf.add(message as TfMessage, topic.endsWith('static') ? undefined : ({ stamp }) => secondsOf(stamp));
     if (text && topic === MEASUREMENT.topic) return measurementIn(String(message.data));

@@ -1,20 +1,22 @@
 import { basename } from 'node:path';
-import { steadyClock, type Clock } from '../core/clock';
+import { steadyClock, systemOffset, type Clock } from '../core/clock';
 import { fileError } from '../core/errors';
 import { Drops, type HealthPart } from '../core/health-part';
 import type { Measurement } from '../core/measurement';
+import type { Notice } from '../core/notice';
 import { header, xyz } from '../messages/common';
 import { TYPES } from '../messages/input-reader';
 import { frameMessages, imuMessage, motionMessage, navSatMessage } from '../messages/inputs';
-import { TOPICS, type Layout } from '../messages/outputs';
-import { BACKUP, DIAGNOSTICS, diagnosticsMessage, SETTINGS_TOPIC, settingsMessage } from '../messages/status';
+import { layoutFor, prefixOf, TOPICS, type Layout } from '../messages/outputs';
+import { BACKUP, DIAGNOSTICS, diagnosticsMessage, LOG, logMessage, SETTINGS_TOPIC, settingsMessage } from '../messages/status';
+import { traceOf } from '../messages/trace';
 import { staticTransforms } from '../messages/transforms';
 import { timeOf, type Input } from '../pipeline/input';
 import type { Output, Step, Update } from '../pipeline/update';
 import { Disk, isDiskFull } from './disk';
 import { RecordingFolder } from './folder';
 import { RecordingFile } from './recording-file';
-import { HEIGHT_SOURCE, INPUT_TOPICS, MEASUREMENT } from './schemas';
+import { HEIGHT_SOURCE, INPUT_TOPICS, LANDING_TARGET, MEASUREMENT, REJECTION, TRACE } from './schemas';
 
 /** A new file starts with this many of the last attitudes and heights, which its first reports need. */
 const CARRIED_INPUTS = 32;
@@ -33,6 +35,8 @@ export interface RecorderOptions {
   readonly limitBytes: number;
   /** What a replay needs to give the same bearings. */
   readonly settings: object;
+  /** Every setting that is no secret. */
+  readonly allSettings: object;
   readonly layout: Layout;
 }
 
@@ -47,7 +51,7 @@ export class Recorder implements Output {
   private file: RecordingFile;
   private begunAt = 0;
   private ranged = false;
-  private backupState?: string;
+  private readonly backupStates = new Map<number | undefined, string>();
   private closing?: Promise<void>;
   private closed = false;
   /** Of the file before this one. It stands until this one has been written to. */
@@ -72,17 +76,25 @@ export class Recorder implements Output {
   }
 
   take(update: Update): void {
-    const { time, input, status, step, dock, backup } = update;
-    if (backup && backup.state !== this.backupState)
-      this.write(`/${BACKUP.topic}`, BACKUP.type, time, { data: backup.state });
-    this.backupState = backup?.state ?? this.backupState;
+    const { time, system, input, status, step, dock, backup } = update;
+    if (backup && backup.state !== this.backupStates.get(system)) {
+      this.backupStates.set(system, backup.state);
+      this.write(topicOf(`/${BACKUP.topic}`, system), BACKUP.type, time, { data: backup.state });
+    }
+    const trace = traceOf(update);
+    if (trace) this.write(TRACE.topic, TRACE.type, time, { data: JSON.stringify(trace) });
     // What has no shape cannot be written.
     if (!input || input.kind === 'refusal' || status?.verdict === 'impossible') return;
     if (this.due) this.moveOn();
     this.writeInput(input);
     if (step ?? dock) this.writeTopics(update);
-    if (step) this.writeStep(step);
-    else if (this.carried.push(input) > CARRIED_INPUTS) this.carried.shift();
+    if (step) this.writeStep(step, system);
+    else if (this.carried.push(input) > CARRIED_INPUTS * (this.options.layout.systems?.length ?? 1)) this.carried.shift();
+  }
+
+  notice(notice: Notice): void {
+    const time = this.clock();
+    if (!this.closed) this.write(LOG.topic, LOG.type, time, logMessage(notice, time));
   }
 
   report(parts: readonly HealthPart[]): void {
@@ -94,7 +106,12 @@ export class Recorder implements Output {
   health(): HealthPart {
     const { begun, path } = this.file.disk;
     const failure = this.file.disk.failure ?? (begun ? undefined : this.earlierFailure);
-    const values = { 'size (kB)': Math.round(this.file.length / 1000), dropped: this.drops.count };
+    const aheadS = this.clock === steadyClock ? Math.round(systemOffset()) : 0;
+    const values = {
+      'size (kB)': Math.round(this.file.length / 1000),
+      dropped: this.drops.count,
+      ...(aheadS !== 0 && { 'system clock ahead (s)': aheadS }),
+    };
     const part = (level: HealthPart['level'], state: string, message: string): HealthPart => ({
       name: this.name,
       level,
@@ -159,7 +176,7 @@ export class Recorder implements Output {
     const { folder, options } = this;
     this.begunAt = steadyClock();
     this.ranged = false;
-    this.backupState = undefined;
+    this.backupStates.clear();
     const settings = JSON.stringify(options.settings);
     const disk = folder
       ? new Disk(
@@ -169,23 +186,25 @@ export class Recorder implements Output {
       : new Disk(options.path, this.closing);
     const file = new RecordingFile(disk, { ...(folder && { file: basename(disk.path) }), settings }, this.clock);
     const time = this.clock();
-    file.write(`/${SETTINGS_TOPIC}`, TYPES.text, time, settingsMessage(options.settings), true);
+    file.write(`/${SETTINGS_TOPIC}`, TYPES.text, time, settingsMessage(options.settings, options.allSettings), true);
     file.write('/tf_static', TYPES.tf, time, staticTransforms({ ...options.layout, mountOnTf: false }, time), true);
     return file;
   }
 
   private writeTopics(update: Update): void {
-    const { time } = update;
+    const { time, system } = update;
+    const layout = layoutFor(this.options.layout, system);
     for (const [name, topic] of Object.entries(TOPICS))
-      this.write(`/${name}`, topic.type, time, topic.build(update, time, this.options.layout));
+      this.write(topicOf(`/${name}`, system), topic.type, time, topic.build(update, time, layout));
   }
 
-  private writeStep(step: Step): void {
+  private writeStep(step: Step, system?: number): void {
     const { time } = step.frame;
     const reason = step.status === 'ok' ? step.fix : step.status;
-    if (typeof reason === 'string') this.write('/rejection', 'std_msgs/msg/String', time, { data: reason });
+    if (typeof reason === 'string')
+      this.write(topicOf(REJECTION.topic, system), REJECTION.type, time, { data: reason });
     if (step.target)
-      this.write('/landing_target', 'geometry_msgs/msg/Vector3Stamped', time, {
+      this.write(topicOf(LANDING_TARGET.topic, system), LANDING_TARGET.type, time, {
         header: header(time, 'mavlink'),
         vector: xyz(step.target),
       });
@@ -222,9 +241,11 @@ export class Recorder implements Output {
   }
 }
 
+const topicOf = (topic: string, system?: number): string => `/${prefixOf(system)}${topic.slice(1)}`;
+
 /** Whether it holds more than its standard message would. */
 function hasMore(input: Measurement): boolean {
-  if (input.kind === 'gnss' && input.velocityNed) return true;
+  if (input.system !== undefined || (input.kind === 'gnss' && input.velocityNed)) return true;
   if (input.kind === 'range' && (input.offsetSigmaM ?? input.scaleSigma ?? input.lagS)) return true;
   const { sigma, sigmaM, velocitySigma }: { kind: string; sigma?: number; sigmaM?: number; velocitySigma?: number } =
     input;

@@ -22,6 +22,11 @@ export const HEIGHT_SOURCE = { topic: '/height_source', type: 'std_msgs/msg/Stri
 /** A measurement as JSON, if no standard message would hold all of it. */
 export const MEASUREMENT = { topic: '/measurement', type: TYPES.text };
 
+/** What became of each input, as JSON. */
+export const TRACE = { topic: '/trace', type: TYPES.text };
+export const REJECTION = { topic: '/rejection', type: TYPES.text };
+export const LANDING_TARGET = { topic: '/landing_target', type: 'geometry_msgs/msg/Vector3Stamped' };
+
 export type Definitions = ReturnType<typeof parse>;
 
 const STANDARD: Partial<Record<string, Definitions[number]>> = ros2jazzy;

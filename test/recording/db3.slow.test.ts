@@ -20,7 +20,7 @@ async function read(path, onBatch = () => undefined) {
   const said = [];
   let bytes = 0;
   const notify = (name, words) => name === 'unreadable-input' && said.push(words);
-  for await (const batch of readRecording(path, await settingsOf(), notify, (count) => (bytes += count))) {
+  for await (const batch of readRecording(path, await settingsOf(), notify, { onBytes: (count) => (bytes += count) })) {
     inputs.push(...batch);
     onBatch();
   }

@@ -181,11 +181,11 @@ export async function fly({
     const running = merge(source.inputs, frames)
       .pipe(navigate(pipelineOf(all), steadyClock))
       .subscribe((update) => {
-        const target = guidance.guide(update);
+        const guided = guidance.guide(update);
         guidance.take(update);
         estimate = update.estimate ?? estimate;
         if (!update.step) return;
-        const step = { ...update.step, target };
+        const step = { ...update.step, ...guided };
         const { position, angles } = vehicle.truthAt(world.time);
         const wanted = vehicle.kind === 'px4' ? vehicle.padLocal : times(position, -1);
         const error = step.target && minus(vehicle.kind === 'px4' ? step.target : inNed(angles, step.target), wanted);

@@ -108,7 +108,7 @@ export async function estimate(request: Request, paths: readonly string[], flags
   let index = 0;
   let shownAt = steadyClock();
   let columns = flags.positions ? STEP_COLUMNS : BEARING_COLUMNS;
-  const batches = readRecordings(files, settings, notify, (count) => (bytes += count));
+  const batches = readRecordings(files, settings, notify, { onBytes: (count) => (bytes += count) });
   const pipeline = { ...pipelineOf(settings), onWrapRule: (rule: string) => say(`wrap rule: ${rule}`) };
 
   for await (const results of (flags.positions ? positions : bearings)(batches, pipeline)) {

@@ -27,9 +27,9 @@ export async function run(request: Request): Promise<void> {
   try {
     node = await runNode(request, {
       notify,
-      outputs({ format, mavlink, ros, record, view, arrays = [] }) {
+      outputs({ format, mavlink, ros, record, view, arrays = [], vehicles }) {
         onlyOutput = !(mavlink ?? record) && !ros && !view;
-        terminal = new Console(format, arrays.length > 1);
+        terminal = new Console(format, arrays.length > 1, vehicles !== undefined);
         return [terminal, status];
       },
     });

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { codeOf, fileError, messageOf, printable, UserError } from '../../core/errors';
-import type { HealthPart } from '../../core/health-part';
+import { labelOf, type HealthPart } from '../../core/health-part';
 import { ask, checkOwner, searchedFolders, socketsIn, type NodeSocket, type NodeStatus } from '../status-socket';
 import { printAll, say } from '../terminal';
 
@@ -28,6 +28,7 @@ const answerSchema = z.object({
   parts: z.array(
     z.object({
       name: z.string(),
+      system: z.number().optional(),
       level: z.enum(['ok', 'warn', 'error']),
       state: z.string(),
       message: z.string(),
@@ -81,9 +82,10 @@ async function findSockets(folder: string): Promise<NodeSocket[]> {
 
 function linesOf({ pid, verdict, problem, config, uptimeS, parts = [] }: Report): string[] {
   const detail = problem ?? `up ${uptimeS ?? 0} s${config ? `, on ${config}` : ''}`;
-  const width = Math.max(0, ...parts.map(({ name }) => name.length));
-  const partLines = parts.flatMap(({ name, level, state, message, values }) => {
-    const line = `${level.padEnd(6)}${name.padEnd(width)}  ${level === 'ok' ? '' : `${state}: `}${message}`;
+  const width = Math.max(0, ...parts.map((part) => labelOf(part).length));
+  const partLines = parts.flatMap((part) => {
+    const { level, state, message, values } = part;
+    const line = `${level.padEnd(6)}${labelOf(part).padEnd(width)}  ${level === 'ok' ? '' : `${state}: `}${message}`;
     const figures = Object.entries(values).map(([key, value]) => `${key}: ${value}`);
     return figures.length > 0 ? [line, `${' '.repeat(width + 8)}${figures.join('; ')}`] : [line];
   });
