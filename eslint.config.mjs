@@ -12,6 +12,7 @@ const LAYERS = [
   ['pipeline', 'simulation'],
   ['messages', 'health', 'config', 'calibration', 'site'],
   ['ros', 'mavlink', 'recording', 'view'],
+  ['report'],
   ['node'],
   ['cli'],
 ];

@@ -1,16 +1,17 @@
 #!/usr/bin/env node
 import { Command, Option } from 'commander';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, flagOf, GROUPS, SHAPE, type Key } from '../config/schema';
 import { codeOf, messageOf, printable, UserError } from '../core/errors';
+import { VERSION } from '../core/version';
 import type { Request } from '../node/settings';
 import type { BeaconFlags } from './commands/beacon';
 import type { CalibrateFlags } from './commands/calibrate';
 import type { CheckFlags } from './commands/check';
 import type { EstimateFlags } from './commands/estimate';
+import type { ReportFlags } from './commands/report';
 import type { SiteFlags } from './commands/site';
 import type { StatusFlags } from './commands/status';
+import { shortenHelp } from './help';
 import { guardRepeats, settingsGiven } from './repeated-flags';
 import { favourMainThread } from './scheduling';
 import { exitSoon } from './signals';
@@ -33,12 +34,11 @@ function splitRosArguments(argv: readonly string[]): { own: string[]; rosArgs: s
 
 let live = false;
 const { own, rosArgs } = splitRosArguments(process.argv);
-const { version } = JSON.parse(readFileSync(join(__dirname, '../../package.json'), 'utf8')) as { version: string };
 const program = new Command('bluebearing')
   .description(
     'Bluetooth direction finding: IQ reports or angles to bearings, ROS 2 topics and MAVLink landing targets',
   )
-  .version(version)
+  .version(VERSION)
   .configureOutput({
     outputError: (text, write) =>
       write(
@@ -53,6 +53,7 @@ const program = new Command('bluebearing')
 
 /** Adds a command that takes these groups of settings, and these single ones, as flags. */
 function command(name: string, summary: string, groups: (keyof typeof GROUPS)[], single: Key[] = []): Command {
+  const settings: Option[] = [];
   const added = program.command(name).description(summary);
   if (!name.startsWith('run')) added.option('--config <FILE>', 'a YAML file of settings, which flags override');
   for (const [group, shape] of Object.entries(GROUPS)) {
@@ -65,10 +66,13 @@ function command(name: string, summary: string, groups: (keyof typeof GROUPS)[],
         usual === undefined || usual === false
           ? description
           : `${description} (default: ${JSON.stringify(usual).replace(/["[\]]/g, '')})`;
-      added.addOption(new Option(`${flagOf(key)}${value ? ` <${value}>` : ''}`, help).helpGroup(`Settings, ${group}:`));
+      const option = new Option(`${flagOf(key)}${value ? ` <${value}>` : ''}`, help).helpGroup(`Settings, ${group}:`);
+      settings.push(option);
+      added.addOption(option);
       if (!value) added.addOption(new Option(flagOf(`no_${key}`)).hideHelp());
     }
   }
+  shortenHelp(added, settings);
   return added;
 }
 
@@ -114,6 +118,20 @@ command(
     (await import('./commands/check.js')).check(requestOf(chosen), sources, flags),
   );
 
+command(
+  'report <RECORDING>',
+  'one page of HTML on a recording, or a folder of them: what happened, what was wrong, and plots',
+  ['receiver', 'mount', 'estimator', 'position'],
+  ['bag_topics', 'base_frame'],
+)
+  .option('-o, --output <FILE>', 'the new page', 'report.html')
+  .option('--from <TIME>', 'begin here: 14:02, "2026-05-01 14:02:30", or seconds from the start')
+  .option('--to <TIME>', 'end here, likewise')
+  .option('--no-place', 'leave out where on the earth it was')
+  .action(async (path: string, flags: ReportFlags, chosen: Command) =>
+    (await import('./commands/report.js')).report(requestOf(chosen), path, flags),
+  );
+
 program
   .command('status')
   .description('how is the running node doing? exit 0 if healthy, 1 for errors, 2 for warnings, 3 if none answers')
@@ -157,7 +175,7 @@ command(
   'simulate',
   'serve a virtual receiver on a pseudo-terminal or TCP (--listen), or write a scene (--record, --format jsonl or text)',
   ['source', 'receiver', 'mount', 'position', 'simulation'],
-  ['error_floor_deg', 'listen', 'record', 'record_limit_mb', 'format', 'duration_s'],
+  ['error_floor_deg', 'gnss_backup', 'vehicles', 'listen', 'record', 'record_limit_mb', 'format', 'duration_s'],
 ).action(async (_, chosen: Command) => (await import('./commands/simulate.js')).simulate(requestOf(chosen)));
 
 command(

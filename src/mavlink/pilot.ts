@@ -2,6 +2,7 @@ import { common, type MavLinkData } from 'node-mavlink';
 import type { Clock } from '../core/clock';
 import type { Report } from '../core/measurement';
 import type { Notify } from '../core/notice';
+import { LOST_AFTER_S } from '../supervisor/pace';
 import { build } from './codec';
 import type { Vehicle } from './vehicle';
 import { LANDED_STATE } from './heights';
@@ -9,7 +10,6 @@ import { Telemetry } from './telemetry';
 
 const SEVERITY = { warn: 4, info: 6 };
 const MAX_TEXT_LENGTH = 50;
-const LOST_AFTER_S = 1.5;
 /** ArduPilot takes 2 s to accept a target. */
 const FOUND_WITHIN_S = 3;
 /** Of a heartbeat's custom mode. */

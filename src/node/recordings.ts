@@ -9,7 +9,7 @@ import type { ReceiverOptions } from '../receiver/decoder';
 import { decodeFile } from '../receiver/file';
 import { bagFile, containerOf, counted } from '../recording/bag-file';
 import { ByteSource, filesIn, STANDARD_INPUT, statOf } from '../recording/files';
-import type { OnNote } from '../recording/notes';
+import type { BagOptions } from '../recording/reader';
 import { interleave } from './interleave';
 import { labeller, type SourceEntry } from './sources';
 
@@ -19,11 +19,11 @@ const SETTINGS_WITHIN_BYTES = 8 << 20;
 /** Pipes that have been looked into for their settings, and cannot be opened again. */
 const peeked = new Map<string, ByteSource>();
 
-/** Told as a recording is read. */
-export interface Progress {
+export interface ReadOptions extends Pick<BagOptions, 'onNote' | 'mayBeSilent'> {
   readonly onBytes?: (count: number) => void;
-  readonly onNote?: OnNote;
 }
+
+export const isPipe = (path: string): boolean => path === STANDARD_INPUT || statOf(path)?.isFIFO() === true;
 
 /** Of a file, or of all those of a bag. Zero for a pipe, or for what is not there. */
 export function sizeOf(path: string): number {
@@ -40,7 +40,7 @@ export async function* readRecording(
   file: string | SourceEntry,
   settings: Settings,
   notify: Notify,
-  { onBytes = () => undefined, onNote }: Progress = {},
+  { onBytes = () => undefined, ...forBag }: ReadOptions = {},
 ): AsyncGenerator<Input[]> {
   const entry = typeof file === 'string' ? { source: file } : file;
   const path = entry.source;
@@ -60,7 +60,7 @@ export async function* readRecording(
       } = settings;
       for await (const inputs of decodeRecording(
         sources.map((source) => bagFile(source, onBytes)),
-        { baseFrame, deckFrame, padAltitudeM, topics, onNote },
+        { baseFrame, deckFrame, padAltitudeM, topics, ...forBag },
         say,
       ))
         yield inputs.flatMap((input) => label(overridden(input, options)));
@@ -77,13 +77,13 @@ export function readRecordings(
   files: readonly SourceEntry[],
   settings: Settings,
   notify: Notify,
-  progress?: Progress,
+  options?: ReadOptions,
 ): AsyncGenerator<Input[]> {
-  if (files.length === 1) return readRecording(files[0], settings, notify, progress);
+  if (files.length === 1) return readRecording(files[0], settings, notify, options);
   let failures = 0;
   const survived = async function* (file: SourceEntry): AsyncGenerator<Input[]> {
     try {
-      yield* readRecording(file, settings, notify, progress);
+      yield* readRecording(file, settings, notify, options);
     } catch (error) {
       if (++failures === files.length) throw error;
       notify('unreadable-input', `${messageOf(error)}; the other files go on without it`);
@@ -120,7 +120,7 @@ async function* startOf(source: ByteSource): AsyncGenerator<Buffer> {
 /** Null for a bag that has none, and undefined for anything that is no bag. */
 async function settingsIn(path: string): Promise<Record<string, unknown> | null | undefined> {
   const found = statOf(path);
-  const piped = path === STANDARD_INPUT || found?.isFIFO();
+  const piped = isPipe(path);
   if (!piped && !found?.isFile() && !found?.isDirectory()) return undefined;
   const source = peeked.get(path) ?? new ByteSource(filesIn(path)[0]);
   if (piped) peeked.set(path, source);
@@ -139,6 +139,9 @@ async function settingsIn(path: string): Promise<Record<string, unknown> | null 
     if (!piped) await source.close();
   }
 }
+
+/** Whether it is a bag or one of our recordings, and no pipe, which could be read only once. */
+export const isBag = async (path: string): Promise<boolean> => !isPipe(path) && (await settingsIn(path)) !== undefined;
 
 /** The settings that a recording or a bag was made with, to go under the user's own layers. Empty for any other source. */
 export async function recordedLayer(path: string | undefined, above: readonly Layer[], notify: Notify): Promise<Layer> {

@@ -15,7 +15,7 @@ import type { WrapRule } from '../array/schedule';
 import { steadyClock } from '../core/clock';
 import { installationOf, pipelineOf, systemsOf } from './derive';
 import { describe, SHAPE, type Key, type Settings } from '../config/schema';
-import { messageOf, UserError } from '../core/errors';
+import { messageOf } from '../core/errors';
 import { DockWatch } from '../health/dock-watch';
 import { FleetWatch } from '../health/fleet-watch';
 import { SourceWatch } from '../health/source-watch';
@@ -29,13 +29,14 @@ import { GuidanceSwitch } from '../ros/guidance-switch';
 import { RosNode } from '../ros/node';
 import { after, seconds, ticks } from '../core/ticks';
 import type { Caller } from './caller';
+import { checkBackup } from './dry-run';
 import { mountFromTf } from './mount-from-tf';
 import { Outputs } from './output';
 import { openOutputs } from './outputs';
 import { serveVehicles } from './served';
 import { settingsOf, type Request } from './settings';
 import { openSources } from './source';
-import { entriesOf, isRecording } from './sources';
+import { entriesOf } from './sources';
 import { subscriptionsOf, surroundings } from './surroundings';
 
 /** Time for a board to be left idle and a recording to be ended. A disk that has stalled is not waited for longer. */
@@ -115,19 +116,6 @@ export async function runNode(request: Request, host: Host): Promise<Running> {
   } catch (error) {
     return fail(error).finally(close);
   }
-}
-
-/** `isOwn`: a program gives the inputs, and so may give the vehicle's too. */
-export function checkBackup(settings: Settings, scripted: boolean, isOwn: boolean): void {
-  if (!settings.gnss_backup) return;
-  if (settings.method === 'paper' && settings.mavlink)
-    throw new UserError('--gnss-backup cannot steer by --method paper, which passes wrong bearings on; leave that out');
-  if (scripted && settings.mavlink)
-    throw new UserError(
-      '--gnss-backup would give a real autopilot a scripted position; give --source, or leave out --mavlink',
-    );
-  if (!scripted && !isOwn && !settings.mavlink && !isRecording(settings))
-    throw new UserError("--gnss-backup needs --mavlink, which brings it the vehicle's GNSS and attitude");
 }
 
 /** Opens the sources and the outputs, and puts the chain between them. */

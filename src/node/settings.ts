@@ -2,7 +2,7 @@ import { fileLayer, resolveSettings, type Layer } from '../config/layers';
 import type { Settings } from '../config/schema';
 import { UserError } from '../core/errors';
 import type { Notify } from '../core/notice';
-import { recordedLayer } from './recordings';
+import { isPipe, recordedLayer } from './recordings';
 
 /** Where settings come from. */
 export interface Request {
@@ -12,6 +12,8 @@ export interface Request {
   readonly given: Layer;
   /** From --ros-args on. */
   readonly rosArgs: readonly string[];
+  /** A source that is a pipe is not looked into for its settings, which would wait for it and take from it. */
+  readonly sparesPipes?: boolean;
 }
 
 /** The sources that a command's arguments name. */
@@ -22,7 +24,7 @@ function sourceLayer(given: string | readonly string[] = []): Layer {
 
 /** Lowest first: a recording's own settings, the configuration file, ROS parameters, what was given. */
 export async function settingsOf(
-  { config, given }: Request,
+  { config, given, sparesPipes }: Request,
   notify: Notify,
   source?: string | readonly string[],
   parameters: readonly Layer[] = [],
@@ -31,8 +33,6 @@ export async function settingsOf(
     throw new UserError('a source is given both as an argument and with --source; give them all as arguments');
   const layers = [...(config ? [await fileLayer(config)] : []), ...parameters, given, sourceLayer(source)];
   const named = layers.findLast(({ values }) => values.source)?.values.source;
-  return resolveSettings(
-    [await recordedLayer(typeof named === 'string' ? named : undefined, layers, notify), ...layers],
-    notify,
-  );
+  const path = typeof named === 'string' && !(sparesPipes && isPipe(named)) ? named : undefined;
+  return resolveSettings([await recordedLayer(path, layers, notify), ...layers], notify);
 }

@@ -35,6 +35,8 @@ export interface BagOptions extends Pick<ReaderOptions, 'baseFrame' | 'deckFrame
   readonly topics?: NamedTopics;
   /** Takes what the recording says that the node did. */
   readonly onNote?: OnNote;
+  /** One of our own recordings in which no report came is then no error. */
+  readonly mayBeSilent?: boolean;
 }
 
 const PLAIN: BagOptions = { baseFrame: 'base_link', deckFrame: 'deck', padAltitudeM: 0 };

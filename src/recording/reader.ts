@@ -106,6 +106,7 @@ export async function* decodeRecording(
     }
     problem ??= decoder.failure;
     if (!decoder.complete) untold.push(decoder.failure ?? CUT_SHORT);
+    anyFrame ||= options.mayBeSilent === true && decoder.settings !== undefined;
     if (anyFrame) for (const message of untold.splice(0)) notify('unreadable-input', message);
   }
   const { missing } = decoder.roles;

@@ -8,7 +8,15 @@ import { header, xyz } from '../messages/common';
 import { TYPES } from '../messages/input-reader';
 import { frameMessages, imuMessage, motionMessage, navSatMessage } from '../messages/inputs';
 import { layoutFor, prefixOf, TOPICS, type Layout } from '../messages/outputs';
-import { BACKUP, DIAGNOSTICS, diagnosticsMessage, LOG, logMessage, SETTINGS_TOPIC, settingsMessage } from '../messages/status';
+import {
+  BACKUP,
+  DIAGNOSTICS,
+  diagnosticsMessage,
+  LOG,
+  logMessage,
+  SETTINGS_TOPIC,
+  settingsMessage,
+} from '../messages/status';
 import { traceOf } from '../messages/trace';
 import { staticTransforms } from '../messages/transforms';
 import { timeOf, type Input } from '../pipeline/input';
@@ -89,7 +97,8 @@ export class Recorder implements Output {
     this.writeInput(input);
     if (step ?? dock) this.writeTopics(update);
     if (step) this.writeStep(step, system);
-    else if (this.carried.push(input) > CARRIED_INPUTS * (this.options.layout.systems?.length ?? 1)) this.carried.shift();
+    else if (this.carried.push(input) > CARRIED_INPUTS * (this.options.layout.systems?.length ?? 1))
+      this.carried.shift();
   }
 
   notice(notice: Notice): void {

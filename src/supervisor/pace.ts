@@ -2,6 +2,9 @@ import { pathOf, type Report } from '../core/measurement';
 import { BoundedMap } from '../core/bounded-map';
 import { median, sum } from '../core/statistics';
 
+/** A tag that has given nothing for this long is said to be lost. */
+export const LOST_AFTER_S = 1.5;
+
 /** Seconds between a tag's packets: too many for ArduPilot's landing filter to lock on, and too many to steer by at all. */
 export const SLOW_S = { note: 0.25, fault: 1.5 };
 const WAITS_KEPT = 16;

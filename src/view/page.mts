@@ -1,5 +1,6 @@
+import { drawMap } from './map.mjs';
 import { INK, plot, surface, type Range } from './plot.mjs';
-import type { Point, Snapshot, Workings } from './snapshot.js';
+import type { Point, Snapshot, VehicleView, Workings } from './snapshot.js';
 
 const HISTORY_S = 60;
 const MAX_POINTS = 3000;
@@ -11,6 +12,8 @@ let history: Point[] = [];
 
 const element = (id: string): HTMLElement => document.getElementById(id) as HTMLElement;
 const channelColour = (frequencyMhz: number): string => `hsl(${(260 * (2480 - frequencyMhz)) / 78} 85% 62%)`;
+
+const whose = (system?: number): string => (system === undefined ? '' : `vehicle ${system}: `);
 
 /** Text from the air only ever goes in as text. */
 function node(tag: string, text: string, className = ''): HTMLElement {
@@ -101,7 +104,6 @@ function drawHistory(): void {
     const chart = plot(angle, [Math.min(-5, (history.at(0)?.time ?? 0) - now), 0], range);
     for (const point of history) chart.dot(point.time - now, point[angle], colourOf(point), 2);
   }
-  const latest = history.at(-1);
   const keys = tags.map((tag) => {
     const { azimuthDeg, elevationDeg } = newest.get(tag) as Point;
     const angles = `azimuth ${azimuthDeg.toFixed(1)}°, elevation ${elevationDeg.toFixed(1)}°`;
@@ -110,32 +112,44 @@ function drawHistory(): void {
     return key;
   });
   element('bearing').replaceChildren(...(keys.length > 0 ? keys : ['none yet']));
+}
 
-  const places = history.flatMap(({ positionNed }) => (positionNed ? [positionNed] : [])).slice(-150);
-  const reach = 1.2 * Math.max(0.5, ...places.map(([north, east]) => Math.max(Math.abs(north), Math.abs(east))));
-  const map = plot('map', [-reach, reach], [-reach, reach], true);
-  map.dot(0, 0, '#f4c542', 7);
-  for (const [north, east] of places) map.dot(east, north, '#5aa9ff77', 2);
-  const place = latest?.positionNed;
-  if (place) map.dot(place[1], place[0], '#fff', 5);
-  element('place').textContent = place
+function placeOf({ system, positionNed: place }: VehicleView): HTMLElement {
+  const text = place
     ? `${place[0].toFixed(2)} m north, ${place[1].toFixed(2)} m east, ${(-place[2]).toFixed(2)} m up`
     : 'no fix';
+  return node('small', whose(system) + text);
+}
+
+function figuresOf({ system }: VehicleView): HTMLElement[] {
+  const latest = history.findLast((point) => point.system === system);
   const figure = (name: string, given: Point['rangeM'], digits: number, unit: string): string[] =>
     given ? [`${name} ${given[0].toFixed(digits)} ± ${given[1].toFixed(digits)}${unit}`] : [];
-  element('figures').textContent = [
+  const figures = [
     ...figure('range', latest?.rangeM, 2, ' m'),
     ...figure('height', latest?.heightM, 2, ' m'),
     ...figure('heading, from the configured one,', latest?.turnDeg, 0, '°'),
-  ].join(' · ');
+  ];
+  return figures.length > 0 ? [node('small', whose(system) + figures.join(' · '))] : [];
+}
+
+function drawVehicles(vehicles: readonly VehicleView[]): void {
+  drawMap(history, vehicles);
+  element('place').replaceChildren(...(vehicles.length > 0 ? vehicles.map(placeOf) : ['no fix']));
+  element('figures').replaceChildren(...vehicles.filter(({ positionNed }) => positionNed).flatMap(figuresOf));
+  element('backup').replaceChildren(
+    ...vehicles.flatMap(({ system, backup }) =>
+      backup ? node('li', `${whose(system)}GNSS backup (${backup.state}): ${backup.meaning}`, backup.level) : [],
+    ),
+  );
 }
 
 function drawHealth(parts: Snapshot['health']): void {
   element('health').replaceChildren(
-    ...parts.map(({ name, level, message, values }) => {
+    ...parts.map(({ name, system, level, message, values }) => {
       const row = node('li', '', level);
       row.append(
-        node('b', `${name}: ${level} `),
+        node('b', `${whose(system)}${name}: ${level} `),
         node('span', message),
         node(
           'small',
@@ -155,7 +169,7 @@ events.onerror = () => {
   element('link').textContent = 'not connected: this is old';
 };
 events.onmessage = ({ data }: MessageEvent<string>) => {
-  const { health, points, workings } = JSON.parse(data) as Snapshot;
+  const { health, points, vehicles, workings } = JSON.parse(data) as Snapshot;
   const all = [...history, ...points];
   const now = all.at(-1)?.time ?? 0;
   history = all.filter(({ time }) => Math.abs(now - time) < HISTORY_S).slice(-MAX_POINTS);
@@ -164,5 +178,6 @@ events.onmessage = ({ data }: MessageEvent<string>) => {
   element('link').textContent = receiving ? 'live' : 'no reports';
   drawHealth(health);
   drawHistory();
+  drawVehicles(vehicles);
   if (workings) drawWorkings(workings);
 };

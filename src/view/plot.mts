@@ -29,6 +29,8 @@ function ticks([low, high]: Range): number[] {
 
 export interface Plot {
   dot(x: number, y: number, colour: string, radius?: number): void;
+  /** Beside a dot: to its right, or with a `side` of −1 to its left. */
+  label(x: number, y: number, text: string, colour: string, side: 1 | -1): void;
 }
 
 /** Draws axes. With `square`, x is widened or narrowed so that both have one scale. */
@@ -60,6 +62,11 @@ export function plot(id: string, xRange: Range, [bottom, top]: Range, square = f
       pen.beginPath();
       pen.arc(toX(x), toY(y), radius, 0, 2 * Math.PI);
       pen.fill();
+    },
+    label(x, y, text, colour, side) {
+      pen.fillStyle = colour;
+      pen.textAlign = side > 0 ? 'left' : 'right';
+      pen.fillText(text, toX(x) + 10 * side, toY(y));
     },
   };
 }

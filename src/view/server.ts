@@ -12,6 +12,7 @@ import { listenOn, type Endpoint } from '../link/network';
 import { type Notify } from '../core/notice';
 import type { GuidedStep, Output, Update } from '../pipeline/update';
 import { pointOf, workingsOf, type Point, type Snapshot } from './snapshot';
+import { Vehicles } from './vehicles';
 
 const SNAPSHOT_MS = 200;
 const MAX_POINTS = 100;
@@ -20,6 +21,7 @@ const MAX_CONNECTIONS = 32;
 const FILES = {
   '/': ['index.html', 'text/html'],
   '/page.mjs': ['page.mjs', 'text/javascript'],
+  '/map.mjs': ['map.mjs', 'text/javascript'],
   '/plot.mjs': ['plot.mjs', 'text/javascript'],
 };
 const HEADERS = {
@@ -46,6 +48,7 @@ export class View implements Output {
     { headersTimeout: 5000, requestTimeout: 5000, connectionsCheckingInterval: 2000 },
     (request, response) => this.answer(request, response),
   );
+  private readonly vehicles = new Vehicles();
   private points: Point[] = [];
   private latest?: GuidedStep;
   private timer?: NodeJS.Timeout;
@@ -67,9 +70,12 @@ export class View implements Output {
     return view;
   }
 
-  take({ step }: Update): void {
-    if (!step || this.viewers.size === 0) return;
-    const point = pointOf(step);
+  take(update: Update): void {
+    if (this.viewers.size === 0) return;
+    this.vehicles.take(update);
+    const { step, system } = update;
+    if (!step) return;
+    const point = pointOf(step, system);
     if (point && this.points.length < MAX_POINTS) this.points.push(point);
     if (isIqFrame(step.frame) && !screen(step.frame)) this.latest = step as GuidedStep;
   }
@@ -138,6 +144,7 @@ export class View implements Output {
     const snapshot: Snapshot = {
       health: node.health(),
       points: this.points,
+      vehicles: this.vehicles.views,
       workings: latest && workingsOf(latest, node.wrapRule() ?? 'spec', this.array),
     };
     this.points = [];

@@ -19,6 +19,7 @@ type Figure = readonly [value: number, sigma: number];
 /** One bearing, for the history and the map. */
 export interface Point {
   readonly time: number;
+  readonly system?: number;
   readonly tag: string;
   readonly frequencyMhz: number;
   readonly azimuthDeg: number;
@@ -46,11 +47,21 @@ export interface Workings {
   }[];
 }
 
+/** One vehicle now, from the pad. */
+export interface VehicleView {
+  readonly system?: number;
+  readonly positionNed?: Vec3;
+  /** Where GNSS has it, once the pad is surveyed. */
+  readonly gnssNed?: Vec3;
+  readonly backup?: { readonly state: string; readonly level: HealthPart['level']; readonly meaning: string };
+}
+
 /** What the page is sent, a few times a second. */
 export interface Snapshot {
   readonly health: readonly HealthPart[];
   /** Those since the last snapshot. */
   readonly points: readonly Point[];
+  readonly vehicles: readonly VehicleView[];
   readonly workings?: Workings;
 }
 
@@ -59,12 +70,13 @@ function frequencyOf(report: Report): number {
   return (report.channel !== undefined && channelFrequencyMhz(report.channel)) || MID_BAND_MHZ;
 }
 
-export function pointOf(step: Step): Point | undefined {
+export function pointOf(step: Step, system?: number): Point | undefined {
   if (step.status !== 'ok') return undefined;
   const { frame, azimuth, elevation, losNed } = step;
   const fix = fixOf(step);
   return {
     time: frame.time,
+    system,
     frequencyMhz: frequencyOf(frame),
     azimuthDeg: degrees(azimuth),
     elevationDeg: degrees(elevation),

@@ -6,10 +6,12 @@ import { checkLayout } from '../../health/dock-check';
 import type { Finding } from '../../health/finding';
 import { pipelineOf } from '../../node/derive';
 import { settingsOf, type Request } from '../../node/settings';
-import { entriesOf, type SourceEntry } from '../../node/sources';
+import { checkWithoutOpening } from '../../node/dry-run';
+import { entriesOf, placeOf, type SourceEntry } from '../../node/sources';
 import { notify, printAll } from '../terminal';
 import { checkOrientation } from './check-orientation';
 import { checkSource, type Checked } from './check-source';
+import { checkTargets } from './check-targets';
 
 export interface CheckFlags {
   readonly orient?: boolean;
@@ -31,7 +33,7 @@ async function checkNamed(entry: SourceEntry, settings: Settings): Promise<Check
   };
 }
 
-function checkSources(settings: Settings, { orient }: CheckFlags): Promise<Checked[]> {
+async function checkSources(settings: Settings, { orient }: CheckFlags): Promise<Checked[]> {
   const entries = entriesOf(settings).filter(({ source }) => source !== 'sitl' && source !== 'ros');
   if (orient && entries.length !== 1)
     throw new UserError('--orient takes one receiver; name it, as in "check /dev/ttyUSB0 --orient"');
@@ -40,7 +42,11 @@ function checkSources(settings: Settings, { orient }: CheckFlags): Promise<Check
       'nothing to check: name a device or a recording, or give --mavlink, or --dry-run for the settings alone',
     );
   const checkAlone = orient ? checkOrientation : checkSource;
-  return Promise.all(entries.map((entry) => (entries.length > 1 ? checkNamed : checkAlone)(entry, settings)));
+  const checked = await Promise.all(
+    entries.map((entry) => (entries.length > 1 ? checkNamed : checkAlone)(entry, settings)),
+  );
+  const isRecording = entries.length === 1 && placeOf(entries[0], settings).kind === 'file';
+  return isRecording && !orient ? [...checked, await checkTargets(entries[0].source, settings)] : checked;
 }
 
 function verdictOf(findings: readonly Finding[], { dryRun }: CheckFlags): string {
@@ -53,7 +59,8 @@ function verdictOf(findings: readonly Finding[], { dryRun }: CheckFlags): string
 }
 
 export async function check(request: Request, sources: readonly string[], flags: CheckFlags): Promise<void> {
-  const settings = await settingsOf(request, notify, sources);
+  const settings = await settingsOf({ ...request, sparesPipes: flags.dryRun }, notify, sources);
+  if (flags.dryRun) await checkWithoutOpening(settings);
   const checked: Checked[] = [
     ...(flags.dryRun ? [] : await checkSources(settings, flags)),
     checkLayout(pipelineOf(settings)),
