@@ -13,6 +13,7 @@ import { consistency, docking, filter, heading, homing, links } from './flights'
 import { fleet } from './fleet';
 import { percent, table } from './print';
 import { floor, latency } from './latency';
+import { report } from './report';
 import { sitl } from './sitl';
 import { plot } from './plot';
 import {
@@ -242,6 +243,7 @@ const SECTIONS = {
   sitl,
   angleLandings,
   fleet,
+  report,
 
   text() {
     const cell = ({ seconds, peakMiB }) => `${seconds.toFixed(1)} s, ${peakMiB.toFixed(0)} MiB`;

@@ -17,10 +17,10 @@ function timePerReport(frames, passes, options) {
   return (1000 * Math.min(...times)) / frames.length;
 }
 
-function timeCommand(...args) {
+export function timeCommand(command, ...args) {
   const report = 'data:text/javascript,process.on("exit", () => console.error(process.resourceUsage().maxRSS))';
   const start = performance.now();
-  const { stderr, status } = spawnSync(process.execPath, ['--import', report, CLI, 'estimate', ...args], {
+  const { stderr, status } = spawnSync(process.execPath, ['--import', report, CLI, command, ...args], {
     encoding: 'utf8',
     stdio: ['ignore', 'ignore', 'pipe'],
   });
@@ -49,10 +49,10 @@ export function speed() {
       twoRayUs: timePerReport(frames, 3, { groundDown: () => [-1, 0, 0] }),
       paperUs: timePerReport(frames.slice(0, 50), 3, { method: 'paper' }),
       numpyUs: Number(execFileSync(existsSync(testPython) ? testPython : 'python3', numpy, { env })),
-      command: timeCommand(fileOf(1)),
-      paperCommand: timeCommand(fileOf(1), '--method', 'paper'),
-      long: timeCommand(fileOf(25)),
-      longer: timeCommand(fileOf(250)),
+      command: timeCommand('estimate', fileOf(1)),
+      paperCommand: timeCommand('estimate', fileOf(1), '--method', 'paper'),
+      long: timeCommand('estimate', fileOf(25)),
+      longer: timeCommand('estimate', fileOf(250)),
     };
   } finally {
     rmSync(folder, { recursive: true });
@@ -89,7 +89,7 @@ export function streaming(count) {
       name,
       ...[1, 10].map((copies) => {
         writeFileSync(join(folder, 'log'), head + frames.map(print).join('').repeat(copies) + tail);
-        return timeCommand(join(folder, 'log'), '--pattern', frames[0].sampling.pattern.join());
+        return timeCommand('estimate', join(folder, 'log'), '--pattern', frames[0].sampling.pattern.join());
       }),
     ]);
   } finally {

@@ -24,6 +24,7 @@ export interface Estimate extends Position {
   readonly turnSigma: number;
   /** How much too great the altitude is. */
   readonly altitudeBiasM?: number;
+  readonly altitudeBiasSigmaM?: number;
   /** How much too long each ranging radio reads, by the name of its array, and of its tag if those are listed. */
   readonly rangeOffsetsM?: Readonly<Record<string, number>>;
   /** Where GNSS has the pad: latitude and longitude in degrees, and altitude in metres. */
@@ -81,6 +82,7 @@ export function estimateOf(filter: Filter, moment: Moment, consensus: Consensus,
     turn: consensus.turn,
     turnSigma: consensus.turnSigma,
     altitudeBiasM: bias && state.x[bias],
+    altitudeBiasSigmaM: bias && Math.sqrt(state.variance(bias)),
     padPlace: place && gnssOrigin ? geodeticAt(gnssOrigin, state.vector(place)) : undefined,
     windNed: state.level(WIND.name),
   };

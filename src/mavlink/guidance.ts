@@ -206,8 +206,8 @@ export class Guidance implements Output {
     const { addressee, telemetry } = this;
     if (step?.status !== 'ok') return undefined;
     const { fix } = step;
-    if (typeof fix === 'string') return { withheld: NO_FIX[fix] };
     if (typeof addressee === 'string') return { withheld: addressee };
+    if (typeof fix === 'string') return { withheld: NO_FIX[fix] };
     if (!estimate) return undefined;
     this.stamp(fix.time);
     this.withheld = '';

@@ -45,6 +45,7 @@ export const traceSchema = z.object({
   turnDeg: figure,
   turnSigmaDeg: figure,
   altitudeBiasM: figure,
+  altitudeBiasSigmaM: figure,
 });
 
 /** What became of one input, in few enough bytes to record for each. */
@@ -72,10 +73,12 @@ function reportOf(step: Step): ReportTrace {
   };
 }
 
+/** These kinds are only watched for jumps. One that passes says nothing, and gets no trace. */
+export const isOnlyWatched = (kind: string): boolean => ['attitude', 'deck-attitude', 'odometry'].includes(kind);
+
 function gateOf({ input, status }: Update): Trace['gate'] {
   if (!input || !status || status.innovation.length === 0) return undefined;
-  // These are only watched for jumps, so one that passes says nothing.
-  if (status.verdict === 'fused' && /attitude|odometry/.test(input.kind)) return undefined;
+  if (status.verdict === 'fused' && isOnlyWatched(input.kind)) return undefined;
   const isBearing = input.kind === 'frame' || input.kind === 'angle';
   return {
     kind: isBearing ? 'bearing' : input.kind,
@@ -97,8 +100,9 @@ export function traceOf(update: Update): Trace | undefined {
     report: step && reportOf(step),
     gate,
     positionNed: position && [round(position[0], 3), round(position[1], 3), round(position[2], 3)],
-    turnDeg: estimate?.turn ? rounded(degrees(estimate.turn), 1) : estimate?.turn,
-    turnSigmaDeg: estimate?.turn ? rounded(degrees(estimate.turnSigma), 1) : undefined,
+    turnDeg: estimate && rounded(degrees(estimate.turn), 1),
+    turnSigmaDeg: estimate && rounded(degrees(estimate.turnSigma), 1),
     altitudeBiasM: rounded(estimate?.altitudeBiasM, 2),
+    altitudeBiasSigmaM: rounded(estimate?.altitudeBiasSigmaM, 2),
   };
 }

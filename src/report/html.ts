@@ -5,7 +5,8 @@ import { printable } from '../core/errors';
 import { VERSION } from '../core/version';
 import type { Content, Problem } from './content';
 
-const own = (name: string): string => readFileSync(join(__dirname, name), 'utf8');
+/** From the build, which is so too when this runs from its source. */
+const own = (name: string): string => readFileSync(join(__dirname, '../../dist/report', name), 'utf8');
 const ofLibrary = (name: string): string => readFileSync(require.resolve(`uplot/${name}`), 'utf8');
 
 /** Every text from a recording goes through this. */

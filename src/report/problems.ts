@@ -5,12 +5,13 @@ import { radians } from '../geometry/vector';
 import { sampleFigures } from '../health/diagnosis';
 import { percent } from '../health/finding';
 import { lagAdvice } from '../health/lag';
+import { isOnlyWatched } from '../messages/trace';
 import type { Problem } from './content';
 import { VEHICLE_LANES } from './flight-log';
 import type { Loss } from './losses';
 import { causeAndFix, meaningOf } from './reasons';
 import { latencyOf } from './story';
-import { counted, metres, nameOf, sentence, spansOf, vehiclesOf, whereabouts, type Subject } from './subject';
+import { counted, nameOf, sentence, spansOf, vehiclesOf, whereabouts, type Subject } from './subject';
 import { duration } from './times';
 import { LANES, type VehicleLog } from './vehicle-log';
 
@@ -27,7 +28,7 @@ const MAX_PROBLEMS = 100;
 type Finder = (vehicle: VehicleLog, subject: Subject) => Problem[];
 
 const heading: Finder = ({ turn }, { isArrayOnGround }) => {
-  if (!turn || Math.abs(turn.deg) < Math.max(WORTH_TELLING.turnDeg, 3 * turn.sigmaDeg)) return [];
+  if (Math.abs(turn.deg) < Math.max(WORTH_TELLING.turnDeg, 3 * turn.sigmaDeg)) return [];
   const [turnDeg, way] = [Math.round(turn.deg), turn.deg > 0 ? 'clockwise' : 'anticlockwise'];
   return [
     {
@@ -38,12 +39,13 @@ const heading: Finder = ({ turn }, { isArrayOnGround }) => {
   ];
 };
 
-const barometer: Finder = ({ altitudeBiasM: biasM = 0 }) => {
-  if (Math.abs(biasM) < WORTH_TELLING.biasM) return [];
+const barometer: Finder = ({ altitudeBias }) => {
+  const { metres: biasM = 0, sigmaM = 0 } = altitudeBias ?? {};
+  if (Math.abs(biasM) < Math.max(WORTH_TELLING.biasM, 3 * sigmaM)) return [];
   return [
     {
       level: 'warn',
-      text: `the altitude read ${metres(Math.abs(biasM))} too ${biasM > 0 ? 'high' : 'low'}, as when a barometer drifts, or the pad is not level with home`,
+      text: `the altitude read ${Math.abs(biasM).toFixed(1)} ± ${sigmaM.toFixed(1)} m too ${biasM > 0 ? 'high' : 'low'}, as when a barometer drifts, or the pad is not level with home`,
       advice: `if that is so in every flight, add ${biasM.toFixed(1)} to pad_altitude_m; otherwise fit a rangefinder`,
     },
   ];
@@ -129,9 +131,11 @@ const rejections: Finder = ({ rejected, counts, targets }, { times }) =>
 const gates: Finder = (vehicle) =>
   [...vehicle.gates]
     .filter(([, { count, gated }]) => gated >= Math.max(WORTH_TELLING.gated, WORTH_TELLING.gatedShare * count))
-    .map(([name, { count, gated }]) => ({
+    .map(([name, { kind, count, gated }]) => ({
       level: 'warn',
-      text: `${counted(gated, 'sample')} of ${name}, out of ${count.toLocaleString('en')}, disagreed with everything else and were not used`,
+      text: isOnlyWatched(kind)
+        ? `${counted(gated, 'sample')} of ${name} jumped further than a vehicle can, and were not used`
+        : `${percent(gated / count)} of the samples of ${name} disagreed with everything else, and were not used`,
       advice: 'see when, in the plot of innovations; then check that source, its place and its sigma in the settings',
     }));
 

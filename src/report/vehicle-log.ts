@@ -1,6 +1,6 @@
 import { BoundedMap } from '../core/bounded-map';
 import { nedOffset, type Geodetic } from '../geometry/geodetic';
-import { add, norm, radians, ZERO, type Vec3 } from '../geometry/vector';
+import { add, degrees, norm, radians, ZERO, type Vec3 } from '../geometry/vector';
 import type { ReportTrace, Trace } from '../messages/trace';
 import type { Input } from '../pipeline/input';
 import { TargetTally } from '../recording/target-tally';
@@ -32,12 +32,11 @@ export class VehicleLog {
   readonly series = new Map<string, { kind: SeriesKind; name: string; table: Table }>();
   readonly tags = new BoundedMap<string, true>(8);
   readonly rejected = new BoundedMap<string, Rejected>(64);
-  readonly gates = new BoundedMap<string, { count: number; gated: number; resets: number }>(32);
+  readonly gates = new BoundedMap<string, { kind: string; count: number; gated: number }>(32);
   readonly targets = new TargetTally();
   readonly losses = new Losses();
-  /** The surest that the estimator became of the array's turn from its configured heading. */
-  turn?: { deg: number; sigmaDeg: number };
-  altitudeBiasM?: number;
+  /** The last. */
+  altitudeBias?: { metres: number; sigmaM: number };
   /** ArduPilot's PLND_LAG. */
   lagS?: number;
   backupState?: string;
@@ -46,6 +45,7 @@ export class VehicleLog {
   /** The first that GNSS gave. */
   place?: Geodetic;
   private directions = ZERO;
+  private readonly turns = { cosine: 0, sine: 0, sigmaDeg: Infinity };
 
   constructor(
     readonly system: number | undefined,
@@ -56,6 +56,12 @@ export class VehicleLog {
   /** How widely the bearings were spread, in radians from their mean. */
   get spread(): number {
     return Math.acos(Math.min(1, norm(this.directions) / this.counts.bearings));
+  }
+
+  /** The array's turn from its configured heading: the mean of the estimates, each by how sure it was. */
+  get turn(): { deg: number; sigmaDeg: number } {
+    const { cosine, sine, sigmaDeg } = this.turns;
+    return { deg: degrees(Math.atan2(sine, cosine)), sigmaDeg };
   }
 
   tableOf(kind: SeriesKind, name: string): Table | undefined {
@@ -72,13 +78,13 @@ export class VehicleLog {
   }
 
   takeTrace(trace: Trace): void {
-    const { time, report, gate, positionNed, turnDeg, turnSigmaDeg } = trace;
+    const { time, report, gate, positionNed, turnDeg, turnSigmaDeg, altitudeBiasM } = trace;
     if (report) this.takeReport(report, trace);
     if (gate) this.takeGate(gate, time);
     if (positionNed) this.plotTrack(TRACKS.ours, time, positionNed);
-    if (turnDeg !== undefined && turnSigmaDeg !== undefined && turnSigmaDeg <= (this.turn?.sigmaDeg ?? Infinity))
-      this.turn = { deg: turnDeg, sigmaDeg: turnSigmaDeg };
-    this.altitudeBiasM = trace.altitudeBiasM ?? this.altitudeBiasM;
+    if (turnDeg !== undefined && turnSigmaDeg) this.takeTurn(turnDeg, turnSigmaDeg);
+    if (altitudeBiasM !== undefined)
+      this.altitudeBias = { metres: altitudeBiasM, sigmaM: trace.altitudeBiasSigmaM ?? 0 };
     this.pass(time);
   }
 
@@ -149,12 +155,18 @@ export class VehicleLog {
     this.furthestM = Math.max(this.furthestM, norm(positionNed));
   }
 
+  private takeTurn(turnDeg: number, sigmaDeg: number): void {
+    const { turns } = this;
+    turns.cosine += Math.cos(radians(turnDeg)) / sigmaDeg ** 2;
+    turns.sine += Math.sin(radians(turnDeg)) / sigmaDeg ** 2;
+    turns.sigmaDeg = Math.min(turns.sigmaDeg, sigmaDeg);
+  }
+
   private takeGate({ kind, source, verdict, sigmas }: NonNullable<Trace['gate']>, time: number): void {
     const name = kind === 'bearing' || source === 'recording' ? kind : `${kind} from ${source}`;
-    const gate = this.gates.obtain(name, () => ({ count: 0, gated: 0, resets: 0 }));
+    const gate = this.gates.obtain(name, () => ({ kind, count: 0, gated: 0 }));
     gate.count++;
     if (verdict === 'gated') gate.gated++;
-    if (verdict === 'reset') gate.resets++;
     // The component that fits worst, so that sources of any size share a plot.
     const worst = sigmas.reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a), 0);
     this.plot('innovation', name, time, [worst]);

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { flagOf, SHAPE } from '../../src/config/schema';
 import { CLI } from '../support/product';
 import { FACING, jsonLines, report, series } from '../support/board';
 import { settingsOf } from '../support/chain';
@@ -115,10 +116,23 @@ test.each([
   await expect(settingsOf({ config: scratch('c.yaml', text) })).rejects.toThrow(message);
 });
 
+async function help(command) {
+  const { lines } = await cli(command, '--help');
+  return lines.join().includes('--help-all') ? (await cli(command, '--help-all')).lines : lines;
+}
+
+test("--help shows a newcomer's dozen settings, and --help-all every one", async () => {
+  const flagsIn = (lines) => lines.flatMap((line) => /^ {2}(--[a-z-]+)/.exec(line)?.[1] ?? []);
+  const [short, all] = [flagsIn((await cli('run', '--help')).lines), flagsIn(await help('run'))];
+  expect(short).toEqual(expect.arrayContaining(['--source', '--mavlink', '--boresight', '--record', '--help-all']));
+  expect(short.length).toBeLessThanOrEqual(13);
+  expect(all).toEqual(expect.arrayContaining(Object.keys(SHAPE).map(flagOf)));
+});
+
 test('every flag of the first release is still taken', async () => {
   const lines = readFileSync(fixture('flags-v1.txt'), 'utf8').trim().split('\n');
   for (const [command, ...flags] of lines.map((line) => line.split(' ')))
-    expect((await cli(command, '--help')).lines.join().match(/--[a-z-]+/g)).toEqual(expect.arrayContaining(flags));
+    expect((await help(command)).join().match(/--[a-z-]+/g)).toEqual(expect.arrayContaining(flags));
 });
 
 test('a saved layout reads the same text alike, whatever stray line comes first', async () => {

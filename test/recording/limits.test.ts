@@ -60,7 +60,9 @@ async function read(content) {
   const said = [];
   const result = { frames: 0, heights: 0, mostHeights: 0, bytes: 0, size: sizeOf(path) };
   const notify = (name, words) => name === 'unreadable-input' && said.push(words);
-  for await (const batch of readRecording(path, await settingsOf(), notify, { onBytes: (count) => (result.bytes += count) })) {
+  for await (const batch of readRecording(path, await settingsOf(), notify, {
+    onBytes: (count) => (result.bytes += count),
+  })) {
     const heights = batch.filter((input) => Object.values(input).includes(77)).length;
     result.frames += batch.filter(({ kind }) => kind === 'frame').length;
     result.heights += heights;

@@ -74,6 +74,8 @@ export class ModelAutopilot {
     if (name === 'SET_GPS_GLOBAL_ORIGIN' && (!this.origin || this.kind === 'px4'))
       this.origin = { latitude, longitude, altitude };
     if (command === 512 && this.origin) this.say(common.GpsGlobalOrigin, this.origin);
+    const paramValue = name === 'PARAM_REQUEST_READ' ? this.parameters?.[message.paramId] : undefined;
+    if (paramValue !== undefined) this.say(common.ParamValue, { paramId: message.paramId, paramValue, paramType: 9 });
     this.obey?.(message);
   }
 

@@ -2,9 +2,11 @@
 import { merge, Subject } from 'rxjs';
 import { mount } from '../../src';
 import { steadyClock } from '../../src/core/clock';
+import { NOTICES } from '../../src/core/notice';
 import { compose, fromEuler } from '../../src/geometry/rotation';
 import { BackupWatch } from '../../src/health/backup';
 import { pipelineOf } from '../../src/node/derive';
+import { openRecorder } from '../../src/node/outputs';
 import { joinVehicle, Ports } from '../../src/node/vehicle';
 import { navigate } from '../../src/pipeline/navigate';
 import { SimulatedRadio } from '../../src/simulation/radio';
@@ -115,7 +117,10 @@ const SITES = {
 
 /** The node, as far as the backup needs it. `kept` is what it would have saved by now. */
 function startNode(settings, link, heard, record, kept) {
-  const notify = (name, message) => record.notices.push({ name, message, time: record.time });
+  const notify = (name, message) => {
+    record.notices.push({ name, message, time: record.time });
+    record.recorder?.notice({ name, level: NOTICES[name], message });
+  };
   const resumed = kept?.failure && { handedOver: kept.handedOver };
   const saved = kept && { survey: kept.survey, flight: { failure: kept.failure } };
   const options = { scripted: false, guiding: () => true, resumed };
@@ -126,7 +131,8 @@ function startNode(settings, link, heard, record, kept) {
   node.running = merge(source.inputs, heard)
     .pipe(navigate({ ...pipelineOf(settings), saved }, steadyClock))
     .subscribe((update) => {
-      guidance.guide(update);
+      const guided = guidance.guide(update);
+      record.recorder?.take(guided ? { ...update, step: { ...update.step, ...guided } } : update);
       guidance.take(update);
       watch.take(update);
       if (update.backup?.survey) node.kept = { ...update.backup, handedOver: guidance.isHandedOver };
@@ -167,6 +173,7 @@ export async function comeHome({ seed, kind = 'copter', fault = 'loss', waitS = 
     const link = { received, send, close: async () => undefined };
 
     const record = { time: 0, notices: [], states: [], errors: [], fixes: [] };
+    if (plan.recordTo) record.recorder = await openRecorder(settings, plan.recordTo, steadyClock);
     record.take = ({ backup, aid, step }) => {
       const { time } = record;
       if (backup && backup.state !== record.states.at(-1)?.state) record.states.push({ time, state: backup.state });
@@ -193,6 +200,10 @@ export async function comeHome({ seed, kind = 'copter', fault = 'loss', waitS = 
       const time = (record.time = tick * STEP_S);
       // The link opens on a promise.
       if (tick % 50 === 0) for (let n = 0; n < 5; n++) await null;
+      if (tick % 50 === 25 && record.recorder) {
+        record.recorder.report([node.guidance.health()]);
+        await record.recorder.drain();
+      }
       if (body.isOut) faultAt = Math.min(faultAt, time + 2);
       const sinceS = time - faultAt;
       each?.(sinceS, field, time);
@@ -221,6 +232,7 @@ export async function comeHome({ seed, kind = 'copter', fault = 'loss', waitS = 
       }
     }
     field.stop();
+    await record.recorder?.close();
     const { switches, failsafeAt, told } = autopilot;
     return { ...record, missedM: Infinity, ...body.miss, switches, failsafeAt, told, faultAt, field };
   } finally {

@@ -1,18 +1,9 @@
-import { execSync } from 'node:child_process';
-import { chromium } from 'playwright-core';
 import { PNG } from 'pngjs';
 import { FACING, jsonLines, series } from '../support/board';
-import { later, scratch, start, until } from '../support/process';
+import { phone } from '../support/browser';
+import { scratch, start, until } from '../support/process';
 
 const TAG = '<img src=x onerror="document.title=1">';
-
-async function phone() {
-  const browser = await chromium.launch({
-    executablePath: execSync('command -v chromium', { encoding: 'utf8' }).trim(),
-  });
-  later(() => browser.close());
-  return browser.newPage({ viewport: { width: 360, height: 740 }, isMobile: true });
-}
 
 async function serve(...flags) {
   // 30° to the right of boresight as the array sees it: west of a board that lies face up, top edge north.
@@ -95,4 +86,18 @@ test("the filter's range, height and heading are shown with their sigmas", async
   await page.getByText(/landing targets sent [6-9]\d/).waitFor();
   expect(await page.locator('#health').textContent()).toContain('mavlink: ok');
   expect(await page.locator('#figures').textContent()).toMatch(/range [\d.]+ ± .*height [\d.]+ ± .*1[01]\d.* ± /);
+});
+
+test('the map shows each vehicle of a fleet, where GNSS has it, and the state of its backup', async () => {
+  const fleet = ['--vehicles', '{1: red, 7: blue}'];
+  const node = start('run', '--scene', 'return', '--gnss-backup', ...fleet, '--view', '--listen', 0);
+  const page = await phone();
+  await page.goto((await until(() => /http:\S+/.exec(node.stderr)))[0]);
+  await page.locator('#backup').getByText('vehicle 7: GNSS backup (needs-heading)').waitFor();
+  await page.locator('#backup').getByText('vehicle 1: GNSS backup (ready)').waitFor();
+  expect(await page.locator('#place').textContent()).toMatch(/vehicle 1: .* m up.*vehicle 7: .* m up/);
+  expect(await page.locator('#health').textContent()).toContain('vehicle 7: position: ok');
+  await page.waitForTimeout(600);
+  const { data } = PNG.sync.read(await page.locator('#map').screenshot());
+  expect(data.includes(Buffer.from([0xff, 0x7b, 0x39, 0xff]))).toBe(true);
 });
