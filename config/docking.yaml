@@ -1,4 +1,4 @@
-# A ground robot with the array upright on its front, and three tags on its dock. nav2_docking.yaml has the other side.
+# A ground robot with the array upright on its front, and three tags on its dock. nav2_docking.yaml sets up Nav2.
 # To see it with no hardware: bluebearing run config/docking.yaml --source simulation --view
 version: 1
 

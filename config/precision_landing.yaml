@@ -1,4 +1,4 @@
-# The array lies face up on the pad, and the tag rides on the vehicle. docs/autopilot.md has the other side.
+# The array lies face up on the pad, and the tag rides on the vehicle. docs/autopilot.md sets up the autopilot.
 version: 1
 
 source: /dev/ttyACM0 # better, its name in /dev/serial/by-id, which does not change

@@ -1,7 +1,7 @@
 # With no source, the built-in simulation runs. docs/reference.md lists every setting.
 version: 1
 
-scene: descent # or approach, or survey
+scene: descent # or landing, approach, survey or return
 rate_hz: 10
 sim_snr_db: 15 # real recordings show about 20
 sim_element_error_deg: 2
