@@ -1,5 +1,5 @@
 import { existsSync, readFileSync, readdirSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { parse } from 'yaml';
 import { resolveSettings } from '../src/config/layers';
 import { SHAPE } from '../src/config/schema';
@@ -14,6 +14,18 @@ const filesIn = (folder, ending) =>
     .filter((name) => name.endsWith(ending))
     .map((name) => join(ROOT, folder, name));
 const read = (path) => readFileSync(path, 'utf8');
+const PAGES = [
+  ...['README.md', 'CONTRIBUTING.md'].map((name) => join(ROOT, name)),
+  ...filesIn('docs', '.md'),
+  ...filesIn('docs/tutorials', '.md'),
+];
+/** Without its blocks of code, in which a comment looks like a heading. */
+const proseOf = (path) => read(path).replace(/^ *```[^]*?^ *```$/gm, '');
+const linksOf = (page) =>
+  [...proseOf(page).matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)].map(([, file, anchor]) => ({
+    target: file ? join(dirname(page), file) : page,
+    anchor,
+  }));
 
 test('the reference lists every setting with its default, every topic and every reason', () => {
   const rows = read(join(ROOT, 'docs/reference.md'))
@@ -36,7 +48,7 @@ test('the reference lists every setting with its default, every topic and every 
 
 test('every link within the manual leads somewhere', () => {
   const anchorsOf = (path) =>
-    read(path)
+    proseOf(path)
       .match(/^#+ .*/gm)
       .map((heading) =>
         heading
@@ -45,13 +57,39 @@ test('every link within the manual leads somewhere', () => {
           .replace(/[^\w -]/g, '')
           .replaceAll(' ', '-'),
       );
-  for (const page of [join(ROOT, 'README.md'), ...filesIn('docs', '.md')]) {
-    for (const [, file, anchor] of read(page).matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)) {
-      const target = file ? join(dirname(page), file) : page;
-      expect([target, existsSync(target)]).toEqual([target, true]);
-      if (anchor) expect(anchorsOf(target)).toContain(anchor);
-    }
-  }
+  const isBroken = ({ target, anchor }) => !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor));
+  const broken = PAGES.flatMap((page) =>
+    linksOf(page)
+      .filter(isBroken)
+      .map(({ target, anchor }) => `${relative(ROOT, page)}: ${relative(ROOT, target)}#${anchor}`),
+  );
+  expect(broken).toEqual([]);
+});
+
+test('the README leads to every page, and some page shows every picture', () => {
+  const [readme, ...others] = PAGES;
+  const targetsOf = (pages) => pages.flatMap(linksOf).map(({ target }) => target);
+  expect(others.filter((page) => !targetsOf([readme]).includes(page))).toEqual([]);
+  expect(filesIn('docs/images', '').filter((picture) => !targetsOf(PAGES).includes(picture))).toEqual([]);
+});
+
+test.each([
+  ['CFO', /carrier frequency offset/i],
+  ['HCI', /Host Controller Interface/],
+  ['IQ', /in-phase/],
+  ['NED', /north\W+east\W+(and )?down/i],
+])('a page that uses %s spells it out', (short, long) => {
+  const users = PAGES.filter((page) => new RegExp(`\\b${short}\\b`).test(proseOf(page).replace(/\[.*?\]\(.*?\)/g, '')));
+  expect(users.length).toBeGreaterThan(0);
+  expect(users.filter((page) => !long.test(proseOf(page)))).toEqual([]);
+});
+
+test("the contributors' page has the layers that ESLint enforces", () => {
+  const layers = /const LAYERS = \[([^]*?)\n\];/.exec(read(join(ROOT, 'eslint.config.mjs')))[1].trim();
+  const table = /^\| Folders of `src\/`.*\n.*\n((?:\|.*\n)+)/m.exec(read(join(ROOT, 'CONTRIBUTING.md')))[1].trim();
+  const namesIn = (text) => text.match(/[\w-]+/g).sort();
+  const rows = table.split('\n').map((row) => namesIn(row.split('|')[1]));
+  expect(rows.reverse()).toEqual(layers.split('\n').map(namesIn));
 });
 
 test('every example configuration loads', async () => {
