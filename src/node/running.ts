@@ -15,7 +15,7 @@ import type { WrapRule } from '../array/schedule';
 import { steadyClock } from '../core/clock';
 import { installationOf, pipelineOf, systemsOf } from './derive';
 import { describe, SHAPE, type Key, type Settings } from '../config/schema';
-import { messageOf, UserError } from '../core/errors';
+import { messageOf } from '../core/errors';
 import { DockWatch } from '../health/dock-watch';
 import { FleetWatch } from '../health/fleet-watch';
 import { SourceWatch } from '../health/source-watch';
@@ -29,13 +29,14 @@ import { GuidanceSwitch } from '../ros/guidance-switch';
 import { RosNode } from '../ros/node';
 import { after, seconds, ticks } from '../core/ticks';
 import type { Caller } from './caller';
+import { checkBackup } from './dry-run';
 import { mountFromTf } from './mount-from-tf';
 import { Outputs } from './output';
 import { openOutputs } from './outputs';
 import { serveVehicles } from './served';
 import { settingsOf, type Request } from './settings';
 import { openSources } from './source';
-import { entriesOf, isRecording } from './sources';
+import { entriesOf } from './sources';
 import { subscriptionsOf, surroundings } from './surroundings';
 
 /** Time for a board to be left idle and a recording to be ended. A disk that has stalled is not waited for longer. */
@@ -61,16 +62,21 @@ export interface Running {
 
 /** Resolves once everything is open. Inputs begin to flow on the next turn of the event loop. */
 export async function runNode(request: Request, host: Host): Promise<Running> {
-  const early = request.rosArgs.length > 0 ? undefined : await settingsOf(request, host.notify);
+  const outputs = new Outputs();
+  const tell: Notify = (name, message) => {
+    host.notify(name, message);
+    outputs.notice({ name, level: NOTICES[name], message });
+  };
+  const early = request.rosArgs.length > 0 ? undefined : await settingsOf(request, tell);
   const joinsRos =
     !early ||
     early.ros ||
     entriesOf(early).some(({ source }) => source === 'ros') ||
     early.deck === 'ros' ||
     early.mount_frame !== undefined;
-  const ros = joinsRos ? await RosNode.join(request.rosArgs, host.notify) : undefined;
+  const ros = joinsRos ? await RosNode.join(request.rosArgs, tell) : undefined;
   const notify: Notify = (name, message) => {
-    host.notify(name, message);
+    tell(name, message);
     ros?.log(NOTICES[name], message);
   };
   const fail = async (error: unknown): Promise<never> => {
@@ -78,7 +84,6 @@ export async function runNode(request: Request, host: Host): Promise<Running> {
     if (ros) await sleep(LAST_WORDS_MS);
     throw error;
   };
-  const outputs = new Outputs();
   const closings = new Set<Promise<unknown>>();
   const onClosing = (closed: Promise<void>): void => {
     const settled: Promise<unknown> = closed.catch(() => undefined).then(() => closings.delete(settled));
@@ -111,19 +116,6 @@ export async function runNode(request: Request, host: Host): Promise<Running> {
   } catch (error) {
     return fail(error).finally(close);
   }
-}
-
-/** `isOwn`: a program gives the inputs, and so may give the vehicle's too. */
-function checkBackup(settings: Settings, scripted: boolean, isOwn: boolean): void {
-  if (!settings.gnss_backup) return;
-  if (settings.method === 'paper' && settings.mavlink)
-    throw new UserError('--gnss-backup cannot steer by --method paper, which passes wrong bearings on; leave that out');
-  if (scripted && settings.mavlink)
-    throw new UserError(
-      '--gnss-backup would give a real autopilot a scripted position; give --source, or leave out --mavlink',
-    );
-  if (!scripted && !isOwn && !settings.mavlink && !isRecording(settings))
-    throw new UserError("--gnss-backup needs --mavlink, which brings it the vehicle's GNSS and attitude");
 }
 
 /** Opens the sources and the outputs, and puts the chain between them. */
