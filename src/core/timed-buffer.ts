@@ -35,12 +35,13 @@ export class TimedBuffer<T extends { readonly time: number }> {
 
   /** The last sample at or before a time. */
   before(time: number): T | undefined {
-    return this.samples[this.countUpTo(time) - 1];
+    const count = this.countUpTo(time);
+    return count > 0 ? this.samples[count - 1] : undefined;
   }
 
   /** The first sample after a time. */
   after(time: number): T | undefined {
-    return this.samples[this.countUpTo(time)];
+    return this.samples.at(this.countUpTo(time));
   }
 
   /** Those within so many seconds of a time, oldest first. */
@@ -49,8 +50,13 @@ export class TimedBuffer<T extends { readonly time: number }> {
   }
 
   private countUpTo(time: number): number {
-    let low = 0;
     let high = this.samples.length;
+    let low = high;
+    // Nearly every time that is asked for is recent, so the search begins at the newest, in ever longer steps.
+    for (let step = 1; low > 0 && !(this.samples[low - 1].time <= time); step *= 2) {
+      high = low - 1;
+      low = Math.max(0, low - step);
+    }
     while (low < high) {
       const middle = (low + high) >> 1;
       if (this.samples[middle].time <= time) low = middle + 1;

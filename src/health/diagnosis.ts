@@ -98,7 +98,7 @@ function streamFindings(outcomes: readonly Heard[]): Finding[] {
     .map((own): Finding => {
       const { name, text } = own[own.length >> 1];
       const level = own.length >= FAULT_SHARE * whole.length ? 'fault' : 'note';
-      return { level, name, text: level === 'fault' ? text : `for ${own.length} reports, ${text}` };
+      return { level, name, text: level === 'fault' ? text : `for ${own.length} of the reports, ${text}` };
     });
   // Where a cause is named, that the stream is fruitless adds nothing.
   const named = found.filter(({ level, name }) => level === 'fault' && name !== 'few bearings');

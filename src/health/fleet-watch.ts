@@ -31,7 +31,8 @@ export class FleetWatch implements Output {
 
   health(): HealthPart {
     const { about, systems } = this;
-    const values = { about: about.join(', '), away: systems.filter((system) => !about.includes(system)).join(', ') };
+    const away = systems.filter((system) => !about.includes(system));
+    const values = { about: about.join(', ') || 'none', away: away.join(', ') || 'none' };
     return {
       name: this.name,
       level: 'ok',

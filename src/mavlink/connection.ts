@@ -11,6 +11,8 @@ import type { Vehicle } from './vehicle';
 /** A second link can bring a packet again this much later. */
 const COPY_S = 5;
 const MAX_ROUTES = 4;
+/** A route's time need not be written for every packet. */
+const NOTED_EVERY_S = 0.2;
 const MAV_TYPE_ONBOARD_CONTROLLER = 18;
 const MAV_AUTOPILOT_INVALID = 8;
 const MAV_STATE_ACTIVE = 4;
@@ -60,7 +62,8 @@ export class Connection {
     this.codec = new Codec(options.key);
     const accepted = new Subject<MavLinkData>();
     const listener: Listener = {
-      hear: (heard) => this.accept(heard) && accepted.next(heard.message),
+      system: options.system,
+      hear: (heard) => this.accept(heard) && accepted.next(heard.packet.message),
       beat: (port) => this.beat(port),
     };
     const listening = new Observable<never>(() => {
@@ -133,18 +136,20 @@ export class Connection {
     return this.codec.encode(message, this.known?.system ?? this.options.system ?? 1, this.ourComponent);
   }
 
-  private accept(heard: Heard): boolean {
-    const { system, component, message, route, vehicle } = heard;
-    if (system !== (this.known?.system ?? this.options.system ?? system)) {
-      if (vehicle && this.options.system === undefined) this.tellOfOther(system);
+  private accept({ packet, route, vehicle }: Heard): boolean {
+    const { system, component, message } = packet;
+    if (system !== (this.known?.system ?? system)) {
+      if (vehicle) this.tellOfOther(system);
       return false;
     }
     if (component !== (this.known?.component ?? component) || !(vehicle ?? this.known)) return false;
-    this.routes.set(route, steadyClock());
+    const now = steadyClock();
+    if (route !== this.latest || now - (this.routes.get(route) ?? -Infinity) > NOTED_EVERY_S)
+      this.routes.set(route, now);
     this.latest = route;
-    if (!this.vehicle) this.nearest = route;
-    this.heardAt = steadyClock();
-    if (this.isCopy(heard)) return false;
+    if (now - this.heardAt >= SILENCE_S || !this.known) this.nearest = route;
+    this.heardAt = now;
+    if (this.isCopy(packet)) return false;
     this.known = vehicle ?? this.known;
     if (message instanceof common.TimeSync && message.tc1 === 0n) {
       const answer = {

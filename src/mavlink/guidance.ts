@@ -21,6 +21,7 @@ import { modeNameOf } from './modes';
 import { requestParameter } from './parameters';
 import { Pilot } from './pilot';
 import { objectionToPositions, objectionToTargets } from './sharing';
+import { STAND_IN } from './stand-in';
 import { ardupilotTarget, ORIENTATION, px4Target, SENSOR_AXES } from './targets';
 import { SOURCE, Telemetry } from './telemetry';
 
@@ -142,7 +143,8 @@ export class Guidance implements Output {
       dropped: this.dropped,
       'link delay (ms)': Math.round(1000 * delayS),
       ...(this.options.backup && { 'handed over': this.isHandedOver ? 'yes' : 'no' }),
-      ...(vehicle && { mode: modeNameOf(vehicle), armed: vehicle.armed ? 'yes' : 'no' }),
+      ...(vehicle &&
+        connection.name !== STAND_IN && { mode: modeNameOf(vehicle), armed: vehicle.armed ? 'yes' : 'no' }),
       ...(lagS !== undefined && { PLND_LAG: round(lagS, 3) }),
     };
     const part = { name: this.name, values };

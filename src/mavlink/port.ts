@@ -25,7 +25,8 @@ export interface Route {
   readonly name: string;
 }
 
-export interface Heard extends Packet {
+export interface Heard {
+  readonly packet: Packet;
   readonly route: Route;
   /** If it is a vehicle's heartbeat. */
   readonly vehicle?: Vehicle;
@@ -42,6 +43,8 @@ export interface Neighbour {
 
 /** Whoever talks to a vehicle over a port. */
 export interface Listener {
+  /** The only system whose packets it wants; undefined for all. */
+  readonly system?: number;
   hear(heard: Heard): void;
   /** When the link opens, and each second. */
   beat(port: Port): void;
@@ -60,6 +63,7 @@ export class Port {
   private readonly codec: Codec;
   private readonly routes = new BoundedMap<string, Route>(256);
   private readonly heard = new BoundedMap<string, Neighbour>(256);
+  private readonly lastRoutes = Array<Route | undefined>(256).fill(undefined);
   private link?: Link;
 
   constructor(
@@ -111,7 +115,7 @@ export class Port {
           deadline = steadyClock() + SILENCE_S;
           for (const packet of this.codec.push(bytes)) {
             if (packet.message instanceof minimal.Heartbeat) subscriber.next(undefined);
-            this.pass(packet, this.routeOf(link.sender?.()));
+            this.pass(packet, this.routeOf(packet, link.sender?.()));
           }
         },
         error: (error: unknown) => subscriber.error(error),
@@ -126,10 +130,16 @@ export class Port {
     });
   }
 
-  private routeOf(sender?: Peer): Route {
+  private routeOf({ system, message }: Packet, sender?: Peer): Route {
+    // A system nearly always sends by the same route as before. Its heartbeats alone keep that from being forgotten.
+    const last = this.lastRoutes[system];
+    const isSame = last && last.peer?.port === sender?.port && last.peer?.address === sender?.address;
+    if (isSame && !(message instanceof minimal.Heartbeat)) return last;
     const name = sender ? `${sender.address} ${sender.port}` : '';
     const peer = sender && { address: sender.address, port: sender.port };
-    return this.routes.obtain(name, () => ({ port: this, peer, name: `${this.name} ${name}` }));
+    const route = this.routes.obtain(name, () => ({ port: this, peer, name: `${this.name} ${name}` }));
+    this.lastRoutes[system] = route;
+    return route;
   }
 
   private pass(packet: Packet, route: Route): void {
@@ -142,7 +152,7 @@ export class Port {
       const mayBeArmed = vehicle?.armed ?? this.heard.get(key)?.mayBeArmed ?? packet.component === 1;
       this.heard.set(key, { system, route, mayBeArmed, heardAt: steadyClock() });
     }
-    const heard = { ...packet, route, vehicle };
-    for (const listener of this.listeners) listener.hear(heard);
+    const heard = { packet, route, vehicle };
+    for (const listener of this.listeners) if ((listener.system ?? system) === system) listener.hear(heard);
   }
 }

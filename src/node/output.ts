@@ -43,11 +43,12 @@ export class Outputs {
   take(given: Update): void {
     let update = given;
     const takers = this.takersOf(given.system);
-    for (const entry of takers) {
-      const guided = update.step && guarded(entry, (output) => output.guide?.(given));
+    for (const entry of given.step ? takers : []) {
+      const guided = guarded(entry, (output) => output.guide?.(given));
       if (guided && update.step) update = { ...update, step: { ...update.step, ...guided } };
     }
-    for (const entry of takers) guarded(entry, (output) => output.take?.(update));
+    const take = (output: Guide): void => output.take?.(update);
+    for (const entry of takers) guarded(entry, take);
   }
 
   report(parts: readonly HealthPart[]): void {
@@ -71,7 +72,11 @@ export class Outputs {
   }
 
   private takersOf(system?: number): Entry[] {
-    const takers = this.takers.get(system) ?? this.entries.filter((entry) => (entry.system ?? system) === system);
+    const known = this.takers.get(system);
+    if (known) return known;
+    const takers = this.entries.filter(
+      ({ output, system: own = system }) => own === system && ('take' in output || 'guide' in output),
+    );
     this.takers.set(system, takers);
     return takers;
   }
@@ -81,18 +86,19 @@ export class Outputs {
   }
 }
 
+function fail(entry: Entry, error: unknown): void {
+  entry.failures.add();
+  entry.cause = messageOf(error);
+}
+
 function guarded<T>(entry: Entry, action: (output: Guide) => T): T | undefined {
-  const fail = (error: unknown): undefined => {
-    entry.failures.add();
-    entry.cause = messageOf(error);
-  };
   try {
     const result = action(entry.output);
     if (!(result instanceof Promise)) return result;
     // An async method is not waited for, but its failure must not end the process.
-    result.catch(fail);
+    result.catch((error: unknown) => fail(entry, error));
   } catch (error) {
-    fail(error);
+    fail(entry, error);
   }
   return undefined;
 }

@@ -65,10 +65,11 @@ export async function serveVehicles(settings: Settings, serving: Serving, open?:
   return served;
 }
 
+/** Each input is new, and is not copied: there are 80 a second from each vehicle. */
 function labelled(source: Source, system?: number): Source {
   return system === undefined
     ? source
-    : { ...source, inputs: source.inputs.pipe(map((input) => ({ ...input, system }))) };
+    : { ...source, inputs: source.inputs.pipe(map((input) => Object.assign(input, { system }))) };
 }
 
 function watchesOf(settings: Settings, guidance: Guidance | undefined, clock: Clock, notify: Notify): Guide[] {

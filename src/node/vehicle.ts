@@ -10,7 +10,7 @@ import { Connection } from '../mavlink/connection';
 import { openMavlink, Port } from '../mavlink/port';
 import { Guidance } from '../mavlink/guidance';
 import { readKey } from '../mavlink/signing';
-import { standInCopter } from '../mavlink/stand-in';
+import { STAND_IN, standInCopter } from '../mavlink/stand-in';
 import { Telemetry } from '../mavlink/telemetry';
 import type { Input, Source } from '../pipeline/input';
 import type { Notify } from '../core/notice';
@@ -52,7 +52,7 @@ export class Ports {
     const component = settings.mavlink_component;
     if (ports.length === 0)
       return new Connection(
-        [new Port('the stand-in', () => standInCopter(system), {}, this.keeper)],
+        [new Port(STAND_IN, () => standInCopter(system), {}, this.keeper)],
         { system, component },
         notify,
       );

@@ -1,4 +1,5 @@
-import { filter, ignoreElements, map, merge, Observable, Subject, tap, type OperatorFunction } from 'rxjs';
+import { ignoreElements, map, merge, Observable, Subject, tap, type OperatorFunction } from 'rxjs';
+import { mapEach } from '../core/map-each';
 import { SharedPad } from '../fusion/shared-pad';
 import type { Input } from './input';
 import type { Tick } from './navigate';
@@ -39,8 +40,9 @@ export function eachVehicle(owners: Owners, chainOf: (pad: SharedPad, system?: n
       const updates = [...lanes].map(([system, lane]) =>
         lane.pipe(
           chainOf(pad, system),
-          filter(({ input }) => !input || ownerOf(input, owners) === system),
-          map((update) => ({ ...update, system })),
+          mapEach((update) =>
+            !update.input || ownerOf(update.input, owners) === system ? [Object.assign(update, { system })] : [],
+          ),
         ),
       );
       const routed = inputs.pipe(
