@@ -57,7 +57,7 @@ function lossProblem({ from, to, positionNed, reason, isFinal }: Loss, { times }
   const { cause, advice } = causeAndFix(reason ? meaningOf(reason) : 'no report came');
   return {
     level: 'warn',
-    text: `the tag was lost at ${times.of(from)} ${length}${where}: ${cause}`,
+    text: `the tag ${reason ? 'was heard, but its bearing was' : 'was'} lost at ${times.of(from)} ${length}${where}: ${cause}`,
     advice: advice ?? "keep the tag in the array's view, with nothing between them, and check its power",
   };
 }
@@ -107,7 +107,10 @@ const withheld: Finder = ({ targets }, { times }) =>
     .map(({ reason, from, to, count }) => {
       const { cause, advice } = causeAndFix(reason);
       const text = `${count > 0 ? count.toLocaleString('en') : 'some'} landing targets were withheld between ${times.of(from)} and ${times.of(to)}, because ${cause}`;
-      return { level: targets.sent === 0 ? 'error' : 'warn', text, advice };
+      const forRadius = cause.includes('target_radius_m')
+        ? 'nothing, unless it was meant to land from there: then raise target_radius_m'
+        : undefined;
+      return { level: targets.sent === 0 ? 'error' : 'warn', text, advice: advice ?? forRadius };
     });
 
 const rejections: Finder = ({ rejected, counts, targets }, { times }) =>

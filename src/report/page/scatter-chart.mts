@@ -13,6 +13,8 @@ type Points = [xs: number[], ys: number[]];
 type Range = [least: number, most: number];
 
 const DOT_PIXELS = 3;
+/** uPlot.Mode.Faceted. That enum is only in the library's types. */
+const EACH_WITH_OWN_X = 2 as unknown as uPlot.Mode;
 
 function within({ times, xs, ys }: Cloud, { from, to }: TimeAxis): Points {
   const points: Points = [[], []];
@@ -60,7 +62,7 @@ export function scatterChart(parent: HTMLElement, axis: TimeAxis, clouds: readon
   const dataOf = (points: Points[]): uPlot.AlignedData => [null, ...points] as unknown as uPlot.AlignedData;
   const chart = new uPlot(
     {
-      mode: 2,
+      mode: EACH_WITH_OWN_X,
       width: parent.clientWidth,
       height: isMap ? 340 : 220,
       padding: [8, 28, 0, 0],
