@@ -12,35 +12,18 @@ if [[ ${AMENT_PREFIX_PATH:-} == *"$env/"* ]]; then
   PATH=${PATH//"$env/python/bin:"/}
 fi
 
-missing=()
-for tool in tshark chromium mosquitto mosquitto_sub:mosquitto-clients openssl g++ make cmake python3 systemd-analyze:systemd ip:iproute2; do
-  PATH=$PATH:/usr/sbin command -v "${tool%:*}" >/dev/null || missing+=("${tool#*:}")
-done
-python3 -c 'import ensurepip' 2>/dev/null || missing+=(python3-venv)
-python3 -c 'import os, sysconfig; os.stat(sysconfig.get_path("include") + "/Python.h")' 2>/dev/null || missing+=(python3-dev)
+scripts/system-packages.sh
+
 wanted=$({ echo "$root ${ROS_DISTRO:-wheels} symlinks"; cat test/requirements.txt test/ros/requirements.txt; } | cksum)
 [ "$(cat "$env/installed" 2>/dev/null)" = "$wanted" ] || stale=1
 
-if [ -n "${missing[*]}${stale:-}" ]; then
-  echo "The tests are about to install:"
-  [ -z "${missing[*]}" ] || echo "  - on this computer, with apt-get as root: ${missing[*]}"
-  [ -z "${stale:-}" ] || echo "  - in .test-env, with pip: pymavlink, rosbags, hadolint and, unless one is sourced, ROS 2 Jazzy (about 1 GB once built)"
-  echo '"npx jest" needs none of it.'
+if [ -n "${stale:-}" ]; then
+  echo "Installing in .test-env, with pip: pymavlink, rosbags, hadolint and, unless one is sourced, ROS 2 Jazzy."
+  echo 'That is about 1 GB once built. "npx jest" needs none of it.'
   if [ -t 0 ]; then
     echo "Starting in 5 s; Ctrl-C stops."
     sleep 5
   fi
-fi
-
-if ((${#missing[@]})); then
-  command -v apt-get >/dev/null || { echo "Install these, then run this again: ${missing[*]}" >&2; exit 1; }
-  sudo=$([ "$(id -u)" = 0 ] || echo sudo)
-  $sudo apt-get update -qq
-  $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
-fi
-
-if [ -n "${stale:-}" ]; then
-  echo "Setting up Python and ROS 2 in .test-env"
   rm -rf "$env"
   mkdir -p "$env"
   touch "$env/COLCON_IGNORE"
