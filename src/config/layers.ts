@@ -142,7 +142,11 @@ export async function resolveSettings(layers: readonly Layer[], notify: Notify):
   }
   if (merged.source === 'simulation') merged.source = undefined;
   const settings = settingsSchema.parse(merged);
-  if (typeof settings.calibration === 'object') settings.tags = settings.calibration.tags ?? settings.tags;
+  if (typeof settings.calibration === 'object' && settings.calibration.tags) {
+    // The node takes the calibration's places, and the simulated tags stay where they were.
+    settings.sim_tags ??= settings.tags;
+    settings.tags = settings.calibration.tags;
+  }
   const conflict = conflictIn(settings) ?? backupConflictIn(settings) ?? fleetConflictIn(settings);
   if (conflict) throw new UserError(conflict);
   return settings;
@@ -215,5 +219,7 @@ function conflictIn(settings: Settings): string | undefined {
     return 'two entries of arrays have the same name; give each its own';
   if (arrays.length > 0 && (settings.boresight ?? settings.calibration))
     return 'with arrays, boresight and calibration belong in each entry; move them there';
+  if (arrays.length > 0 && settings.sim_boresight)
+    return '--sim-boresight is for one array; put several askew with --sim-turn-deg and --sim-tilt-deg';
   return undefined;
 }

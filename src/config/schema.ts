@@ -40,6 +40,7 @@ const angle = number(-360, 360);
 const metres = number(-1e5, 1e5);
 const position = z.preprocess(toList, z.tuple([metres, metres, metres]));
 const boresight = z.preprocess(toList, z.tuple([angle, number(-90, 90)]));
+const rollAndPitch = z.preprocess(toList, z.tuple([number(-45, 45), number(-45, 45)]));
 const MAVLINK_FORMS = 'expected udpout:HOST:PORT, udpin:HOST:PORT, tcp:HOST:PORT or DEVICE,BAUD';
 const mavlinkAddress = z.string().refine((value) => parseAddress(value), MAVLINK_FORMS);
 const MAX_VEHICLES = 32;
@@ -499,16 +500,32 @@ export const GROUPS = {
     sim_snr_db: setting(number(-20, 60).default(20), 'DB', 'signal to noise of a sample, at short range'),
     sim_reflection: setting(number(0, 1).default(0), 'SHARE', "the amplitude of the ground's reflection"),
     sim_element_error_deg: setting(number(0, 30).default(0), 'DEGREES', "each antenna's phase error"),
+    sim_boresight: setting(
+      boresight.optional(),
+      'HEADING,ELEVATION',
+      'where the array truly faces, with no twist; by default as boresight and twist_deg say, and never as a calibration does',
+    ),
     sim_turn_deg: setting(
       angle.default(0),
       'DEGREES',
       'how far the pad, or an array on the vehicle, is truly turned from its configured heading',
     ),
-    sim_pad_tilt_deg: setting(
-      z.preprocess(toList, z.tuple([number(-45, 45), number(-45, 45)])).default([0, 0]),
+    sim_tilt_deg: setting(
+      rollAndPitch.default([0, 0]),
       'ROLL,PITCH',
-      "the pad's true tilt",
+      'how far the array is truly tilted on the pad or the vehicle: east or right side down, and north side or nose up',
     ),
+    sim_latency_s: setting(
+      number(-1, 1).optional(),
+      'SECONDS',
+      "the true latency of a scripted scene's reports; by default latency_s",
+    ),
+    sim_tags: setting(
+      tagPlaces.optional(),
+      'YAML',
+      "the tags' true places; by default tags, and a calibration's only if there are none",
+    ),
+    sim_pad_tilt_deg: setting(rollAndPitch.default([0, 0]), 'ROLL,PITCH', "the pad's true tilt"),
     sim_pad_rocking_deg: setting(number(0, 45).default(0), 'DEGREES', 'how far the pad rocks about that'),
     sim_pad_velocity: setting(
       z.preprocess(toList, z.tuple([number(-30, 30), number(-30, 30)])).default([0, 0]),

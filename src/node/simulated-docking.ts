@@ -8,8 +8,8 @@ import type { Input } from '../pipeline/input';
 import { DockingServer, type Law } from '../simulation/docking-server';
 import { Random } from '../simulation/random';
 import { outOf, WheeledRobot, type Placed } from '../simulation/wheeled-robot';
-import { installationOf } from './derive';
 import { SimulatedReceivers } from './simulated-receivers';
+import { trueInstallationOf } from './simulated-truth';
 
 export const CONTROL_HZ = 50;
 /** From the pad, and from its axis; the robot faces the pad within that angle too. */
@@ -33,7 +33,7 @@ export class SimulatedDocking {
     law?: Law,
   ) {
     const random = new Random(104_729 + settings.sim_seed);
-    const installation = installationOf(settings);
+    const installation = trueInstallationOf(settings);
     const [forward = 1] = facingOf(installation) ?? [];
     this.backward = installation.arrayOn === 'vehicle' && forward < 0;
     this.padHeading = installation.padHeading ?? 0;

@@ -15,7 +15,8 @@ import {
 import { receivedPowerDbm, SENSITIVITY_DBM } from '../simulation/propagation';
 import { Random } from '../simulation/random';
 import { World, type Field, type Truth } from '../simulation/world';
-import { arrayOf, installationOf, simulatedPatternOf } from './derive';
+import { arrayOf, simulatedPatternOf } from './derive';
+import { trueInstallationOf } from './simulated-truth';
 
 type Kind = Exclude<Settings['sim_receiver'][number], 'iq'>;
 
@@ -32,7 +33,7 @@ export function asOneOf(settings: Settings, system?: number): Settings {
 }
 
 export function worldOf(settings: Settings): World {
-  const installation = installationOf(settings);
+  const installation = trueInstallationOf(settings);
   const { arrayOn, arrays, tags, tagPosition } = installation;
   const onGround = arrayOn === 'ground' ? arrays.map(({ position }) => position) : [tagPosition, ...tags.values()];
   const levelM = Math.max(...onGround.map((position) => position[2] + CLEARANCE_M), 0);
@@ -49,7 +50,8 @@ export function worldOf(settings: Settings): World {
   };
   const field: Field = {
     turn: radians(settings.sim_turn_deg),
-    tilt: [radians(settings.sim_pad_tilt_deg[0]), radians(settings.sim_pad_tilt_deg[1])],
+    arrayTilt: [radians(settings.sim_tilt_deg[0]), radians(settings.sim_tilt_deg[1])],
+    padTilt: [radians(settings.sim_pad_tilt_deg[0]), radians(settings.sim_pad_tilt_deg[1])],
     rocking: radians(settings.sim_pad_rocking_deg),
     silentBelowM: settings.sim_silent_below_m,
     mirrored: settings.sim_mirrored,

@@ -13,6 +13,7 @@ import type { Truth } from '../simulation/world';
 import { systemsOf } from './derive';
 import { DockScene } from './dock-scene';
 import { asOneOf, SimulatedReceivers } from './simulated-receivers';
+import { tellOfCalibration } from './simulated-truth';
 
 const ATTITUDE_HZ = 50;
 const GNSS_NOISE = { metres: 0.7, speed: 0.1 };
@@ -39,6 +40,7 @@ export function sceneOf(
   notify: Notify,
   addOutput: (output: Output) => void,
 ): (durationS?: number) => Generator<Input[]> {
+  tellOfCalibration(settings, notify);
   if (settings.scene !== 'dock') return (durationS) => sceneInputs(settings, durationS);
   const scene = new DockScene(settings, notify);
   addOutput(scene);
@@ -67,7 +69,8 @@ function* fleetInputs(settings: Settings, systems: readonly number[], durationS:
 }
 
 function* vehicleInputs(settings: Settings, durationS: number, side: number): Generator<Input[]> {
-  const { rate_hz, latency_s, height_std_m, origin = NOWHERE_IN_PARTICULAR, pad_position_m } = settings;
+  const { rate_hz, height_std_m, origin = NOWHERE_IN_PARTICULAR, pad_position_m } = settings;
+  const latencyS = settings.sim_latency_s ?? settings.latency_s;
   const receivers = new SimulatedReceivers(settings);
   const random = new Random(-settings.sim_seed);
   const padVelocity: Vec3 = [...settings.sim_pad_velocity, 0];
@@ -75,6 +78,7 @@ function* vehicleInputs(settings: Settings, durationS: number, side: number): Ge
   const moves =
     settings.scene === 'landing' ||
     norm(padVelocity) > 0 ||
+    settings.sim_boresight !== undefined ||
     settings.sim_turn_deg !== 0 ||
     settings.sim_baro_error_m !== 0;
   const odometry = new DriftingOdometry(random);
@@ -113,7 +117,7 @@ function* vehicleInputs(settings: Settings, durationS: number, side: number): Ge
     }
     for (; packet * ATTITUDE_HZ < (tick + 1) * rate_hz; packet++) {
       const stamp = packet / rate_hz;
-      if (stamp >= latency_s) inputs.push(...receivers.hear(stamp, stamp, truthAt(settings, stamp - latency_s, side)));
+      if (stamp >= latencyS) inputs.push(...receivers.hear(stamp, stamp, truthAt(settings, stamp - latencyS, side)));
     }
     yield inputs;
   }

@@ -9,10 +9,12 @@ import type { Telemetry } from '../mavlink/telemetry';
 import type { Source } from '../pipeline/input';
 import type { Served } from './served';
 import { asOneOf, SimulatedReceivers } from './simulated-receivers';
+import { tellOfCalibration } from './simulated-truth';
 import { telemetryOf } from './vehicle';
 
 /** Simulated receivers that hear each vehicle's tag where its autopilot's simulator truly has it. */
 export function sitlSource(settings: Settings, served: readonly Served[], clock: Clock, keeper: Keeper): Source {
+  tellOfCalibration(settings, keeper.notify);
   const each = served.flatMap(({ system, telemetry }) =>
     telemetry ? heardOf(asOneOf(settings, system), telemetry, clock, keeper) : [],
   );

@@ -1,6 +1,6 @@
 import { NORDIC_12_PATCH } from '../array/antenna-array';
 import type { IqFrame, SwitchedSampling } from '../array/frame';
-import { compose, fromEuler, rotate, type Quaternion } from '../geometry/rotation';
+import { compose, fromEuler, fromRotationVector, rotate, type Quaternion } from '../geometry/rotation';
 import { add, norm, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
 import type { Installation } from '../core/installation';
 import { Random } from './random';
@@ -16,7 +16,9 @@ export interface Truth {
 export interface Field {
   /** Of the pad, or of an array on the vehicle, clockwise from above. */
   readonly turn: number;
-  readonly tilt: readonly [roll: number, pitch: number];
+  /** Of each array on its carrier, once it has been turned. */
+  readonly arrayTilt: readonly [roll: number, pitch: number];
+  readonly padTilt: readonly [roll: number, pitch: number];
   readonly rocking: number;
   readonly silentBelowM?: number;
   /** Each receiver has left and right the wrong way round. */
@@ -57,9 +59,9 @@ export class World {
 
   /** The pad's attitude as a sensor on it would have it, which knows nothing of how the array was put down. */
   deckAt(time: number): Quaternion {
-    const { tilt, rocking } = this.field;
+    const { padTilt, rocking } = this.field;
     const rock = (periodS: number): number => rocking * Math.sin((2 * Math.PI * time) / periodS);
-    return fromEuler(tilt[0] + rock(ROCKING_S.roll), tilt[1] + rock(ROCKING_S.pitch), 0);
+    return fromEuler(padTilt[0] + rock(ROCKING_S.roll), padTilt[1] + rock(ROCKING_S.pitch), 0);
   }
 
   /** What a ranging radio beside the array would say. */
@@ -84,6 +86,8 @@ export class World {
     if (this.flown && -vehicleNed[2] < silentBelowM) return [];
     const turn = fromEuler(0, 0, this.field.turn);
     const nedFromPad = arrayOn === 'ground' ? compose(this.deckAt(time), turn) : this.deckAt(time);
+    const nedFromCarrier = arrayOn === 'ground' ? this.deckAt(time) : nedFromVehicle;
+    const askew = compose(fromRotationVector([...this.field.arrayTilt, 0]), turn);
     const onVehicle = (position: Vec3): Vec3 => add(vehicleNed, rotate(nedFromVehicle, position));
     const tagAt = this.tags.get(tag) ?? ZERO;
     const tagNed = arrayOn === 'ground' ? onVehicle(tagAt) : rotate(nedFromPad, tagAt);
@@ -92,7 +96,7 @@ export class World {
       time,
       tagNed,
       arrayNed: arrayOn === 'ground' ? rotate(nedFromPad, position) : onVehicle(position),
-      nedFromArray: compose(arrayOn === 'ground' ? nedFromPad : compose(nedFromVehicle, turn), carrierFromArray),
+      nedFromArray: compose(compose(nedFromCarrier, askew), carrierFromArray),
     }));
   }
 }
