@@ -9,7 +9,9 @@ const MIN_SIGMA = radians(0.3);
 
 /** One number to be found. Each begins at zero. */
 export interface Unknown {
-  /** How far from zero it is expected to be, and the most that one step may change it. */
+  /** What it is expected to be, if not zero. */
+  readonly prior?: number;
+  /** How far from that it may be, and the most that one step may change it. */
   readonly priorSigma: number;
   readonly mostStep: number;
 }
@@ -17,6 +19,8 @@ export interface Unknown {
 export interface Solution {
   readonly values: readonly number[];
   readonly sigmas: readonly number[];
+  /** Of the values, if each measurement's error is its own and as large as the median. */
+  readonly covariance: readonly (readonly number[])[];
   readonly medianError: number;
 }
 
@@ -28,6 +32,7 @@ export function leastSquares(
   unknowns: readonly Unknown[],
   residualsAt: (values: readonly number[]) => Vec3[],
   worth: number,
+  maxSteps = MAX_STEPS,
 ): Solution {
   let values = unknowns.map(() => 0);
   for (let steps = 0; ; steps++) {
@@ -44,12 +49,16 @@ export function leastSquares(
     const information = slopes.map((a, row) =>
       slopes.map((b, column) => product(a, b) + (row === column ? priors[row] : 0)),
     );
-    const pull = slopes.map((slope, at) => -product(slope, residuals) - priors[at] * values[at]);
+    const pull = unknowns.map(
+      ({ prior = 0 }, at) => -product(slopes[at], residuals) - priors[at] * (values[at] - prior),
+    );
     const step = (lusolve(information, pull) as number[][]).flat();
 
     const length = Math.max(...step.map((part, at) => Math.abs(part) / unknowns[at].mostStep));
-    if (length < 1e-4 || steps === MAX_STEPS)
-      return { values, medianError, sigmas: inv(information).map((row, at) => Math.sqrt(row[at])) };
+    if (length < 1e-4 || steps === maxSteps) {
+      const covariance = inv(information);
+      return { values, medianError, covariance, sigmas: covariance.map((row, at) => Math.sqrt(row[at])) };
+    }
     values = values.map((value, at) => value + step[at] / Math.max(1, length));
   }
 }

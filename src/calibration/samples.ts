@@ -10,7 +10,7 @@ import {
   toRotationVector,
   type Quaternion,
 } from '../geometry/rotation';
-import { add, norm, scale, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
+import { add, norm, radians, scale, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
 import type { Input } from '../pipeline/input';
 import type { Installation, MountedArray } from '../core/installation';
 import { TimedBuffer } from '../core/timed-buffer';
@@ -22,6 +22,7 @@ export interface Heard {
   /** Only an IQ report's own error follows its channel. */
   readonly frequencyMhz?: number;
   readonly tag?: string;
+  readonly array?: string;
   readonly losArray: Vec3;
   /** Along each axis, of a bearing that came with no samples. */
   readonly sigma?: number;
@@ -50,6 +51,8 @@ const MARGIN_S = 0.6;
 const MAX_GAP_S = 1;
 /** Nearer than this, GNSS error swamps the bearing's. */
 const MIN_RANGE_M = 3;
+/** Limits on angles are for bearings of this sigma or better. */
+const USUAL_SIGMA = radians(4);
 
 export function standingSamples(heard: readonly Heard[], place: Place, { carrierFromArray }: MountedArray): SampleSet {
   const seenElevation = median(heard.map(({ losArray }) => elevationOf(rotate(carrierFromArray, losArray))));
@@ -142,3 +145,17 @@ export function flightSamples(
     kind: origin ? 'flight' : 'flight-from-anywhere',
   };
 }
+
+export const isFlight = ({ kind }: SampleSet): boolean => kind === 'flight' || kind === 'flight-from-anywhere';
+
+/** At most so many of the samples, evenly spread. */
+export function thinned({ samples, kind }: SampleSet, most: number): SampleSet {
+  const every = Math.ceil(samples.length / most);
+  return { kind, samples: samples.filter((_, n) => n % every === 0) };
+}
+
+export const groupsOf = ({ samples }: SampleSet): string[] => [...new Set(samples.map(({ group }) => group))];
+
+/** What to multiply a limit by, for these bearings. A receiver that gives angles is coarser than the IQ board. */
+export const allowanceFor = ({ samples }: SampleSet): number =>
+  Math.max(1, median(samples.map(({ sigma = 0 }) => sigma)) / USUAL_SIGMA);

@@ -1,21 +1,20 @@
 import { fitDock } from '../../calibration/dock-fit';
-import type { Heard } from '../../calibration/samples';
+import type { FlightLog } from '../../calibration/flight-log';
 import { TAGS_VERSION, type Calibration } from '../../config/schema';
 import type { MountedArray } from '../../core/installation';
 import { round } from '../../core/statistics';
 import { mountAngles } from '../../geometry/frames';
 import { degrees } from '../../geometry/vector';
-import type { Input } from '../../pipeline/input';
 import type { PipelineSettings } from '../../pipeline/navigate';
 import { printable } from '../../core/errors';
 
 /** What `calibrate --dock` writes, and what it prints. */
 export function calibrateDock(
-  { heard, others }: { heard: readonly Heard[]; others: readonly Input[] },
+  { heard, motion }: FlightLog,
   { installation, fixedHeightM = 0, latencyS }: PipelineSettings,
   mounted: MountedArray,
 ): { calibration: Calibration; lines: string[] } {
-  const odometry = others.filter((input) => input.kind === 'odometry');
+  const odometry = motion.filter((input) => input.kind === 'odometry');
   const onTime = heard.map((each) => ({ ...each, time: each.time - latencyS }));
   const fit = fitDock(onTime, odometry, installation, mounted, fixedHeightM);
   const [heading, elevation, twist] = mountAngles(fit.carrierFromArray).map((angle) => round(angle, 3));

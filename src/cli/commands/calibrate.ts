@@ -1,15 +1,13 @@
 import { existsSync } from 'node:fs';
 import { Document, visit } from 'yaml';
-import { isIqFrame } from '../../array/frame';
 import { calibrateFrom } from '../../calibration/calibrate';
-import { flightSamples, standingSamples, type Heard, type Place } from '../../calibration/samples';
+import { FlightLog, MAX_LOGGED } from '../../calibration/flight-log';
+import { flightSamples, standingSamples, type Place } from '../../calibration/samples';
 import { pipelineOf, uncorrected } from '../../node/derive';
 import { CALIBRATION_VERSION, type Calibration, type Settings } from '../../config/schema';
 import { UserError } from '../../core/errors';
 import { mountAngles } from '../../geometry/frames';
-import { trace } from '../../geometry/matrix';
-import { compose, inverse, toRotationVector } from '../../geometry/rotation';
-import { degrees, radians } from '../../geometry/vector';
+import { radians } from '../../geometry/vector';
 import type { Input } from '../../pipeline/input';
 import { arrayNamed, type MountedArray } from '../../core/installation';
 import { round } from '../../core/statistics';
@@ -18,11 +16,9 @@ import { readRecording } from '../../node/recordings';
 import { settingsOf, type Request } from '../../node/settings';
 import { isHeard, type PipelineSettings } from '../../pipeline/navigate';
 import { calibrateDock } from './calibrate-dock';
+import { mountLines } from './calibrate-lines';
 import { newOutputFile } from '../output-file';
 import { notify, printAll, say } from '../terminal';
-
-/** About two hours of flight. */
-const MAX_INPUTS = 500_000;
 
 function parseRecording(text: string): { path: string; place?: Place } {
   const at = existsSync(text) ? -1 : text.lastIndexOf('@');
@@ -55,17 +51,16 @@ async function read(
   settings: Settings,
   pipeline: PipelineSettings,
   mounted: MountedArray,
-): Promise<{ heard: Heard[]; others: Input[] }> {
-  const heard: Heard[] = [];
-  const others: Input[] = [];
+): Promise<FlightLog> {
+  const log = new FlightLog();
   const isOurs = (input: Input): boolean =>
     isHeard(input) &&
     arrayNamed(pipeline.installation, (input.kind === 'frame' ? input.frame : input).array) === mounted;
   const frames = async function* (): AsyncGenerator<Input[]> {
     for await (const inputs of readRecording(path, settings, notify)) {
-      for (const input of inputs) if (['attitude', 'gnss', 'odometry'].includes(input.kind)) others.push(input);
-      if (heard.length + others.length > MAX_INPUTS) {
-        say(`${path}: only the first ${MAX_INPUTS} messages are used`);
+      for (const input of inputs) log.addInput(input);
+      if (log.isFull) {
+        say(`${path}: only the first ${MAX_LOGGED} messages are used`);
         return;
       }
       yield inputs.filter(isOurs);
@@ -73,16 +68,9 @@ async function read(
   };
   const installation = { ...uncorrected(pipeline.installation), arrays: [{ ...mounted, channelOffsets: undefined }] };
   for await (const bearings of offlineBearings(frames(), { ...pipeline, installation, latencyS: 0 })) {
-    for (const bearing of bearings) {
-      if (bearing.status !== 'ok' || bearing.lineArray) continue;
-      const { frame, losArray, lagS = 0 } = bearing;
-      const own = isIqFrame(frame)
-        ? { frequencyMhz: frame.frequencyMhz }
-        : { sigma: Math.sqrt(trace(bearing.covarianceArray) / 2) };
-      heard.push({ time: frame.time - lagS, tag: frame.tag, losArray, ...own });
-    }
+    for (const bearing of bearings) log.addBearing(bearing);
   }
-  return { heard, others };
+  return log;
 }
 
 export interface CalibrateFlags {
@@ -113,6 +101,7 @@ export async function calibrate(
     ? calibrateDock(await read(recordings[0].path, settings, pipeline, mounted), pipeline, mounted)
     : await calibrateMount(recordings, settings, pipeline, mounted);
   const document = new Document(calibration);
+  document.commentBefore = lines.map((line) => ` ${line}`).join('\n');
   visit(document, { Seq: (_, list) => void (list.flow = true) });
   await write(document.toString({ flowCollectionPadding: false }));
   await printAll(`${[...lines, `wrote ${output}; use it with --calibration`].join('\n')}\n`);
@@ -127,13 +116,13 @@ async function calibrateMount(
   const { installation } = pipeline;
   const sets = [];
   for (const { path, place } of recordings) {
-    const { heard, others } = await read(path, settings, pipeline, mounted);
+    const { heard, motion } = await read(path, settings, pipeline, mounted);
     if (heard.length === 0) say(`${path} gives no bearings, and is left out; "bluebearing check" says why`);
     else
       sets.push(
         place
           ? standingSamples(heard, place, mounted)
-          : flightSamples(heard, others, {
+          : flightSamples(heard, motion, {
               installation,
               mounted,
               origin: settings.origin,
@@ -148,22 +137,11 @@ async function calibrateMount(
     version: CALIBRATION_VERSION,
     boresight: [heading, elevation],
     twist_deg: twist,
-    latency_s: result.latencyS === undefined ? undefined : round(result.latencyS, 4),
+    latency_s: result.latency?.verdict === 'kept' ? round(result.latency.valueS, 4) : undefined,
     channel_offsets: Object.fromEntries(
       [...result.channelOffsets].map(([mhz, [x, y]]) => [mhz, [round(x, 5), round(y, 5)]]),
     ),
   };
 
-  const turn = toRotationVector(compose(result.carrierFromArray, inverse(mounted.carrierFromArray))).map((angle) =>
-    degrees(angle).toFixed(2),
-  );
-  const { before, after } = result.heldOut;
-  const lines = [
-    `mount            --boresight ${heading},${elevation} --twist-deg ${twist}, to ±${degrees(result.sigma).toFixed(2)}°`,
-    `correction       ${turn[2]}° in heading${result.headingOnly ? '; azimuths alone cannot show pitch or twist, which stay as given' : `, ${turn[1]}° about y, ${turn[0]}° about x`}`,
-    `latency          ${result.latencyS === undefined ? 'not found: it needs motion that changes' : `${(1000 * result.latencyS).toFixed(0)} ms`}`,
-    `channel offsets  ${result.channelOffsets.size > 0 ? `${result.channelOffsets.size} channels` : 'left out: they did not help on held-out data'}`,
-    `held-out error   ${degrees(before).toFixed(2)}° before, ${degrees(after).toFixed(2)}° after (RMS)${after > before ? '; the mount as given did better, so keep that' : ''}`,
-  ];
-  return { calibration, lines };
+  return { calibration, lines: mountLines(result, mounted, installation) };
 }
