@@ -1,5 +1,6 @@
 import { isIqFrame, type IqFrame } from '../../array/frame';
 import type { WrapRule } from '../../array/schedule';
+import { FlightLog } from '../../calibration/flight-log';
 import type { Settings } from '../../config/schema';
 import { pathOf, type RangeMeasurement, type Report } from '../../core/measurement';
 import { groupBy } from '../../core/statistics';
@@ -12,6 +13,7 @@ import { percent, type Finding } from '../../health/finding';
 import { checkAngles, checkRanges, type Row } from '../../health/readings';
 import { pipelineOf } from '../../node/derive';
 import { listen, liveReceiver } from '../../node/listen';
+import { checkMounts } from '../../node/mount-check';
 import { offlineBearings } from '../../node/offline';
 import { readRecording } from '../../node/recordings';
 import type { SourceEntry } from '../../node/sources';
@@ -106,9 +108,11 @@ export async function checkSource(entry: SourceEntry, settings: Settings): Promi
   let rule = settings.wrap === 'auto' ? undefined : settings.wrap;
   const outcomes: Heard[] = [];
   const ranges: RangeMeasurement[] = [];
+  const log = new FlightLog();
   const batches = async function* (): AsyncGenerator<Input[]> {
     for await (const batch of live ? [live.inputs] : readRecording(entry, settings, notify)) {
       if (ranges.length < MAX_REPORTS) for (const input of batch) if (input.kind === 'range') ranges.push(input);
+      for (const input of batch) log.addInput(input);
       yield batch;
     }
   };
@@ -121,8 +125,10 @@ export async function checkSource(entry: SourceEntry, settings: Settings): Promi
     if (outcomes.length >= MAX_REPORTS) break;
   }
 
+  for (const outcome of outcomes) log.addBearing(outcome);
+
   const parts = [
-    ...(outcomes.length > 0 ? [checkReports(outcomes, pipeline, rule)] : []),
+    ...(outcomes.length > 0 ? [checkReports(outcomes, pipeline, rule), await checkMounts(log, settings)] : []),
     ...(ranges.length > 0 ? [checkRanges(ranges)] : []),
   ];
   const silence: Finding = {
