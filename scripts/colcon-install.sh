@@ -7,8 +7,9 @@ prefix=$2
 target=$prefix/share/bluebearing/node
 export AMENT_PREFIX_PATH=$prefix:$AMENT_PREFIX_PATH
 
+# The rest of bluebearing runs on an older Node.js, but npm would leave out rclnodejs, which asks for this one.
 if ! node -e 'process.exit(process.versions.node.localeCompare("20.20.2", "en", { numeric: true }) < 0 ? 1 : 0)' 2>/dev/null; then
-  echo "bluebearing needs Node.js 20.20.2 or later, with npm: see nodejs.org/download" >&2
+  echo "On ROS 2, bluebearing needs Node.js 20.20.2 or later, with npm, as rclnodejs does: see nodejs.org/download" >&2
   exit 1
 fi
 

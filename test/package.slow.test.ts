@@ -30,6 +30,11 @@ test("the tarball installs and runs, and the manual's examples compile against i
     env,
   });
   const cwd = await install(join(folder, lines.at(-1)));
+  const { overrides } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+  const { packages } = JSON.parse(readFileSync(join(cwd, 'package-lock.json'), 'utf8'));
+  // The dependencies of node-mavlink ask for a compiler twice. Naming mavlink-mappings-gen first lets one serve both.
+  expect(Object.keys(packages).filter((path) => path.endsWith('/typescript'))).toHaveLength(1);
+  expect(packages['node_modules/mavlink-mappings'].version).toBe(overrides['mavlink-mappings']['.']);
   const examples = [...readFileSync(join(ROOT, 'docs/library.md'), 'utf8').matchAll(/```ts\n([^]*?)```/g)];
   ['example', 'node', 'inputs'].forEach((name, n) => writeFileSync(join(cwd, `${name}.mts`), examples[n][1]));
   writeFileSync(join(cwd, 'capture.btsnoop'), jsonLines(series(3, [-1, 0, 1], { noise: 0 })));
