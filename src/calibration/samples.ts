@@ -51,6 +51,8 @@ const MARGIN_S = 0.6;
 const MAX_GAP_S = 1;
 /** Nearer than this, GNSS error swamps the bearing's. */
 const MIN_RANGE_M = 3;
+/** In each cube of this size, only so many groups are used. */
+const PLACE = { sizeM: 2, groups: 3 };
 /** Limits on angles are for bearings of this sigma or better. */
 const USUAL_SIGMA = radians(4);
 
@@ -83,6 +85,19 @@ function between<T extends { time: number }>(buffer: TimedBuffer<T>, time: numbe
   const b = buffer.after(time);
   if (!a || !b) throw new RangeError(`no sample either side of ${time}`);
   return { a, b, share: (time - a.time) / (b.time - a.time) };
+}
+
+/** A long wait at one place would outweigh the flight, and shows nothing but the drift of GNSS. */
+function withoutWaits(samples: readonly Sample[]): Sample[] {
+  const groupsAt = new Map<string, Set<string>>();
+  return samples.filter((sample) => {
+    const line = sample.truth(0, ZERO);
+    const place = line.map((part) => Math.round(part / PLACE.sizeM)).join();
+    const groups = groupsAt.get(place) ?? new Set<string>();
+    groupsAt.set(place, groups);
+    if (groups.size < PLACE.groups) groups.add(sample.group);
+    return groups.has(sample.group);
+  });
 }
 
 export interface Flight {
@@ -141,7 +156,7 @@ export function flightSamples(
     });
   // With no origin the first fix stands in for the pad, which it is if the flight starts there.
   return {
-    samples: samples.filter((sample) => norm(sample.truth(0, ZERO)) > MIN_RANGE_M),
+    samples: withoutWaits(samples.filter((sample) => norm(sample.truth(0, ZERO)) > MIN_RANGE_M)),
     kind: origin ? 'flight' : 'flight-from-anywhere',
   };
 }

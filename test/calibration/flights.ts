@@ -28,6 +28,8 @@ export interface Conditions {
   readonly wanderM?: number;
   readonly wanderS?: number;
   readonly durationS?: number;
+  /** For so long before that, the vehicle hovers at the start of its path. */
+  readonly waitS?: number;
   /** Shrinks the path about its middle; at zero the vehicle hovers. */
   readonly size?: number;
   readonly settings?: object;
@@ -85,7 +87,7 @@ function trueAngles(headingDeg: number, elevationDeg: number, tiltDeg: readonly 
 export async function fly(
   mount: keyof typeof MOUNTS,
   seed: number,
-  { offsetM = 0, wanderM = 0, wanderS = 30, durationS = 60, size = 1, settings: extra }: Conditions = {},
+  { offsetM = 0, wanderM = 0, wanderS = 30, durationS = 60, waitS = 0, size = 1, settings: extra }: Conditions = {},
   believed: (trueBoresight: number[]) => object = () => ({}),
 ) {
   const random = new Random(1009 * seed + Object.keys(MOUNTS).indexOf(mount));
@@ -107,7 +109,8 @@ export async function fly(
   const settings = await resolveSettings([{ values }], () => undefined);
   const pipeline = pipelineOf(settings);
   const receivers = new SimulatedReceivers(settings);
-  const path = pathOf(random, mount, headingDeg, size);
+  const flown = pathOf(random, mount, headingDeg, size);
+  const path = (time: number) => flown(waitS > 0 ? Math.max(0, time - waitS) : time);
 
   const log = new FlightLog();
   const inputs = new Subject<Input>();
@@ -116,7 +119,7 @@ export async function fly(
   const offset = [0, 1, 2].map(() => random.normal(offsetM));
   let wander = [0, 1, 2].map(() => random.normal(wanderM));
   const kept = Math.exp(-1 / RATE_HZ / wanderS);
-  for (let tick = 0; tick < durationS * RATE_HZ; tick++) {
+  for (let tick = 0; tick < (waitS + durationS) * RATE_HZ; tick++) {
     const time = tick / RATE_HZ;
     const { vehicleNed, nedFromVehicle } = path(time);
     wander = wander.map((part) => kept * part + random.normal(wanderM * Math.sqrt(1 - kept ** 2)));

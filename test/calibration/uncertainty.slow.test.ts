@@ -3,11 +3,12 @@ import { calibrateFrom, type CalibrationResult } from '../../src/calibration/cal
 import { mountError } from '../../src/calibration/mount-angles';
 import { flightSamples, standingSamples } from '../../src/calibration/samples';
 import { UserError } from '../../src/core/errors';
+import { rms } from '../../src/core/statistics';
 import { mount } from '../../src/geometry/frames';
 import { IDENTITY } from '../../src/geometry/rotation';
 import type { Vec3 } from '../../src/geometry/vector';
 import { Random } from '../../src/simulation/random';
-import { DEG, inBody, normalise, plus, rms, towards } from '../support/geometry';
+import { DEG, inBody, normalise, plus, towards } from '../support/geometry';
 import { DRIFTING_GNSS, fly, MOUNTS, ROUGH_RADIO, RUNS, type Conditions } from './flights';
 
 jest.setTimeout(60_000 * RUNS);
@@ -97,6 +98,14 @@ test.each<[string, Conditions, number]>([
   expect(Math.max(heading, tilt)).toBeLessThan(limitDeg);
   expect(calibrated).toBeGreaterThan(0.9);
   expect(keptOfPrompt).toBeLessThan(0.1);
+});
+
+test('a hover is refused', async () => {
+  expect((await calibrateFlights('a hover', { ...DRIFTING_GNSS, size: 0 })).calibrated).toBe(0);
+});
+
+test('a flight of 15 s is too short for its sigmas to be right, but its errors are under three times as large', async () => {
+  expect((await calibrateFlights('15 s', { ...DRIFTING_GNSS, durationS: 15 })).ratio).toBeLessThan(3);
 });
 
 test('with antennas that differ and a ground that reflects too, the mount is still found within 2°', async () => {

@@ -44,6 +44,7 @@ test.each<[string, Conditions]>([
 
 test.each<[string, Conditions, Mistake]>([
   ['turned 145°, in a rough field', ROUGH, { turnDeg: 145 }],
+  ['turned 145°, after a wait of 5 minutes', { ...DRIFTING_GNSS, waitS: 300 }, { turnDeg: 145 }],
   ['turned 20°, in a rough field', ROUGH, { turnDeg: -20 }],
   ['tilted 25°, in a rough field', ROUGH, { tiltDeg: 25 }],
   ['tilted 10°, with exact GNSS', {}, { tiltDeg: 10 }],
