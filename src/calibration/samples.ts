@@ -10,7 +10,7 @@ import {
   toRotationVector,
   type Quaternion,
 } from '../geometry/rotation';
-import { add, norm, scale, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
+import { add, norm, radians, scale, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
 import type { Input } from '../pipeline/input';
 import type { Installation, MountedArray } from '../core/installation';
 import { TimedBuffer } from '../core/timed-buffer';
@@ -22,6 +22,7 @@ export interface Heard {
   /** Only an IQ report's own error follows its channel. */
   readonly frequencyMhz?: number;
   readonly tag?: string;
+  readonly array?: string;
   readonly losArray: Vec3;
   /** Along each axis, of a bearing that came with no samples. */
   readonly sigma?: number;
@@ -50,6 +51,10 @@ const MARGIN_S = 0.6;
 const MAX_GAP_S = 1;
 /** Nearer than this, GNSS error swamps the bearing's. */
 const MIN_RANGE_M = 3;
+/** In each cube of this size, only so many groups are used. */
+const PLACE = { sizeM: 2, groups: 3 };
+/** Limits on angles are for bearings of this sigma or better. */
+const USUAL_SIGMA = radians(4);
 
 export function standingSamples(heard: readonly Heard[], place: Place, { carrierFromArray }: MountedArray): SampleSet {
   const seenElevation = median(heard.map(({ losArray }) => elevationOf(rotate(carrierFromArray, losArray))));
@@ -80,6 +85,19 @@ function between<T extends { time: number }>(buffer: TimedBuffer<T>, time: numbe
   const b = buffer.after(time);
   if (!a || !b) throw new RangeError(`no sample either side of ${time}`);
   return { a, b, share: (time - a.time) / (b.time - a.time) };
+}
+
+/** A long wait at one place would outweigh the flight, and shows nothing but the drift of GNSS. */
+function withoutWaits(samples: readonly Sample[]): Sample[] {
+  const groupsAt = new Map<string, Set<string>>();
+  return samples.filter((sample) => {
+    const line = sample.truth(0, ZERO);
+    const place = line.map((part) => Math.round(part / PLACE.sizeM)).join();
+    const groups = groupsAt.get(place) ?? new Set<string>();
+    groupsAt.set(place, groups);
+    if (groups.size < PLACE.groups) groups.add(sample.group);
+    return groups.has(sample.group);
+  });
 }
 
 export interface Flight {
@@ -138,7 +156,21 @@ export function flightSamples(
     });
   // With no origin the first fix stands in for the pad, which it is if the flight starts there.
   return {
-    samples: samples.filter((sample) => norm(sample.truth(0, ZERO)) > MIN_RANGE_M),
+    samples: withoutWaits(samples.filter((sample) => norm(sample.truth(0, ZERO)) > MIN_RANGE_M)),
     kind: origin ? 'flight' : 'flight-from-anywhere',
   };
 }
+
+export const isFlight = ({ kind }: SampleSet): boolean => kind === 'flight' || kind === 'flight-from-anywhere';
+
+/** At most so many of the samples, evenly spread. */
+export function thinned({ samples, kind }: SampleSet, most: number): SampleSet {
+  const every = Math.ceil(samples.length / most);
+  return { kind, samples: samples.filter((_, n) => n % every === 0) };
+}
+
+export const groupsOf = ({ samples }: SampleSet): string[] => [...new Set(samples.map(({ group }) => group))];
+
+/** What to multiply a limit by, for these bearings. A receiver that gives angles is coarser than the IQ board. */
+export const allowanceFor = ({ samples }: SampleSet): number =>
+  Math.max(1, median(samples.map(({ sigma = 0 }) => sigma)) / USUAL_SIGMA);
