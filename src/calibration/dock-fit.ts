@@ -38,11 +38,16 @@ const MAX_SIGMA_M = 0.15;
 const MAX_ERROR = radians(15);
 const ADVICE = 'start about 2 m out and well to one side, weave in with the tags in view, and stop on the dock';
 
-/** The array's heading; and the error of the odometry's yaw for each second, each metre and each radian. */
-const SHARED: readonly Unknown[] = [radians(10), radians(0.2), radians(1), 0.03].map((priorSigma) => ({
-  priorSigma,
-  mostStep: priorSigma,
-}));
+const within = (priorSigma: number): Unknown => ({ priorSigma, mostStep: priorSigma });
+
+/**
+ * The array's heading; the error of the odometry's yaw for each second, each metre and each radian; that of its
+ * distances, as a share; and how far the wheels' slip turned the robot in each stretch of the drive.
+ */
+const SHARED: readonly Unknown[] = [
+  ...[radians(10), radians(0.2), radians(1), 0.03, 0.02].map(within),
+  ...Array<Unknown>(Math.ceil(DRIVE.mostM / DRIVE.stretchM)).fill(within(radians(0.5))),
+];
 const COORDINATE: Unknown = { priorSigma: 3, mostStep: 0.2 };
 
 export interface DockFit {
@@ -80,13 +85,14 @@ function stridesOf(odometry: readonly Odometry[]): Stride[] {
 /** Where the robot was at the end of each stride, from where it ended. */
 function reckoned(
   strides: readonly Stride[],
-  [perSecond, perMetre, perRadian]: readonly number[],
+  [perSecond, perMetre, perRadian, stretched, ...slips]: readonly number[],
 ): { place: Vec3; yaw: number }[] {
   let [place, yaw] = [ZERO, 0];
-  return strides.map(({ seconds, moved, turned }) => {
+  return strides.map(({ seconds, moved, turned, leftM }) => {
     const end = { place, yaw };
-    place = subtract(place, rotate(fromEuler(0, 0, yaw), moved));
-    yaw -= turned * (1 + perRadian) + perSecond * seconds + perMetre * moved[0];
+    place = subtract(place, rotate(fromEuler(0, 0, yaw), scale(moved, 1 + stretched)));
+    const slipped = (slips[Math.floor(leftM / DRIVE.stretchM)] * norm(moved)) / DRIVE.stretchM;
+    yaw -= turned * (1 + perRadian) + perSecond * seconds + perMetre * moved[0] + slipped;
     return end;
   });
 }
