@@ -1,6 +1,7 @@
 // Follows each tutorial as a reader would, on the built command. In a section whose heading starts with a number:
 // - a YAML block after "Save this as `NAME`" becomes that file;
-// - each sh block is run, and the text block after it is what it must print. A line of "..." stands for any others.
+// - each sh block is run, and the text block after it is what it must print. A line of "..." stands for any others,
+//   and "..." at the end of a line for the rest of it.
 import { exec } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -41,7 +42,9 @@ function toleranceOf(number, line) {
 function agrees(shown, printed) {
   const found = numbersOf(printed);
   const isNear = (number, n) => Math.abs(number - found[n]) <= toleranceOf(number, shown);
-  return wordsOf(shown) === wordsOf(printed) && numbersOf(shown).every(isNear);
+  const words = wordsOf(shown);
+  const isSame = words.endsWith(' ...') ? wordsOf(printed).startsWith(words.slice(0, -3)) : words === wordsOf(printed);
+  return isSame && numbersOf(shown).every(isNear);
 }
 
 function shell(commands, options) {

@@ -1,5 +1,5 @@
 import { inv, lusolve } from 'mathjs';
-import { median, sum } from '../core/statistics';
+import { median } from '../core/statistics';
 import { dot, norm, radians, scale, subtract, type Vec3 } from '../geometry/vector';
 
 const PROBE = 1e-4;
@@ -24,6 +24,13 @@ export interface Solution {
   readonly medianError: number;
 }
 
+function weightedDot(weights: readonly number[], a: readonly Vec3[], b: readonly Vec3[]): number {
+  let total = 0;
+  for (let n = 0; n < weights.length; n++)
+    total += weights[n] * (a[n][0] * b[n][0] + a[n][1] * b[n][1] + a[n][2] * b[n][2]);
+  return total;
+}
+
 /**
  * Gauss and Newton's method on the chords between bearings and their truth, with Cauchy's weights so that outliers count
  * for little. Bearings that share their error are each `worth` only a share of a measurement.
@@ -43,8 +50,7 @@ export function leastSquares(
     const slopes = values.map((value, at) =>
       residualsAt(values.with(at, value + PROBE)).map((probed, n) => scale(subtract(probed, residuals[n]), 1 / PROBE)),
     );
-    const product = (a: readonly Vec3[], b: readonly Vec3[]): number =>
-      sum(weights.map((weight, n) => weight * dot(a[n], b[n])));
+    const product = (a: readonly Vec3[], b: readonly Vec3[]): number => weightedDot(weights, a, b);
     const priors = unknowns.map(({ priorSigma }) => priorSigma ** -2);
     const information = slopes.map((a, row) =>
       slopes.map((b, column) => product(a, b) + (row === column ? priors[row] : 0)),

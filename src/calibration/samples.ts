@@ -142,15 +142,21 @@ export function flightSamples(
     const turn = toRotationVector(compose(inverse(a.nedFromBody), b.nedFromBody));
     return compose(a.nedFromBody, fromRotationVector(scale(turn, share)));
   };
+  /** The estimator's own model of a line of sight, on the carrier's axes, as a function of the pad's shift. */
+  const lineAt = (time: number, tag: string | undefined): ((padShift: Vec3) => Vec3) => {
+    const ends = endsOf(installation, mounted, tag, attitudeAt(time), IDENTITY);
+    const carrierFromNed = compose(mounted.carrierFromArray, inverse(ends.nedFromArray));
+    const lineNed = lineOf(ends, positionAt(time), 0);
+    return (padShift) => rotate(carrierFromNed, scale(subtract(lineNed, padShift), signOf(ends)));
+  };
   const samples = listed
     .filter(({ time }) => covers(positions, time) && covers(attitudes, time))
     .map((each): Sample => {
-      // The estimator's own model of a line of sight.
+      // A fit asks for one latency many times in a row.
+      let latest = { latencyS: 0, line: lineAt(each.time, each.tag) };
       const truth = (latencyS: number, padShift: Vec3): Vec3 => {
-        const time = each.time - latencyS;
-        const ends = endsOf(installation, mounted, each.tag, attitudeAt(time), IDENTITY);
-        const line = scale(lineOf(ends, subtract(positionAt(time), padShift), 0), signOf(ends));
-        return rotate(compose(mounted.carrierFromArray, inverse(ends.nedFromArray)), line);
+        if (latencyS !== latest.latencyS) latest = { latencyS, line: lineAt(each.time - latencyS, each.tag) };
+        return latest.line(padShift);
       };
       return { ...each, group: String(Math.floor((each.time - heard[0].time) / GROUP_S)), truth };
     });

@@ -1,5 +1,5 @@
 import { transpose, type Mat3 } from './matrix';
-import { add, cross, norm, scale, ZERO, type Vec3 } from './vector';
+import { norm, scale, ZERO, type Vec3 } from './vector';
 
 /** A unit quaternion. One named `aFromB` turns a vector in frame B into frame A. */
 export interface Quaternion {
@@ -23,10 +23,12 @@ export function compose(a: Quaternion, b: Quaternion): Quaternion {
 
 export const inverse = (q: Quaternion): Quaternion => ({ w: q.w, x: -q.x, y: -q.y, z: -q.z });
 
-export function rotate(q: Quaternion, v: Vec3): Vec3 {
-  const axis: Vec3 = [q.x, q.y, q.z];
-  const twice = scale(cross(axis, v), 2);
-  return add(add(v, scale(twice, q.w)), cross(axis, twice));
+/** v + w t + q × t, where t is 2 q × v. It is written out because every inner loop calls it. */
+export function rotate({ w, x, y, z }: Quaternion, v: Vec3): Vec3 {
+  const tx = 2 * (y * v[2] - z * v[1]);
+  const ty = 2 * (z * v[0] - x * v[2]);
+  const tz = 2 * (x * v[1] - y * v[0]);
+  return [v[0] + w * tx + (y * tz - z * ty), v[1] + w * ty + (z * tx - x * tz), v[2] + w * tz + (x * ty - y * tx)];
 }
 
 export const toMatrix = (q: Quaternion): Mat3 =>

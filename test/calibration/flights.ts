@@ -37,7 +37,7 @@ export interface Conditions {
 
 export const DRIFTING_GNSS = { offsetM: 2, wanderM: 0.5, wanderS: 30 };
 export const ROUGH_RADIO = { sim_element_error_deg: 3, sim_reflection: 0.25 };
-/** Of each mount, in each condition. The manual's figures are from 15. */
+/** Of each mount, in each condition. The manual's figures are from 15 of them. */
 export const RUNS = Number(process.env.BLUEBEARING_CALIBRATION_RUNS ?? 3);
 
 /** A sine wave of about this period, from −1 to 1. */

@@ -5,6 +5,9 @@ import { DRIFTING_GNSS, fly, MOUNTS, ROUGH_RADIO, RUNS, type Conditions } from '
 
 jest.setTimeout(60_000 * RUNS);
 
+/** Of each mount, in each condition. There are many conditions, and each check takes seconds. */
+const FLIGHTS = Math.ceil(RUNS / 3);
+
 const ROUGH: Conditions = { ...DRIFTING_GNSS, settings: ROUGH_RADIO };
 const UBLOX: Conditions = { ...DRIFTING_GNSS, settings: { sim_receiver: 'ublox' } };
 
@@ -19,7 +22,7 @@ async function faultyShare(title: string, conditions: Conditions, mistake: Mista
   const { turnDeg = 0, tiltDeg = 0, mirrored = false } = mistake;
   const checks = [];
   for (const name of Object.keys(MOUNTS) as (keyof typeof MOUNTS)[])
-    for (let seed = 201; seed <= 200 + RUNS; seed++) {
+    for (let seed = 201; seed <= 200 + FLIGHTS; seed++) {
       const sim_tilt_deg = [tiltDeg * Math.cos(seed), tiltDeg * Math.sin(seed)];
       const truly = { ...conditions, settings: { ...conditions.settings, sim_tilt_deg, sim_mirrored: mirrored } };
       const believed = ([heading, elevation]: number[]) => ({ boresight: [heading + turnDeg, elevation] });

@@ -66,7 +66,7 @@ test.each([
   const pilot = new Pilot({ connection, boot: {} }, () => now, jest.fn());
   pilot.hear(build(common.StatusText, { text }));
   for (; now < 5; now += 0.5) {
-    pilot.note(true);
+    pilot.note(true, { name: 'tag' });
     pilot.tend();
   }
   expect([...raised]).toEqual(expected);
