@@ -4,6 +4,7 @@ module.exports = {
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
   globalSetup: '<rootDir>/test/support/status-folder.js',
+  testSequencer: '<rootDir>/test/support/slow-first.js',
   testPathIgnorePatterns: ['\\.slow\\.test\\.ts$'],
   transform: { '\\.ts$': ['@swc/jest', { jsc: { parser: { syntax: 'typescript' }, target: 'es2023' } }] },
   // A dynamic import in the source names the compiled file.

@@ -7,6 +7,7 @@ import { DEFAULT_PATTERN, NORDIC_SAMPLE_PATTERN } from '../src/array/antenna-arr
 import { mean, median } from '../src/core/statistics';
 import { approach } from '../test/support/flight';
 import { angleLandings, angles } from './angles';
+import { calibration } from './calibration';
 import { dockings } from './dockings';
 import { cost } from './cost';
 import { consistency, docking, filter, heading, homing, links } from './flights';
@@ -238,6 +239,7 @@ const SECTIONS = {
   links,
   angles,
   dockings,
+  calibration,
   docking,
   homing,
   sitl,

@@ -1,7 +1,7 @@
 import { FlightLog } from '../../src/calibration/flight-log';
 import { checkMounts } from '../../src/node/mount-check';
 import { DEG } from '../support/geometry';
-import { fly } from './flights';
+import { fly } from '../support/calibration-flights';
 
 test("in a fleet, a tag's bearings are set against its own vehicle's GNSS", async () => {
   const turned = ([heading, elevation]: number[]) => ({ boresight: [heading - 60, elevation] });

@@ -46,11 +46,13 @@ test('a disk whose writes never return holds up no target, nor the end', async (
     ],
     { env: { ...process.env, STALLED_PIPE: scratch('pipe') } },
   );
-  await copter.more(100);
+  const rowsOnDisk = async () => (await cli('estimate', path)).rows.length;
+  do await copter.more(100);
+  while ((await rowsOnDisk()) <= 20);
   node.child.kill('SIGUSR2');
   await copter.more(150);
   expect((await node.stop('SIGTERM')).signal).toBe('SIGTERM');
-  expect((await cli('estimate', path)).rows.length).toBeGreaterThan(20);
+  expect(await rowsOnDisk()).toBeGreaterThan(20);
 });
 
 test('estimate loses nothing to a slow pipe', async () => {

@@ -10,7 +10,7 @@ import { SimulatedReceivers } from '../../src/node/simulated-receivers';
 import type { Input } from '../../src/pipeline/input';
 import { estimateBearings } from '../../src/pipeline/navigate';
 import { Random } from '../../src/simulation/random';
-import { DEG, dot, inBody, inNed, plus, towards } from '../support/geometry';
+import { DEG, dot, inBody, inNed, plus, towards } from './geometry';
 
 const ORIGIN = [60, 10, 100] as const;
 const RATE_HZ = 10;
@@ -36,9 +36,8 @@ export interface Conditions {
 }
 
 export const DRIFTING_GNSS = { offsetM: 2, wanderM: 0.5, wanderS: 30 };
-export const ROUGH_RADIO = { sim_element_error_deg: 3, sim_reflection: 0.25 };
-/** Of each mount, in each condition. The manual's figures are from 15 of them. */
-export const RUNS = Number(process.env.BLUEBEARING_CALIBRATION_RUNS ?? 3);
+export const ROUGH_FIELD = { ...DRIFTING_GNSS, settings: { sim_element_error_deg: 3, sim_reflection: 0.25 } };
+export const UBLOX = { ...DRIFTING_GNSS, settings: { sim_receiver: 'ublox' } };
 
 /** A sine wave of about this period, from −1 to 1. */
 function wave(random: Random, periodS: number): (time: number) => number {
