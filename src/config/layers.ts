@@ -175,7 +175,7 @@ function fleetConflictIn({
   if (new Set(names.map((tag) => tag.toUpperCase())).size < names.length)
     return 'two of the vehicles have one tag; give each its own';
   if (names.length > 1 && names.includes(BEACON_NAME))
-    return `the tag ${BEACON_NAME} fits every beacon; name each vehicle's in full, as "bluebearing check" prints it`;
+    return `the tag ${BEACON_NAME} fits every tag that "bluebearing beacon" makes; name each vehicle's in full, as "bluebearing check" prints it`;
   if (source === 'sitl' && (!origin || sim_mavlink))
     return 'a fleet in SITL needs --origin, the place of its one pad, and takes no --sim-mavlink';
   return undefined;

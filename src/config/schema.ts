@@ -165,7 +165,7 @@ export const GROUPS = {
     phy: setting(
       choice(['1M', '2M']).optional(),
       '1M|2M',
-      "the tag's PHY; by default what the source says, and 1M for a beacon",
+      "the tag's PHY; by default what the source says, and 1M for the command beacon",
     ),
     iq_columns: setting(
       z.preprocess(toList, z.tuple([integer(1, 64), integer(1, 64)])).optional(),
@@ -490,7 +490,11 @@ export const GROUPS = {
       'SCENE',
       'the simulated motion: descent, landing, approach, survey, return, or dock for a robot that steers by the node',
     ),
-    rate_hz: setting(number(0.1, 133).default(10), 'HZ', 'packets a second from a simulated tag or a beacon'),
+    rate_hz: setting(
+      number(0.1, 133).default(10),
+      'HZ',
+      'packets a second from a simulated tag, or from the command beacon',
+    ),
     sim_receiver: setting(
       z.preprocess(toList, z.array(choice(SIMULATED_RECEIVERS)).min(1).max(SIMULATED_RECEIVERS.length)).default(['iq']),
       'KIND,...',

@@ -7,8 +7,7 @@ export const REJECTIONS = {
     "the report is damaged, or has more samples than its slots allow. A DK's J-Link USB bridge can damage long packets: turn off its mass storage (MSDDisable in J-Link Commander), and keep ModemManager off the port",
   'bad-crc': 'the packet was damaged on the air',
   'no-resources': 'the controller had no buffer for the samples',
-  'angle-of-departure':
-    'the beacon sends angle-of-departure tones, which hold no bearing; build it for angle of arrival',
+  'angle-of-departure': 'the tag sends angle-of-departure tones, which hold no bearing; build it for angle of arrival',
   short: 'too few samples to visit every antenna',
   saturated: 'too many samples are out of range; move the tag away or lower its power',
   overflow: 'a strong signal has overflowed the samples, which wrap round; lower its power, or print wider samples',

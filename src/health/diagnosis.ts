@@ -64,7 +64,7 @@ export function sampleFigures(frames: readonly IqFrame[], array: AntennaArray, r
 
 function paceFindings(frames: readonly Report[]): Finding[] {
   const waits = frames.slice(1).map(({ time }, n) => Math.max(0, time - frames[n].time));
-  const advice = `use "bluebearing beacon", or set the beacon's periodic interval to 100 ms`;
+  const advice = `use "bluebearing beacon", or set the tag's periodic interval to 100 ms`;
   for (const level of ['fault', 'note'] as const) {
     const intervalS = slowInterval(waits, SLOW_S[level]);
     if (intervalS)

@@ -62,7 +62,11 @@ function bearingsFrom(installation: Installation, forwardM: number, heightM: num
 /** How well the tags' places can show the dock's yaw. It needs no receiver. */
 export function checkLayout(options: EstimatorOptions): { rows: Row[]; findings: Finding[] } {
   const { installation, fixedHeightM = 0 } = options;
-  if (!installation.dock || installation.tags.size < 2) return { rows: [], findings: [] };
+  if (!installation.dock) return { rows: [], findings: [] };
+  if (installation.tags.size < 2) {
+    const text = `one tag on a dock cannot show its yaw, so that is assumed; to measure it, ${ADVICE}`;
+    return { rows: [], findings: installation.arrayOn === 'vehicle' ? [{ level: 'note', name: 'layout', text }] : [] };
+  }
   if (!hasSpreadTags(installation)) {
     const text = `seen from above, the tags are in one place, so they can show no yaw; ${ADVICE}`;
     return { rows: [], findings: [{ level: 'fault', name: 'layout', text }] };

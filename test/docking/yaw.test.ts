@@ -158,6 +158,7 @@ describe('bad input', () => {
     const levelsOf = async (tags) => checkLayout(await optionsOf(tags)).findings.map(({ level }) => level);
     expect(await levelsOf(RECOMMENDED)).toEqual([]);
     expect(await levelsOf(TAGS.three)).toEqual(['note']);
+    expect(await levelsOf({ only: [0.6, 0, -0.2] })).toEqual(['note']);
     expect(await levelsOf({ low: [0.6, 0, -0.2], high: [0.6, 0, -0.6] })).toEqual(['fault']);
   });
 });

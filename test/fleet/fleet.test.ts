@@ -99,7 +99,7 @@ describe('with no fleet', () => {
 test.each([
   [{ vehicles: '{1: red, 7: RED}' }, 'one tag'],
   [{ vehicles: '{0: red}' }, 'system IDs from 1 to 254'],
-  [{ vehicles: '{1: bluebearing, 2: b}' }, 'fits every beacon'],
+  [{ vehicles: '{1: bluebearing, 2: b}' }, 'fits every tag'],
   [{ vehicles: '{1: red}', array_on: 'vehicle' }, 'array on the ground'],
   [{ mavlink: ['udpin:127.0.0.1:1', 'udpin:127.0.0.1:2'] }, '--vehicles'],
 ])('%j is refused', async (values, words) => {

@@ -48,7 +48,7 @@ interface Entry {
 /** Names a stream that gives nothing, by the commonest reason. */
 export function fruitless(reason: RejectionReason): Fault {
   if (reason === 'short')
-    return { reason, name: 'short reports', text: `${REJECTIONS.short}; set the beacon's CTE to 160 µs` };
+    return { reason, name: 'short reports', text: `${REJECTIONS.short}; set the tag's CTE to 160 µs` };
   const name = { ...SYMPTOMS, 'too-near': 'too near' }[reason as keyof typeof SYMPTOMS] as string | undefined;
   if (name ?? FRAME_FAULTS.some((fault) => fault === reason))
     return { reason, name: name ?? reason, text: REJECTIONS[reason] };

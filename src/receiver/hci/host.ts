@@ -274,7 +274,7 @@ class Host {
         this.sayOnce('other-tag', `ignoring ${address} (${name ?? 'no name'}), which is not among the tags asked for`);
       else if (!followed) return { ...advertisement, tag };
       else if (followed.address !== address)
-        this.sayOnce('other-tag', `two beacons fit ${tag}, ${followed.address} and ${address}; choose one by address`);
+        this.sayOnce('other-tag', `two tags fit ${tag}, ${followed.address} and ${address}; choose one by address`);
     }
     return undefined;
   }
