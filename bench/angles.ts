@@ -59,7 +59,7 @@ export async function angleLandings() {
   const random = new Random(5);
   const rows = [];
   for (const receiver of ['ublox', 'ublox-smoothed']) {
-    const plans = Array.from({ length: 8 }, () => ({
+    const plans = Array.from({ length: 24 }, () => ({
       heading: Math.round(random.uniform(0, 360)),
       extra: { SIM_WIND_DIR: Math.round(random.uniform(0, 360)), SIM_WIND_SPD: Math.round(random.uniform(0, 5)) },
       flags: `${ON_GROUND} --sim-receiver ${receiver} --rate-hz 20`,

@@ -9,6 +9,7 @@ import { VirtualController } from '../src/simulation/virtual-controller';
 import { approach, HOVER, ModelAutopilot } from '../test/support/flight';
 import { CLI } from '../test/support/product';
 import { cpuOf } from './cost';
+import { refusedS } from '../test/support/wrong-tags';
 import { percent, table } from './print';
 
 const [WARM_UP_S, MEASURED_S] = [27, 27];
@@ -78,6 +79,20 @@ async function costOf(count, flightOf) {
   clearInterval(timer);
   for (const each of [server, ...sockets]) each.close();
   return result;
+}
+
+/** How often the guard of a node with no fleet refuses a tag. */
+export async function wrongTags() {
+  const rows = [];
+  for (const receiver of ['iq', 'angles', 'ublox', 'ublox-smoothed']) {
+    const right = [];
+    const wrong = [];
+    for (let seed = 1001; seed <= 1100; seed++) right.push(await refusedS(seed, receiver));
+    for (let seed = 1001; seed <= 1040; seed++) wrong.push(await refusedS(seed, receiver, true));
+    const count = (flights) => `${flights.filter((seconds) => seconds > 0).length} of ${flights.length}`;
+    rows.push([receiver, count(wrong), count(right), Math.max(...right).toFixed(1)]);
+  }
+  table(['Receiver', 'A wrong tag refused', 'The right tag refused', 'For at most, s'], rows);
 }
 
 export async function fleet() {

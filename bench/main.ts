@@ -11,7 +11,7 @@ import { calibration } from './calibration';
 import { dockings } from './dockings';
 import { cost } from './cost';
 import { consistency, docking, filter, heading, homing, links } from './flights';
-import { fleet } from './fleet';
+import { fleet, wrongTags } from './fleet';
 import { percent, table } from './print';
 import { floor, latency } from './latency';
 import { report } from './report';
@@ -245,6 +245,7 @@ const SECTIONS = {
   sitl,
   angleLandings,
   fleet,
+  wrongTags,
   report,
 
   text() {

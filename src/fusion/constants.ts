@@ -194,6 +194,8 @@ export const TAG_MOTION = {
   tagAlone: 3,
   /** A tag that goes faster from one bearing to the next, in m/s, has stepped. */
   mostSpeed: 15,
+  /** So many of one bearing's variances are no evidence against a tag. A swerve's error has three, but excusing all is slow. */
+  excused: 2,
   /** By how much a wrong height may scale the tag's swerves. */
   scales: { least: 0.65, most: 1.6 },
   /** The share of the swerves that is left unexplained when a tag is refused, and when it is taken back. */

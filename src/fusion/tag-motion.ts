@@ -1,4 +1,4 @@
-import { clamp } from '../core/statistics';
+import { clamp, sum } from '../core/statistics';
 import { TimedBuffer } from '../core/timed-buffer';
 import { trace } from '../geometry/matrix';
 import { add, cross, dot, norm, scale, subtract, type Vec3 } from '../geometry/vector';
@@ -15,9 +15,15 @@ interface Sample {
 }
 
 /** Sums over time, of swerves that are scaled so that the greater of each pair is 1. */
-const NO_SWERVES = { seconds: 0, tag: 0, vehicle: 0, along: 0, across: 0 };
+const NO_SWERVES = { seconds: 0, tag: 0, vehicle: 0, along: 0, across: 0, error: 0 };
 
 const level = ([north, east]: Vec3): Vec3 => [north, east, 0];
+
+/** Of a bearing, along each axis. A slow error that is even across the sky drops out of a swerve, but an uneven one bends it. */
+function varianceOf({ noise, slowErrors, isUneven }: Sighting): number {
+  const slow = isUneven ? sum(slowErrors.map(({ axis }) => dot(axis, axis))) : 0;
+  return (trace(noise) + slow) / 2;
+}
 
 /**
  * Says whether a tag moves as the vehicle does. Their swerves must be the same, but for one turn and a little scale,
@@ -30,7 +36,8 @@ export class TagMotion {
   private readonly samples = new TimedBuffer<Sample>(1024);
   private sums = NO_SWERVES;
 
-  see({ time, direction, coneAxis, noise }: Sighting, way: Way | undefined, heightM: number | undefined): void {
+  see(sighting: Sighting, way: Way | undefined, heightM: number | undefined): void {
+    const { time, direction, coneAxis } = sighting;
     const { lowestM, steep, forgottenS, longestStepS, spanS, leastAngle, sigmas, tagAlone } = TAG_MOTION;
     const elapsedS = Math.abs(time - (this.samples.newest?.time ?? time));
     if (elapsedS > forgottenS) this.isContradicted = false;
@@ -39,7 +46,9 @@ export class TagMotion {
 
     const rangeM = heightM / slope;
     const now = { time, leg: way.leg, tag: level(scale(direction, rangeM)), vehicle: level(way.positionNed) };
-    const leastM = (Math.max(leastAngle, sigmas * Math.sqrt(trace(noise) / 2)) * rangeM) / Math.sqrt(slope);
+    const metresPerRadian = rangeM / Math.sqrt(slope);
+    const variance = varianceOf(sighting);
+    const leastM = metresPerRadian * Math.max(leastAngle, sigmas * Math.sqrt(variance));
     // A step is no swerve. After one, as after a gap, the pad may lie another way.
     const { newest } = this.samples;
     const stepM = newest ? norm(subtract(now.tag, newest.tag)) : 0;
@@ -58,7 +67,7 @@ export class TagMotion {
       subtract(add(scale(first[key], 1 - share), scale(now[key], share)), middle[key]),
     );
     if (norm(vehicle) > leastM || norm(tag) > tagAlone * leastM)
-      this.weigh(tag, vehicle, Math.min(elapsedS, longestStepS));
+      this.weigh(tag, vehicle, TAG_MOTION.excused * variance * metresPerRadian ** 2, Math.min(elapsedS, longestStepS));
   }
 
   private sampleAt(time: number, leg: number): Sample | undefined {
@@ -66,8 +75,8 @@ export class TagMotion {
     return sample?.leg === leg && time - sample.time < TAG_MOTION.longestStepS ? sample : undefined;
   }
 
-  /** Only swerves make old ones fade, so a hover changes nothing. */
-  private weigh(tag: Vec3, vehicle: Vec3, seconds: number): void {
+  /** Only swerves make old ones fade, so a hover changes nothing. `errorM2` is no evidence: the bearings' own error explains it. */
+  private weigh(tag: Vec3, vehicle: Vec3, errorM2: number, seconds: number): void {
     const { memoryS, scales, unexplained, neededS } = TAG_MOTION;
     const kept = Math.exp(-seconds / memoryS);
     const weight = seconds / Math.max(dot(tag, tag), dot(vehicle, vehicle));
@@ -77,12 +86,13 @@ export class TagMotion {
       vehicle: kept * this.sums.vehicle + weight * dot(vehicle, vehicle),
       along: kept * this.sums.along + weight * dot(vehicle, tag),
       across: kept * this.sums.across + weight * cross(vehicle, tag)[2],
+      error: kept * this.sums.error + weight * errorM2,
     };
     this.sums = sums;
 
     const shared = Math.hypot(sums.along, sums.across);
     const factor = clamp(shared / sums.vehicle || 0, scales.least, scales.most);
-    const left = (sums.tag - 2 * factor * shared + factor ** 2 * sums.vehicle) / sums.seconds;
+    const left = (sums.tag - 2 * factor * shared + factor ** 2 * sums.vehicle - sums.error) / sums.seconds;
     const hasSeenEnough = sums.vehicle > neededS.ofVehicle || sums.seconds > neededS.ofEither;
     if (hasSeenEnough) this.isContradicted = left > unexplained[this.isContradicted ? 'cleared' : 'named'];
   }

@@ -1,6 +1,7 @@
 import { settingsOf } from '../support/chain';
 import { flyFleet } from '../support/fleet';
 import { approach, fly } from '../support/flight';
+import { refusedS } from '../support/wrong-tags';
 
 const hover = (position, yawDeg) => () => ({ position, angles: [3, -4, yawDeg] });
 const RED = { system: 1, tag: 'red', truthAt: hover([3, -4, -10], 130) };
@@ -94,6 +95,13 @@ describe('with no fleet', () => {
     expect(targets.at(-1).time).toBeLessThan(5.5);
     expect(rows.at(-1).step.fix).toBe('wrong-tag');
   });
+
+  test.each([21, 111])(
+    "the right tag is kept, though its receiver's error bends the swerves: seed %i",
+    async (seed) => {
+      expect(await refusedS(seed, 'angles')).toBe(0);
+    },
+  );
 });
 
 test.each([

@@ -205,7 +205,8 @@ export async function fly({
       if (tick % (100 / all.rate_hz) !== 3 || !world.tagHeard) continue;
       const { position, angles } = vehicle.truthAt(time);
       if (receivers) {
-        const truth = { vehicleNed: position, nedFromVehicle: fromEuler(...times(angles, DEG)) };
+        const vehicleNed = world.tagAt?.(time) ?? position;
+        const truth = { vehicleNed, nedFromVehicle: fromEuler(...times(angles, DEG)) };
         for (const input of receivers.hear(steadyClock(), time, truth)) frames.next(input);
         continue;
       }

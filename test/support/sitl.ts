@@ -76,6 +76,7 @@ export const FLIGHTS = {
     },
   ],
   'behind a telemetry radio': [0.15, { radio: true, extra: { PLND_LAG: 0.06 } }],
+  // The third flight falls short, at 0.25 m: its simulated anchor is about 12° off overhead.
   'raw u-blox angles': [0.2, { flags: `${ON_GROUND} --sim-receiver ublox --rate-hz 20` }],
   'no GNSS, barometer 2 m up': [0.15, { ...NO_GNSS, baro: 2 }],
   'no GNSS, barometer 2 m down': [0.15, { ...NO_GNSS, baro: -2 }],
