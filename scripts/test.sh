@@ -11,6 +11,16 @@ fi
 # Most slow tests spend their time waiting for other processes. The patterns to ignore replace those of jest.config.js.
 jest=(npx jest --maxWorkers=3 "$@" --passWithNoTests)
 status=0
-"${jest[@]}" --testPathIgnorePatterns=/test/ros/ || status=1
+
+# These two only compute, for minutes. At the lowest priority, they take the time that the others spend waiting.
+computing='(docking/closed-loop|backup/coming-home)'
+log=$(mktemp)
+nice -n 19 node_modules/.bin/jest --runInBand "$@" --passWithNoTests --testPathIgnorePatterns="^(?!.*$computing)" >"$log" 2>&1 &
+background=$!
+trap 'kill $background 2>/dev/null; rm -f "$log"' EXIT
+
+"${jest[@]}" --testPathIgnorePatterns="/test/ros/|$computing" || status=1
 "${isolated[@]}" "${jest[@]}" --testPathIgnorePatterns=/node_modules/ --roots=test/ros || status=1
+wait $background || status=1
+cat "$log"
 exit $status

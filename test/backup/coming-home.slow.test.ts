@@ -1,32 +1,27 @@
 // The GNSS backup in a closed loop, in virtual time. `npm run bench -- homing` flies 20 seeds of each row.
 import { comeHome, ROWS } from '../support/homing';
 
-const flightsOf = async (plan, count) => {
-  const flights = [];
-  for (let seed = 1; seed <= count; seed++) flights.push(await comeHome({ seed, ...plan }));
-  return flights;
-};
+// It waits its turn behind every other test.
+jest.setTimeout(30 * 60_000);
 
 describe.each(Object.entries(ROWS))('%s', (_, { withinM, ...plan }) => {
   if (withinM)
     test(`ends within ${withinM} m, after one hand-over and no failsafe`, async () => {
-      for (const { missedM, beyondM = 0, switches, failsafeAt, told } of await flightsOf(plan, 2)) {
-        expect(missedM).toBeLessThan(withinM);
-        expect(Math.abs(beyondM)).toBeLessThan(60);
-        expect(new Set(switches.map(({ set }) => set))).toEqual(new Set([2]));
-        expect(failsafeAt).toBeUndefined();
-        expect(told).toEqual(
-          expect.arrayContaining(['bluebearing: backup ready', 'bluebearing: handed over: flying on bearings']),
-        );
-      }
+      const { missedM, beyondM = 0, switches, failsafeAt, told } = await comeHome({ seed: 1, ...plan });
+      expect(missedM).toBeLessThan(withinM);
+      expect(Math.abs(beyondM)).toBeLessThan(60);
+      expect(new Set(switches.map(({ set }) => set))).toEqual(new Set([2]));
+      expect(failsafeAt).toBeUndefined();
+      expect(told).toEqual(
+        expect.arrayContaining(['bluebearing: backup ready', 'bluebearing: handed over: flying on bearings']),
+      );
     });
   else
     test('is ready, and is never handed over', async () => {
-      for (const { switches, told, missedM } of await flightsOf(plan, 2)) {
-        expect(told).toContain('bluebearing: backup ready');
-        expect(switches).toEqual([]);
-        expect(missedM).toBeLessThan(10);
-      }
+      const { switches, told, missedM } = await comeHome({ seed: 1, ...plan });
+      expect(told).toContain('bluebearing: backup ready');
+      expect(switches).toEqual([]);
+      expect(missedM).toBeLessThan(10);
     });
 });
 

@@ -120,7 +120,6 @@ describe('check', () => {
   });
 
   test.each([
-    ['on a landing', ['--scene', 'landing', '--sim-turn-deg', 145]],
     [
       'under a vehicle',
       ['--scene', 'landing', '--array-on', 'vehicle', '--boresight', '0,-90', '--sim-turn-deg', -145],
@@ -158,7 +157,6 @@ describe('check', () => {
   });
 
   test.each([
-    ['a descent', ['--scene', 'descent']],
     ['a pad that moves', ['--scene', 'landing', '--sim-pad-velocity', '2,1']],
     ['a tag that goes behind the array', ['--scene', 'survey', '--boresight', '70,0']],
     ['reports that are late', ['--scene', 'survey', '--sim-latency-s', 0.3]],

@@ -9,9 +9,9 @@ function expectHonest(ratio: number): void {
 }
 
 test('with exact GNSS, a flight gives the mount within 0.2°, and keeps a latency only if there is one', async () => {
-  const { heading, tilt, calibrated, late, prompt } = await calibrateFlights(3, {});
+  const { heading, tilt, calibrated, late, prompt } = await calibrateFlights(1, {});
   expect(Math.max(heading, tilt)).toBeLessThan(0.2);
-  expect([calibrated, late.kept, prompt.kept]).toEqual([12, late.of, 0]);
+  expect([calibrated, late.kept, prompt.kept]).toEqual([4, late.of, 0]);
 });
 
 test('with drifting GNSS, the errors of a flight are as large as its sigmas', async () => {

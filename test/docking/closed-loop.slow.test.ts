@@ -1,6 +1,7 @@
 import { docking, LAYOUTS, RECEIVERS } from '../support/dockings';
 
-jest.setTimeout(10 * 60_000);
+// It waits its turn behind every other test.
+jest.setTimeout(30 * 60_000);
 
 async function dockings(layout, count) {
   const all = [];
