@@ -375,9 +375,9 @@ export const GROUPS = {
       'which vehicle, on a link with several; by default the first heard',
     ),
     mavlink_component: setting(
-      integer(2, 255).default(191),
+      integer(2, 255).optional(),
       'ID',
-      "our own component of the vehicle's system; MAVROS is 191 too, so take 192 beside it",
+      "our own component of the vehicle's system; by default 191, or the next that is free if another program is that",
     ),
     mavlink_key_file: setting(
       text.optional(),
@@ -386,9 +386,9 @@ export const GROUPS = {
     ),
     landing_target: setting(toggle.default(true), undefined, 'send LANDING_TARGET'),
     target_radius_m: setting(
-      number(0.1, 1e5).optional(),
+      number(0.1, 1e5).default(10),
       'METRES',
-      'no target is sent for a pad that is further aside; without it, any landing within earshot is drawn to the pad',
+      'a landing is guided only if it is aimed this near the pad, or at a home that was on it',
     ),
     position_aiding: setting(
       toggle.default(false),

@@ -25,6 +25,7 @@ export const NOTICES = {
   backup: 'warn',
   'hand-over': 'warn',
   'other-vehicle': 'warn',
+  component: 'info',
   fleet: 'info',
   traffic: 'warn',
   reboot: 'warn',

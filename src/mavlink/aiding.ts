@@ -47,8 +47,6 @@ function nudged(own: Vec3, { ned, covarianceNed }: NonNullable<Aid['velocity']>)
  * none. Without, it serves the GNSS backup, whose positions say where on the earth they are from.
  */
 export class Aiding {
-  /** The furthest that it has been told to jump, since it began to fly by our position. */
-  jumpedM = 0;
   private requests = 0;
   private told = false;
   /** The autopilot's. */
@@ -101,10 +99,7 @@ export class Aiding {
       this.downM = (boot.local?.positionNed[2] ?? -boot.global.relativeAlt / 1000) - down;
     const ours: Vec3 = [north, east, down + this.downM];
     const theirs = inUse ? boot.odometer.inOwnFrame(time) : undefined;
-    if (!inUse) {
-      this.jumpedM = 0;
-      this.unusedAt = time;
-    }
+    if (!inUse) this.unusedAt = time;
     // Its own position changes nothing, but keeps its estimator from giving up.
     const echo = aid.isReckoned && !given && time - this.guidedAt < INERTIAL_S ? theirs : undefined;
     if (echo || !theirs) this.closeAt = time;
@@ -151,7 +146,6 @@ export class Aiding {
     if (lagM > Math.max(LAGGING.metres, leastSigmaM(covarianceNed))) {
       if (time - this.closeAt < LAGGING.seconds) return;
       this.resets++;
-      this.jumpedM = Math.max(this.jumpedM, lagM);
     } else if (!isReckoned) this.guidedAt = time;
     this.closeAt = time;
   }

@@ -34,6 +34,9 @@ const DECODED = new Map<number, MavLinkDataConstructor<MavLinkData>>(
     common.LandingTarget,
     common.CommandAck,
     common.VfrHud,
+    common.HomePosition,
+    common.PositionTargetGlobalInt,
+    common.SystemTime,
   ].map((type) => [type.MSG_ID, type]),
 );
 const CRC_EXTRAS = new Map(Object.entries(MSG_ID_MAGIC_NUMBER).map(([id, extra]) => [Number(id), extra]));
@@ -57,6 +60,13 @@ type Fields<T> = { [K in keyof T]?: T[K] extends number ? number : T[K] };
 
 export function build<T extends MavLinkData>(type: new () => T, fields: Fields<T>): T {
   return Object.assign(new type(), fields);
+}
+
+/** The mark of the whole packet that begins at `start`. */
+export function markOf(bytes: Buffer, start = 0): number {
+  const v2 = bytes[start] === V2_START;
+  const crcAt = start + (v2 ? V2_HEADER_BYTES : V1_HEADER_BYTES) + bytes[start + 1];
+  return (bytes[start + (v2 ? 7 : 5)] << 24) | (bytes[start + (v2 ? 4 : 2)] << 16) | bytes.readUInt16LE(crcAt);
 }
 
 /**
@@ -114,7 +124,7 @@ export class Codec {
       }
       // A payload's last zeros are left off on the wire.
       for (let n = 0; n < type.PAYLOAD_LENGTH; n++) payload[n] = payloadAt + n < crcAt ? bytes[payloadAt + n] : 0;
-      const mark = ((id & 0xff) << 24) | (bytes[start + (v2 ? 4 : 2)] << 16) | bytes.readUInt16LE(crcAt);
+      const mark = markOf(bytes, start);
       packets.push({ system, component, message: PROTOCOL.data(payload, type), signed: flags !== 0, mark });
     }
     this.pending = at < bytes.length ? bytes.subarray(at) : NOTHING;

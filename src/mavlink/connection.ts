@@ -3,7 +3,8 @@ import { ignoreElements, merge, Observable, share, Subject } from 'rxjs';
 import { BoundedMap } from '../core/bounded-map';
 import { steadyClock } from '../core/clock';
 import type { Notify } from '../core/notice';
-import { build, Codec, OUR_COMPONENT, type Packet } from './codec';
+import { build, Codec, type Packet } from './codec';
+import { Identity } from './identity';
 import { SILENCE_S, type Heard, type Listener, type Neighbour, type Port, type Route } from './port';
 import { Troubles } from './trouble';
 import type { Vehicle } from './vehicle';
@@ -27,7 +28,7 @@ const HEARTBEAT = build(minimal.Heartbeat, {
 export interface ConnectionOptions {
   /** Which vehicle, on a link with several. Otherwise the first heard. */
   readonly system?: number;
-  /** Our own, within the vehicle's system. */
+  /** Our own, within the vehicle's system. Otherwise one that is free. */
   readonly component?: number;
   readonly key?: Buffer;
   /** Another connection calls out on the same ports, so this one is silent while its vehicle is away. */
@@ -44,6 +45,7 @@ export class Connection {
   readonly name: string;
   readonly troubles = new Troubles();
   private readonly codec: Codec;
+  private readonly identity: Identity;
   /** Where the vehicle is heard; the one of those that is least delayed; and that of the message being read. */
   private readonly routes = new BoundedMap<Route, number>(MAX_ROUTES);
   private nearest?: Route;
@@ -60,6 +62,7 @@ export class Connection {
   ) {
     this.name = ports.map(({ name }) => name).join(' or ');
     this.codec = new Codec(options.key);
+    this.identity = new Identity(options.component);
     const accepted = new Subject<MavLinkData>();
     const listener: Listener = {
       system: options.system,
@@ -74,7 +77,7 @@ export class Connection {
   }
 
   get ourComponent(): number {
-    return this.options.component ?? OUR_COMPONENT;
+    return this.identity.component;
   }
 
   /** Undefined until it has been heard, and while it is silent. */
@@ -133,7 +136,9 @@ export class Connection {
   }
 
   private encode(message: MavLinkData): Buffer {
-    return this.codec.encode(message, this.known?.system ?? this.options.system ?? 1, this.ourComponent);
+    const packet = this.codec.encode(message, this.known?.system ?? this.options.system ?? 1, this.ourComponent);
+    this.identity.send(packet);
+    return packet;
   }
 
   private accept({ packet, route, vehicle }: Heard): boolean {
@@ -142,7 +147,15 @@ export class Connection {
       if (vehicle) this.tellOfOther(system);
       return false;
     }
-    if (component !== (this.known?.component ?? component) || !(vehicle ?? this.known)) return false;
+    if (component !== (this.known?.component ?? component)) {
+      if (this.identity.givesWayTo(packet))
+        this.notify(
+          'component',
+          `${this.name}: another program, such as MAVROS, is component ${component}, so we are now ${this.ourComponent}`,
+        );
+      return false;
+    }
+    if (!(vehicle ?? this.known)) return false;
     const now = steadyClock();
     if (route !== this.latest || now - (this.routes.get(route) ?? -Infinity) > NOTED_EVERY_S)
       this.routes.set(route, now);

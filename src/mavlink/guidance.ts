@@ -17,6 +17,7 @@ import { microseconds } from './connection';
 import type { Vehicle } from './vehicle';
 import { HandOver } from './hand-over';
 import { LANDED_STATE } from './heights';
+import { Intent } from './intent';
 import { modeNameOf } from './modes';
 import { requestParameter } from './parameters';
 import { Pilot } from './pilot';
@@ -34,7 +35,6 @@ const MIN_DEPTH_M = 0.05;
 const AIDED_WITHIN_S = 0.5;
 /** Ticks of a session. It is only for the record, and a vehicle with no precision landing never answers. */
 const LAG_ASKED_AT = [1, 6, 20];
-const SCRIPTED = 'the vehicle is armed, and the source is a scripted simulation; give --source';
 /** A landing vehicle that has been this low for this long is standing. */
 const STANDING = { metres: 0.08, seconds: 1 };
 
@@ -42,19 +42,21 @@ export interface GuidanceOptions {
   readonly landingTarget: boolean;
   /** False while guidance is switched off. */
   readonly guiding: () => boolean;
-  /** No target is sent for a pad that is further aside. */
-  readonly radiusM?: number;
+  /** A landing that is aimed further from the pad is not guided. */
+  readonly radiusM: number;
   readonly aiding?: AidingOptions;
   /** With the GNSS backup. `resumed` says what a run that ended in this flight had done about a failure. */
   readonly backup?: { readonly warnOnly: boolean; readonly resumed?: { readonly handedOver: boolean } };
-  /** The fixes come from a scripted scene, which knows nothing of where a real vehicle is. */
-  readonly scripted: boolean;
-  readonly inFleet?: boolean;
+  /** What the fixes come from, if not from live measurements. They then say nothing of where this vehicle is. */
+  readonly pretence?: string;
+  /** In a fleet: why this vehicle may not have the pad. */
+  readonly padObjection?: () => string | undefined;
 }
 
 interface Session {
   readonly boot: object;
   readonly since: number;
+  readonly intent: Intent;
   readonly aiding?: Aiding;
   readonly handOver?: HandOver;
   ticks: number;
@@ -63,6 +65,8 @@ interface Session {
   lagS?: number;
   /** When it was last seen to be in the air. */
   airborneAt?: number;
+  /** Its pilot has been told that this landing is not guided. */
+  toldOfLanding?: boolean;
 }
 
 /** Turns position fixes into what this vehicle's autopilot accepts. */
@@ -85,6 +89,10 @@ export class Guidance implements Output {
     notify: Notify,
   ) {
     this.pilot = new Pilot(telemetry, clock, notify);
+    if (options.landingTarget) {
+      telemetry.streams.want(common.PositionTargetGlobalInt, 2);
+      telemetry.streams.want(common.HomePosition, 1);
+    }
     const learn = telemetry.connection.messages.pipe(
       tap((message) => {
         if (message instanceof common.Attitude) return;
@@ -92,6 +100,7 @@ export class Guidance implements Output {
           this.session.orientation = message.paramValue;
         if (message instanceof common.ParamValue && message.paramId === 'PLND_LAG')
           this.session.lagS = message.paramValue;
+        this.session.intent.hear(message);
         this.session.aiding?.hear(message);
         this.session.handOver?.hear(message);
         this.pilot.hear(message);
@@ -102,6 +111,10 @@ export class Guidance implements Output {
 
   get isHandedOver(): boolean {
     return this.session.handOver?.isOurs ?? false;
+  }
+
+  get isLandingOnPad(): boolean {
+    return this.telemetry.connection.vehicle !== undefined && this.session.intent.isLandingOnPad;
   }
 
   guide(update: Update): Guided | undefined {
@@ -169,9 +182,7 @@ export class Guidance implements Output {
     if (!vehicle) return "the autopilot's heartbeat is not heard; check the link";
     if (twinned) return 'two vehicles have the same system ID; give each its own';
     if (delayS > MAX_LAG_S) return `the link's delay is more than ${MAX_LAG_S} s; use a quicker link`;
-    if (!this.options.scripted || !vehicle.armed) return vehicle;
-    this.withheld = SCRIPTED;
-    return SCRIPTED;
+    return vehicle;
   }
 
   private get vehicle(): Vehicle | undefined {
@@ -212,9 +223,10 @@ export class Guidance implements Output {
     if (typeof fix === 'string') return { withheld: NO_FIX[fix] };
     if (!estimate) return undefined;
     this.stamp(fix.time);
+    this.session.intent.see(estimate);
     this.withheld = '';
     if (!this.options.guiding()) return { withheld: 'guidance is switched off' };
-    const target = this.targetFor(addressee, fix, estimate);
+    const target = this.objectionTo(addressee, estimate) ?? this.targetFor(addressee, fix, estimate);
     if (typeof target === 'string') {
       this.withheld = target;
       return { withheld: target };
@@ -225,17 +237,22 @@ export class Guidance implements Output {
     return { target: [target.x, target.y, target.z], sentAfterS: this.clock() - fix.time + telemetry.delayS };
   }
 
+  /** Why this vehicle may not be steered to the pad now. */
+  private objectionTo(vehicle: Vehicle, { positionNed }: Estimate): string | undefined {
+    const { pretence, padObjection } = this.options;
+    if (pretence && vehicle.armed) return `the vehicle is armed, and the source is ${pretence}; give a live --source`;
+    return (
+      objectionToTargets(this.telemetry.connection, padObjection !== undefined) ??
+      this.session.intent.objectionAt(vehicle, positionNed) ??
+      (vehicle.armed ? padObjection?.() : undefined)
+    );
+  }
+
   /** Or why there is none. */
   private targetFor({ kind }: Vehicle, fix: Fix, estimate: Estimate): common.LandingTarget | string {
     const { telemetry, session } = this;
-    const { radiusM = Infinity } = this.options;
-    const objection = objectionToTargets(telemetry.connection, this.options.inFleet ?? false);
-    if (objection) return objection;
     const { nedFromVehicle, attitudeSigma = 0, positionNed, covarianceNed } = fix;
     if (!nedFromVehicle || (kind !== 'PX4' && attitudeSigma > MAX_ATTITUDE_SIGMA)) return NO_FIX['no-vehicle-attitude'];
-    // A landing that was meant for the pad is as far from it as our own position was wrong.
-    if (Math.hypot(positionNed[0], positionNed[1]) > radiusM + (session.aiding?.jumpedM ?? 0))
-      return `the pad is more than ${radiusM} m aside (target_radius_m)`;
     const body = rotate(inverse(nedFromVehicle), scale(positionNed, -1));
     if (kind === 'PX4') {
       const local = telemetry.boot.odometer.inOwnFrame(fix.time);
@@ -267,7 +284,7 @@ export class Guidance implements Output {
   /** What belongs to this boot of the autopilot. */
   private get session(): Session {
     const { telemetry } = this;
-    const { aiding, backup } = this.options;
+    const { aiding, backup, pretence, radiusM } = this.options;
     // A reboot puts the autopilot back on GNSS.
     const resumed = this.known ? undefined : backup?.resumed;
     if (this.known?.boot !== telemetry.boot)
@@ -275,8 +292,13 @@ export class Guidance implements Output {
         boot: telemetry.boot,
         since: steadyClock(),
         ticks: 0,
-        aiding: (aiding ?? backup) && new Aiding(telemetry, aiding),
-        handOver: backup && new HandOver(telemetry.connection, this.pilot, resumed?.handedOver, resumed !== undefined),
+        intent: new Intent(telemetry, radiusM, this.clock),
+        // Every position, origin and switch of source goes through these two.
+        ...(!pretence && {
+          aiding: (aiding ?? backup) && new Aiding(telemetry, aiding),
+          handOver:
+            backup && new HandOver(telemetry.connection, this.pilot, resumed?.handedOver, resumed !== undefined),
+        }),
       };
     return this.known;
   }
@@ -291,12 +313,27 @@ export class Guidance implements Output {
     connection.troubles.raise('shared-link', 'error', objection);
   }
 
+  private watchLanding(): void {
+    const { session } = this;
+    const { isLandingElsewhere } = session.intent;
+    if (isLandingElsewhere && !session.toldOfLanding) this.pilot.tell('warn', 'landing elsewhere: not guiding');
+    session.toldOfLanding = isLandingElsewhere;
+  }
+
   private tend(): void {
     const { connection } = this.telemetry;
     const { vehicle } = connection;
     this.pilot.tend();
     if (!vehicle || this.telemetry.twinned) return;
     this.watchSharers();
+    this.watchLanding();
+    const { pretence, aiding, backup } = this.options;
+    if (pretence && (aiding ?? backup))
+      connection.troubles.raise(
+        'not-live',
+        'warn',
+        `the source is ${pretence}, so the autopilot is given no position; give a live --source`,
+      );
     const { session } = this;
     const tick = session.ticks++;
     if (vehicle.kind === 'Rover' && tick % 4 === 0) requestParameter(connection, 'PLND_ORIENT');

@@ -20,3 +20,21 @@ export function modeNameOf({ kind, mode }: Vehicle): string {
   const main = (mode >>> 16) & 0xff;
   return (main === PX4_AUTO ? PX4_AUTO_MODES[mode >>> 24] : PX4_MODES[main]) ?? String(mode);
 }
+
+/** What a mode is for: to land where it is, to go home, to fly a mission, or to find a target and end on it. */
+export type Purpose = 'land' | 'return' | 'mission' | 'seek';
+
+const PURPOSES: Partial<Record<string, Purpose>> = {
+  LAND: 'land',
+  QLAND: 'land',
+  RTL: 'return',
+  SMART_RTL: 'return',
+  QRTL: 'return',
+  AUTO: 'mission',
+  AUTO_RTL: 'mission',
+  MISSION: 'mission',
+  PRECLAND: 'seek',
+  DOCK: 'seek',
+};
+
+export const purposeOf = (vehicle: Vehicle): Purpose | undefined => PURPOSES[modeNameOf(vehicle)];

@@ -4,17 +4,14 @@ import type { Report } from '../core/measurement';
 import type { Notify } from '../core/notice';
 import { LOST_AFTER_S } from '../supervisor/pace';
 import { build } from './codec';
-import type { Vehicle } from './vehicle';
 import { LANDED_STATE } from './heights';
+import { purposeOf } from './modes';
 import { Telemetry } from './telemetry';
 
 const SEVERITY = { warn: 4, info: 6 };
 const MAX_TEXT_LENGTH = 50;
 /** ArduPilot takes 2 s to accept a target. */
 const FOUND_WITHIN_S = 3;
-/** Of a heartbeat's custom mode. */
-const LANDING_MODES = { Copter: [9], QuadPlane: [20], Rover: [], PX4: [] } as Record<Vehicle['kind'], number[]>;
-const PX4_LAND = 0x06040000;
 
 /** Tells the ground station and the terminal how guidance is going, and watches whether the autopilot takes it up. */
 export class Pilot {
@@ -33,15 +30,6 @@ export class Pilot {
 
   get isAirborne(): boolean {
     return this.telemetry.connection.vehicle?.armed === true && !this.telemetry.onGround;
-  }
-
-  get isLanding(): boolean {
-    const { connection, boot } = this.telemetry;
-    const { vehicle } = connection;
-    return (
-      boot.landedState === LANDED_STATE.landing ||
-      (vehicle !== undefined && LANDING_MODES[vehicle.kind].includes(vehicle.mode))
-    );
   }
 
   /** For each bearing. */
@@ -95,11 +83,11 @@ export class Pilot {
     const { unfoundSince = now } = this;
     this.unfoundSince = undefined;
     if (!vehicle?.armed || !this.acquired || onGround) return;
-    if (vehicle.kind === 'PX4' && vehicle.mode === PX4_LAND)
+    const onlyLands = purposeOf(vehicle) === 'land';
+    if (vehicle.kind === 'PX4' && onlyLands)
       troubles.raise('target-unused', 'warn', "PX4's ordinary Land ignores the target; use Precision Land, or Return");
     const landing =
-      LANDING_MODES[vehicle.kind].includes(vehicle.mode) ||
-      (vehicle.kind === 'Copter' && boot.landedState === LANDED_STATE.landing);
+      (vehicle.kind !== 'PX4' && onlyLands) || (vehicle.kind === 'Copter' && boot.landedState === LANDED_STATE.landing);
     if (!landing || this.found) return;
     this.unfoundSince = unfoundSince;
     if (now - unfoundSince < FOUND_WITHIN_S) return;

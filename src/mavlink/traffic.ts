@@ -1,73 +1,117 @@
 import { steadyClock } from '../core/clock';
 import type { Notify } from '../core/notice';
-import type { Vec3 } from '../geometry/vector';
+import type { Estimate } from '../fusion/estimate';
 import { fixOf, type Output, type Update } from '../pipeline/update';
 import type { Guidance } from './guidance';
+import { asideM, asideSigmaM } from './pad-match';
 
-/** From the pad: a landing that is this near is one on it, and a vehicle that stands this near is in the way. */
-const NEAR_M = { landing: 15, standing: 3 };
-/** One that has said nothing for this long, and whose tag has not, has been carried off. */
-const GONE_S = 10;
+/** From the pad: a vehicle that stands this near is on it. */
+const STANDING_M = 3;
+/** One that holds the pad has left it when it has been surely so far aside or above, for so long. */
+const LEFT = { asideM: 3, aboveM: 10, seconds: 2 };
 /** A position that is older says nothing of a vehicle in the air. */
 const FRESH_S = 3;
 
 interface Member {
+  readonly system: number;
   readonly guidance: Guidance;
-  positionNed?: Vec3;
   fixedAt: number;
-  heardAt: number;
-  /** What its pilot was last told. */
-  told?: string;
+  /** When last seen, it was at the pad and low. */
+  isNear: boolean;
+  /** An operator has said that it is not in the way where it stands. */
+  isExcused: boolean;
+  awaySince?: number;
+  /** What its pilot was last told, and whether that was during a landing. */
+  told?: { readonly news: string; readonly isLanding: boolean };
 }
 
-/** Tells each pilot in the air when another vehicle is landing on the pad, or stands on it. */
+function isAway({ positionNed, covarianceNed }: Estimate): boolean {
+  const isAside = asideM(positionNed) - 2 * asideSigmaM(positionNed, covarianceNed) > LEFT.asideM;
+  return isAside || -positionNed[2] - 2 * Math.sqrt(covarianceNed[2][2]) > LEFT.aboveM;
+}
+
+const stands = ({ isNear, isExcused, guidance }: Member): boolean => isNear && !isExcused && !guidance.pilot.isAirborne;
+
+function newsOf(member: Member): string {
+  const { system, guidance } = member;
+  if (stands(member)) return `system ${system} is on the pad`;
+  return `system ${system} ${guidance.isLandingOnPad ? 'is landing' : 'holds the pad'}`;
+}
+
+/** Gives the pad to one vehicle of a fleet at a time, and tells the others' pilots. Silence never frees it. */
 export class Traffic implements Output {
   readonly name = 'traffic';
-  private readonly members: ReadonlyMap<number, Member>;
+  private readonly members = new Map<number | undefined, Member>();
+  /** Those that have begun to land on the pad, or have stood on it, and have not left. The first holds it. */
+  private readonly claimants = new Set<Member>();
 
-  constructor(
-    guidances: ReadonlyMap<number, Guidance>,
-    private readonly notify: Notify,
-  ) {
-    this.members = new Map(
-      [...guidances].map(([system, guidance]) => [system, { guidance, fixedAt: -Infinity, heardAt: -Infinity }]),
-    );
+  constructor(private readonly notify: Notify) {}
+
+  join(system: number, guidance: Guidance): void {
+    this.members.set(system, { system, guidance, fixedAt: -Infinity, isNear: false, isExcused: false });
   }
 
-  take({ system = 0, input, step }: Update): void {
-    const member = input && this.members.get(system);
+  /** Why this vehicle may not be steered to the pad. */
+  objectionTo(system: number): string | undefined {
+    const obstacle = this.obstacleTo(system);
+    return obstacle && `${newsOf(obstacle)}; if it has been carried off, run "bluebearing release"`;
+  }
+
+  /** An operator's word that the pad's holder is out of the way. Gives what became of that, for people. */
+  release(): string {
+    const holder = [...this.claimants].at(0);
+    if (!holder) return 'no vehicle holds the pad';
+    this.claimants.delete(holder);
+    holder.isExcused = true;
+    if (holder.guidance.isLandingOnPad) this.claimants.add(holder);
+    const next = [...this.claimants].at(0);
+    const outcome = `the pad is released from system ${holder.system}${next ? `; now ${newsOf(next)}` : ''}`;
+    this.notify('traffic', outcome);
+    return outcome;
+  }
+
+  take({ system, step, estimate }: Update): void {
+    const member = this.members.get(system);
     if (!member) return;
-    member.heardAt = steadyClock();
-    const fix = fixOf(step);
-    if (!fix) return;
-    member.positionNed = fix.positionNed;
-    member.fixedAt = member.heardAt;
+    if (estimate && fixOf(step)) {
+      member.fixedAt = steadyClock();
+      member.isNear = asideM(estimate.positionNed) < STANDING_M && -estimate.positionNed[2] < STANDING_M;
+    }
+    if (stands(member)) this.claimants.add(member);
+    if (member.guidance.isLandingOnPad) {
+      member.isExcused = false;
+      member.awaySince = undefined;
+      this.claimants.add(member);
+    } else if (estimate) this.watchLeaving(member, estimate);
   }
 
   /** Each second. */
   report(): void {
-    const obstacles = [...this.members].flatMap(([system, member]) => {
-      const doing = doingOf(member);
-      return doing ? { system, news: `system ${system} ${doing}` } : [];
-    });
-    for (const [system, member] of this.members) {
-      const { pilot } = member.guidance;
-      const isConcerned = pilot.isAirborne && steadyClock() - member.fixedAt < FRESH_S;
-      const news = isConcerned ? obstacles.find((other) => other.system !== system)?.news : undefined;
-      if (news === member.told) continue;
-      member.told = news;
-      if (!isConcerned) continue;
+    for (const member of this.members.values()) {
+      const { pilot, isLandingOnPad: isLanding } = member.guidance;
+      if (!pilot.isAirborne || steadyClock() - member.fixedAt > FRESH_S) continue;
+      const obstacle = this.obstacleTo(member.system);
+      const news = obstacle && `${newsOf(obstacle)}: not guiding`;
+      const { told } = member;
+      if (news === told?.news && (!news || isLanding === told?.isLanding)) continue;
+      member.told = news === undefined ? undefined : { news, isLanding };
       pilot.tell(news ? 'warn' : 'info', news ?? 'the pad is clear');
-      this.notify('traffic', `vehicle ${system} is told: ${news ?? 'the pad is clear'}`);
+      this.notify('traffic', `vehicle ${member.system} is told: ${news ?? 'the pad is clear'}`);
     }
   }
-}
 
-/** A vehicle on the ground stays where it was last seen, though its tag may no longer give a position. */
-function doingOf({ guidance: { pilot }, positionNed, fixedAt, heardAt }: Member): string | undefined {
-  if (!positionNed || steadyClock() - heardAt > GONE_S) return undefined;
-  const asideM = Math.hypot(positionNed[0], positionNed[1]);
-  if (!pilot.isAirborne)
-    return asideM < NEAR_M.standing && -positionNed[2] < NEAR_M.standing ? 'is on the pad' : undefined;
-  return pilot.isLanding && asideM < NEAR_M.landing && steadyClock() - fixedAt < GONE_S ? 'is landing' : undefined;
+  /** Even the holder is not steered onto one that has come down first, unguided. */
+  private obstacleTo(system: number): Member | undefined {
+    const claimants = [...this.claimants];
+    return claimants.find((other, place) => other.system !== system && (place === 0 || stands(other)));
+  }
+
+  private watchLeaving(member: Member, estimate: Estimate): void {
+    const now = steadyClock();
+    member.awaySince = isAway(estimate) ? (member.awaySince ?? now) : undefined;
+    if (now - (member.awaySince ?? now) < LEFT.seconds) return;
+    member.isNear = false;
+    member.isExcused = false;
+    this.claimants.delete(member);
+  }
 }

@@ -10,10 +10,6 @@ export function checkBackup(settings: Settings, scripted: boolean, isOwn: boolea
   if (!settings.gnss_backup) return;
   if (settings.method === 'paper' && settings.mavlink)
     throw new UserError('--gnss-backup cannot steer by --method paper, which passes wrong bearings on; leave that out');
-  if (scripted && settings.mavlink)
-    throw new UserError(
-      '--gnss-backup would give a real autopilot a scripted position; give --source, or leave out --mavlink',
-    );
   if (!scripted && !isOwn && !settings.mavlink && !isRecording(settings))
     throw new UserError("--gnss-backup needs --mavlink, which brings it the vehicle's GNSS and attitude");
 }

@@ -23,13 +23,16 @@ import { Health } from '../health/health';
 import type { HealthPart } from '../core/health-part';
 import type { Keeper } from '../link/link';
 import { NOTICES, type Notify } from '../core/notice';
+import { Traffic } from '../mavlink/traffic';
 import { navigate, type Tick } from '../pipeline/navigate';
 import type { Output, Update } from '../pipeline/update';
 import { GuidanceSwitch } from '../ros/guidance-switch';
 import { RosNode } from '../ros/node';
+import { RealRobot } from '../ros/real-robot';
 import { after, seconds, ticks } from '../core/ticks';
 import type { Caller } from './caller';
 import { checkBackup } from './dry-run';
+import { pretenceOf } from './liveness';
 import { mountFromTf } from './mount-from-tf';
 import { Outputs } from './output';
 import { openOutputs } from './outputs';
@@ -144,7 +147,10 @@ async function join(
   const scripted = !anyNamed && !own;
   checkBackup(settings, scripted, own !== undefined);
   const standIn = scripted && !ros && !settings.mavlink && settings.scene !== 'approach' && settings.scene !== 'dock';
-  const served = await serveVehicles(settings, { scripted, standsIn: standIn, guiding, clock, keeper });
+  const pretence = pretenceOf(settings, own !== undefined);
+  const robot = ros && pretence && installationOf(settings).dock ? new RealRobot(ros, pretence) : undefined;
+  const traffic = settings.vehicles && new Traffic(notify);
+  const served = await serveVehicles(settings, { pretence, traffic, standsIn: standIn, guiding, clock, keeper });
   const receivers = await openSources(settings, clock, keeper, {
     topics,
     served,
@@ -173,10 +179,8 @@ async function join(
     for (const each of watches) outputs.add(each, system);
     if (installation.dock && !fleet) outputs.add(new DockWatch(installation, notify));
   }
-  const guidances = new Map(
-    served.flatMap(({ system, guidance: own }) => (system && own ? [[system, own] as const] : [])),
-  );
-  if (guidances.size > 1) outputs.add(new (await import('../mavlink/traffic.js')).Traffic(guidances, notify));
+  if (traffic) outputs.add(traffic);
+  if (robot) outputs.add(robot);
   for (const each of [received, ...(topics?.watches ?? []), guidance]) outputs.add(each);
   const watched = { health, wrapRule: () => monitor.wrapRule };
   for await (const output of openOutputs(settings, {
@@ -185,7 +189,7 @@ async function join(
     clock,
     notify,
     watched,
-    guiding,
+    guiding: () => guidance.on && !robot?.isHeard,
     positionTopics,
   }))
     outputs.add(output);

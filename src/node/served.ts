@@ -8,11 +8,11 @@ import { MeasurementWatch } from '../health/measurements';
 import type { Keeper } from '../link/link';
 import type { Guidance } from '../mavlink/guidance';
 import type { Telemetry } from '../mavlink/telemetry';
+import type { Traffic } from '../mavlink/traffic';
 import type { Source } from '../pipeline/input';
 import type { NavigatorOptions } from '../pipeline/navigator';
 import { systemsOf } from './derive';
 import type { Guide } from './output';
-import { isRecording } from './sources';
 import type { joinVehicle, Ports } from './vehicle';
 
 /** What the node has for one vehicle. With no `vehicles`, there is one of these, and it has no system ID. */
@@ -27,7 +27,10 @@ export interface Served {
 }
 
 export interface Serving {
-  readonly scripted: boolean;
+  /** What the node has in place of live measurements, if anything. */
+  readonly pretence?: string;
+  /** Of a fleet. */
+  readonly traffic?: Traffic;
   /** With no autopilot, the simulation's targets go to a stand-in for each vehicle. */
   readonly standsIn: boolean;
   readonly guiding: () => boolean;
@@ -38,20 +41,26 @@ export interface Serving {
 export async function serveVehicles(settings: Settings, serving: Serving, open?: Ports['open']): Promise<Served[]> {
   const mavlink = settings.mavlink !== undefined || serving.standsIn ? await import('./vehicle.js') : undefined;
   const ports = mavlink && new mavlink.Ports(settings, serving.keeper, open);
+  const { traffic, standsIn } = serving;
+  const isFlown = settings.mavlink !== undefined && !serving.pretence;
   const served: Served[] = [];
   for (const system of systemsOf(settings) ?? [undefined]) {
     const notify = system === undefined ? serving.keeper.notify : about(`vehicle ${system}`, serving.keeper.notify);
-    const isLive = settings.mavlink !== undefined && !isRecording(settings);
     const surveyFile =
-      settings.gnss_backup && (isLive || settings.survey_file)
+      settings.gnss_backup && (isFlown || settings.survey_file)
         ? await (await import('./survey-file.js')).SurveyFile.open(settings, notify, system)
         : undefined;
     const saved = surveyFile?.saved;
     const resumed = saved?.flight?.failure && { handedOver: surveyFile?.wasHandedOver ?? false };
-    // A replay gives its verdict, and switches no vehicle by it.
-    const steering = { ...settings, gnss_backup: settings.gnss_backup && isLive };
-    const vehicle =
-      ports && mavlink.joinVehicle(steering, ports.connectionTo(system, notify), { ...serving, resumed }, notify);
+    const joining = {
+      ...serving,
+      resumed,
+      // The stand-in is no vehicle, and can be led nowhere.
+      pretence: standsIn ? undefined : serving.pretence,
+      padObjection: system === undefined ? undefined : () => traffic?.objectionTo(system),
+    };
+    const vehicle = ports && mavlink.joinVehicle(settings, ports.connectionTo(system, notify), joining, notify);
+    if (vehicle && system !== undefined) traffic?.join(system, vehicle.guidance);
     if (surveyFile) surveyFile.isHandedOver = () => vehicle?.guidance.isHandedOver ?? false;
 
     served.push({

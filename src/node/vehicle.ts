@@ -8,7 +8,7 @@ import { mapEach } from '../core/map-each';
 import { checkVehicle } from '../mavlink/check-vehicle';
 import { Connection } from '../mavlink/connection';
 import { openMavlink, Port } from '../mavlink/port';
-import { Guidance } from '../mavlink/guidance';
+import { Guidance, type GuidanceOptions } from '../mavlink/guidance';
 import { readKey } from '../mavlink/signing';
 import { STAND_IN, standInCopter } from '../mavlink/stand-in';
 import { Telemetry } from '../mavlink/telemetry';
@@ -82,15 +82,15 @@ export function telemetryOf(settings: Settings, text: string, clock: Clock, keep
   return telemetryOn(connection, { ...settings, gnss_backup: false }, clock, keeper.notify);
 }
 
+interface Joining extends Pick<GuidanceOptions, 'pretence' | 'guiding' | 'padObjection'> {
+  readonly resumed?: { readonly handedOver: boolean };
+  readonly clock: Clock;
+}
+
 export function joinVehicle(
   settings: Settings,
   connection: Connection,
-  {
-    scripted,
-    guiding,
-    resumed,
-    clock,
-  }: { scripted: boolean; guiding: () => boolean; resumed?: { handedOver: boolean }; clock: Clock },
+  { pretence, guiding, padObjection, resumed, clock }: Joining,
   notify: Notify,
 ): { telemetry: Telemetry; guidance: Guidance; source: Source } {
   const { origin, position_aiding, pad_position_m, landing_target } = settings;
@@ -104,8 +104,8 @@ export function joinVehicle(
       radiusM: settings.target_radius_m,
       aiding,
       backup: settings.gnss_backup ? { warnOnly: settings.gnss_warn_only, resumed } : undefined,
-      scripted,
-      inFleet: settings.vehicles !== undefined,
+      pretence,
+      padObjection,
     },
     clock,
     notify,
@@ -147,9 +147,5 @@ export async function checkAutopilots(
       return [{ level: 'note', name: 'away', text: `vehicle ${system} is not heard, and is not checked` }];
     return found.map((finding) => ({ ...finding, text: `vehicle ${system}: ${finding.text}` }));
   });
-  if (settings.target_radius_m !== undefined || !settings.landing_target || rows.length === 0)
-    return { rows, findings };
-  const text =
-    'is not set, so every landing within radio range steers to the pad, even one on a flat battery; 15 is usual';
-  return { rows, findings: [...findings, { level: 'note', name: 'target_radius_m', text }] };
+  return { rows, findings };
 }

@@ -116,13 +116,6 @@ describe('LANDING_TARGET', () => {
     await until(() => autopilot.position[2] > -0.3);
     expect(Math.hypot(...autopilot.position.slice(0, 2))).toBeLessThan(0.05);
   });
-
-  test('is never made up from the scripted simulation for an armed vehicle', async () => {
-    const autopilot = await new Autopilot().connect();
-    const node = start('run', '--mavlink', autopilot.address);
-    await until(() => node.stderr.includes('the vehicle is armed'));
-    expect(autopilot.heard('LANDING_TARGET')).toEqual([]);
-  });
 });
 
 test('position aiding sends the origin, and the vehicle from it with a covariance', async () => {

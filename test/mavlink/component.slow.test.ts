@@ -1,10 +1,11 @@
 import { common } from 'node-mavlink';
-import { build } from '../../src/mavlink/codec';
+import { build, Codec } from '../../src/mavlink/codec';
 import { Connection } from '../../src/mavlink/connection';
 import { HandOver } from '../../src/mavlink/hand-over';
+import { Identity } from '../../src/mavlink/identity';
 import { Autopilot } from '../support/autopilot';
 import { FACING, remoteArray, report } from '../support/board';
-import { start } from '../support/process';
+import { start, until } from '../support/process';
 
 test('mavlink_component is who we speak as', async () => {
   const autopilot = await new Autopilot('copter', { system: 7 }).connect();
@@ -13,6 +14,25 @@ test('mavlink_component is who we speak as', async () => {
   await autopilot.next('LANDING_TARGET');
   for (const name of ['HEARTBEAT', 'COMMAND_LONG', 'LANDING_TARGET'])
     expect(new Set(autopilot.heard(name).map(({ component }) => component))).toEqual(new Set([192]));
+});
+
+test('beside MAVROS, whose TIMESYNC the autopilot passes on, we take a free component by ourselves', async () => {
+  const autopilot = await new Autopilot('copter', { system: 7 }).connect();
+  const source = await remoteArray(() => [report(FACING.up(autopilot.position))]);
+  const node = start('run', '--source', source, '--mavlink', autopilot.address);
+  expect((await autopilot.next('LANDING_TARGET'))[0].component).toBe(191);
+  autopilot.say('HEARTBEAT', { component: 192, type: 18, autopilot: 8, mavlink_version: 3 });
+  autopilot.say('TIMESYNC', { component: 191, ts1: 5 });
+  await until(() => node.stderr.includes('is component 191, so we are now 193'));
+  expect((await autopilot.next('LANDING_TARGET', 3)).at(-1).component).toBe(193);
+});
+
+test('our own packets, which a router brings back, are not taken for those of another program', () => {
+  const identity = new Identity();
+  const bytes = new Codec().encode(build(common.TimeSync, { ts1: 5n }), 1);
+  const [packet] = new Codec().push(bytes);
+  identity.send(bytes);
+  expect([identity.givesWayTo(packet), new Identity().givesWayTo(packet)]).toEqual([false, true]);
 });
 
 test.each([

@@ -188,11 +188,6 @@ describe('guidance', () => {
     expect(between(targets, 11 - fromS).map(({ step }) => step.target)).toEqual(Array(10).fill([0, 0, 0.05]));
   });
 
-  test('is withheld from a pad that is beyond the radius', async () => {
-    const flight = await fly({ seconds: 3, settings: { target_radius_m: 4 } });
-    expect([flight.targets, statesOf(flight, 2)]).toEqual([[], ['withheld']]);
-  });
-
   test.each([
     ['copter', 9, 'has not said that it found the target'],
     ['px4', 0x06040000, 'ordinary Land ignores the target'],

@@ -28,8 +28,22 @@ on('quad')('with precision landing off, a copter misses by metres, and the pilot
   expect(told).toContain('autopilot has not found the target');
 });
 
-on('quad')('a landing 30 m from the pad is left alone', async () => {
-  expect((await fly({ hover: [24, 18, -20] })).missedM).toBeGreaterThan(28);
+on('quad')('a landing 39 m from the pad is left alone, and its pilot is told', async () => {
+  const [{ missedM, told }] = tell('39 m away', [await fly({ hover: [36, 15, -20] })]);
+  expect(missedM).toBeGreaterThan(37);
+  expect(told).toContain('landing elsewhere: not guiding');
+});
+
+on('quad')('a return is guided though GNSS has jumped 30 m, and a landing that breaks one off is not', async () => {
+  const plan = { scenario: 'going_home', hover: [0, 70, -30] };
+  const flights = await Promise.all([
+    fly({ ...plan, hover: [0, 25, -30], jumpM: 30 }),
+    fly({ ...plan, landsAtM: 50 }),
+    fly({ ...plan, landsAtM: 50, extra: { PLND_ENABLED: 0 } }),
+  ]);
+  const [jumped, brokenOff, unguided] = tell('jumped, broken off, unguided', flights);
+  expect(jumped.missedM).toBeLessThan(0.3);
+  expect(unguided.missedM - brokenOff.missedM).toBeLessThan(10);
 });
 
 on('quad')('check passes the shipped parameters, but not before a reboot', async () => {

@@ -7,7 +7,7 @@ from pathlib import Path
 from ardupilot import ArduPilot, open_node_link
 from pilot import plan, run, spawn
 
-GUIDED, LAND, DOCK = (15, 20, None) if plan['model'] == 'quadplane' else (4, 9, 8)
+GUIDED, LAND, RETURN, DOCK = (15, 20, 21, None) if plan['model'] == 'quadplane' else (4, 9, 6, 8)
 DRIFT_S = 8
 
 if 'applet' in plan:
@@ -78,6 +78,22 @@ def landing():
         start_guidance()
     pilot.wait(3)
     return land()
+
+
+def going_home():
+    """It takes off from the pad and returns. GNSS may jump as it turns back, and the return may be broken off by a landing."""
+    await_position()
+    start_guidance()
+    pilot.wait(3)
+    fly_to(*plan['hover'])
+    if 'jumpM' in plan:
+        link.param_set_send('SIM_GPS_GLITCH_X', plan['jumpM'] / 111_412)
+        pilot.wait(25)
+    pilot.set_mode(RETURN)
+    if 'landsAtM' in plan:
+        pilot.until('the place', lambda: math.hypot(*pilot.truth()[:2]) < plan['landsAtM'])
+        pilot.set_mode(LAND)
+    return pilot.judge_landing()
 
 
 def twice():

@@ -6,7 +6,7 @@ import { WheeledRobot } from '../../src/simulation/wheeled-robot';
 import { FACING, remoteArray, report } from '../support/board';
 import { LAYOUTS } from '../support/dockings';
 import { DEG, inBody, minus, turn } from '../support/geometry';
-import { every, until } from '../support/process';
+import { cli, every, scratch, until } from '../support/process';
 import { PREFIX, RosPeer, secondsOf, stampAt, startNode } from '../support/ros';
 
 const CONFIG = join(PREFIX, 'share/bluebearing/config/docking.yaml');
@@ -61,6 +61,21 @@ test.each([
   expect(server.state).toBe('docked');
   expect(Math.abs(robot.truth.y)).toBeLessThan(0.03);
   expect(Math.abs(robot.truth.yaw)).toBeLessThan(3 * DEG);
+});
+
+test("a recording's dock stops when a real robot's odometry is heard, and its other topics go on", async () => {
+  const [DOCK, BEARING] = ['/detected_dock_pose', '/bearing'];
+  const path = scratch('docking.mcap');
+  await cli('simulate', '--config', CONFIG, '--source', 'simulation', '--record', path);
+  const peer = await RosPeer.start({ [DOCK]: 'geometry_msgs/msg/PoseStamped', [BEARING]: 'bluebearing/msg/Bearing' });
+  const node = startNode(CONFIG, '--source', path, '--loop');
+  await peer.some(DOCK, 5);
+  const robot = new WheeledRobot({ x: 0, y: 0, yaw: 0 }, new Random(1));
+  peer.stream('/odom', 'nav_msgs/msg/Odometry', () => odometryOf(robot, now()));
+  await until(() => node.stderr.includes("a real robot's odometry is heard, and the source is a recording"));
+  const poses = peer.heard(DOCK).length;
+  await peer.next(BEARING, 20);
+  expect(peer.heard(DOCK)).toHaveLength(poses);
 });
 
 test("the simulated dock stops when a real robot's odometry is heard", async () => {

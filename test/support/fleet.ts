@@ -23,9 +23,15 @@ const LINKS = ['udpin:127.0.0.1:1', 'udpin:127.0.0.1:2'];
  * Each of `vehicles` has a `system` and a `tag`, a `link` and a `port` on it, and is `about(time)`. Resolves with the
  * autopilots, each with the `targets` that it received and their errors.
  */
-export async function flyFleet({ vehicles, seconds = 10, turnDeg = 0, each = undefined }) {
+export async function flyFleet({ vehicles, seconds = 10, turnDeg = 0, each = undefined, ...given }) {
   const fleet = Object.fromEntries(vehicles.flatMap(({ system, tag }) => (tag ? [[system, tag]] : [])));
-  const settings = await settingsOf({ vehicles: fleet, mavlink: LINKS, tag_position_m: TAG_ON_VEHICLE, wrap: 'spec' });
+  const settings = await settingsOf({
+    vehicles: fleet,
+    mavlink: LINKS,
+    tag_position_m: TAG_ON_VEHICLE,
+    wrap: 'spec',
+    ...given.settings,
+  });
   await import('../../src/node/vehicle');
   const timers = virtualTime();
   try {
@@ -57,11 +63,12 @@ export async function flyFleet({ vehicles, seconds = 10, turnDeg = 0, each = und
 
     const notices = [];
     const notify = (name, message) => notices.push({ name, message, time: now() });
-    const serving = { scripted: false, standsIn: false, guiding: () => true, clock: steadyClock, keeper: { notify } };
+    const traffic = new Traffic(notify);
+    const serving = { traffic, standsIn: false, guiding: () => true, clock: steadyClock, keeper: { notify } };
     const served = await serveVehicles(settings, serving, async ({ port }) => links[port - 1]);
     const outputs = new Outputs();
     for (const { guidance, system } of served) outputs.add(guidance, system);
-    outputs.add(new Traffic(new Map(served.map(({ system, guidance }) => [system, guidance])), notify));
+    outputs.add(traffic);
     const frames = new Subject();
     const running = merge(frames, ...served.map(({ source }) => source.inputs))
       .pipe(navigate(pipelineOf(settings), steadyClock))
@@ -73,7 +80,7 @@ export async function flyFleet({ vehicles, seconds = 10, turnDeg = 0, each = und
     const healths = [];
     for (let tick = 0; tick < 100 * seconds; tick++, timers.tick(10)) {
       const time = tick / 100;
-      each?.(time, pilots);
+      each?.(time, pilots, traffic);
       if (tick % 100 === 50) outputs.report((healths[Math.floor(time)] = outputs.health()));
       for (const [n, pilot] of pilots.entries()) {
         pilot.advance(time, tick + 10 * n);
@@ -104,6 +111,7 @@ function heardBy({ heard, truthAt }) {
     });
   return {
     targets,
+    positions: heard.filter(({ name }) => name === 'VISION_POSITION_ESTIMATE'),
     told: heard.filter(({ name }) => name === 'STATUSTEXT').map(({ text }) => text.replace('bluebearing: ', '')),
   };
 }

@@ -28,6 +28,15 @@ const KINDS = {
   boat: { autopilot: 3, type: 11 },
 };
 
+export const ORIGIN = { latitude: 600_000_000, longitude: 100_000_000, altitude: 100_000 };
+/** At 60° north. */
+const METRES_A_UNIT = [0.0111412, 0.00558];
+/** Latitude and longitude as MAVLink has them, of a place that is so far from the origin. */
+export const onEarth = ([north, east]) => [
+  Math.round(ORIGIN.latitude + north / METRES_A_UNIT[0]),
+  Math.round(ORIGIN.longitude + east / METRES_A_UNIT[1]),
+];
+
 /** It streams what it is asked for, answers TIMESYNC, and tells its origin if it has one. */
 export class ModelAutopilot {
   kind = 'copter';
@@ -39,6 +48,10 @@ export class ModelAutopilot {
   baroM = 0;
   padLocal = [20, 30, 1];
   padVelocity = [0, 0, 0];
+  /** In its own frame, whose origin is where the pad began. Neither is told unless it is set. */
+  home = undefined;
+  destination = undefined;
+  gnssError = [0, 0, 0];
   heard = [];
   streams = new Map();
   codec = new Codec();
@@ -96,19 +109,27 @@ export class ModelAutopilot {
     }
   }
 
+  believedAt(time) {
+    return plus(plus(this.truthAt(time).position, times(this.padVelocity, time)), this.gnssError);
+  }
+
   fieldsOf(id, time) {
     const { position, angles } = this.truthAt(time);
     const velocity = plus(this.padVelocity, times(minus(this.truthAt(time + 1e-3).position, position), 1e3));
     const [roll, pitch, yaw] = times(plus(angles, this.attitudeError ?? [0, 0, 0]), DEG);
     const altitudeM = this.baroM - position[2];
     if (id === 30) return { roll, pitch, yaw };
+    const placed = (place, lat, lon) => place && { [lat]: onEarth(place)[0], [lon]: onEarth(place)[1] };
+    if (id === 87) return placed(this.destination, 'latInt', 'lonInt');
+    if (id === 242) return placed(this.home, 'latitude', 'longitude');
     if (id === 33)
       return {
+        ...placed(this.believedAt(time), 'lat', 'lon'),
         alt: Math.round(1000 * (100 + altitudeM)),
         relativeAlt: Math.round(1000 * (altitudeM - this.homeM)),
         vz: Math.round(100 * velocity[2]),
       };
-    if (id === 245 && this.landedState) return { vtolState: 0, landedState: this.landedState };
+    if (id === 245 && this.landedState) return { vtolState: this.vtolState ?? 0, landedState: this.landedState };
     const rangeM = id === 132 && this.rangeAt?.(-position[2], time);
     if (rangeM)
       return {
@@ -124,7 +145,7 @@ export class ModelAutopilot {
       positionNed: place,
       velocityNed: velocity,
     };
-    const [[x, y, z], [vx, vy, vz]] = [plus(positionNed, this.padLocal), velocityNed];
+    const [[x, y, z], [vx, vy, vz]] = [plus(plus(positionNed, this.padLocal), this.gnssError), velocityNed];
     return { x, y, z, vx, vy, vz };
   }
 }
@@ -177,7 +198,7 @@ export async function fly({
     const { guidance, source } = joinVehicle(
       all,
       connection,
-      { scripted: false, guiding: () => true, clock: steadyClock },
+      { pretence: field.pretence, guiding: () => true, clock: steadyClock },
       notify,
     );
     const running = merge(source.inputs, frames)

@@ -91,7 +91,7 @@ export const ROWS = {
 const SITES = {
   copter: (random, plan) => ({
     body: new Copter(random, plan),
-    settings: { tag_position_m: [0, 0, -0.15], target_radius_m: 15 },
+    settings: { tag_position_m: [0, 0, -0.15] },
     turnDeg: random.uniform(-180, 180),
   }),
   plane(random) {
@@ -109,7 +109,7 @@ const SITES = {
     const arrays = ranges ? [array('quay', 0)] : [array('west', -4), array('east', 4)];
     return {
       body: new Boat(random, { seaward: turnDeg * DEG }),
-      settings: { arrays, tag_position_m: [0, 0, -1], height_m: 0, target_radius_m: 15 },
+      settings: { arrays, tag_position_m: [0, 0, -1], height_m: 0 },
       turnDeg,
     };
   },
@@ -123,7 +123,7 @@ function startNode(settings, link, heard, record, kept) {
   };
   const resumed = kept?.failure && { handedOver: kept.handedOver };
   const saved = kept && { survey: kept.survey, flight: { failure: kept.failure } };
-  const options = { scripted: false, guiding: () => true, resumed };
+  const options = { guiding: () => true, resumed };
   const connection = new Ports(settings, { notify }, async () => link).connectionTo(undefined, notify);
   const { guidance, source } = joinVehicle(settings, connection, { ...options, clock: steadyClock }, notify);
   const watch = new BackupWatch(notify, (level, text) => guidance.pilot.tell(level, text));

@@ -22,13 +22,16 @@ export const FIELDS = {
   'Dead calm, barometer 2 m off': (random) => ({ calm: true, baroM: random.uniform() < 0.5 ? 2 : -2 }),
 };
 
+/** These flights judge the target of every report, however far aside. */
+const EVERYWHERE = { target_radius_m: 1000 };
+
 export async function landing(seed, { turnDeg = 0, calm, tiltDeg = [0, 0], settings, ...state }) {
   return fly({
     seconds: 27,
     seed,
     turnDeg,
     tiltDeg,
-    settings,
+    settings: { ...EVERYWHERE, ...settings },
     vehicles: [{ truthAt: approach(seed, calm), drifts: true, ...state }],
   });
 }
@@ -109,7 +112,7 @@ export const longApproaches = (count) =>
     return fly({
       seconds: 35,
       seed,
-      settings: { boresight: [0, 10] },
+      settings: { ...EVERYWHERE, boresight: [0, 10] },
       turnDeg: random.normal(2),
       radio: { powerDbm: 12, ground: { reflection: 0.25, levelM: 0.7 } },
       vehicles: [{ truthAt, drifts: true, baroM: random.normal(2) }],
@@ -141,7 +144,7 @@ export async function asideAfterCrossing(path, seed, reflection = 0) {
     seconds: 24,
     seed,
     turnDeg,
-    settings: { boresight: [configuredDeg, 10] },
+    settings: { ...EVERYWHERE, boresight: [configuredDeg, 10] },
     radio: { powerDbm: 12, ground: { reflection, levelM: 0.7 } },
     vehicles: [{ truthAt, drifts: true, baroM: random.normal(2) }],
   });
@@ -205,7 +208,7 @@ export function troubledDescent(seed, wild = false) {
   return fly({
     seconds: 26,
     seed,
-    settings: { mavlink_system: 1 },
+    settings: { ...EVERYWHERE, mavlink_system: 1 },
     vehicles: random.uniform() < 0.5 ? [ours, other] : [ours],
     each(time, world, vehicle) {
       if (time === rebootAt) vehicle.reboot(time);

@@ -1,11 +1,10 @@
 // An autopilot with a navigation filter, two source sets and a failsafe, as ArduPilot has them; and a GNSS that can fail.
 import { common } from 'node-mavlink';
-import { ModelAutopilot } from './flight';
+import { ModelAutopilot, onEarth, ORIGIN } from './flight';
 import { DEG, inNed, level, minus, plus, size, times } from './geometry';
 
-const ORIGIN = { latitude: 600_000_000, longitude: 100_000_000, altitude: 100_000 };
-/** At 60° north. */
-const METRES_A_UNIT = [0.0111412, 0.00558];
+/** ArduCopter's RTL and GUIDED. */
+const MODES = { returning: 6, other: 4 };
 
 /** It lags by 0.15 s, and its error is partly slow. `fault(fix)` may change a fix, or give none. */
 export class Receiver {
@@ -72,6 +71,10 @@ export class NavigatingAutopilot extends ModelAutopilot {
   navigate(time, seconds) {
     const { body, believed, receiver } = this;
     this.time = time;
+    if (this.kind === 'copter') {
+      this.mode = ['home', 'land'].includes(body.phase) ? MODES.returning : MODES.other;
+      this.destination = { out: body.goal, wait: body.goal, home: this.home }[body.phase];
+    }
     const gained = plus(minus(body.velocity, this.lastVelocity), times(this.accelerometerError, seconds));
     this.lastVelocity = body.velocity;
     believed.velocity = plus(believed.velocity, gained);
@@ -133,9 +136,14 @@ export class NavigatingAutopilot extends ModelAutopilot {
     believed.pad = plus(times(believed.pad ?? pad, 0.7), times(pad, 0.3));
   }
 
+  believedAt() {
+    return this.believed.position;
+  }
+
   fieldsOf(id, time) {
     const { body, believed, receiver } = this;
-    if (id === 245) return { vtolState: 0, landedState: body.landed ? 1 : 2 };
+    if (id === 245)
+      return { vtolState: 0, landedState: body.landed ? 1 : this.kind === 'copter' && body.phase === 'land' ? 4 : 2 };
     if (id === 74) return { airspeed: body.airspeed * this.airspeedShare + receiver.random.normal(0.3) };
     if (id === 32) {
       const [[x, y], [vx, vy]] = [believed.position, believed.velocity];
@@ -147,8 +155,8 @@ export class NavigatingAutopilot extends ModelAutopilot {
     return {
       timeUsec: BigInt(Math.round(1e6 * (this.uptimeS + receiver.fix.time))),
       fixType: 3,
-      lat: Math.round(ORIGIN.latitude + position[0] / METRES_A_UNIT[0]),
-      lon: Math.round(ORIGIN.longitude + position[1] / METRES_A_UNIT[1]),
+      lat: onEarth(position)[0],
+      lon: onEarth(position)[1],
       alt: Math.round(ORIGIN.altitude - 1000 * position[2]),
       vel: Math.round(100 * size(level(velocity))),
       cog: Math.round(100 * (360 + Math.atan2(velocity[1], velocity[0]) / DEG)) % 36_000,

@@ -124,7 +124,7 @@ export async function fly({
   const words =
     scenario === 'check'
       ? `check${plan.backup ? ' --gnss-backup' : ''}`
-      : `run ${RADIO} --sim-seed ${heading} --target-radius-m 15 ${flags}`;
+      : `run ${RADIO} --sim-seed ${heading} ${flags}`;
   const whole = JSON.stringify({
     ...plan,
     binary,
