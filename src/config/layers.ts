@@ -2,8 +2,10 @@ import { dirname, resolve } from 'node:path';
 import type { z } from 'zod';
 import { messageOf, UserError } from '../core/errors';
 import type { Notify } from '../core/notice';
-import { BEACON_NAME } from '../receiver/decoder';
 import { textLayoutSchema, type TextLayout } from '../receiver/text/layout';
+import { withCalibrations } from './calibrations';
+import { conflictIn } from './conflicts';
+import { idleIn } from './idle';
 import {
   calibrationSchema,
   CONFIG_VERSION,
@@ -26,6 +28,8 @@ export interface Layer {
   readonly shared?: boolean | 'unless misspelt';
   /** Paths in it are relative to this. */
   readonly folder?: string;
+  /** A recording's. They were checked and resolved when it was made, and must mean what they meant then. */
+  readonly recorded?: boolean;
 }
 
 const isKey = (key: string): key is Key => Object.hasOwn(SHAPE, key);
@@ -129,6 +133,7 @@ async function checked(key: Key, given: unknown, { from, folder }: Layer): Promi
 /** Merges and checks the layers, and reads the calibrations that they name. An empty value, as a launch file gives for an argument that was left out, leaves a setting as it was. */
 export async function resolveSettings(layers: readonly Layer[], notify: Notify): Promise<Settings> {
   const merged: Partial<Record<Key, unknown>> = {};
+  const given = new Set<Key>();
   for (const layer of layers) {
     // The sources that one place names replace all that an earlier place named.
     if (layer.values.source || layer.values.sources) merged.source = merged.sources = undefined;
@@ -137,89 +142,16 @@ export async function resolveSettings(layers: readonly Layer[], notify: Notify):
         if (!layer.shared || (layer.shared !== true && misspelt(key)))
           throw new UserError(`${layer.from ?? 'flags'}: ${unknownKey(key)}`);
         notify('ignored-setting', `${layer.from ?? 'flags'}: ignoring ${unknownKey(key)}`);
-      } else if (value !== undefined && value !== null && value !== '') merged[key] = await checked(key, value, layer);
+      } else if (value !== undefined && value !== null && value !== '') {
+        merged[key] = await checked(key, value, layer);
+        if (!layer.recorded) given.add(key);
+      }
     }
   }
   if (merged.source === 'simulation') merged.source = undefined;
-  const settings = settingsSchema.parse(merged);
-  if (typeof settings.calibration === 'object' && settings.calibration.tags) {
-    // The node takes the calibration's places, and the simulated tags stay where they were.
-    settings.sim_tags ??= settings.tags;
-    settings.tags = settings.calibration.tags;
-  }
-  const conflict = conflictIn(settings) ?? backupConflictIn(settings) ?? fleetConflictIn(settings);
+  const written = settingsSchema.parse(merged);
+  const settings = withCalibrations(written, given);
+  const conflict = conflictIn(settings) ?? idleIn({ written, settings, given });
   if (conflict) throw new UserError(conflict);
   return settings;
-}
-
-function fleetConflictIn({
-  vehicles,
-  mavlink = [],
-  mavlink_system,
-  array_on,
-  tags,
-  source,
-  origin,
-  sim_mavlink,
-}: Settings): string | undefined {
-  const links = [mavlink].flat();
-  if (new Set(links).size < links.length) return 'a MAVLink address is given twice; leave one out';
-  if (!vehicles)
-    return links.length > 1
-      ? '--mavlink is given more than once, which is for a fleet; say whose tag is whose in --vehicles, or leave one out'
-      : undefined;
-  const names = Object.values(vehicles);
-  if (array_on !== 'ground')
-    return '--vehicles needs the array on the ground, and a tag on each vehicle; leave out --array-on vehicle';
-  if (tags ?? mavlink_system) return '--vehicles takes the place of tags and mavlink_system; leave those out';
-  if (new Set(names.map((tag) => tag.toUpperCase())).size < names.length)
-    return 'two of the vehicles have one tag; give each its own';
-  if (names.length > 1 && names.includes(BEACON_NAME))
-    return `the tag ${BEACON_NAME} fits every tag that "bluebearing beacon" makes; name each vehicle's in full, as "bluebearing check" prints it`;
-  if (source === 'sitl' && (!origin || sim_mavlink))
-    return 'a fleet in SITL needs --origin, the place of its one pad, and takes no --sim-mavlink';
-  return undefined;
-}
-
-function backupConflictIn(settings: Settings): string | undefined {
-  const { gnss_backup, gnss_warn_only, survey_file, array_on, deck } = settings;
-  if (!gnss_backup) {
-    const idle = (gnss_warn_only && '--gnss-warn-only') || (survey_file && '--survey-file');
-    return idle ? `${idle} does nothing without --gnss-backup; add that, or leave it out` : undefined;
-  }
-  if (array_on !== 'ground' || deck)
-    return '--gnss-backup needs a fixed array on the ground, with the tag on the vehicle; leave out --array-on vehicle and --deck';
-  if (settings.position_aiding)
-    return '--gnss-backup is for a vehicle that starts with GNSS, and --position-aiding for one that has none; choose one';
-  if (!settings.pad_filter) return "--gnss-backup surveys the pad by the vehicle's motion; leave out --no-pad-filter";
-  return undefined;
-}
-
-function conflictIn(settings: Settings): string | undefined {
-  const { array_on, deck, mavlink, arrays = [], sources = [] } = settings;
-  const named = [settings.source, ...sources.map(({ source }) => source)].filter((source) => source !== undefined);
-  if (settings.ground_reflection && (array_on !== 'ground' || settings.method === 'paper'))
-    return '--ground-reflection needs the array on the ground, and the best method';
-  if (settings.position_aiding) {
-    if (array_on !== 'ground' || deck)
-      return "--position-aiding needs a fixed array on the ground: from the vehicle, it would feed the autopilot's own attitude back to it";
-    if (!settings.origin)
-      return '--position-aiding needs --origin LAT,LON,ALT, without which an autopilot with no GNSS will not arm';
-  }
-  if (settings.mount_frame && (arrays.length > 0 || settings.boresight || settings.calibration))
-    return 'mount_frame takes the place of boresight, calibration and arrays; leave those out';
-  if (named.includes('sitl') && !mavlink) return '--source sitl needs --mavlink, the address of the simulator';
-  if (named.includes('ros') && settings.publish_frames)
-    return '--source ros with --publish-frames would hear its own frames; leave one out';
-  if (new Set(named).size < named.length) return 'a source is named twice; leave one out';
-  const stray = sources.find(({ array }) => array && arrays.length > 0 && !arrays.some(({ name }) => name === array));
-  if (stray)
-    return `the source ${stray.source} names the array ${stray.array ?? ''}, which is not in arrays; list it there`;
-  if (new Set(arrays.map(({ name }) => name)).size < arrays.length)
-    return 'two entries of arrays have the same name; give each its own';
-  if (arrays.length > 0 && (settings.boresight ?? settings.calibration))
-    return 'with arrays, boresight and calibration belong in each entry; move them there';
-  if (arrays.length > 0 && settings.sim_boresight)
-    return '--sim-boresight is for one array; put several askew with --sim-turn-deg and --sim-tilt-deg';
-  return undefined;
 }

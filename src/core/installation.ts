@@ -13,6 +13,8 @@ export interface MountedArray {
   readonly mirrored?: boolean;
   readonly carrierFromArray: Quaternion;
   readonly position: Vec3;
+  /** How much earlier than its stamp each of its reports was on the air. */
+  readonly latencyS: number;
   readonly channelOffsets?: ChannelOffsets;
 }
 

@@ -1,34 +1,16 @@
 import { NORDIC_12_PATCH, type AntennaArray } from '../array/antenna-array';
-import { boardNamed, patternToAsk, type Board } from '../array/boards';
-import { mount } from '../geometry/frames';
-import { fromEuler, rotate } from '../geometry/rotation';
-import { radians, type Vec3 } from '../geometry/vector';
+import { patternToAsk } from '../array/boards';
 import type { Layout } from '../messages/outputs';
-import { hasSpreadTags, type Installation, type MountedArray } from '../core/installation';
-import { facingOf } from '../fusion/dock/layout';
+import type { Installation } from '../core/installation';
 import type { PipelineSettings } from '../pipeline/navigate';
 import type { AnyTextOptions } from '../receiver/any-text';
-import { GROUPS, type Calibration, type Key, type Settings } from '../config/schema';
+import { boardOf, installationOf } from '../config/installation';
+import { GROUPS, type Key, type Settings } from '../config/schema';
 import { saveLayout } from './layout-file';
 
 // What each part of the program needs of the settings, in its own units.
 
-const UPRIGHT: [number, number] = [0, 0];
-const FACE_UP: [number, number] = [180, 90];
-
-/** Paths were replaced by their content when the settings were resolved. */
-const loaded = (calibration: Settings['calibration']): Calibration | undefined =>
-  typeof calibration === 'object' ? calibration : undefined;
-
-/** Undefined for Nordic's. */
-function boardOf({ array, elements }: Settings): Board | undefined {
-  const named = boardNamed(array);
-  if (!elements) return named;
-  return {
-    timed: named?.timed,
-    elements: new Map(Object.entries(elements).map(([id, position]) => [Number(id), position])),
-  };
-}
+export { installationOf };
 
 export const arrayOf = (settings: Settings): AntennaArray => boardOf(settings)?.elements ?? NORDIC_12_PATCH;
 
@@ -57,48 +39,6 @@ export const linksOf = ({ mavlink = [] }: Settings): string[] => [mavlink].flat(
 export const systemsOf = ({ vehicles }: Settings): number[] | undefined =>
   vehicles && Object.keys(vehicles).map(Number);
 
-export function installationOf(settings: Settings): Installation {
-  const { array_on, array_name, array_position_m, boresight, twist_deg, calibration, tags = {} } = settings;
-  const fromPad = (position: Vec3): Vec3 => rotate(fromEuler(0, 0, radians(settings.pad_heading_deg ?? 0)), position);
-  const placeArray = (position: Vec3): Vec3 => (array_on === 'ground' ? fromPad(position) : position);
-  const placeTag = (position: Vec3): Vec3 => (array_on === 'ground' ? position : fromPad(position));
-  const entries: NonNullable<Settings['arrays']> = settings.arrays ?? [
-    { name: array_name, position_m: array_position_m, boresight, twist_deg, calibration },
-  ];
-  const arrays = entries.map((entry): MountedArray => {
-    const calibrated = loaded(entry.calibration);
-    const facing = calibrated ?? entry;
-    return {
-      name: entry.name,
-      id: entry.id,
-      mirrored: entry.mirrored ?? settings.mirrored,
-      position: placeArray(entry.position_m),
-      carrierFromArray: mount(
-        ...(facing.boresight ?? (boardOf(settings)?.upright ? UPRIGHT : FACE_UP)),
-        facing.twist_deg,
-      ),
-      channelOffsets:
-        calibrated && new Map(Object.entries(calibrated.channel_offsets).map(([mhz, offset]) => [Number(mhz), offset])),
-    };
-  });
-  const installation = {
-    arrayOn: array_on,
-    onDeck: settings.deck !== undefined,
-    arrays,
-    tags: new Map(Object.entries(tags).map(([name, position]) => [name, placeTag(position)])),
-    tagPosition: placeTag(settings.tag_position_m),
-    padHeading: settings.pad_heading_deg === undefined ? undefined : radians(settings.pad_heading_deg),
-  };
-  return { ...installation, dock: docks(settings, installation) ? { carryS: settings.dock_carry_s } : undefined };
-}
-
-/** Whether the vehicle stays on the pad's floor: its height is fixed, or it looks ahead for several tags. */
-function docks({ height_m, position_aiding, gnss_backup }: Settings, installation: Installation): boolean {
-  if (installation.onDeck || position_aiding || gnss_backup) return false;
-  const looksAhead = installation.arrayOn === 'vehicle' && facingOf(installation) !== undefined;
-  return height_m !== undefined || (looksAhead && hasSpreadTags(installation));
-}
-
 /** For bearings in the array frame just as the receivers give them, which need no attitude. */
 export function uncorrected(installation: Installation): Installation {
   const arrays = installation.arrays.map((array) => ({ ...array, mirrored: false, channelOffsets: undefined }));
@@ -121,7 +61,6 @@ export function pipelineOf(settings: Settings): PipelineSettings {
     boardIsProven: boardOf(settings) === undefined,
     maxAttitudeAgeS: settings.max_attitude_age_s,
     maxFrameAgeS: settings.max_frame_age_s,
-    latencyS: loaded(settings.calibration)?.latency_s ?? settings.latency_s,
     fixedHeightM: settings.height_m,
     rangefinderOnly: settings.height_source === 'rangefinder',
     heightStdM: settings.height_std_m,

@@ -14,6 +14,8 @@ export interface Request {
   readonly rosArgs: readonly string[];
   /** A source that is a pipe is not looked into for its settings, which would wait for it and take from it. */
   readonly sparesPipes?: boolean;
+  /** The command can look `mount_frame` up. For any other, a recording's own mount stands. */
+  readonly readsTf?: boolean;
 }
 
 /** The sources that a command's arguments name. */
@@ -24,7 +26,7 @@ function sourceLayer(given: string | readonly string[] = []): Layer {
 
 /** Lowest first: a recording's own settings, the configuration file, ROS parameters, what was given. */
 export async function settingsOf(
-  { config, given, sparesPipes }: Request,
+  { config, given, sparesPipes, readsTf }: Request,
   notify: Notify,
   source?: string | readonly string[],
   parameters: readonly Layer[] = [],
@@ -34,5 +36,7 @@ export async function settingsOf(
   const layers = [...(config ? [await fileLayer(config)] : []), ...parameters, given, sourceLayer(source)];
   const named = layers.findLast(({ values }) => values.source)?.values.source;
   const path = typeof named === 'string' && !(sparesPipes && isPipe(named)) ? named : undefined;
-  return resolveSettings([await recordedLayer(path, layers, notify), ...layers], notify);
+  const above = readsTf ? layers : layers.map(({ values }) => ({ values: { ...values, mount_frame: undefined } }));
+  const recorded = await recordedLayer(path, above, notify);
+  return resolveSettings([{ ...recorded, recorded: true }, ...layers], notify);
 }

@@ -51,8 +51,6 @@ export interface ArraySettings {
   readonly angleFloorDeg?: number;
   readonly angleLagS?: number;
   readonly maxFrameAgeS: number;
-  /** How much earlier than its stamp a report was on the air. */
-  readonly latencyS: number;
   readonly onWrapRule?: (rule: WrapRule) => void;
 }
 
@@ -75,18 +73,21 @@ export function eachArray(
   navigator: Navigator,
   clock?: Clock,
 ): OperatorFunction<Heard, Outcome<Bearing, Report>> {
-  const { installation, latencyS, maxFrameAgeS } = settings;
+  const { installation, maxFrameAgeS } = settings;
   const { attitudes } = navigator.estimator.records;
   const deck = installation.onDeck ? attitudes['deck-attitude'] : undefined;
   const attitude = installation.arrayOn === 'vehicle' ? attitudes.attitude : deck;
-  const isStale = ({ time }: Report): boolean =>
-    clock !== undefined && Math.abs(clock() - time - latencyS) > maxFrameAgeS;
-  const reportOf = (heard: Heard): Reported => {
-    const report = heard.kind === 'frame' ? heard.frame : heard;
-    return latencyS === 0 ? report : { ...report, time: report.time - latencyS };
+  const chainOf = (mounted: MountedArray): OperatorFunction<Reported, Outcome<Bearing, Report>> => {
+    const { latencyS } = mounted;
+    const isStale = ({ time }: Report): boolean =>
+      clock !== undefined && Math.abs(clock() - time - latencyS) > maxFrameAgeS;
+    return pipe(
+      latencyS === 0 ? identity : map((report: Reported) => ({ ...report, time: report.time - latencyS })),
+      oneArray({ settings, navigator, mounted, attitude, isStale }),
+    );
   };
   return pipe(
-    map(reportOf),
+    map((heard): Reported => (heard.kind === 'frame' ? heard.frame : heard)),
     connect((reports) => {
       // A report that cannot be read may name no array, and is counted with the first.
       const arrayOf = (report: Reported): MountedArray | undefined =>
@@ -95,9 +96,7 @@ export function eachArray(
       const from = (mounted?: MountedArray): Observable<Reported> =>
         reports.pipe(filter((report) => arrayOf(report) === mounted));
       return merge(
-        ...installation.arrays.map((mounted) =>
-          from(mounted).pipe(oneArray({ settings, navigator, mounted, attitude, isStale })),
-        ),
+        ...installation.arrays.map((mounted) => from(mounted).pipe(chainOf(mounted))),
         from().pipe(map((frame) => ({ status: 'unknown-array' as const, frame }))),
       );
     }),
