@@ -27,6 +27,8 @@ export class Surveyor {
   onGnss = true;
   /** The last survey was given up because the bearings contradicted it. */
   contradicted = false;
+  /** Of this run's last survey. A saved one's may be another pad's, and would turn every fix until motion showed that. */
+  private lastTurn = 0;
 
   constructor(
     private readonly records: Records,
@@ -37,11 +39,12 @@ export class Surveyor {
   get prior(): Prior | undefined {
     const { survey, unchecked } = this;
     if (survey) return { turn: survey.turn, known: knownOf(survey, this.originNear(survey.padPlace)), sure: true };
-    return unchecked && { turn: unchecked.turn, known: knownOfVehicle(unchecked), sure: false };
+    return unchecked && { turn: this.lastTurn, known: knownOfVehicle(unchecked), sure: false };
   }
 
   /** The survey must be made again. */
   giveUp(contradicted: boolean): void {
+    this.lastTurn = this.survey?.turn ?? this.lastTurn;
     this.unchecked = this.survey ?? this.unchecked;
     this.survey = undefined;
     this.missing = 'heading';

@@ -44,9 +44,20 @@ export function mount(headingDeg: number, elevationDeg: number, twistDeg = 0): Q
   return compose(compose(facing, UPRIGHT), fromEuler(0, 0, Math.PI));
 }
 
-/** The heading, elevation and twist, in degrees, for which {@link mount} gives this rotation. */
+/** A boresight that leans less is vertical, to the thousandth of a degree that our files keep. */
+const PLUMB = radians(0.0005);
+
+/**
+ * The heading, elevation and twist, in degrees, for which {@link mount} gives this rotation. Facing straight up or
+ * down, heading and twist are one turn, and all of it goes to the heading.
+ */
 export function mountAngles(carrierFromArray: Quaternion): Vec3 {
   const boresight = rotate(carrierFromArray, [0, 0, -1]);
+  if (Math.hypot(boresight[0], boresight[1]) < PLUMB) {
+    const facesUp = boresight[2] < 0;
+    const ahead = rotate(carrierFromArray, [facesUp ? -1 : 1, 0, 0]);
+    return [degrees(azimuthOf(ahead)), facesUp ? 90 : -90, 0];
+  }
   const elevationDeg = degrees(elevationOf(boresight));
   const headingDeg = degrees(azimuthOf(boresight));
   const top = rotate(compose(inverse(mount(headingDeg, elevationDeg)), carrierFromArray), [1, 0, 0]);

@@ -4,19 +4,17 @@ import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { stringify } from 'yaml';
 import { loadCalibration } from '../config/layers';
-import { SURVEY_VERSION, type Calibration, type Settings } from '../config/schema';
+import type { Calibration, Settings } from '../config/schema';
 import { steadyClock, systemOffset } from '../core/clock';
 import { fileError, messageOf, UserError } from '../core/errors';
 import type { HealthPart } from '../core/health-part';
+import { identityOf } from '../core/measurement';
 import type { Notify } from '../core/notice';
 import { round } from '../core/statistics';
-import type { Survey } from '../fusion/survey';
-import { mount, mountAngles } from '../geometry/frames';
-import { compose, fromRotationVector, inverse, toRotationVector, type Quaternion } from '../geometry/rotation';
-import { DOWN, scale, wrapAngle } from '../geometry/vector';
 import type { Saved } from '../pipeline/backup';
-import type { BackupVerdict, Output, Update } from '../pipeline/update';
-import { installationOf } from './derive';
+import { fixOf, type Output, type Update } from '../pipeline/update';
+import { calibrationOf, surveyIn } from './survey-calibration';
+import { receiverKeyOf } from './survey-key';
 
 const SAVED_EVERY_S = 5;
 /** A flight that was saved longer ago is not this one. */
@@ -24,16 +22,14 @@ const SAME_FLIGHT_S = 60;
 
 const unixTime = (): number => steadyClock() + systemOffset();
 
-function usualPath(): string {
+function stateFolder(): string {
   const { STATE_DIRECTORY: ofService, XDG_STATE_HOME: ofUser = join(homedir(), '.local/state') } = process.env;
-  return join(ofService ?? join(ofUser, 'bluebearing'), 'survey.yaml');
+  return ofService ?? join(ofUser, 'bluebearing');
 }
 
-/** Splits a rotation into a tilt, and then a turn about the vertical. */
-function lieOf(rotation: Quaternion): Pick<Survey, 'tilt' | 'turn'> {
-  const turn = wrapAngle(2 * Math.atan2(rotation.z, rotation.w));
-  return { turn, tilt: toRotationVector(compose(fromRotationVector(scale(DOWN, -turn)), rotation)) };
-}
+/** Each of a fleet's vehicles has its own drag, and its own flight to resume. */
+const ofVehicle = (path: string, system?: number): string =>
+  system === undefined ? path : path.replace(/(\.ya?ml)?$/, `-${system}$1`);
 
 /** Keeps the survey on disk, as a calibration of the first array: for the next flight, and for a restart in this one. */
 export class SurveyFile implements Output {
@@ -44,28 +40,35 @@ export class SurveyFile implements Output {
   wasHandedOver = false;
   /** Says whether this one has. */
   isHandedOver = (): boolean => false;
+  /** The system ID of the autopilot, once it has been heard. */
+  vehicleHeard = (): number | undefined => undefined;
+  /** The saved flight has turned out not to be this one, so its hand-over is not ours to end. */
+  onOtherFlight = (): void => undefined;
   private readonly path: string;
-  private readonly configured: Quaternion;
+  /** By entry of `tags`: the identity of the tag that has given a position. */
+  private readonly tagsHeard = new Map<string, string>();
+  private tagsSaved: string[] = [];
+  private vehicle?: number;
   private last?: { news: string; at: number };
   private writing?: Promise<void>;
   private failure?: string;
 
   private constructor(
     private readonly settings: Settings,
+    private readonly receiver: string,
     system?: number,
   ) {
-    const path = settings.survey_file ?? usualPath();
-    // Each of a fleet's vehicles has its own drag, and its own flight to resume.
-    this.path = system === undefined ? path : path.replace(/(\.ya?ml)?$/, `-${system}$1`);
-    this.configured = installationOf(settings).arrays[0].carrierFromArray;
+    this.path = ofVehicle(settings.survey_file ?? join(stateFolder(), `survey-${receiver}.yaml`), system);
   }
 
   /** A file that the user named is never overwritten unless it is a survey. Our own is, so that the node always starts. */
-  static async open(settings: Settings, notify: Notify, system?: number): Promise<SurveyFile> {
-    const file = new SurveyFile(settings, system);
-    if (!existsSync(file.path)) return file;
+  static async open(settings: Settings, notify: Notify, system?: number, rosName?: string): Promise<SurveyFile> {
+    const file = new SurveyFile(settings, receiverKeyOf(settings, system, rosName), system);
+    const unkeyed = settings.survey_file ? [] : [ofVehicle(join(stateFolder(), 'survey.yaml'), system)];
+    const path = [file.path, ...unkeyed].find((each) => existsSync(each));
+    if (!path) return file;
     try {
-      file.adopt(await loadCalibration(file.path));
+      file.adopt(path, await loadCalibration(path));
     } catch (error) {
       if (settings.survey_file) throw new UserError(`bad --survey-file: ${messageOf(error)}; name a new file`);
       notify('unreadable-input', `${messageOf(error)}; the pad will be surveyed afresh`);
@@ -73,15 +76,28 @@ export class SurveyFile implements Output {
     return file;
   }
 
-  take({ backup }: Update): void {
+  take({ step, backup }: Update): void {
+    if (step && fixOf(step))
+      this.tagsHeard.set(this.settings.tags ? (step.frame.tag ?? '') : '', identityOf(step.frame));
     // Until the vehicle has been heard from, what was saved may yet be needed.
     if (!backup || this.writing || (!backup.survey && !this.last)) return;
+    // A link that is lost for a while leaves it the same vehicle.
+    this.vehicle = this.vehicleHeard() ?? this.vehicle;
     const news = [backup.survey !== undefined, backup.failure, this.isHandedOver()].join();
     const isDue = backup.survey && steadyClock() - (this.last?.at ?? 0) > SAVED_EVERY_S;
     const survey = backup.survey ?? backup.unchecked;
     if (!survey || (news === this.last?.news && !isDue)) return;
     this.last = { news, at: steadyClock() };
-    this.writing = this.write(this.calibrationOf(survey, backup)).finally(() => (this.writing = undefined));
+
+    const tags = this.tagsHeard.size > 0 ? [...this.tagsHeard.values()] : this.tagsSaved;
+    const key = { receiver: this.receiver, tags, vehicle: this.vehicle };
+    const flight = backup.survey && {
+      saved_at: round(unixTime(), 1),
+      gnss: backup.failure,
+      handed_over: this.isHandedOver(),
+    };
+    const calibration = calibrationOf(survey, { key, flight }, this.settings);
+    this.writing = this.write(calibration).finally(() => (this.writing = undefined));
   }
 
   health(): HealthPart | undefined {
@@ -94,42 +110,25 @@ export class SurveyFile implements Output {
     return this.writing;
   }
 
-  private adopt({ boresight, twist_deg, survey }: Calibration): void {
-    if (!survey) throw new UserError(`${this.path} is a calibration that holds no survey`);
-    const { pad_place, place_sigma_m, wind_ne, drag, flight } = survey;
-    const isThisFlight = flight && Math.abs(unixTime() - flight.saved_at) < SAME_FLIGHT_S;
-    this.wasHandedOver = isThisFlight ? flight.handed_over : false;
-    this.saved = {
-      survey: {
-        ...lieOf(compose(mount(...boresight, twist_deg), inverse(this.configured))),
-        padPlace: pad_place,
-        placeSigmaM: place_sigma_m,
-        windNed: wind_ne && [...wind_ne, 0],
-        drag,
-      },
-      flight: isThisFlight ? { failure: flight.gnss } : undefined,
-    };
-  }
+  private adopt(path: string, calibration: Calibration): void {
+    const survey = surveyIn(calibration, this.settings);
+    if (!survey) throw new UserError(`${path} is a calibration that holds no survey`);
+    this.saved = { survey };
+    const { key, flight } = calibration.survey ?? {};
+    const isRecent = (): boolean => Math.abs(unixTime() - (flight?.saved_at ?? 0)) < SAME_FLIGHT_S;
+    if (!flight || key?.receiver !== this.receiver || !isRecent()) return;
 
-  private calibrationOf(survey: Survey, { survey: inUse, failure }: BackupVerdict): Calibration {
-    const { padPlace, placeSigmaM, tilt, turn, windNed, drag } = survey;
-    const lie = compose(fromRotationVector(scale(DOWN, turn)), fromRotationVector(tilt));
-    const [heading, elevation, twist] = mountAngles(compose(lie, this.configured)).map((angle) => round(angle, 3));
-    const earlier = this.settings.arrays?.[0].calibration ?? this.settings.calibration;
-    return {
-      channel_offsets: {},
-      ...(typeof earlier === 'object' && earlier),
-      version: SURVEY_VERSION,
-      boresight: [heading, elevation],
-      twist_deg: twist,
-      survey: {
-        pad_place: [round(padPlace[0], 8), round(padPlace[1], 8), round(padPlace[2], 2)],
-        place_sigma_m: round(placeSigmaM, 2),
-        wind_ne: windNed && [round(windNed[0], 2), round(windNed[1], 2)],
-        drag: drag && [round(drag[0], 4), round(drag[1], 5)],
-        flight: inUse && { saved_at: round(unixTime(), 1), gnss: failure, handed_over: this.isHandedOver() },
-      },
+    // The node may wait long for a vehicle. One that has been heard may then take any time to come within range.
+    let wasInTime: boolean | undefined;
+    const isOtherFlight = (tag?: string): boolean => {
+      wasInTime ??= isRecent();
+      const isSame = wasInTime && key.vehicle === this.vehicleHeard() && (tag === undefined || key.tags.includes(tag));
+      if (!isSame) this.onOtherFlight();
+      return !isSame;
     };
+    this.saved = { survey, flight: { failure: flight.gnss }, isOtherFlight };
+    this.wasHandedOver = flight.handed_over;
+    this.tagsSaved = key.tags;
   }
 
   /** Whole or not at all, since the node may be killed at any moment. */

@@ -12,10 +12,12 @@ import type { BackupState } from '../supervisor/backup-states';
 import { GnssWatch, type Finding, type GnssFailure } from '../supervisor/gnss-watch';
 import type { BackupVerdict } from './update';
 
-/** What an earlier run left. `flight` is there if that run ended just now, with the vehicle armed. */
+/** What an earlier run left. `flight` is there if that run had this receiver and ended just now, with a vehicle armed. */
 export interface Saved {
   readonly survey: Survey;
   readonly flight?: { readonly failure?: GnssFailure };
+  /** Asked once the vehicle has been heard, and again with its tag: whether `flight` is another's after all. */
+  readonly isOtherFlight?: (tag?: string) => boolean;
 }
 
 /** The last fixes before a loss are often poor. */
@@ -32,6 +34,10 @@ export class Backup {
   private armedAt = -Infinity;
   /** The survey is an earlier run's, and no fix has yet agreed with it. */
   private onTrial = false;
+  /** The identity of the last tag that the estimator was given. */
+  private tag?: string;
+  /** A flight that was resumed before any tag was heard. With no bearing yet, it has given no position. */
+  private awaitingTag?: Saved;
 
   constructor(
     private readonly estimator: Estimator,
@@ -43,8 +49,12 @@ export class Backup {
 
   takeVehicle({ time, armed, hasGnss }: VehicleMeasurement): void {
     const { surveyor } = this.estimator;
-    if (armed && this.saved?.flight) this.resume(time, this.saved.survey, this.saved.flight.failure);
+    const { saved } = this;
     this.saved = undefined;
+    if (saved?.flight && !saved.isOtherFlight?.(this.tag) && armed) {
+      this.resume(time, saved.survey, saved.flight.failure);
+      if (this.tag === undefined) this.awaitingTag = saved;
+    }
     if (armed && !surveyor.survey) this.adoptShared(time);
     if (armed) this.armedAt = time;
     else if (surveyor.survey && (!this.watch.failure || Math.abs(time - this.armedAt) > PARKED_S)) this.giveUp(false);
@@ -52,6 +62,17 @@ export class Backup {
       this.lastFix = undefined;
       this.note(time, 'lost');
     }
+  }
+
+  /** Call it before the estimator is given that tag's bearing. */
+  takeTag(identity: string): void {
+    if (this.awaitingTag?.isOtherFlight?.(identity)) {
+      // It never was this run's, so its heading is not kept.
+      this.estimator.surveyor.survey = undefined;
+      this.giveUp(false);
+    }
+    this.awaitingTag = undefined;
+    this.tag = identity;
   }
 
   takeFix(sample: GnssMeasurement): Status {

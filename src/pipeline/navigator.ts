@@ -1,6 +1,13 @@
 import type { Angle } from '../core/angle';
 import { BoundedMap } from '../core/bounded-map';
-import { directionIn, mirrorImage, pathOf, type BearingMeasurement, type Report } from '../core/measurement';
+import {
+  directionIn,
+  identityOf,
+  mirrorImage,
+  pathOf,
+  type BearingMeasurement,
+  type Report,
+} from '../core/measurement';
 import type { Outcome } from '../estimation/rejection';
 import { DOCK, HEIGHT } from '../fusion/constants';
 import type { DockPose } from '../fusion/dock/pose';
@@ -156,6 +163,7 @@ export class Navigator {
     const { frame, track } = bearing;
     const objection = this.pace.tooSlow(frame) ? 'slow-beacon' : this.tags.objection(frame);
     if (objection) return { status: untested('unused'), fix: objection };
+    this.backup?.takeTag(identityOf(frame));
     const { time, array, tag, address, name } = frame;
     const sighted = this.estimator.sight(
       {

@@ -42,8 +42,18 @@ describe('the survey file', () => {
   test('is a calibration that gives the true mount', async () => {
     const path = await save({ state: 'ready', survey });
     // Pitched up 3°, a face-up array leans to the south; turned a quarter clockwise, to the west.
-    expect(parse(readFileSync(path, 'utf8'))).toMatchObject({ version: 2, boresight: near([-90, 87], 2) });
+    expect(parse(readFileSync(path, 'utf8'))).toMatchObject({ version: 4, boresight: near([-90, 87], 2) });
     expect((await settingsOf({ calibration: path })).calibration.boresight).toEqual(near([-90, 87], 2));
+  });
+
+  test.each([
+    ['level', [0, 0, 0]],
+    ['level as far as a survey can tell', [0.7 * DEG, -0.9 * DEG, 0]],
+  ])('has a plain heading and no twist for a pad that is %s, and loses nothing', async (_, tilt) => {
+    const path = await save({ state: 'ready', survey: { ...survey, tilt, turn: 110 * DEG } });
+    // Top edge north is a heading of 180°, and 110° more is −70°.
+    expect(parse(readFileSync(path, 'utf8'))).toMatchObject({ boresight: [-70, 90], twist_deg: 0 });
+    expect((await open(path)).saved.survey).toMatchObject({ tilt: near(tilt, 4), turn: expect.closeTo(110 * DEG, 4) });
   });
 
   test('gives a restart the survey, the failure and the hand-over', async () => {

@@ -5,7 +5,7 @@ import { resolveSettings } from '../../src/config/layers';
 import { mountAngles, swapConvention } from '../../src/geometry/frames';
 import { nedOffset } from '../../src/geometry/geodetic';
 import { across, scaleMatrix } from '../../src/geometry/matrix';
-import { fromEuler, rotate } from '../../src/geometry/rotation';
+import { compose, fromEuler, inverse, rotate } from '../../src/geometry/rotation';
 import { Tracker } from '../../src/tracking/tracker';
 import { navigate } from '../../src/pipeline/navigate';
 import { bearingsOf, collect } from '../support/product';
@@ -27,6 +27,20 @@ describe('frames', () => {
   ])('a mount %s', (_, angles, x, y) => {
     expect(rotate(mount(...angles), [1, 0, 0])).toEqual(near(x));
     expect(rotate(mount(...angles), [0, 1, 0])).toEqual(near(y));
+  });
+
+  test.each([
+    [
+      [180, 90, 30],
+      [150, 90, 0],
+    ],
+    [
+      [20, -90, 30],
+      [50, -90, 0],
+    ],
+  ])('a mount that is plumb, %j, is given back with no twist', (given, plain) => {
+    expect(mountAngles(mount(...given))).toEqual(near(plain, 6));
+    expect(Math.abs(compose(inverse(mount(...given)), mount(...plain)).w)).toBeCloseTo(1, 9);
   });
 
   test('a mount gives its angles back', () => expect(mountAngles(mount(-140, 25, 7))).toEqual(near([-140, 25, 7])));
