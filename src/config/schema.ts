@@ -50,14 +50,18 @@ const atMost = (limit: number) => (record: object) =>
 const place = z.preprocess(toList, z.tuple([number(-90, 90), number(-180, 180), number(-500, 9000)]));
 
 export const CALIBRATION_VERSION = 1;
-/** Of a calibration that holds a survey. */
-export const SURVEY_VERSION = 2;
+/** Of a calibration that holds a survey with no key. */
+const UNKEYED_SURVEY_VERSION = 2;
 /** Of one that holds the places of tags. */
 export const TAGS_VERSION = 3;
+/** Of one that holds a survey and says whose it is. */
+export const SURVEY_VERSION = 4;
 const tagPlaces = z.record(name, position).refine(atMost(32), 'expected 1 to 32 tags');
 const survey = z.strictObject({
+  key: z.strictObject({ receiver: text, tags: z.array(text).max(32), vehicle: integer(1, 255).optional() }).optional(),
   pad_place: place,
   place_sigma_m: number(0, 100),
+  slight_tilt_deg: rollAndPitch.optional(),
   wind_ne: z.tuple([number(-100, 100), number(-100, 100)]).optional(),
   drag: z.tuple([number(1e-5, 100), number(1e-5, 100)]).optional(),
   flight: z
@@ -70,8 +74,8 @@ const survey = z.strictObject({
 });
 export const calibrationSchema = z.strictObject({
   version: z.literal(
-    [CALIBRATION_VERSION, SURVEY_VERSION, TAGS_VERSION],
-    `expected ${CALIBRATION_VERSION} to ${TAGS_VERSION}; a later one needs a later bluebearing`,
+    [CALIBRATION_VERSION, UNKEYED_SURVEY_VERSION, TAGS_VERSION, SURVEY_VERSION],
+    `expected ${CALIBRATION_VERSION} to ${SURVEY_VERSION}; a later one needs a later bluebearing`,
   ),
   boresight,
   twist_deg: angle,
@@ -92,7 +96,8 @@ const mountedArray = z.strictObject({
   mirrored: toggle.optional(),
   position_m: position,
   boresight: boresight.optional(),
-  twist_deg: angle.default(0),
+  twist_deg: angle.optional(),
+  latency_s: number(-1, 1).optional(),
   calibration: calibration.optional(),
 });
 
@@ -239,13 +244,13 @@ export const GROUPS = {
     calibration: setting(
       calibration.optional(),
       'FILE',
-      'written by calibrate; replaces boresight, twist_deg and latency_s, and tags if it has those',
+      'written by calibrate; replaces boresight, twist_deg and latency_s, and tags or tag_position_m if it has tags',
     ),
     latency_s: setting(number(-1, 1).default(0), 'SECONDS', 'how long before its time stamp a report was on the air'),
     arrays: setting(
       z.array(mountedArray).min(1).max(16).optional(),
       'YAML',
-      'several arrays: [{name, id, position_m, boresight, twist_deg, mirrored, calibration}]',
+      'several arrays: [{name, id, position_m, boresight, twist_deg, mirrored, latency_s, calibration}]; an entry takes twist_deg, mirrored and latency_s from the settings unless it has its own',
     ),
     deck: setting(
       z.preprocess(toWord(['ros']), mavlinkAddress).optional(),
@@ -367,7 +372,7 @@ export const GROUPS = {
         )
         .optional(),
       'YAML',
-      'a fleet: {system ID: tag}, as in {1: red, 7: blue}; each vehicle is guided by its own tag',
+      'a fleet: {system ID: tag}, as in {1: red, 7: blue}; each vehicle is guided by its own tag, in place of tag',
     ),
     mavlink_system: setting(
       integer(1, 254).optional(),
@@ -408,7 +413,7 @@ export const GROUPS = {
     survey_file: setting(
       text.optional(),
       'FILE',
-      'with gnss_backup: where the survey is kept, as a calibration; by default ~/.local/state/bluebearing/survey.yaml',
+      'with gnss_backup: where the survey is kept, as a calibration; by default a file for each receiver in ~/.local/state/bluebearing',
     ),
   },
   ros: {

@@ -104,6 +104,12 @@ export class Guidance implements Output {
     return this.session.handOver?.isOurs ?? false;
   }
 
+  /** The run that `resumed` tells of was another vehicle's, or another flight's. */
+  disownHandOver(): void {
+    const { session } = this;
+    this.known = { ...session, handOver: session.handOver && new HandOver(this.telemetry.connection, this.pilot) };
+  }
+
   guide(update: Update): Guided | undefined {
     const { step } = update;
     const { vehicle } = this;

@@ -158,6 +158,6 @@ export async function recordedLayer(path: string | undefined, above: readonly La
   const values = replayedSettings(recorded);
   // A mount given now replaces the recorded one whole.
   if (['boresight', 'twist_deg', 'latency_s'].some(given)) values.calibration = undefined;
-  if (given('arrays') || given('mount_frame')) values.boresight = values.calibration = undefined;
+  if (given('arrays') || given('mount_frame')) values.boresight = values.twist_deg = values.calibration = undefined;
   return { from: path, values };
 }

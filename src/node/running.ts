@@ -61,7 +61,8 @@ export interface Running {
 }
 
 /** Resolves once everything is open. Inputs begin to flow on the next turn of the event loop. */
-export async function runNode(request: Request, host: Host): Promise<Running> {
+export async function runNode(asked: Request, host: Host): Promise<Running> {
+  const request = { ...asked, readsTf: true };
   const outputs = new Outputs();
   const tell: Notify = (name, message) => {
     host.notify(name, message);
@@ -144,7 +145,8 @@ async function join(
   const scripted = !anyNamed && !own;
   checkBackup(settings, scripted, own !== undefined);
   const standIn = scripted && !ros && !settings.mavlink && settings.scene !== 'approach' && settings.scene !== 'dock';
-  const served = await serveVehicles(settings, { scripted, standsIn: standIn, guiding, clock, keeper });
+  const rosName = ros?.fullName;
+  const served = await serveVehicles(settings, { scripted, standsIn: standIn, guiding, clock, keeper, rosName });
   const receivers = await openSources(settings, clock, keeper, {
     topics,
     served,

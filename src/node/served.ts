@@ -33,6 +33,8 @@ export interface Serving {
   readonly guiding: () => boolean;
   readonly clock: Clock;
   readonly keeper: Keeper;
+  /** The node's full name, if it has joined ROS. */
+  readonly rosName?: string;
 }
 
 export async function serveVehicles(settings: Settings, serving: Serving, open?: Ports['open']): Promise<Served[]> {
@@ -44,7 +46,7 @@ export async function serveVehicles(settings: Settings, serving: Serving, open?:
     const isLive = settings.mavlink !== undefined && !isRecording(settings);
     const surveyFile =
       settings.gnss_backup && (isLive || settings.survey_file)
-        ? await (await import('./survey-file.js')).SurveyFile.open(settings, notify, system)
+        ? await (await import('./survey-file.js')).SurveyFile.open(settings, notify, system, serving.rosName)
         : undefined;
     const saved = surveyFile?.saved;
     const resumed = saved?.flight?.failure && { handedOver: surveyFile?.wasHandedOver ?? false };
@@ -52,7 +54,11 @@ export async function serveVehicles(settings: Settings, serving: Serving, open?:
     const steering = { ...settings, gnss_backup: settings.gnss_backup && isLive };
     const vehicle =
       ports && mavlink.joinVehicle(steering, ports.connectionTo(system, notify), { ...serving, resumed }, notify);
-    if (surveyFile) surveyFile.isHandedOver = () => vehicle?.guidance.isHandedOver ?? false;
+    if (surveyFile && vehicle && settings.mavlink) {
+      surveyFile.isHandedOver = () => vehicle.guidance.isHandedOver;
+      surveyFile.vehicleHeard = () => vehicle.telemetry.connection.vehicle?.system;
+      surveyFile.onOtherFlight = () => vehicle.guidance.disownHandOver();
+    }
 
     served.push({
       system,

@@ -11,11 +11,11 @@ import { printable } from '../../core/errors';
 /** What `calibrate --dock` writes, and what it prints. */
 export function calibrateDock(
   { heard, motion }: FlightLog,
-  { installation, fixedHeightM = 0, latencyS }: PipelineSettings,
+  { installation, fixedHeightM = 0 }: PipelineSettings,
   mounted: MountedArray,
 ): { calibration: Calibration; lines: string[] } {
   const odometry = motion.filter((input) => input.kind === 'odometry');
-  const onTime = heard.map((each) => ({ ...each, time: each.time - latencyS }));
+  const onTime = heard.map((each) => ({ ...each, time: each.time - mounted.latencyS }));
   const fit = fitDock(onTime, odometry, installation, mounted, fixedHeightM);
   const [heading, elevation, twist] = mountAngles(fit.carrierFromArray).map((angle) => round(angle, 3));
   const tags = [...fit.tags].map(([name, { place, sigmaM }]) => {

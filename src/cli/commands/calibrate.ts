@@ -66,8 +66,9 @@ async function read(
       yield inputs.filter(isOurs);
     }
   };
-  const installation = { ...uncorrected(pipeline.installation), arrays: [{ ...mounted, channelOffsets: undefined }] };
-  for await (const bearings of offlineBearings(frames(), { ...pipeline, installation, latencyS: 0 })) {
+  const arrays = [{ ...mounted, latencyS: 0, channelOffsets: undefined }];
+  const installation = { ...uncorrected(pipeline.installation), arrays };
+  for await (const bearings of offlineBearings(frames(), { ...pipeline, installation })) {
     for (const bearing of bearings) log.addBearing(bearing);
   }
   return log;
@@ -130,7 +131,7 @@ async function calibrateMount(
             }),
       );
   }
-  const result = calibrateFrom(sets, mounted.carrierFromArray, pipeline.latencyS);
+  const result = calibrateFrom(sets, mounted.carrierFromArray, mounted.latencyS);
 
   const [heading, elevation, twist] = mountAngles(result.carrierFromArray).map((angle) => round(angle, 3));
   const calibration: Calibration = {

@@ -22,7 +22,7 @@ const flagsOf = ({ mirrored, twistDeg }: Orientation): string =>
 /** Sets what the moves showed against what the settings say of the array that heard them. */
 function verdictOn(found: Orientation, { array }: Report, settings: Settings): Checked {
   const { name, mirrored = false } = arrayNamed(pipelineOf(settings).installation, array) ?? {};
-  const { twist_deg: twistDeg } = settings.arrays?.find((entry) => entry.name === name) ?? settings;
+  const twistDeg = settings.arrays?.find((entry) => entry.name === name)?.twist_deg ?? settings.twist_deg;
   const edge = { 0: 'top', 90: 'right', 180: 'bottom', [-90]: 'left' }[found.twistDeg] ?? '';
   const rows = [
     ['top edge', `the receiver's own is at your ${edge}, seen from behind`],

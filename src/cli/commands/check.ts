@@ -69,7 +69,8 @@ export async function check(request: Request, sources: readonly string[], flags:
   const findings = checked.flatMap((each) => each.findings);
   if (settings.mavlink && !flags.orient && !flags.dryRun) {
     const agesS = checked.flatMap((each) => each.agesS ?? []);
-    const latencyS = pipelineOf(settings).latencyS + (agesS.length > 0 ? median(agesS) : 0);
+    const { arrays } = pipelineOf(settings).installation;
+    const latencyS = median(arrays.map((array) => array.latencyS)) + (agesS.length > 0 ? median(agesS) : 0);
     const vehicle = await (await import('../../node/vehicle.js')).checkAutopilots(settings, latencyS, notify);
     rows.push(...vehicle.rows);
     findings.push(...vehicle.findings);

@@ -18,7 +18,9 @@ function within(text: string, flag: string, low: number, high: number): number {
 }
 
 export async function site(request: Request, flags: SiteFlags): Promise<void> {
-  const settings = await settingsOf(request, notify);
+  // These two flags are the command's own, though settings have their names.
+  const values = { ...request.given.values, array_height_m: undefined, range_m: undefined };
+  const settings = await settingsOf({ ...request, given: { values } }, notify);
   const { output } = flags;
   const place = {
     array: arrayOf(settings),
