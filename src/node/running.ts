@@ -64,7 +64,8 @@ export interface Running {
 }
 
 /** Resolves once everything is open. Inputs begin to flow on the next turn of the event loop. */
-export async function runNode(request: Request, host: Host): Promise<Running> {
+export async function runNode(asked: Request, host: Host): Promise<Running> {
+  const request = { ...asked, readsTf: true };
   const outputs = new Outputs();
   const tell: Notify = (name, message) => {
     host.notify(name, message);
@@ -150,7 +151,15 @@ async function join(
   const pretence = pretenceOf(settings, own !== undefined);
   const robot = ros && pretence && installationOf(settings).dock ? new RealRobot(ros, pretence) : undefined;
   const traffic = settings.vehicles && new Traffic(notify);
-  const served = await serveVehicles(settings, { pretence, traffic, standsIn: standIn, guiding, clock, keeper });
+  const served = await serveVehicles(settings, {
+    pretence,
+    traffic,
+    standsIn: standIn,
+    guiding,
+    clock,
+    keeper,
+    rosName: ros?.fullName,
+  });
   const receivers = await openSources(settings, clock, keeper, {
     topics,
     served,

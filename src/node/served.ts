@@ -36,6 +36,8 @@ export interface Serving {
   readonly guiding: () => boolean;
   readonly clock: Clock;
   readonly keeper: Keeper;
+  /** The node's full name, if it has joined ROS. */
+  readonly rosName?: string;
 }
 
 export async function serveVehicles(settings: Settings, serving: Serving, open?: Ports['open']): Promise<Served[]> {
@@ -48,7 +50,7 @@ export async function serveVehicles(settings: Settings, serving: Serving, open?:
     const notify = system === undefined ? serving.keeper.notify : about(`vehicle ${system}`, serving.keeper.notify);
     const surveyFile =
       settings.gnss_backup && (isFlown || settings.survey_file)
-        ? await (await import('./survey-file.js')).SurveyFile.open(settings, notify, system)
+        ? await (await import('./survey-file.js')).SurveyFile.open(settings, notify, system, serving.rosName)
         : undefined;
     const saved = surveyFile?.saved;
     const resumed = saved?.flight?.failure && { handedOver: surveyFile?.wasHandedOver ?? false };
@@ -61,7 +63,11 @@ export async function serveVehicles(settings: Settings, serving: Serving, open?:
     };
     const vehicle = ports && mavlink.joinVehicle(settings, ports.connectionTo(system, notify), joining, notify);
     if (vehicle && system !== undefined) traffic?.join(system, vehicle.guidance);
-    if (surveyFile) surveyFile.isHandedOver = () => vehicle?.guidance.isHandedOver ?? false;
+    if (surveyFile && vehicle && settings.mavlink) {
+      surveyFile.isHandedOver = () => vehicle.guidance.isHandedOver;
+      surveyFile.vehicleHeard = () => vehicle.telemetry.connection.vehicle?.system;
+      surveyFile.onOtherFlight = () => vehicle.guidance.disownHandOver();
+    }
 
     served.push({
       system,
