@@ -1,7 +1,8 @@
 import { MAX_MESSAGE_BYTES } from './bag-records';
+import { isZstd } from './files';
 import { unlz4 } from './lz4';
 import { damaged, Unreadable } from './unreadable';
-import { isZstd, unzstd } from './zstd';
+import { unzstd } from './zstd';
 
 function unzstdInto(packed: Buffer, room: Buffer): number {
   let length = 0;

@@ -1,14 +1,17 @@
 import { createReadStream, readdirSync, statSync, type Stats } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { UserError } from '../core/errors';
-import { isZstd, Unzstd } from './zstd';
+import { loadXxhash } from './xxhash';
+import type { Unzstd } from './zstd';
 
 export const STANDARD_INPUT = '-';
 const MCAP_MAGIC = Buffer.from('\x89MCAP0\r\n', 'latin1');
 const SQLITE_MAGIC = Buffer.from('SQLite format 3\0', 'latin1');
+const ZSTD_MAGIC = [0x28, 0xb5, 0x2f, 0xfd];
 
 export const isMcap = (start: Buffer): boolean => start.subarray(0, MCAP_MAGIC.length).equals(MCAP_MAGIC);
 export const isSqlite = (start: Buffer): boolean => start.subarray(0, SQLITE_MAGIC.length).equals(SQLITE_MAGIC);
+export const isZstd = (start: Uint8Array): boolean => ZSTD_MAGIC.every((byte, n) => start[n] === byte);
 
 export function statOf(path: string): Stats | undefined {
   try {
@@ -84,7 +87,10 @@ export class ByteSource implements AsyncIterable<Buffer> {
   private async *pieces(): AsyncGenerator<Buffer> {
     const stream = this.path === STANDARD_INPUT ? process.stdin : createReadStream(this.path);
     for await (const piece of stream as AsyncIterable<Buffer>) {
-      if (this.bytesRead === 0 && isZstd(piece)) this.unpacker = new Unzstd();
+      if (this.bytesRead === 0 && isZstd(piece)) {
+        await loadXxhash();
+        this.unpacker = new (await import('./zstd.js')).Unzstd();
+      }
       this.bytesRead += piece.length;
       yield* this.unpacker?.push(piece) ?? [piece];
     }

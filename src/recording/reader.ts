@@ -6,6 +6,7 @@ import { inBatches, type BagRecord } from './bag-records';
 import { McapRecords } from './mcap-records';
 import type { TopicRoles } from './topic-roles';
 import { damaged, Unreadable } from './unreadable';
+import { loadXxhash } from './xxhash';
 
 export type { BagOptions };
 
@@ -54,6 +55,7 @@ export class RecordingDecoder {
   /** The inputs in the next file, in batches of a bounded size. */
   async *readFile(file: BagFile): AsyncGenerator<Input[]> {
     this.nextFile();
+    await loadXxhash();
     try {
       for await (const piece of file) {
         yield* this.decode(piece);

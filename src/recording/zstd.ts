@@ -1,6 +1,8 @@
 import { Decompress } from 'fzstd';
+import type { XXHash } from 'xxhash-wasm';
 import { messageOf } from '../core/errors';
 import { damaged, megabytes, Unreadable } from './unreadable';
+import { xxhash } from './xxhash';
 
 /** The window is held in memory. The zstd command, too, refuses a greater one unless it is told otherwise. */
 const MAX_WINDOW_BYTES = 128 << 20;
@@ -10,9 +12,6 @@ const MAGIC = 0xfd2fb528;
 const SKIPPABLE = { magic: 0x184d2a50, headerBytes: 8 };
 const BLOCK = { headerBytes: 3, mostBytes: 128 << 10, runType: 1 };
 const CHECKSUM_BYTES = 4;
-
-export const isZstd = (bytes: Uint8Array): boolean =>
-  bytes[0] === 0x28 && bytes[1] === 0xb5 && bytes[2] === 0x2f && bytes[3] === 0xfd;
 
 interface FrameHeader {
   readonly length: number;
@@ -39,12 +38,12 @@ function frameHeaderIn(bytes: Buffer): FrameHeader | undefined {
 
 /**
  * Unpacks a zstd stream a block at a time. The library, given more, unpacks all of it at once, and allocates whatever
- * window a frame asks for.
+ * window a frame asks for. zstd's own decoder, which streams within bounds, is in node:zlib only from Node.js 22.15.
  */
 export class Unzstd {
   private pending = Buffer.alloc(0);
   private toSkip = 0;
-  private frame?: { readonly stream: Decompress; readonly hasChecksum: boolean };
+  private frame?: { readonly stream: Decompress; readonly hash?: XXHash<bigint> };
   /** Where the next block starts in what is pending: a frame's header is passed on with its first block. */
   private blockAt = 0;
   private readonly unpacked: Buffer[] = [];
@@ -65,7 +64,7 @@ export class Unzstd {
       this.toSkip -= this.take(this.toSkip).length;
       return this.toSkip === 0;
     }
-    return this.frame ? this.readBlock(this.frame.stream, this.frame.hasChecksum) : this.startFrame();
+    return this.frame ? this.readBlock(this.frame.stream, this.frame.hash) : this.startFrame();
   }
 
   private startFrame(): boolean {
@@ -81,15 +80,17 @@ export class Unzstd {
       throw new Unreadable(
         `its zstd window takes ${megabytes(header.windowBytes)} of memory, and the limit is ${megabytes(MAX_WINDOW_BYTES)}; unpack it first, with "zstd -d --long=31"`,
       );
+    const hash = header.hasChecksum ? xxhash().create64() : undefined;
     const stream = new Decompress((block) => {
+      hash?.update(block);
       if (block.length > 0) this.unpacked.push(Buffer.from(block));
     });
-    this.frame = { stream, hasChecksum: header.hasChecksum };
+    this.frame = { stream, hash };
     this.blockAt = header.length;
     return true;
   }
 
-  private readBlock(stream: Decompress, hasChecksum: boolean): boolean {
+  private readBlock(stream: Decompress, hash?: XXHash<bigint>): boolean {
     const contentAt = this.blockAt + BLOCK.headerBytes;
     if (this.pending.length < contentAt) return false;
     const header = this.pending.readUIntLE(this.blockAt, BLOCK.headerBytes);
@@ -97,13 +98,16 @@ export class Unzstd {
     const isRun = ((header >> 1) & 3) === BLOCK.runType;
     const size = header >> 3;
     if (size > BLOCK.mostBytes) throw damaged(`a zstd block claims ${size} bytes`);
-    const end = contentAt + (isRun ? 1 : size) + (isLast && hasChecksum ? CHECKSUM_BYTES : 0);
+    const end = contentAt + (isRun ? 1 : size) + (isLast && hash ? CHECKSUM_BYTES : 0);
     if (this.pending.length < end) return false;
+    const block = this.take(end);
     try {
-      stream.push(this.take(end), isLast);
+      stream.push(block, isLast);
     } catch (error) {
       throw damaged(`zstd: ${messageOf(error)}`);
     }
+    if (isLast && hash && Number(BigInt.asUintN(32, hash.digest())) !== block.readUInt32LE(end - CHECKSUM_BYTES))
+      throw new Unreadable('it is damaged: it fails its zstd checksum, so what has been read of it may be wrong too');
     this.blockAt = 0;
     if (isLast) this.frame = undefined;
     return true;

@@ -72,7 +72,7 @@ async function read(content) {
   return { ...result, said: said.join('\n') };
 }
 
-test.each([1, 2])('a recording of version %i is read whole', async (version) => {
+test.each([1, 2, 3, 4])('a recording of version %i is read whole', async (version) => {
   expect(await read(readFileSync(fixture(`recording-v${version}.mcap`)))).toMatchObject({ frames: 5, said: '' });
 });
 
@@ -129,6 +129,38 @@ describe('memory', () => {
     ['many long definitions', () => mcap(topics), /definitions take more than 16 MB/],
   ])('reading stops at %s, and names the limit', async (_, make, words) => {
     expect(await read(make())).toMatchObject({ frames: 5, heights: 0, said: expect.stringMatching(words) });
+  });
+});
+
+describe('what the zstd and lz4 commands made of one height', () => {
+  const ZSTD = Buffer.from('28b52ffd0458a5000058052200840300010040534003100003a6031b024da28a25', 'hex');
+  const LZ4 = Buffer.from(
+    '04224d186440a71a00000032052200010022840308000b0200b00100000000000000405340000000006dfb541f',
+    'hex',
+  );
+  const LZ4_BLOCK_SUMS = Buffer.from(
+    '04224d187440bd1a00000032052200010022840308000b0200b0010000000000000040534007441c5b000000006dfb541f',
+    'hex',
+  );
+  /** A height of 77 has the byte 0x53, and one of 73 has 0x52. */
+  const spoilt = (frame) => Buffer.from(frame.toString('hex').replace('405340', '405240'), 'hex');
+  const skippable = join(uint(4, 0x184d2a50), text('skipped'));
+
+  test.each([
+    ['zstd', ZSTD],
+    ['lz4', LZ4],
+    ['lz4', LZ4_BLOCK_SUMS],
+  ])('%s: several frames in a chunk are read, and one that fails its checksum is not', async (name, frame) => {
+    const several = chunk(name, 3 * ONE.length, join(frame, frame, skippable, frame));
+    expect(await read(mcap(several))).toMatchObject({ heights: 3, said: '' });
+    expect((await read(mcap(chunk(name, ONE.length, spoilt(frame))))).said).toMatch(/damaged.*fails its.* checksum/);
+  });
+
+  test("a whole file's checksum is verified", async () => {
+    const whole = mcap();
+    const file = (frame) => join(zstd([whole.subarray(0, -37)]), frame, zstd([whole.subarray(-37)]));
+    expect(await read(file(ZSTD))).toMatchObject({ frames: 5, heights: 1, said: '' });
+    expect(await read(file(spoilt(ZSTD)))).toMatchObject({ frames: 5, said: expect.stringContaining('zstd checksum') });
   });
 });
 
