@@ -1,6 +1,8 @@
 import { MAX_NAME_LENGTH } from '../array/frame';
 import { malformedAngle } from '../core/angle';
 import { BoundedMap } from '../core/bounded-map';
+import type { MountedArray } from '../core/installation';
+import { sameId, type RangeMeasurement } from '../core/measurement';
 import { swapConvention } from '../geometry/frames';
 import { compose, IDENTITY, normalised } from '../geometry/rotation';
 import { ZERO } from '../geometry/vector';
@@ -46,14 +48,29 @@ const poseIn = ({ pose }: Posed): Pose => ('pose' in pose ? pose.pose : pose);
 /** MAVROS's altitude, which is above home and not above the pad. */
 export const isAboveHome = (topic: string): boolean => topic.endsWith('rel_alt');
 
-export interface ReaderOptions {
-  readonly source: string;
+const MAX_TOLD = 8;
+
+/** The topic that a Range came on. */
+export interface RangeTopic {
+  readonly topic: string;
+  /** The user has said that it carries the distance to the tag. */
+  readonly isNamed: boolean;
+  /** The arguments that would say so. */
+  readonly naming: string;
+}
+
+export interface ReaderSettings {
   readonly baseFrame: string;
   readonly deckFrame: string;
+  readonly arrays: readonly Pick<MountedArray, 'name' | 'id'>[];
   /** An input may name an array by its tf frame, which starts with this. */
   readonly arrayPrefix?: string;
   /** The pad above home, or its z. */
   readonly padAltitudeM: number;
+}
+
+export interface ReaderOptions extends ReaderSettings {
+  readonly source: string;
   /** How long a transform is waited for, and what to do meanwhile, given the time so far. */
   readonly patienceS: number;
   readonly onWaiting?: (waitedS: number) => void;
@@ -64,6 +81,8 @@ export class InputReader {
   readonly tf = new TfTree();
   /** By frame with no transform: when it was first seen; null once that has been said. */
   private readonly unknown = new BoundedMap<string, number | null>(16);
+  /** The frames of the ranges that are not the tag's, once that has been said. */
+  private readonly otherRanges = new Set<string>();
   private badBearing?: string;
 
   constructor(
@@ -102,10 +121,15 @@ export class InputReader {
       : [];
   }
 
-  /** Its frame_id is ARRAY or ARRAY:TAG. */
-  range(message: RangeMessage, time: number): Input[] {
+  /** Its frame_id is ARRAY or ARRAY:TAG. A sonar publishes the same type, often under the same name. */
+  range(message: RangeMessage, time: number, from: RangeTopic): RangeMeasurement[] {
+    const frameId = message.header.frame_id;
+    const [array, ...tag] = this.withoutPrefix(frameId).split(':');
+    if (!from.isNamed && array !== '' && !this.isArray(array)) {
+      this.tellOfOtherRange(frameId, from);
+      return [];
+    }
     const rangeM = rangeFrom(message);
-    const [array, ...tag] = this.withoutPrefix(message.header.frame_id).split(':');
     const ends = { array: array.slice(0, MAX_NAME_LENGTH) || undefined, tag: tag.join(':') || undefined };
     return rangeM === undefined ? [] : [{ kind: 'range', source: this.options.source, time, rangeM, ...ends }];
   }
@@ -125,6 +149,20 @@ export class InputReader {
     const base = this.transformTo(message.child_frame_id, this.options.baseFrame, time);
     const sample = base && motionFrom(message, time, base);
     return sample ? [{ kind: 'odometry', source: this.options.source, ...sample }] : [];
+  }
+
+  private isArray(given: string): boolean {
+    return this.options.arrays.some(({ name, id }) => name === given || (id !== undefined && sameId(id, given)));
+  }
+
+  private tellOfOtherRange(frameId: string, { topic, naming }: RangeTopic): void {
+    if (this.otherRanges.has(frameId) || this.otherRanges.size >= MAX_TOLD) return;
+    this.otherRanges.add(frameId);
+    const names = this.options.arrays.map(({ name }) => `"${name}"`).join(' or ');
+    this.notify(
+      'unreadable-input',
+      `a Range on ${topic} is not used, since its frame_id "${frameId}" names no array, and it may be a sonar's; if it is the distance to the tag, set its frame_id to ${names}, or give ${naming}`,
+    );
   }
 
   private withoutPrefix(frameId: string): string {

@@ -45,7 +45,15 @@ export const RECORDING_VERSION = 4;
 /** The settings that shape a bearing, as a message: unlike a file's metadata, that survives recording and converting. */
 export const SETTINGS_TOPIC = 'bluebearing_settings';
 
-/** `settings` are for a replay to use. `all` are only for people to read. */
+export interface SettingsJson {
+  readonly version: number;
+  readonly software: string;
+  /** For a replay to use. */
+  readonly settings: object;
+  /** Only in a recording, for people to read. */
+  readonly all?: object;
+}
+
 export const settingsMessage = (settings: object, all?: object): object => ({
-  data: JSON.stringify({ version: RECORDING_VERSION, software: VERSION, settings, all }),
+  data: JSON.stringify({ version: RECORDING_VERSION, software: VERSION, settings, all } satisfies SettingsJson),
 });

@@ -11,6 +11,7 @@ import { bagFile, containerOf, counted } from '../recording/bag-file';
 import { ByteSource, filesIn, STANDARD_INPUT, statOf } from '../recording/files';
 import type { BagOptions } from '../recording/reader';
 import { interleave } from './interleave';
+import { readerOptionsOf } from './reader-options';
 import { labeller, type SourceEntry } from './sources';
 
 /** A bag's settings come within its first chunk, or not at all. */
@@ -52,15 +53,9 @@ export async function* readRecording(
     peeked.delete(path);
     if (sources.length > 1 || (await containerOf(sources[0]))) {
       const { decodeRecording } = await import('../recording/reader.js');
-      const {
-        base_frame: baseFrame,
-        deck_frame: deckFrame,
-        pad_altitude_m: padAltitudeM,
-        bag_topics: topics,
-      } = settings;
       for await (const inputs of decodeRecording(
         sources.map((source) => bagFile(source, onBytes)),
-        { baseFrame, deckFrame, padAltitudeM, topics, ...forBag },
+        { ...readerOptionsOf(settings), topics: settings.bag_topics, ...forBag },
         say,
       ))
         yield inputs.flatMap((input) => label(overridden(input, options)));

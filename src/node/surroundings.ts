@@ -6,12 +6,11 @@ import type { Keeper } from '../link/link';
 import type { Source } from '../pipeline/input';
 import type { RosNode } from '../ros/node';
 import { Subscriptions } from '../ros/subscriptions';
-import { layoutOf, linksOf } from './derive';
+import { linksOf } from './derive';
+import { readerOptionsOf } from './reader-options';
 
 export function subscriptionsOf(settings: Settings, ros: RosNode, notify: Notify): Subscriptions {
-  const { baseFrame, deckFrame, arrayPrefix } = layoutOf(settings);
-  const { pad_altitude_m: padAltitudeM, stamp_on_arrival: stampOnArrival } = settings;
-  return new Subscriptions(ros, { baseFrame, deckFrame, arrayPrefix, padAltitudeM, stampOnArrival }, notify);
+  return new Subscriptions(ros, { ...readerOptionsOf(settings), stampOnArrival: settings.stamp_on_arrival }, notify);
 }
 
 /** Attitude, height and motion from outside the source, and what to say while they are missing. */

@@ -1,3 +1,4 @@
+import type { IqFrame } from '../array/frame';
 import type { Angle } from '../core/angle';
 import { BoundedMap } from '../core/bounded-map';
 import { UserError } from '../core/errors';
@@ -10,7 +11,7 @@ import {
   TYPES,
   type AttitudeMessage,
   type HeightMessage,
-  type ReaderOptions,
+  type ReaderSettings,
 } from '../messages/input-reader';
 import {
   frameFrom,
@@ -19,19 +20,21 @@ import {
   type OdometryMessage,
   type RangeMessage,
 } from '../messages/inputs';
-import { RECORDING_VERSION, SETTINGS_TOPIC } from '../messages/status';
+import { RECORDING_VERSION, SETTINGS_TOPIC, type SettingsJson } from '../messages/status';
 import type { TfMessage } from '../messages/tf-tree';
+import type { Trace } from '../messages/trace';
 import type { Input } from '../pipeline/input';
 import type { Notify } from '../core/notice';
 import { MAX_MESSAGE_BYTES, type BagMessage, type BagRecord, type BagTopic } from './bag-records';
 import { unpackMessage } from './compression';
+import { CutText, mayBeCut } from './cut-text';
 import { messageDecoder, type MessageDecoder } from './message-decoder';
-import { noteReaderOf, type OnNote } from './notes';
-import { HEIGHT_SOURCE, MEASUREMENT } from './schemas';
+import { noteReaderOf, type NoteReader, type OnNote } from './notes';
+import { HEIGHT_SOURCE, MEASUREMENT, TRACE } from './schemas';
 import { TopicRoles, type NamedTopics, type Role } from './topic-roles';
 import { megabytes, Unreadable } from './unreadable';
 
-export interface BagOptions extends Pick<ReaderOptions, 'baseFrame' | 'deckFrame' | 'padAltitudeM'> {
+export interface BagOptions extends ReaderSettings {
   readonly topics?: NamedTopics;
   /** Takes what the recording says that the node did. */
   readonly onNote?: OnNote;
@@ -39,7 +42,7 @@ export interface BagOptions extends Pick<ReaderOptions, 'baseFrame' | 'deckFrame
   readonly mayBeSilent?: boolean;
 }
 
-const PLAIN: BagOptions = { baseFrame: 'base_link', deckFrame: 'deck', padAltitudeM: 0 };
+const PLAIN: BagOptions = { baseFrame: 'base_link', deckFrame: 'deck', arrays: [], padAltitudeM: 0 };
 
 /** Of unpacked messages, in one batch of inputs. */
 const BATCH_BYTES = 1 << 18;
@@ -48,7 +51,7 @@ export type BagReaderOptions = Partial<BagOptions> & { readonly settingsOnly?: b
 
 interface Channel {
   readonly topic: BagTopic;
-  readonly readNote?: ReturnType<typeof noteReaderOf>;
+  readonly readNote?: NoteReader;
   decode?: MessageDecoder;
 }
 
@@ -61,6 +64,11 @@ export class BagReader {
   readonly roles: TopicRoles;
   private readonly channels = new BoundedMap<number, Channel>(1024);
   private readonly reader: InputReader;
+  /** Our recorder wrote it. Its ranges are those that the node took, and its publish times are on the node's clock. */
+  private isOurs = false;
+  private cutText = new CutText();
+  /** Not decoded unless a report needs it. */
+  private lastTrace?: { readonly channel: Channel; readonly record: BagMessage };
   private ranged = false;
   private batchBytes = 0;
 
@@ -77,6 +85,8 @@ export class BagReader {
     this.channels.clear();
     this.complete = false;
     this.ranged = false;
+    this.cutText = new CutText();
+    this.lastTrace = undefined;
   }
 
   /** The inputs before a fault are delivered. */
@@ -105,7 +115,10 @@ export class BagReader {
       this.channels.set(record.id, { topic: record, readNote: this.options.onNote && noteReaderOf(record.name) });
       this.roles.add(record.name, record.type);
     }
-    if (record.kind === 'settings') this.adopt(record.version, JSON.parse(record.json) as object);
+    if (record.kind === 'settings') {
+      this.adopt(record.version, JSON.parse(record.json) as object);
+      this.isOurs = true;
+    }
   }
 
   private adopt(version: number | string | undefined, settings?: object): void {
@@ -120,25 +133,60 @@ export class BagReader {
     const channel = this.channels.get(record.topicId);
     if (!channel) return [];
     const { name: topic, type } = channel.topic;
+    if (topic === TRACE.topic) this.lastTrace = { channel, record };
     const roles = this.options.settingsOnly ? [] : this.roles.of(topic);
     const text =
       type === TYPES.text &&
       (topic.endsWith(SETTINGS_TOPIC) || [HEIGHT_SOURCE.topic, MEASUREMENT.topic].includes(topic));
     if (roles.length === 0 && !text && !channel.readNote && type !== TYPES.tf) return [];
     const message: { header?: Header; data?: unknown } = this.decode(channel, record);
-    const time = (message.header && secondsOf(message.header.stamp)) || record.time;
+    const stamp = message.header && secondsOf(message.header.stamp);
+    const time = stamp || (this.isOurs && record.publishedAt) || record.loggedAt;
 
-    const note = channel.readNote?.(message, time);
+    const note = channel.readNote?.(message, time, this.cutText);
     if (note) this.options.onNote?.(note);
     if (type === TYPES.tf)
       this.reader.tf.add(message as TfMessage, topic.endsWith('static') ? undefined : ({ stamp }) => secondsOf(stamp));
-    if (text && topic === MEASUREMENT.topic) return measurementIn(String(message.data));
+    if (text && topic === MEASUREMENT.topic) return this.measurementIn(String(message.data), time);
     if (text && topic === HEIGHT_SOURCE.topic) this.ranged = message.data === 'ranged';
-    else if (text) {
-      const { version, settings } = JSON.parse(String(message.data)) as { version?: number; settings?: object };
-      this.adopt(version, settings);
-    }
+    else if (text) this.readSettings(String(message.data));
     return roles.flatMap((role) => this.inputsOf(role, topic, message, time));
+  }
+
+  private readSettings(json: string): void {
+    const { version, settings, all } = this.cutText.parse(json).value as Partial<SettingsJson>;
+    this.adopt(version, settings);
+    // A bag that was converted has lost our metadata. A node on ROS publishes its settings without these.
+    this.isOurs ||= all !== undefined;
+  }
+
+  /** Someone else's bag may have any text under that name. */
+  private measurementIn(json: string, time: number): Input[] {
+    try {
+      const { value, wasCut } = this.cutText.parse(json);
+      const measurement = { ...(wasCut && { time }), ...(value as Measurement | Angle), source: 'recording' };
+      return isPossible(measurement) ? [measurement] : [];
+    } catch {
+      return [];
+    }
+  }
+
+  /** A report's trace comes just before it, and has its names whole. */
+  private withWholeNames(frame: IqFrame): IqFrame {
+    if (!mayBeCut(frame.tag) && !mayBeCut(frame.array)) return frame;
+    const traced = this.reportInCutTrace();
+    return {
+      ...frame,
+      tag: this.cutText.name(frame.tag, traced?.tag),
+      array: this.cutText.name(frame.array, traced?.array),
+    };
+  }
+
+  private reportInCutTrace(): Trace['report'] {
+    if (!this.isOurs || !this.lastTrace) return undefined;
+    const { data } = this.decode(this.lastTrace.channel, this.lastTrace.record) as { data: string };
+    const { value, wasCut } = this.cutText.parse(data);
+    return wasCut ? (value as Trace).report : undefined;
   }
 
   private decode(channel: Channel, message: BagMessage): object {
@@ -156,7 +204,7 @@ export class BagReader {
     const { reader, ranged } = this;
     switch (role) {
       case 'frames':
-        return [{ kind: 'frame', frame: frameFrom(message as FrameMessage, time) }];
+        return [{ kind: 'frame', frame: this.withWholeNames(frameFrom(message as FrameMessage, time)) }];
       case 'bearing_in':
         return reader.angle(message as BearingMessage, time);
       case 'height':
@@ -164,7 +212,13 @@ export class BagReader {
           .height(message as HeightMessage, time, isAboveHome(topic))
           .map((input) => (ranged ? { ...input, ranged } : input));
       case 'range':
-        return reader.range(message as RangeMessage, time);
+        return reader
+          .range(message as RangeMessage, time, {
+            topic,
+            isNamed: this.isOurs || this.options.topics?.range !== undefined,
+            naming: `--bag-topics "{range: ${topic}}"`,
+          })
+          .map((range) => ({ ...range, tag: this.cutText.name(range.tag) }));
       case 'odom':
         return reader.motion(message as OdometryMessage, time);
       case 'gnss': {
@@ -174,15 +228,5 @@ export class BagReader {
       default:
         return reader.attitude(role === 'attitude' ? role : 'deck-attitude', message as AttitudeMessage, time);
     }
-  }
-}
-
-/** Someone else's bag may have any text under that name. */
-function measurementIn(text: string): Input[] {
-  try {
-    const measurement = { ...(JSON.parse(text) as Measurement | Angle), source: 'recording' };
-    return isPossible(measurement) ? [measurement] : [];
-  } catch {
-    return [];
   }
 }

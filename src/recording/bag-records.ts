@@ -19,8 +19,10 @@ export interface BagTopic {
 export interface BagMessage {
   readonly kind: 'message';
   readonly topicId: number;
-  /** In seconds; for a message with no stamp of its own. */
-  readonly time: number;
+  /** In seconds, by the recorder's clock. */
+  readonly loggedAt: number;
+  /** By the publisher's clock. rosbag2 gives the system's here, even under simulated time. */
+  readonly publishedAt?: number;
   /** Undefined if it is longer than `MAX_MESSAGE_BYTES`. */
   readonly data: Uint8Array | undefined;
 }

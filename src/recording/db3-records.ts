@@ -57,7 +57,7 @@ class Db3Tables {
         if (typeof topicId !== 'number' || typeof length !== 'number' || !(data === null || data instanceof Uint8Array))
           throw damaged('a row is not a message');
         this.bytesRead += length;
-        yield { kind: 'message', topicId, time: Number(timestamp) / 1e9, data: data ?? undefined };
+        yield { kind: 'message', topicId, loggedAt: Number(timestamp) / 1e9, data: data ?? undefined };
       }
     } finally {
       // This throws the error of a failed step once more.

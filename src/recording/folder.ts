@@ -24,11 +24,11 @@ async function makeFolder(path: string): Promise<void> {
   });
 }
 
-/** A folder of numbered, dated recordings, kept under a size. */
+/** A folder of numbered, dated recordings, which are kept under a size. Other files in it do not count. */
 export class RecordingFolder {
-  /** What is not ours leaves no room. */
-  crowded = false;
   readonly fileLimitBytes: number;
+  /** Those that have been found to be ours, and need not be opened again. */
+  private known = new Set<string>();
 
   private constructor(
     readonly path: string,
@@ -65,25 +65,32 @@ export class RecordingFolder {
   /** Deletes our oldest recordings until one more fits. */
   async makeRoom(): Promise<void> {
     await makeFolder(this.path);
-    const files = await Promise.all(
-      (await readdir(this.path)).map(async (name) => {
-        const found = await lstat(join(this.path, name)).catch(() => undefined);
-        return found?.isFile() ? [{ name, size: found.size }] : [];
-      }),
-    );
-    let excess = sum(files.flat().map(({ size }) => size)) + this.fileLimitBytes - this.limitBytes;
-    for (const { name, size } of files.flat().sort((a, b) => numberOf(a.name) - numberOf(b.name))) {
+    const ours = await this.recordings();
+    let excess = sum(ours.map(({ size }) => size)) + this.fileLimitBytes - this.limitBytes;
+    for (const { name, size } of ours) {
       if (excess <= 0) break;
-      if (!(await this.isOurs(name))) continue;
       await rm(join(this.path, name), { force: true });
       excess -= size;
     }
-    this.crowded = excess > 0;
+  }
+
+  /** Oldest first. */
+  private async recordings(): Promise<{ name: string; size: number }[]> {
+    const names = (await readdir(this.path)).filter((name) => OUR_NAME.test(name));
+    const files = await Promise.all(
+      names.map(async (name) => ({ name, found: await lstat(join(this.path, name)).catch(() => undefined) })),
+    );
+    const ours: { name: string; size: number }[] = [];
+    // One is opened at a time, since there may be thousands.
+    for (const { name, found } of files)
+      if (found?.isFile() && (this.known.has(name) || (await this.statesItsName(name))))
+        ours.push({ name, size: found.size });
+    this.known = new Set(ours.map(({ name }) => name));
+    return ours.sort((a, b) => numberOf(a.name) - numberOf(b.name));
   }
 
   /** Each of ours states its own name, so one that is renamed to be kept, or another's of a like name, is safe. */
-  private async isOurs(name: string): Promise<boolean> {
-    if (!OUR_NAME.test(name)) return false;
+  private async statesItsName(name: string): Promise<boolean> {
     const start = await buffer(createReadStream(join(this.path, name), { end: NAME_WITHIN_BYTES })).catch(
       () => undefined,
     );

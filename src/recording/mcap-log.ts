@@ -59,8 +59,8 @@ export class McapLog {
     return id;
   }
 
-  /** Log times never go back, whatever the clock does. The publish time is the message's own. */
-  addMessage(channelId: number, loggedAt: number, time: number, data: Uint8Array): void {
+  /** Log times never go back, whatever the clock does. */
+  addMessage(channelId: number, loggedAt: number, publishedAt: number, data: Uint8Array): void {
     const { chunk } = this;
     const now = nanoseconds(loggedAt);
     const logTime = (this.last = now > this.last ? now : this.last);
@@ -70,7 +70,7 @@ export class McapLog {
       channelId,
       sequence: this.topics[channelId].count++,
       logTime,
-      publishTime: nanoseconds(time),
+      publishTime: nanoseconds(publishedAt),
       data,
     });
   }

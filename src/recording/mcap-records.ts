@@ -7,7 +7,7 @@ import { METADATA_NAME } from './schemas';
 import { damaged, megabytes } from './unreadable';
 
 /** Where the fields are in a record, after its header: https://mcap.dev/spec. */
-const MESSAGE = { channelId: 0, publishTime: 14, data: 22 };
+const MESSAGE = { channelId: 0, logTime: 6, publishTime: 14, data: 22 };
 const CHUNK = { size: 16, crc: 24, nameLength: 28, name: 32 };
 
 /**
@@ -70,9 +70,11 @@ export class McapRecords {
   private message(fields: Buffer): BagMessage {
     const topicId = fields.readUInt16LE(MESSAGE.channelId);
     if (!this.channelIds.has(topicId)) throw damaged('a message is on no topic');
-    const time = Number(fields.readBigUInt64LE(MESSAGE.publishTime)) / 1e9;
-    const data = fields.subarray(MESSAGE.data);
-    return { kind: 'message', topicId, time, data: data.length > MAX_MESSAGE_BYTES ? undefined : new Uint8Array(data) };
+    const loggedAt = Number(fields.readBigUInt64LE(MESSAGE.logTime)) / 1e9;
+    const publishedAt = Number(fields.readBigUInt64LE(MESSAGE.publishTime)) / 1e9;
+    const bytes = fields.subarray(MESSAGE.data);
+    const data = bytes.length > MAX_MESSAGE_BYTES ? undefined : new Uint8Array(bytes);
+    return { kind: 'message', topicId, loggedAt, publishedAt, data };
   }
 
   /** A schema is kept, until a channel makes a topic of it. */

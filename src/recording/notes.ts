@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { HealthPart } from '../core/health-part';
 import { BACKUP, DIAGNOSTICS, LEVELS, LOG, SETTINGS_TOPIC } from '../messages/status';
 import { traceSchema, type Trace } from '../messages/trace';
+import { withoutPadding, type CutText } from './cut-text';
 import { LANDING_TARGET, TRACE } from './schemas';
 
 /** What a recording says that the node did, as against what the node was given. */
@@ -16,10 +17,11 @@ export type Note = { readonly time: number } & (
 
 export type OnNote = (note: Note) => void;
 
-type Reader = (message: object, time: number, system?: number) => Note;
+type Reader = (message: object, time: number, cutText: CutText, system?: number) => Note;
+export type NoteReader = (message: object, time: number, cutText: CutText) => Note | undefined;
 
 const MAX_PARTS = 256;
-const text = z.string().transform((whole) => whole.slice(0, 500));
+const text = z.string().transform((whole) => withoutPadding(whole).slice(0, 500));
 const stringSchema = z.object({ data: z.string() });
 const logSchema = z.object({ name: text, msg: text });
 const diagnosticsSchema = z.object({
@@ -41,7 +43,7 @@ const settingsSchema = z.object({
   all: z.record(z.string(), z.unknown()).optional(),
 });
 
-const jsonIn = (message: object): unknown => JSON.parse(stringSchema.parse(message).data);
+const jsonIn = (message: object, cutText: CutText): unknown => cutText.parse(stringSchema.parse(message).data).value;
 
 /** A robot's bag has other nodes' diagnostics too. Ours have a state, or are from before states had names. */
 function partsIn(message: object): HealthPart[] {
@@ -56,13 +58,24 @@ function partsIn(message: object): HealthPart[] {
 }
 
 const READERS: readonly (readonly [topic: string, read: Reader])[] = [
-  [TRACE.topic, (message, time) => ({ kind: 'trace', time, trace: traceSchema.parse(jsonIn(message)) })],
+  [
+    TRACE.topic,
+    (message, time, cutText) => ({ kind: 'trace', time, trace: traceSchema.parse(jsonIn(message, cutText)) }),
+  ],
   [DIAGNOSTICS.topic, (message, time) => ({ kind: 'health', time, parts: partsIn(message) })],
-  [LANDING_TARGET.topic, (_, time, system) => ({ kind: 'target', time, system })],
-  [`/${SETTINGS_TOPIC}`, (message, time) => ({ kind: 'settings', time, ...settingsSchema.parse(jsonIn(message)) })],
+  [LANDING_TARGET.topic, (_, time, __, system) => ({ kind: 'target', time, system })],
+  [
+    `/${SETTINGS_TOPIC}`,
+    (message, time, cutText) => ({ kind: 'settings', time, ...settingsSchema.parse(jsonIn(message, cutText)) }),
+  ],
   [
     `/${BACKUP.topic}`,
-    (message, time, system) => ({ kind: 'backup', time, system, state: text.parse(stringSchema.parse(message).data) }),
+    (message, time, _, system) => ({
+      kind: 'backup',
+      time,
+      system,
+      state: text.parse(stringSchema.parse(message).data),
+    }),
   ],
   [
     LOG.topic,
@@ -74,13 +87,13 @@ const READERS: readonly (readonly [topic: string, read: Reader])[] = [
 ];
 
 /** Undefined for a topic that holds no notes. Someone else's bag may have anything under one of these names. */
-export function noteReaderOf(topic: string): ((message: object, time: number) => Note | undefined) | undefined {
+export function noteReaderOf(topic: string): NoteReader | undefined {
   const [, system, name] = /^(?:\/vehicle_(\d+))?(.*)$/s.exec(topic) ?? [];
   const read = READERS.find(([known]) => known === name)?.[1];
   if (!read) return undefined;
-  return (message, time) => {
+  return (message, time, cutText) => {
     try {
-      return read(message, time, system ? Number(system) : undefined);
+      return read(message, time, cutText, system ? Number(system) : undefined);
     } catch {
       return undefined;
     }

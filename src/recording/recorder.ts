@@ -84,13 +84,13 @@ export class Recorder implements Output {
   }
 
   take(update: Update): void {
-    const { time, system, input, status, step, dock, backup } = update;
+    const { system, input, status, step, dock, backup } = update;
     if (backup && backup.state !== this.backupStates.get(system)) {
       this.backupStates.set(system, backup.state);
-      this.write(topicOf(`/${BACKUP.topic}`, system), BACKUP.type, time, { data: backup.state });
+      this.write(topicOf(`/${BACKUP.topic}`, system), BACKUP.type, { data: backup.state });
     }
     const trace = traceOf(update);
-    if (trace) this.write(TRACE.topic, TRACE.type, time, { data: JSON.stringify(trace) });
+    if (trace) this.write(TRACE.topic, TRACE.type, { data: JSON.stringify(trace) });
     // What has no shape cannot be written.
     if (!input || input.kind === 'refusal' || status?.verdict === 'impossible') return;
     if (this.due) this.moveOn();
@@ -103,13 +103,13 @@ export class Recorder implements Output {
 
   notice(notice: Notice): void {
     const time = this.clock();
-    if (!this.closed) this.write(LOG.topic, LOG.type, time, logMessage(notice, time));
+    if (!this.closed) this.write(LOG.topic, LOG.type, logMessage(notice, time));
   }
 
   report(parts: readonly HealthPart[]): void {
     if (this.due || this.retryDue) this.moveOn();
     const time = this.clock();
-    this.write(DIAGNOSTICS.topic, DIAGNOSTICS.type, time, diagnosticsMessage(parts, time, 'bluebearing', ''));
+    this.write(DIAGNOSTICS.topic, DIAGNOSTICS.type, diagnosticsMessage(parts, time, 'bluebearing', ''));
   }
 
   health(): HealthPart {
@@ -133,12 +133,6 @@ export class Recorder implements Output {
       return part('error', 'failed', `${effect}: ${fileError('write', path, failure).message}`);
     }
     if (this.lateDrops.recent) return part('warn', 'dropping', 'the disk is too slow, and messages are left out');
-    if (this.folder?.crowded)
-      return part(
-        'warn',
-        'crowded',
-        `other files leave no room in ${this.folder.path}, so only the newest recording is kept; move them, or raise record_limit_mb`,
-      );
     return part('ok', 'ok', path);
   }
 
@@ -195,8 +189,12 @@ export class Recorder implements Output {
       : new Disk(options.path, this.closing);
     const file = new RecordingFile(disk, { ...(folder && { file: basename(disk.path) }), settings }, this.clock);
     const time = this.clock();
-    file.write(`/${SETTINGS_TOPIC}`, TYPES.text, time, settingsMessage(options.settings, options.allSettings), true);
-    file.write('/tf_static', TYPES.tf, time, staticTransforms({ ...options.layout, mountOnTf: false }, time), true);
+    file.write(`/${SETTINGS_TOPIC}`, TYPES.text, settingsMessage(options.settings, options.allSettings), {
+      latched: true,
+    });
+    file.write('/tf_static', TYPES.tf, staticTransforms({ ...options.layout, mountOnTf: false }, time), {
+      latched: true,
+    });
     return file;
   }
 
@@ -204,16 +202,15 @@ export class Recorder implements Output {
     const { time, system } = update;
     const layout = layoutFor(this.options.layout, system);
     for (const [name, topic] of Object.entries(TOPICS))
-      this.write(topicOf(`/${name}`, system), topic.type, time, topic.build(update, time, layout));
+      this.write(topicOf(`/${name}`, system), topic.type, topic.build(update, time, layout));
   }
 
   private writeStep(step: Step, system?: number): void {
     const { time } = step.frame;
     const reason = step.status === 'ok' ? step.fix : step.status;
-    if (typeof reason === 'string')
-      this.write(topicOf(REJECTION.topic, system), REJECTION.type, time, { data: reason });
+    if (typeof reason === 'string') this.write(topicOf(REJECTION.topic, system), REJECTION.type, { data: reason });
     if (step.target)
-      this.write(topicOf(LANDING_TARGET.topic, system), LANDING_TARGET.type, time, {
+      this.write(topicOf(LANDING_TARGET.topic, system), LANDING_TARGET.type, {
         header: header(time, 'mavlink'),
         vector: xyz(step.target),
       });
@@ -222,7 +219,7 @@ export class Recorder implements Output {
   private writeInput(input: Recorded): void {
     const time = timeOf(input);
     if (input.kind === 'frame') {
-      this.write(INPUT_TOPICS.frame.topic, INPUT_TOPICS.frame.type, time, this.frameMessage(input.frame, time));
+      this.write(INPUT_TOPICS.frame.topic, INPUT_TOPICS.frame.type, this.frameMessage(input.frame, time));
     } else if (
       input.kind === 'angle' ||
       input.kind === 'bearing' ||
@@ -230,23 +227,24 @@ export class Recorder implements Output {
       input.kind === 'vehicle' ||
       hasMore(input)
     ) {
-      this.write(MEASUREMENT.topic, MEASUREMENT.type, time, { data: JSON.stringify(input) });
+      this.write(MEASUREMENT.topic, MEASUREMENT.type, { data: JSON.stringify(input) });
     } else {
       if (input.kind === 'height' && this.ranged !== (input.ranged ?? false)) {
         this.ranged = !this.ranged;
-        this.write(HEIGHT_SOURCE.topic, HEIGHT_SOURCE.type, time, { data: this.ranged ? 'ranged' : 'altitude' });
+        this.write(HEIGHT_SOURCE.topic, HEIGHT_SOURCE.type, { data: this.ranged ? 'ranged' : 'altitude' });
       }
       const { topic, type } = INPUT_TOPICS[input.kind];
-      this.write(topic, type, time, standardMessage(input, this.options.layout));
+      // A height has no stamp, so only the time at which its source gave it says when it was true.
+      this.write(topic, type, standardMessage(input, this.options.layout), input.kind === 'height' ? time : undefined);
     }
   }
 
-  private write(topic: string, type: string, time: number, message: object | undefined): void {
+  private write(topic: string, type: string, message: object | undefined, publishedAt?: number): void {
     const { disk } = this.file;
     if (!message) return;
     if (disk.full) this.lateDrops.add();
     if (disk.failure !== undefined || disk.full) this.drops.add();
-    else this.file.write(topic, type, time, message);
+    else this.file.write(topic, type, message, { publishedAt });
   }
 }
 

@@ -1,21 +1,26 @@
-import { MessageWriter } from '@foxglove/rosmsg2-serialization';
 import type { Clock } from '../core/clock';
 import { RECORDING_VERSION } from '../messages/status';
 import { ticks } from '../core/ticks';
 import type { Disk } from './disk';
 import { McapLog } from './mcap-log';
+import { messageEncoder, type MessageEncoder } from './message-encoder';
 import { definitionsIn, METADATA_NAME, schemaText } from './schemas';
 
-const writers = new Map<string, { text: string; writer: MessageWriter }>();
+const writers = new Map<string, { text: string; encode: MessageEncoder }>();
 
 /** Made once for all files: parsing a definition takes milliseconds. */
-function writerOf(type: string): { text: string; writer: MessageWriter } {
+function writerOf(type: string): { text: string; encode: MessageEncoder } {
   let known = writers.get(type);
   if (!known) {
     const text = schemaText(type);
-    writers.set(type, (known = { text, writer: new MessageWriter(definitionsIn(text)) }));
+    writers.set(type, (known = { text, encode: messageEncoder(definitionsIn(text)) }));
   }
   return known;
+}
+
+interface Writing {
+  readonly latched?: boolean;
+  readonly publishedAt?: number;
 }
 
 /** One MCAP file of ROS 2 messages, whole in itself. */
@@ -40,11 +45,13 @@ export class RecordingFile {
     return this.mcap.length;
   }
 
-  write(topic: string, type: string, time: number, message: object, latched = false): void {
-    const { text, writer } = writerOf(type);
+  /** It is published now, unless it is said to have been earlier. The time at which it was true is its stamp. */
+  write(topic: string, type: string, message: object, { latched = false, publishedAt }: Writing = {}): void {
+    const { text, encode } = writerOf(type);
     const channelId = this.channels.get(topic) ?? this.mcap.addTopic(topic, type, text, latched);
     this.channels.set(topic, channelId);
-    this.mcap.addMessage(channelId, this.clock(), time, writer.writeMessage(message));
+    const now = this.clock();
+    this.mcap.addMessage(channelId, now, publishedAt ?? now, encode(message));
   }
 
   close(): Promise<void> {

@@ -25,6 +25,16 @@ export function splitArguments(args: readonly string[]): RosArguments {
   return { forRcl, parameters };
 }
 
+/** Whether a rule names this topic of the node's. One that leaves it where it is counts, though it changes no name. */
+export function remaps({ forRcl }: RosArguments, fullName: string, topic: string): boolean {
+  const nameAt = fullName.lastIndexOf('/') + 1;
+  return forRcl.some((argument) => {
+    const rule = /^(?:(\w+):(?!\/\/))?(?:rostopic:\/\/)?([\w/]+):=/.exec(argument);
+    if (!rule || (rule[1] && rule[1] !== fullName.slice(nameAt))) return false;
+    return rule[2] === topic || rule[2] === fullName.slice(0, nameAt) + topic;
+  });
+}
+
 /** Whether a section's name, in which * stands for one part and ** for any number, covers the node. */
 function covers(section: string, fullName: string): boolean {
   const parts = section.split('/').filter((part) => part !== '');

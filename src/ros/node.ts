@@ -5,8 +5,9 @@ import { steadyClock, systemOffset, type Clock } from '../core/clock';
 import type { Layer } from '../config/layers';
 import { messageOf, printable, UserError } from '../core/errors';
 import { secondsOf, stampOf, type Stamp } from '../messages/common';
+import { withRosText } from '../messages/text';
 import type { Notify } from '../core/notice';
-import { parameterLayers, splitArguments } from './arguments';
+import { parameterLayers, remaps, splitArguments, type RosArguments } from './arguments';
 import { loadRcl, QOS, type Endpoint, type Node, type Publisher, type Rcl } from './rcl';
 
 /** Parameters that rcl and rclnodejs keep for themselves. */
@@ -37,6 +38,7 @@ export class RosNode {
     /** The settings given as parameters. */
     readonly layers: readonly Layer[],
     private readonly simulatedTime: boolean,
+    private readonly args: RosArguments,
   ) {
     let simulated = 0;
     if (simulatedTime) {
@@ -80,7 +82,7 @@ export class RosNode {
       ...layer,
       values: Object.fromEntries(Object.entries(layer.values).filter(([key]) => !RESERVED.test(key))),
     }));
-    return new RosNode(rcl, node, fullName, layers, simulatedTime);
+    return new RosNode(rcl, node, fullName, layers, simulatedTime, split);
   }
 
   /** ROS time less our clock's. It changes only when the system clock is stepped. */
@@ -107,7 +109,17 @@ export class RosNode {
   }
 
   publisher(type: string, topic: string, qos: keyof typeof QOS): Publisher {
-    return this.node.createPublisher(type, topic, { qos: new this.rcl.QoS(...QOS[qos]) });
+    const publisher = this.node.createPublisher(type, topic, { qos: new this.rcl.QoS(...QOS[qos]) });
+    return {
+      get subscriptionCount() {
+        return publisher.subscriptionCount;
+      },
+      publish: (message) => publisher.publish(withRosText(message)),
+    };
+  }
+
+  isRemapped(name: string): boolean {
+    return remaps(this.args, this.fullName, name);
   }
 
   /** A topic's full name, after remapping. */

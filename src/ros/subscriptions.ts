@@ -9,7 +9,7 @@ import {
   TYPES,
   type AttitudeMessage,
   type HeightMessage,
-  type ReaderOptions,
+  type ReaderSettings,
 } from '../messages/input-reader';
 import {
   frameFrom,
@@ -31,10 +31,7 @@ const TF_WAIT_S = { static: 0.5, any: 2.5 };
 const ATTITUDE_TYPE = { key: 'attitude_type', choices: ['imu', 'pose', 'odometry'] } as const;
 const HEIGHT_TYPE = { key: 'height_type', choices: ['float64', 'altitude', 'range', 'pose', 'odometry'] } as const;
 
-export interface SubscriptionOptions extends Pick<
-  ReaderOptions,
-  'baseFrame' | 'deckFrame' | 'arrayPrefix' | 'padAltitudeM'
-> {
+export interface SubscriptionOptions extends ReaderSettings {
   /** The stamps of everything but reports are ignored. */
   readonly stampOnArrival: boolean;
 }
@@ -73,7 +70,9 @@ export class Subscriptions {
 
   range(): Source {
     const input = { name: 'range', type: TYPES.range };
-    return this.open<RangeMessage>(input, (message, time) => this.reader.range(message, time));
+    const topic = this.ros.resolve(input.name);
+    const from = { topic, isNamed: this.ros.isRemapped(input.name), naming: `--ros-args -r range:=${topic}` };
+    return this.open<RangeMessage>(input, (message, time) => this.reader.range(message, time, from));
   }
 
   /** None from this node, or from one that listens to these topics: to learn from it would be to learn from ourselves. */

@@ -28,7 +28,7 @@ IMAGE, IMU, RANGE = (f'sensor_msgs/msg/{name}' for name in ('CompressedImage', '
 
 def extras(time):
     stamp = store.types['builtin_interfaces/msg/Time'](time // 10**9, time % 10**9)
-    header = store.types['std_msgs/msg/Header'](stamp, 'base_link')
+    header = store.types['std_msgs/msg/Header'](stamp, 'array')
     if 'camera' in options:
         yield '/camera', IMAGE, store.types[IMAGE](header, 'jpeg', numpy.zeros(options['camera'], numpy.uint8))
     if 'range' in options:

@@ -1,7 +1,9 @@
+import fc from 'fast-check';
 import { Autopilot } from '../support/autopilot';
 import { FACING, remoteArray, report } from '../support/board';
 import { degreesBetween, inBody, near, parts, rosOrientation, times, turn } from '../support/geometry';
 import { cli, every, kept, python, scratch, start } from '../support/process';
+import { anyText, frameOf, inRos, recorded } from '../support/recorded';
 
 test('a flight is decoded by rosbags and mcap-ros2-support, and replays to the same bearings', async () => {
   const changes = { GLOBAL_POSITION_INT: { lat: 6e8, lon: 1e8, alt: 110_000 } };
@@ -68,5 +70,25 @@ test('a flight is decoded by rosbags and mcap-ros2-support, and replays to the s
     expect(replay.rows).toHaveLength(rows.length);
     for (const { index, losNed } of kept(rows))
       expect(degreesBetween(replay.rows[index].losNed, losNed)).toBeLessThan(0.001);
+  }
+});
+
+test('rosbags and mcap-ros2-support read any text that we write', async () => {
+  const texts = fc.sample(anyText, { seed: 28, numRuns: 100 });
+  const path = await recorded(
+    texts.map((text) => frameOf(100, { tag: text, array: text })),
+    {
+      values: { tags: { 'Süd 🛬': [0, 0, 0] } },
+      more: (recorder) => texts.forEach((message) => recorder.notice({ name: 'heading', level: 'warn', message })),
+    },
+  );
+  const { rows } = await python('read_mcap.py', path);
+  const kept = texts.map(inRos);
+  for (const name of ['rosbags', 'mcap']) {
+    const on = (wanted) =>
+      rows.filter(({ reader, topic }) => reader === name && topic === wanted).map((row) => row.message);
+    expect(on('/frames')).toMatchObject(kept.map((text) => ({ header: { frame_id: text }, tag: text, iq: [1, 2] })));
+    expect(on('/notices').map(({ msg }) => msg)).toEqual(kept);
+    expect(JSON.parse(on('/bluebearing_settings')[0].data).settings.tags).toEqual({ 'Süd 🛬': [0, 0, 0] });
   }
 });

@@ -100,7 +100,9 @@ describe('a folder', () => {
     for (const [name, content] of Object.entries(others)) writeFileSync(join(folder, name), content);
     expect((await cli('simulate', '--record', folder, '--record-limit-mb', 0.6, '--duration-s', 20)).code).toBe(0);
     const names = readdirSync(folder);
-    const size = names.reduce((total, name) => total + statSync(join(folder, name)).size, 0);
+    const size = names
+      .filter((name) => !(name in others))
+      .reduce((total, name) => total + statSync(join(folder, name)).size, 0);
     expect([size > 400e3, size <= 600e3]).toEqual([true, true]);
     expect(names).toEqual(expect.arrayContaining(Object.keys(others)));
     const numbers = recordingsIn(folder).map((name) => Number(name.split('-')[1]));

@@ -2,9 +2,11 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import fc from 'fast-check';
 import { FACING, remoteArray, report } from '../support/board';
 import { degreesBetween, distance, inBody, parts, rosOrientation, times } from '../support/geometry';
 import { launch, ROOT, until } from '../support/process';
+import { anyText, inRos } from '../support/recorded';
 import { env, PREFIX, RosPeer, stampAt, startNode } from '../support/ros';
 
 const BEARING = 'bluebearing/msg/Bearing';
@@ -161,4 +163,31 @@ test("the container's entry point keeps DDS to UDP on loopback, and an ordinary 
     .filter((line) => line.includes(`pid=${pid},`))
     .map((line) => /(\S+):\d+/.exec(line)[1]);
   expect(new Set(addresses)).toEqual(new Set(['127.0.0.1']));
+});
+
+test("a sonar's Range is not the distance to the tag, unless its topic is named", async () => {
+  const peer = await RosPeer.start({ '/plain/bearing': BEARING, '/plain/pose': POSE, '/named/pose': POSE });
+  for (const topic of ['/plain/range', '/named/range'])
+    peer.stream(topic, 'sensor_msgs/msg/Range', () => ({
+      header: { stamp: stampAt(), frame_id: 'sonar' },
+      range: Math.hypot(...POSITION),
+    }));
+  const source = await lookingUp();
+  const plain = startNode('--source', source, inNamespace('plain'));
+  startNode('--source', source, inNamespace('named'), '-r', 'range:=/named/range');
+
+  await until(() => plain.stderr.includes('or give --ros-args -r range:=/plain/range'));
+  const [pose] = await peer.some('/named/pose');
+  expect(distance(parts(pose.pose.pose.position), [-2, 3, 10])).toBeLessThan(0.5);
+  await peer.next('/plain/bearing', 5);
+  expect(peer.heard('/plain/pose')).toEqual([]);
+});
+
+test('rclpy reads any name that a tag may have', async () => {
+  const tags = ['Süd 🛬', 'a\0b', ...fc.sample(anyText, { seed: 28, numRuns: 10 })];
+  const peer = await RosPeer.start({ '/frames': 'bluebearing/msg/IqFrame' });
+  const source = await remoteArray(() => tags.map((tag) => report(FACING.up(POSITION), { tag })));
+  startNode('--source', source, '--publish-frames');
+  const heard = await peer.some('/frames', 10 * tags.length);
+  expect(new Set(heard.map(({ tag }) => tag))).toEqual(new Set(tags.map(inRos)));
 });
