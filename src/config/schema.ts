@@ -469,7 +469,7 @@ export const GROUPS = {
     record_limit_mb: setting(
       number(0.1, 1e7).default(2000),
       'MEGABYTES',
-      'in a folder: the oldest recordings are deleted to keep it under this size',
+      'in a folder: the oldest recordings are deleted to keep them all under this size',
     ),
     view: setting(toggle.default(false), undefined, 'serve a live page'),
     listen: setting(
