@@ -10,8 +10,8 @@ const MAX_BACKLOG_BYTES = 16 << 20;
 export const isDiskFull = (error: unknown): boolean => codeOf(error) === 'ENOSPC' || codeOf(error) === 'EDQUOT';
 
 /**
- * A new file, written in the background a few times a second. After a failure it takes writes and drops them.
- * If the very first write fails, the file is removed.
+ * A new file, written in the background a few times a second. What a write leaves over is kept and tried again, so the
+ * file goes on whole once there is room. If the very first write fails, the file is removed.
  */
 export class Disk {
   failure?: unknown;
@@ -43,7 +43,6 @@ export class Disk {
   }
 
   write(bytes: Uint8Array): void {
-    if (this.failure) return;
     this.pending.push(Buffer.from(bytes));
     this.backlog += bytes.length;
   }
@@ -61,16 +60,21 @@ export class Disk {
 
   private async writeOut(): Promise<void> {
     const file = await this.file;
-    const bytes = Buffer.concat(this.pending.splice(0));
-    if (!file || this.failure || bytes.length === 0) return;
+    if (!file || (this.failure && !this.begun) || this.pending.length === 0) return;
+    let bytes = Buffer.concat(this.pending.splice(0));
     try {
-      await file.writeFile(bytes);
+      while (bytes.length > 0) {
+        const { bytesWritten } = await file.write(bytes);
+        bytes = bytes.subarray(bytesWritten);
+        this.backlog -= bytesWritten;
+      }
       this.begun = true;
+      this.failure = undefined;
     } catch (error) {
       this.failure = error;
+      this.pending.unshift(bytes);
       if (!this.begun) await rm(this.path).catch(() => undefined);
     }
-    this.backlog -= bytes.length;
     if (steadyClock() - this.syncedAt < SYNC_S) return;
     // For a power cut. Not waited for: a slow card must not hold up the next write.
     this.syncedAt = Infinity;

@@ -1,4 +1,4 @@
-import { readdirSync, rmSync } from 'node:fs';
+import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { listeningCopter } from '../support/listener';
 import { cli, launch, scratch, start, until } from '../support/process';
@@ -51,6 +51,33 @@ describe('a disk that is full at the start', () => {
     expect(wrong).toMatchObject({ code: 1, stderr: expect.stringContaining('check the path') });
     expect(scene).toMatchObject({ code: 1, stderr: expect.stringContaining('the disk is full') });
   });
+});
+
+test('a single file goes on, whole, when a disk that has filled has room again', async () => {
+  const folder = scratch();
+  const { node, seen } = onFullDisk(
+    folder,
+    9,
+    'run',
+    '--loop',
+    '--record',
+    join(folder, 'a.mcap'),
+    '--format',
+    'jsonl',
+  );
+  await until(() => node.stderr.includes('the disk is full'));
+  rmSync(join(seen, 'filler'));
+  node.child.kill('SIGHUP');
+  await until(() => node.stderr.includes(`recording: ${folder}`));
+  expect(() => writeFileSync(join(seen, 'filler'), Buffer.alloc(4 << 20))).toThrow('ENOSPC');
+  const filledAt = node.rows.at(-1).time;
+  await until(() => node.rows.at(-1).time > filledAt + 2);
+  const fullAt = node.rows.at(-1).time;
+  rmSync(join(seen, 'filler'));
+  await until(() => node.rows.at(-1).time > fullAt + 3);
+  const { rows } = await cli('estimate', join(seen, 'a.mcap'));
+  expect(rows[0].time).toBeLessThan(fullAt - 0.5);
+  expect(rows.at(-1).time).toBeGreaterThan(fullAt + 1);
 });
 
 test.each([
