@@ -14,6 +14,7 @@ import type { StatusFlags } from './commands/status';
 import { shortenHelp } from './help';
 import { guardRepeats, settingsGiven } from './repeated-flags';
 import { favourMainThread } from './scheduling';
+import { refuseSecretArguments, withoutValues } from './secret-arguments';
 import { exitSoon } from './signals';
 import { err, out, printAll, say } from './terminal';
 
@@ -39,11 +40,12 @@ const program = new Command('bluebearing')
     'Bluetooth direction finding: IQ reports or angles to bearings, ROS 2 topics and MAVLink landing targets',
   )
   .version(VERSION)
+  .hook('preAction', (_, chosen) => refuseSecretArguments(chosen, rosArgs))
   .configureOutput({
     outputError: (text, write) =>
       write(
         `bluebearing: ${printable(
-          text
+          withoutValues(text)
             .replace(/^error: /, '')
             .trim()
             .replaceAll('\n', ' '),
@@ -127,7 +129,8 @@ command(
   .option('-o, --output <FILE>', 'the new page', 'report.html')
   .option('--from <TIME>', 'begin here: 14:02, "2026-05-01 14:02:30", or seconds from the start')
   .option('--to <TIME>', 'end here, likewise')
-  .option('--no-place', 'leave out where on the earth it was')
+  .option('--place', 'show where on the earth it was')
+  .option('--no-place', 'leave that out, which is the default')
   .action(async (path: string, flags: ReportFlags, chosen: Command) =>
     (await import('./commands/report.js')).report(requestOf(chosen), path, flags),
   );

@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
-import type { Document } from 'yaml';
+import type { Document, ErrorCode } from 'yaml';
 import { fileError, messageOf, UserError } from '../core/errors';
 
 const MAX_BYTES = 256 * 1024;
@@ -11,7 +11,17 @@ const DOS_END_OF_FILE = '\x1a';
 
 type Yaml = typeof import('yaml');
 
+/** For the faults whose own messages quote the text, which may be a key or a password that was given by mistake. */
+const UNQUOTED: Partial<Record<ErrorCode, string>> = {
+  BAD_COLLECTION_TYPE: 'A tag does not fit its value',
+  BAD_DIRECTIVE: 'A line that begins with % is not understood',
+  BAD_DQ_ESCAPE: 'A backslash within double quotes begins no escape; use single quotes',
+  TAG_RESOLVE_FAILED: 'A value that begins with ! needs quotes',
+  UNEXPECTED_TOKEN: 'Unexpected text',
+};
+
 interface Fault {
+  readonly code?: ErrorCode;
   readonly message: string;
   /** The first is where it starts in the text. */
   readonly pos?: readonly number[] | null;
@@ -60,6 +70,19 @@ function keyFault(document: Document, { isCollection, isScalar, visit }: Yaml): 
   return fault;
 }
 
+function aliasFault(document: Document, { visit }: Yaml): Fault | undefined {
+  const anchors = new Set<string | undefined>();
+  let fault: Fault | undefined;
+  visit(document, {
+    Value: (_, { anchor }) => void anchors.add(anchor),
+    Alias(_, { source, range }) {
+      if (!anchors.has(source))
+        fault ??= { message: 'Unresolved alias; a value that begins with * needs quotes', pos: range };
+    },
+  });
+  return fault;
+}
+
 /** How many values a node stands for, with its aliases written out. The library's own count misses empty lists. */
 function valuesIn(node: unknown, anchors: Map<string, number>, yaml: Yaml): number {
   if (yaml.isAlias(node)) return anchors.get(node.source) ?? 1;
@@ -88,10 +111,10 @@ export async function parseYaml(text: string): Promise<unknown> {
       resolveKnownTags: false,
       uniqueKeys: false,
     });
-    const fault = document.errors.at(0) ?? keyFault(document, yaml);
+    const fault: Fault | undefined = document.errors.at(0) ?? keyFault(document, yaml) ?? aliasFault(document, yaml);
     if (fault) {
       const { line, col } = lineCounter.linePos(fault.pos?.[0] ?? 0);
-      throw new Error(`${fault.message} at line ${line}, column ${col}`);
+      throw new Error(`${(fault.code && UNQUOTED[fault.code]) ?? fault.message} at line ${line}, column ${col}`);
     }
     if (valuesIn(document.contents, new Map(), yaml) > MAX_TOKENS)
       throw new Error(`its aliases stand for more than ${MAX_TOKENS} values; use fewer`);

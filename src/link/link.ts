@@ -25,6 +25,8 @@ export interface Keeper {
   readonly notify: Notify;
   /** A device that is not there at the start is waited for. */
   readonly wait?: boolean;
+  /** Told whenever a receiver shows that it works, though it may have nothing to report. */
+  readonly onAnswer?: (name: string) => void;
   /** Given each closing as it begins. */
   readonly onClosing?: (closed: Promise<void>) => void;
 }

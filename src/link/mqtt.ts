@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import type { MqttClient } from 'mqtt';
 import { Observable } from 'rxjs';
-import { codeOf, fileError, messageOf, UserError } from '../core/errors';
+import { codeOf, fileError, messageOf, secretFileError, UserError } from '../core/errors';
 import { UnfitDevice } from './link';
 import type { Endpoint } from './network';
 
@@ -11,7 +11,7 @@ export interface Broker extends Endpoint {
   readonly topic?: string;
   readonly user?: string;
   readonly passwordFile?: string;
-  /** The authority that signed the broker's certificate, if the system does not know it. */
+  /** The authority that signed the broker's certificate, if Node.js does not know it. */
   readonly caFile?: string;
 }
 
@@ -35,24 +35,24 @@ const REFUSED: readonly unknown[] = [4, 5];
 
 export const isBroker = (text: string): boolean => /^mqtts?:/i.test(text);
 
-/** `mqtt://[USER@]HOST[:PORT][/TOPIC]`, or `mqtts://` for TLS. */
+/** `mqtt://HOST[:PORT][/TOPIC]`, or `mqtts://` for TLS. */
 export function parseBroker(text: string): Broker {
-  if (/^mqtts?:\/\/[^/@]*:.*@/i.test(text))
-    throw new UserError(
-      "a broker's password does not go in its address, which is shown and logged; give --mqtt-password-file",
-    );
-  const match = /^mqtt(s?):\/\/(?:([^/@]+)@)?(?:\[([\da-f:]+)\]|([\w.-]+))(?::(\d{1,5}))?(?:\/(.*))?$/i.exec(text);
-  const [, secure, user, inBrackets, named, port, topic] = (match ?? []) as (string | undefined)[];
+  const match = /^mqtt(s?):\/\/(?:\[([\da-f:]+)\]|([\w.-]+))(?::(\d{1,5}))?(?:\/(.*))?$/i.exec(text);
+  const [, secure, inBrackets, named, port, topic] = (match ?? []) as (string | undefined)[];
   const host = inBrackets ?? named;
   if (!host || Number(port) > 65535) throw new UserError(`bad source "${text}": expected mqtt://HOST[:PORT][/TOPIC]`);
   const tls = Boolean(secure);
-  return { host, port: Number(port ?? (tls ? 8883 : 1883)), tls, user, topic: topic || undefined };
+  return { host, port: Number(port ?? (tls ? 8883 : 1883)), tls, topic: topic || undefined };
 }
 
-const contentOf = async (path: string | undefined): Promise<Buffer | undefined> =>
-  path === undefined
-    ? undefined
-    : readFile(path).catch((error: unknown) => Promise.reject(fileError('read', path, error)));
+/** The password and the authority's certificate, of those that it has. */
+export async function readBrokerFiles({ passwordFile, caFile }: Broker): Promise<{ password?: string; ca?: Buffer }> {
+  const contentOf = async (path: string | undefined, explain: (path: string, error: unknown) => Error) =>
+    path === undefined ? undefined : readFile(path).catch((error: unknown) => Promise.reject(explain(path, error)));
+  const password = await contentOf(passwordFile, (path, error) => secretFileError('--mqtt-password-file', path, error));
+  const ca = await contentOf(caFile, (path, error) => fileError('read', path, error));
+  return { password: password?.toString().replace(/^\ufeff|[\r\n]+$/g, ''), ca };
+}
 
 function explained(name: string, error: unknown): Error {
   const code = codeOf(error);
@@ -60,24 +60,21 @@ function explained(name: string, error: unknown): Error {
     return new UserError(`${name} refuses us; check --mqtt-user and --mqtt-password-file against the broker's`);
   if (/CERT|SIGNATURE|ISSUER/.test(String(code)))
     return new UserError(
-      `the certificate of ${name} is not trusted (${messageOf(error)}); give its authority in --mqtt-ca-file, and use the host name that it bears`,
+      `the certificate of ${name} is not trusted (${messageOf(error)}); give its authority in --mqtt-ca-file, even if the system trusts it, and use the host name that it bears`,
     );
   const cause = typeof code === 'string' ? code : messageOf(error);
   return new Error(`cannot connect (${cause}); check the address, mqtt or mqtts, and that the broker is running`);
 }
 
 export async function openBroker(name: string, broker: Broker): Promise<BrokerLink> {
-  const { host, port, tls, user, passwordFile, caFile } = broker;
-  const [{ connectAsync }, password, ca] = await Promise.all([
-    import('mqtt'),
-    ...[passwordFile, caFile].map(contentOf),
-  ]);
+  const { host, port, tls, user } = broker;
+  const [{ connectAsync }, { password, ca }] = await Promise.all([import('mqtt'), readBrokerFiles(broker)]);
   const options = {
     host,
     port,
     protocol: tls ? 'mqtts' : 'mqtt',
     username: user,
-    password: password?.toString().replace(/^\ufeff|[\r\n]+$/g, ''),
+    password,
     ca,
     // With a clean session and no acknowledgements, the broker keeps nothing for us while we are away.
     clean: true,

@@ -1,6 +1,7 @@
 import type { Clock } from '../core/clock';
 import { arrayOf, layoutOf, replayedSettings } from './derive';
 import type { Settings } from '../config/schema';
+import { withoutSecrets } from '../config/secrets';
 import { parseEndpoint } from '../link/address';
 import type { Notify } from '../core/notice';
 import type { Recorder } from '../recording/recorder';
@@ -21,14 +22,6 @@ export interface Wiring {
   /** Gets the names of the topics that carry our positions. */
   readonly positionTopics: string[];
 }
-
-/** Passwords and keys are only ever in files of their own. What leads to them is left out too. */
-const withoutSecrets = (settings: Settings): Partial<Settings> => ({
-  ...settings,
-  mqtt_user: undefined,
-  mqtt_password_file: undefined,
-  mavlink_key_file: undefined,
-});
 
 export async function openRecorder(settings: Settings, path: string, clock: Clock): Promise<Recorder> {
   const { record_file_s: fileS, record_limit_mb: limitMb } = settings;

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { extname } from 'node:path';
 import type { Settings } from '../config/schema';
+import { brokerUserOf } from '../config/secrets';
 import { UserError } from '../core/errors';
 import { sameId } from '../core/measurement';
 import type { Notify } from '../core/notice';
@@ -42,10 +43,12 @@ export function placeOf({ source }: SourceEntry, settings: Settings): Place {
   if (source === 'ros' || source === 'sitl') return { kind: source };
   if (isBroker(source)) {
     const broker = parseBroker(source);
-    const { mqtt_user: user = broker.user, mqtt_password_file: passwordFile, mqtt_ca_file: caFile } = settings;
-    if (passwordFile && !user) throw new UserError('--mqtt-password-file needs --mqtt-user');
+    const { mqtt_password_file: passwordFile, mqtt_ca_file: caFile } = settings;
+    const user = brokerUserOf(source, settings);
+    if (passwordFile && !user)
+      throw new UserError('--mqtt-password-file needs --mqtt-user: MQTT sends no password without a name');
     if (caFile && !broker.tls) throw new UserError(`--mqtt-ca-file is for TLS, and ${source} has none; use mqtts://`);
-    return { kind: 'broker', broker: { ...broker, user: broker.user ?? user, passwordFile, caFile } };
+    return { kind: 'broker', broker: { ...broker, user, passwordFile, caFile } };
   }
   const address = parseAddress(source);
   if (/^(tcp|udpin|udpout|udp):/.test(source)) {

@@ -1,7 +1,9 @@
 import { ReplaySubject, Subject, type Observable } from 'rxjs';
 import type { Settings } from '../config/schema';
+import { withoutCredentials } from '../core/credentials';
 import type { HealthPart } from '../core/health-part';
 import { NOTICES, type Notice, type Notify } from '../core/notice';
+import type { Source } from '../pipeline/input';
 import type { GuidedStep, Output, Update } from '../pipeline/update';
 import { Caller, sealed, type NodeInputs } from './caller';
 
@@ -37,6 +39,9 @@ export interface RunningNode {
   stop(): Promise<void>;
 }
 
+/** A program may name a source by its address. The name is shown and recorded. */
+const renamed = (source: Source): Source => ({ name: withoutCredentials(source.name), inputs: source.inputs });
+
 /** Starts the node that `bluebearing run` runs. It prints nothing, and handles no signal. */
 export async function startNode(settings: NodeSettings = {}, inputs: NodeInputs = {}): Promise<RunningNode> {
   // A program that uses only the operators loads none of this.
@@ -54,7 +59,7 @@ export async function startNode(settings: NodeSettings = {}, inputs: NodeInputs 
     },
     report: (parts) => health.next(parts),
   };
-  const caller = new Caller(inputs, notify);
+  const caller = new Caller({ ...inputs, sources: inputs.sources?.map(renamed) }, notify);
   const running = await runNode(
     { given: settingsLayer('settings', settings), rosArgs: [] },
     { notify, caller, outputs: () => [...(inputs.outputs ?? []).map(sealed), streams] },
