@@ -1,4 +1,4 @@
-import { basename, resolve } from 'node:path';
+import { basename } from 'node:path';
 import type { Settings } from '../config/schema';
 import { fileError, messageOf, UserError } from '../core/errors';
 import type { Notify } from '../core/notice';
@@ -6,6 +6,7 @@ import { traceOf } from '../messages/trace';
 import { timeOf, type Input } from '../pipeline/input';
 import { filesIn } from '../recording/files';
 import type { Note } from '../recording/notes';
+import { Anonymiser } from '../report/anonymiser';
 import { FlightLog } from '../report/flight-log';
 import { pageOf } from '../report/report';
 import { Times, windowOf, type Window } from '../report/times';
@@ -18,7 +19,7 @@ export interface ReportOptions {
   readonly from?: string;
   readonly to?: string;
   /** Whether to show where on the earth it was. */
-  readonly place: boolean;
+  readonly place?: boolean;
 }
 
 /** A file that can be read alone, or a bag's files together. */
@@ -84,13 +85,19 @@ export async function flightReport(
   options: ReportOptions,
   tell: Notify,
 ): Promise<string> {
+  const showsPlace = options.place ?? false;
+  const anonymiser = new Anonymiser(showsPlace);
+  const paths = pathsIn(path);
   const damage: string[] = [];
   const notify: Notify = (name, message) => {
     tell(name, message);
-    if (name === 'unreadable-input' && damage.length < MAX_DAMAGE)
-      damage.push(message.replaceAll(`${path}/`, '').replaceAll(path, basename(path)));
+    if (name !== 'unreadable-input' || damage.length >= MAX_DAMAGE) return;
+    anonymiser.location(path);
+    // A folder's files are told apart by their names.
+    const file = paths.find((each) => each !== path && message.includes(each));
+    const cause = anonymiser.sentence(file ? message.slice(message.lastIndexOf(file) + file.length) : message);
+    damage.push(file ? `${anonymiser.name(basename(file))}${cause}` : cause);
   };
-  const paths = pathsIn(path);
   const parts: Part[] = [];
   for (const each of paths) {
     try {
@@ -105,7 +112,7 @@ export async function flightReport(
   const window = windowOf(options, starts);
   const endsBefore = (n: number): boolean => starts[n + 1] >= starts[n] && starts[n + 1] < window.from;
   const wanted = parts.filter(({ start }, n) => start <= window.to && !endsBefore(n));
-  const log = new FlightLog(window);
+  const log = new FlightLog(window, anonymiser);
   for (const part of wanted) {
     log.beginFile(part.start);
     await read(part, log, window, notify);
@@ -125,7 +132,7 @@ export async function flightReport(
     isArrayOnGround: settings.array_on === 'ground',
     damage,
     isReplayed: wanted.some(({ isTraced }) => !isTraced),
-    showsPlace: options.place,
+    showsPlace,
   };
-  return pageOf(basename(resolve(path)), subject, replayedSettings(settings));
+  return pageOf(subject, anonymiser.settings(replayedSettings(settings)));
 }

@@ -3,6 +3,7 @@ import type { HealthPart } from '../core/health-part';
 import type { Trace } from '../messages/trace';
 import { timeOf, type Input } from '../pipeline/input';
 import type { Note } from '../recording/notes';
+import type { Anonymiser } from './anonymiser';
 import { Lanes } from './lanes';
 import { Tables } from './tables';
 import type { Window } from './times';
@@ -18,7 +19,7 @@ const BREAK_S = 3;
 /** The values of the part `mavlink` that get lanes of their own. */
 export const VEHICLE_LANES = { mode: 'mode', armed: 'armed', handedOver: 'handed over' };
 
-/** All that a report needs of a recording, in memory that does not grow with its length. */
+/** All that a report needs of a recording, in memory that does not grow with its length. It holds nothing private but the place. */
 export class FlightLog {
   readonly tables = new Tables();
   readonly lanes = new Lanes();
@@ -36,7 +37,10 @@ export class FlightLog {
   private frameCount = 0;
   private frameStride = 1;
 
-  constructor(private readonly window: Window) {}
+  constructor(
+    private readonly window: Window,
+    private readonly anonymiser: Anonymiser,
+  ) {}
 
   get isEmpty(): boolean {
     return this.from > this.to;
@@ -58,12 +62,13 @@ export class FlightLog {
   }
 
   takeTrace(trace: Trace): void {
-    if (this.covers(trace.time)) this.vehicleOf(trace.system)?.takeTrace(trace);
+    if (this.covers(trace.time)) this.vehicleOf(trace.system)?.takeTrace(this.anonymiser.trace(trace));
   }
 
-  takeNote(note: Note): void {
-    const { time } = note;
+  takeNote(given: Note): void {
+    const { time } = given;
     if (time > this.window.to) return;
+    const note = this.anonymiser.note(given);
     // These two stand until they are replaced, so those from before the window count.
     if (note.kind === 'settings') this.takeSettings(note);
     else if (note.kind === 'backup') this.takeBackupState(note.system, note.state);
@@ -73,8 +78,9 @@ export class FlightLog {
   private takePassing(note: Note): void {
     const { time } = note;
     if (note.kind === 'trace') {
-      this.takeTrace(note.trace);
-      this.vehicleOf(note.trace.system)?.targets.take(note);
+      const vehicle = this.vehicleOf(note.trace.system);
+      if (this.covers(note.trace.time)) vehicle?.takeTrace(note.trace);
+      vehicle?.targets.take(note);
     } else if (note.kind === 'target') {
       const vehicle = this.vehicleOf(note.system);
       vehicle?.targets.take(note);
@@ -115,7 +121,8 @@ export class FlightLog {
   }
 
   private sample(frame: IqFrame): void {
-    if (this.frameCount++ % this.frameStride !== 0 || this.frames.push(frame) <= MAX_FRAMES) return;
+    if (this.frameCount++ % this.frameStride !== 0) return;
+    if (this.frames.push({ ...frame, array: frame.array && this.anonymiser.name(frame.array) }) <= MAX_FRAMES) return;
     this.frames = this.frames.filter((_, n) => n % 2 === 0);
     // An odd stride, so that two arrays that take turns are both in the sample.
     this.frameStride = 2 * this.frameStride + 1;

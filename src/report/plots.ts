@@ -9,6 +9,9 @@ const DIGITS: Record<SeriesKind, number> = { track: 2, bearing: 1, innovation: 1
 /** Two samples that are further apart are not of one moment. */
 const SAME_MOMENT_S = 2;
 
+/** A track that goes further is in a map's coordinates, or began at a fix of 0°, 0°. Either would give the place away. */
+const MAX_TRACK_M = 1e5;
+
 /** Between the rows on each side of a time; undefined in a gap. `after` is the later one's index. */
 function placeAt(table: Table, after: number, time: number): number[] | undefined {
   if (after === 0 || after >= table.length) return undefined;
@@ -43,8 +46,10 @@ function seriesOf(vehicle: VehicleLog, wanted: SeriesKind, zero: number): Series
       const isForeign = kind === 'track' && name !== TRACKS.ours;
       const shift = isForeign ? shiftOf(table, vehicle.tableOf('track', TRACKS.ours)) : [];
       const [times] = table.columns;
+      const isNear = (row: number): boolean =>
+        [1, 2].every((n) => Math.abs(table.columns[n][row] + (shift.at(n) ?? 0)) < MAX_TRACK_M);
       // Two runs may overlap, if the clock was set back between them.
-      const order = [...times.keys()].sort((a, b) => times[a] - times[b]);
+      const order = [...times.keys()].filter((row) => !isForeign || isNear(row)).sort((a, b) => times[a] - times[b]);
       const columns = table.columns.map((column, n) =>
         order.map((row) =>
           n === 0 ? round(column[row] - zero, 2) : round(column[row] + (shift.at(n) ?? 0), DIGITS[kind]),

@@ -77,7 +77,7 @@ test('a recording in which every target was withheld says why, in the report, in
   expect(report.problems).toMatch(new RegExp(`^\\d+ landing targets were withheld between .* because ${why}`));
   const lane = report.plots.vehicles[0].lanes.find(({ name }) => name === 'landing targets');
   expect(lane.spans.at(-1).text).toContain(why);
-  expect(report.settings).toContain('mavlinkudpin:127.0.0.1:1');
+  expect(report.settings).toContain('mavlinkudpin:[host 1]:1');
   expect(readFileSync(recordTo, 'latin1')).not.toContain('a-secret-name');
   expect(checked.code).toBe(1);
   expect(checked.lines.join('\n')).toMatch(new RegExp(`FAULT targets withheld: no landing targets .* ${why}`));
@@ -168,11 +168,16 @@ test('of a folder, only the time that is asked for is reported, and a file that 
   await expect(reportOn(join(folder, 'empty'))).rejects.toThrow(/a folder with no MCAP file/);
 });
 
-test('--no-place leaves the latitude and the longitude out of the whole page, and no file is overwritten', async () => {
+test('only --place puts the latitude and the longitude in the page, and no file is overwritten', async () => {
   const path = await simulated('--scene', 'return', '--gnss-backup', '--origin', '63.62987,9.72731,90');
-  const [shown, hidden] = [scratch('shown.html'), scratch('hidden.html')];
-  const runs = await Promise.all([cli('report', path, '-o', shown), cli('report', path, '-o', hidden, '--no-place')]);
-  expect(runs.map(({ stderr }) => stderr)).toEqual([`wrote ${shown}\n`, `wrote ${hidden}\n`]);
+  const [shown, hidden, usual] = ['shown', 'hidden', 'usual'].map((name) => scratch(`${name}.html`));
+  const runs = await Promise.all([
+    cli('report', path, '-o', shown, '--place'),
+    cli('report', path, '-o', hidden, '--no-place'),
+    cli('report', path, '-o', usual),
+  ]);
+  expect(runs.map(({ stderr }) => stderr)).toEqual([shown, hidden, usual].map((page) => `wrote ${page}\n`));
+  expect(readFileSync(usual, 'utf8')).toBe(readFileSync(hidden, 'utf8'));
   expect(readFileSync(shown, 'utf8')).toMatch(/63\.629.*9\.727/);
   expect(readFileSync(hidden, 'utf8')).not.toMatch(/63\.629|9\.727|63629/);
   expect(await cli('report', path, '-o', shown)).toMatchObject({

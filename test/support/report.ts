@@ -4,12 +4,7 @@ const textOf = (html) => html.replace(/<[^>]+>/g, '').replace(/&#(\d+);/g, (_, c
 
 /** The page, the text of each of its sections, and the data of its plots. */
 export async function reportOn(path, options = {}, values = {}) {
-  const html = await flightReport(
-    path,
-    { given: { values }, rosArgs: [] },
-    { place: true, ...options },
-    () => undefined,
-  );
+  const html = await flightReport(path, { given: { values }, rosArgs: [] }, options, () => undefined);
   const section = (id) =>
     textOf(new RegExp(`<section id="${id}"><h2>.*?</h2>(.*?)</section>`, 's').exec(html)[1]).trim();
   const plots = JSON.parse(/<script id="data"[^>]*>(.*?)<\/script>/s.exec(html)[1]);
