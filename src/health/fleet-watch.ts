@@ -2,8 +2,7 @@ import type { Clock } from '../core/clock';
 import type { HealthPart } from '../core/health-part';
 import type { Notify } from '../core/notice';
 import type { Output, Update } from '../pipeline/update';
-
-const AWAY_S = 3;
+import { AWAY_S } from './idle-watch';
 
 /** Says which of a fleet's vehicles are about, by their links or their tags. One that is away is no fault. */
 export class FleetWatch implements Output {
@@ -42,12 +41,13 @@ export class FleetWatch implements Output {
     };
   }
 
-  /** The parts that say anything: none of a vehicle that is away. With no vehicle about, silence is expected. */
-  relevant(parts: readonly HealthPart[]): HealthPart[] {
+  /** The parts that say anything: none of a vehicle that is away, unless its link may be why nobody is heard. */
+  relevant(parts: readonly HealthPart[], linksAreQuiet: boolean): HealthPart[] {
     const { about } = this;
-    return parts
-      .filter(({ system }) => system === undefined || about.includes(system))
-      .map((part) => (about.length === 0 && part.state === 'no-reports' ? { ...part, level: 'ok' } : part));
+    const suspectsLinks = about.length === 0 && !linksAreQuiet;
+    return parts.filter(
+      ({ name, system }) => system === undefined || about.includes(system) || (suspectsLinks && name === 'mavlink'),
+    );
   }
 
   private get about(): number[] {

@@ -4,6 +4,8 @@ import { labelOf, STARVED, type HealthPart } from '../core/health-part';
 
 /** A trouble that comes and goes is not told more often. */
 const REPEAT_S = 15;
+/** With nobody about these are no trouble, but whoever is setting up a pad wants to hear of them. */
+const WAITING = ['no-reports', 'no-vehicle', 'waiting'];
 
 /** Turns health into news: each trouble when it starts, and when it is over. */
 export class Teller {
@@ -26,7 +28,7 @@ export class Teller {
       // Notices tell of these three.
       if (state === STARVED || part.name === 'heading' || part.name === 'gnss-backup' || state === 'own-output')
         continue;
-      if (level === 'ok') {
+      if (level === 'ok' && !WAITING.includes(state)) {
         if (this.troubles.delete(name)) this.say(level, `${name}: ${message}`);
       } else if (
         this.troubles.get(name) !== trouble &&

@@ -1,10 +1,11 @@
 // Silicon Labs' angles, through Debian's mosquitto on loopback.
 import { once } from 'node:events';
-import { chmodSync, writeFileSync } from 'node:fs';
+import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import { silabs, SILABS_TOPIC } from '../support/anchors';
+import { watchedNode } from '../support/health';
 import { cli, every, kept, launch, scratch, start, succeed, until } from '../support/process';
 
 /** Debian keeps it where a user's path may not look. */
@@ -117,4 +118,26 @@ test('with a user, a password and TLS; and each thing that is wrong is named', a
   const checked = await cli('check', source, login, trust, '--duration-s', 3);
   expect(checked.lines.at(-1)).toBe('healthy');
   expect(checked.stderr + checked.lines.join()).not.toContain('sesame');
+
+  expect(await run(source, login.slice(2), trust).ended).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('needs --mqtt-user'),
+  });
+
+  const recording = scratch('flight.mcap');
+  const named = run(source.replace('//', '//pilot@'), login.slice(2), trust, '--record', recording);
+  await until(() => kept(named.rows).length > 0);
+  const { stderr } = await named.stop();
+  const recorded = readFileSync(recording, 'latin1');
+  expect(recorded).toContain(source);
+  expect(stderr + recorded).not.toMatch(/\bpilot\b|sesame/);
+});
+
+test('a broker with no messages is healthy, and one that has gone is not', async () => {
+  const port = await freePort();
+  const broker = await startBroker(port);
+  const node = await watchedNode({ source: `mqtt://127.0.0.1:${port}` });
+  await node.becomes([]);
+  await broker.stop();
+  await node.becomes(['receiver no-reports', 'bearings starved', 'position starved']);
 });

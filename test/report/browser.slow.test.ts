@@ -71,7 +71,7 @@ test("on a phone it fits, zooms by its buttons and shows each of a fleet; and a 
   expect(await page.locator('#states-read').textContent()).toContain('GNSS is lost');
   expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
   expect([await page.title(), await page.locator('img').count(), errors]).toEqual([
-    'Flight report: flight.mcap',
+    expect.stringMatching(/^Flight report: [\d:]{8} on /),
     0,
     [],
   ]);

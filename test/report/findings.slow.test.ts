@@ -142,7 +142,7 @@ test('a cut recording is reported on as far as it goes, and says that it is cut'
   const whole = readFileSync(await simulated('--scene', 'landing'));
   const { story, problems } = await reportOn(scratch('cut.mcap', whole.subarray(0, whole.length >> 1)));
   expect(Math.abs(figuresIn(story, /(\d+) reports came/)[0] - 140)).toBeLessThan(15);
-  expect(problems).toMatch(/^Part of the recording is missing \(cut.mcap: the recording was cut short/);
+  expect(problems).toMatch(/^Part of the recording is missing \(\[path \d]: the recording was cut short/);
 });
 
 test('of a folder, only the time that is asked for is reported, and a file that is no recording is named', async () => {

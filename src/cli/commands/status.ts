@@ -85,7 +85,7 @@ function linesOf({ pid, verdict, problem, config, uptimeS, parts = [] }: Report)
   const width = Math.max(0, ...parts.map((part) => labelOf(part).length));
   const partLines = parts.flatMap((part) => {
     const { level, state, message, values } = part;
-    const line = `${level.padEnd(6)}${labelOf(part).padEnd(width)}  ${level === 'ok' ? '' : `${state}: `}${message}`;
+    const line = `${level.padEnd(6)}${labelOf(part).padEnd(width)}  ${state === 'ok' ? '' : `${state}: `}${message}`;
     const figures = Object.entries(values).map(([key, value]) => `${key}: ${value}`);
     return figures.length > 0 ? [line, `${' '.repeat(width + 8)}${figures.join('; ')}`] : [line];
   });
