@@ -15,6 +15,7 @@ import {
   type Key,
   type Settings,
 } from './schema';
+import { refuseSecrets, takeBrokerUsers, withBrokerUsers, type BrokerUsers } from './secrets';
 import { parseYaml, readYaml } from './yaml';
 
 /** Settings from one place. Later layers override earlier ones. */
@@ -36,14 +37,18 @@ export async function fileLayer(path: string): Promise<Layer> {
     throw new UserError(`${path} is empty; put settings in it, or leave it out for the defaults`);
   if (typeof content !== 'object' || Array.isArray(content))
     throw new UserError(`${path}: expected settings as "key: value" lines; a recording goes after --source`);
-  const layer = settingsLayer(path, content);
   if (JSON.stringify(content).includes('"ros__parameters"'))
     throw new UserError(`${path} is a ROS parameter file; give it after --ros-args --params-file`);
-  return { ...layer, folder: dirname(path) };
+  // It may be a password's file, so its keys are not quoted.
+  const keys = Object.keys(content);
+  if (keys.length > 0 && keys.every((key) => key !== 'version' && keysLike(key).length === 0))
+    throw new UserError(`${path} has only unknown settings; docs/reference.md lists them all`);
+  return { ...settingsLayer(path, content), folder: dirname(path) };
 }
 
 /** Settings as a person writes them, where a blank is an oversight and not a wish for the default. */
 export function settingsLayer(from: string, content: object): Layer {
+  refuseSecrets([Object.keys(content), (content as { version?: unknown }).version], from);
   const blank = Object.entries(content).find(
     ([, value]) => value === null || (typeof value === 'string' && !value.trim()),
   );
@@ -75,14 +80,18 @@ function misspelt(key: string): boolean {
   );
 }
 
-function unknownKey(key: string): string {
+function keysLike(key: string): string[] {
   const letters = (word: string): string =>
     word
       .toLowerCase()
       .replace(/[^a-z]/g, '')
       .slice(0, 4);
   const same = Object.keys(SHAPE).filter((known) => known === key.toLowerCase().replaceAll('-', '_'));
-  const alike = same.length > 0 ? same : Object.keys(SHAPE).filter((known) => letters(known) === letters(key));
+  return same.length > 0 ? same : Object.keys(SHAPE).filter((known) => letters(known) === letters(key));
+}
+
+function unknownKey(key: string): string {
+  const alike = keysLike(key);
   return `unknown setting "${key}"; ${alike.length > 0 ? `did you mean ${alike.join(' or ')}?` : 'docs/reference.md lists them all'}`;
 }
 
@@ -105,18 +114,19 @@ async function loadLayout(path: string): Promise<TextLayout> {
   );
 }
 
-async function checked(key: Key, given: unknown, { from, folder }: Layer): Promise<unknown> {
+async function checked(key: Key, given: unknown, { from, folder }: Layer, users: BrokerUsers): Promise<unknown> {
   const { value, description } = describe(key);
+  const where = from ? `${from}: bad ${key}` : `bad ${flagOf(key)}`;
   const refuse = (why: string): never => {
-    throw new UserError(
-      `${from ? `${from}: bad ${key}` : `bad ${flagOf(key)}`}: ${why} (${value ?? 'true or false'}: ${description})`,
-    );
+    throw new UserError(`${where}: ${why} (${value ?? 'true or false'}: ${description})`);
   };
   const raw =
     value === 'YAML' && typeof given === 'string'
       ? await parseYaml(given).catch((error: unknown) => refuse(messageOf(error)))
       : given;
-  const parsed = SHAPE[key].safeParse(raw);
+  const open = key === 'source' || key === 'sources' ? takeBrokerUsers(raw, users) : raw;
+  refuseSecrets(open, where, key);
+  const parsed = SHAPE[key].safeParse(open);
   if (!parsed.success) return refuse(firstProblem(parsed.error));
   if (key === 'calibration') return loaded(parsed.data as Settings['calibration'], folder);
   if (key === 'layout' && typeof parsed.data === 'string') return loadLayout(resolve(folder ?? '.', parsed.data));
@@ -129,15 +139,20 @@ async function checked(key: Key, given: unknown, { from, folder }: Layer): Promi
 /** Merges and checks the layers, and reads the calibrations that they name. An empty value, as a launch file gives for an argument that was left out, leaves a setting as it was. */
 export async function resolveSettings(layers: readonly Layer[], notify: Notify): Promise<Settings> {
   const merged: Partial<Record<Key, unknown>> = {};
+  const users: BrokerUsers = new Map();
   for (const layer of layers) {
     // The sources that one place names replace all that an earlier place named.
-    if (layer.values.source || layer.values.sources) merged.source = merged.sources = undefined;
+    if (layer.values.source || layer.values.sources) {
+      merged.source = merged.sources = undefined;
+      users.clear();
+    }
     for (const [key, value] of Object.entries(layer.values)) {
       if (!isKey(key)) {
         if (!layer.shared || (layer.shared !== true && misspelt(key)))
           throw new UserError(`${layer.from ?? 'flags'}: ${unknownKey(key)}`);
         notify('ignored-setting', `${layer.from ?? 'flags'}: ignoring ${unknownKey(key)}`);
-      } else if (value !== undefined && value !== null && value !== '') merged[key] = await checked(key, value, layer);
+      } else if (value !== undefined && value !== null && value !== '')
+        merged[key] = await checked(key, value, layer, users);
     }
   }
   if (merged.source === 'simulation') merged.source = undefined;
@@ -149,7 +164,7 @@ export async function resolveSettings(layers: readonly Layer[], notify: Notify):
   }
   const conflict = conflictIn(settings) ?? backupConflictIn(settings) ?? fleetConflictIn(settings);
   if (conflict) throw new UserError(conflict);
-  return settings;
+  return withBrokerUsers(settings, users);
 }
 
 function fleetConflictIn({

@@ -127,11 +127,11 @@ export const GROUPS = {
       'several sources: [SOURCE, {source, array, tag, ublox_angle}]; array and tag say whose its reports or ranges are',
     ),
     mqtt_user: setting(name.optional(), 'NAME', "the user's name at an MQTT broker"),
-    mqtt_password_file: setting(text.optional(), 'FILE', "holds that user's password"),
+    mqtt_password_file: setting(text.optional(), 'FILE', "holds that user's password; it needs mqtt_user"),
     mqtt_ca_file: setting(
       text.optional(),
       'FILE',
-      "for mqtts: the certificate of the authority that signed the broker's; by default the system's authorities",
+      "for mqtts: the certificate of the authority that signed the broker's; by default those that Node.js trusts, which may not be the system's",
     ),
     loop: setting(toggle.optional(), undefined, 'play a recording or the simulation again when it ends'),
     bag_topics: setting(

@@ -88,6 +88,10 @@ export class Connection {
     return nearest?.port.neighbours.filter(({ system, route }) => route === nearest && system !== known?.system) ?? [];
   }
 
+  get isQuiet(): boolean {
+    return this.ports.every((port) => port.isQuiet);
+  }
+
   get whySilent(): string {
     const fault = this.ports.find((port) => port.fault)?.fault;
     if (fault) return fault;

@@ -65,6 +65,7 @@ export class Port {
   private readonly heard = new BoundedMap<string, Neighbour>(256);
   private readonly lastRoutes = Array<Route | undefined>(256).fill(undefined);
   private link?: Link;
+  private failsToOpen = false;
 
   constructor(
     readonly name: string,
@@ -73,7 +74,12 @@ export class Port {
     private readonly keeper: Keeper,
   ) {
     this.codec = new Codec(options.key);
-    this.open = keepOpen(name, open, (link) => this.converse(link), keeper).pipe(share());
+    const attempt = (): Promise<Link> =>
+      open().catch((error: unknown) => {
+        this.failsToOpen = true;
+        throw error;
+      });
+    this.open = keepOpen(name, attempt, (link) => this.converse(link), keeper).pipe(share());
   }
 
   /** The vehicles that may be listening. */
@@ -82,6 +88,12 @@ export class Port {
     return [...this.heard.values()].filter(
       ({ heardAt, mayBeArmed }) => now - heardAt < (mayBeArmed ? ARMED_SILENCE_S : SILENCE_S),
     );
+  }
+
+  /** It is there, and nothing is on it. The far end of a socket may be the vehicle itself, and away with it. */
+  get isQuiet(): boolean {
+    const isMissing = this.failsToOpen && this.options.address?.kind === 'serial';
+    return !isMissing && !this.fault && this.neighbours.every(({ heardAt }) => steadyClock() - heardAt >= SILENCE_S);
   }
 
   /** Undefined unless what arrives is of no use. */
@@ -103,6 +115,7 @@ export class Port {
 
   private converse(link: Link): Observable<unknown> {
     this.link = link;
+    this.failsToOpen = false;
     return new Observable((subscriber) => {
       // A serial port or a socket can die without saying so.
       let deadline = steadyClock() + 10 * SILENCE_S;

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { MavLinkPacketSignature, MavLinkProtocolV2 } from 'node-mavlink';
 import { BoundedMap } from '../core/bounded-map';
 import { steadyClock } from '../core/clock';
-import { fileError, UserError } from '../core/errors';
+import { secretFileError, UserError } from '../core/errors';
 
 const LINK_ID = 0;
 
@@ -13,7 +13,7 @@ export function readKey(path: string): Buffer {
     if (!text) throw new UserError('it is empty; put the signing passphrase in it');
     return /^[\da-f]{64}$/i.test(text) ? Buffer.from(text, 'hex') : MavLinkPacketSignature.key(text);
   } catch (error) {
-    throw fileError('read', path, error);
+    throw secretFileError('--mavlink-key-file', path, error);
   }
 }
 

@@ -17,6 +17,7 @@ import {
 import { wellShaped, type IqFrame } from '../array/frame';
 import type { AttitudeSample } from '../core/attitude';
 import { systemOffset } from '../core/clock';
+import { withoutCredentials } from '../core/credentials';
 import { messageOf } from '../core/errors';
 import type { HealthPart } from '../core/health-part';
 import type { Measurement } from '../core/measurement';
@@ -44,6 +45,7 @@ export interface NodeInputs {
 /** On our clock, and safe to look into whatever it is. The estimator judges the rest. */
 function received(given: Input): Input {
   const input = { ...given };
+  if ('source' in input && typeof input.source === 'string') input.source = withoutCredentials(input.source);
   const shaped: Input = input.kind === 'frame' ? { kind: 'frame', frame: wellShaped(input.frame) } : input;
   const time: unknown = timeOf(shaped);
   return retimed(shaped, typeof time === 'number' ? time - systemOffset() : NaN);

@@ -2,6 +2,7 @@ import { accessSync, constants } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Settings } from '../config/schema';
 import { fileError, UserError } from '../core/errors';
+import { readBrokerFiles } from '../link/mqtt';
 import { STANDARD_INPUT, statOf } from '../recording/files';
 import { entriesOf, isRecording, placeOf } from './sources';
 
@@ -41,8 +42,7 @@ export async function checkWithoutOpening(settings: Settings): Promise<void> {
   for (const entry of entries) {
     const place = placeOf(entry, settings);
     if (place.kind === 'file' && entry.source !== STANDARD_INPUT) checkAccess('read', entry.source);
-    const files = place.kind === 'broker' ? [place.broker.passwordFile, place.broker.caFile] : [];
-    for (const file of files) if (file) checkAccess('read', file);
+    if (place.kind === 'broker') await readBrokerFiles(place.broker);
   }
   if (settings.mavlink_key_file) (await import('../mavlink/signing.js')).readKey(settings.mavlink_key_file);
   if (settings.record) checkRecordPath(settings.record);

@@ -26,6 +26,7 @@ export function readFrames(path: string, options: ReadFramesOptions = {}): Obser
     // A program that uses only the operators loads none of this.
     const { resolveSettings } = await import('../config/layers.js');
     const { readRecording } = await import('./recordings.js');
+    (await import('../config/secrets.js')).refuseSecrets(path, 'readFrames: bad path');
     const settings = await resolveSettings([{ from: 'readFrames', values }], ignore);
     for await (const inputs of readRecording(path, settings, ignore))
       yield inputs.flatMap((input) => (input.kind === 'frame' ? input.frame : []));

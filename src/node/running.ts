@@ -15,9 +15,11 @@ import type { WrapRule } from '../array/schedule';
 import { steadyClock } from '../core/clock';
 import { installationOf, pipelineOf, systemsOf } from './derive';
 import { describe, SHAPE, type Key, type Settings } from '../config/schema';
+import { withoutSecrets } from '../config/secrets';
 import { messageOf } from '../core/errors';
 import { DockWatch } from '../health/dock-watch';
 import { FleetWatch } from '../health/fleet-watch';
+import { Answers, IdleWatch } from '../health/idle-watch';
 import { SourceWatch } from '../health/source-watch';
 import { Health } from '../health/health';
 import type { HealthPart } from '../core/health-part';
@@ -145,12 +147,18 @@ async function join(
   checkBackup(settings, scripted, own !== undefined);
   const standIn = scripted && !ros && !settings.mavlink && settings.scene !== 'approach' && settings.scene !== 'dock';
   const served = await serveVehicles(settings, { scripted, standsIn: standIn, guiding, clock, keeper });
-  const receivers = await openSources(settings, clock, keeper, {
-    topics,
-    served,
-    own,
-    addOutput: (output) => outputs.add(output),
-  });
+  const answers = new Answers();
+  const receivers = await openSources(
+    settings,
+    clock,
+    { ...keeper, onAnswer: answers.take },
+    {
+      topics,
+      served,
+      own,
+      addOutput: (output) => outputs.add(output),
+    },
+  );
   const sourceName = receivers.map(({ name }) => name).join(', ');
   const received = new SourceWatch(receivers, clock, notify);
   const { sources, awaited } = await surroundings(settings, keeper, clock, {
@@ -160,12 +168,19 @@ async function join(
   });
   const systems = systemsOf(settings);
   const fleet = systems && new FleetWatch(systems, clock, notify);
-  const health = (): HealthPart[] => fleet?.relevant(outputs.health()) ?? outputs.health();
+  const linksAreQuiet = (): boolean => served.every(({ telemetry }) => telemetry?.connection.isQuiet ?? true);
+  // A receiver within this process cannot be asked, and a fleet's is expected to fall silent.
+  const asked = fleet && (own || scripted || settings.source === 'sitl') ? [] : receivers.map(({ name }) => name);
+  const isAboard = settings.array_on === 'vehicle';
+  const idle = new IdleWatch({ receivers: asked, isAboard, linksAreQuiet }, answers, clock);
+  const health = (): HealthPart[] =>
+    idle.excuse(fleet?.relevant(outputs.health(), linksAreQuiet()) ?? outputs.health());
   const watching = { source: sourceName, awaited, tags: Object.keys(settings.tags ?? {}) };
   const monitor = new Health({ ...watching, of: fleet && 'receiver' }, clock);
   const installation = installationOf(settings);
 
   outputs.add(monitor);
+  outputs.add(idle);
   if (fleet) outputs.add(fleet);
   for (const { system, guidance: own, watches } of served) {
     if (fleet) outputs.add(new Health({ ...watching, of: 'vehicle' }, clock), system);
@@ -191,7 +206,8 @@ async function join(
     outputs.add(output);
   for (const output of host.outputs(settings)) outputs.add(output);
 
-  for (const key of Object.keys(SHAPE) as Key[]) ros?.declare(key, settings[key], describe(key).description);
+  const shown = withoutSecrets(settings);
+  for (const key of Object.keys(SHAPE) as Key[]) ros?.declare(key, shown[key], describe(key).description);
   if (settings.wrap !== 'auto') monitor.wrapRule = settings.wrap;
   if (settings.method === 'paper')
     notify('unsafe-method', '--method paper has no gate, and passes wrong bearings on; do not steer by it');

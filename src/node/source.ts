@@ -1,9 +1,10 @@
-import { identity, map, merge, repeat, type Observable } from 'rxjs';
+import { identity, ignoreElements, map, merge, repeat, tap, type Observable } from 'rxjs';
 import type { Settings } from '../config/schema';
 import type { Clock } from '../core/clock';
 import { UserError } from '../core/errors';
 import { mapEach } from '../core/map-each';
 import type { Notify } from '../core/notice';
+import { seconds } from '../core/ticks';
 import type { Keeper } from '../link/link';
 import type { Input, Source } from '../pipeline/input';
 import type { Output } from '../pipeline/update';
@@ -79,7 +80,8 @@ export async function openSources(settings: Settings, clock: Clock, keeper: Keep
     if (place.kind === 'link' || place.kind === 'broker')
       sources.push(withArrayName(liveSource(entry, place, settings, clock, patient), settings));
     else if (place.kind === 'file') files.push(entry);
-    else if (place.kind === 'ros' && peers.topics) sources.push(labelled(rosSource(peers.topics, settings), entry));
+    else if (place.kind === 'ros' && peers.topics)
+      sources.push(labelled(rosSource(peers.topics, settings, keeper), entry));
     else if (place.kind === 'sitl')
       sources.push((await import('./sitl-source.js')).sitlSource(settings, peers.served, clock, keeper));
     else throw new UserError(`the source ${entry.source} has no link to come by`);
@@ -92,10 +94,15 @@ export async function openSources(settings: Settings, clock: Clock, keeper: Keep
   return [...sources, withArrayName({ name, inputs: once.pipe(again ? repeat({ delay: 100 }) : identity) }, settings)];
 }
 
-function rosSource(topics: Subscriptions, settings: Settings): Source {
+function rosSource(topics: Subscriptions, settings: Settings, keeper: Keeper): Source {
   const frames = topics.frames();
   const angles = withArrayName(topics.angles(), settings);
-  return { name: `${frames.name} or ${angles.name}`, inputs: merge(frames.inputs, angles.inputs) };
+  const name = `${frames.name} or ${angles.name}`;
+  const answers = seconds.pipe(
+    tap(() => topics.hasReceiver && keeper.onAnswer?.(name)),
+    ignoreElements(),
+  );
+  return { name, inputs: merge(frames.inputs, angles.inputs, answers) };
 }
 
 /** A report that names no array is from the one of `array_name`. */

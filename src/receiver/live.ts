@@ -5,6 +5,7 @@ import { about } from '../core/notice';
 import type { Address } from '../link/address';
 import { keepOpen, type Keeper, type Link } from '../link/link';
 import { openUdp, type Endpoint } from '../link/network';
+import { anchorAnswers } from './anchor-probe';
 import { isDamaged, type AnyTextOptions, type Received } from './any-text';
 import { HCI_BAUD, openBoard, release, TEXT_BAUD } from './board';
 import { datagramLines } from './datagram-lines';
@@ -29,7 +30,7 @@ export function liveInputs(
 ): Observable<Received> {
   if (address.kind === 'udpin') return fromDatagrams(name, address, options, clock, keeper);
   return defer(() => {
-    const board: { speaks?: 'hci' | 'text'; baud: number } = { baud: HCI_BAUD };
+    const board: { speaks?: 'hci' | 'text'; isAnchor?: boolean; baud: number } = { baud: HCI_BAUD };
     let closing = Promise.resolve();
     const say = about(name, keeper.notify);
 
@@ -38,10 +39,19 @@ export function liveInputs(
         const controller = new Controller(link);
         const anchor = { ...options.anchor };
         const commands = new UbloxCommands(link, anchor, say);
+        const beginAnchor = (): void => {
+          board.speaks = 'text';
+          board.isAnchor = true;
+          commands.begin();
+        };
+        if (board.isAnchor) commands.begin();
+        // A controller and an anchor are asked something whenever they are quiet.
+        const answer = (): void => board.speaks && keeper.onAnswer?.(name);
+        subscriber.add(link.received.subscribe({ next: answer, error: () => undefined }));
         const note = (received: Received): void => {
           if (isDamaged(received)) return;
           board.speaks = 'text';
-          if (received.kind === 'angle' && received.source === 'u-blox') commands.begin();
+          if (received.kind === 'angle' && received.source === 'u-blox') beginAnchor();
         };
         const text =
           board.speaks === 'hci'
@@ -68,6 +78,8 @@ export function liveInputs(
               return;
             }
             if (board.speaks) throw new Error('the controller does not answer');
+            if ((await anchorAnswers(link)) && undecided()) beginAnchor();
+            if (!undecided()) return;
             if (address.kind === 'serial' && !address.baud) {
               board.baud = board.baud === HCI_BAUD ? TEXT_BAUD : HCI_BAUD;
               throw new Error(NO_ANSWER);

@@ -2,6 +2,7 @@ import { interval, Observable } from 'rxjs';
 import { malformedAngle, type Angle } from '../core/angle';
 import type { Clock } from '../core/clock';
 import { about } from '../core/notice';
+import { ticks } from '../core/ticks';
 import { keepOpen, type Keeper } from '../link/link';
 import { openBroker, type Broker, type BrokerLink } from '../link/mqtt';
 import { WATCH_MS } from './backlog';
@@ -23,6 +24,8 @@ export function brokerAngles(name: string, broker: Broker, clock: Clock, keeper:
     new Observable((subscriber) => {
       const timeline = new LiveTimeline(clock, 0, BACKLOG);
       subscriber.add(interval(WATCH_MS).subscribe(() => timeline.watch()));
+      // The client's own keep-alive ends the session if the broker stops answering.
+      subscriber.add(ticks.subscribe(() => keeper.onAnswer?.(name)));
       subscriber.add(() => {
         const closed = link.close();
         keeper.onClosing?.(closed);

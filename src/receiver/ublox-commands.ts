@@ -11,6 +11,7 @@ import {
   type Subscription,
 } from 'rxjs';
 import type { Notify } from '../core/notice';
+import { seconds } from '../core/ticks';
 import type { Link } from '../link/link';
 import type { AnchorState, Convention } from './named/ublox';
 import { LineSplitter } from './text/lines';
@@ -33,6 +34,7 @@ export class UbloxCommands {
   private work = Promise.resolve();
   private wasSmoothing = false;
   private left = false;
+  private wasHeard = true;
 
   /** What is learnt goes into `state`. A convention that is there already stands. */
   constructor(
@@ -47,7 +49,11 @@ export class UbloxCommands {
   begin(): void {
     if (this.listening) return;
     const lines = new LineSplitter((line = '') => this.hear(line.trim()));
-    this.listening = this.link.received.pipe(catchError(() => EMPTY)).subscribe((bytes) => lines.push(bytes));
+    this.listening = this.link.received.pipe(catchError(() => EMPTY)).subscribe((bytes) => {
+      this.wasHeard = true;
+      lines.push(bytes);
+    });
+    this.listening.add(seconds.subscribe(() => this.keepAlive()));
     this.setUpAgain();
   }
 
@@ -64,6 +70,15 @@ export class UbloxCommands {
     // A reset brings back the settings that are saved.
     this.state.unsmoothed = undefined;
     this.setUpAgain();
+  }
+
+  /** With no tag near it prints nothing, so it is asked to show that it is still there. */
+  private keepAlive(): void {
+    const greet = async (): Promise<void> => {
+      if (!this.left) await this.ask('AT');
+    };
+    if (!this.wasHeard) this.work = this.work.then(greet);
+    this.wasHeard = false;
   }
 
   private setUpAgain(): void {

@@ -98,6 +98,13 @@ export class Subscriptions {
     ]);
   }
 
+  /** Whether a node is there to publish frames or bearings, when it has any. */
+  get hasReceiver(): boolean {
+    return this.watches.some(
+      ({ input }) => input.hasReports && this.ros.publishedTypes(input.name).includes(input.type),
+    );
+  }
+
   /** Another sensor's bearings. Our own would come round again without end. */
   angles(): Source {
     const input = { name: 'bearing_in', type: TYPES.bearing, hasReports: true };
