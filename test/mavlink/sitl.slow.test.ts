@@ -43,7 +43,9 @@ on('quad')('a return is guided though GNSS has jumped 30 m, and a landing that b
   ]);
   const [jumped, brokenOff, unguided] = tell('jumped, broken off, unguided', flights);
   expect(jumped.missedM).toBeLessThan(0.3);
-  expect(unguided.missedM - brokenOff.missedM).toBeLessThan(10);
+  // ArduPilot keeps the last target for 2 s, and returns at 10 m/s.
+  expect(unguided.missedM - brokenOff.missedM).toBeLessThan(2 * 10);
+  expect(brokenOff.told).toContain('landing elsewhere: not guiding');
 });
 
 on('quad')('check passes the shipped parameters, but not before a reboot', async () => {
