@@ -8,6 +8,7 @@ import type { BeaconFlags } from './commands/beacon';
 import type { CalibrateFlags } from './commands/calibrate';
 import type { CheckFlags } from './commands/check';
 import type { EstimateFlags } from './commands/estimate';
+import type { ReleaseFlags } from './commands/release';
 import type { ReportFlags } from './commands/report';
 import type { SiteFlags } from './commands/site';
 import type { StatusFlags } from './commands/status';
@@ -143,6 +144,12 @@ program
   )
   .option('--pid <ID>', 'ask only the node with this process ID')
   .action(async (flags: StatusFlags) => (await import('./commands/status.js')).status(flags));
+
+program
+  .command('release')
+  .description("free a fleet's pad from the vehicle that holds it, as when that was switched off and carried away")
+  .option('--pid <ID>', 'the process ID of the node, if several serve a fleet')
+  .action(async (flags: ReleaseFlags) => (await import('./commands/release.js')).release(flags));
 
 command(
   'calibrate <RECORDING...>',

@@ -1,15 +1,17 @@
 import { lstat, readdir } from 'node:fs/promises';
 import { connect } from 'node:net';
 import { join } from 'node:path';
-import { codeOf } from '../core/errors';
+import { codeOf, fileError, UserError } from '../core/errors';
 import type { HealthPart } from '../core/health-part';
+import { say } from './terminal';
 
 // Each running node has a Unix socket of its own. Whoever connects is sent one JSON object, and nothing is read.
+// One that serves a fleet has a second. To connect to that is to release the pad.
 
 /** Where the systemd unit has its node put the socket. */
 const SERVICE_FOLDER = '/run/bluebearing';
 /** A process ID alone is not enough, since containers repeat them. */
-const SOCKET_NAME = /^(\d+)-[\da-f]{8}\.sock$/;
+const SOCKET_NAME = /^(\d+)-[\da-f]{8}\.(sock|free)$/;
 const MAX_ANSWER_LENGTH = 1 << 20;
 export const ANSWER_WITHIN_MS = 2000;
 
@@ -21,6 +23,9 @@ export interface NodeStatus {
   /** Empty until it has first judged its health. */
   readonly parts: readonly HealthPart[];
 }
+
+/** The ending of a socket's name: for the status, or to free the pad. */
+export type SocketKind = 'sock' | 'free';
 
 export interface NodeSocket {
   readonly path: string;
@@ -46,13 +51,34 @@ export async function checkOwner(folder: string): Promise<void> {
   if (!found.isDirectory() || found.uid !== process.getuid?.()) throw new Error('it is not a folder of this user');
 }
 
-export async function socketsIn(folder: string): Promise<NodeSocket[]> {
+export async function socketsIn(folder: string, kind: SocketKind): Promise<NodeSocket[]> {
   const entries = await readdir(folder, { withFileTypes: true });
   return entries.flatMap((entry) => {
     const match = SOCKET_NAME.exec(entry.name);
-    return match && entry.isSocket() ? [{ path: join(folder, entry.name), pid: Number(match[1]) }] : [];
+    return match?.[2] === kind && entry.isSocket() ? [{ path: join(folder, entry.name), pid: Number(match[1]) }] : [];
   });
 }
+
+/** Of every node, or of the one with this process ID. A folder that cannot be read is told of, and hides no other. */
+export async function findSockets(kind: SocketKind, pid?: string): Promise<NodeSocket[]> {
+  if (pid !== undefined && !/^\d+$/.test(pid)) throw new UserError(`bad --pid: expected a process ID, found "${pid}"`);
+  const sockets: NodeSocket[] = [];
+  for (const folder of searchedFolders()) {
+    try {
+      await checkOwner(folder);
+      sockets.push(...(await socketsIn(folder, kind)));
+    } catch (error) {
+      if (codeOf(error) !== 'ENOENT') say(fileError('read', folder, error).message);
+    }
+  }
+  return sockets.filter((socket) => pid === undefined || socket.pid === Number(pid));
+}
+
+/** The other socket of the same node. */
+export const twinOf = ({ path, pid }: NodeSocket, kind: SocketKind): NodeSocket => ({
+  pid,
+  path: path.replace(/\w+$/, kind),
+});
 
 /** What the node says, or undefined if it has ended and left its socket behind. */
 export function ask({ path }: NodeSocket): Promise<string | undefined> {

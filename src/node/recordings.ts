@@ -151,6 +151,9 @@ export async function recordedLayer(path: string | undefined, above: readonly La
     );
   if (!recorded) return { values: {} };
   const values = replayedSettings(recorded);
+  // A lone array took all that was recorded, whatever its id.
+  if (Array.isArray(values.arrays) && values.arrays.length === 1)
+    values.arrays = [{ ...(values.arrays[0] as object), id: undefined }];
   // A mount given now replaces the recorded one whole.
   if (['boresight', 'twist_deg', 'latency_s'].some(given)) values.calibration = undefined;
   if (given('arrays') || given('mount_frame')) values.boresight = values.twist_deg = values.calibration = undefined;

@@ -28,7 +28,7 @@ import { NOTICES, type Notify } from '../core/notice';
 import { Traffic } from '../mavlink/traffic';
 import { navigate, type Tick } from '../pipeline/navigate';
 import type { Output, Update } from '../pipeline/update';
-import { GuidanceSwitch } from '../ros/guidance-switch';
+import { GuidanceSwitch, TRIGGER } from '../ros/guidance-switch';
 import { RosNode } from '../ros/node';
 import { RealRobot } from '../ros/real-robot';
 import { after, seconds, ticks } from '../core/ticks';
@@ -63,6 +63,8 @@ export interface Running {
   stop(): void;
   /** A recording to a folder begins a new file. */
   reopen(): void;
+  /** Of a fleet: frees the pad from its holder, and says what became of that. */
+  readonly releasePad?: () => string;
 }
 
 /** Resolves once everything is open. Inputs begin to flow on the next turn of the event loop. */
@@ -103,7 +105,7 @@ export async function runNode(asked: Request, host: Host): Promise<Running> {
   try {
     const settings = { ...(early ?? (await settingsOf(request, notify, undefined, ros?.layers))), ros: joinsRos };
     const stopped = new ReplaySubject<void>(1);
-    const { updates, health } = await join(
+    const { updates, health, releasePad } = await join(
       settings,
       host,
       { notify, wait: settings.wait, onClosing },
@@ -118,7 +120,7 @@ export async function runNode(asked: Request, host: Host): Promise<Running> {
       .finally(close)
       .then(health);
     // What has been pushed already is taken first.
-    return { ended, stop: () => void begun.then(() => stopped.next()), reopen: () => outputs.reopen() };
+    return { ended, stop: () => void begun.then(() => stopped.next()), reopen: () => outputs.reopen(), releasePad };
   } catch (error) {
     return fail(error).finally(close);
   }
@@ -132,7 +134,7 @@ async function join(
   outputs: Outputs,
   stopped: Subject<void>,
   ros?: RosNode,
-): Promise<{ updates: Observable<Update>; health: () => HealthPart[] }> {
+): Promise<{ updates: Observable<Update>; health: () => HealthPart[]; releasePad?: () => string }> {
   const { notify } = keeper;
   const clock = ros?.clock ?? steadyClock;
   const topics = ros && subscriptionsOf(given, ros, notify);
@@ -204,6 +206,9 @@ async function join(
     if (installation.dock && !fleet) outputs.add(new DockWatch(installation, notify));
   }
   if (traffic) outputs.add(traffic);
+  const releasePad = traffic && ((): string => traffic.release());
+  if (releasePad && RosNode.knows(TRIGGER))
+    ros?.serve(TRIGGER, '~/release_pad', () => ({ success: true, message: releasePad() }));
   if (robot) outputs.add(robot);
   for (const each of [received, ...(topics?.watches ?? []), guidance]) outputs.add(each);
   const watched = { health, wrapRule: () => monitor.wrapRule };
@@ -257,5 +262,5 @@ async function join(
       (system) => served.find((each) => each.system === system)?.options ?? {},
     ),
   );
-  return { updates, health };
+  return { updates, health, releasePad };
 }

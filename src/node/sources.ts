@@ -12,7 +12,7 @@ import { matchTag } from '../receiver/decoder';
 import { statOf } from '../recording/files';
 import { receiverOf } from './derive';
 
-/** Of the tags that a receiver hears and nobody asked for. */
+/** Of the tags and arrays that are heard and nobody asked for. */
 const MAX_TOLD = 8;
 
 /** One of the sources that the settings name, and what they say of it alone. */
@@ -75,6 +75,13 @@ function relabelled(input: Input, labels: { array?: string; tag?: string }): Inp
   return input.kind === 'frame' ? { kind: 'frame', frame: { ...input.frame, ...labels } } : { ...input, ...labels };
 }
 
+/** A lone array takes every report, unless its `id` says which are its own. Several are told apart later. */
+function isOtherArray(heard: unknown, { arrays = [], array_name }: Settings): heard is string {
+  const id = arrays.length === 1 ? arrays[0].id : undefined;
+  if (id === undefined || typeof heard !== 'string' || heard === '') return false;
+  return heard !== arrays[0].name && heard !== array_name && !sameId(id, heard);
+}
+
 /**
  * Gives a source's inputs the array and the tag that its entry names. It leaves in only the tags that were asked for,
  * under the name that was asked for. A report with no tag is always in.
@@ -85,20 +92,26 @@ export function labeller(
   notify: Notify,
 ): (input: Input) => Input[] {
   const { tags } = receiverOf(settings);
-  const others = new Set<string>();
+  const told = new Set<string>();
+  const tellOnce = (message: string): void => {
+    if (told.has(message) || told.size >= MAX_TOLD) return;
+    told.add(message);
+    notify('other-tag', message);
+  };
   return (given) => {
     if (given.kind !== 'frame' && given.kind !== 'bearing' && given.kind !== 'angle' && given.kind !== 'range')
       return [given];
-    const { tag } = given.kind === 'frame' ? given.frame : given;
+    const { tag, array } = given.kind === 'frame' ? given.frame : given;
+    if (entry.array === undefined && isOtherArray(array, settings)) {
+      tellOnce(`array ${array} is heard, and is not listed; if it is meant, give it as the id in arrays`);
+      return [];
+    }
     const input = entry.array === undefined ? given : relabelled(given, { array: entry.array });
     if (typeof tag !== 'string') return [entry.tag === undefined ? input : relabelled(input, { tag: entry.tag })];
     if (!tags || given.kind === 'range') return [input];
     const asked = askedFor(given, tags);
     if (asked !== undefined) return [relabelled(input, { tag: asked })];
-    if (given.kind === 'angle' && !others.has(tag) && others.size < MAX_TOLD) {
-      others.add(tag);
-      notify('other-tag', `tag ${tag} is heard, and is not followed; if it is meant, give it to --tag`);
-    }
+    if (given.kind === 'angle') tellOnce(`tag ${tag} is heard, and is not followed; if it is meant, give it to --tag`);
     return [];
   };
 }

@@ -35,6 +35,8 @@ export interface RunningNode {
   /** Each second. */
   readonly health: Observable<readonly HealthPart[]>;
   readonly notices: Observable<Notice>;
+  /** Frees a fleet's pad from the vehicle that holds it, and says what became of that, for people. */
+  releasePad(): string;
   /** Resolves when its links and files are closed. */
   stop(): Promise<void>;
 }
@@ -73,6 +75,7 @@ export async function startNode(settings: NodeSettings = {}, inputs: NodeInputs 
     updates: updates.asObservable(),
     health: health.asObservable(),
     notices: notices.asObservable(),
+    releasePad: running.releasePad ?? (() => 'this node serves no fleet'),
     stop() {
       running.stop();
       return ended;

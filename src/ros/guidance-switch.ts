@@ -2,6 +2,8 @@ import type { HealthPart } from '../core/health-part';
 import type { Notify } from '../core/notice';
 import { RosNode } from './node';
 
+export const TRIGGER = 'std_srvs/srv/Trigger';
+
 /** Whether the vehicle is given anything to steer by. Nav2's docking server makes the same call to start and to stop. */
 export class GuidanceSwitch {
   readonly name = 'guidance';
@@ -17,8 +19,8 @@ export class GuidanceSwitch {
       notify('guidance', message);
       return { success: true, message };
     };
-    if (!RosNode.knows('std_srvs/srv/Trigger')) return;
-    ros?.serve('std_srvs/srv/Trigger', '~/toggle_guidance', () => set(!this.on));
+    if (!RosNode.knows(TRIGGER)) return;
+    ros?.serve(TRIGGER, '~/toggle_guidance', () => set(!this.on));
     ros?.serve('std_srvs/srv/SetBool', '~/set_guidance', ({ data }: { data: boolean }) => set(data));
   }
 

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { readdirSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { Board, tagAt } from '../support/controller';
@@ -40,6 +40,25 @@ test('status tells of each node, exits by the worst, and passes over one that wa
 
   await sound.stop();
   await run('run', '--duration-s', 0.5).ended;
+  expect(readdirSync(folder)).toEqual([]);
+});
+
+test("release frees a fleet's pad, and only the node's user may ask", async () => {
+  const folder = scratch();
+  const run = within(folder);
+  expect(await run('release').ended).toMatchObject({ code: 1, stderr: expect.stringContaining('no node that serves') });
+  const node = run('run', '--loop', '--vehicles', '{1: red, 7: blue}', '--format', 'jsonl');
+  await until(() => node.rows.length > 0 && readdirSync(folder).length === 2);
+  expect(
+    statSync(
+      join(
+        folder,
+        readdirSync(folder).find((name) => name.endsWith('.free')),
+      ),
+    ).mode & 0o777,
+  ).toBe(0o600);
+  expect(await run('release').ended).toMatchObject({ code: 0, lines: ['no vehicle holds the pad'] });
+  await node.stop();
   expect(readdirSync(folder)).toEqual([]);
 });
 

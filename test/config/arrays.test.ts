@@ -1,5 +1,6 @@
 import { readRecording } from '../../src/node/recordings';
 import { settingsOf as resolve } from '../../src/node/settings';
+import { labeller } from '../../src/node/sources';
 import { pipelineOf } from '../../src/node/derive';
 import { recordScene } from '../../src/node/scene-recording';
 import { offlineUpdates } from '../../src/node/offline';
@@ -28,6 +29,15 @@ test("an array's latency is its calibration's, or else its entry's, or else the 
   ];
   const heard = await hear({ arrays, latency_s: 0.1 }, ['west', 'east', 'north']);
   expect(heard.map(({ frame }) => frame.time)).toEqual(near([9.7, 9.8, 9.9], 9));
+});
+
+test("a lone array with an id takes only that receiver's reports, and says so of another", async () => {
+  const said = [];
+  const label = labeller({}, await settingsOf({ arrays: [{ ...WEST, id: 'CCF9578E0D8A' }] }), (_, text) =>
+    said.push(text),
+  );
+  const taken = ['ccf9578e0d8a', 'CCF9578E0D8B', undefined].map((array) => label({ kind: 'angle', array }).length);
+  expect([taken, said]).toEqual([[1, 0, 1], [expect.stringContaining('array CCF9578E0D8B is heard')]]);
 });
 
 test('twist_deg turns each array that has no twist of its own', async () => {

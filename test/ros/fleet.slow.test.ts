@@ -14,4 +14,6 @@ test("each of a fleet's vehicles has topics and diagnostics of its own", async (
   const tagsOn = async (topic) => [...new Set((await peer.some(topic, 5)).map(({ tag }) => tag))];
   expect([await tagsOn('/vehicle_1/bearing'), await tagsOn('/vehicle_7/bearing')]).toEqual([['red'], ['blue']]);
   await until(() => JSON.stringify(peer.heard('/diagnostics')).includes('vehicle 7: position'));
+  const { message } = await peer.call('/bluebearing/release_pad', 'std_srvs/srv/Trigger', {});
+  expect(message).toMatch(/no vehicle holds the pad|the pad is released from system 1/);
 });

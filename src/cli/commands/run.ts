@@ -33,6 +33,7 @@ export async function run(request: Request): Promise<void> {
         return [terminal, status];
       },
     });
+    if (node.releasePad) status.serveRelease(node.releasePad);
     void stopped.then(() => node?.stop());
     terminal?.summarise(await node.ended);
   } finally {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { codeOf, fileError, messageOf, printable, UserError } from '../../core/errors';
+import { messageOf, printable } from '../../core/errors';
 import { labelOf, type HealthPart } from '../../core/health-part';
-import { ask, checkOwner, searchedFolders, socketsIn, type NodeSocket, type NodeStatus } from '../status-socket';
+import { ask, findSockets, searchedFolders, type NodeSocket, type NodeStatus } from '../status-socket';
 import { printAll, say } from '../terminal';
 
 export interface StatusFlags {
@@ -69,17 +69,6 @@ async function reportsOf(socket: NodeSocket): Promise<Report[]> {
   }
 }
 
-/** A folder that cannot be read is told of, and does not hide the nodes in another. */
-async function findSockets(folder: string): Promise<NodeSocket[]> {
-  try {
-    await checkOwner(folder);
-    return await socketsIn(folder);
-  } catch (error) {
-    if (codeOf(error) !== 'ENOENT') say(fileError('read', folder, error).message);
-    return [];
-  }
-}
-
 function linesOf({ pid, verdict, problem, config, uptimeS, parts = [] }: Report): string[] {
   const detail = problem ?? `up ${uptimeS ?? 0} s${config ? `, on ${config}` : ''}`;
   const width = Math.max(0, ...parts.map((part) => labelOf(part).length));
@@ -93,14 +82,11 @@ function linesOf({ pid, verdict, problem, config, uptimeS, parts = [] }: Report)
 }
 
 export async function status({ format, pid }: StatusFlags): Promise<void> {
-  if (pid !== undefined && !/^\d+$/.test(pid)) throw new UserError(`bad --pid: expected a process ID, found "${pid}"`);
-  const folders = searchedFolders();
-  const sockets = (await Promise.all(folders.map(findSockets))).flat();
-  const wanted = sockets.filter((socket) => pid === undefined || socket.pid === Number(pid));
+  const wanted = await findSockets('sock', pid);
   const reports = (await Promise.all(wanted.map(reportsOf))).flat().sort((a, b) => a.pid - b.pid);
   if (reports.length === 0)
     say(
-      `no node${pid ? ` with process ID ${pid}` : ''} is running, by ${folders.join(' and ')}; if another user started it, ask as that user`,
+      `no node${pid ? ` with process ID ${pid}` : ''} is running, by ${searchedFolders().join(' and ')}; if another user started it, ask as that user`,
     );
   const worst = (Object.keys(EXIT_CODES) as Verdict[]).find((each) => reports.some(({ verdict }) => verdict === each));
   process.exitCode = EXIT_CODES[worst ?? 'no-answer'];
