@@ -9,12 +9,19 @@ export interface Board {
   readonly pattern?: readonly number[];
   /** It is one line, which is of use only with its face to the horizon. */
   readonly upright?: boolean;
-  /** For a radio with timing of its own: the usable samples and when they were taken, and the reference period's, one a microsecond. */
-  readonly timed?: (
+  readonly timed?: Timing;
+}
+
+/** Of a radio with timing of its own. */
+export interface Timing {
+  /** The slots, in µs, with which it gives a report of so many samples. */
+  slotsFor(count: number): readonly (1 | 2)[];
+  /** The usable samples and when they were taken, and the reference period's, one a microsecond. */
+  read(
     iq: readonly number[],
     slotUs: number,
     pattern: readonly number[],
-  ) => { iq: number[]; sampling: ExplicitSampling; reference: number[] } | undefined;
+  ): { iq: number[]; sampling: ExplicitSampling; reference: number[] };
 }
 
 export const BOARD_NAMES = 'nordic, corehw, boostxl-aoa, line:N,SPACING or circle:N,RADIUS, in metres';
@@ -51,15 +58,23 @@ const COREHW = boardOf(
 
 const TI_RAW_RATE = 4;
 const TI_RAW_SAMPLES = 156 * TI_RAW_RATE;
+/** `AOA_RES_MAX_SIZE` of its two chips' passive receivers, which keep the start of an unfiltered tone, and switch every 4 µs. */
+const TI_PASSIVE_SAMPLES = [511, 512];
+
+function tiSlotsFor(count: number): (1 | 2)[] {
+  if (TI_PASSIVE_SAMPLES.includes(count)) return [2];
+  return ([1, 2] as const).filter(
+    (us) => count === TI_RAW_SAMPLES || [1, 2, 3, 4].includes(count / fullSampleCount(us)),
+  );
+}
 
 /**
  * From AOA.c in TI's SimpleLink SDK: the reference period, then the slots from the pattern's first antenna, all at up to 4 MHz. Unfiltered reports
  * hold the switch slots too, at 4 MHz. With 2 µs slots, the first sample is 4 µs after the last reference sample.
  */
-const tiTimed: Board['timed'] = (iq, slotUs, pattern) => {
-  const raw = iq.length / 2 === TI_RAW_SAMPLES;
+const tiRead: Timing['read'] = (iq, slotUs, pattern) => {
+  const raw = [TI_RAW_SAMPLES, ...TI_PASSIVE_SAMPLES].includes(iq.length / 2);
   const rate = raw ? TI_RAW_RATE : iq.length / 2 / fullSampleCount(slotUs);
-  if (![1, 2, 3, 4].includes(rate)) return undefined;
   const visit = raw ? 2 * slotUs * rate : rate;
   const kept = Array.from({ length: iq.length / 2 }, (_, n) => {
     const switched = n - REFERENCE_SAMPLES * rate;
@@ -77,7 +92,7 @@ const tiTimed: Board['timed'] = (iq, slotUs, pattern) => {
 };
 
 /** Either of its two arrays: three antennas, 35 mm apart. */
-const BOOSTXL: Board = { ...line(3, 0.035), timed: tiTimed };
+const BOOSTXL: Board = { ...line(3, 0.035), timed: { slotsFor: tiSlotsFor, read: tiRead } };
 
 /** Undefined if there is no such board, and for Nordic's own. */
 export function boardNamed(name = ''): Board | undefined {

@@ -27,6 +27,11 @@ const STRAY = { sigmas: 2.5, least: radians(10), countedAs: 1.3 };
 const ZIGZAG = { step: radians(2.5), memory: 0.9, enough: 4, forgottenAfter: 100 };
 /** By how many of a tag's intervals each maker's smoothing lags. u-blox's is inferred from logs, and the other is assumed. */
 const LAG = { intervals: { 'u-blox': 8, silabs: 3 }, assumedIntervalS: 0.05, mostS: 1.2 };
+/**
+ * The sigma of Silicon Labs' lag, in intervals. Its `aoxMode`, which no message names, filters over 2, 10 or 20 packets
+ * (sl_rtl_clib_api.h), and so lags by up to ten.
+ */
+const SILABS_LAG_SIGMA = 4;
 
 export interface AngleOptions {
   /** In place of the floor above. */
@@ -97,7 +102,9 @@ export class AngleError {
     const scatter = spanned(...lookingAxes(losArray), sideways, 0, upward);
     const shares = SHARES[isSmoothed ? 'smoothed' : 'raw'];
     const floorArray = addMatrices(this.floorOf(angle, usual), scaleMatrix(scatter, shares.floor ** 2));
-    const noise = noLessThan(scaleMatrix(scatter, shares.noise ** 2), statedArray, losArray);
+    const scattered = noLessThan(scaleMatrix(scatter, shares.noise ** 2), statedArray, losArray);
+    const isLagInDoubt = maker === 'silabs' && this.options.lagS === undefined;
+    const noise = isLagInDoubt ? addMatrices(scattered, this.lagDoubt(losArray)) : scattered;
     return {
       losArray,
       covarianceArray: addMatrices(noise, floorArray),
@@ -136,6 +143,13 @@ export class AngleError {
     this.zigzags = ZIGZAG.memory * this.zigzags + turns;
     const showsRaw = this.zigzags >= ZIGZAG.enough || (turns > 0 && this.rawFor > 0);
     this.rawFor = showsRaw ? ZIGZAG.forgottenAfter : Math.max(0, this.rawFor - 1);
+  }
+
+  /** A wrong lag puts the bearing out along its own motion. */
+  private lagDoubt(losArray: Vec3): Mat3 {
+    const { recent } = this;
+    const step = scale(subtract(losArray, recent[0].losArray), 1 / Math.max(WINDOW.least, recent.length - 1));
+    return propagate(across(losArray), scaleMatrix(outer(step, step), SILABS_LAG_SIGMA ** 2));
   }
 
   private lagOf(maker: NonNullable<Angle['maker']>): number {

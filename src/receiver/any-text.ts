@@ -48,7 +48,7 @@ interface Candidate {
 export class AnyTextDecoder implements Decoder {
   private readonly samples: Candidate = { held: [], sound: 0 };
   private readonly named: Candidate = { held: [], sound: 0 };
-  private readonly decoders: ReadonlyMap<Candidate, Decoder>;
+  private readonly decoders: Map<Candidate, Decoder>;
   private chosen?: Candidate;
 
   constructor(sink: ReceiverSink, options: AnyTextOptions, live?: LiveTimes) {
@@ -110,6 +110,7 @@ export class AnyTextDecoder implements Decoder {
   private settle(candidate: Candidate): void {
     const held = candidate.held.splice(0);
     this.chosen = candidate;
+    this.decoders.delete(candidate === this.named ? this.samples : this.named);
     this.samples.held.length = 0;
     this.named.held.length = 0;
     for (const tell of held) tell();

@@ -8,7 +8,7 @@ import { WATCH_MS } from './backlog';
 import { seldomWarning } from './live-text';
 import { LiveTimeline } from './live-timeline';
 import { placed } from './named/format';
-import { ANGLE_TOPIC, MAX_MESSAGE_LENGTH, SILABS, silabsAngle } from './named/silabs';
+import { ANGLE_TOPIC, MAX_MESSAGE_LENGTH, OTHER_TOPIC, SILABS, silabsAngle } from './named/silabs';
 
 /**
  * The messages carry no time, and the first on a topic may have been queued anywhere on their way. So each topic's are
@@ -29,6 +29,7 @@ export function brokerAngles(name: string, broker: Broker, clock: Clock, keeper:
       });
       return link.messages(broker.topic ?? `${ANGLE_TOPIC}#`).subscribe({
         next({ topic, payload, retained }) {
+          if (OTHER_TOPIC.test(topic)) return;
           const angle = silabsAngle(topic, payload.toString('utf8', 0, MAX_MESSAGE_LENGTH + 1));
           if (typeof angle === 'string') {
             warn(angle);

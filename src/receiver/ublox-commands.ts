@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   catchError,
   EMPTY,
@@ -12,7 +13,7 @@ import {
 } from 'rxjs';
 import type { Notify } from '../core/notice';
 import type { Link } from '../link/link';
-import type { AnchorState, Convention } from './named/ublox';
+import type { AnchorState } from './named/ublox';
 import { LineSplitter } from './text/lines';
 
 /** The numbers of `AT+UDFCFG`. The first two are in the user guide, UBX-21004616; the third is known from users' code. */
@@ -25,13 +26,13 @@ const GREETINGS = 3;
 
 type Reply = { readonly ok: boolean; readonly value?: number } | undefined;
 
-/** Asks a u-blox anchor for its convention, and turns its smoothing off until we leave. Nothing is saved on it. */
+/** Asks a u-blox anchor for its convention, and has it give both angles, unsmoothed, until we leave. Nothing is saved on it. */
 export class UbloxCommands {
   private readonly replies = new Subject<string>();
-  private readonly given?: Convention;
   private listening?: Subscription;
   private work = Promise.resolve();
-  private wasSmoothing = false;
+  /** The settings that we have changed, and what each was. */
+  private readonly found = new Map<number, number>();
   private left = false;
 
   /** What is learnt goes into `state`. A convention that is there already stands. */
@@ -39,9 +40,7 @@ export class UbloxCommands {
     private readonly link: Link,
     private readonly state: AnchorState,
     private readonly notify: Notify,
-  ) {
-    this.given = state.convention;
-  }
+  ) {}
 
   /** Call it once the port has shown itself to be an anchor's. */
   begin(): void {
@@ -54,7 +53,8 @@ export class UbloxCommands {
   /** Leaves the anchor as it was found. */
   async leave(): Promise<void> {
     this.left = true;
-    if (this.wasSmoothing) await this.ask(`AT+UDFCFG=${SETTING.smoothing},1`, LAST_REPLY_MS);
+    await Promise.race([this.work, sleep(LAST_REPLY_MS, undefined, { ref: false })]);
+    for (const [setting, value] of this.found) await this.write(setting, value, LAST_REPLY_MS);
     this.listening?.unsubscribe();
   }
 
@@ -78,16 +78,24 @@ export class UbloxCommands {
     }
     const convention = await this.ask(`AT+UDFCFG=${SETTING.convention}`);
     // Firmware that has no such setting gives an azimuth.
-    if (convention?.value !== undefined || convention?.ok === false)
-      state.convention = this.given ?? (convention.value === 0 ? 'direct' : 'azimuth');
-    if ((await this.ask(`AT+UDFCFG=${SETTING.bothAngles}`))?.value === 0) await this.write(SETTING.bothAngles, 1);
+    if (convention?.ok === false) state.convention ??= 'azimuth';
+    if (convention?.value !== undefined) state.likelyConvention = convention.value === 0 ? 'direct' : 'azimuth';
+    state.oneAngle = (await this.ask(`AT+UDFCFG=${SETTING.bothAngles}`))?.value === 0;
+    if (state.oneAngle) state.oneAngle = !(await this.change(SETTING.bothAngles, 1));
     const isSmoothing = (await this.ask(`AT+UDFCFG=${SETTING.smoothing}`))?.value !== 0;
+    state.unsmoothed = !isSmoothing || (await this.change(SETTING.smoothing, 0));
     if (this.left) return;
-    this.wasSmoothing ||= isSmoothing;
-    state.unsmoothed = !isSmoothing || (await this.write(SETTING.smoothing, 0));
     const smoothing = state.unsmoothed ? 'smoothing is off for this run' : 'smoothing could not be turned off';
-    const first = { direct: 'direct', azimuth: 'an azimuth', unknown: 'not known' }[state.convention ?? 'unknown'];
-    notify('anchor', `angle 1 is ${first}; ${smoothing}`);
+    const words = { direct: 'direct', azimuth: 'an azimuth' };
+    const likely = state.likelyConvention ? `probably ${words[state.likelyConvention]}` : 'not known';
+    notify('anchor', `angle 1 is ${state.convention ? words[state.convention] : likely}; ${smoothing}`);
+  }
+
+  /** Turns a setting on or off, until we leave. */
+  private async change(setting: number, value: 0 | 1): Promise<boolean> {
+    if (this.left) return false;
+    this.found.set(setting, 1 - value);
+    return this.write(setting, value);
   }
 
   private async answers(): Promise<boolean> {
@@ -95,14 +103,14 @@ export class UbloxCommands {
     return false;
   }
 
-  private async write(setting: number, value: number): Promise<boolean> {
+  private async write(setting: number, value: number, waitMs = REPLY_MS): Promise<boolean> {
     const command = `AT+UDFCFG=${setting},${value}`;
-    const reply = await this.ask(command);
+    const reply = await this.ask(command, waitMs);
     if (reply?.ok !== false) return reply?.ok ?? false;
     // It may take a setting only while it is not computing angles.
-    await this.ask('AT+UDFENABLE=0');
-    const second = await this.ask(command);
-    await this.ask('AT+UDFENABLE=1');
+    await this.ask('AT+UDFENABLE=0', waitMs);
+    const second = await this.ask(command, waitMs);
+    await this.ask('AT+UDFENABLE=1', waitMs);
     return second?.ok ?? false;
   }
 

@@ -120,9 +120,9 @@ export class AnglesConsole implements Console {
 /** Of `ifft`: an offset, a slow error that grows with the range, and the share of lines that have no value. */
 const RANGER = { offsetM: 0.6, noiseM: 0.4, share: 0.2, shareLifeS: 20, nan: 0.02 };
 
-/** Nordic's `ras_initiator`, which prints a median of its last procedures. */
+/** Nordic's `ras_initiator`, which prints a median of its last nine procedures. */
 export class ChannelSoundingConsole implements Console {
-  private readonly smoother = new Smoother(7, 3);
+  private readonly smoother = new Smoother(9, 4);
   private share = 0;
   private time = -Infinity;
 

@@ -1,15 +1,17 @@
+import { BoundedMap } from '../../core/bounded-map';
 import type { RangeMeasurement } from '../../core/measurement';
+import { round } from '../../core/statistics';
 import type { Line } from '../text/format';
 import type { NamedContext, NamedFormat } from './format';
 
 export const CHANNEL_SOUNDING = 'channel-sounding';
 
 /** Versions of Nordic's `ras_initiator` differ in the first words, and name no antenna path where they have only `rtt`. */
-const ESTIMATES = /istance estimates?(?: on antenna path (\d+):| (?=rtt:))/;
-/** The best first. A number must have its decimals, so that one cut before them is not read. */
-const METHODS = ['ifft', 'phase_slope', 'rtt'].map((name) => ({
+const ESTIMATES = /istance estimates?(?: on antenna path (\d+):| (?=rtt:)|: (?=median:))/;
+/** The best first. `update` is the newest `ifft` of `ipt_initiator`, before its median. A number must have its decimals, so that one cut before them is not read. */
+const METHODS = ['update', 'ifft', 'phase_slope', 'rtt'].map((name) => ({
   name,
-  pattern: new RegExp(String.raw`\b${name}: ?(?:(-?\d+\.\d+)|(-?nan|-?inf))?(?=,| |$)`),
+  pattern: new RegExp(String.raw`\b${name}: ?(?:(-?\d+\.\d+)|(-?nan|-?inf))?m?(?=,| |$)`),
 }));
 
 /**
@@ -17,13 +19,41 @@ const METHODS = ['ifft', 'phase_slope', 'rtt'].map((name) => ({
  * up to 70% (DevZone 125705). The time of flight, `rtt`, is several times noisier than the two that use phase.
  */
 const ERROR = { noiseM: 0.3, noiseShare: 0.05, rttNoiseM: 2, offsetM: 1, scale: 0.25 };
-/** The sample prints a median over several procedures. Assumed, not measured. */
-const LAG_S = 0.3;
+/** `ras_initiator` prints the median of this many procedures. It prints it again after one that gave no distance. */
+const WINDOW = 9;
+const LAG_LINES = (WINDOW - 1) / 2;
+/** Between procedures, until the lines show it. */
+const ASSUMED_INTERVAL_S = 0.1;
+/** Versions whose lines do not start with "Latest" may print by a timer, which shows nothing of their procedures. */
+const LEAST_TIMER_S = 0.9;
+const MAX_LAG_S = 5;
 
-/** The console of Nordic's Bluetooth Channel Sounding sample. It names neither its array nor its tag. */
+/** Works out how old the medians of one antenna path are. */
+class MedianAge {
+  private times: number[] = [];
+  private last = { values: '', trueAt: NaN, count: 0 };
+
+  /** Undefined if it is too old to use. */
+  lagOf(values: string, time: number, mayBeTimed: boolean): number | undefined {
+    const isRepeat = values === this.last.values;
+    // No procedure stays in the window for longer.
+    if (isRepeat && ++this.last.count > WINDOW) return undefined;
+    const waitS = time - (this.times.at(-1) ?? -Infinity);
+    if (waitS < 0 || (mayBeTimed && waitS > LEAST_TIMER_S)) this.times = [];
+    if (waitS !== 0) this.times = [...this.times, time].slice(-LAG_LINES - 1);
+    const seen = this.times.length - 1;
+    const intervalS = seen > 0 ? (time - this.times[0]) / seen : ASSUMED_INTERVAL_S;
+    if (!isRepeat) this.last = { values, trueAt: time - LAG_LINES * intervalS, count: 1 };
+    const lagS = round(time - this.last.trueAt, 3);
+    return lagS >= 0 && lagS <= MAX_LAG_S ? lagS : undefined;
+  }
+}
+
+/** The console of Nordic's Bluetooth Channel Sounding samples. It names neither its array nor its tag. */
 export class ChannelSounding implements NamedFormat {
   /** Each method has an offset of its own, so the one that the first line offers is kept to. */
   private method?: (typeof METHODS)[number];
+  private readonly ages = new BoundedMap<string, MedianAge>(8);
 
   constructor(private readonly context: NamedContext) {}
 
@@ -34,22 +64,28 @@ export class ChannelSounding implements NamedFormat {
     const values = line.text.slice(start.index);
     this.method ??= METHODS.find(({ pattern }) => pattern.test(values));
     const rangeM = Number(this.method?.pattern.exec(values)?.[1]);
-    const { time, stale } = context.timeline.place({ sender: `path ${start.at(1) ?? 0}` }, line);
+    const sender = `path ${start.at(1) ?? 0}`;
+    const intervalMs = /time_delta: (\d{1,7})ms/.exec(values)?.[1];
+    const intervalS = intervalMs === undefined ? undefined : Number(intervalMs) / 1000;
+    const { time, stale } = context.timeline.place({ sender, intervalS }, line);
     const range: RangeMeasurement = { kind: 'range', source: CHANNEL_SOUNDING, time, rangeM };
     if (!this.method || !(rangeM > 0)) {
       context.reject({ ...range, rangeM: NaN }, 'a distance is cut, damaged or not a positive number');
       return true;
     }
     context.assume(`the range is Channel Sounding's ${this.method.name}`);
+    const age = this.ages.obtain(sender, () => new MedianAge());
+    const lagS = this.method.name === 'update' ? 0 : age.lagOf(values, time, !line.text.includes('Latest'));
+    if (lagS === undefined) context.assume('ranges that the ranger only repeats, or that are too old, are left out');
     const noiseM = this.method.name === 'rtt' ? ERROR.rttNoiseM : ERROR.noiseM;
     const errors = {
       sigmaM: noiseM + ERROR.noiseShare * rangeM,
       offsetSigmaM: ERROR.offsetM,
       scaleSigma: ERROR.scale,
-      lagS: LAG_S,
+      lagS,
     };
     // A range has no step to be rejected in, and the next is as good.
-    if (!stale) context.emit({ ...range, ...errors });
+    if (!stale && lagS !== undefined) context.emit({ ...range, ...errors });
     return true;
   }
 }

@@ -34,11 +34,11 @@ export class FileTimeline implements Timeline {
     return { time };
   }
 
-  private timeOf({ sender, time, sinceBoot }: Stated, line: Line): number {
+  private timeOf({ sender, time, sinceBoot, intervalS }: Stated, line: Line): number {
     if (time !== undefined) return sinceBoot ? this.sinceBoot(sender, time, line.time) : time;
     if (line.time !== undefined) return line.time;
-    this.assume('it gives no times, so ten readings a second are assumed');
-    const next = Math.max((this.untimed.get(sender) ?? -Infinity) + ASSUMED_INTERVAL_S, this.now());
+    if (intervalS === undefined) this.assume('it gives no times, so ten readings a second are assumed');
+    const next = Math.max((this.untimed.get(sender) ?? -Infinity) + (intervalS ?? ASSUMED_INTERVAL_S), this.now());
     this.untimed.set(sender, next);
     return next;
   }

@@ -14,6 +14,8 @@ export interface Stated {
   readonly time?: number;
   /** That clock counts from the sender's last reset. */
   readonly sinceBoot?: boolean;
+  /** Since its last reading, where it states that and no time. */
+  readonly intervalS?: number;
 }
 
 /** Gives each reading its time: as a file has it, or as it arrives. */

@@ -1,6 +1,8 @@
 import { BoundedMap } from '../../core/bounded-map';
 import type { Decoder, Sink } from '../decoder';
 import { cleanLine, LineSplitter } from '../text/lines';
+import { AngleJson } from './angle-json';
+import { AngleRecords } from './angle-records';
 import { AngleTable } from './angle-table';
 import { ChannelSounding } from './channel-sounding';
 import { FileTimeline } from './file-timeline';
@@ -14,9 +16,9 @@ export interface ReadingSink extends Pick<Sink, 'warn' | 'assume' | 'refuse'> {
 
 /** Reads the text of receivers that give angles or ranges, and passes over whatever else a terminal put between them. */
 export class NamedDecoder implements Decoder {
-  private readonly splitter = new LineSplitter((line) => this.read(line));
+  private readonly splitter = new LineSplitter((line, continues) => this.read(line, continues));
   private readonly formats: readonly NamedFormat[];
-  private lineNumber = 0;
+  private lineNumber = 1;
 
   /** `live` stamps what comes from a port; without it, the text is a file's. */
   constructor(sink: ReadingSink, anchor: AnchorState, live?: Timeline) {
@@ -35,12 +37,14 @@ export class NamedDecoder implements Decoder {
       assume,
       refuse: (why) => sink.refuse(`line ${this.lineNumber}: ${why}`),
     };
-    // The table comes last: once it has its header, it takes every line for a row.
+    const records = new AngleRecords(context, anchor);
+    // The last two take every line, once they have had a header or a record.
     this.formats = [
       new Ublox(context, anchor),
       new ChannelSounding(context),
       new SilabsLog(context),
-      new AngleTable(context, anchor),
+      new AngleTable(context, records),
+      new AngleJson(context, records),
     ];
   }
 
@@ -49,13 +53,13 @@ export class NamedDecoder implements Decoder {
   }
 
   end(): void {
-    this.read(this.splitter.rest);
+    this.read(this.splitter.rest, true);
     for (const format of this.formats) format.end?.();
   }
 
-  private read(text = ''): void {
-    this.lineNumber++;
-    const line = cleanLine(text);
+  private read(text: string | undefined, continues = false): void {
+    const line = cleanLine(text ?? '');
     this.formats.some((format) => format.read(line));
+    if (!continues || text === undefined) this.lineNumber++;
   }
 }

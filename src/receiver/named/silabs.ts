@@ -6,6 +6,8 @@ import { nameOf, placed, type NamedContext, type NamedFormat } from './format';
 
 export const SILABS = 'silabs';
 export const ANGLE_TOPIC = 'silabs/aoa/angle/';
+/** Among them are corrections: the angles that the positioning program expects, in the same form as measured ones. */
+export const OTHER_TOPIC = /silabs\/aoa\/(?!angle\/)/;
 /** A real one has about 250. */
 export const MAX_MESSAGE_LENGTH = 4096;
 
@@ -64,9 +66,9 @@ export class SilabsLog implements NamedFormat {
 
   read(line: Line): boolean {
     const { text } = line;
-    if (text.includes('silabs/aoa/')) this.end();
-    const start = text.indexOf(ANGLE_TOPIC);
+    const start = text.indexOf('silabs/aoa/');
     if (start >= 0) {
+      this.end();
       const [topic] = text.slice(start).split(/[\s{]/, 1);
       this.open = { topic, first: line, payload: text.slice(start + topic.length) };
     } else if (this.open) this.open.payload += text;
@@ -79,6 +81,7 @@ export class SilabsLog implements NamedFormat {
     const { open, context } = this;
     if (!open) return;
     this.open = undefined;
+    if (OTHER_TOPIC.test(open.topic)) return;
     const angle = silabsAngle(open.topic, open.payload);
     if (typeof angle === 'string') context.reject(malformedAngle(SILABS, context.timeline.now()), angle);
     else context.emit(placed(angle, context.timeline.place({ sender: open.topic }, open.first)));

@@ -10,7 +10,11 @@ export type Convention = 'direct' | 'azimuth';
 /** What is known of an anchor, from the settings or from its own answers. */
 export interface AnchorState {
   convention?: Convention;
+  /** By a setting whose meaning u-blox has not published. */
+  likelyConvention?: Convention;
   unsmoothed?: boolean;
+  /** It is set to compute angle 1 alone, so angle 2 means nothing. */
+  oneAngle?: boolean;
 }
 
 const SOURCE = 'u-blox';
@@ -54,10 +58,12 @@ export class UbloxAngles {
     if (count >= LINES_TO_SHOW_AZIMUTH)
       this.context.assume(`${anchor || 'the anchor'} gives angles that only an azimuth can have, so angle 1 is one`);
     if (isImpossible || count >= LINES_TO_SHOW_AZIMUTH) return { losArray: asAzimuth };
+    const asDirect = directionOf('direct', firstDeg, secondDeg);
+    if (this.state.likelyConvention === 'azimuth') return { losArray: asAzimuth, otherArray: asDirect };
     this.context.assume(
       "u-blox's angle 1 is taken to be direct, and the sigma allows for an azimuth; if you know which, give --ublox-angle",
     );
-    return { losArray: directionOf('direct', firstDeg, secondDeg), otherArray: asAzimuth };
+    return { losArray: asDirect, otherArray: asAzimuth };
   }
 }
 
@@ -85,6 +91,7 @@ export class Ublox implements NamedFormat {
   private angleIn(event: string, line: Line): Angle | string {
     const fields = event.length <= MAX_EVENT_LENGTH && !event.includes(EVENT) ? FIELDS.exec(event) : null;
     if (!fields) return 'a +UUDF line is cut or damaged';
+    if (this.state.oneAngle) return 'the anchor computes only one angle; turn on its setting 5, with AT+UDFCFG=5,1';
     const [, tag, rssi, first, second, channel, anchor, ms] = fields;
     const counter = fields.at(8);
     if (Math.max(Math.abs(Number(first)), Math.abs(Number(second))) > 90)

@@ -3,6 +3,7 @@ import { MAX_NAME_LENGTH, MAX_PATTERN_LENGTH, type FrameFault, type Phy } from '
 import { BoundedMap } from '../../core/bounded-map';
 import { addressIn } from '../decoder';
 import { partOf } from './numbers';
+import { WrittenTimes } from './written-times';
 
 /** What a header, a row or an object says of a report. */
 export interface Facts {
@@ -10,11 +11,13 @@ export interface Facts {
   channel?: number;
   address?: string;
   tag?: string;
+  array?: string;
   rssi?: number;
   slot?: 1 | 2;
   phy?: Phy;
   pattern?: readonly number[];
-  time?: { value: number; unit?: TimeUnit };
+  /** A date or a time of day is kept as it is `written` too, since its meaning may rest on those before it. */
+  time?: { value: number; unit?: TimeUnit; written?: string };
   /** Of samples. */
   count?: number;
   /** The number of a sample, and of a report. */
@@ -38,6 +41,7 @@ const FAULTS: [RegExp, FrameFault][] = [
 
 export const faultIn = (text: string): FrameFault | undefined => FAULTS.find(([words]) => words.test(text))?.[1];
 const numberIn = (text: string): number | undefined => (/^[+-]?\d/.test(text) ? parseFloat(text) : undefined);
+const nameIn = (text: string): string | undefined => text.slice(0, MAX_NAME_LENGTH) || undefined;
 const within = (value: number | undefined, least: number, most: number): number | undefined =>
   value !== undefined && value >= least && value <= most ? value : undefined;
 
@@ -50,13 +54,15 @@ function carrierIn(text: string, name: string): number | undefined {
 }
 
 function timeIn(text: string, name: string): Facts['time'] {
+  const written = text.includes(':') ? new WrittenTimes().seconds(text) : NaN;
+  if (!Number.isNaN(written)) return { value: written, unit: 's', written: text };
   const clock = /^\+?(\d+):(\d\d):(\d\d(?:\.\d+)?)/.exec(text)?.map(Number);
   if (clock) return { value: 3600 * clock[1] + 60 * clock[2] + clock[3], unit: 's' };
-  const dated = /^\d{4}-\d\d-\d\d/.test(text);
-  const value = within(dated ? Date.parse(text) : numberIn(text), 0, 1e19);
+  // The first number of a date is no time.
+  const value = /^\d+([-/.])\w+\1\d/.test(text) ? undefined : within(numberIn(text), 0, 1e19);
   const unit = /[a-z]+$/.exec(text.replace('µ', 'u'))?.[0] ?? name.replace(/^(timestamp|uptime|time|ts(?!ec)|t)/, '');
   const named = (Object.keys(UNITS) as TimeUnit[]).find((each) => UNITS[each].test(unit));
-  return value === undefined ? undefined : { value, unit: dated ? 'ms' : named };
+  return value === undefined ? undefined : { value, unit: named };
 }
 
 /** A list of IDs, or one hex digit for each. */
@@ -78,7 +84,8 @@ const READERS: { [R in Role]-?: [RegExp, (text: string, name: string) => Facts[R
     /^(?=.)(tag|beacon|device|dev|ble|bt|bd|peer|src|source|topic)?(addr|address|mac|macaddr|macaddress|id)?$/,
     (text) => addressIn(text.replace(/^(?:0x)?([\da-f]{12})$/i, (_, hex: string) => hex.replace(/..\B/g, '$&:'))),
   ],
-  tag: [/^(tag|beacon)(id|name)?$/, (text) => (text === '' ? undefined : text.slice(0, MAX_NAME_LENGTH))],
+  tag: [/^(tag|beacon)(id|name)?$/, nameIn],
+  array: [/^ant(enna)?array(id)?$|^array(id|name)$/, nameIn],
   rssi: [
     /^(cte)?rssi?(dbm|db)?$/,
     (text) => within(numberIn(text), -126, 30) ?? within((numberIn(text) ?? NaN) / 10, -126, -12),
@@ -105,10 +112,11 @@ const READERS: { [R in Role]-?: [RegExp, (text: string, name: string) => Facts[R
 };
 export const ROLES = Object.keys(READERS) as Role[];
 
-/** Of a path into JSON, such as `aoa.rssi`, only the last key counts. */
+/** Of a path into JSON, such as `aoa.rssi`, only the last key counts; and so of a name such as `aoa_rssi`. */
 export const plainName = (name: string): string =>
   name
     .replace(/^.*\.(?=\w)/, '')
+    .replace(/^(aoa|ble|df|rx)_(?=[a-z])/i, '')
     .slice(0, 40)
     .toLowerCase()
     .replace(/[µμ]/g, 'u')
@@ -138,6 +146,29 @@ export function factsIn(fields: Fields, valueOf: (name: string) => unknown): Fac
   }
   return facts as Facts;
 }
+
+/** Any report may state these, whether or not those that settled the layout did. */
+export const OPTIONAL_ROLES: readonly Role[] = [
+  'channel',
+  'address',
+  'tag',
+  'array',
+  'rssi',
+  'slot',
+  'phy',
+  'pattern',
+  'time',
+  'fault',
+];
+
+/** The facts in these roles that these values state, under any name that is known. */
+export function factsAmong(values: Iterable<readonly [string, unknown]>, roles: readonly Role[]): Facts {
+  const wanted = new Map([...values].filter(([name]) => rolesOf(name).some((role) => roles.includes(role))));
+  const fields = fieldsWhere(fieldsIn(wanted), (role) => roles.includes(role));
+  return factsIn(fields, (name) => wanted.get(name));
+}
+
+export const rolesBeyond = (fields: Fields): Role[] => OPTIONAL_ROLES.filter((role) => !(role in fields));
 
 export const joinedFields = (forms: readonly { fields: Fields }[]): Fields =>
   forms.reduce<Fields>((all, { fields }) => ({ ...all, ...fields }), {});

@@ -1,8 +1,13 @@
-import { factsIn, fieldsIn, plainName, type Facts } from './facts';
+import { factsAmong, factsIn, OPTIONAL_ROLES, plainName, type Facts } from './facts';
 import type { Line, TextContext, TextParser } from './format';
 import { JsonScanner, type JsonHandler, type JsonObject } from './json-scanner';
 import type { JsonLayout } from './layout';
 import { interleaved, numbersIn, swapped } from './numbers';
+
+/** The address in such an object is not the tag's. */
+export const OTHER_END = /(locator|anchor|gateway|receiver)[^.]*\./i;
+/** What the objects round a report may say of it. */
+export const SHARED_ROLES = ['channel', 'rssi', 'tag'] as const;
 
 const numberOf = (value: unknown): number => (typeof value === 'string' && value !== '' ? Number(value) : NaN);
 
@@ -54,9 +59,14 @@ export class JsonReports implements TextParser, JsonHandler {
     if (!iq) return false;
     this.keepStanding(parents);
     const valueAt = (path: string): unknown => [...parents, object].findLast((each) => each.has(path))?.get(path);
-    // A fault may be named only in the reports that have one.
-    const { fault = layout.fields.fault } = fieldsIn(object);
-    const facts = { ...this.standing, ...factsIn({ ...layout.fields, ...(fault && { fault }) }, valueAt) };
+    const named = Object.values(layout.fields);
+    const others = (each: JsonObject) => [...each].filter(([path]) => !named.includes(path) && !OTHER_END.test(path));
+    const facts = {
+      ...this.standing,
+      ...factsAmong(parents.flatMap(others), SHARED_ROLES),
+      ...factsAmong(others(object), OPTIONAL_ROLES),
+      ...factsIn(layout.fields, valueAt),
+    };
     const time = context.stamp(facts.time, { length: this.length });
     this.length = 0;
     context.emit({ facts, iq: layout.q_first ? swapped(iq) : iq, time });

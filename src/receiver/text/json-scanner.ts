@@ -6,8 +6,11 @@ import { MAX_WORDING_LENGTH } from './layout';
 export type JsonObject = Map<string, unknown>;
 
 export interface JsonHandler {
-  /** An object has ended, within these that are still open. True uses it up, so that no document is ever held whole. */
-  close(object: JsonObject, parents: readonly JsonObject[]): boolean;
+  /**
+   * An object has ended, within these that are still open, and perhaps in a list with this key. True uses it up, so
+   * that no document is ever held whole.
+   */
+  close(object: JsonObject, parents: readonly JsonObject[], list?: string): boolean;
   fail(why: string, open: readonly JsonObject[]): void;
 }
 
@@ -15,6 +18,7 @@ type Level = { object: JsonObject; key: string } | { items: unknown[]; room: { l
 
 /** Python's quotes and tuples are taken too. */
 const TOKEN = /\s*(?:([{}[\](),:])|"([^"\\]*(?:\\.[^"\\]*)*)"|'([^']*)'|([^\s{}[\](),:"']+)|\S)/y;
+const ESCAPE = /\\(?:u[\da-fA-F]{4}|["\\/bfnrt])/g;
 const START = /\{\s*(?:["']|$)/g;
 /** Silicon Labs' MQTT topics end in the locator's address, and then the tag's. */
 const TOPIC = /^[^"]{0,200}?\/[^\s/"]{0,20}?([\da-f]{12})\/?\s*(?:\{|$)/i;
@@ -32,6 +36,12 @@ function pairOf(object: JsonObject): unknown[] | undefined {
   return parts.has('i') ? [parts.get('i'), parts.get('q')] : undefined;
 }
 
+/** Without its escapes. A null is empty. */
+function textOf([, , quoted, singly, bare]: (string | undefined)[]): string | undefined {
+  if (quoted === undefined) return singly ?? (bare === 'null' || bare === 'None' ? '' : bare);
+  return quoted.includes('\\') ? quoted.replace(ESCAPE, (escape) => JSON.parse(`"${escape}"`) as string) : quoted;
+}
+
 /** Reads the JSON objects in some text, a line at a time, and picks up again after damage. */
 export class JsonScanner {
   private levels: Level[] = [];
@@ -42,6 +52,16 @@ export class JsonScanner {
 
   get open(): JsonObject[] {
     return this.levels.flatMap((level) => ('object' in level ? [level.object] : []));
+  }
+
+  get inObject(): boolean {
+    return 'object' in (this.levels.at(-1) ?? {});
+  }
+
+  /** Gives up what is open. */
+  abandon(why: string): void {
+    this.handler.fail(why, this.open);
+    this.levels = [];
   }
 
   read(line: string): void {
@@ -60,12 +80,16 @@ export class JsonScanner {
       if (!token) return;
       const next = TOKEN.lastIndex;
       const deep = this.levels.length > MAX_DEPTH;
-      if (!deep && this.take(token[1], token[2] ?? token[3] ?? token[4])) at = next;
-      else {
-        this.handler.fail(deep ? TOO_DEEP : 'the JSON is damaged', this.open);
-        this.levels = [];
-      }
+      if (!deep && this.take(token[1], textOf(token))) at = next;
+      else this.abandon(deep ? TOO_DEEP : 'the JSON is damaged');
     }
+  }
+
+  /** The key of the list that the next value is in. An object whose keys are numbers is a list too. */
+  private get list(): string | undefined {
+    const keys = this.levels.flatMap((level) => ('key' in level ? level.key : []));
+    if (!this.inObject) return keys.at(-1);
+    return /^\d{1,9}(\.\d+)?$/.test(keys.at(-1) ?? '') ? (keys.at(-2) ?? '') : undefined;
   }
 
   /** False if it cannot come here. */
@@ -75,7 +99,7 @@ export class JsonScanner {
     const inObject = level && 'object' in level ? level : undefined;
     if (mark === '}' && inObject && (expected === ',' || expected === 'key')) {
       levels.pop();
-      this.put(this.handler.close(inObject.object, this.open) ? undefined : inObject.object);
+      this.put(this.handler.close(inObject.object, this.open, this.list) ? undefined : inObject.object);
     } else if ((mark === ']' || mark === ')') && level && 'items' in level) {
       levels.pop();
       this.put(level.items);

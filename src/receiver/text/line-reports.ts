@@ -1,6 +1,6 @@
 import { fullSampleCount, REFERENCE_SAMPLES } from '../../array/schedule';
 import { BoundedMap } from '../../core/bounded-map';
-import { faultIn, type Facts } from './facts';
+import { factsAmong, faultIn, joinedFields, rolesBeyond, type Facts, type Role } from './facts';
 import type { Line, TextContext, TextParser } from './format';
 import type { LineForm, LinesLayout } from './layout';
 import { factsOf, hasForm, phraseOf, type Phrase } from './phrase';
@@ -39,6 +39,8 @@ interface OpenReport {
 export class LineReports implements TextParser {
   private readonly rows: Table | TextRows;
   private readonly syncs = new BoundedMap<string, Facts>(16);
+  /** What the layout's lines do not give, and a later one of their kind may. */
+  private readonly spareRoles: Role[];
   private standing: Facts = {};
   private header?: Header;
   private open?: OpenReport;
@@ -52,6 +54,8 @@ export class LineReports implements TextParser {
     private readonly context: TextContext,
   ) {
     this.rows = layout.rows.kind === 'table' ? new Table(layout.rows) : new TextRows(layout.rows);
+    const rowForms = layout.rows.kind === 'table' ? [layout.rows] : layout.rows.lines;
+    this.spareRoles = rolesBeyond(joinedFields([...layout.headers, ...rowForms]));
   }
 
   read(line: Line): void {
@@ -75,7 +79,8 @@ export class LineReports implements TextParser {
     if (rows instanceof Table && rows.isReordered(line))
       return context.emit({ refusal: 'the columns change their order here; give each table a file of its own' });
     const fault = faultIn(line.text);
-    const said = { ...this.syncs.get(ZEPHYR_REPORT.exec(line.text)?.[1] ?? ''), ...(fault && { fault }) };
+    const spare = phrase.named.size > 0 ? factsAmong(phrase.named, this.spareRoles) : undefined;
+    const said = { ...spare, ...this.syncs.get(ZEPHYR_REPORT.exec(line.text)?.[1] ?? ''), ...(fault && { fault }) };
     const row = rows instanceof TextRows ? rows.read(phrase) : undefined;
     if (typeof row === 'object') return this.addRow({ ...row, facts: { ...said, ...row.facts } });
     const found = phrase.numbers?.values.length ?? 0;

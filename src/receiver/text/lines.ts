@@ -1,5 +1,6 @@
 import { StringDecoder } from 'node:string_decoder';
 import type { Line } from './format';
+import { hourOf } from './written-times';
 
 export const MAX_LINE_LENGTH = 131_072;
 
@@ -56,7 +57,7 @@ export class LineSplitter {
 // eslint-disable-next-line no-control-regex -- a terminal's colour and cursor codes start with ESC
 const TERMINAL_CODE = /\x1b\[[\d;?]{0,32}[A-Za-z]/g;
 const DATE = String.raw`(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T ,_]{1,2}|(?:[A-Z][a-z]{2} ){1,2} ?\d\d? )`;
-const TIME_OF_DAY = String.raw`(\d\d?):(\d\d):(\d\d)(?:[.,:](\d{1,9}))?(?:,\d{3}(?=\]))?(?: ?[AP]M|Z|[+-]\d\d:?\d\d)?(?: \d{4}(?=\]))?`;
+const TIME_OF_DAY = String.raw`(\d\d?):(\d\d):(\d\d)(?:[.,:](\d{1,9}))?(?:,\d{3}(?=\]))?(?: ?([AP])M|Z|[+-]\d\d:?\d\d)?(?: \d{4}(?=\]))?`;
 const SECONDS = String.raw`\[ {0,8}(\d+\.\d+)\]|(\d+\.\d{3,9})(?=[\s:])(?!\s+-?\d+\.\d)`;
 /** What loggers put before a line: a time, then perhaps an arrow or Zephyr's level and module. */
 const STAMP = new RegExp(
@@ -75,9 +76,9 @@ export function cleanLine(line: string): Line {
   const text = whole.trim();
   const stamp = STAMP.exec(text);
   if (!stamp) return { text, whole };
-  const [prefix, hours, minutes, seconds, fraction = '0', bracketed, bare] = [...stamp] as (string | undefined)[];
+  const [prefix, hours, minutes, seconds, fraction = '0', half, bracketed, bare] = [...stamp] as (string | undefined)[];
   const time = hours
-    ? 3600 * Number(hours) + 60 * Number(minutes) + Number(`${seconds ?? ''}.${fraction}`)
+    ? 3600 * hourOf(Number(hours), half) + 60 * Number(minutes) + Number(`${seconds ?? ''}.${fraction}`)
     : Number(bracketed ?? bare);
   return { text: text.slice(prefix?.length).trim(), whole, time: Number.isFinite(time) ? time : undefined };
 }

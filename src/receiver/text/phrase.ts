@@ -14,7 +14,7 @@ export interface Phrase {
 }
 
 const ADDRESS = String.raw`\b[\dA-F]{2}(?:[:-][\dA-F]{2}){5}\b`;
-const TIME = String.raw`(?:\d{4}-\d\d-\d\d[T ])?\d{1,2}:\d\d:\d\d(?:\.\d{1,9})?Z?`;
+const TIME = String.raw`(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T ])?\d{1,2}:\d\d:\d\d(?:\.\d{1,9})?(?:Z| ?[AP]M\b)?`;
 const NUMBER = String.raw`-?\d{1,20}(?:\.\d{1,20})?(?: ?(?:[mnuµ]?s|M)\b)?`;
 const VALUE = new RegExp(String.raw`(${ADDRESS})|\b[\dA-F]{12}\b|${TIME}|(${NUMBER})`, 'gi');
 const PATTERN =
@@ -71,9 +71,25 @@ export const widthOf = ({ numbers }: Phrase): number => numbers?.values.length ?
 export const factsOf = ({ named }: Pick<Phrase, 'named'>, fields = fieldsIn(named)): Facts =>
   factsIn(fields, (name) => named.get(name));
 
+/** Whether it is a line of this form, to which only known names and their values have been added. */
+function addsNames({ wording, named }: Phrase, form: LineForm): boolean {
+  const names = Object.values(form.fields);
+  if (named.size <= names.length || !/\p{L}/u.test(form.wording) || !names.every((name) => named.has(name)))
+    return false;
+  const added = [...named.keys()].filter((name) => !names.includes(name)).join(' ');
+  const addedWords: readonly string[] = added.match(WORD) ?? [];
+  return (
+    wording
+      .split(' ')
+      .filter((word) => !addedWords.includes(word))
+      .join(' ') === form.wording
+  );
+}
+
 /** A wording that ends in "..." fits any line that starts so and has at least half of the form's names. */
-export function hasForm({ wording, named }: Phrase, form: LineForm): boolean {
-  if (!form.wording.endsWith('...')) return wording === form.wording;
+export function hasForm(phrase: Phrase, form: LineForm): boolean {
+  const { wording, named } = phrase;
+  if (!form.wording.endsWith('...')) return wording === form.wording || addsNames(phrase, form);
   const names = Object.values(form.fields);
   return (
     wording.startsWith(form.wording.slice(0, -3)) && 2 * names.filter((name) => named.has(name)).length >= names.length

@@ -1,4 +1,4 @@
-import { factsIn, plainName, type Facts } from './facts';
+import { factsAmong, factsIn, plainName, rolesBeyond, rolesOf, type Facts, type Role } from './facts';
 import type { Line } from './format';
 import type { TableForm } from './layout';
 import { interleaved, numbersIn, swapped } from './numbers';
@@ -51,6 +51,9 @@ export class Table {
   private readonly columns: number[];
   private readonly indexColumn: number;
   private readonly factColumns: number[];
+  /** What the layout has no column for, and the columns that may yet give it: their first cells may have been empty. */
+  private readonly spareRoles: Role[];
+  private readonly spareNames: string[];
   /** The rows of a report say the same of it, so their facts are read only when a cell changes. */
   private previous: { cells: readonly string[]; facts: Facts } = { cells: [], facts: {} };
 
@@ -58,7 +61,11 @@ export class Table {
     const { index, ...others } = form.fields;
     this.columns = form.iq_columns.map((column) => column - 1);
     this.indexColumn = index === undefined ? -1 : form.heading.indexOf(index);
-    this.factColumns = Object.values(others).map((name) => form.heading.indexOf(name));
+    this.spareRoles = rolesBeyond(form.fields);
+    this.spareNames = form.heading.filter(
+      (name) => !Object.values(others).includes(name) && rolesOf(name).some((role) => this.spareRoles.includes(role)),
+    );
+    this.factColumns = [...Object.values(others), ...this.spareNames].map((name) => form.heading.indexOf(name));
   }
 
   /** One for each name of the heading, with a list that has spilt over its cell put back in it. */
@@ -83,7 +90,8 @@ export class Table {
     if (this.hasNewFacts(cells)) {
       const cellOf = (name: string): string => cells[heading.indexOf(name)] ?? '';
       const facts = factsIn(fields, (name) => (name === fields.pattern ? cellOf(name) : pointed(cellOf(name))));
-      this.previous = { cells, facts };
+      const spare = this.spareNames.map((name) => [name, cellOf(name)] as const);
+      this.previous = { cells, facts: spare.length > 0 ? { ...factsAmong(spare, this.spareRoles), ...facts } : facts };
     }
     const index = this.indexColumn < 0 ? undefined : numberOf(cells[this.indexColumn]);
     return { iq: q_first ? swapped(iq) : iq, index, facts: this.previous.facts };

@@ -3,7 +3,7 @@ import { sum } from '../../core/statistics';
 import type { Decoder, ReceiverOptions, Sink } from '../decoder';
 import { describeLayout } from './describe';
 import { DfFrames } from './df-frames';
-import { PER_SECOND } from './facts';
+import { PER_SECOND, type Facts } from './facts';
 import type { Failure, Line, TextContext, TextParser, TextReport } from './format';
 import { guessLayout, type Patience } from './guess/layout';
 import { frameFileParser } from './json-lines';
@@ -12,6 +12,8 @@ import type { GuessedLayout, TextLayout } from './layout';
 import { LineReports } from './line-reports';
 import { cleanLine, LineSplitter, MAX_LINE_LENGTH } from './lines';
 import { frameOf } from './reporter';
+import { timeUnitOf } from './time-unit';
+import { WrittenTimes } from './written-times';
 
 /** Saved text that gives no times is taken to hold ten reports a second. */
 const ASSUMED_INTERVAL_S = 0.1;
@@ -126,10 +128,20 @@ export class TextDecoder implements Decoder {
   }
 
   private parserOf(layout: TextLayout): TextParser {
-    const timeUnit = ('time_unit' in layout ? layout.time_unit : undefined) ?? 's';
+    let timeUnit = 'time_unit' in layout ? layout.time_unit : undefined;
+    const times = new WrittenTimes({
+      assume: (what) => this.sink.assume?.(what),
+      refuse: (why) => this.sink.refuse(`line ${this.current.number}: ${why}`),
+    });
+    const secondsOf = ({ value, unit, written }: NonNullable<Facts['time']>): number | undefined => {
+      if (written === undefined)
+        return value / PER_SECOND[unit ?? (timeUnit ??= this.options.layout ? 's' : timeUnitOf([value]))];
+      const seconds = times.seconds(written);
+      return Number.isNaN(seconds) ? undefined : seconds;
+    };
     const context: TextContext = {
       options: this.options,
-      stamp: (stated, earlier) => this.stamp(stated && stated.value / PER_SECOND[stated.unit ?? timeUnit], earlier),
+      stamp: (stated, earlier) => this.stamp(stated && secondsOf(stated), earlier),
       emit: (report) => this.emit(report, layout as GuessedLayout),
       reject: (why) => this.reject(why),
     };

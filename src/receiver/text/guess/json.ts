@@ -1,14 +1,12 @@
 import type { ReceiverOptions } from '../../decoder';
 import { fieldsIn, fieldsWhere, namesSamples, partNamed, plainName } from '../facts';
-import { samplesAt } from '../json-reports';
+import { OTHER_END, samplesAt, SHARED_ROLES } from '../json-reports';
 import { JsonScanner, TOO_DEEP, type JsonObject } from '../json-scanner';
 import type { JsonLayout } from '../layout';
 import type { Line } from '../format';
 import { LEAST_SAMPLES } from '../tone';
 import { grouped, standingFields, usualFields } from './vote';
 
-/** The address in such an object is not the tag's. */
-const OTHER_END = /(locator|anchor|gateway|receiver)[^.]*\./i;
 const MAX_GUESSES = 4;
 
 /** The values of these objects that may be facts about the tag. */
@@ -54,7 +52,7 @@ export function jsonLayouts(lines: readonly Line[], { iqColumns }: ReceiverOptio
       format: 'json',
       samples,
       q_first: iqColumns ? iqColumns[0] > iqColumns[1] : plainName(samples[0]).includes('qi'),
-      fields: { ...fieldsWhere(shared, (role) => ['channel', 'rssi', 'tag'].includes(role)), ...own },
+      fields: { ...fieldsWhere(shared, (role) => SHARED_ROLES.some((each) => each === role)), ...own },
       standing: standingFields(
         tagsValues([...preamble, outer]),
         own,

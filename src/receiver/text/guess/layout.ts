@@ -1,16 +1,16 @@
 import { NORDIC_SAMPLE_PATTERN } from '../../../array/antenna-array';
 import { fullSampleCount } from '../../../array/schedule';
-import { median, sum } from '../../../core/statistics';
+import { sum } from '../../../core/statistics';
 import type { ReceiverOptions } from '../../decoder';
 import { isDfMark, isDfSample } from '../df-frames';
-import type { TimeUnit } from '../facts';
 import type { Line, TextContext, TextReport } from '../format';
 import { holdsFrames } from '../json-lines';
 import { JsonReports } from '../json-reports';
 import type { GuessedLayout, TextLayout } from '../layout';
 import { LineReports } from '../line-reports';
 import { factsOf, phraseOf, widthOf } from '../phrase';
-import { radioOf } from '../reporter';
+import { isTimedWhole, radioOf } from '../reporter';
+import { timeUnitOf } from '../time-unit';
 import { FULL_COUNTS, LEAST_SAMPLES, startsWithTone } from '../tone';
 import { jsonLayouts } from './json';
 import { linesLayouts } from './lines';
@@ -20,8 +20,6 @@ export type Patience = 'more' | 'full' | 'ended';
 
 /** So many reports outvote a stray line or a cut in one of them. */
 const SETTLING_REPORTS = 3;
-/** Bluetooth's shortest interval. A longer step between times is not so many milliseconds, but microseconds. */
-const SHORTEST_INTERVAL_US = 7500;
 const NO_SAMPLES =
   "Nordic's stock receiver sample prints no IQ values; flash Zephyr's hci_uart instead (docs/hardware.md), or add IQ prints";
 /** A reading that rests on names gives way only to one that reads this many times as much. */
@@ -38,7 +36,11 @@ function tryOut(layout: GuessedLayout, lines: readonly Line[], options: Receiver
   const context = { options, emit, stamp: () => 0, reject: () => undefined };
   const parser = layout.format === 'json' ? new JsonReports(layout, context) : new LineReports(layout, context);
   for (const line of lines) parser.read(line);
-  const hasKnownLength = (report: TextReport) => layout.format === 'json' || isWhole(report) || 'count' in report.facts;
+  const hasKnownLength = (report: TextReport) =>
+    layout.format === 'json' ||
+    isWhole(report) ||
+    isTimedWhole(report.iq.length / 2, options) ||
+    'count' in report.facts;
   const long = reports.filter(({ iq }) => iq.length >= 2 * LEAST_SAMPLES);
   const convincing = long.filter((report) => hasKnownLength(report) || startsWithTone(report.iq));
   const samples = sum(convincing.map((report) => (report.iq.length / 2) * (hasKnownLength(report) ? 2 : 1)));
@@ -49,17 +51,6 @@ function tryOut(layout: GuessedLayout, lines: readonly Line[], options: Receiver
   return { layout, reports, convincing, isSure, score };
 }
 
-/** Of times that name no unit: a count from 1970 shows it by its size, and any other by the step between reports. */
-function timeUnitOf(values: readonly number[]): TimeUnit {
-  const steps = values.slice(1).flatMap((value, n) => (value > values[n] ? value - values[n] : []));
-  const step = steps.length > 0 ? median(steps) : 0;
-  const size = median(values);
-  if (size > 1e17 || step >= 1e3 * SHORTEST_INTERVAL_US) return 'ns';
-  if (size > 1e14 || step >= SHORTEST_INTERVAL_US) return 'us';
-  const ticks = values.every(Number.isInteger) && size < 1e9 && (size >= 100 || step >= 5);
-  return size > 1e11 || step >= 20 || ticks ? 'ms' : 's';
-}
-
 /** Adds what the text may leave unsaid: the pattern, the slot, the PHY and the unit of its times. */
 function completed(layout: GuessedLayout, reports: readonly TextReport[], options: ReceiverOptions): GuessedLayout {
   const { board } = options;
@@ -67,7 +58,12 @@ function completed(layout: GuessedLayout, reports: readonly TextReport[], option
   const { facts, iq } = typical;
   const isConsole = layout.format === 'lines' && (layout.rows.kind === 'text' || 'count' in facts);
   const nordic = !board && (isConsole || iq.length === 2 * fullSampleCount(2)) ? NORDIC_SAMPLE_PATTERN : undefined;
-  const pattern = options.pattern ?? facts.pattern ?? board?.pattern ?? nordic;
+  const pattern =
+    options.pattern ??
+    facts.pattern ??
+    reports.find((report) => report.facts.pattern)?.facts.pattern ??
+    board?.pattern ??
+    nordic;
   const times = reports.flatMap((report) => report.facts.time ?? []);
   return {
     ...layout,

@@ -5,6 +5,7 @@ import type { ReceiverOptions } from '../../decoder';
 import { fieldsIn, fieldsWhere, joinedFields, type Fields } from '../facts';
 import { MAX_LINE_FORMS, type LineForm, type LinesLayout } from '../layout';
 import { factsOf, hasForm, type Phrase } from '../phrase';
+import { isTimedWhole } from '../reporter';
 import { changesPacket, restarts, type Row } from '../rows';
 import { FULL_COUNTS, LEAST_SAMPLES, startsWithTone } from '../tone';
 import { formOf, grouped, standingFields } from './vote';
@@ -46,7 +47,7 @@ function countsUp(rows: readonly Row[]): boolean {
 /** Of the rows that could start a report, those that start a tone or its full count of samples; failing that, all. */
 function startsAmong(apart: Place[], places: readonly Place[], iq: number[], options: ReceiverOptions): Place[] {
   const lengths = lengthsOf(apart, iq);
-  const whole = apart.filter((_, n) => FULL_COUNTS.includes(lengths[n]));
+  const whole = apart.filter((_, n) => FULL_COUNTS.includes(lengths[n]) || isTimedWhole(lengths[n], options));
   const possible = [...apart, ...(whole.length > 0 ? [] : places.filter(isWide))];
   // Switched samples can be as steady as the reference. On 1M they then turn by a half, as the reference does on 2M.
   const phy = options.phy ?? (possible.some(({ at }) => startsWithTone(iq, at, '1M')) ? '1M' : '2M');
@@ -105,10 +106,13 @@ export function outlineOf(places: readonly Place[], rowFields: Fields, options: 
   const lengths = lengthsOf(starts, iq);
   const usual = usualLength(lengths);
   const slot = options.slotUs ?? rows[0].facts.slot ?? preamble.map((line) => factsOf(line).slot).findLast(Boolean);
-  const isLong = !options.board?.timed && usual > fullSampleCount(1);
+  // One packet that is longer than a tone is oversampled. Cut into tones, it would give bearings that mean nothing.
+  const isOversampled =
+    options.board?.timed !== undefined || (numbered && 'packet' in rowFields && usual > fullSampleCount(1));
+  const isLong = !isOversampled && usual > fullSampleCount(1);
   if (isLong && !slot && starts.length === 1) return UNSEPARATED;
   const mostSlot = isLong ? slot : options.slotUs;
-  const count = Math.min(usual, mostSlot && !options.board?.timed ? fullSampleCount(mostSlot) : MAX_SAMPLES);
+  const count = Math.min(usual, mostSlot && !isOversampled ? fullSampleCount(mostSlot) : MAX_SAMPLES);
 
   const reports = Math.max(starts.length, Math.floor(iq.length / 2 / count));
   // Two reports have only one line between them.
