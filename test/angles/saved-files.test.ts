@@ -136,6 +136,24 @@ describe('dates', () => {
   });
 });
 
+describe('a spreadsheet', () => {
+  test('may have a row of units', async () => {
+    const read = await readText('time;azimuth;elevation_rad\n[ms];[rad];[rad]\n500;(0,7854);0\n');
+    expect([column(read, 'time'), azimuths(read)]).toEqual([[0.5], [-45]]);
+  });
+
+  test('has a cell in error counted, where a comment is passed over', async () => {
+    const read = await readText('time,az,el\n1,0,0\n# turned, twice, here\n#N/A,0,0\n#DIV/0!,0,0\n2,0,0\n');
+    expect(column(read, 'status')).toEqual(['ok', 'malformed', 'malformed', 'ok']);
+  });
+
+  test('does not have its day numbers taken for seconds', async () => {
+    const table = (step) => `time,az,el\n${[0, 1, 2].map((n) => `${46_349.5 + n * step},0,0\n`).join('')}`;
+    await expect(readText(table(1 / 86_400))).rejects.toThrow("spreadsheet's day numbers");
+    expect(stepsOf(await readText(table(0.25)))).toEqual([0.25, 0.25]);
+  });
+});
+
 describe('prefixes', () => {
   test.each([
     'aoa_azimuth,aoa_elevation,aoa_rssi,aoa_tag_id',

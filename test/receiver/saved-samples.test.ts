@@ -89,7 +89,8 @@ describe("TI's export", () => {
 
   withRecordings('as its users post it', () => {
     test('32a has a frame for each report', () => {
-      const { frames } = decode(readFileSync(posted('32a-ti-511.csv')), { board: boardNamed('boostxl-aoa') });
+      const { frames, assumed } = decode(readFileSync(posted('32a-ti-511.csv')), { board: boardNamed('boostxl-aoa') });
+      expect(assumed.join()).not.toContain('--slot-us');
       expect(frames).toMatchObject(Array(2).fill({ channel: 12, fault: undefined }));
     });
   });

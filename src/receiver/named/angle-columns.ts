@@ -43,7 +43,7 @@ const NOT_MEASURED =
 const NO_NAME =
   /^(aoa|doa|df|ble|angles?|bearings?|direction|est|estimated?|measured|data|field|payload|message|msg|sensor|log|items|rows|(measurement|reading|record|result|report|sample|value)s?)$/;
 /** These hold for a whole row, whatever stands before them. Any other time may be a duration. */
-const OF_THE_ROW = /(tag|beacon|array|anchor|locator)(id|name)?$|timestamp/;
+const OF_THE_ROW = /(tag|beacon|array|anchor|locator)(id|name)?$|timestamp|^(utc|local|log|system|rx)time/;
 
 /** The columns of one pair of angles. `prefix` is what stands before their names. */
 export type Columns = Partial<Record<Role, Column>> & { readonly prefix: string };
@@ -101,7 +101,7 @@ function columnsOf(prefix: string, found: readonly Found[]): Columns {
   return columns;
 }
 
-function mayBeSamples(name: string): boolean {
+export function mayBeSamples(name: string): boolean {
   return namesSamples(name) || partNamed(name) !== undefined || /^(i|q|iq)\d*$/.test(wordsOf(name).at(-1) ?? '');
 }
 

@@ -1,6 +1,6 @@
 import type { Line } from '../text/format';
 import { JsonScanner, type JsonHandler, type JsonObject } from '../text/json-scanner';
-import { angleColumns } from './angle-columns';
+import { angleColumns, mayBeSamples } from './angle-columns';
 import type { AngleRecords } from './angle-records';
 import type { NamedContext, NamedFormat } from './format';
 
@@ -23,6 +23,8 @@ interface Waiting {
 }
 
 const isLong = (value: unknown): boolean => Array.isArray(value) && value.flat().length > MAX_LIST_LENGTH;
+const holdsSamples = (object: JsonObject): boolean =>
+  [...object].some(([key, value]) => isLong(value) && mayBeSamples(key));
 
 /** Angles as JSON: lines, or a list, bare or within other objects. A record also has what the objects round it say. */
 export class AngleJson implements NamedFormat, JsonHandler {
@@ -96,7 +98,7 @@ export class AngleJson implements NamedFormat, JsonHandler {
   private flush(): void {
     const { context } = this;
     for (const { object, parents, list, line } of this.waiting.splice(0)) {
-      if ([object, ...parents].some((each) => [...each.values()].some(isLong))) continue;
+      if (!this.anyRead && ([...object.values()].some(isLong) || parents.some(holdsSamples))) continue;
       if (SILABS_KEYS.every((key) => object.has(key))) return context.refuse(NO_TOPIC);
       if (this.lateName) return context.refuse(`put "${this.lateName}" before each list of records, or in each record`);
       for (const [key, value] of parents.toReversed().flatMap((parent) => [...parent]))

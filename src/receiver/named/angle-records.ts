@@ -2,6 +2,7 @@ import { lookingAxes, lookingOut, malformedAngle, type Angle } from '../../core/
 import { BoundedMap } from '../../core/bounded-map';
 import { spanned } from '../../geometry/matrix';
 import type { Line } from '../text/format';
+import { pointed } from '../text/table';
 import { WrittenTimes } from '../text/written-times';
 import { angleColumns, describeColumns, isMeasured, ownerOf, type Column, type Columns } from './angle-columns';
 import { nameOf, placed, type NamedContext } from './format';
@@ -15,6 +16,9 @@ const UNIX_TIMES = [
   { over: 1e11, factor: 1e-3 },
 ];
 
+/** A spreadsheet's day numbers for the years 2000 to 2099. As seconds, they would step faster than any tag sends. */
+const DAY_NUMBERS = { least: 36_526, most: 73_051, mostStep: 2e-4 };
+
 type ValueOf = (name: string) => unknown;
 
 /** The columns of one pair of angles, and whose they are by their prefix. */
@@ -24,10 +28,13 @@ interface Pair {
   readonly description: string;
 }
 
-/** NaN for what is no number. A decimal comma is one. */
+const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
+
+/** NaN for what is no number. */
 export function numberIn(value: unknown): number {
-  const isDecimal = typeof value === 'string' && /^[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?$/i.test(value);
-  return isDecimal ? Number(value.replace(',', '.')) : NaN;
+  if (typeof value !== 'string') return NaN;
+  if (DECIMAL.test(value)) return Number(value);
+  return DECIMAL.test(pointed(value)) ? Number(pointed(value)) : NaN;
 }
 
 /** Makes angles of the rows of a table, or the objects of some JSON. Each is read by its own names. */
@@ -37,6 +44,8 @@ export class AngleRecords {
   private readonly known = new BoundedMap<string, Pair[]>(64);
   private latest?: { readonly names: readonly string[]; readonly pairs: Pair[] };
   private isTimed = false;
+  /** Of the times that are numbers with no unit. */
+  private readonly bare = { least: Infinity, most: -Infinity, count: 0 };
 
   constructor(
     private readonly context: NamedContext,
@@ -68,6 +77,15 @@ export class AngleRecords {
 
   reject(why: string): void {
     this.context.reject(malformedAngle(SOURCE, this.context.timeline.now()), why);
+  }
+
+  end(): void {
+    const { least, most, count } = this.bare;
+    const isCrowded = count > 2 && most > least && most - least < DAY_NUMBERS.mostStep * count;
+    if (isCrowded && least > DAY_NUMBERS.least && most < DAY_NUMBERS.most)
+      this.context.refuse(
+        `times such as ${least} seem to be a spreadsheet's day numbers; save them as dates with seconds, or name the column time_s`,
+      );
   }
 
   private pairsIn(names: readonly string[]): Pair[] {
@@ -127,7 +145,12 @@ export class AngleRecords {
   private secondsIn(value: unknown, { factor }: Column): number {
     const number = numberIn(value);
     if (Number.isNaN(number)) return typeof value === 'string' ? this.times.seconds(value) : NaN;
-    return number * (factor ?? UNIX_TIMES.find(({ over }) => number > over)?.factor ?? 1);
+    if (factor !== undefined) return number * factor;
+    const { bare } = this;
+    bare.least = Math.min(bare.least, number);
+    bare.most = Math.max(bare.most, number);
+    bare.count++;
+    return number * (UNIX_TIMES.find(({ over }) => number > over)?.factor ?? 1);
   }
 
   private directionIn(

@@ -8,10 +8,21 @@ const DELIMITERS = ['\t', ';', ',', '|'];
 const MAX_LINE_LENGTH = 4096;
 /** Every header of angles has one of these, and few other lines do. */
 const HINT = /az|angle.?1/i;
+const UNIT = /^[([]?(deg|degrees|°|rad|radians|s|sec|seconds|[mnuµ]s)[)\]]?$/i;
+/** What a spreadsheet writes in a cell that it cannot compute. It starts as a comment does. */
+const COMMENT = /^#(?!N\/A|[A-Z/\d]+[!?]|##)/;
+
+/** The name, with the unit that a row under the header gives it. */
+function withUnit(name: string, cell: string): string {
+  const unit = UNIT.exec(cell)?.[1] ?? '';
+  return unit && !/(deg|degrees|rad|radians|sec|seconds|[\W_mnuµ]s)\W*$/i.test(name) ? `${name} (${unit})` : name;
+}
 
 /** A CSV file whose columns name two angles. The first header settles how all rows are read. */
 export class AngleTable implements NamedFormat {
   private header?: { readonly names: readonly string[]; readonly delimiter: string };
+  /** The header's names, with their units. Known from the line that follows it. */
+  private names?: readonly string[];
 
   constructor(
     private readonly context: NamedContext,
@@ -19,13 +30,16 @@ export class AngleTable implements NamedFormat {
   ) {}
 
   read(line: Line): boolean {
+    if (!this.header && line.text.startsWith('{')) return false;
     // A first column of times would be taken for a logger's stamp, and tabs may stand for empty cells.
     const text = line.whole.replace(/^ +| +$/g, '');
     if (text.length <= MAX_LINE_LENGTH && this.isHeader(text)) return true;
     if (!this.header) return false;
-    if (isBlank(text) || text.startsWith('#')) return true;
-    const { names, delimiter } = this.header;
-    const cells = text.length <= MAX_LINE_LENGTH ? cellsOf(text, delimiter) : [];
+    if (isBlank(text) || COMMENT.test(text)) return true;
+    const cells = text.length <= MAX_LINE_LENGTH ? cellsOf(text, this.header.delimiter) : [];
+    const isUnits = !this.names && cells.some((cell) => UNIT.test(cell)) && !cells.some((cell) => /\d/.test(cell));
+    const names = (this.names ??= this.header.names.map((name, n) => withUnit(name, isUnits ? (cells[n] ?? '') : '')));
+    if (isUnits) return true;
     if (cells.length === names.length) this.records.read(names, (name) => cells[names.indexOf(name)], line);
     else this.records.reject('it is cut or damaged, or is no row of the table');
     return true;

@@ -18,6 +18,7 @@ export interface ReadingSink extends Pick<Sink, 'warn' | 'assume' | 'refuse'> {
 export class NamedDecoder implements Decoder {
   private readonly splitter = new LineSplitter((line, continues) => this.read(line, continues));
   private readonly formats: readonly NamedFormat[];
+  private readonly records: AngleRecords;
   private lineNumber = 1;
 
   /** `live` stamps what comes from a port; without it, the text is a file's. */
@@ -37,14 +38,14 @@ export class NamedDecoder implements Decoder {
       assume,
       refuse: (why) => sink.refuse(`line ${this.lineNumber}: ${why}`),
     };
-    const records = new AngleRecords(context, anchor);
+    this.records = new AngleRecords(context, anchor);
     // The last two take every line, once they have had a header or a record.
     this.formats = [
       new Ublox(context, anchor),
       new ChannelSounding(context),
       new SilabsLog(context),
-      new AngleTable(context, records),
-      new AngleJson(context, records),
+      new AngleTable(context, this.records),
+      new AngleJson(context, this.records),
     ];
   }
 
@@ -55,6 +56,7 @@ export class NamedDecoder implements Decoder {
   end(): void {
     this.read(this.splitter.rest, true);
     for (const format of this.formats) format.end?.();
+    this.records.end();
   }
 
   private read(text: string | undefined, continues = false): void {

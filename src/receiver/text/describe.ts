@@ -63,9 +63,13 @@ export function describeLayout(layout: TextLayout, options: ReceiverOptions): st
   }
   const fields = fieldsOf(layout);
   const by = (evidence: string): string => `by the ${options.layout ? 'layout' : evidence}`;
+  // On a board with timing of its own, a count that shows the slot allows no other.
+  const slotFlag = options.board?.timed ? '' : ' (--slot-us)';
   const assumed = joined([
     !fields.channel && `${MID_BAND_MHZ} MHz`,
-    !(options.slotUs ?? fields.slot) && `${layout.slot_us ?? 'no'} µs slots, ${by('count of samples')} (--slot-us)`,
+    !(options.slotUs ?? fields.slot) &&
+      layout.slot_us &&
+      `${layout.slot_us} µs slots, ${by('count of samples')}${slotFlag}`,
     !(options.phy ?? fields.phy) && `the ${layout.phy ?? 'unknown'} PHY, ${by('tone')} (--phy)`,
     fields.time ? `times in ${UNIT_NAMES[layout.time_unit ?? 's']}` : NO_TIMES,
   ]);

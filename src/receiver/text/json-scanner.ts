@@ -37,7 +37,7 @@ function pairOf(object: JsonObject): unknown[] | undefined {
 }
 
 /** Without its escapes. A null is empty. */
-function textOf([, , quoted, singly, bare]: (string | undefined)[]): string | undefined {
+function textOf(quoted?: string, singly?: string, bare?: string): string | undefined {
   if (quoted === undefined) return singly ?? (bare === 'null' || bare === 'None' ? '' : bare);
   return quoted.includes('\\') ? quoted.replace(ESCAPE, (escape) => JSON.parse(`"${escape}"`) as string) : quoted;
 }
@@ -51,7 +51,7 @@ export class JsonScanner {
   constructor(private readonly handler: JsonHandler) {}
 
   get open(): JsonObject[] {
-    return this.levels.flatMap((level) => ('object' in level ? [level.object] : []));
+    return this.levels.filter((level) => 'object' in level).map(({ object }) => object);
   }
 
   get inObject(): boolean {
@@ -80,14 +80,14 @@ export class JsonScanner {
       if (!token) return;
       const next = TOKEN.lastIndex;
       const deep = this.levels.length > MAX_DEPTH;
-      if (!deep && this.take(token[1], textOf(token))) at = next;
+      if (!deep && this.take(token[1], textOf(token[2], token[3], token[4]))) at = next;
       else this.abandon(deep ? TOO_DEEP : 'the JSON is damaged');
     }
   }
 
   /** The key of the list that the next value is in. An object whose keys are numbers is a list too. */
   private get list(): string | undefined {
-    const keys = this.levels.flatMap((level) => ('key' in level ? level.key : []));
+    const keys = this.levels.filter((level) => 'key' in level).map(({ key }) => key);
     if (!this.inObject) return keys.at(-1);
     return /^\d{1,9}(\.\d+)?$/.test(keys.at(-1) ?? '') ? (keys.at(-2) ?? '') : undefined;
   }
