@@ -27,11 +27,15 @@ describe('Channel Sounding', () => {
     for (const { time, lagS, rangeM } of ranges) expect(rangeM).toBeCloseTo(10 + 2 * (time - lagS));
   });
 
-  test('a line that is only repeated grows older, and is then left out', async () => {
-    const ranges = await rangesOf(40, (n) => ras(n / 10, Math.min(n, 5) + 1));
-    expect(ranges.filter(({ rangeM }) => rangeM === 6).map(({ time, lagS }) => time - lagS)).toEqual(
-      near(Array(9).fill(0.1)),
-    );
+  test('a moving range that is only repeated is left out, and the next is as old as its procedures', async () => {
+    const ranges = await rangesOf(21, (n) => ras(n / 10, n < 20 ? Math.min(n, 5) + 1 : 7));
+    expect(ranges.map(({ rangeM }) => rangeM)).toEqual([1, 2, 3, 4, 5, 6, 7]);
+    // The window's fifth newest procedure is that of 0.2 s.
+    expect(ranges.at(-1)).toMatchObject({ time: 2, lagS: 1.8 });
+  });
+
+  test('a still one is believed nine times', async () => {
+    expect(await rangesOf(40, (n) => ras(n / 10, 3))).toHaveLength(9);
   });
 
   test('an older version prints by a timer, which is not its lag', async () => {

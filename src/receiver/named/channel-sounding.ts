@@ -30,22 +30,29 @@ const MAX_LAG_S = 5;
 
 /** Works out how old the medians of one antenna path are. */
 class MedianAge {
-  private times: number[] = [];
-  private last = { values: '', trueAt: NaN, count: 0 };
+  /** The lines that stood for a procedure. */
+  private recent: { readonly time: number; readonly rangeM: number }[] = [];
+  private last = { values: '', repeats: 0, wasStill: false };
 
-  /** Undefined if it is too old to use. */
-  lagOf(values: string, time: number, mayBeTimed: boolean): number | undefined {
-    const isRepeat = values === this.last.values;
-    // No procedure stays in the window for longer.
-    if (isRepeat && ++this.last.count > WINDOW) return undefined;
-    const waitS = time - (this.times.at(-1) ?? -Infinity);
-    if (waitS < 0 || (mayBeTimed && waitS > LEAST_TIMER_S)) this.times = [];
-    if (waitS !== 0) this.times = [...this.times, time].slice(-LAG_LINES - 1);
-    const seen = this.times.length - 1;
-    const intervalS = seen > 0 ? (time - this.times[0]) / seen : ASSUMED_INTERVAL_S;
-    if (!isRepeat) this.last = { values, trueAt: time - LAG_LINES * intervalS, count: 1 };
-    const lagS = round(time - this.last.trueAt, 3);
-    return lagS >= 0 && lagS <= MAX_LAG_S ? lagS : undefined;
+  /** Undefined if it is stale. */
+  lagOf(values: string, rangeM: number, time: number, mayBeTimed: boolean): number | undefined {
+    // A range that stands still repeats itself truly, for as long as one procedure stays in the window.
+    if (values !== this.last.values) this.last = { values, repeats: 0, wasStill: this.isStill() };
+    else if (this.last.wasStill) this.last.repeats++;
+    else return undefined;
+    const waitS = time - (this.recent.at(-1)?.time ?? -Infinity);
+    if (waitS < 0) this.recent = [];
+    if (waitS !== 0) this.recent = [...this.recent, { time, rangeM }].slice(-WINDOW);
+    const seen = mayBeTimed && waitS > LEAST_TIMER_S ? 0 : Math.min(LAG_LINES, this.recent.length - 1);
+    const intervalS = seen > 0 ? (time - this.recent[this.recent.length - 1 - seen].time) / seen : ASSUMED_INTERVAL_S;
+    const lagS = round(LAG_LINES * intervalS, 3);
+    return this.last.repeats < WINDOW && lagS <= MAX_LAG_S ? lagS : undefined;
+  }
+
+  private isStill(): boolean {
+    const { recent } = this;
+    const moves = recent.slice(1).filter(({ rangeM }, n) => rangeM !== recent[n].rangeM);
+    return 2 * moves.length < Math.max(1, recent.length - 1);
   }
 }
 
@@ -75,7 +82,7 @@ export class ChannelSounding implements NamedFormat {
     }
     context.assume(`the range is Channel Sounding's ${this.method.name}`);
     const age = this.ages.obtain(sender, () => new MedianAge());
-    const lagS = this.method.name === 'update' ? 0 : age.lagOf(values, time, !line.text.includes('Latest'));
+    const lagS = this.method.name === 'update' ? 0 : age.lagOf(values, rangeM, time, !line.text.includes('Latest'));
     if (lagS === undefined) context.assume('ranges that the ranger only repeats, or that are too old, are left out');
     const noiseM = this.method.name === 'rtt' ? ERROR.rttNoiseM : ERROR.noiseM;
     const errors = {
