@@ -131,6 +131,10 @@ describe('dates', () => {
     );
   });
 
+  test('seconds that a spreadsheet has dropped are named', async () => {
+    expect((await readText(table(['11/23/2026 14:15']))).said).toContain('has no seconds');
+  });
+
   test('one that does not exist is named', async () => {
     await expect(readText(table(['31/02/2026 10:00:00']))).rejects.toThrow('"31/02/2026 10:00:00"');
   });

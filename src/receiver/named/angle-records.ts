@@ -32,7 +32,7 @@ const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 
 /** NaN for what is no number. */
 export function numberIn(value: unknown): number {
-  if (typeof value !== 'string') return NaN;
+  if (typeof value !== 'string') return typeof value === 'number' ? value : NaN;
   if (DECIMAL.test(value)) return Number(value);
   return DECIMAL.test(pointed(value)) ? Number(pointed(value)) : NaN;
 }
@@ -118,7 +118,7 @@ export class AngleRecords {
     };
     const textOf = (column?: Column): string | undefined => {
       const value = column && valueOf(column.name);
-      return typeof value === 'string' ? nameOf(value) : undefined;
+      return typeof value === 'string' || typeof value === 'number' ? nameOf(String(value)) : undefined;
     };
     const report = {
       tag: textOf(columns.tag) ?? nameOf(owner.tag),

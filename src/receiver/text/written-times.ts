@@ -43,6 +43,7 @@ export class WrittenTimes {
   /** What keeps times in step across midnight, and once a date has proved to be the other way round. */
   private offsetS = 0;
   private lastClockS?: number;
+  private lacksSeconds = false;
 
   constructor(private readonly tell?: { assume?(what: string): void; refuse(why: string): void }) {}
 
@@ -59,6 +60,9 @@ export class WrittenTimes {
     // 14:15 alone may as well be minutes and seconds.
     if (date === undefined) return seconds ? this.unwrapped(HOUR_S * hour + withinHourS, DAY_S) : NaN;
 
+    if (!seconds && !this.lacksSeconds)
+      this.tell?.assume?.(`${text} has no seconds, so all of a minute's reports have one time; save them with seconds`);
+    this.lacksSeconds ||= !seconds;
     const zoneS = HOUR_S * Number(zoneHours ?? 0) + 60 * Number(`${zoneHours?.[0] ?? ''}${zoneMinutes}`);
     const readings = new Map<Order, number>();
     for (const order of half ? (['month', 'day'] as const) : (['day', 'month'] as const)) {
