@@ -2,21 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
-
-/** The folders of src/, lowest first. Each imports only from the rows above its own. */
-const LAYERS = [
-  ['geometry'],
-  ['core'],
-  ['array', 'link', 'fusion', 'supervisor', 'tracking'],
-  ['estimation', 'receiver'],
-  ['pipeline', 'simulation'],
-  ['messages', 'health', 'config', 'calibration', 'site'],
-  ['ros', 'mavlink', 'recording', 'view'],
-  ['report'],
-  ['node'],
-  ['cli'],
-];
-const PURE = ['geometry', 'fusion', 'supervisor', 'tracking', 'estimation'];
+import shape from './scripts/eslint-layers.mjs';
 
 const NO_TUPLE_ASSIGNMENT = {
   selector: 'AssignmentExpression[left.type="ArrayPattern"][right.type="ArrayExpression"]',
@@ -27,33 +13,6 @@ const NO_RETURN_VOID = {
   message: 'Make the call, and then return.',
 };
 
-function layerRules(folder, level) {
-  const barred = LAYERS.slice(level)
-    .flat()
-    .filter((other) => other !== folder);
-  const regex = `^(\\.\\.\\/)+(${[...barred, 'index'].join('|')})(\\/|$)`;
-  const message = `${folder}/ imports only from the layers below it; eslint.config.mjs lists them.`;
-  const impure = {
-    regex: '^(rxjs|node:)',
-    message: `${folder}/ is plain objects and functions, with no streams or I/O.`,
-  };
-  return {
-    files: [`src/${folder}/**/*.{ts,mts}`],
-    rules: {
-      'no-restricted-imports': [
-        'error',
-        { patterns: [{ regex, message }, ...(PURE.includes(folder) ? [impure] : [])] },
-      ],
-      'no-restricted-syntax': [
-        'error',
-        { selector: `ImportExpression[source.value=/${regex.replaceAll('\\/', '\\u002F')}/]`, message },
-        NO_TUPLE_ASSIGNMENT,
-        NO_RETURN_VOID,
-      ],
-    },
-  };
-}
-
 export default defineConfig(
   { ignores: ['dist', '.test-env', 'build', 'install', 'log'] },
   js.configs.recommended,
@@ -62,7 +21,11 @@ export default defineConfig(
     files: ['src/**/*.{ts,mts}'],
     extends: [tseslint.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { shape },
     rules: {
+      'shape/layers': 'error',
+      'shape/no-circle': 'error',
+      'no-restricted-syntax': ['error', NO_TUPLE_ASSIGNMENT, NO_RETURN_VOID],
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
       '@typescript-eslint/no-confusing-void-expression': [
@@ -71,7 +34,6 @@ export default defineConfig(
       ],
     },
   },
-  LAYERS.flatMap((folders, level) => folders.map((folder) => layerRules(folder, level))),
   {
     files: ['src/**/*.ts'],
     ignores: ['src/core/clock.ts'],

@@ -5,7 +5,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { common, minimal } from 'node-mavlink';
-import { favourMainThread } from '../src/cli/scheduling';
+import { favourMainThread } from '../src/app/cli/scheduling';
 import { build, Codec } from '../src/mavlink/codec';
 import { openPseudoTerminal } from '../src/simulation/pseudo-terminal';
 import { SimulatedRadio } from '../src/simulation/radio';

@@ -3,7 +3,7 @@ import './use-build';
 import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
-import { DEFAULT_PATTERN, NORDIC_SAMPLE_PATTERN } from '../src/array/antenna-array';
+import { DEFAULT_PATTERN, NORDIC_SAMPLE_PATTERN } from '../src/core/array/antenna-array';
 import { mean, median } from '../src/core/statistics';
 import { approach } from '../test/support/flight';
 import { angleLandings, angles } from './angles';

@@ -3,7 +3,7 @@ import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { NORDIC_12_PATCH } from '../src';
-import { toJsonLine } from '../src/receiver/text/json-lines';
+import { toJsonLine } from '../src/receivers/text/json-lines';
 import { trials } from '../test/support/simulated-accuracy';
 import { CLI, bearingsOf, testPython } from '../test/support/product';
 

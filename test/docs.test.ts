@@ -1,11 +1,11 @@
 import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { parse } from 'yaml';
-import { resolveSettings } from '../src/config/layers';
-import { SHAPE } from '../src/config/schema';
-import { REJECTIONS } from '../src/estimation/rejection';
-import { TOPICS } from '../src/messages/outputs';
-import { NO_FIX } from '../src/supervisor/no-fix';
+import { resolveSettings } from '../src/app/config/layers';
+import { SHAPE } from '../src/app/config/schema';
+import { REJECTIONS } from '../src/core/outcome';
+import { TOPICS } from '../src/core/messages/outputs';
+import { NO_FIX } from '../src/core/faults/no-fix';
 import { NOTICES } from '../src/core/notice';
 import { ROOT } from './support/process';
 

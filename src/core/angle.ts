@@ -1,5 +1,5 @@
-import type { Mat3 } from '../geometry/matrix';
-import type { Vec3 } from '../geometry/vector';
+import type { Mat3 } from './geometry/matrix';
+import type { Vec3 } from './geometry/vector';
 import type { Report } from './measurement';
 
 /** A direction as a receiver computed it. The node works out how far to trust it, and makes a bearing of it. */

@@ -1,5 +1,5 @@
-import { compose, fromRotationVector, inverse, toRotationVector, type Quaternion } from '../geometry/rotation';
-import { norm, radians, scale, subtract, ZERO, type Vec3 } from '../geometry/vector';
+import { compose, fromRotationVector, inverse, toRotationVector, type Quaternion } from './geometry/rotation';
+import { norm, radians, scale, subtract, ZERO, type Vec3 } from './geometry/vector';
 import { TimedBuffer } from './timed-buffer';
 
 export interface AttitudeSample {

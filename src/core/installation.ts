@@ -1,5 +1,5 @@
-import type { Quaternion } from '../geometry/rotation';
-import type { Vec3 } from '../geometry/vector';
+import type { Quaternion } from './geometry/rotation';
+import type { Vec3 } from './geometry/vector';
 import { sameId } from './measurement';
 
 /** What to take off x and y of the direction in the array frame, by frequency in MHz. */
@@ -53,3 +53,6 @@ export function spreadPlaces({ tags }: Pick<Installation, 'tags'>): Vec3[] {
 
 export const hasSpreadTags = (installation: Pick<Installation, 'tags'>): boolean =>
   spreadPlaces(installation).length > 1;
+
+/** The system ID of each vehicle, by the name of its tag. */
+export type Owners = ReadonlyMap<string, number>;

@@ -1,8 +1,8 @@
-import type { Geodetic } from '../geometry/geodetic';
-import type { Mat3 } from '../geometry/matrix';
-import { mirroredCovariance, mirroredVector } from '../geometry/mirror';
-import type { Quaternion } from '../geometry/rotation';
-import type { Vec3 } from '../geometry/vector';
+import type { Geodetic } from './geometry/geodetic';
+import type { Mat3 } from './geometry/matrix';
+import { mirroredCovariance, mirroredVector } from './geometry/mirror';
+import type { Quaternion } from './geometry/rotation';
+import type { Vec3 } from './geometry/vector';
 
 // Units are SI and radians. A sigma that is left out is taken from the settings.
 

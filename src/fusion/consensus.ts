@@ -1,4 +1,4 @@
-import { cross, norm, unit, wrapAngle, type Vec3 } from '../geometry/vector';
+import { cross, norm, unit, wrapAngle, type Vec3 } from '../core/geometry/vector';
 import { HEADING, HEIGHT } from './constants';
 import type { Filter } from './filter';
 import { ALTITUDE_BIAS } from './models/height';

@@ -1,4 +1,4 @@
-import { radians } from '../geometry/vector';
+import { radians } from '../core/geometry/vector';
 
 // Every number that tunes the estimator. Units are metres, seconds and radians; a sigma is in the unit of its quantity.
 
@@ -315,6 +315,3 @@ export const TIMING = {
   /** A remembered altitude error is doubted by so many metres, and so many more each second. */
   forgetting: { metres: 0.5, speed: 0.05 },
 };
-
-/** No vehicle of ours is further away (m), faster (m/s), or in a frame that is larger (m). */
-export const LIMITS = { distanceM: 1e5, speed: 150, frameM: 2e7 };

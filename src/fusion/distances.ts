@@ -1,7 +1,7 @@
 import type { HeightMeasurement, RangeMeasurement } from '../core/measurement';
+import { untested, type Status } from '../core/status';
 import { GATE, HEIGHT, NEAR_FIELD, NEAREST, TIMING } from './constants';
 import type { Filter } from './filter';
-import { untested, type Status } from './gate';
 import { ALTITUDE_BIAS, altitudeModel, rangedHeightModel, slowSigma } from './models/height';
 import { offsetName, rangeErrors, rangeModel } from './models/range';
 import type { Records, RecordsOptions } from './records';

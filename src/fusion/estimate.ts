@@ -1,45 +1,16 @@
-import { geodeticAt, type Geodetic } from '../geometry/geodetic';
-import { addMatrices, diagonal, type Mat3 } from '../geometry/matrix';
-import { add, norm, scale, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
+import { geodeticAt, type Geodetic } from '../core/geometry/geodetic';
+import { addMatrices, diagonal, type Mat3 } from '../core/geometry/matrix';
+import { add, norm, scale, subtract, unit, ZERO, type Vec3 } from '../core/geometry/vector';
+import type { Estimate, Aid } from '../core/position';
 import type { Consensus } from './consensus';
 import { AIDING_SPEED_BEYOND_M, TIMING, type Dynamics } from './constants';
 import type { Filter } from './filter';
-import type { Position } from './fix';
 import { WIND } from './models/airspeed';
 import { PAD_PLACE } from './models/gnss';
 import { ALTITUDE_BIAS } from './models/height';
 import { lineAt } from './models/line-of-sight';
 import { padVelocityOf, positionAt, positionSlopes, type Moment } from './models/model';
 import { PAD_VELOCITY, POSITION, VELOCITY, type State } from './state';
-
-/** The filter's own state, which is smoothed. What no measurement has shown is left out. */
-export interface Estimate extends Position {
-  readonly time: number;
-  /** The vehicle's, from the pad. */
-  readonly velocityNed: Vec3;
-  readonly velocityVariance: number;
-  readonly padVelocityNed: Vec3;
-  /** How far the array is turned from its configured heading, clockwise from above; zero while that stands. */
-  readonly turn: number;
-  readonly turnSigma: number;
-  /** How much too great the altitude is. */
-  readonly altitudeBiasM?: number;
-  readonly altitudeBiasSigmaM?: number;
-  /** How much too long each ranging radio reads, by the name of its array, and of its tag if those are listed. */
-  readonly rangeOffsetsM?: Readonly<Record<string, number>>;
-  /** Where GNSS has the pad: latitude and longitude in degrees, and altitude in metres. */
-  readonly padPlace?: Geodetic;
-  readonly windNed?: Vec3;
-}
-
-/** A position for an autopilot to fly by. */
-export interface Aid extends Position {
-  /** The place on the earth that it is from; otherwise it is from the pad. */
-  readonly from?: Geodetic;
-  readonly velocity?: { readonly ned: Vec3; readonly covarianceNed: Mat3 };
-  /** The tag is not being heard, so it rests on the vehicle's model alone. */
-  readonly isReckoned?: boolean;
-}
 
 /** Undefined if its sigma, north and east together, is too great for this kind of vehicle. */
 export function aidOf(estimate: Estimate, filter: Filter, { vaguestM }: Dynamics): Aid | undefined {

@@ -1,3 +1,5 @@
+import { IDENTITY, rotate } from '../core/geometry/rotation';
+import { dot, norm, scale, turnAbout, ZERO, type Vec3 } from '../core/geometry/vector';
 import { arrayNamed } from '../core/installation';
 import type {
   AirspeedMeasurement,
@@ -7,26 +9,24 @@ import type {
   Measurement,
   RangeMeasurement,
 } from '../core/measurement';
-import { IDENTITY, rotate } from '../geometry/rotation';
-import { dot, norm, scale, turnAbout, ZERO, type Vec3 } from '../geometry/vector';
+import type { DockPose, Aid, Estimate, Fix } from '../core/position';
+import { isPossible } from '../core/possible';
+import { untested, type Status } from '../core/status';
 import { consensusOf, type Consensus } from './consensus';
 import { AIRSPEED, BEARING, GATE, GNSS, NEAR_FIELD, SURVEY, TIMING } from './constants';
 import type { DistanceOptions } from './distances';
 import { Docking } from './dock/docking';
-import type { DockPose } from './dock/pose';
-import { aidOf, estimateOf, type Aid, type Estimate } from './estimate';
+import { aidOf, estimateOf } from './estimate';
 import type { Filter } from './filter';
-import { positionFrom, type Fix } from './fix';
-import { untested, type Status } from './gate';
+import { positionFrom } from './fix';
 import type { Hypothesis } from './hypothesis';
+import { Memory } from './memory';
 import { airspeedModel, planeModel } from './models/airspeed';
 import { isCoarse, pathBlocks } from './models/bearing';
 import { gnssModel } from './models/gnss';
 import { atDock, lineAt, type Ends } from './models/line-of-sight';
 import { NOW } from './models/model';
-import { Memory } from './memory';
 import { Path } from './path';
-import { isPossible } from './possible';
 import { Records } from './records';
 import { Run, type Scene } from './run';
 import type { SharedPad } from './shared-pad';

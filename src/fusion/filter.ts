@@ -1,7 +1,8 @@
+import { cross, norm, subtract, unit, wrapAngle, ZERO, type Vec3 } from '../core/geometry/vector';
 import { clamp, groupBy, sum } from '../core/statistics';
-import { cross, norm, subtract, unit, wrapAngle, ZERO, type Vec3 } from '../geometry/vector';
+import { untested, type Status } from '../core/status';
 import { GATE, HEADING, PRUNED_BEHIND, TIMING } from './constants';
-import { Gate, untested, type Status } from './gate';
+import { Gate } from './gate';
 import { Hypothesis, type Guess, type Motion, type Sight, type Trial } from './hypothesis';
 import { lineAt, type Ends } from './models/line-of-sight';
 import { NOW, type Model, type Moment } from './models/model';

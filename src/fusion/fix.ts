@@ -1,70 +1,14 @@
-import { turnRoundCone } from '../geometry/cone';
-import type { Geodetic } from '../geometry/geodetic';
-import {
-  addMatrices,
-  apply,
-  diagonal,
-  invert,
-  outer,
-  propagate,
-  scaleMatrix,
-  spanned,
-  type Mat3,
-} from '../geometry/matrix';
-import { compose, fromRotationVector, toMatrix, type Quaternion } from '../geometry/rotation';
-import { add, cross, norm, scale, subtract, turnAbout, unit, ZERO, type Vec3 } from '../geometry/vector';
+import { turnRoundCone } from '../core/geometry/cone';
+import { addMatrices, apply, diagonal, invert, outer, propagate, scaleMatrix, spanned } from '../core/geometry/matrix';
+import { compose, fromRotationVector, toMatrix } from '../core/geometry/rotation';
+import { add, cross, norm, scale, subtract, turnAbout, unit, ZERO } from '../core/geometry/vector';
+import type { Position } from '../core/position';
 import type { Consensus } from './consensus';
 import type { Filter } from './filter';
 import type { Sighting } from './models/bearing';
 import { lineAt, positionOf } from './models/line-of-sight';
 import { NOW, positionAt } from './models/model';
 import { POSITION, slopesOf } from './state';
-
-/** The vehicle, from the pad. */
-export interface Position {
-  readonly positionNed: Vec3;
-  readonly covarianceNed: Mat3;
-}
-
-/** What the vehicle's own motion has shown. */
-export interface PadEstimate {
-  /** How far the array is turned from its configured heading, clockwise from above; zero while that stands. */
-  readonly turn: number;
-  readonly turnSigma: number;
-  /** Along this line of sight. */
-  readonly rangeM: number;
-  readonly rangeSigmaM: number;
-  /** The filter's own, which is smoothed. */
-  readonly state: Position;
-  /** The vehicle's, from the pad. */
-  readonly velocityNed: Vec3;
-  readonly velocityVariance: number;
-  readonly padVelocityNed: Vec3;
-  /** The bearing less the one expected, and its normalised square (NIS). */
-  readonly innovation: Vec3;
-  readonly misfit: number;
-}
-
-/**
- * The position that one bearing gives: its own direction, at the filter's range. Autopilots and fusion filters take
- * its noise to be white, and do their own smoothing. A bearing that is coarse or that lags gives the filter's own position.
- */
-export interface Fix extends Position {
-  readonly time: number;
-  /** The attitudes at that time, where known. */
-  readonly nedFromVehicle?: Quaternion;
-  /** Of the vehicle's, from being carried past its last sample. */
-  readonly attitudeSigma?: number;
-  readonly nedFromDeck: Quaternion;
-  /** From the array to the tag, for the report that gave this fix. */
-  readonly rangeM: number;
-  /** From the array's configured heading to the one that was used, as a rotation vector. */
-  readonly turn: Vec3;
-  /** Where the pad is on the earth, and the sigma of that, once the GNSS backup has surveyed it. */
-  readonly pad?: { readonly place: Geodetic; readonly sigmaM: number };
-  /** Where the vehicle's own motion was used. */
-  readonly filter?: PadEstimate;
-}
 
 /** The position along one bearing, at its own time. */
 function positionAlong(sighting: Sighting, filter: Filter, consensus: Consensus): Position {

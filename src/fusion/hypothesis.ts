@@ -1,3 +1,4 @@
+import type { Mat3 } from '../core/geometry/matrix';
 import {
   add,
   angleBetween,
@@ -11,15 +12,14 @@ import {
   wrapAngle,
   ZERO,
   type Vec3,
-} from '../geometry/vector';
-import type { Mat3 } from '../geometry/matrix';
-import { corrected, errorMap, isByHeight } from './polar';
+} from '../core/geometry/vector';
 import { HEADING, NEAREST, ODOMETRY, PAD, RANGE } from './constants';
 import { copterAcceleration } from './models/drag';
 import { PAD_PLACE } from './models/gnss';
 import { ALTITUDE_BIAS } from './models/height';
 import { lineAt, lineOf, positionOf, type Ends } from './models/line-of-sight';
 import { NOW, type Model, type Moment, type Row } from './models/model';
+import { corrected, errorMap, isByHeight } from './polar';
 import { PAD_VELOCITY, POSITION, slopesOf, State, TURN, VELOCITY, type Block, type Slopes, type Sweep } from './state';
 import type { Drive } from './vehicle';
 

@@ -1,4 +1,4 @@
-import { wrapAngle } from '../geometry/vector';
+import { wrapAngle } from '../core/geometry/vector';
 import { HEADING, HEIGHT, TIMING } from './constants';
 import type { Biases } from './distances';
 

@@ -1,9 +1,10 @@
+import { compose, IDENTITY, inverse, rotate, toRotationVector, type Quaternion } from '../core/geometry/rotation';
+import { add, cross, norm, scale, subtract, ZERO, type Vec3 } from '../core/geometry/vector';
 import type { Odometry, OdometryMeasurement } from '../core/measurement';
+import { untested, type Status } from '../core/status';
 import { TimedBuffer } from '../core/timed-buffer';
-import { compose, IDENTITY, inverse, rotate, toRotationVector, type Quaternion } from '../geometry/rotation';
-import { add, cross, norm, scale, subtract, ZERO, type Vec3 } from '../geometry/vector';
 import { GATE, ODOMETRY, TIMING } from './constants';
-import { Gate, untested, type Status } from './gate';
+import { Gate } from './gate';
 
 const MAX_SAMPLES = 512;
 

@@ -1,9 +1,9 @@
+import { addMatrices, diagonal, outer, scaleMatrix, trace } from '../core/geometry/matrix';
+import { add, angleBetween, norm, scale, subtract, unit, ZERO, type Vec3 } from '../core/geometry/vector';
 import type { BearingMeasurement } from '../core/measurement';
-import { addMatrices, diagonal, outer, scaleMatrix, trace } from '../geometry/matrix';
-import { add, angleBetween, norm, scale, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
+import type { Status } from '../core/status';
 import { BEARING } from './constants';
 import type { Filter } from './filter';
-import type { Status } from './gate';
 import {
   bearingModel,
   isCoarse,

@@ -1,6 +1,6 @@
+import { addMatrices, outer, quadratic, swing, type Mat3 } from '../core/geometry/matrix';
+import { add, dot, DOWN, norm, scale, subtract, unit, type Vec3 } from '../core/geometry/vector';
 import { clamp } from '../core/statistics';
-import { addMatrices, outer, quadratic, swing, type Mat3 } from '../geometry/matrix';
-import { add, dot, DOWN, norm, scale, subtract, unit, type Vec3 } from '../geometry/vector';
 import { NEAREST } from './constants';
 
 // The position is kept in NED, but its errors are those of a direction and a distance: the range, or the height.

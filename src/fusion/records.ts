@@ -1,4 +1,7 @@
 import { AttitudeHistory } from '../core/attitude';
+import { nedOffset, type Geodetic } from '../core/geometry/geodetic';
+import { compose, IDENTITY, inverse, normalised, toRotationVector } from '../core/geometry/rotation';
+import { norm, radians, type Vec3 } from '../core/geometry/vector';
 import { arrayNamed, type Installation } from '../core/installation';
 import type {
   AttitudeMeasurement,
@@ -6,12 +9,10 @@ import type {
   OdometryMeasurement,
   RangeMeasurement,
 } from '../core/measurement';
+import { untested, type Status } from '../core/status';
 import { TimedBuffer } from '../core/timed-buffer';
-import { nedOffset, type Geodetic } from '../geometry/geodetic';
-import { compose, IDENTITY, inverse, normalised, toRotationVector } from '../geometry/rotation';
-import { norm, radians, type Vec3 } from '../geometry/vector';
 import { ATTITUDE, HEIGHT, TIMING } from './constants';
-import { Gate, untested, type Status } from './gate';
+import { Gate } from './gate';
 import { endsOf, type Ends } from './models/line-of-sight';
 import { Odometer } from './odometer';
 

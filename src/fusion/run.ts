@@ -1,5 +1,5 @@
+import { cross, DOWN, norm, scale, subtract, turnAbout, unit, type Vec3 } from '../core/geometry/vector';
 import type { RangeMeasurement } from '../core/measurement';
-import { cross, DOWN, norm, scale, subtract, turnAbout, unit, type Vec3 } from '../geometry/vector';
 import { consensusOf, type Consensus } from './consensus';
 import { HEADING, HEIGHT, NEAREST, RANGE, SURVEY, TIMING } from './constants';
 import { Distances, type Biases, type DistanceOptions } from './distances';

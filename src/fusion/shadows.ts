@@ -1,5 +1,5 @@
+import { add, norm, scale, ZERO, type Vec3 } from '../core/geometry/vector';
 import { clamp } from '../core/statistics';
-import { add, norm, scale, ZERO, type Vec3 } from '../geometry/vector';
 import { SHADOWS } from './constants';
 import type { Hypothesis, Trial } from './hypothesis';
 

@@ -1,4 +1,4 @@
-import type { Survey } from './survey';
+import type { Survey } from '../core/survey';
 
 /** What the vehicles of a fleet have found of their one pad. Each part is the latest that any of them has shown. */
 export class SharedPad {

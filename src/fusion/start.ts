@@ -1,6 +1,6 @@
+import { rotate } from '../core/geometry/rotation';
+import { cross, dot, DOWN, norm, scale, subtract, turnAbout, unit, ZERO, type Vec3 } from '../core/geometry/vector';
 import type { HeightMeasurement } from '../core/measurement';
-import { rotate } from '../geometry/rotation';
-import { cross, dot, DOWN, norm, scale, subtract, turnAbout, unit, ZERO, type Vec3 } from '../geometry/vector';
 import { HEADING, PAD, RANGE } from './constants';
 import type { Guess } from './hypothesis';
 import { varianceAlong, type Sighting } from './models/bearing';

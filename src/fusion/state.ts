@@ -1,5 +1,5 @@
-import type { Mat3 } from '../geometry/matrix';
-import type { Vec3 } from '../geometry/vector';
+import type { Mat3 } from '../core/geometry/matrix';
+import type { Vec3 } from '../core/geometry/vector';
 
 /** The vehicle from the pad, in NED. */
 export const POSITION = 0;

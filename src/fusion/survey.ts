@@ -1,23 +1,12 @@
-import { geodeticAt, nedOffset, type Geodetic } from '../geometry/geodetic';
-import { scale, type Vec3 } from '../geometry/vector';
+import { geodeticAt, nedOffset, type Geodetic } from '../core/geometry/geodetic';
+import { scale } from '../core/geometry/vector';
+import type { Survey } from '../core/survey';
 import { DRAG, SURVEY } from './constants';
 import type { Hypothesis, Known } from './hypothesis';
 import { WIND } from './models/airspeed';
 import { TILT } from './models/bearing';
 import { DRAG_FACTORS } from './models/drag';
 import { PAD_PLACE } from './models/gnss';
-
-/** What is learnt while GNSS is good, and is needed when it fails. */
-export interface Survey {
-  readonly padPlace: Geodetic;
-  readonly placeSigmaM: number;
-  /** The array is tilted from its configured mount by this rotation vector, and then turned clockwise from above. */
-  readonly tilt: Vec3;
-  readonly turn: number;
-  readonly windNed?: Vec3;
-  /** A copter's deceleration, for each m/s of airspeed and for each square of that. */
-  readonly drag?: readonly [linear: number, square: number];
-}
 
 /** Undefined until it has had GNSS. */
 export function surveyOf({ state, turn }: Hypothesis, gnssOrigin: Geodetic): Survey | undefined {

@@ -1,16 +1,17 @@
+import { nedOffset, type Geodetic } from '../core/geometry/geodetic';
+import { norm, wrapAngle } from '../core/geometry/vector';
 import type { GnssMeasurement } from '../core/measurement';
 import { sum } from '../core/statistics';
-import { nedOffset, type Geodetic } from '../geometry/geodetic';
-import { norm, wrapAngle } from '../geometry/vector';
+import { untested, type Status } from '../core/status';
+import type { Survey } from '../core/survey';
 import { GATE, GNSS, SURVEY } from './constants';
 import type { Filter } from './filter';
-import { untested, type Status } from './gate';
 import { gnssPositionModel, gnssTestModel, gnssVelocityModel, type GnssErrors } from './models/gnss';
 import { NOW } from './models/model';
 import type { Records } from './records';
 import type { Prior } from './run';
 import { POSITION } from './state';
-import { knownOf, knownOfVehicle, surveyOf, type Survey } from './survey';
+import { knownOf, knownOfVehicle, surveyOf } from './survey';
 import type { Vehicle } from './vehicle';
 
 /** How one fix compares with what is known without GNSS. A wild one has a speed or an accuracy that no good fix has. */

@@ -1,7 +1,7 @@
+import { trace } from '../core/geometry/matrix';
+import { add, cross, dot, norm, scale, subtract, type Vec3 } from '../core/geometry/vector';
 import { clamp, sum } from '../core/statistics';
 import { TimedBuffer } from '../core/timed-buffer';
-import { trace } from '../geometry/matrix';
-import { add, cross, dot, norm, scale, subtract, type Vec3 } from '../geometry/vector';
 import { TAG_MOTION, TIMING } from './constants';
 import type { Sighting } from './models/bearing';
 import type { Way } from './odometer';

@@ -1,6 +1,6 @@
+import { rotate, type Quaternion } from '../core/geometry/rotation';
+import { scale, type Vec3 } from '../core/geometry/vector';
 import type { VehicleMeasurement } from '../core/measurement';
-import { rotate, type Quaternion } from '../geometry/rotation';
-import { scale, type Vec3 } from '../geometry/vector';
 import { DYNAMICS, LEAN, TIMING, type Dynamics } from './constants';
 import type { Way } from './odometer';
 import type { Records } from './records';

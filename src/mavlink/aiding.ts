@@ -1,13 +1,13 @@
 import { common, type MavLinkData } from 'node-mavlink';
-import type { Aid } from '../fusion/estimate';
-import { nedOffset, type Geodetic } from '../geometry/geodetic';
-import { addMatrices, apply, diagonal, invert, type Mat3 } from '../geometry/matrix';
-import { add, norm, scale, subtract, type Vec3 } from '../geometry/vector';
+import { nedOffset, type Geodetic } from '../core/geometry/geodetic';
+import { addMatrices, apply, diagonal, invert, type Mat3 } from '../core/geometry/matrix';
+import { add, norm, scale, subtract, type Vec3 } from '../core/geometry/vector';
+import type { Aid } from '../core/position';
 import { build } from './codec';
 import { microseconds } from './connection';
-import type { Vehicle } from './vehicle';
 import { visionPosition, visionSpeed } from './targets';
 import { Telemetry } from './telemetry';
+import type { Vehicle } from './vehicle';
 
 const MAV_CMD_REQUEST_MESSAGE = 512;
 /** An autopilot with no origin says nothing when asked for it. So many requests, twice a second, must go unanswered. */

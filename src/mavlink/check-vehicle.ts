@@ -1,8 +1,8 @@
-import { common } from 'node-mavlink';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { common } from 'node-mavlink';
 import { merge, tap } from 'rxjs';
 import { steadyClock } from '../core/clock';
-import type { Finding } from '../health/finding';
+import type { Finding } from '../core/faults/finding';
 import { ticks } from '../core/ticks';
 import { checkParameters, parametersToRead, type Use } from './parameter-check';
 import { readParameters } from './parameters';

@@ -2,8 +2,8 @@ import { common, type MavLinkData } from 'node-mavlink';
 import { steadyClock } from '../core/clock';
 import { build } from './codec';
 import type { Connection } from './connection';
-import type { Vehicle } from './vehicle';
 import type { Pilot } from './pilot';
+import type { Vehicle } from './vehicle';
 
 const MAV_CMD_SET_EKF_SOURCE_SET = 42007;
 const RESULT = { accepted: 0, temporarilyRejected: 1, inProgress: 5 };

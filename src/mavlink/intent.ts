@@ -1,9 +1,9 @@
 import { common, minimal, type MavLinkData } from 'node-mavlink';
 import type { Clock } from '../core/clock';
-import type { Estimate } from '../fusion/estimate';
+import { nedOffset, type Geodetic } from '../core/geometry/geodetic';
+import { add, subtract, type Vec3 } from '../core/geometry/vector';
+import type { Estimate } from '../core/position';
 import type { Way } from '../fusion/odometer';
-import { nedOffset, type Geodetic } from '../geometry/geodetic';
-import { add, subtract, type Vec3 } from '../geometry/vector';
 import { LANDED_STATE } from './heights';
 import { purposeOf, type Purpose } from './modes';
 import { asideM, asideSigmaM, PadMatch } from './pad-match';

@@ -1,6 +1,6 @@
-import type { Estimate } from '../fusion/estimate';
-import { quadratic, type Mat3 } from '../geometry/matrix';
-import { subtract, type Vec3 } from '../geometry/vector';
+import { quadratic, type Mat3 } from '../core/geometry/matrix';
+import { subtract, type Vec3 } from '../core/geometry/vector';
+import type { Estimate } from '../core/position';
 
 /** So that no single wrong position settles the matter. */
 const SETTLED_AFTER_S = 1;

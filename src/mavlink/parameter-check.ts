@@ -1,5 +1,5 @@
-import type { Finding } from '../health/finding';
-import { LAG_TOLERANCE_S, lagAdvice, MAX_LAG_S } from '../health/lag';
+import type { Finding } from '../core/faults/finding';
+import { LAG_TOLERANCE_S, lagAdvice, MAX_LAG_S } from '../core/faults/lag';
 import { clamp } from '../core/statistics';
 import type { Vehicle } from './vehicle';
 

@@ -1,5 +1,5 @@
-import { common } from 'node-mavlink';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { common } from 'node-mavlink';
 import { build } from './codec';
 import type { Connection } from './connection';
 

@@ -2,7 +2,7 @@ import { common, type MavLinkData } from 'node-mavlink';
 import type { Clock } from '../core/clock';
 import type { Report } from '../core/measurement';
 import type { Notify } from '../core/notice';
-import { LOST_AFTER_S } from '../supervisor/pace';
+import { LOST_AFTER_S } from '../core/pace';
 import { build } from './codec';
 import { LANDED_STATE } from './heights';
 import { purposeOf } from './modes';

@@ -2,11 +2,11 @@ import { common, minimal } from 'node-mavlink';
 import { Observable, share, startWith } from 'rxjs';
 import { BoundedMap } from '../core/bounded-map';
 import { steadyClock } from '../core/clock';
+import type { Address } from '../core/link/address';
+import { keepOpen, type Keeper, type Link, type Peer } from '../core/link/link';
+import { openTcp, openUdp } from '../core/link/network';
+import { openSerial } from '../core/link/serial';
 import { seconds } from '../core/ticks';
-import type { Address } from '../link/address';
-import { keepOpen, type Keeper, type Link, type Peer } from '../link/link';
-import { openTcp, openUdp } from '../link/network';
-import { openSerial } from '../link/serial';
 import { Codec, type Packet } from './codec';
 import { vehicleOf, type Vehicle } from './vehicle';
 

@@ -1,7 +1,7 @@
 import type { common } from 'node-mavlink';
+import { radians } from '../core/geometry/vector';
 import type { GnssMeasurement } from '../core/measurement';
-import { LIMITS } from '../fusion/constants';
-import { radians } from '../geometry/vector';
+import { LIMITS } from '../core/possible';
 
 const FIX_3D = 3;
 const UNKNOWN = 0xffff;

@@ -1,7 +1,7 @@
 import { common } from 'node-mavlink';
-import { UNKNOWN_ANGLE_VARIANCE } from '../geometry/frames';
-import type { Mat3 } from '../geometry/matrix';
-import { norm, type Vec3 } from '../geometry/vector';
+import { UNKNOWN_ANGLE_VARIANCE } from '../core/geometry/frames';
+import type { Mat3 } from '../core/geometry/matrix';
+import { norm, type Vec3 } from '../core/geometry/vector';
 import { build } from './codec';
 
 const FRAME = { localNed: 1, bodyFrd: 12 };

@@ -1,7 +1,8 @@
 import { steadyClock } from '../core/clock';
 import type { Notify } from '../core/notice';
-import type { Estimate } from '../fusion/estimate';
-import { fixOf, type Output, type Update } from '../pipeline/update';
+import type { Output } from '../core/output';
+import type { Estimate } from '../core/position';
+import { fixOf, type Update } from '../core/update';
 import type { Guidance } from './guidance';
 import { asideM, asideSigmaM } from './pad-match';
 

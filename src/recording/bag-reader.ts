@@ -1,10 +1,10 @@
-import type { IqFrame } from '../array/frame';
 import type { Angle } from '../core/angle';
+import type { IqFrame } from '../core/array/frame';
 import { BoundedMap } from '../core/bounded-map';
 import { UserError } from '../core/errors';
+import type { Input } from '../core/input';
 import type { Measurement } from '../core/measurement';
-import { isPossible } from '../fusion/possible';
-import { secondsOf, type Header } from '../messages/common';
+import { secondsOf, type Header } from '../core/messages/common';
 import {
   InputReader,
   isAboveHome,
@@ -12,19 +12,19 @@ import {
   type AttitudeMessage,
   type HeightMessage,
   type ReaderSettings,
-} from '../messages/input-reader';
+} from '../core/messages/input-reader';
 import {
   frameFrom,
   type BearingMessage,
   type FrameMessage,
   type OdometryMessage,
   type RangeMessage,
-} from '../messages/inputs';
-import { RECORDING_VERSION, SETTINGS_TOPIC, type SettingsJson } from '../messages/status';
-import type { TfMessage } from '../messages/tf-tree';
-import type { Trace } from '../messages/trace';
-import type { Input } from '../pipeline/input';
+} from '../core/messages/inputs';
+import { RECORDING_VERSION, SETTINGS_TOPIC, type SettingsJson } from '../core/messages/status';
+import type { TfMessage } from '../core/messages/tf-tree';
+import type { Trace } from '../core/messages/trace';
 import type { Notify } from '../core/notice';
+import { isPossible } from '../core/possible';
 import { MAX_MESSAGE_BYTES, type BagMessage, type BagRecord, type BagTopic } from './bag-records';
 import { unpackMessage } from './compression';
 import { CutText, mayBeCut } from './cut-text';

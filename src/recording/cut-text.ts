@@ -1,6 +1,6 @@
-import { MAX_NAME_LENGTH } from '../array/frame';
+import { MAX_NAME_LENGTH } from '../core/array/frame';
 import { BoundedMap } from '../core/bounded-map';
-import { rosText } from '../messages/text';
+import { rosText } from '../core/messages/text';
 import { closeJson } from './cut-json';
 
 // Release 0.1.0 gave each string of a message as many bytes as it had characters. One that was not ASCII lost its

@@ -1,5 +1,5 @@
 import { McapChunkBuilder, McapRecordBuilder, Opcode, type McapTypes } from '@mcap/core';
-import { stampOf } from '../messages/common';
+import { stampOf } from '../core/messages/common';
 /** A crash loses the chunk that is open, and what is on its way to the disk. */
 const CHUNK = { spanNs: 600_000_000n, bytes: 1 << 20 };
 /** About seven hours. The index is held in memory until the end, so a longer file has none. */

@@ -1,5 +1,5 @@
 import { MessageReader } from '@foxglove/rosmsg2-serialization';
-import { TYPES } from '../messages/input-reader';
+import { TYPES } from '../core/messages/input-reader';
 import type { BagTopic } from './bag-records';
 import { definitionsIn, schemaText } from './schemas';
 import { damaged } from './unreadable';

@@ -1,5 +1,5 @@
 import { MessageWriter } from '@foxglove/rosmsg2-serialization';
-import { rosText } from '../messages/text';
+import { rosText } from '../core/messages/text';
 import type { Definitions } from './schemas';
 
 // The library makes room for a string's characters and not for its bytes, and so cuts any that is not ASCII.

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { HealthPart } from '../core/health-part';
-import { BACKUP, DIAGNOSTICS, LEVELS, LOG, SETTINGS_TOPIC } from '../messages/status';
-import { traceSchema, type Trace } from '../messages/trace';
+import { BACKUP, DIAGNOSTICS, LEVELS, LOG, SETTINGS_TOPIC } from '../core/messages/status';
+import { traceSchema, type Trace } from '../core/messages/trace';
 import { withoutPadding, type CutText } from './cut-text';
 import { LANDING_TARGET, TRACE } from './schemas';
 

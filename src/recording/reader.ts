@@ -1,6 +1,6 @@
 import { codeOf, messageOf, UserError } from '../core/errors';
+import type { Input } from '../core/input';
 import type { Notify } from '../core/notice';
-import type { Input } from '../pipeline/input';
 import { BagReader, type BagOptions, type BagReaderOptions } from './bag-reader';
 import { inBatches, type BagRecord } from './bag-records';
 import { McapRecords } from './mcap-records';

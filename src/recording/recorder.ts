@@ -2,12 +2,12 @@ import { basename } from 'node:path';
 import { steadyClock, systemOffset, type Clock } from '../core/clock';
 import { fileError } from '../core/errors';
 import { Drops, type HealthPart } from '../core/health-part';
+import { timeOf, type Input } from '../core/input';
 import type { Measurement } from '../core/measurement';
-import type { Notice } from '../core/notice';
-import { header, xyz } from '../messages/common';
-import { TYPES } from '../messages/input-reader';
-import { frameMessages, imuMessage, motionMessage, navSatMessage } from '../messages/inputs';
-import { layoutFor, prefixOf, TOPICS, type Layout } from '../messages/outputs';
+import { header, xyz } from '../core/messages/common';
+import { TYPES } from '../core/messages/input-reader';
+import { frameMessages, imuMessage, motionMessage, navSatMessage } from '../core/messages/inputs';
+import { layoutFor, prefixOf, TOPICS, type Layout } from '../core/messages/outputs';
 import {
   BACKUP,
   DIAGNOSTICS,
@@ -16,11 +16,12 @@ import {
   logMessage,
   SETTINGS_TOPIC,
   settingsMessage,
-} from '../messages/status';
-import { traceOf } from '../messages/trace';
-import { staticTransforms } from '../messages/transforms';
-import { timeOf, type Input } from '../pipeline/input';
-import type { Output, Step, Update } from '../pipeline/update';
+} from '../core/messages/status';
+import { traceOf } from '../core/messages/trace';
+import { staticTransforms } from '../core/messages/transforms';
+import type { Notice } from '../core/notice';
+import type { Output } from '../core/output';
+import type { Step, Update } from '../core/update';
 import { Disk, isDiskFull } from './disk';
 import { RecordingFolder } from './folder';
 import { RecordingFile } from './recording-file';

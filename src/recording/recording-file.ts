@@ -1,5 +1,5 @@
 import type { Clock } from '../core/clock';
-import { RECORDING_VERSION } from '../messages/status';
+import { RECORDING_VERSION } from '../core/messages/status';
 import { ticks } from '../core/ticks';
 import type { Disk } from './disk';
 import { McapLog } from './mcap-log';

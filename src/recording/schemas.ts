@@ -1,8 +1,8 @@
-import { parse } from '@foxglove/rosmsg';
-import { ros2jazzy } from '@foxglove/rosmsg-msgs-common';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { TYPES } from '../messages/input-reader';
+import { parse } from '@foxglove/rosmsg';
+import { ros2jazzy } from '@foxglove/rosmsg-msgs-common';
+import { TYPES } from '../core/messages/input-reader';
 
 export const METADATA_NAME = 'bluebearing';
 

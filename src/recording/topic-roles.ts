@@ -1,6 +1,6 @@
 import { BoundedMap } from '../core/bounded-map';
 import { UserError } from '../core/errors';
-import { isAboveHome, TYPES } from '../messages/input-reader';
+import { isAboveHome, TYPES } from '../core/messages/input-reader';
 import type { Notify } from '../core/notice';
 
 /** What a bag's topic can be to us, by the name that we give it, and the types that it may have. */

@@ -1,7 +1,7 @@
-import type { Layer } from '../config/layers';
-import { readYaml } from '../config/yaml';
 import { UserError } from '../core/errors';
+import type { Layer } from '../core/layer';
 import type { Notify } from '../core/notice';
+import { readYaml } from '../core/yaml';
 
 // rclnodejs ignores, in silence, any section of a parameter file but "/**" and the bare node name, and throws on an
 // integer array. A mount dropped in silence is a wrong bearing, so parameters are read here and kept from it.

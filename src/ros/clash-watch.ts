@@ -1,8 +1,8 @@
 import type { Observable } from 'rxjs';
+import { degrees, radians } from '../core/geometry/vector';
 import type { HealthPart } from '../core/health-part';
-import { degrees, radians } from '../geometry/vector';
-import { frameName, gapBetween, transformOf, type StampedTransform, type TfMessage } from '../messages/tf-tree';
-import type { Output } from '../pipeline/update';
+import { frameName, gapBetween, transformOf, type StampedTransform, type TfMessage } from '../core/messages/tf-tree';
+import type { Output } from '../core/output';
 
 /** Less than this is rounding, as of a right angle written 1.57 in a URDF. */
 const SAME = { angle: radians(0.1), metres: 0.002 };

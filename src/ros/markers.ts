@@ -1,9 +1,9 @@
-import { IDENTITY } from '../geometry/rotation';
-import { scale, ZERO, type Vec3 } from '../geometry/vector';
-import { header, xyz } from '../messages/common';
-import { arrayFrame, type Layout } from '../messages/outputs';
-import { fixOf } from '../pipeline/update';
-import type { Step } from '../pipeline/update';
+import { IDENTITY } from '../core/geometry/rotation';
+import { scale, ZERO, type Vec3 } from '../core/geometry/vector';
+import { header, xyz } from '../core/messages/common';
+import { arrayFrame, type Layout } from '../core/messages/outputs';
+import { fixOf } from '../core/update';
+import type { Step } from '../core/update';
 
 const [ARROW, CUBE, SPHERE] = [0, 1, 2];
 const UNRANGED_ARROW_M = 2;

@@ -1,6 +1,6 @@
 import type { HealthPart } from '../core/health-part';
-import { TYPES } from '../messages/input-reader';
-import type { Output } from '../pipeline/update';
+import { TYPES } from '../core/messages/input-reader';
+import type { Output } from '../core/output';
 import type { RosNode } from './node';
 
 /** While the source is not live: listens for a real robot's odometry, since that robot would steer for our dock. */

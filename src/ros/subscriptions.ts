@@ -1,8 +1,9 @@
 import { Observable } from 'rxjs';
 import { steadyClock } from '../core/clock';
 import { UserError } from '../core/errors';
+import type { Input, Source } from '../core/input';
 import { mapEach } from '../core/map-each';
-import { secondsOf, type Header } from '../messages/common';
+import { secondsOf, type Header } from '../core/messages/common';
 import {
   InputReader,
   isAboveHome,
@@ -10,16 +11,15 @@ import {
   type AttitudeMessage,
   type HeightMessage,
   type ReaderSettings,
-} from '../messages/input-reader';
+} from '../core/messages/input-reader';
 import {
   frameFrom,
   type BearingMessage,
   type FrameMessage,
   type OdometryMessage,
   type RangeMessage,
-} from '../messages/inputs';
-import type { TfMessage, Transform } from '../messages/tf-tree';
-import type { Input, Source } from '../pipeline/input';
+} from '../core/messages/inputs';
+import type { TfMessage, Transform } from '../core/messages/tf-tree';
 import type { Notify } from '../core/notice';
 import { ticks } from '../core/ticks';
 import { RosNode } from './node';

@@ -1,6 +1,6 @@
 import type { HealthPart } from '../core/health-part';
-import { TYPES } from '../messages/input-reader';
-import type { Output } from '../pipeline/update';
+import { TYPES } from '../core/messages/input-reader';
+import type { Output } from '../core/output';
 
 /** A stamp that is further than this from the time of arrival is too old, or too new, to steer by. */
 const MAX_SKEW_S = 0.5;

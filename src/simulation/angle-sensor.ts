@@ -1,5 +1,5 @@
+import { dot, type Vec3 } from '../core/geometry/vector';
 import { clamp, median } from '../core/statistics';
-import { dot, type Vec3 } from '../geometry/vector';
 import type { Random } from './random';
 
 /** The errors of a receiver that computes its own angles, in degrees along each axis. */

@@ -1,5 +1,5 @@
+import { wrapAngle } from '../core/geometry/vector';
 import { clamp } from '../core/statistics';
-import { wrapAngle } from '../geometry/vector';
 import { into, outOf, STOP, type Placed, type Twist } from './wheeled-robot';
 
 // A controller that takes the dock's pose as Nav2's docking server does, with the same time-outs, filter and retries.

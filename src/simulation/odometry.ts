@@ -1,4 +1,4 @@
-import { add, scale, ZERO, type Vec3 } from '../geometry/vector';
+import { add, scale, ZERO, type Vec3 } from '../core/geometry/vector';
 import type { Odometry } from '../core/measurement';
 import { Random } from './random';
 

@@ -1,4 +1,4 @@
-import { norm, subtract, type Vec3 } from '../geometry/vector';
+import { norm, subtract, type Vec3 } from '../core/geometry/vector';
 
 export type Complex = readonly [re: number, im: number];
 

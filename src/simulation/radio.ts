@@ -1,9 +1,9 @@
-import { NORDIC_12_PATCH, DEFAULT_PATTERN, type AntennaArray } from '../array/antenna-array';
-import { channelFrequencyMhz, TONE_HZ, wavenumber } from '../array/channels';
-import type { IqFrame, Phy, SwitchedSampling } from '../array/frame';
-import type { WrapRule } from '../array/schedule';
-import { IDENTITY, rotate, type Quaternion } from '../geometry/rotation';
-import { add, dot, norm, radians, subtract, ZERO, type Vec3 } from '../geometry/vector';
+import { NORDIC_12_PATCH, DEFAULT_PATTERN, type AntennaArray } from '../core/array/antenna-array';
+import { channelFrequencyMhz, TONE_HZ, wavenumber } from '../core/array/channels';
+import type { IqFrame, Phy, SwitchedSampling } from '../core/array/frame';
+import type { WrapRule } from '../core/array/schedule';
+import { IDENTITY, rotate, type Quaternion } from '../core/geometry/rotation';
+import { add, dot, norm, radians, subtract, ZERO, type Vec3 } from '../core/geometry/vector';
 import { fieldAt, receivedPowerDbm, SENSITIVITY_DBM, type Complex, type Ground } from './propagation';
 import { Random } from './random';
 

@@ -1,5 +1,5 @@
-import { fromEuler } from '../geometry/rotation';
-import { add, norm, radians, scale, subtract, type Vec3 } from '../geometry/vector';
+import { fromEuler } from '../core/geometry/rotation';
+import { add, norm, radians, scale, subtract, type Vec3 } from '../core/geometry/vector';
 import { clamp } from '../core/statistics';
 import type { Truth } from './world';
 

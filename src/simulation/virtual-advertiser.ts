@@ -1,4 +1,4 @@
-import { OPCODES, STATUS } from '../receiver/hci/commands';
+import { OPCODES, STATUS } from '../receivers/hci/commands';
 
 const CODED_PHY = 3;
 const UNKNOWN_SET = STATUS.unknownHandle;

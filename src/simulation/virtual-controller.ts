@@ -1,6 +1,6 @@
-import type { IqFrame, Phy, SwitchedSampling } from '../array/frame';
-import { addressBytes, bitMask, FEATURES, INTERVAL_UNIT_S, OPCODES, STATUS, u16 } from '../receiver/hci/commands';
-import { addressAt, EVENTS, SUBEVENTS } from '../receiver/hci/events';
+import type { IqFrame, Phy, SwitchedSampling } from '../core/array/frame';
+import { addressBytes, bitMask, FEATURES, INTERVAL_UNIT_S, OPCODES, STATUS, u16 } from '../receivers/hci/commands';
+import { addressAt, EVENTS, SUBEVENTS } from '../receivers/hci/events';
 import { VirtualAdvertiser } from './virtual-advertiser';
 
 /** A beacon on the virtual air. */

@@ -1,7 +1,7 @@
+import { fromEuler } from '../core/geometry/rotation';
+import { wrapAngle } from '../core/geometry/vector';
 import type { Odometry } from '../core/measurement';
 import { clamp } from '../core/statistics';
-import { fromEuler } from '../geometry/rotation';
-import { wrapAngle } from '../geometry/vector';
 import type { Random } from './random';
 
 /** On a floor: x and y as north and east are, and a yaw that is clockwise from x. */

@@ -1,10 +1,10 @@
-import { NORDIC_12_PATCH } from '../array/antenna-array';
-import type { IqFrame, SwitchedSampling } from '../array/frame';
-import { compose, fromEuler, fromRotationVector, rotate, type Quaternion } from '../geometry/rotation';
-import { add, norm, subtract, unit, ZERO, type Vec3 } from '../geometry/vector';
+import { NORDIC_12_PATCH } from '../core/array/antenna-array';
+import type { IqFrame, SwitchedSampling } from '../core/array/frame';
+import { compose, fromEuler, fromRotationVector, rotate, type Quaternion } from '../core/geometry/rotation';
+import { add, norm, subtract, unit, ZERO, type Vec3 } from '../core/geometry/vector';
 import type { Installation } from '../core/installation';
-import { Random } from './random';
 import { SimulatedRadio, type RadioOptions, type Shot } from './radio';
+import { Random } from './random';
 
 /** Where the vehicle truly is, from the pad. */
 export interface Truth {

@@ -1,6 +1,6 @@
 // Each named format, against directions that are worked out by hand.
 import { readFileSync } from 'node:fs';
-import { csvLine, jsonLine } from '../../src/cli/rows';
+import { csvLine, jsonLine } from '../../src/app/cli/rows';
 import { ranger, readText, silabs, SILABS_TOPIC, uudf } from '../support/anchors';
 import { angleLog } from '../support/angle-logs';
 import { DEG, inNed, near } from '../support/geometry';

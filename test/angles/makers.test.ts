@@ -1,7 +1,7 @@
 // What each maker's firmware does, as its source or its guide has it.
 import { Subject } from 'rxjs';
-import { UbloxCommands } from '../../src/receiver/ublox-commands';
-import { NamedDecoder } from '../../src/receiver/named/named-decoder';
+import { UbloxCommands } from '../../src/receivers/ublox-commands';
+import { NamedDecoder } from '../../src/receivers/named/named-decoder';
 import { readText, silabs, SILABS_TOPIC, uudf } from '../support/anchors';
 import { DEG, near } from '../support/geometry';
 

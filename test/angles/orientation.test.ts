@@ -1,5 +1,5 @@
 // A receiver is fixed to an upright stand in each of eight ways. The moves must find settings that put it right.
-import { OrientationFinder } from '../../src/health/orientation';
+import { OrientationFinder } from '../../src/tools/check/orientation';
 import { Random } from '../../src/simulation/random';
 import { readText, uudf } from '../support/anchors';
 import { DEG } from '../support/geometry';

@@ -1,4 +1,4 @@
-import { GnssWatch } from '../../src/supervisor/gnss-watch';
+import { GnssWatch } from '../../src/fusion/backup/gnss-watch';
 
 /** Each stretch is a finding, and for how many seconds it comes, five times a second. */
 function failureAfter(...stretches) {

@@ -1,11 +1,11 @@
 // A node that starts beside an armed autopilot, just after a run that had handed vehicle 1 over. In virtual time.
 import { Subject } from 'rxjs';
 import { steadyClock } from '../../src/core/clock';
-import { pipelineOf } from '../../src/node/derive';
-import { Outputs } from '../../src/node/output';
-import { serveVehicles } from '../../src/node/served';
-import { SurveyFile } from '../../src/node/survey-file';
-import { navigate } from '../../src/pipeline/navigate';
+import { pipelineOf } from '../../src/app/plan/derive';
+import { Outputs } from '../../src/app/run/output';
+import { serveVehicles } from '../../src/app/run/served';
+import { SurveyFile } from '../../src/app/survey/file';
+import { navigate } from '../../src/app/chain/navigate';
 import { Random } from '../../src/simulation/random';
 import { settingsOf } from '../support/chain';
 import { NavigatingAutopilot, Receiver } from '../support/navigating-autopilot';
@@ -28,7 +28,7 @@ async function restartBeside(system) {
   before.take({ time: 0, backup: { state: 'gnss-wrong', failure: 'wrong', survey } });
   await before.close();
 
-  await import('../../src/node/vehicle');
+  await import('../../src/app/run/vehicle');
   const timers = virtualTime();
   try {
     const [random, received, start] = [new Random(1), new Subject(), steadyClock()];

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { parse } from 'yaml';
 import { startNode } from '../../src';
 import { checkParameters } from '../../src/mavlink/parameter-check';
-import { SurveyFile } from '../../src/node/survey-file';
+import { SurveyFile } from '../../src/app/survey/file';
 import { settingsOf } from '../support/chain';
 import { DEG, near } from '../support/geometry';
 import { ROOT, scratch } from '../support/process';

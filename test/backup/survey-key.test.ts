@@ -2,9 +2,9 @@
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { sceneInputs, truthAt } from '../../src/node/simulated';
-import { SurveyFile } from '../../src/node/survey-file';
-import { timeOf } from '../../src/pipeline/input';
+import { sceneInputs, truthAt } from '../../src/simulation/scripted-flight';
+import { SurveyFile } from '../../src/app/survey/file';
+import { timeOf } from '../../src/core/input';
 import { settingsOf, updates } from '../support/chain';
 import { fixture } from '../support/process';
 

@@ -1,5 +1,5 @@
-import { FlightLog } from '../../src/calibration/flight-log';
-import { checkMounts } from '../../src/node/mount-check';
+import { FlightLog } from '../../src/tools/calibrate/flight-log';
+import { checkMounts } from '../../src/app/cli/commands/check-mount';
 import { DEG } from '../support/geometry';
 import { fly } from '../support/calibration-flights';
 

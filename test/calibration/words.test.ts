@@ -1,7 +1,7 @@
-import { mountError } from '../../src/calibration/mount-angles';
-import { errorWords, flagsOf, headingWords, tiltWords } from '../../src/calibration/mount-words';
-import { mount } from '../../src/geometry/frames';
-import type { Mat3 } from '../../src/geometry/matrix';
+import { mountError } from '../../src/tools/calibrate/mount-angles';
+import { errorWords, flagsOf, headingWords, tiltWords } from '../../src/tools/calibrate/mount-words';
+import { mount } from '../../src/core/geometry/frames';
+import type { Mat3 } from '../../src/core/geometry/matrix';
 import { DEG } from '../support/geometry';
 
 const GROUND = { arrayOn: 'ground', onDeck: false } as const;

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { flagOf, SHAPE } from '../../src/config/schema';
+import { flagOf, SHAPE } from '../../src/app/config/schema';
 import { CLI } from '../support/product';
 import { FACING, jsonLines, report, series } from '../support/board';
 import { settingsOf } from '../support/chain';

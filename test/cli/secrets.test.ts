@@ -1,12 +1,12 @@
 // A canary stands for each secret, and must be in nothing that is said or kept.
 import { readFileSync } from 'node:fs';
 import { firstValueFrom, lastValueFrom, NEVER, of, throwError } from 'rxjs';
-import { fileLayer, loadCalibration, resolveSettings } from '../../src/config/layers';
-import { SHAPE } from '../../src/config/schema';
-import { refuseSecrets, withoutSecrets } from '../../src/config/secrets';
+import { fileLayer, loadCalibration, resolveSettings } from '../../src/app/config/layers';
+import { SHAPE } from '../../src/app/config/schema';
+import { refuseSecrets, withoutSecrets } from '../../src/app/config/secrets';
 import { readFrames, startNode } from '../../src/index';
-import { checkWithoutOpening } from '../../src/node/dry-run';
-import { entriesOf, placeOf } from '../../src/node/sources';
+import { checkWithoutOpening } from '../../src/app/plan/dry-run';
+import { entriesOf, placeOf } from '../../src/app/plan/sources';
 import { scratch } from '../support/process';
 
 const KEY = 'ca7a41'.repeat(11).slice(0, 64);

@@ -1,9 +1,9 @@
-import { readRecording } from '../../src/node/recordings';
-import { settingsOf as resolve } from '../../src/node/settings';
-import { labeller } from '../../src/node/sources';
-import { pipelineOf } from '../../src/node/derive';
-import { recordScene } from '../../src/node/scene-recording';
-import { offlineUpdates } from '../../src/node/offline';
+import { readRecording } from '../../src/app/files/recordings';
+import { settingsOf as resolve } from '../../src/app/config/settings';
+import { labeller } from '../../src/app/plan/sources';
+import { pipelineOf } from '../../src/app/plan/derive';
+import { recordScene } from '../../src/app/files/scene-recording';
+import { offlineUpdates } from '../../src/app/chain/offline';
 import { asFrame, FACING, report } from '../support/board';
 import { settingsOf, steps } from '../support/chain';
 import { DEG, near } from '../support/geometry';

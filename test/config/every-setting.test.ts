@@ -4,11 +4,11 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { from } from 'rxjs';
 import { parse } from 'yaml';
-import { resolveSettings, settingsLayer } from '../../src/config/layers';
-import { flagOf, SHAPE } from '../../src/config/schema';
-import { layoutOf, pipelineOf, receiverOf } from '../../src/node/derive';
-import { sceneInputs } from '../../src/node/simulated';
-import { navigate } from '../../src/pipeline/navigate';
+import { resolveSettings, settingsLayer } from '../../src/app/config/layers';
+import { flagOf, SHAPE } from '../../src/app/config/schema';
+import { layoutOf, pipelineOf, receiverOf } from '../../src/app/plan/derive';
+import { sceneInputs } from '../../src/simulation/scripted-flight';
+import { navigate } from '../../src/app/chain/navigate';
 import { settingsOf } from '../support/chain';
 import { ROOT } from '../support/process';
 
@@ -176,7 +176,7 @@ test.each(Object.keys(REPLACED))('what the manual says is replaced stays accepte
 });
 
 test('the wiring reads each setting that belongs to one source, output or command', () => {
-  const code = [...filesIn('src/node', /\.ts$/), ...filesIn('src/cli/commands', /\.ts$/)]
+  const code = [...filesIn('src/app', /\.ts$/), ...filesIn('src/simulation', /\.ts$/)]
     .map((path) => read(path).replace(/\/\*[^]*?\*\/|\/\/ .*|'[^'\n]*'/g, ''))
     .join('\n');
   expect(OF_ONE_END.filter((key) => !new RegExp(`\\b${key}\\b`).test(code))).toEqual([]);

@@ -1,4 +1,4 @@
-import { parseYaml } from '../../src/config/yaml';
+import { parseYaml } from '../../src/core/yaml';
 
 const lines = (count, line) => Array.from({ length: count }, (_, n) => line(n)).join('\n');
 

@@ -1,7 +1,7 @@
 import { AttitudeHistory } from '../../src';
 import { BoundedMap } from '../../src/core/bounded-map';
 import { TimedBuffer } from '../../src/core/timed-buffer';
-import { fromEuler } from '../../src/geometry/rotation';
+import { fromEuler } from '../../src/core/geometry/rotation';
 
 test.each(['obtain', 'set'])('a full map keeps the key that is in use by %s, however early it came', (method) => {
   const map = new BoundedMap(3);

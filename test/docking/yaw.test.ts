@@ -1,6 +1,6 @@
-import { pipelineOf } from '../../src/node/derive';
-import { checkLayout, checkTags } from '../../src/health/dock-check';
-import { DockWatch } from '../../src/health/dock-watch';
+import { pipelineOf } from '../../src/app/plan/derive';
+import { checkLayout, checkTags } from '../../src/tools/check/dock-check';
+import { DockWatch } from '../../src/tools/health/dock-watch';
 import { settingsOf } from '../support/chain';
 import { LAYOUTS } from '../support/dockings';
 import { DEG, distance, near } from '../support/geometry';

@@ -1,8 +1,8 @@
 import { from } from 'rxjs';
 import { beamform, removeCfo, resolveWrap, screenFrames } from '../../src';
 import { SimulatedRadio } from '../../src/simulation/radio';
-import { DEFAULT_PATTERN } from '../../src/array/antenna-array';
-import { angleCovariance } from '../../src/geometry/frames';
+import { DEFAULT_PATTERN } from '../../src/core/array/antenna-array';
+import { angleCovariance } from '../../src/core/geometry/frames';
 import {
   againstBound,
   multipathShape,

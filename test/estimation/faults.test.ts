@@ -1,4 +1,4 @@
-import { fromEuler } from '../../src/geometry/rotation';
+import { fromEuler } from '../../src/core/geometry/rotation';
 import { FACING, ROW_BY_ROW, asFrame, report, series } from '../support/board';
 import { estimate, steps } from '../support/chain';
 import { DEG, median } from '../support/geometry';

@@ -1,6 +1,6 @@
-import { TOPICS } from '../../src/messages/outputs';
-import { layoutOf } from '../../src/node/derive';
-import { fromEuler } from '../../src/geometry/rotation';
+import { TOPICS } from '../../src/core/messages/outputs';
+import { layoutOf } from '../../src/app/plan/derive';
+import { fromEuler } from '../../src/core/geometry/rotation';
 import { FACING, asFrame, jsonLines, normal, report, series } from '../support/board';
 import { estimate, settingsOf, steps } from '../support/chain';
 import { dock } from '../support/docking';

@@ -1,4 +1,4 @@
-import { fromEuler } from '../../src/geometry/rotation';
+import { fromEuler } from '../../src/core/geometry/rotation';
 import { FACING, asFrame, report } from '../support/board';
 import { steps } from '../support/chain';
 import { approach, fly } from '../support/flight';

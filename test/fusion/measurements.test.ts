@@ -1,7 +1,7 @@
 // The estimator, given measurements and no IQ samples.
-import { pipelineOf } from '../../src/node/derive';
-import { Navigator } from '../../src/pipeline/navigator';
-import { fromEuler } from '../../src/geometry/rotation';
+import { pipelineOf } from '../../src/app/plan/derive';
+import { Navigator } from '../../src/app/chain/navigator';
+import { fromEuler } from '../../src/core/geometry/rotation';
 import { Random } from '../../src/simulation/random';
 import { FACING, asFrame, report } from '../support/board';
 import { settingsOf, updates } from '../support/chain';

@@ -1,5 +1,5 @@
 // What real links do, in virtual time. Unless a test says otherwise, a copter hovers 10 m up and 5 m aside.
-import { parseAddress } from '../../src/link/address';
+import { parseAddress } from '../../src/core/link/address';
 import { chiSquared, HOVER, fly } from '../support/flight';
 import { near, plus } from '../support/geometry';
 import { deviation } from '../support/product';

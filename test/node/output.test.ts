@@ -1,4 +1,4 @@
-import { Outputs } from '../../src/node/output';
+import { Outputs } from '../../src/app/run/output';
 
 const fail = () => {
   throw new Error('broken');

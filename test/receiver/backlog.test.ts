@@ -1,4 +1,4 @@
-import { Backlog } from '../../src/receiver/backlog';
+import { Backlog } from '../../src/receivers/backlog';
 
 /** The arrivals that are held to be a backlog. The program is awake except in `asleep`. */
 function heldOf(arrivals, asleep = [Infinity, Infinity]) {

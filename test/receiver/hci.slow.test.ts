@@ -1,4 +1,4 @@
-import { matchTag } from '../../src/receiver/decoder';
+import { matchTag } from '../../src/receivers/decoder';
 import { uniform } from '../support/board';
 import { Board, tagAt } from '../support/controller';
 import { median } from '../support/geometry';

@@ -1,4 +1,4 @@
-import { AirClock } from '../../src/receiver/air-clock';
+import { AirClock } from '../../src/receivers/air-clock';
 import { VirtualController } from '../../src/simulation/virtual-controller';
 import { tagAt } from '../support/controller';
 

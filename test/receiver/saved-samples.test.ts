@@ -1,6 +1,6 @@
 // Samples in files whose first reports do not show all that the later ones have, and TI's export.
 import { readFileSync } from 'node:fs';
-import { boardNamed } from '../../src/array/boards';
+import { boardNamed } from '../../src/core/array/boards';
 import { FACING, ROW_BY_ROW, series } from '../support/board';
 import { estimate } from '../support/chain';
 import { decode } from '../support/decode';

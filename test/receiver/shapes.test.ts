@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { FileDecoder } from '../../src/receiver/file-decoder';
+import { FileDecoder } from '../../src/receivers/file-decoder';
 import { FACING, ROW_BY_ROW, report, series } from '../support/board';
 import { decode, sizeOf } from '../support/decode';
 import { degreesBetween, towards } from '../support/geometry';

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { textLayoutSchema } from '../../src/receiver/text/layout';
-import { cellsOf } from '../../src/receiver/text/table';
-import { TextDecoder } from '../../src/receiver/text/text-decoder';
+import { textLayoutSchema } from '../../src/receivers/text/layout';
+import { cellsOf } from '../../src/receivers/text/table';
+import { TextDecoder } from '../../src/receivers/text/text-decoder';
 import { FACING, ROW_BY_ROW, jsonLines, series } from '../support/board';
 import { estimate } from '../support/chain';
 import { consoleText, dfFrames } from '../support/formats';

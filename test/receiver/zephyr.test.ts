@@ -1,8 +1,8 @@
 // The habits of Zephyr's link layer, and of the DK's USB bridge.
 import fc from 'fast-check';
-import { intervalFor } from '../../src/receiver/hci/beacon';
-import { decodeEvent } from '../../src/receiver/hci/events';
-import { H4Splitter } from '../../src/receiver/hci/h4';
+import { intervalFor } from '../../src/receivers/hci/beacon';
+import { decodeEvent } from '../../src/receivers/hci/events';
+import { H4Splitter } from '../../src/receivers/hci/h4';
 import { FACING, asFrame, series } from '../support/board';
 import { estimate } from '../support/chain';
 import { tagAt } from '../support/controller';

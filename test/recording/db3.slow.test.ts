@@ -5,7 +5,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, truncateSync,
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Database } from 'node-sqlite3-wasm';
-import { readRecording, sizeOf } from '../../src/node/recordings';
+import { readRecording, sizeOf } from '../../src/app/files/recordings';
 import { settingsOf } from '../support/chain';
 import { cli, launch, python, scratch, start } from '../support/process';
 import { CLI } from '../support/product';

@@ -1,7 +1,7 @@
 // Files that unpack to far more than they hold, and damaged ones. They are laid out by hand, from the specifications.
 import { readFileSync, statSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
-import { readRecording, sizeOf } from '../../src/node/recordings';
+import { readRecording, sizeOf } from '../../src/app/files/recordings';
 import { unlz4 } from '../../src/recording/lz4';
 import { Unzstd } from '../../src/recording/zstd';
 import { settingsOf } from '../support/chain';

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { MessageReader } from '@foxglove/rosmsg2-serialization';
 import fc from 'fast-check';
-import { TYPES } from '../../src/messages/input-reader';
-import { TOPICS } from '../../src/messages/outputs';
-import { DIAGNOSTICS, LOG } from '../../src/messages/status';
-import { withRosText } from '../../src/messages/text';
-import { recordedLayer } from '../../src/node/recordings';
+import { TYPES } from '../../src/core/messages/input-reader';
+import { TOPICS } from '../../src/core/messages/outputs';
+import { DIAGNOSTICS, LOG } from '../../src/core/messages/status';
+import { withRosText } from '../../src/core/messages/text';
+import { recordedLayer } from '../../src/app/files/recordings';
 import { CutText } from '../../src/recording/cut-text';
 import { messageEncoder } from '../../src/recording/message-encoder';
 import { definitionsIn, LANDING_TARGET, schemaText } from '../../src/recording/schemas';

@@ -1,5 +1,5 @@
-import { Lanes } from '../../src/report/lanes';
-import { Tables } from '../../src/report/tables';
+import { Lanes } from '../../src/tools/report/lanes';
+import { Tables } from '../../src/tools/report/tables';
 
 test('tables stay within one size, cover the whole time evenly, and keep a lone peak', () => {
   const tables = new Tables();

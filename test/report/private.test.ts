@@ -1,6 +1,6 @@
 import { copyFileSync, readFileSync } from 'node:fs';
-import { describe as describeSetting, SHAPE } from '../../src/config/schema';
-import { Anonymiser } from '../../src/report/anonymiser';
+import { describe as describeSetting, SHAPE } from '../../src/app/config/schema';
+import { Anonymiser } from '../../src/tools/report/anonymiser';
 import { fixture, scratch } from '../support/process';
 import { reportOn } from '../support/report';
 

@@ -1,7 +1,7 @@
 import { accessSync, constants, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { inv, multiply } from 'mathjs';
-import { SHAPE } from '../../src/config/schema';
+import { SHAPE } from '../../src/app/config/schema';
 import { SCENES } from '../../src/simulation/scenes';
 import { FACING, remoteArray, report } from '../support/board';
 import * as geometry from '../support/geometry';

@@ -1,10 +1,10 @@
 // The lines and messages of receivers that give angles, written from their makers' descriptions and not by the simulator.
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { bearingRow } from '../../src/cli/rows';
-import { pipelineOf } from '../../src/node/derive';
-import { offlineBearings } from '../../src/node/offline';
-import { decodeFile } from '../../src/receiver/file';
+import { bearingRow } from '../../src/app/cli/rows';
+import { pipelineOf } from '../../src/app/plan/derive';
+import { offlineBearings } from '../../src/app/chain/offline';
+import { decodeFile } from '../../src/receivers/file';
 import { settingsOf } from './chain';
 import { every, later } from './process';
 

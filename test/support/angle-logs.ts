@@ -1,12 +1,12 @@
 // The real logs of u-blox's anchors, written out again as the lines that the anchors printed, and their truth.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { bearingRow } from '../../src/cli/rows';
+import { bearingRow } from '../../src/app/cli/rows';
 import { median, rms } from '../../src/core/statistics';
-import { pipelineOf } from '../../src/node/derive';
-import { offlineBearings, offlineUpdates } from '../../src/node/offline';
-import { fixOf } from '../../src/pipeline/update';
-import { decodeFile } from '../../src/receiver/file';
+import { pipelineOf } from '../../src/app/plan/derive';
+import { offlineBearings, offlineUpdates } from '../../src/app/chain/offline';
+import { fixOf } from '../../src/core/update';
+import { decodeFile } from '../../src/receivers/file';
 import { settingsOf } from './chain';
 import { DEG } from './geometry';
 import { quantile, RECORDINGS } from './product';

@@ -1,14 +1,14 @@
 // Random flights past an array that is mounted at random. The true mount is worked out here, apart from the product.
 import { Subject } from 'rxjs';
-import { FlightLog } from '../../src/calibration/flight-log';
-import { resolveSettings } from '../../src/config/layers';
-import { geodeticAt } from '../../src/geometry/geodetic';
-import { fromEuler } from '../../src/geometry/rotation';
-import type { Vec3 } from '../../src/geometry/vector';
-import { pipelineOf } from '../../src/node/derive';
-import { SimulatedReceivers } from '../../src/node/simulated-receivers';
-import type { Input } from '../../src/pipeline/input';
-import { estimateBearings } from '../../src/pipeline/navigate';
+import { FlightLog } from '../../src/tools/calibrate/flight-log';
+import { resolveSettings } from '../../src/app/config/layers';
+import { geodeticAt } from '../../src/core/geometry/geodetic';
+import { fromEuler } from '../../src/core/geometry/rotation';
+import type { Vec3 } from '../../src/core/geometry/vector';
+import { pipelineOf } from '../../src/app/plan/derive';
+import { SimulatedReceivers } from '../../src/simulation/receivers';
+import type { Input } from '../../src/core/input';
+import { estimateBearings } from '../../src/app/chain/navigate';
 import { Random } from '../../src/simulation/random';
 import { DEG, dot, inBody, inNed, plus, towards } from './geometry';
 

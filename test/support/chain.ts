@@ -1,12 +1,12 @@
 // The chain as the commands run it, but in this process, which is quicker.
 import { from } from 'rxjs';
-import { pipelineOf } from '../../src/node/derive';
-import { fileLayer, resolveSettings } from '../../src/config/layers';
-import { bearingRow } from '../../src/cli/rows';
-import { diagnose } from '../../src/health/diagnosis';
-import { offlineBearings } from '../../src/node/offline';
-import { readRecording } from '../../src/node/recordings';
-import { navigate } from '../../src/pipeline/navigate';
+import { pipelineOf } from '../../src/app/plan/derive';
+import { fileLayer, resolveSettings } from '../../src/app/config/layers';
+import { bearingRow } from '../../src/app/cli/rows';
+import { diagnose } from '../../src/tools/check/diagnosis';
+import { offlineBearings } from '../../src/app/chain/offline';
+import { readRecording } from '../../src/app/files/recordings';
+import { navigate } from '../../src/app/chain/navigate';
 import { collect } from './product';
 
 export const settingsOf = async ({ config, ...values } = {}) =>

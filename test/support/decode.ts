@@ -1,4 +1,4 @@
-import { FileDecoder } from '../../src/receiver/file-decoder';
+import { FileDecoder } from '../../src/receivers/file-decoder';
 
 /** All that a file's decoder says of these bytes. */
 export function decode(chunks, options = {}) {

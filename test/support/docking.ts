@@ -1,9 +1,9 @@
 // A robot with four antennas in a line drives to its dock, steering by nothing but the node's positions.
 import { Subject } from 'rxjs';
 import { mount } from '../../src';
-import { pipelineOf } from '../../src/node/derive';
-import { compose, fromEuler } from '../../src/geometry/rotation';
-import { navigate } from '../../src/pipeline/navigate';
+import { pipelineOf } from '../../src/app/plan/derive';
+import { compose, fromEuler } from '../../src/core/geometry/rotation';
+import { navigate } from '../../src/app/chain/navigate';
 import { SimulatedRadio } from '../../src/simulation/radio';
 import { Random } from '../../src/simulation/random';
 import { settingsOf } from './chain';

@@ -1,8 +1,8 @@
 // Seeded dockings in virtual time, by wheel odometry alone: for the tests, and for the benchmark.
 import { Subject } from 'rxjs';
-import { pipelineOf } from '../../src/node/derive';
-import { SimulatedDocking } from '../../src/node/simulated-docking';
-import { navigate } from '../../src/pipeline/navigate';
+import { pipelineOf } from '../../src/app/plan/derive';
+import { SimulatedDocking } from '../../src/simulation/docking';
+import { navigate } from '../../src/app/chain/navigate';
 import { settingsOf } from './chain';
 import { DEG, turn } from './geometry';
 

@@ -2,12 +2,12 @@
 import { merge, Subject } from 'rxjs';
 import { mount } from '../../src';
 import { steadyClock } from '../../src/core/clock';
-import { compose, fromEuler } from '../../src/geometry/rotation';
+import { compose, fromEuler } from '../../src/core/geometry/rotation';
 import { Traffic } from '../../src/mavlink/traffic';
-import { pipelineOf } from '../../src/node/derive';
-import { Outputs } from '../../src/node/output';
-import { serveVehicles } from '../../src/node/served';
-import { navigate } from '../../src/pipeline/navigate';
+import { pipelineOf } from '../../src/app/plan/derive';
+import { Outputs } from '../../src/app/run/output';
+import { serveVehicles } from '../../src/app/run/served';
+import { navigate } from '../../src/app/chain/navigate';
 import { DriftingOdometry } from '../../src/simulation/odometry';
 import { SimulatedRadio } from '../../src/simulation/radio';
 import { Random } from '../../src/simulation/random';
@@ -32,7 +32,7 @@ export async function flyFleet({ vehicles, seconds = 10, turnDeg = 0, each = und
     wrap: 'spec',
     ...given.settings,
   });
-  await import('../../src/node/vehicle');
+  await import('../../src/app/run/vehicle');
   const timers = virtualTime();
   try {
     const start = steadyClock();

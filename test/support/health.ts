@@ -1,4 +1,4 @@
-import { startNode } from '../../src/node/start-node';
+import { startNode } from '../../src/app/library/start-node';
 import { later, until } from './process';
 
 /** A node in this process. `becomes` waits until just these parts are not at the level ok. */

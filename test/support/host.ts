@@ -1,8 +1,8 @@
 // Our host against the virtual controller, in virtual time.
 import { Subject } from 'rxjs';
 import { steadyClock } from '../../src/core/clock';
-import { Controller } from '../../src/receiver/hci/controller';
-import { followTags } from '../../src/receiver/hci/host';
+import { Controller } from '../../src/receivers/hci/controller';
+import { followTags } from '../../src/receivers/hci/host';
 import { VirtualController } from '../../src/simulation/virtual-controller';
 import { virtualTime } from './virtual-time';
 

@@ -2,9 +2,9 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { from } from 'rxjs';
 import { NORDIC_12_PATCH, beamform, removeCfo, resolveWrap, screenFrames } from '../../src';
-import { estimateAsPaper } from '../../src/estimation/paper';
-import { mapOk } from '../../src/pipeline/map-ok';
-import { FileDecoder } from '../../src/receiver/file-decoder';
+import { estimateAsPaper } from '../../src/aoa/iq/paper';
+import { mapOk } from '../../src/aoa/operators/map-ok';
+import { FileDecoder } from '../../src/receivers/file-decoder';
 
 export const CLI = join(__dirname, '../../dist/cli/main.js');
 export const RECORDINGS = process.env.BLUEBEARING_RECORDINGS ?? join(__dirname, '../../../shared/recordings');

@@ -2,8 +2,8 @@
 import { MessageWriter } from '@foxglove/rosmsg2-serialization';
 import { McapWriter, TempBuffer } from '@mcap/core';
 import fc from 'fast-check';
-import { openRecorder } from '../../src/node/outputs';
-import { readRecording } from '../../src/node/recordings';
+import { openRecorder } from '../../src/app/run/outputs';
+import { readRecording } from '../../src/app/files/recordings';
 import { definitionsIn, schemaText } from '../../src/recording/schemas';
 import { settingsOf } from './chain';
 import { scratch } from './process';

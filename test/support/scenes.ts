@@ -1,5 +1,5 @@
 // The estimator alone, on measurements whose errors are drawn here and not by the product's simulator.
-import { fromEuler } from '../../src/geometry/rotation';
+import { fromEuler } from '../../src/core/geometry/rotation';
 import { Random } from '../../src/simulation/random';
 import { updates } from './chain';
 import { approach } from './flight';

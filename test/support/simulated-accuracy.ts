@@ -1,11 +1,11 @@
 // The estimator's accuracy on simulated reports.
 import { inv, multiply, transpose } from 'mathjs';
 import { NORDIC_12_PATCH, channelFrequencyMhz, mount } from '../../src';
-import { DEFAULT_PATTERN } from '../../src/array/antenna-array';
-import { directionOf, elevationOf } from '../../src/geometry/frames';
-import { trace } from '../../src/geometry/matrix';
-import { inverse, rotate } from '../../src/geometry/rotation';
-import { angleBetween, degrees, radians, scale } from '../../src/geometry/vector';
+import { DEFAULT_PATTERN } from '../../src/core/array/antenna-array';
+import { directionOf, elevationOf } from '../../src/core/geometry/frames';
+import { trace } from '../../src/core/geometry/matrix';
+import { inverse, rotate } from '../../src/core/geometry/rotation';
+import { angleBetween, degrees, radians, scale } from '../../src/core/geometry/vector';
 import { SimulatedRadio } from '../../src/simulation/radio';
 import { Random } from '../../src/simulation/random';
 import { mean, rms } from '../../src/core/statistics';

@@ -1,5 +1,5 @@
 // A robot before its dock, with IQ reports from the board's drawing and geometry that is done by hand.
-import { fromEuler } from '../../src/geometry/rotation';
+import { fromEuler } from '../../src/core/geometry/rotation';
 import { asFrame, FACING, report } from './board';
 import { updates } from './chain';
 import { errorOf } from './dockings';

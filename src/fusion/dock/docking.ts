@@ -1,13 +1,19 @@
+import { addMatrices, diagonal, spanned, type Mat3 } from '../../core/geometry/matrix';
+import {
+  compose,
+  fromEuler,
+  fromRotationVector,
+  IDENTITY,
+  rotate,
+  type Quaternion,
+} from '../../core/geometry/rotation';
+import { add, cross, dot, DOWN, norm, scale, subtract, unit, ZERO, type Vec3 } from '../../core/geometry/vector';
 import { hasSpreadTags, type Installation } from '../../core/installation';
 import type { OdometryMeasurement } from '../../core/measurement';
-import { addMatrices, diagonal, spanned, type Mat3 } from '../../geometry/matrix';
-import { compose, fromEuler, fromRotationVector, IDENTITY, rotate, type Quaternion } from '../../geometry/rotation';
-import { add, cross, dot, DOWN, norm, scale, subtract, unit, ZERO, type Vec3 } from '../../geometry/vector';
+import type { Estimate, Fix, Position, DockPose } from '../../core/position';
 import { DOCK, GATE, ODOMETRY } from '../constants';
 import type { DistanceOptions } from '../distances';
-import type { Estimate } from '../estimate';
 import type { Sighted } from '../estimator';
-import type { Fix, Position } from '../fix';
 import { rangedHeightModel } from '../models/height';
 import { atDock, lineOf } from '../models/line-of-sight';
 import { NOW } from '../models/model';
@@ -20,7 +26,7 @@ import type { Vehicle } from '../vehicle';
 import { DockFinder } from './finder';
 import type { Fit } from './fit';
 import { middleOfTags, showsYawStanding } from './layout';
-import { dockPoseOf, type Docked, type DockPose } from './pose';
+import { dockPoseOf, type Docked } from './pose';
 import type { Remembered } from './trail';
 
 /** Nothing at all says which way the dock is turned: an error of a radian, at the lever of its tags. */

@@ -1,7 +1,5 @@
-import type { Installation } from '../../core/installation';
 import { BORESIGHT } from '../../core/angle';
-import { sum } from '../../core/statistics';
-import { rotate } from '../../geometry/rotation';
+import { rotate } from '../../core/geometry/rotation';
 import {
   add,
   angleBetween,
@@ -13,9 +11,11 @@ import {
   unit,
   wrapAngle,
   type Vec3,
-} from '../../geometry/vector';
+} from '../../core/geometry/vector';
+import type { Installation } from '../../core/installation';
+import { sum } from '../../core/statistics';
+import { untested, type Status } from '../../core/status';
 import { DOCK, GATE, RANGE, TIMING } from '../constants';
-import { untested, type Status } from '../gate';
 import type { Sighting } from '../models/bearing';
 import { lineOf, signOf, withArray } from '../models/line-of-sight';
 import type { Way } from '../odometer';

@@ -1,4 +1,4 @@
-import { add, norm, scale, subtract, wrapAngle, type Vec3 } from '../../geometry/vector';
+import { add, norm, scale, subtract, wrapAngle, type Vec3 } from '../../core/geometry/vector';
 import { DOCK, HEADING } from '../constants';
 import type { Sighting } from '../models/bearing';
 import { lineOf, positionOf, withArray, type Ends } from '../models/line-of-sight';

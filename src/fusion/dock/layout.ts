@@ -1,7 +1,7 @@
+import { rotate } from '../../core/geometry/rotation';
+import { norm, unit, type Vec3 } from '../../core/geometry/vector';
 import { spreadPlaces, type Installation } from '../../core/installation';
 import { mean } from '../../core/statistics';
-import { rotate } from '../../geometry/rotation';
-import { norm, unit, type Vec3 } from '../../geometry/vector';
 import { DOCK } from '../constants';
 
 // What the places of the tags and the array allow, before anything is heard.

@@ -1,22 +1,8 @@
-import { azimuthOf, UNKNOWN_ANGLE_VARIANCE } from '../../geometry/frames';
-import { propagate, type Mat3 } from '../../geometry/matrix';
-import { compose, fromEuler, inverse, rotate, toMatrix, type Quaternion } from '../../geometry/rotation';
-import { scale, type Vec3 } from '../../geometry/vector';
-import type { Position } from '../fix';
-
-/** The pad as the vehicle sees it, in the vehicle's own axes: forward, right and down. */
-export interface DockPose {
-  readonly time: number;
-  readonly positionBody: Vec3;
-  readonly covarianceBody: Mat3;
-  /** Turns the axes of a docked vehicle into the vehicle's present ones. */
-  readonly bodyFromDock: Quaternion;
-  /** The yaw is `measured`, or `given` by the settings. If it is `unknown`, the dock is taken to face away from the vehicle. */
-  readonly yaw: 'measured' | 'given' | 'unknown';
-  readonly yawSigma: number;
-  /** For how long odometry alone has carried it; zero while bearings come. */
-  readonly carriedS: number;
-}
+import { azimuthOf, UNKNOWN_ANGLE_VARIANCE } from '../../core/geometry/frames';
+import { propagate } from '../../core/geometry/matrix';
+import { compose, fromEuler, inverse, rotate, toMatrix, type Quaternion } from '../../core/geometry/rotation';
+import { scale } from '../../core/geometry/vector';
+import type { Position, DockPose } from '../../core/position';
 
 /** How a docked vehicle would stand. */
 export interface Docked {

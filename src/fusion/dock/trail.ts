@@ -1,6 +1,17 @@
-import { across, addMatrices, apply, diagonal, outer, scaleMatrix } from '../../geometry/matrix';
-import { inverse, rotate } from '../../geometry/rotation';
-import { add, angleBetween, cross, DOWN, norm, scale, subtract, unit, ZERO, type Vec3 } from '../../geometry/vector';
+import { across, addMatrices, apply, diagonal, outer, scaleMatrix } from '../../core/geometry/matrix';
+import { inverse, rotate } from '../../core/geometry/rotation';
+import {
+  add,
+  angleBetween,
+  cross,
+  DOWN,
+  norm,
+  scale,
+  subtract,
+  unit,
+  ZERO,
+  type Vec3,
+} from '../../core/geometry/vector';
 import { DOCK, ODOMETRY, TIMING } from '../constants';
 import { bearingModel, type Sighting } from '../models/bearing';
 import type { Model, Moment } from '../models/model';

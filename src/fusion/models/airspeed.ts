@@ -1,5 +1,5 @@
-import { rotate, type Quaternion } from '../../geometry/rotation';
-import { add, dot, subtract, ZERO, type Vec3 } from '../../geometry/vector';
+import { rotate, type Quaternion } from '../../core/geometry/rotation';
+import { add, dot, subtract, ZERO, type Vec3 } from '../../core/geometry/vector';
 import { AIRSPEED } from '../constants';
 import { slopesOf, VELOCITY, type Block, type Slopes, type State } from '../state';
 import type { Model, Row } from './model';

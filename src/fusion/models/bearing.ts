@@ -1,4 +1,4 @@
-import type { Direction } from '../../core/measurement';
+import { elevationOf } from '../../core/geometry/frames';
 import {
   across,
   addMatrices,
@@ -12,11 +12,11 @@ import {
   swing,
   trace,
   type Mat3,
-} from '../../geometry/matrix';
+} from '../../core/geometry/matrix';
+import { toMatrix } from '../../core/geometry/rotation';
+import { add, cross, dot, DOWN, norm, scale, subtract, unit, type Vec3 } from '../../core/geometry/vector';
+import type { Direction } from '../../core/measurement';
 import { sum } from '../../core/statistics';
-import { elevationOf } from '../../geometry/frames';
-import { toMatrix } from '../../geometry/rotation';
-import { add, cross, dot, DOWN, norm, scale, subtract, unit, type Vec3 } from '../../geometry/vector';
 import { BEARING, SURVEY } from '../constants';
 import { TURN, type Block } from '../state';
 import { lineAt, lineSlopes, signOf, withArray, type Ends } from './line-of-sight';

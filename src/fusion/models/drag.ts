@@ -1,4 +1,4 @@
-import type { Vec3 } from '../../geometry/vector';
+import type { Vec3 } from '../../core/geometry/vector';
 import { clamp } from '../../core/statistics';
 import { DRAG } from '../constants';
 import { VELOCITY, type Block, type Slopes, type State } from '../state';

@@ -1,4 +1,4 @@
-import { norm, ZERO, type Vec3 } from '../../geometry/vector';
+import { norm, ZERO, type Vec3 } from '../../core/geometry/vector';
 import { GNSS } from '../constants';
 import { VELOCITY, type Block, type Slopes, type State } from '../state';
 import { heavyTailedLikelihood, positionAt, positionSlopes, type Model, type Moment, type Row } from './model';

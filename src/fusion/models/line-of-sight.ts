@@ -1,6 +1,6 @@
+import { compose, rotate, type Quaternion } from '../../core/geometry/rotation';
+import { add, cross, dot, DOWN, scale, subtract, turnAbout, type Vec3 } from '../../core/geometry/vector';
 import type { Installation, MountedArray } from '../../core/installation';
-import { compose, rotate, type Quaternion } from '../../geometry/rotation';
-import { add, cross, dot, DOWN, scale, subtract, turnAbout, type Vec3 } from '../../geometry/vector';
 import { TURN, type Slopes, type State } from '../state';
 import { positionAt, positionSlopes, type Moment } from './model';
 

@@ -1,4 +1,4 @@
-import { add, scale, subtract, ZERO, type Vec3 } from '../../geometry/vector';
+import { add, scale, subtract, ZERO, type Vec3 } from '../../core/geometry/vector';
 import { BEARING } from '../constants';
 import { PAD_VELOCITY, POSITION, slopesOf, VELOCITY, type Slopes, type State } from '../state';
 

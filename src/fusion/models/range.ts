@@ -1,4 +1,4 @@
-import { norm, scale, unit } from '../../geometry/vector';
+import { norm, scale, unit } from '../../core/geometry/vector';
 import { RANGE } from '../constants';
 import type { Block } from '../state';
 import { lineAt, lineSlopes, type Ends } from './line-of-sight';

@@ -1,0 +1,137 @@
+import { wavenumber } from '../../core/array/channels';
+import { spanned, type Mat3 } from '../../core/geometry/matrix';
+import { add, cross, dot, norm, radians, scale, subtract, unit, type Vec3 } from '../../core/geometry/vector';
+import { clamp } from '../../core/statistics';
+import { unitDirection } from './beamformer';
+import type { Inspection, Wave } from './inspection';
+import { inner, steeringVector } from './wave-model';
+
+/** The prior on the reflection's amplitude, as a share of the direct ray's. It keeps the fit stable near the horizon. */
+const REFLECTION_SIGMA = 0.35;
+const SCAN_STEP = radians(1);
+const SCAN_STEPS = 12;
+/** Values of 2h/d to try, where it is not known. */
+const RIVAL_DROPS = [0.12, 0.25, 0.45, 0.7, 1.1];
+const PROBE = radians(0.05);
+
+export interface TwoRayFit {
+  readonly los: Vec3;
+  readonly covariance: Mat3;
+  /** The two rays' sum at each element, as Re, Im, Re, Im, ... */
+  readonly model: readonly number[];
+  /** The energy that the image explains, over the noise or over what is still unexplained for each element. */
+  readonly gain: number;
+  /** Where the geometry is not known: the same for images that lie lower, as they do for a nearby tag. */
+  readonly rivalGains: readonly number[];
+}
+
+export interface Ground {
+  /** In the array frame. */
+  readonly down: Vec3;
+  /** The array above the ground, and the tag from the array. */
+  readonly geometry?: { readonly heightM: number; readonly rangeM: number };
+}
+
+/**
+ * Fits the direct ray together with its image in level ground: one more complex amplitude, and no more angles.
+ * With the array h above the ground and the tag d away, tan(image) = −(tan(elevation) + 2h/d); with no geometry, the
+ * tag is taken to be far. Undefined where the model does not apply: overhead, or not above the ground.
+ */
+export function fitTwoRays(
+  { frame, tone, lobe: { sums, energy }, noise }: Inspection,
+  { aperture, peak }: Wave,
+  { down, geometry }: Ground,
+): TwoRayFit | undefined {
+  const k = wavenumber(frame.frequencyMhz);
+  const start = unitDirection(aperture, peak);
+  const level = subtract(start, scale(down, dot(start, down)));
+  if (norm(level) < 0.1) return undefined;
+  const ahead = unit(level);
+  const right = cross(down, ahead);
+  const toward = (azimuth: number, elevation: number): Vec3 =>
+    add(
+      scale(add(scale(ahead, Math.cos(azimuth)), scale(right, Math.sin(azimuth))), Math.cos(elevation)),
+      scale(down, -Math.sin(elevation)),
+    );
+  const count = tone.sampleCount;
+  const drop = geometry ? (2 * geometry.heightM) / (geometry.rangeM * norm(level)) : 0;
+  let ridge = (noise * count) / (energy * REFLECTION_SIGMA ** 2);
+
+  /** Least squares for both amplitudes; `cost` is the negative log-likelihood. */
+  const solve = (azimuth: number, elevation: number, lower = drop): { cost: number; model: () => number[] } => {
+    const direct = steeringVector(aperture, k, toward(azimuth, elevation));
+    const image = steeringVector(aperture, k, toward(azimuth, -Math.atan(Math.tan(elevation) + lower)));
+    const [dRe, dIm] = inner(direct, sums);
+    const [iRe, iIm] = inner(image, sums);
+    const [cRe, cIm] = inner(direct, image, tone.counts).map((part) => part / count);
+    // What the image explains beyond its overlap with the direct ray.
+    const leftRe = iRe - (cRe * dRe + cIm * dIm),
+      leftIm = iIm - (cRe * dIm - cIm * dRe);
+    const room = count * (1 - cRe * cRe - cIm * cIm) + ridge;
+    const explained = (dRe * dRe + dIm * dIm) / count + (leftRe * leftRe + leftIm * leftIm) / room;
+    const model = (): number[] => {
+      const bRe = leftRe / room,
+        bIm = leftIm / room;
+      const aRe = dRe / count - (cRe * bRe - cIm * bIm),
+        aIm = dIm / count - (cRe * bIm + cIm * bRe);
+      return direct.map((_, n) =>
+        n % 2 === 0
+          ? aRe * direct[n] - aIm * direct[n + 1] + bRe * image[n] - bIm * image[n + 1]
+          : aRe * direct[n] + aIm * direct[n - 1] + bRe * image[n] + bIm * image[n - 1],
+      );
+    };
+    return { cost: -explained / noise, model };
+  };
+
+  const scan = (lower: number, steps: number): { elevation: number; cost: number } => {
+    const at = (n: number): number => -Math.asin(dot(start, down)) + (n - steps) * SCAN_STEP;
+    const costs = Array.from({ length: 2 * steps + 1 }, (_, n) => solve(0, at(n), lower).cost);
+    const n = clamp(costs.indexOf(Math.min(...costs)), 1, 2 * steps - 1);
+    const slope = (costs[n + 1] - costs[n - 1]) / 2;
+    const curve = costs[n + 1] + costs[n - 1] - 2 * costs[n];
+    const shift = curve > 0 ? clamp(-slope / curve, -1, 1) : 0;
+    return { elevation: at(n + shift), cost: costs[n] + slope * shift + (curve * shift * shift) / 2 };
+  };
+  const scanned = scan(drop, SCAN_STEPS);
+  const unexplained = Math.max(1, (energy / noise + scanned.cost) / Math.max(1, tone.ids.length - 3));
+  const gainOf = ({ cost }: { cost: number }): number => (-cost - peak.power / count / noise) / unexplained;
+  const rivalGains = geometry ? [] : RIVAL_DROPS.map((lower) => gainOf(scan(lower, SCAN_STEPS / 3)));
+  // The elements' own errors act as noise does, and the prior must hold against them too.
+  ridge *= unexplained;
+  let azimuth = 0;
+  let elevation = unexplained > 2 ? scan(drop, SCAN_STEPS).elevation : scanned.elevation;
+
+  for (let iteration = 0; iteration < 12; iteration++) {
+    const at = (a: number, e: number): number => solve(azimuth + a * PROBE, elevation + e * PROBE).cost;
+    const middle = at(0, 0);
+    const left = at(-1, 0);
+    const rightward = at(1, 0);
+    const below = at(0, -1);
+    const above = at(0, 1);
+    const aa = left + rightward - 2 * middle,
+      ee = below + above - 2 * middle;
+    const ae = (at(1, 1) + at(-1, -1) - 2 * middle - aa - ee) / 2;
+    const determinant = aa * ee - ae * ae;
+    if (!(aa > 0 && determinant > 0)) return undefined;
+    const slopeA = (rightward - left) / 2,
+      slopeE = (above - below) / 2;
+    const stepA = (PROBE * (ae * slopeE - ee * slopeA)) / determinant;
+    const stepE = (PROBE * (ae * slopeA - aa * slopeE)) / determinant;
+    const length = Math.hypot(stepA, stepE);
+    azimuth += stepA * Math.min(1, SCAN_STEP / length);
+    elevation += stepE * Math.min(1, SCAN_STEP / length);
+    if (length > PROBE / 10) continue;
+    if (Math.tan(elevation) + drop / 2 <= 0) return undefined;
+    const variance = PROBE ** 2 / determinant;
+    const sideways = scale(toward(azimuth + Math.PI / 2, 0), Math.cos(elevation));
+    const upward = toward(azimuth, elevation + Math.PI / 2);
+    return {
+      los: toward(azimuth, elevation),
+      covariance: spanned(sideways, upward, ee * variance, -ae * variance, aa * variance),
+      model: solve(azimuth, elevation).model(),
+      gain: gainOf(scanned),
+      rivalGains,
+    };
+  }
+  return undefined;
+}

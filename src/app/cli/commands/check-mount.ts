@@ -1,0 +1,73 @@
+import type { Finding } from '../../../core/faults/finding';
+import type { FlightLog } from '../../../tools/calibrate/flight-log';
+import type { MountVerdict } from '../../../tools/calibrate/mount-verdict';
+import {
+  errorWords,
+  flagsOf,
+  headingWords,
+  tiltWords,
+  turnWords,
+  withSigma,
+} from '../../../tools/calibrate/mount-words';
+import type { Row } from '../../../tools/check/readings';
+import type { Settings } from '../../config/schema';
+import { installationOf, pipelineOf } from '../../plan/derive';
+
+export interface MountCheck {
+  /** One for each array, or none if the recording has no GNSS. */
+  readonly verdicts: readonly MountVerdict[];
+  readonly rows: readonly Row[];
+  readonly findings: readonly Finding[];
+}
+
+function summaryOf(verdict: MountVerdict): string {
+  if (verdict.status === 'unknown') return `not judged: ${verdict.why}`;
+  if (verdict.status === 'mirrored') return 'mirrored';
+  if (verdict.status !== 'right') return 'contradicts GNSS';
+  return `agrees with GNSS: ${errorWords(verdict.error)}`;
+}
+
+function findingOf(verdict: MountVerdict, settings: Settings): Finding | undefined {
+  if (verdict.status === 'right' || verdict.status === 'unknown') return undefined;
+  if (verdict.status === 'mirrored') {
+    const text = 'the mirror image of the bearings fits GNSS far better than they do; change --mirrored';
+    return { level: 'fault', name: 'wrong mount', text };
+  }
+
+  const { array, error, isTurned, isTilted } = verdict;
+  const { calibration } = settings.arrays?.find(({ name }) => name === array) ?? settings;
+  const turned = isTurned ? [turnWords(error.turn)] : [];
+  const tilted = isTilted ? [`tilted ${withSigma(error.tilt)}`] : [];
+  const believer = calibration ? 'the calibration has' : 'the settings have';
+  const size = `the array is ${[...turned, ...tilted].join(' and ')} from where ${believer} it`;
+  const command = `"bluebearing calibrate${settings.arrays ? ` --array-name ${array}` : ''}"`;
+  if (verdict.status === 'doubtful') {
+    const text = `either the pad was moving, or ${size}. If the pad stood still, record a flight all round it, and run ${command} on that`;
+    return { level: 'note', name: 'mount in doubt', text };
+  }
+
+  const installation = installationOf(settings);
+  const truth = `In fact ${headingWords(error.found, installation)}; ${tiltWords(error.found, installation)}`;
+  const fix = `Run ${command} on this recording, and use the file that it writes`;
+  const flagsWillDo = !calibration && !settings.arrays && (error.found.faces === 'out' || !isTilted);
+  const text = `${size}. ${truth}. ${fix}${flagsWillDo ? `; or give ${flagsOf(error.found)}` : ''}`;
+  return { level: 'fault', name: 'wrong mount', text };
+}
+
+/** Is the mount wrong, and by how much? `log` holds bearings that were made with these settings. */
+export async function checkMounts(log: FlightLog, settings: Settings): Promise<MountCheck> {
+  if (!log.motion.some(({ kind }) => kind === 'gnss')) return { verdicts: [], rows: [], findings: [] };
+  // The fit's linear algebra takes over a second to load.
+  const { judgeMounts } = await import('../../../tools/calibrate/mount-verdict.js');
+  const { installation, owners } = pipelineOf(settings);
+  const verdicts = judgeMounts(log, { installation, owners, origin: settings.origin, padNed: settings.pad_position_m });
+  const named = ({ array }: MountVerdict, text: string): string => (verdicts.length > 1 ? `${array}: ${text}` : text);
+  return {
+    verdicts,
+    rows: verdicts.map((verdict) => ['mount', named(verdict, summaryOf(verdict))]),
+    findings: verdicts.flatMap((verdict): Finding[] => {
+      const finding = findingOf(verdict, settings);
+      return finding ? [{ ...finding, text: named(verdict, finding.text) }] : [];
+    }),
+  };
+}

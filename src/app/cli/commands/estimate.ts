@@ -1,0 +1,135 @@
+import { isIqFrame } from '../../../core/array/frame';
+import { steadyClock } from '../../../core/clock';
+import { UserError } from '../../../core/errors';
+import { NO_FIX } from '../../../core/faults/no-fix';
+import type { Input } from '../../../core/input';
+import type { RangeMeasurement, Report } from '../../../core/measurement';
+import { whyRejected, type Outcome } from '../../../core/outcome';
+import { sum } from '../../../core/statistics';
+import { CHANNEL_SOUNDING } from '../../../receivers/named/channel-sounding';
+import type { PipelineSettings } from '../../chain/navigate';
+import { offlineBearings, offlineUpdates } from '../../chain/offline';
+import { settingsOf, type Request } from '../../config/settings';
+import { readRecordings, sizeOf } from '../../files/recordings';
+import { pipelineOf } from '../../plan/derive';
+import { entriesOf } from '../../plan/sources';
+import {
+  BEARING_COLUMNS,
+  bearingRow,
+  csvHeader,
+  csvLine,
+  jsonLine,
+  rangeRow,
+  RECEIVER_COLUMNS,
+  STEP_COLUMNS,
+  stepRow,
+  type Row,
+} from '../rows';
+import { notify, printAll, say, tally } from '../terminal';
+
+const PROGRESS_S = 1;
+
+export interface EstimateFlags {
+  readonly positions?: boolean;
+}
+
+/** A report or a range, and its row once it has been given its place in the output. */
+interface Result {
+  readonly time: number;
+  readonly outcome?: Outcome<object, Report>;
+  row(index: number): Row;
+}
+
+/** Those of a recording are among its surroundings, as its heights are, and get no row. */
+const isRanger = (input: Input | undefined): input is RangeMeasurement =>
+  input?.kind === 'range' && input.source === CHANNEL_SOUNDING;
+
+const ofRange = (range: RangeMeasurement): Result => ({ time: range.time, row: (index) => rangeRow(index, range) });
+
+async function* bearings(batches: AsyncIterable<Input[]>, settings: PipelineSettings): AsyncGenerator<Result[]> {
+  const ranges: Result[] = [];
+  const noted = async function* (): AsyncGenerator<Input[]> {
+    for await (const batch of batches) {
+      for (const input of batch) if (isRanger(input)) ranges.push(ofRange(input));
+      yield batch;
+    }
+  };
+  for await (const outcomes of offlineBearings(noted(), settings)) {
+    const results = outcomes.map((outcome): Result => ({
+      time: outcome.frame.time,
+      outcome,
+      row: (index) => bearingRow(index, outcome),
+    }));
+    yield ranges.length > 0 ? [...results, ...ranges.splice(0)].sort((a, b) => a.time - b.time) : results;
+  }
+}
+
+async function* positions(batches: AsyncIterable<Input[]>, settings: PipelineSettings): AsyncGenerator<Result[]> {
+  for await (const updates of offlineUpdates(batches, settings))
+    yield updates.flatMap(({ time, input, step, system }): Result[] => {
+      if (step) return [{ time, outcome: step, row: (index) => stepRow(index, step, system) }];
+      return isRanger(input) ? [ofRange(input)] : [];
+    });
+}
+
+/** What became of the reports, for the last lines. */
+class Summary {
+  private readonly totals = new Map<string, number>();
+  private readonly reasons = new Map<string, string>();
+  private readonly fixes = new Map<string, number>();
+
+  count(row: Row, outcome: Result['outcome']): void {
+    const { totals, reasons, fixes } = this;
+    const status = String(row.status);
+    totals.set(status, (totals.get(status) ?? 0) + 1);
+    if (outcome && outcome.status !== 'ok' && (outcome.fault ?? !reasons.has(status)))
+      reasons.set(status, whyRejected(outcome));
+    if (typeof row.fix === 'string') fixes.set(row.fix, (fixes.get(row.fix) ?? 0) + 1);
+  }
+
+  tell(): void {
+    say(tally(this.totals));
+    for (const [status, why] of this.reasons) say(`  ${status}: ${why}`);
+    if (this.fixes.size > 0) say(`${this.fixes.get('ok') ?? 0} positions`);
+    for (const [reason, why] of Object.entries(NO_FIX))
+      if (this.fixes.has(reason)) say(`  none for ${this.fixes.get(reason) ?? 0} (${reason}): ${why}`);
+  }
+}
+
+export async function estimate(request: Request, paths: readonly string[], flags: EstimateFlags): Promise<void> {
+  const settings = await settingsOf(request, notify, paths);
+  const { format = 'jsonl', arrays = [] } = settings;
+  if (format === 'text') throw new UserError('estimate writes --format jsonl, csv or none');
+  const files = entriesOf(settings);
+  if (files.length === 0) throw new UserError("missing required argument 'FILE'; see --help");
+  const size = sum(files.map(({ source }) => sizeOf(source)));
+  const summary = new Summary();
+  let bytes = 0;
+  let index = 0;
+  let shownAt = steadyClock();
+  let columns = flags.positions ? STEP_COLUMNS : BEARING_COLUMNS;
+  const batches = readRecordings(files, settings, notify, { onBytes: (count) => (bytes += count) });
+  const pipeline = { ...pipelineOf(settings), onWrapRule: (rule: string) => say(`wrap rule: ${rule}`) };
+
+  for await (const results of (flags.positions ? positions : bearings)(batches, pipeline)) {
+    let text = '';
+    if (format === 'csv' && index === 0 && results.length > 0) {
+      const frame = results[0].outcome?.frame;
+      if (!frame || !isIqFrame(frame) || files.length > 1 || arrays.length > 1)
+        columns = [...columns, ...RECEIVER_COLUMNS];
+      if (settings.vehicles && flags.positions) columns = [...columns, 'system'];
+      text = `${csvHeader(columns)}\n`;
+    }
+    for (const result of results) {
+      const row = result.row(index++);
+      summary.count(row, result.outcome);
+      if (format !== 'none') text += `${format === 'csv' ? csvLine(row, columns) : jsonLine(row)}\n`;
+    }
+    if (text && !(await printAll(text))) return;
+    if (steadyClock() - shownAt < PROGRESS_S) continue;
+    shownAt = steadyClock();
+    say(`${index} reports so far${size > 0 ? `, ${Math.min(100, Math.round((100 * bytes) / size))}%` : ''}`);
+  }
+  if (index === 0) throw new UserError(`${files[0].source} has no reports from the tags asked for; check --tag`);
+  summary.tell();
+}

@@ -1,0 +1,229 @@
+import { Command, Option } from 'commander';
+import { codeOf, messageOf, printable, UserError } from '../../core/errors';
+import { VERSION } from '../../core/version';
+import { describe, flagOf, GROUPS, SHAPE, type Key } from '../config/schema';
+import type { Request } from '../config/settings';
+import type { BeaconFlags } from './commands/beacon';
+import type { CalibrateFlags } from './commands/calibrate';
+import type { CheckFlags } from './commands/check';
+import type { EstimateFlags } from './commands/estimate';
+import type { ReleaseFlags } from './commands/release';
+import type { ReportFlags } from './commands/report';
+import type { SiteFlags } from './commands/site';
+import type { StatusFlags } from './commands/status';
+import { shortenHelp } from './help';
+import { guardRepeats, settingsGiven } from './repeated-flags';
+import { favourMainThread } from './scheduling';
+import { refuseSecretArguments, withoutValues } from './secret-arguments';
+import { exitSoon } from './signals';
+import { err, out, printAll, say } from './terminal';
+
+// Each command's code is loaded only when it is chosen, so that none pays for another's libraries.
+
+/** ROS's own arguments run from each --ros-args to a lone "--" or the end. */
+function splitRosArguments(argv: readonly string[]): { own: string[]; rosArgs: string[] } {
+  const own: string[] = [];
+  const rosArgs: string[] = [];
+  let inRos = false;
+  for (const argument of argv) {
+    inRos ||= argument === '--ros-args';
+    (inRos ? rosArgs : own).push(argument);
+    if (argument === '--') inRos = false;
+  }
+  return { own, rosArgs };
+}
+
+let live = false;
+const { own, rosArgs } = splitRosArguments(process.argv);
+const program = new Command('bluebearing')
+  .description(
+    'Bluetooth direction finding: IQ reports or angles to bearings, ROS 2 topics and MAVLink landing targets',
+  )
+  .version(VERSION)
+  .hook('preAction', (_, chosen) => refuseSecretArguments(chosen, rosArgs))
+  .configureOutput({
+    outputError: (text, write) =>
+      write(
+        `bluebearing: ${printable(
+          withoutValues(text)
+            .replace(/^error: /, '')
+            .trim()
+            .replaceAll('\n', ' '),
+        )}; see --help\n`,
+      ),
+  });
+
+/** Adds a command that takes these groups of settings, and these single ones, as flags. */
+function command(name: string, summary: string, groups: (keyof typeof GROUPS)[], single: Key[] = []): Command {
+  const settings: Option[] = [];
+  const added = program.command(name).description(summary);
+  if (!name.startsWith('run')) added.option('--config <FILE>', 'a YAML file of settings, which flags override');
+  for (const [group, shape] of Object.entries(GROUPS)) {
+    for (const key of (Object.keys(shape) as Key[]).filter(
+      (each) => groups.includes(group as keyof typeof GROUPS) || single.includes(each),
+    )) {
+      const { value, description } = describe(key);
+      const usual = SHAPE[key].parse(undefined);
+      const help =
+        usual === undefined || usual === false
+          ? description
+          : `${description} (default: ${JSON.stringify(usual).replace(/["[\]]/g, '')})`;
+      const option = new Option(`${flagOf(key)}${value ? ` <${value}>` : ''}`, help).helpGroup(`Settings, ${group}:`);
+      settings.push(option);
+      added.addOption(option);
+      if (!value) added.addOption(new Option(flagOf(`no_${key}`)).hideHelp());
+    }
+  }
+  shortenHelp(added, settings);
+  return added;
+}
+
+function requestOf(chosen: Command, config?: string): Request {
+  if (rosArgs.length > 0 && chosen.name() !== 'run') throw new UserError('only run takes --ros-args');
+  return {
+    config: config ?? chosen.opts<{ config?: string }>().config,
+    given: { values: settingsGiven(chosen) },
+    rosArgs,
+  };
+}
+
+command(
+  'run [CONFIG.yaml]',
+  'the node: a receiver, a recording or the simulation to ROS 2, MAVLink and the terminal',
+  Object.keys(GROUPS) as (keyof typeof GROUPS)[],
+).action(async (config: string | undefined, _, chosen: Command) => {
+  live = true;
+  favourMainThread();
+  return (await import('./commands/run.js')).run(requestOf(chosen, config));
+});
+
+command(
+  'estimate [FILE...]',
+  'recordings to bearings, as fast as it can; - is standard input',
+  ['receiver', 'mount', 'estimator', 'position'],
+  ['sources', 'format', 'bag_topics', 'base_frame'],
+)
+  .option('--positions', "print each report's position too, as run would give it")
+  .action(async (files: string[], flags: EstimateFlags, chosen: Command) =>
+    (await import('./commands/estimate.js')).estimate(requestOf(chosen), files, flags),
+  );
+
+command(
+  'check [SOURCE...]',
+  "is this receiver or recording healthy, and with --mavlink are the vehicle's parameters right? exit 0 if so",
+  ['source', 'receiver', 'mount', 'estimator', 'position', 'mavlink'],
+  ['duration_s', 'base_frame'],
+)
+  .option('--dry-run', 'check the settings alone, and open no device or link')
+  .option('--orient', "find the array's top edge and handedness, by moving the tag as it says")
+  .action(async (sources: string[], flags: CheckFlags, chosen: Command) =>
+    (await import('./commands/check.js')).check(requestOf(chosen), sources, flags),
+  );
+
+command(
+  'report <RECORDING>',
+  'one page of HTML on a recording, or a folder of them: what happened, what was wrong, and plots',
+  ['receiver', 'mount', 'estimator', 'position'],
+  ['bag_topics', 'base_frame'],
+)
+  .option('-o, --output <FILE>', 'the new page', 'report.html')
+  .option('--from <TIME>', 'begin here: 14:02, "2026-05-01 14:02:30", or seconds from the start')
+  .option('--to <TIME>', 'end here, likewise')
+  .option('--place', 'show where on the earth it was')
+  .option('--no-place', 'leave that out, which is the default')
+  .action(async (path: string, flags: ReportFlags, chosen: Command) =>
+    (await import('./commands/report.js')).report(requestOf(chosen), path, flags),
+  );
+
+program
+  .command('status')
+  .description('how is the running node doing? exit 0 if healthy, 1 for errors, 2 for warnings, 3 if none answers')
+  .addOption(
+    new Option('--format <FORMAT>', 'jsonl gives a line for each node').choices(['text', 'jsonl']).default('text'),
+  )
+  .option('--pid <ID>', 'ask only the node with this process ID')
+  .action(async (flags: StatusFlags) => (await import('./commands/status.js')).status(flags));
+
+program
+  .command('release')
+  .description("free a fleet's pad from the vehicle that holds it, as when that was switched off and carried away")
+  .option('--pid <ID>', 'the process ID of the node, if several serve a fleet')
+  .action(async (flags: ReleaseFlags) => (await import('./commands/release.js')).release(flags));
+
+command(
+  'calibrate <RECORDING...>',
+  "find the array's mount, channel offsets and latency, from a flight with GNSS or from FILE@AZIMUTH[,ELEVATION] or FILE@X,Y,Z",
+  ['receiver', 'mount', 'estimator'],
+  [
+    'array_name',
+    'array_position_m',
+    'tag_position_m',
+    'pad_position_m',
+    'pad_heading_deg',
+    'height_m',
+    'origin',
+    'bag_topics',
+    'base_frame',
+  ],
+)
+  .option('-o, --output <FILE>', 'the new calibration file', 'calibration.yaml')
+  .option('--dock', "learn the tags' places, from a short drive that ends docked")
+  .action(async (recordings: string[], flags: CalibrateFlags, chosen: Command) =>
+    (await import('./commands/calibrate.js')).calibrate(requestOf(chosen), recordings, flags),
+  );
+
+command('beacon <DEVICE>', 'make a second board the tag', [], ['rate_hz', 'phy', 'duration_s'])
+  .option('--name <NAME>', 'what receivers know it by; by default bluebearing, and four digits of its address')
+  .option('--address <ADDRESS>', "a static random address; by default the board's own")
+  .option('--cte-us <MICROSECONDS>', "the tone's length", '160')
+  .action(async (device: string, flags: BeaconFlags, chosen: Command) =>
+    (await import('./commands/beacon.js')).beacon(requestOf(chosen), device, flags),
+  );
+
+command(
+  'simulate',
+  'serve a virtual receiver on a pseudo-terminal or TCP (--listen), or write a scene (--record, --format jsonl or text)',
+  ['source', 'receiver', 'mount', 'position', 'simulation'],
+  ['error_floor_deg', 'gnss_backup', 'vehicles', 'listen', 'record', 'record_limit_mb', 'format', 'duration_s'],
+).action(async (_, chosen: Command) => (await import('./commands/simulate.js')).simulate(requestOf(chosen)));
+
+command(
+  'site',
+  "draw the elevation error that the ground's reflection causes, to choose where to mount the array",
+  [],
+  ['array', 'elements', 'pattern', 'twist_deg', 'field_of_view_deg'],
+)
+  .option('--array-height-m <METRES>', "the array's centre above the ground", '0.5')
+  .option('--pitch-deg <DEGREES>', 'how far the boresight points above the horizon', '10')
+  .option(
+    '--reflection <SHARE>',
+    "the ground's reflection, 0 to 1: 0.25 in the paper; wet ground and water reflect more",
+    '0.25',
+  )
+  .option('--range-m <METRES>', 'how far out to draw', '100')
+  .option('-o, --output <FILE>', 'the new picture', 'site.svg')
+  .action(async (flags: SiteFlags, chosen: Command) =>
+    (await import('./commands/site.js')).site(requestOf(chosen), flags),
+  );
+
+program.commands.forEach(guardRepeats);
+
+function fail(error: unknown): void {
+  say(`bluebearing: ${error instanceof UserError ? '' : 'unexpected fault, please report it: '}${messageOf(error)}`);
+  process.exitCode = 1;
+}
+
+out.on('error', (error) => {
+  if (!live && codeOf(error) !== 'EPIPE') fail(new UserError(`cannot write to standard output: ${messageOf(error)}`));
+});
+process.on('uncaughtException', (error) => {
+  fail(error);
+  exitSoon();
+  void printAll('', err).then(() => process.exit());
+});
+void program
+  .parseAsync(own)
+  .catch(fail)
+  // Only a live run gives up on a reader that is behind.
+  .then(() => live || printAll('', err))
+  .then(exitSoon);

@@ -1,0 +1,125 @@
+import type { Bearing } from '../../core/bearing';
+import { printable } from '../../core/errors';
+import { angleCovariance, azimuthOf, elevationOf } from '../../core/geometry/frames';
+import { trace } from '../../core/geometry/matrix';
+import { degrees, type Vec3 } from '../../core/geometry/vector';
+import type { RangeMeasurement, Report } from '../../core/measurement';
+import type { Outcome } from '../../core/outcome';
+import type { Step } from '../../core/update';
+
+/** One report, as a line of JSON or CSV. */
+export type Row = Record<string, string | number | Vec3 | undefined>;
+
+const round = (value: number, unit: number): number => Math.round(value * unit) / unit;
+/** A bearing that came with no IQ samples has NaN for what only they show. */
+const measured = (value: number, unit: number): number | undefined =>
+  Number.isNaN(value) ? undefined : round(value, unit);
+const angle = (radians: number): number => round(degrees(radians), 1e6);
+const vector = ([x, y, z]: Vec3, unit: number): Vec3 => [round(x, unit), round(y, unit), round(z, unit)];
+/** Rounding must not carry an azimuth out of (−180°, 180°]. */
+const azimuthDeg = (radians: number): number => (angle(radians) === -180 ? 180 : angle(radians));
+
+export function bearingRow(index: number, report: Outcome<Bearing, Report>): Row {
+  const { time, tag, array, channel, rssiDbm: rssi } = report.frame;
+  if (report.status !== 'ok') return { index, time, status: report.status, tag, channel, rssi, array };
+  const [azimuthVariance, , , elevationVariance] = angleCovariance(report.losNed, report.covarianceNed);
+  return {
+    index,
+    time,
+    status: 'ok',
+    tag,
+    channel,
+    rssi,
+    cfoHz: measured(report.cfoHz, 10),
+    coherence: measured(report.coherence, 1e4),
+    snrDb: measured(report.snrDb, 10),
+    losNed: vector(report.losNed, 1e10),
+    azimuthDeg: azimuthDeg(report.azimuth),
+    elevationDeg: angle(report.elevation),
+    azimuthStdDeg: angle(Math.sqrt(azimuthVariance)),
+    elevationStdDeg: report.lineArray ? undefined : angle(Math.sqrt(elevationVariance)),
+    array,
+    lagS: report.lagS ? round(report.lagS, 1e3) : undefined,
+  };
+}
+
+export function rangeRow(index: number, { time, tag, array, rangeM, sigmaM }: RangeMeasurement): Row {
+  if (!(rangeM > 0)) return { index, time, status: 'malformed', tag, array };
+  return { index, time, status: 'range', tag, array, rangeM, rangeStdM: sigmaM && round(sigmaM, 1e3) };
+}
+
+export function stepRow(index: number, step: Step, system?: number): Row {
+  if (step.status !== 'ok') return { ...bearingRow(index, step), system };
+  const { track, fix, target, withheld } = step;
+  return {
+    ...bearingRow(index, step),
+    trackedAzimuthDeg: track && azimuthDeg(azimuthOf(track.losNed)),
+    trackedElevationDeg: track && angle(elevationOf(track.losNed)),
+    fix: typeof fix === 'string' ? fix : 'ok',
+    positionNed: typeof fix === 'string' ? undefined : vector(fix.positionNed, 1e4),
+    positionStdM: typeof fix === 'string' ? undefined : round(Math.sqrt(trace(fix.covarianceNed)), 1e4),
+    target: target && vector(target, 1e4),
+    withheld,
+    system,
+  };
+}
+
+export const BEARING_COLUMNS = [
+  'index',
+  'time',
+  'status',
+  'tag',
+  'channel',
+  'rssi',
+  'cfoHz',
+  'coherence',
+  'snrDb',
+  'losNed',
+  'azimuthDeg',
+  'elevationDeg',
+  'azimuthStdDeg',
+  'elevationStdDeg',
+];
+export const STEP_COLUMNS = [
+  ...BEARING_COLUMNS,
+  'trackedAzimuthDeg',
+  'trackedElevationDeg',
+  'fix',
+  'positionNed',
+  'target',
+];
+
+/** After the others, for anything but one board's IQ reports. */
+export const RECEIVER_COLUMNS = ['array', 'lagS', 'rangeM', 'rangeStdM'];
+
+/** The CSV columns of a vector. */
+const PARTS: Partial<Record<string, string[]>> = {
+  losNed: ['losNorth', 'losEast', 'losDown'],
+  positionNed: ['northM', 'eastM', 'downM'],
+  target: ['targetX', 'targetY', 'targetZ'],
+};
+
+export const csvHeader = (columns: readonly string[]): string =>
+  columns.flatMap((column) => PARTS[column] ?? column).join();
+
+/** A spreadsheet would run text that starts like a formula. */
+function cell(text: string): string {
+  const safe = printable(text).replace(/^\s*[=+\-@]/, "'$&");
+  return /[",;]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+}
+
+export function csvLine(row: Row, columns: readonly string[]): string {
+  return columns
+    .map((column) => {
+      const value = row[column];
+      return typeof value === 'string' ? cell(value) : (value?.toString() ?? PARTS[column]?.map(() => '').join() ?? '');
+    })
+    .join();
+}
+
+/** JSON escapes only some of the characters that a terminal obeys. */
+export const jsonLine = (row: Row): string =>
+  JSON.stringify(row).replace(
+    /[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );

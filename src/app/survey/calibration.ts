@@ -1,0 +1,61 @@
+import { mount, mountAngles } from '../../core/geometry/frames';
+import { compose, fromRotationVector, inverse, toRotationVector, type Quaternion } from '../../core/geometry/rotation';
+import { add, degrees, DOWN, norm, radians, scale, wrapAngle, ZERO } from '../../core/geometry/vector';
+import { round } from '../../core/statistics';
+import type { Survey } from '../../core/survey';
+import { SURVEY } from '../../fusion/constants';
+import { installationOf, loaded } from '../config/installation';
+import { SURVEY_VERSION, type Calibration, type Settings } from '../config/schema';
+
+// A survey as a calibration of the first array, and back.
+
+const configuredOf = (settings: Settings): Quaternion => installationOf(settings).arrays[0].carrierFromArray;
+
+/** Splits a rotation into a tilt, and then a turn about the vertical. */
+function lieOf(rotation: Quaternion): Pick<Survey, 'tilt' | 'turn'> {
+  const turn = wrapAngle(2 * Math.atan2(rotation.z, rotation.w));
+  return { turn, tilt: toRotationVector(compose(fromRotationVector(scale(DOWN, -turn)), rotation)) };
+}
+
+/** Undefined if the calibration holds none. */
+export function surveyIn({ boresight, twist_deg, survey }: Calibration, settings: Settings): Survey | undefined {
+  if (!survey) return undefined;
+  const { pad_place, place_sigma_m, wind_ne, drag, slight_tilt_deg: [aboutNorth, aboutEast] = [0, 0] } = survey;
+  const { turn, tilt } = lieOf(compose(mount(...boresight, twist_deg), inverse(configuredOf(settings))));
+  return {
+    turn,
+    tilt: add(tilt, [radians(aboutNorth), radians(aboutEast), 0]),
+    padPlace: pad_place,
+    placeSigmaM: place_sigma_m,
+    windNed: wind_ne && [...wind_ne, 0],
+    drag,
+  };
+}
+
+export function calibrationOf(
+  { padPlace, placeSigmaM, tilt, turn, windNed, drag }: Survey,
+  { key, flight }: Pick<NonNullable<Calibration['survey']>, 'key' | 'flight'>,
+  settings: Settings,
+): Calibration {
+  // A tilt within the survey's own error is kept apart. In the mount of a level array, it would set the heading and
+  // the twist by which way that error happens to point.
+  const isSlight = norm(tilt) < SURVEY.kept.tilt;
+  const lie = compose(fromRotationVector(scale(DOWN, turn)), fromRotationVector(isSlight ? ZERO : tilt));
+  const [heading, elevation, twist] = mountAngles(compose(lie, configuredOf(settings))).map((angle) => round(angle, 3));
+  return {
+    channel_offsets: {},
+    ...loaded(settings.arrays?.[0].calibration ?? settings.calibration),
+    version: SURVEY_VERSION,
+    boresight: [heading, elevation],
+    twist_deg: twist,
+    survey: {
+      key,
+      pad_place: [round(padPlace[0], 8), round(padPlace[1], 8), round(padPlace[2], 2)],
+      place_sigma_m: round(placeSigmaM, 2),
+      slight_tilt_deg: isSlight ? [round(degrees(tilt[0]), 3), round(degrees(tilt[1]), 3)] : undefined,
+      wind_ne: windNed && [round(windNed[0], 2), round(windNed[1], 2)],
+      drag: drag && [round(drag[0], 4), round(drag[1], 5)],
+      flight,
+    },
+  };
+}

@@ -1,0 +1,72 @@
+import { ENU_FROM_NED, FLU_FROM_FRD } from '../geometry/frames';
+import { compose, IDENTITY, inverse, rotate, type Quaternion } from '../geometry/rotation';
+import { add, scale, subtract, ZERO, type Vec3 } from '../geometry/vector';
+import { arrayNamed } from '../installation';
+import { fixOf, type Step } from '../update';
+import { header, xyz } from './common';
+import { nedFrame, type Layout } from './outputs';
+import type { StampedTransform, TfMessage, Transform } from './tf-tree';
+
+/** The frame that arrays hang from, and how our carrier's axes and origin lie in it. */
+function carrierOf({ installation, mapFrame, baseFrame, deckFrame, padNed }: Layout): {
+  frame: string;
+  rotation: Quaternion;
+  origin: Vec3;
+} {
+  if (installation.arrayOn === 'vehicle') return { frame: baseFrame, rotation: FLU_FROM_FRD, origin: ZERO };
+  return installation.onDeck
+    ? { frame: deckFrame, rotation: FLU_FROM_FRD, origin: ZERO }
+    : { frame: mapFrame, rotation: ENU_FROM_NED, origin: padNed };
+}
+
+function transform(
+  time: number,
+  parent: string,
+  child: string,
+  translation: Vec3,
+  rotation: Quaternion,
+): StampedTransform {
+  return {
+    header: header(time, parent),
+    child_frame_id: child,
+    transform: { translation: xyz(translation), rotation },
+  };
+}
+
+/** The NED twin of the map frame, and each array's mount. */
+export function staticTransforms(layout: Layout, time: number): TfMessage {
+  const { frame, rotation, origin } = carrierOf(layout);
+  const mounts = (layout.mountOnTf ? [] : layout.installation.arrays).map(({ name, position, carrierFromArray }) =>
+    transform(
+      time,
+      frame,
+      layout.arrayPrefix + name,
+      rotate(rotation, add(origin, position)),
+      compose(rotation, carrierFromArray),
+    ),
+  );
+  return { transforms: [transform(time, layout.mapFrame, nedFrame(layout), ZERO, ENU_FROM_NED), ...mounts] };
+}
+
+/** The tag's place, when there is a range. It hangs from the carrier, so that it has one parent whichever array heard it. */
+export function tagTransform(step: Step, time: number, layout: Layout): object | undefined {
+  const fix = fixOf(step);
+  const mounted = arrayNamed(layout.installation, step.frame.array);
+  if (step.status !== 'ok' || !fix || !mounted) return undefined;
+  const { frame, rotation, origin } = carrierOf(layout);
+  const place = add(add(origin, mounted.position), rotate(mounted.carrierFromArray, scale(step.losArray, fix.rangeM)));
+  const child = step.frame.tag ? `tag_${step.frame.tag.replace(/\W/g, '_')}` : 'tag';
+  return { transforms: [transform(time, frame, layout.tagPrefix + child, rotate(rotation, place), IDENTITY)] };
+}
+
+/** The frame that the array hangs from. */
+export const carrierFrame = (layout: Layout): string => carrierOf(layout).frame;
+
+/** An array's mount, from its transform in that frame: the reverse of {@link staticTransforms}. */
+export function mountFrom(layout: Layout, given: Transform): { carrierFromArray: Quaternion; position: Vec3 } {
+  const { rotation, origin } = carrierOf(layout);
+  return {
+    carrierFromArray: compose(inverse(rotation), given.rotation),
+    position: subtract(rotate(inverse(rotation), given.translation), origin),
+  };
+}

@@ -1,0 +1,93 @@
+import type { Geodetic } from './geometry/geodetic';
+import type { Mat3 } from './geometry/matrix';
+import type { Quaternion } from './geometry/rotation';
+import type { Vec3 } from './geometry/vector';
+
+/** The vehicle, from the pad. */
+export interface Position {
+  readonly positionNed: Vec3;
+  readonly covarianceNed: Mat3;
+}
+
+/** What the vehicle's own motion has shown. */
+export interface PadEstimate {
+  /** How far the array is turned from its configured heading, clockwise from above; zero while that stands. */
+  readonly turn: number;
+  readonly turnSigma: number;
+  /** Along this line of sight. */
+  readonly rangeM: number;
+  readonly rangeSigmaM: number;
+  /** The filter's own, which is smoothed. */
+  readonly state: Position;
+  /** The vehicle's, from the pad. */
+  readonly velocityNed: Vec3;
+  readonly velocityVariance: number;
+  readonly padVelocityNed: Vec3;
+  /** The bearing less the one expected, and its normalised square (NIS). */
+  readonly innovation: Vec3;
+  readonly misfit: number;
+}
+
+/**
+ * The position that one bearing gives: its own direction, at the filter's range. Autopilots and fusion filters take
+ * its noise to be white, and do their own smoothing. A bearing that is coarse or that lags gives the filter's own position.
+ */
+export interface Fix extends Position {
+  readonly time: number;
+  /** The attitudes at that time, where known. */
+  readonly nedFromVehicle?: Quaternion;
+  /** Of the vehicle's, from being carried past its last sample. */
+  readonly attitudeSigma?: number;
+  readonly nedFromDeck: Quaternion;
+  /** From the array to the tag, for the report that gave this fix. */
+  readonly rangeM: number;
+  /** From the array's configured heading to the one that was used, as a rotation vector. */
+  readonly turn: Vec3;
+  /** Where the pad is on the earth, and the sigma of that, once the GNSS backup has surveyed it. */
+  readonly pad?: { readonly place: Geodetic; readonly sigmaM: number };
+  /** Where the vehicle's own motion was used. */
+  readonly filter?: PadEstimate;
+}
+
+/** The filter's own state, which is smoothed. What no measurement has shown is left out. */
+export interface Estimate extends Position {
+  readonly time: number;
+  /** The vehicle's, from the pad. */
+  readonly velocityNed: Vec3;
+  readonly velocityVariance: number;
+  readonly padVelocityNed: Vec3;
+  /** How far the array is turned from its configured heading, clockwise from above; zero while that stands. */
+  readonly turn: number;
+  readonly turnSigma: number;
+  /** How much too great the altitude is. */
+  readonly altitudeBiasM?: number;
+  readonly altitudeBiasSigmaM?: number;
+  /** How much too long each ranging radio reads, by the name of its array, and of its tag if those are listed. */
+  readonly rangeOffsetsM?: Readonly<Record<string, number>>;
+  /** Where GNSS has the pad: latitude and longitude in degrees, and altitude in metres. */
+  readonly padPlace?: Geodetic;
+  readonly windNed?: Vec3;
+}
+
+/** A position for an autopilot to fly by. */
+export interface Aid extends Position {
+  /** The place on the earth that it is from; otherwise it is from the pad. */
+  readonly from?: Geodetic;
+  readonly velocity?: { readonly ned: Vec3; readonly covarianceNed: Mat3 };
+  /** The tag is not being heard, so it rests on the vehicle's model alone. */
+  readonly isReckoned?: boolean;
+}
+
+/** The pad as the vehicle sees it, in the vehicle's own axes: forward, right and down. */
+export interface DockPose {
+  readonly time: number;
+  readonly positionBody: Vec3;
+  readonly covarianceBody: Mat3;
+  /** Turns the axes of a docked vehicle into the vehicle's present ones. */
+  readonly bodyFromDock: Quaternion;
+  /** The yaw is `measured`, or `given` by the settings. If it is `unknown`, the dock is taken to face away from the vehicle. */
+  readonly yaw: 'measured' | 'given' | 'unknown';
+  readonly yawSigma: number;
+  /** For how long odometry alone has carried it; zero while bearings come. */
+  readonly carriedS: number;
+}

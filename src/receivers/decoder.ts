@@ -1,0 +1,64 @@
+import type { Board } from '../core/array/boards';
+import type { IqFrame, Phy } from '../core/array/frame';
+import type { TextLayout } from './text/layout';
+
+/** Turns bytes into frames, however they are split. A decoder does no I/O and never throws. */
+export interface Decoder {
+  push(bytes: Buffer): void;
+  end(): void;
+}
+
+export interface Sink {
+  frame(frame: IqFrame): void;
+  /** Part of the input is unusable, and the rest goes on. */
+  warn(message: string): void;
+  /** What the input does not say, and has been taken for granted. */
+  assume?(message: string): void;
+  /** How a text is read from here on. Told once, before its first frame. */
+  settle?(layout: TextLayout): void;
+  /** There is no point in reading on. */
+  refuse(message: string): void;
+}
+
+/** What the user says of the receiver. It overrides what the input says. */
+export interface ReceiverOptions {
+  readonly pattern?: readonly number[];
+  readonly slotUs?: 1 | 2;
+  readonly phy?: Phy;
+  /** Of an array other than Nordic's. The input overrides its pattern. */
+  readonly board?: Board;
+  /** Of I and Q, counted from 1, in text that has more than those two. */
+  readonly iqColumns?: readonly [number, number];
+  /** How to read a text. With it nothing is guessed, and `iqColumns` is not used. */
+  readonly layout?: TextLayout;
+  /** Names or addresses of the tags to follow. */
+  readonly tags?: readonly string[];
+}
+
+/** What `bluebearing beacon` calls itself, before the digits that tell two apart. */
+export const BEACON_NAME = 'bluebearing';
+
+/** The entry of `tags` that names this beacon. An address comes before a name, which two can share. */
+export function matchTag(tags: readonly string[] | undefined, address: string, name?: string): string | undefined {
+  const family = name?.replace(/-[\dA-F]{4}$/, '');
+  return (
+    tags?.find((tag) => tag.toUpperCase() === address.toUpperCase()) ??
+    tags?.find((tag) => tag === name) ??
+    tags?.find((tag) => tag === BEACON_NAME && tag === family)
+  );
+}
+
+/** The first Bluetooth address in some text, as we write it. */
+export const addressIn = (text: string): string | undefined =>
+  /\b[\dA-F]{2}([:-])(?:[\dA-F]{2}\1){4}[\dA-F]{2}\b/i.exec(text)?.[0].replaceAll('-', ':').toUpperCase();
+
+/** For input that does not say: the tone turns a quarter of a cycle between reference samples on 1M, and half on 2M. */
+export function guessPhy(iq: ArrayLike<number>): Phy {
+  let re = 0;
+  let im = 0;
+  for (let n = 2; n < Math.min(14, iq.length); n += 2) {
+    re += iq[n] * iq[n - 2] + iq[n + 1] * iq[n - 1];
+    im += iq[n + 1] * iq[n - 2] - iq[n] * iq[n - 1];
+  }
+  return -re > Math.abs(im) ? '2M' : '1M';
+}

@@ -1,0 +1,37 @@
+import type { IqFrame } from '../../core/array/frame';
+import type { ReceiverOptions } from '../decoder';
+import type { Facts } from './facts';
+
+export interface Line {
+  /** Without what terminals and loggers add, and the time that they gave it. */
+  readonly text: string;
+  readonly time?: number;
+  /** With that time still in it, as it may be a table's first column. */
+  readonly whole: string;
+}
+
+/** A report as the text has it, before flags and defaults. */
+export interface TextReport {
+  readonly facts: Facts;
+  readonly iq: readonly number[];
+  readonly time: number;
+}
+
+/** Why one report cannot be read; or why none can. */
+export type Failure = { readonly rejection: string } | { readonly refusal: string };
+
+/** What a parser is given by whoever feeds it lines. */
+export interface TextContext {
+  readonly options: ReceiverOptions;
+  /** The time of a report, given the time that it states itself, if any, and what came of it before this line. */
+  stamp(stated?: Facts['time'], earlier?: { length: number; time?: number }): number;
+  emit(report: IqFrame | TextReport | Failure): void;
+  /** Counts a report that cannot be read, and says why. */
+  reject(why: string): void;
+}
+
+/** The parser of one format. It guesses nothing, and passes over every line that is not its own. */
+export interface TextParser {
+  read(line: Line): void;
+  end?(): void;
+}

@@ -1,0 +1,132 @@
+import type { Finding } from '../../core/faults/finding';
+import { across, scaleMatrix } from '../../core/geometry/matrix';
+import { fromEuler, IDENTITY, inverse, rotate } from '../../core/geometry/rotation';
+import { degrees, radians, scale, unit, type Vec3 } from '../../core/geometry/vector';
+import { hasSpreadTags, type Installation } from '../../core/installation';
+import { directionIn, type Direction, type Report } from '../../core/measurement';
+import { groupBy, round } from '../../core/statistics';
+import { facingOf } from '../../fusion/dock/layout';
+import { Estimator, type EstimatorOptions, type Sighted } from '../../fusion/estimator';
+import { endsOf, lineOf, signOf } from '../../fusion/models/line-of-sight';
+import { UNHEARD_ADVICE } from '../health/dock-watch';
+import type { Row } from './readings';
+
+// What `check` says of a dock. It asks the estimator itself, with made-up or real bearings.
+
+/** What real recordings show, and the noise of one report. */
+const ERROR = { slow: radians(2), noise: radians(0.5) };
+const STEP_S = 0.1;
+const APPROACH = { fromM: 2, toM: 0.1, speed: 0.2 };
+const STANDING = { atM: 1, steps: 10 };
+/** A dock's contacts commonly allow 3°. */
+const GOOD_SIGMA_DEG = 3;
+const ADVICE = 'put two tags 1.6 m apart, and a third between them and 0.4 m nearer to the robot (docs/docking.md)';
+
+type Heard = Direction & { readonly frame: Report };
+type Bearings = readonly (Direction & Pick<Report, 'tag' | 'array'>)[];
+
+/** What the estimator last says of a robot that goes along its own axis at this speed, and hears these bearings. */
+function driven(options: EstimatorOptions, speed: number, moments: readonly Bearings[]): Sighted | undefined {
+  const estimator = new Estimator({ ...options, padFilter: true });
+  let last: Sighted | undefined;
+  for (const [n, bearings] of [[], ...moments].entries()) {
+    const [source, time] = ['check', n * STEP_S];
+    const motion = { positionNed: [speed * time, 0, 0], velocityNed: [speed, 0, 0], frameFromBody: IDENTITY } as const;
+    estimator.add({ kind: 'odometry', source, time, ...motion });
+    for (const bearing of bearings) {
+      const sighted = estimator.sight({ kind: 'bearing', source, time, ...bearing });
+      // A tag that has gone from view takes nothing from what the others gave.
+      if (sighted.status.verdict !== 'unused' || !last?.dock) last = sighted;
+    }
+  }
+  return last;
+}
+
+/** What a robot on the dock's axis would hear, from so far forward of the pad. */
+function bearingsFrom(installation: Installation, forwardM: number, heightM: number): Bearings {
+  const docked = fromEuler(0, 0, installation.padHeading ?? 0);
+  const positionNed = rotate(docked, [forwardM, 0, -heightM]);
+  return installation.arrays.flatMap((array) =>
+    [...installation.tags.keys()].flatMap((tag) => {
+      const ends = endsOf(installation, array, tag, docked, IDENTITY);
+      const losArray: Vec3 = unit(
+        rotate(inverse(ends.nedFromArray), scale(lineOf(ends, positionNed, 0), signOf(ends))),
+      );
+      const floorArray = scaleMatrix(across(losArray), ERROR.slow ** 2);
+      const covarianceArray = scaleMatrix(across(losArray), ERROR.slow ** 2 + ERROR.noise ** 2);
+      return losArray[2] < 0 ? { array: array.name, tag, losArray, floorArray, covarianceArray } : [];
+    }),
+  );
+}
+
+/** How well the tags' places can show the dock's yaw. It needs no receiver. */
+export function checkLayout(options: EstimatorOptions): { rows: Row[]; findings: Finding[] } {
+  const { installation, fixedHeightM = 0 } = options;
+  if (!installation.dock) return { rows: [], findings: [] };
+  if (installation.tags.size < 2) {
+    const text = `one tag on a dock cannot show its yaw, so that is assumed; to measure it, ${ADVICE}`;
+    return { rows: [], findings: installation.arrayOn === 'vehicle' ? [{ level: 'note', name: 'layout', text }] : [] };
+  }
+  if (!hasSpreadTags(installation)) {
+    const text = `seen from above, the tags are in one place, so they can show no yaw; ${ADVICE}`;
+    return { rows: [], findings: [{ level: 'fault', name: 'layout', text }] };
+  }
+  const side = installation.arrayOn === 'vehicle' && (facingOf(installation)?.[0] ?? 1) < 0 ? -1 : 1;
+  const heardFrom = (outM: number): Bearings => bearingsFrom(installation, -side * outM, fixedHeightM);
+  const { fromM, toM, speed } = APPROACH;
+  const way = Array.from({ length: (fromM - toM) / speed / STEP_S }, (_, n) => heardFrom(fromM - speed * STEP_S * n));
+  const [standing, arriving] = [
+    driven(options, 0, Array<Bearings>(STANDING.steps).fill(heardFrom(STANDING.atM))),
+    driven(options, side * speed, way),
+  ].map((sighted) => sighted?.dock?.yawSigma);
+
+  const shown = (sigma?: number): string => (sigma === undefined ? 'not shown' : `±${degrees(sigma).toFixed(1)}°`);
+  const rows: Row[] = [
+    [
+      "dock's yaw",
+      `${shown(standing)} standing 1 m out; ${shown(arriving)} after a straight approach, for bearings that are 2° out`,
+    ],
+  ];
+  if (arriving !== undefined && round(degrees(arriving), 1) <= GOOD_SIGMA_DEG) return { rows, findings: [] };
+  const text =
+    arriving === undefined
+      ? `the tags do not show the yaw on a straight approach; check their places and the boresight, or ${ADVICE}`
+      : `the yaw may be out by more than 3°; ${ADVICE}`;
+  return { rows, findings: [{ level: arriving === undefined ? 'fault' : 'note', name: 'layout', text }] };
+}
+
+/** Whether the bearings that were heard fit the tags that are listed. The robot is taken to stand for the first second. */
+export function checkTags(options: EstimatorOptions, heard: readonly Heard[]): Finding[] {
+  const { installation } = options;
+  const byTag = groupBy(heard, ({ frame }) => frame.tag);
+  const unheard = [...installation.tags.keys()].filter((tag) => !byTag.has(tag));
+  if (unheard.length > 0) {
+    const text = `${unheard.join(', ')} is listed in tags, and gave no bearing; ${UNHEARD_ADVICE}`;
+    return [{ level: 'fault', name: 'missing tag', text }];
+  }
+  if (!installation.dock || !hasSpreadTags(installation)) return [];
+
+  const lists = [...byTag.values()];
+  const allHeardAt = Math.max(...lists.map(([first]) => first.frame.time));
+  const moments = Array.from({ length: STANDING.steps }, (_, n) =>
+    lists.flatMap((own) => own.filter(({ frame }) => frame.time >= allHeardAt).at(n) ?? []),
+  ).map((moment) => moment.map((each) => ({ ...directionIn(each), tag: each.frame.tag, array: each.frame.array })));
+  const misfits = (tags: Installation['tags']): boolean => {
+    const fix = driven({ ...options, installation: { ...installation, tags } }, 0, moments)?.fix;
+    return fix === 'dock-misfit' || fix === 'inconsistent' || fix === 'outlier';
+  };
+  if (!misfits(installation.tags)) return [];
+
+  const listed = [...installation.tags];
+  const swaps = listed.flatMap(([a, placeOfA], n) =>
+    listed.slice(n + 1).flatMap(([b, placeOfB]) => {
+      const swapped = new Map([...listed, [a, placeOfB], [b, placeOfA]]);
+      return misfits(swapped) ? [] : `${a} and ${b}`;
+    }),
+  );
+  const text =
+    swaps.length > 0
+      ? `the bearings fit only if ${swaps.join(', or ')} change places; swap them on the dock, or in tags`
+      : 'the bearings do not fit the places in tags from in front of the dock; check those, and the boresight';
+  return [{ level: 'fault', name: swaps.length > 0 ? 'swapped tags' : 'layout', text }];
+}

@@ -1,0 +1,69 @@
+import { catchError, defer, EMPTY, merge, tap, throwError, type Observable } from 'rxjs';
+import type { Clock } from '../../core/clock';
+import { messageOf } from '../../core/errors';
+import type { HealthPart } from '../../core/health-part';
+import type { Input, Source } from '../../core/input';
+import type { Notify } from '../../core/notice';
+import type { Output } from '../../core/output';
+
+const SILENT_S = 3;
+
+interface Watched {
+  readonly source: Source;
+  count: number;
+  heardAt: number;
+  failure?: string;
+}
+
+/** Joins the node's sources, keeps the failure of one from the rest, and says which have gone quiet. */
+export class SourceWatch implements Output {
+  readonly name = 'sources';
+  /** It ends when all of them have, and fails only when all of them have failed. */
+  readonly inputs: Observable<Input>;
+  private readonly watched: Watched[];
+
+  constructor(
+    sources: readonly Source[],
+    private readonly clock: Clock,
+    private readonly notify: Notify,
+  ) {
+    this.watched = sources.map((source) => ({ source, count: 0, heardAt: -Infinity }));
+    this.inputs = sources.length === 1 ? sources[0].inputs : merge(...this.watched.map((each) => this.guarded(each)));
+  }
+
+  health(): HealthPart | undefined {
+    const { watched, name } = this;
+    if (watched.length === 1) return undefined;
+    const values = Object.fromEntries(watched.map(({ source, count }) => [source.name, count]));
+    const troubled = watched.filter(({ failure, heardAt }) => failure ?? Math.abs(this.clock() - heardAt) > SILENT_S);
+    if (troubled.length === 0) return { name, level: 'ok', state: 'ok', message: 'all are heard', values };
+    const message = troubled
+      .map(({ source, failure }) => `${source.name} ${failure ? `has failed: ${failure}` : 'is silent'}`)
+      .join('. Also, ');
+    return {
+      name,
+      level: 'warn',
+      state: troubled.some(({ failure }) => failure) ? 'failed' : 'silent',
+      message,
+      values,
+    };
+  }
+
+  private guarded(watched: Watched): Observable<Input> {
+    return defer(() => watched.source.inputs).pipe(
+      tap(() => {
+        watched.count++;
+        watched.heardAt = this.clock();
+      }),
+      catchError((error: unknown) => {
+        watched.failure = messageOf(error);
+        if (this.watched.every(({ failure }) => failure !== undefined)) return throwError(() => error);
+        this.notify(
+          'link-down',
+          `${watched.source.name} has failed, and the node goes on without it: ${watched.failure}`,
+        );
+        return EMPTY;
+      }),
+    );
+  }
+}
