@@ -23,8 +23,8 @@ const BARRED = [
   { from: /^(fusion|aoa|core\/geometry)\//, to: /^(node:|core\/link\/)/, why: 'this does no I/O' },
   { from: /^fusion\//, to: /^core\/array\//, why: 'the estimator knows nothing of IQ samples' },
   {
-    from: /^app\/(run|chain|survey)\//,
-    to: /^app\/config\//,
+    from: /^app\/(run|chain|files)\//,
+    to: /^app\/(config|plan|cli|library)\//,
     why: 'settings are resolved once, and the node is put together from the plan',
   },
 ];

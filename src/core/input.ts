@@ -1,7 +1,7 @@
 import type { Observable } from 'rxjs';
+import type { AttitudeMeasurement, Measurement } from './measurement';
 import type { Angle } from './angle';
 import type { IqFrame } from './array/frame';
-import type { AttitudeMeasurement, Measurement } from './measurement';
 
 /** IQ samples, from which the node makes a bearing. */
 export interface FrameInput {
@@ -35,4 +35,10 @@ export const timeOf = (input: Input): number => (input.kind === 'frame' ? input.
 
 export function retimed(input: Input, time: number): Input {
   return input.kind === 'frame' ? { kind: 'frame', frame: { ...input.frame, time } } : { ...input, time };
+}
+
+/** Time has passed. */
+export interface Tick {
+  readonly kind: 'tick';
+  readonly time: number;
 }

@@ -1,6 +1,6 @@
-import type { Quaternion } from './geometry/rotation';
-import type { Vec3 } from './geometry/vector';
-import { sameId } from './measurement';
+import { rotate, type Quaternion } from './geometry/rotation';
+import { norm, unit, type Vec3 } from './geometry/vector';
+import { sameId, type AttitudeMeasurement } from './measurement';
 
 /** What to take off x and y of the direction in the array frame, by frequency in MHz. */
 export type ChannelOffsets = ReadonlyMap<number, readonly [number, number]>;
@@ -25,6 +25,8 @@ export interface MountedArray {
 export interface Installation {
   readonly arrayOn: 'ground' | 'vehicle';
   readonly onDeck: boolean;
+  /** Which attitude turns the arrays. Undefined if they are fixed to the earth. */
+  readonly carrierAttitude?: AttitudeMeasurement['kind'];
   /** One array takes every frame, whatever name it bears; several are matched by name. */
   readonly arrays: readonly MountedArray[];
   /** Tags at known places. With none, any one tag is taken to be at `tagPosition`. */
@@ -56,3 +58,13 @@ export const hasSpreadTags = (installation: Pick<Installation, 'tags'>): boolean
 
 /** The system ID of each vehicle, by the name of its tag. */
 export type Owners = ReadonlyMap<string, number>;
+
+/** The level direction in which the first array faces on its carrier. Undefined unless it is upright. */
+export function facingOf({ arrays }: Pick<Installation, 'arrays'>): Vec3 | undefined {
+  const [x, y] = rotate(arrays[0].carrierFromArray, [0, 0, -1]);
+  return norm([x, y, 0]) > Math.SQRT1_2 ? unit([x, y, 0]) : undefined;
+}
+
+/** Whether a robot that docks does so backward, as its array faces. */
+export const backsIn = (installation: Installation): boolean =>
+  installation.arrayOn === 'vehicle' && (facingOf(installation)?.[0] ?? 1) < 0;

@@ -60,7 +60,7 @@ export class Connection {
     private readonly options: ConnectionOptions,
     private readonly notify: Notify,
   ) {
-    this.name = ports.map(({ name }) => name).join(' or ');
+    this.name = [...new Set(ports.map(({ name }) => name))].join(' or ');
     this.codec = new Codec(options.key);
     this.identity = new Identity(options.component);
     const accepted = new Subject<MavLinkData>();

@@ -12,7 +12,6 @@ import type { Aid, Estimate, Fix } from '../core/position';
 import { round } from '../core/statistics';
 import { ticks } from '../core/ticks';
 import { arrayBearingOf, fixOf, type Guided, type Update } from '../core/update';
-import { STAND_IN } from '../simulation/stand-in';
 import { Aiding, type AidingOptions } from './aiding';
 import { microseconds } from './connection';
 import { HandOver } from './hand-over';
@@ -45,10 +44,13 @@ export interface GuidanceOptions {
   /** A landing that is aimed further from the pad is not guided. */
   readonly radiusM: number;
   readonly aiding?: AidingOptions;
-  /** With the GNSS backup. `resumed` says what a run that ended in this flight had done about a failure. */
-  readonly backup?: { readonly warnOnly: boolean; readonly resumed?: { readonly handedOver: boolean } };
+  readonly backup?: { readonly warnOnly: boolean };
+  /** What a run that ended in this flight had done about a failure of GNSS. */
+  readonly resumed?: { readonly handedOver: boolean };
   /** What the fixes come from, if not from live measurements. They then say nothing of where this vehicle is. */
   readonly pretence?: string;
+  /** The vehicle is no real one, so its mode and its arming say nothing. */
+  readonly isStandIn?: boolean;
   /** In a fleet: why this vehicle may not have the pad. */
   readonly padObjection?: () => string | undefined;
 }
@@ -162,8 +164,7 @@ export class Guidance implements Output {
       dropped: this.dropped,
       'link delay (ms)': Math.round(1000 * delayS),
       ...(this.options.backup && { 'handed over': this.isHandedOver ? 'yes' : 'no' }),
-      ...(vehicle &&
-        connection.name !== STAND_IN && { mode: modeNameOf(vehicle), armed: vehicle.armed ? 'yes' : 'no' }),
+      ...(vehicle && !this.options.isStandIn && { mode: modeNameOf(vehicle), armed: vehicle.armed ? 'yes' : 'no' }),
       ...(lagS !== undefined && { PLND_LAG: round(lagS, 3) }),
     };
     const part = { name: this.name, values };
@@ -292,7 +293,7 @@ export class Guidance implements Output {
     const { telemetry } = this;
     const { aiding, backup, pretence, radiusM } = this.options;
     // A reboot puts the autopilot back on GNSS.
-    const resumed = this.known ? undefined : backup?.resumed;
+    const resumed = this.known ? undefined : this.options.resumed;
     if (this.known?.boot !== telemetry.boot)
       this.known = {
         boot: telemetry.boot,

@@ -31,6 +31,9 @@ const TF_WAIT_S = { static: 0.5, any: 2.5 };
 const ATTITUDE_TYPE = { key: 'attitude_type', choices: ['imu', 'pose', 'odometry'] } as const;
 const HEIGHT_TYPE = { key: 'height_type', choices: ['float64', 'altitude', 'range', 'pose', 'odometry'] } as const;
 
+export type AttitudeType = (typeof ATTITUDE_TYPE.choices)[number];
+export type HeightType = (typeof HEIGHT_TYPE.choices)[number];
+
 export interface SubscriptionOptions extends ReaderSettings {
   /** The stamps of everything but reports are ignored. */
   readonly stampOnArrival: boolean;
@@ -56,12 +59,12 @@ export class Subscriptions {
       ros.subscription<TfMessage>(TYPES.tf, '/tf_static', 'kept').subscribe((message) => this.reader.tf.add(message));
   }
 
-  attitude(kind: 'attitude' | 'deck-attitude', type: (typeof ATTITUDE_TYPE.choices)[number]): Source {
+  attitude(kind: 'attitude' | 'deck-attitude', type: AttitudeType): Source {
     const input = { name: kind.replace('-', '_'), type: TYPES[type], typeSetting: ATTITUDE_TYPE };
     return this.open<AttitudeMessage>(input, (message, time) => this.reader.attitude(kind, message, time));
   }
 
-  height(type: (typeof HEIGHT_TYPE.choices)[number]): Source {
+  height(type: HeightType): Source {
     const input = { name: 'height', type: TYPES[type], typeSetting: HEIGHT_TYPE };
     return this.open<HeightMessage>(input, (message, time, { topic }) =>
       this.reader.height(message, time, type === 'altitude' || isAboveHome(topic)),

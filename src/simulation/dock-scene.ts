@@ -1,5 +1,3 @@
-import type { Settings } from '../app/config/schema';
-import { installationOf } from '../app/plan/derive';
 import { UserError } from '../core/errors';
 import { degrees } from '../core/geometry/vector';
 import type { Input } from '../core/input';
@@ -7,6 +5,7 @@ import type { Notify } from '../core/notice';
 import type { Output } from '../core/output';
 import type { Update } from '../core/update';
 import { CONTROL_HZ, SimulatedDocking } from './docking';
+import type { Scenario } from './scenario';
 
 const RESTING_S = 1;
 /** Long enough for the node to take the next robot for a new one. */
@@ -19,10 +18,10 @@ export class DockScene implements Output {
   private hearsRealRobot = false;
 
   constructor(
-    private readonly settings: Settings,
+    private readonly scenario: Scenario,
     private readonly notify: Notify,
   ) {
-    if (!installationOf(settings).dock)
+    if (!scenario.installation.dock)
       throw new UserError(
         '--scene dock needs a robot and its tags; give config/docking.yaml, with --source simulation',
       );
@@ -35,9 +34,9 @@ export class DockScene implements Output {
 
   /** One docking; or one after another, until `durationS`. */
   *inputs(durationS?: number): Generator<Input[]> {
-    const { settings } = this;
-    for (let time = 0, seed = settings.sim_seed; time <= (durationS ?? 0); seed++) {
-      const docking = new SimulatedDocking({ ...settings, sim_seed: seed }, time);
+    const { scenario } = this;
+    for (let time = 0, seed = scenario.seed; time <= (durationS ?? 0); seed++) {
+      const docking = new SimulatedDocking({ ...scenario, seed }, time);
       this.docking = docking;
       for (let resting = 0; resting < RESTING_S * CONTROL_HZ; resting += Number(docking.server.hasEnded)) {
         if (this.hearsRealRobot)

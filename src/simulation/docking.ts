@@ -1,14 +1,13 @@
-import type { Settings } from '../app/config/schema';
 import { azimuthOf } from '../core/geometry/frames';
 import { fromEuler, rotate } from '../core/geometry/rotation';
 import { radians } from '../core/geometry/vector';
 import type { Input } from '../core/input';
+import { backsIn } from '../core/installation';
 import type { DockPose } from '../core/position';
-import { facingOf } from '../fusion/dock/layout';
 import { DockingServer, type Law } from './docking-server';
 import { Random } from './random';
 import { SimulatedReceivers } from './receivers';
-import { trueInstallationOf } from './truth';
+import type { Scenario } from './scenario';
 import { outOf, WheeledRobot, type Placed } from './wheeled-robot';
 
 export const CONTROL_HZ = 50;
@@ -26,23 +25,22 @@ export class SimulatedDocking {
   private tick = 0;
   private packet = 0;
 
-  /** `settings` give the true places. The robot's truth is in the pad's axes. */
+  /** The robot's truth is in the pad's axes. */
   constructor(
-    private readonly settings: Settings,
+    private readonly scenario: Scenario,
     private readonly startedAt = 0,
     law?: Law,
   ) {
-    const random = new Random(104_729 + settings.sim_seed);
-    const installation = trueInstallationOf(settings);
-    const [forward = 1] = facingOf(installation) ?? [];
-    this.backward = installation.arrayOn === 'vehicle' && forward < 0;
+    const random = new Random(104_729 + scenario.seed);
+    const { installation } = scenario;
+    this.backward = backsIn(installation);
     this.padHeading = installation.padHeading ?? 0;
     const [rangeM, aside] = [random.uniform(START.leastM, START.mostM), random.uniform(-START.angle, START.angle)];
     const outM = this.backward ? rangeM : -rangeM;
     const yaw = aside + random.uniform(-START.angle, START.angle);
     this.robot = new WheeledRobot({ x: outM * Math.cos(aside), y: outM * Math.sin(aside), yaw }, random);
     this.server = new DockingServer(startedAt, this.backward ? -1 : 1, law);
-    this.receivers = new SimulatedReceivers(settings);
+    this.receivers = new SimulatedReceivers(scenario);
   }
 
   get time(): number {
@@ -55,7 +53,7 @@ export class SimulatedDocking {
     const inputs: Input[] = [{ kind: 'odometry', source: 'simulation', ...robot.odometryAt(time) }];
     const { x, y, yaw } = outOf({ x: 0, y: 0, yaw: this.padHeading }, robot.truth);
     const truth = { vehicleNed: [x, y, 0], nedFromVehicle: fromEuler(0, 0, yaw) } as const;
-    for (; this.packet * CONTROL_HZ <= this.tick * this.settings.rate_hz; this.packet++)
+    for (; this.packet * CONTROL_HZ <= this.tick * this.scenario.rateHz; this.packet++)
       inputs.push(...this.receivers.hear(time, time - this.startedAt, truth));
     return inputs;
   }

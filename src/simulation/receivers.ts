@@ -1,7 +1,5 @@
-import type { Settings } from '../app/config/schema';
-import { arrayOf, simulatedPatternOf } from '../app/plan/derive';
 import { inverse, rotate } from '../core/geometry/rotation';
-import { norm, radians, subtract, unit, type Vec3 } from '../core/geometry/vector';
+import { norm, subtract, unit, type Vec3 } from '../core/geometry/vector';
 import type { Input } from '../core/input';
 import type { Reading } from '../receivers/named/format';
 import { NamedDecoder } from '../receivers/named/named-decoder';
@@ -15,49 +13,13 @@ import {
 } from './consoles';
 import { receivedPowerDbm, SENSITIVITY_DBM } from './propagation';
 import { Random } from './random';
-import { trueInstallationOf } from './truth';
-import { World, type Field, type Truth } from './world';
+import type { ReceiverKind, Scenario } from './scenario';
+import { World } from './world';
+import type { Truth } from './scenes';
 
-type Kind = Exclude<Settings['sim_receiver'][number], 'iq'>;
+type Kind = Exclude<ReceiverKind, 'iq'>;
 
-/** The ground is this far below the pad, or below the lowest thing on it. */
-const CLEARANCE_M = 0.1;
 const TAG = { powerDbm: 4, waveNumber: 51.1 };
-
-/** The settings by which one vehicle of a fleet is simulated: its own tag, and noise of its own. */
-export function asOneOf(settings: Settings, system?: number): Settings {
-  const tag = system === undefined ? undefined : settings.vehicles?.[system];
-  return tag === undefined
-    ? settings
-    : { ...settings, vehicles: undefined, tag: [tag], sim_seed: settings.sim_seed + 1000 * Number(system) };
-}
-
-export function worldOf(settings: Settings): World {
-  const installation = trueInstallationOf(settings);
-  const { arrayOn, arrays, tags, tagPosition } = installation;
-  const onGround = arrayOn === 'ground' ? arrays.map(({ position }) => position) : [tagPosition, ...tags.values()];
-  const levelM = Math.max(...onGround.map((position) => position[2] + CLEARANCE_M), 0);
-  const radio = {
-    array: arrayOf(settings),
-    pattern: simulatedPatternOf(settings),
-    slotUs: settings.slot_us ?? 1,
-    phy: settings.phy ?? '1M',
-    wrap: settings.sim_wrap,
-    snrDb: settings.sim_snr_db,
-    elementErrorDeg: settings.sim_element_error_deg,
-    ground: { reflection: settings.sim_reflection, levelM },
-    seed: settings.sim_seed,
-  };
-  const field: Field = {
-    turn: radians(settings.sim_turn_deg),
-    arrayTilt: [radians(settings.sim_tilt_deg[0]), radians(settings.sim_tilt_deg[1])],
-    padTilt: [radians(settings.sim_pad_tilt_deg[0]), radians(settings.sim_pad_tilt_deg[1])],
-    rocking: radians(settings.sim_pad_rocking_deg),
-    silentBelowM: settings.sim_silent_below_m,
-    mirrored: settings.sim_mirrored,
-  };
-  return new World(installation, radio, field, settings.tag?.[0]);
-}
 
 /** A piece of a receiver's text, and the truth behind it. */
 export interface Printed {
@@ -68,7 +30,7 @@ export interface Printed {
   readonly trueLosNed: Vec3;
 }
 
-/** The receivers of `sim_receiver`, one of each at every array. What they print is read as a real one's would be. */
+/** A scenario's receivers, one of each at every array. What they print is read as a real one's would be. */
 export class SimulatedReceivers {
   readonly world: World;
   /** Of the anchors that take commands. Those of `ublox-smoothed` take none, and stay as they were shipped. */
@@ -81,10 +43,10 @@ export class SimulatedReceivers {
   private time = 0;
   private counter = 0;
 
-  constructor(private readonly settings: Settings) {
-    this.world = worldOf(settings);
-    this.kinds = settings.sim_receiver.filter((kind) => kind !== 'iq');
-    this.random = new Random(7919 + settings.sim_seed);
+  constructor(private readonly scenario: Scenario) {
+    this.world = new World(scenario);
+    this.kinds = scenario.receivers.filter((kind) => kind !== 'iq');
+    this.random = new Random(7919 + scenario.seed);
   }
 
   /** What the node gets of one packet from each tag, so long after the start. */
@@ -99,7 +61,7 @@ export class SimulatedReceivers {
 
   /** The text that they print of it. */
   print(time: number, elapsedS: number, truth: Truth): Printed[] {
-    const { world, kinds, settings } = this;
+    const { world, kinds, scenario } = this;
     const counter = this.counter++;
     if (kinds.length === 0 || this.isSilent(elapsedS)) return [];
     return [...world.tags.keys()].flatMap((tag) =>
@@ -108,7 +70,7 @@ export class SimulatedReceivers {
         const [top, left, back] = rotate(inverse(nedFromArray), unit(line));
         const rssiDbm = receivedPowerDbm(TAG.powerDbm, norm(line), TAG.waveNumber, -back);
         if (rssiDbm < SENSITIVITY_DBM) return [];
-        const outlook: Vec3 = [settings.sim_mirrored ? left : -left, top, -back];
+        const outlook: Vec3 = [scenario.field.mirrored ? left : -left, top, -back];
         const arrival = { time, array, tag, counter, outlook, rangeM: norm(line), rssiDbm };
         return kinds.map((kind) => {
           const text = this.consoleOf(kind, `${array} ${tag}`).print(arrival);
@@ -119,19 +81,19 @@ export class SimulatedReceivers {
   }
 
   private isSilent(elapsedS: number): boolean {
-    const [fromS, toS] = this.settings.sim_silent_s ?? [0, 0];
+    const [fromS, toS] = this.scenario.silentS ?? [0, 0];
     return elapsedS >= fromS && elapsedS < toS;
   }
 
   private frames(time: number, truth: Truth): Input[] {
-    const { world, settings } = this;
-    const hasBoard = settings.sim_receiver.includes('iq');
-    if (!hasBoard && !settings.sim_ranges) return [];
+    const { world, scenario } = this;
+    const hasBoard = scenario.receivers.includes('iq');
+    if (!hasBoard && !scenario.hasRanges) return [];
     return [...world.tags.keys()]
       .flatMap((tag) => world.frames(time, truth, tag))
       .flatMap((frame): Input[] => {
         const heard: Input[] = hasBoard ? [{ kind: 'frame', frame }] : [];
-        if (!settings.sim_ranges) return heard;
+        if (!scenario.hasRanges) return heard;
         const { array, tag } = frame;
         return [{ kind: 'range', source: 'simulation', time, array, tag, rangeM: world.rangeOf(frame) }, ...heard];
       });
@@ -152,11 +114,11 @@ export class SimulatedReceivers {
   }
 
   private decoderOf(kind: Kind): NamedDecoder {
-    const { decoders, settings } = this;
+    const { decoders, scenario } = this;
     const ignore = (): void => undefined;
     // An anchor that takes commands has told us its convention, and turned its smoothing off.
     const anchor =
-      kind === 'ublox' ? ({ convention: 'direct', unsmoothed: true } as const) : { convention: settings.ublox_angle };
+      kind === 'ublox' ? ({ convention: 'direct', unsmoothed: true } as const) : { convention: scenario.ubloxAngle };
     const decoder =
       decoders.get(kind) ??
       new NamedDecoder({ reading: (reading) => this.read.push(reading), warn: ignore, refuse: ignore }, anchor, {

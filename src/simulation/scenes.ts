@@ -1,7 +1,12 @@
-import { fromEuler } from '../core/geometry/rotation';
-import { add, norm, radians, scale, subtract, type Vec3 } from '../core/geometry/vector';
+import { fromEuler, type Quaternion } from '../core/geometry/rotation';
+import { add, norm, subtract, type Vec3, radians, scale } from '../core/geometry/vector';
 import { clamp } from '../core/statistics';
-import type { Truth } from './world';
+
+/** Where the vehicle truly is, from the pad. */
+export interface Truth {
+  readonly vehicleNed: Vec3;
+  readonly nedFromVehicle: Quaternion;
+}
 
 export interface Scene {
   readonly durationS: number;

@@ -1,19 +1,13 @@
-import type { Settings } from '../app/config/schema';
-import { systemsOf } from '../app/plan/derive';
 import { UserError } from '../core/errors';
 import { geodeticAt, type Geodetic } from '../core/geometry/geodetic';
 import { compose, fromEuler, rotate } from '../core/geometry/rotation';
-import { add, norm, scale, subtract, type Vec3 } from '../core/geometry/vector';
+import { add, scale, subtract, type Vec3 } from '../core/geometry/vector';
 import { retimed, timeOf, type Input } from '../core/input';
-import type { Notify } from '../core/notice';
-import type { Output } from '../core/output';
-import { DockScene } from './dock-scene';
 import { DriftingOdometry } from './odometry';
 import { Random } from './random';
-import { asOneOf, SimulatedReceivers } from './receivers';
-import { SCENES, type Scene } from './scenes';
-import { tellOfCalibration } from './truth';
-import type { Truth } from './world';
+import { SimulatedReceivers } from './receivers';
+import { asOneOf, type Scenario } from './scenario';
+import { SCENES, type Scene, type Truth } from './scenes';
 
 const ATTITUDE_HZ = 50;
 const GNSS_NOISE = { metres: 0.7, speed: 0.1 };
@@ -21,44 +15,31 @@ const FLEET_SPACING_S = 4;
 const INSTANT_S = 1e-3;
 const NOWHERE_IN_PARTICULAR: Geodetic = [45, 10, 100];
 
-export function scriptOf({ scene }: Settings): Scene {
+export function scriptOf({ scene }: Scenario): Scene {
   if (scene !== 'dock') return SCENES[scene];
   throw new UserError('--scene dock is steered by the node, so only "run" and "simulate --record" can play it');
 }
 
 /** `side` turns the whole scene about the pad. */
-export function truthAt(settings: Settings, time: number, side = 0): Truth {
-  const script = scriptOf(settings);
+export function truthAt(scenario: Scenario, time: number, side = 0): Truth {
+  const script = scriptOf(scenario);
   const truth = script.truthAt((time / script.durationS) % 1);
   const turn = fromEuler(0, 0, side);
   return { vehicleNed: rotate(turn, truth.vehicleNed), nedFromVehicle: compose(turn, truth.nedFromVehicle) };
 }
 
-/** Any scene: once, or over and over for a duration. One that is steered by the node adds an output for that. */
-export function sceneOf(
-  settings: Settings,
-  notify: Notify,
-  addOutput: (output: Output) => void,
-): (durationS?: number) => Generator<Input[]> {
-  tellOfCalibration(settings, notify);
-  if (settings.scene !== 'dock') return (durationS) => sceneInputs(settings, durationS);
-  const scene = new DockScene(settings, notify);
-  addOutput(scene);
-  return (durationS) => scene.inputs(durationS);
-}
-
 /** A scripted scene from time zero, over and over until `durationS`: frames, and what the vehicle's own sensors would give. */
-export function sceneInputs(settings: Settings, durationS = scriptOf(settings).durationS): Generator<Input[]> {
-  const systems = systemsOf(settings);
-  return systems ? fleetInputs(settings, systems, durationS) : vehicleInputs(settings, durationS, 0);
+export function sceneInputs(scenario: Scenario, durationS = scriptOf(scenario).durationS): Generator<Input[]> {
+  const { fleet } = scenario;
+  return fleet ? fleetInputs(scenario, [...fleet.keys()], durationS) : vehicleInputs(scenario, durationS, 0);
 }
 
 /** Each vehicle flies the scene from a side of its own, a little after the one before. */
-function* fleetInputs(settings: Settings, systems: readonly number[], durationS: number): Generator<Input[]> {
+function* fleetInputs(scenario: Scenario, systems: readonly number[], durationS: number): Generator<Input[]> {
   const flights = systems.map((system, n) => ({
     system,
     delayS: n * FLEET_SPACING_S,
-    inputs: vehicleInputs(asOneOf(settings, system), durationS, (2 * Math.PI * n) / systems.length),
+    inputs: vehicleInputs(asOneOf(scenario, system), durationS, (2 * Math.PI * n) / systems.length),
   }));
   for (let tick = 0; tick < (durationS + (systems.length - 1) * FLEET_SPACING_S) * ATTITUDE_HZ; tick++)
     yield flights.flatMap(({ system, delayS, inputs }) => {
@@ -68,44 +49,37 @@ function* fleetInputs(settings: Settings, systems: readonly number[], durationS:
     });
 }
 
-function* vehicleInputs(settings: Settings, durationS: number, side: number): Generator<Input[]> {
-  const { rate_hz, height_std_m, origin = NOWHERE_IN_PARTICULAR, pad_position_m } = settings;
-  const latencyS = settings.sim_latency_s ?? settings.latency_s;
-  const receivers = new SimulatedReceivers(settings);
-  const random = new Random(-settings.sim_seed);
-  const padVelocity: Vec3 = [...settings.sim_pad_velocity, 0];
-  // A field that is as configured needs no motion, and the plainer scenes show what is done without.
-  const moves =
-    settings.scene === 'landing' ||
-    norm(padVelocity) > 0 ||
-    settings.sim_boresight !== undefined ||
-    settings.sim_turn_deg !== 0 ||
-    settings.sim_baro_error_m !== 0;
+function* vehicleInputs(scenario: Scenario, durationS: number, side: number): Generator<Input[]> {
+  const { rateHz, latencyS, sensors } = scenario;
+  const { origin = NOWHERE_IN_PARTICULAR, positionNed: padNed, velocityNed: padVelocity } = scenario.pad;
+  const receivers = new SimulatedReceivers(scenario);
+  const random = new Random(-scenario.seed);
   const odometry = new DriftingOdometry(random);
   for (let tick = 0, packet = 0; tick < durationS * ATTITUDE_HZ; tick++) {
     const time = tick / ATTITUDE_HZ;
-    const { vehicleNed, nedFromVehicle } = truthAt(settings, time, side);
+    const { vehicleNed, nedFromVehicle } = truthAt(scenario, time, side);
     const inputs: Input[] = [{ kind: 'attitude', source: 'simulation', time, nedFromBody: nedFromVehicle }];
-    if (settings.deck)
+    if (sensors.deckAttitude)
       inputs.push({ kind: 'deck-attitude', source: 'simulation', time, nedFromBody: receivers.world.deckAt(time) });
     if (tick % 5 === 0) {
       inputs.push({
         kind: 'height',
         source: 'simulation',
         time,
-        heightM: settings.sim_baro_error_m - vehicleNed[2] + random.normal(height_std_m),
+        heightM: sensors.baroErrorM - vehicleNed[2] + random.normal(sensors.heightSigmaM),
       });
       const place = add(vehicleNed, scale(padVelocity, time));
       const velocity = add(
         padVelocity,
-        scale(subtract(truthAt(settings, time + INSTANT_S, side).vehicleNed, vehicleNed), 1 / INSTANT_S),
+        scale(subtract(truthAt(scenario, time + INSTANT_S, side).vehicleNed, vehicleNed), 1 / INSTANT_S),
       );
-      if (moves) inputs.push({ kind: 'odometry', source: 'simulation', ...odometry.read(time, place, velocity) });
-      const scene = scriptOf(settings);
+      if (sensors.odometry)
+        inputs.push({ kind: 'odometry', source: 'simulation', ...odometry.read(time, place, velocity) });
+      const scene = scriptOf(scenario);
       const hasGnss = time % scene.durationS < (scene.gnssLostAtS ?? Infinity);
-      const position = geodeticAt(origin, add(pad_position_m, place));
+      const position = geodeticAt(origin, add(padNed, place));
       const fix = { kind: 'gnss', source: 'simulation', time, position } as const;
-      if (settings.gnss_backup) {
+      if (sensors.rawGnss) {
         inputs.push({ kind: 'vehicle', source: 'simulation', time, motion: 'copter', armed: true, hasGnss });
         const noise = (sigma: number): Vec3 => [random.normal(sigma), random.normal(sigma), 0];
         const raw = {
@@ -115,9 +89,9 @@ function* vehicleInputs(settings: Settings, durationS: number, side: number): Ge
         if (hasGnss && tick % 10 === 0) inputs.push({ ...fix, ...raw });
       } else if (hasGnss) inputs.push(fix);
     }
-    for (; packet * ATTITUDE_HZ < (tick + 1) * rate_hz; packet++) {
-      const stamp = packet / rate_hz;
-      if (stamp >= latencyS) inputs.push(...receivers.hear(stamp, stamp, truthAt(settings, stamp - latencyS, side)));
+    for (; packet * ATTITUDE_HZ < (tick + 1) * rateHz; packet++) {
+      const stamp = packet / rateHz;
+      if (stamp >= latencyS) inputs.push(...receivers.hear(stamp, stamp, truthAt(scenario, stamp - latencyS, side)));
     }
     yield inputs;
   }

@@ -1,37 +1,68 @@
+import { common, type MavLinkData } from 'node-mavlink';
 import { EMPTY, ignoreElements, merge } from 'rxjs';
-import type { Settings } from '../app/config/schema';
-import type { Served } from '../app/run/served';
-import { telemetryOf } from '../app/run/vehicle';
 import type { Clock } from '../core/clock';
-import { add, scale, type Vec3 } from '../core/geometry/vector';
+import { nedOffset, type Geodetic } from '../core/geometry/geodetic';
+import { fromEuler, type Quaternion } from '../core/geometry/rotation';
+import { add, scale, subtract } from '../core/geometry/vector';
 import type { Source } from '../core/input';
-import type { Keeper } from '../core/link/link';
 import { mapEach } from '../core/map-each';
+import type { Notify } from '../core/notice';
 import type { Telemetry } from '../mavlink/telemetry';
-import { asOneOf, SimulatedReceivers } from './receivers';
-import { sitlTruth } from './sitl-truth';
-import { tellOfCalibration } from './truth';
+import { SimulatedReceivers } from './receivers';
+import { asOneOf, type Scenario } from './scenario';
+import { tellOfCalibration } from './scene';
 
-/** Simulated receivers that hear each vehicle's tag where its autopilot's simulator truly has it. */
-export function sitlSource(settings: Settings, served: readonly Served[], clock: Clock, keeper: Keeper): Source {
-  tellOfCalibration(settings, keeper.notify);
-  const each = served.flatMap(({ system, telemetry }) =>
-    telemetry ? heardOf(asOneOf(settings, system), telemetry, clock, keeper) : [],
-  );
-  return { name: "the simulator's truth", inputs: merge(...each) };
+function stateIn(message: MavLinkData): { place: Geodetic; nedFromVehicle: Quaternion } | undefined {
+  // ArduPilot's. Its float latitude and longitude are too coarse to land by.
+  if (message instanceof common.SimState && (message.latInt !== 0 || message.lonInt !== 0))
+    return {
+      place: [message.latInt / 1e7, message.lonInt / 1e7, message.alt],
+      nedFromVehicle: fromEuler(message.roll, message.pitch, message.yaw),
+    };
+  // PX4's.
+  if (!(message instanceof common.HilStateQuaternion) || message.lat === 0) return undefined;
+  const [w, x, y, z] = message.attitudeQuaternion;
+  return { place: [message.lat / 1e7, message.lon / 1e7, message.alt / 1000], nedFromVehicle: { w, x, y, z } };
 }
 
-function heardOf(settings: Settings, shared: Telemetry, clock: Clock, keeper: Keeper): Source['inputs'] {
-  const own =
-    settings.sim_mavlink === undefined ? undefined : telemetryOf(settings, settings.sim_mavlink, clock, keeper);
-  const telemetry = own ?? shared;
-  const receivers = new SimulatedReceivers(settings);
+/** With no origin, the origin is where the vehicle is first seen. */
+function heardOf(scenario: Scenario, telemetry: Telemetry, clock: Clock): Source['inputs'] {
+  const { connection, streams } = telemetry;
+  const { pad, rateHz } = scenario;
+  const receivers = new SimulatedReceivers(scenario);
+  let { origin } = pad;
   let start: number | undefined;
-  const elapsedS = (): number => clock() - (start ??= clock());
-  const padNed = (): Vec3 => add(settings.pad_position_m, scale([...settings.sim_pad_velocity, 0], elapsedS()));
-  const truths = sitlTruth(telemetry, settings.rate_hz, padNed, settings.origin);
-  return merge(
-    own?.inputs.pipe(ignoreElements()) ?? EMPTY,
-    truths.pipe(mapEach((truth) => receivers.hear(clock() - telemetry.delayS, elapsedS(), truth))),
+  return connection.messages.pipe(
+    mapEach((message) => {
+      streams.want(connection.vehicle?.kind === 'PX4' ? common.HilStateQuaternion : common.SimState, rateHz, true);
+      const state = stateIn(message);
+      if (!state) return [];
+      origin ??= state.place;
+      const elapsedS = clock() - (start ??= clock());
+      const padNed = add(pad.positionNed, scale(pad.velocityNed, elapsedS));
+      const truth = {
+        vehicleNed: subtract(nedOffset(origin, state.place), padNed),
+        nedFromVehicle: state.nedFromVehicle,
+      };
+      return receivers.hear(clock() - telemetry.delayS, elapsedS, truth);
+    }),
   );
+}
+
+/**
+ * Simulated receivers that hear each vehicle's tag where its autopilot's simulator truly has it. That is asked over the
+ * vehicle's own link, or else over `truth`.
+ */
+export function sitlSource(
+  scenario: Scenario,
+  vehicles: readonly { readonly system?: number; readonly telemetry?: Telemetry }[],
+  truth: Telemetry | undefined,
+  clock: Clock,
+  notify: Notify,
+): Source {
+  tellOfCalibration(scenario, notify);
+  const each = vehicles.flatMap(({ system, telemetry }) =>
+    telemetry ? heardOf(asOneOf(scenario, system), truth ?? telemetry, clock) : [],
+  );
+  return { name: "the simulator's truth", inputs: merge(truth?.inputs.pipe(ignoreElements()) ?? EMPTY, ...each) };
 }

@@ -3,11 +3,13 @@ import { asapScheduler, map, merge, observeOn, Subject, timer } from 'rxjs';
 import type { Link } from '../core/link/link';
 import { build, Codec } from '../mavlink/codec';
 
-/** The name of its link. */
-export const STAND_IN = 'the stand-in';
-
 /** Where the simulation's landing targets go when there is no autopilot: a disarmed ArduCopter that only beats, and answers TIMESYNC. */
-export function standInCopter(system = 1): Promise<Link> {
+export const standInCopter = (system = 1): { name: string; open: () => Promise<Link> } => ({
+  name: 'the stand-in',
+  open: () => linkTo(system),
+});
+
+function linkTo(system: number): Promise<Link> {
   const codec = new Codec();
   const heartbeat = build(minimal.Heartbeat, {
     type: 2,

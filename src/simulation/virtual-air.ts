@@ -1,12 +1,12 @@
-import type { Settings } from '../app/config/schema';
-import { readRecording } from '../app/files/recordings';
 import type { IqFrame } from '../core/array/frame';
 import { UserError } from '../core/errors';
+import type { Input } from '../core/input';
 import type { Notify } from '../core/notice';
 import { INTERVAL_UNIT_S } from '../receivers/hci/commands';
-import { worldOf } from './receivers';
+import type { Scenario } from './scenario';
 import { truthAt } from './scripted-flight';
 import type { Firmware, VirtualTag } from './virtual-controller';
+import { World } from './world';
 
 const MAX_RECORDED_FRAMES = 100_000;
 /** Zephyr's default, and the most that an nRF radio can hold. */
@@ -21,26 +21,31 @@ export interface Air {
 
 const addressOf = (n: number): string => `C0:00:00:00:00:${(n + 1).toString(16).padStart(2, '0').toUpperCase()}`;
 
-export async function virtualAir(settings: Settings, notify: Notify): Promise<Air> {
-  const intervalS = Math.round(1 / settings.rate_hz / INTERVAL_UNIT_S) * INTERVAL_UNIT_S;
-  if (settings.source) return recordedAir(settings, settings.source, intervalS, notify);
-  const world = worldOf(settings);
+const intervalOf = (rateHz: number): number => Math.round(1 / rateHz / INTERVAL_UNIT_S) * INTERVAL_UNIT_S;
+
+export function sceneAir(scenario: Scenario): Air {
+  const world = new World(scenario);
   const tags = [...world.tags.keys()].map((name, n): VirtualTag => ({
     name,
     address: addressOf(n),
-    phy: settings.phy ?? '1M',
-    intervalS,
+    phy: scenario.radio.phy,
+    intervalS: intervalOf(scenario.rateHz),
     inRange: () => true,
-    sample: (time, sampling) => world.frames(time, truthAt(settings, time), name, sampling).at(0),
+    sample: (time, sampling) => world.frames(time, truthAt(scenario, time), name, sampling).at(0),
   }));
-  const maxPatternLength = Math.max(PATTERN_LIMIT.stock, settings.pattern?.length ?? 0);
+  const maxPatternLength = Math.max(PATTERN_LIMIT.stock, scenario.radio.pattern.length);
   return { tags, firmware: { maxSyncs: tags.length, maxPatternLength }, flags: '' };
 }
 
 /** One recorded report for each periodic event, in order. The tag is gone when they run out. */
-async function recordedAir(settings: Settings, path: string, intervalS: number, notify: Notify): Promise<Air> {
+export async function recordedAir(
+  path: string,
+  recorded: AsyncIterable<Input[]>,
+  { rateHz, repeats }: { rateHz: number; repeats: boolean },
+  notify: Notify,
+): Promise<Air> {
   const frames: IqFrame[] = [];
-  for await (const inputs of readRecording(path, settings, notify)) {
+  for await (const inputs of recorded) {
     for (const input of inputs)
       if (input.kind === 'frame' && input.frame.fault !== 'malformed') frames.push(input.frame);
     if (frames.length >= MAX_RECORDED_FRAMES) break;
@@ -58,8 +63,8 @@ async function recordedAir(settings: Settings, path: string, intervalS: number, 
     name: 'recording',
     address: addressOf(0),
     phy: first.phy,
-    intervalS,
-    inRange: () => settings.loop === true || next < frames.length,
+    intervalS: intervalOf(rateHz),
+    inRange: () => repeats || next < frames.length,
     accepts(asked) {
       const same = asked.slotUs === slotUs && asked.pattern.join() === pattern.join();
       if (!same) notify('simulation', `the host asks for sampling that the recording does not have; give it${flags}`);

@@ -1,9 +1,7 @@
-import type { Settings } from '../app/config/schema';
-import { UserError } from '../core/errors';
-import type { Notify } from '../core/notice';
 import { SimulatedReceivers } from './receivers';
+import type { Scenario } from './scenario';
 import { scriptOf, truthAt } from './scripted-flight';
-import { virtualAir } from './virtual-air';
+import type { Air } from './virtual-air';
 import { VirtualAnchor } from './virtual-anchor';
 import { VirtualController } from './virtual-controller';
 
@@ -21,36 +19,34 @@ export interface VirtualReceiver {
   readonly plugIn: (send: (bytes: Buffer | string) => void) => Device;
 }
 
-export async function virtualBoard(settings: Settings, notify: Notify): Promise<VirtualReceiver> {
-  const { tags, firmware, flags } = await virtualAir(settings, notify);
+export function virtualBoard({ tags, firmware, flags }: Air): VirtualReceiver {
   return { name: 'controller', flags, plugIn: (send) => new VirtualController(tags, firmware, send) };
 }
 
-function textOf(receivers: SimulatedReceivers, settings: Settings, packet: number): string {
-  const time = packet / settings.rate_hz;
-  const printed = receivers.print(time, time, truthAt(settings, time));
+function textOf(receivers: SimulatedReceivers, scenario: Scenario, packet: number): string {
+  const time = packet / scenario.rateHz;
+  const printed = receivers.print(time, time, truthAt(scenario, time));
   return printed.map(({ text }) => text).join('');
 }
 
 /** What receivers that give angles or ranges print of a scene, a packet at a time. */
-export function* sceneText(settings: Settings, durationS = scriptOf(settings).durationS): Generator<string> {
-  const receivers = new SimulatedReceivers(settings);
-  for (let packet = 0; packet < durationS * settings.rate_hz; packet++) yield textOf(receivers, settings, packet);
+export function* sceneText(scenario: Scenario, durationS = scriptOf(scenario).durationS): Generator<string> {
+  const receivers = new SimulatedReceivers(scenario);
+  for (let packet = 0; packet < durationS * scenario.rateHz; packet++) yield textOf(receivers, scenario, packet);
 }
 
 /** The same on a port. An anchor of the kind `ublox` smooths its angles, as a new one does, until it is told not to. */
-export function virtualConsole(settings: Settings): VirtualReceiver {
-  if (settings.source) throw new UserError('only an IQ board can play a recording; replay it with "run --source"');
-  const [kind] = settings.sim_receiver;
+export function virtualConsole(scenario: Scenario): VirtualReceiver {
+  const [kind] = scenario.receivers;
   const plugIn: VirtualReceiver['plugIn'] = (send) => {
-    const receivers = new SimulatedReceivers(settings);
+    const receivers = new SimulatedReceivers(scenario);
     receivers.anchor.smoothing = true;
     const commands = kind === 'ublox' ? new VirtualAnchor(receivers.anchor, send) : undefined;
     let packet = 0;
     return {
       receive: (bytes) => commands?.receive(bytes),
       advance(time) {
-        while (packet < time * settings.rate_hz) send(textOf(receivers, settings, packet++));
+        while (packet < time * scenario.rateHz) send(textOf(receivers, scenario, packet++));
       },
     };
   };

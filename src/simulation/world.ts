@@ -1,32 +1,15 @@
-import { NORDIC_12_PATCH } from '../core/array/antenna-array';
 import type { IqFrame, SwitchedSampling } from '../core/array/frame';
 import { compose, fromEuler, fromRotationVector, rotate, type Quaternion } from '../core/geometry/rotation';
 import { add, norm, subtract, unit, ZERO, type Vec3 } from '../core/geometry/vector';
-import type { Installation } from '../core/installation';
-import { SimulatedRadio, type RadioOptions, type Shot } from './radio';
+import { SimulatedRadio, type Shot } from './radio';
 import { Random } from './random';
-
-/** Where the vehicle truly is, from the pad. */
-export interface Truth {
-  readonly vehicleNed: Vec3;
-  readonly nedFromVehicle: Quaternion;
-}
-
-/** How the field differs from what the node is told. */
-export interface Field {
-  /** Of the pad, or of an array on the vehicle, clockwise from above. */
-  readonly turn: number;
-  /** Of each array on its carrier, once it has been turned. */
-  readonly arrayTilt: readonly [roll: number, pitch: number];
-  readonly padTilt: readonly [roll: number, pitch: number];
-  readonly rocking: number;
-  readonly silentBelowM?: number;
-  /** Each receiver has left and right the wrong way round. */
-  readonly mirrored?: boolean;
-}
+import type { Scenario } from './scenario';
+import type { Truth } from './scenes';
 
 type PlacedShot = Required<Pick<Shot, 'time' | 'tagNed' | 'arrayNed' | 'nedFromArray'>> & { readonly array: string };
 
+/** The ground is this far below the pad, or below the lowest thing on it. */
+const CLEARANCE_M = 0.1;
 const RANGE_NOISE_M = 0.1;
 const ROCKING_S = { roll: 4, pitch: 6.3 };
 
@@ -44,22 +27,23 @@ export class World {
   private readonly random: Random;
   private readonly radios: readonly SimulatedRadio[];
 
-  constructor(
-    private readonly installation: Installation,
-    radio: Partial<RadioOptions>,
-    private readonly field: Field,
-    loneTag = SIMULATED_TAG,
-  ) {
-    this.tags = installation.tags.size > 0 ? installation.tags : new Map([[loneTag, installation.tagPosition]]);
-    this.random = new Random(-1 - (radio.seed ?? 1));
-    const { array = NORDIC_12_PATCH, seed = 1 } = radio;
-    const wired = field.mirrored ? new Map([...array].map(([id, [x, y, z]]) => [id, [x, -y, z] as const])) : array;
-    this.radios = installation.arrays.map((_, n) => new SimulatedRadio({ ...radio, array: wired, seed: seed + n }));
+  constructor(private readonly scenario: Scenario) {
+    const { installation, radio, field, seed, tag = SIMULATED_TAG } = scenario;
+    const { arrays, tags, tagPosition } = installation;
+    this.tags = tags.size > 0 ? tags : new Map([[tag, tagPosition]]);
+    this.random = new Random(-1 - seed);
+    const onPad = { ground: arrays.map(({ position }) => position), vehicle: [tagPosition, ...tags.values()] };
+    const levelM = Math.max(...onPad[installation.arrayOn].map((position) => position[2] + CLEARANCE_M), 0);
+    const ground = { reflection: field.reflection, levelM };
+    const array = field.mirrored
+      ? new Map([...radio.array].map(([id, [x, y, z]]) => [id, [x, -y, z] as const]))
+      : radio.array;
+    this.radios = arrays.map((_, n) => new SimulatedRadio({ ...radio, array, ground, seed: seed + n }));
   }
 
   /** The pad's attitude as a sensor on it would have it, which knows nothing of how the array was put down. */
   deckAt(time: number): Quaternion {
-    const { padTilt, rocking } = this.field;
+    const { padTilt, rocking } = this.scenario.field;
     const rock = (periodS: number): number => rocking * Math.sin((2 * Math.PI * time) / periodS);
     return fromEuler(padTilt[0] + rock(ROCKING_S.roll), padTilt[1] + rock(ROCKING_S.pitch), 0);
   }
@@ -80,22 +64,23 @@ export class World {
 
   /** Where one tag and each array truly are. None while the tag is silent. */
   shots(time: number, { vehicleNed, nedFromVehicle }: Truth, tag: string): PlacedShot[] {
-    const { arrays, arrayOn } = this.installation;
-    const { silentBelowM = -Infinity } = this.field;
+    const { installation, field } = this.scenario;
+    const { silentBelowM = -Infinity } = field;
     this.flown ||= -vehicleNed[2] > silentBelowM;
     if (this.flown && -vehicleNed[2] < silentBelowM) return [];
-    const turn = fromEuler(0, 0, this.field.turn);
-    const nedFromPad = arrayOn === 'ground' ? compose(this.deckAt(time), turn) : this.deckAt(time);
-    const nedFromCarrier = arrayOn === 'ground' ? this.deckAt(time) : nedFromVehicle;
-    const askew = compose(fromRotationVector([...this.field.arrayTilt, 0]), turn);
+    const [turn, deck] = [fromEuler(0, 0, field.turn), this.deckAt(time)];
     const onVehicle = (position: Vec3): Vec3 => add(vehicleNed, rotate(nedFromVehicle, position));
-    const tagAt = this.tags.get(tag) ?? ZERO;
-    const tagNed = arrayOn === 'ground' ? onVehicle(tagAt) : rotate(nedFromPad, tagAt);
-    return arrays.map(({ name, position, carrierFromArray }) => ({
+    const { nedFromCarrier, placeArray, placeTag } = {
+      ground: { nedFromCarrier: deck, placeArray: (at: Vec3) => rotate(compose(deck, turn), at), placeTag: onVehicle },
+      vehicle: { nedFromCarrier: nedFromVehicle, placeArray: onVehicle, placeTag: (at: Vec3) => rotate(deck, at) },
+    }[installation.arrayOn];
+    const askew = compose(fromRotationVector([...field.arrayTilt, 0]), turn);
+    const tagNed = placeTag(this.tags.get(tag) ?? ZERO);
+    return installation.arrays.map(({ name, position, carrierFromArray }) => ({
       array: name,
       time,
       tagNed,
-      arrayNed: arrayOn === 'ground' ? rotate(nedFromPad, position) : onVehicle(position),
+      arrayNed: placeArray(position),
       nedFromArray: compose(compose(nedFromCarrier, askew), carrierFromArray),
     }));
   }

@@ -1,11 +1,13 @@
 // A node that starts beside an armed autopilot, just after a run that had handed vehicle 1 over. In virtual time.
 import { Subject } from 'rxjs';
-import { steadyClock } from '../../src/core/clock';
-import { pipelineOf } from '../../src/app/plan/derive';
-import { Outputs } from '../../src/app/run/output';
-import { serveVehicles } from '../../src/app/run/served';
-import { SurveyFile } from '../../src/app/survey/file';
 import { navigate } from '../../src/app/chain/navigate';
+import { pipelineOf } from '../../src/app/plan/geometry';
+import { planOf } from '../../src/app/plan/plan';
+import { surveyOf } from '../../src/app/plan/survey';
+import { Outputs } from '../../src/app/run/dispatch';
+import { SurveyFile } from '../../src/app/run/survey-file';
+import { serveVehicles } from '../../src/app/run/vehicles';
+import { steadyClock } from '../../src/core/clock';
 import { Random } from '../../src/simulation/random';
 import { settingsOf } from '../support/chain';
 import { NavigatingAutopilot, Receiver } from '../support/navigating-autopilot';
@@ -22,13 +24,13 @@ async function restartBeside(system) {
     gnss_backup: true,
     survey_file: scratch('survey.yaml'),
   });
-  const before = await SurveyFile.open(settings, jest.fn());
+  const before = await SurveyFile.open(surveyOf(settings), jest.fn());
   Object.assign(before, { isHandedOver: () => true, vehicleHeard: () => 1 });
   const survey = { padPlace: [60, 10, 100], placeSigmaM: 1, tilt: [0, 0, 0], turn: 0 };
   before.take({ time: 0, backup: { state: 'gnss-wrong', failure: 'wrong', survey } });
   await before.close();
 
-  await import('../../src/app/run/vehicle');
+  await import('../../src/app/run/autopilots');
   const timers = virtualTime();
   try {
     const [random, received, start] = [new Random(1), new Subject(), steadyClock()];
@@ -38,7 +40,10 @@ async function restartBeside(system) {
     );
     const send = (bytes) => (setTimeout(() => autopilot.receive(bytes, steadyClock() - start), 2), true);
     const serving = { guiding: () => true, clock: steadyClock, keeper: { notify: jest.fn() } };
-    const [served] = await serveVehicles(settings, serving, async () => ({ received, send, close: jest.fn() }));
+    const [served] = await serveVehicles(planOf(settings), {
+      ...serving,
+      ends: [{ name: 'link', open: async () => ({ received, send, close: jest.fn() }) }],
+    });
     const outputs = new Outputs();
     outputs.add(served.guidance);
     let verdict;

@@ -3,8 +3,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
 import { startNode } from '../../src';
+import { surveyOf } from '../../src/app/plan/survey';
+import { SurveyFile } from '../../src/app/run/survey-file';
 import { checkParameters } from '../../src/mavlink/parameter-check';
-import { SurveyFile } from '../../src/app/survey/file';
 import { settingsOf } from '../support/chain';
 import { DEG, near } from '../support/geometry';
 import { ROOT, scratch } from '../support/process';
@@ -28,7 +29,8 @@ describe('the survey file', () => {
     windNed: [3, -4, 0],
     drag: [0.3, 0.02],
   };
-  const open = async (path) => SurveyFile.open(await settingsOf({ gnss_backup: true, survey_file: path }), jest.fn());
+  const open = async (path) =>
+    SurveyFile.open(surveyOf(await settingsOf({ gnss_backup: true, survey_file: path })), jest.fn());
   async function save(backup) {
     const path = scratch('survey.yaml');
     const file = await open(path);

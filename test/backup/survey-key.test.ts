@@ -2,9 +2,11 @@
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { sceneInputs, truthAt } from '../../src/simulation/scripted-flight';
-import { SurveyFile } from '../../src/app/survey/file';
+import { scenarioOf } from '../../src/app/plan/scenario';
+import { surveyOf } from '../../src/app/plan/survey';
+import { SurveyFile } from '../../src/app/run/survey-file';
 import { timeOf } from '../../src/core/input';
+import { sceneInputs, truthAt } from '../../src/simulation/scripted-flight';
 import { settingsOf, updates } from '../support/chain';
 import { fixture } from '../support/process';
 
@@ -20,10 +22,10 @@ let first;
 
 /** One run of the node, over a stretch of the scene. `turnDeg` is how the pad truly lies. */
 async function run([fromS, toS], { values, turnDeg = 110, address = TAG, vehicle = 1, heardAtS = 0, waitS = 0 } = {}) {
-  const file = await SurveyFile.open(await settingsOf({ ...NODE, ...values }), jest.fn());
+  const file = await SurveyFile.open(surveyOf(await settingsOf({ ...NODE, ...values })), jest.fn());
   Object.assign(file, { vehicleHeard: () => vehicle, onOtherFlight: jest.fn() });
   const truth = await settingsOf({ ...SCENE, sim_turn_deg: turnDeg });
-  const inputs = [...sceneInputs(truth, toS)]
+  const inputs = [...sceneInputs(scenarioOf(truth), toS)]
     .flat()
     .filter((input) => timeOf(input) >= (input.kind === 'frame' ? Math.max(fromS, heardAtS) : fromS))
     .map((input) => (input.kind === 'frame' ? { ...input, frame: { ...input.frame, address } } : input));
@@ -131,7 +133,10 @@ describe("a receiver's key", () => {
   async function savedBy(...nodes) {
     newFolder();
     for (const { rosName, ...values } of nodes) {
-      const file = await SurveyFile.open(await settingsOf({ ...SCENE, ...values }), jest.fn(), undefined, rosName);
+      const file = await SurveyFile.open(
+        surveyOf(await settingsOf({ ...SCENE, ...values }), undefined, rosName),
+        jest.fn(),
+      );
       file.take({ time: 0, backup: { state: 'ready', survey } });
       await file.close();
     }

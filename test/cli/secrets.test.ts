@@ -1,11 +1,12 @@
 // A canary stands for each secret, and must be in nothing that is said or kept.
 import { readFileSync } from 'node:fs';
 import { firstValueFrom, lastValueFrom, NEVER, of, throwError } from 'rxjs';
-import { fileLayer, loadCalibration, resolveSettings } from '../../src/app/config/layers';
+import { fileLayer, resolveSettings } from '../../src/app/config/layers';
+import { loadCalibration } from '../../src/app/files/calibration';
 import { SHAPE } from '../../src/app/config/schema';
 import { refuseSecrets, withoutSecrets } from '../../src/app/config/secrets';
 import { readFrames, startNode } from '../../src/index';
-import { checkWithoutOpening } from '../../src/app/plan/dry-run';
+import { checkWithoutOpening } from '../../src/app/cli/commands/check-settings';
 import { entriesOf, placeOf } from '../../src/app/plan/sources';
 import { scratch } from '../support/process';
 

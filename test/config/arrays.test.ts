@@ -1,9 +1,10 @@
-import { readRecording } from '../../src/app/files/recordings';
-import { settingsOf as resolve } from '../../src/app/config/settings';
-import { labeller } from '../../src/app/plan/sources';
-import { pipelineOf } from '../../src/app/plan/derive';
-import { recordScene } from '../../src/app/files/scene-recording';
 import { offlineUpdates } from '../../src/app/chain/offline';
+import { recordScene } from '../../src/app/cli/commands/simulate-recording';
+import { settingsOf as resolve } from '../../src/app/config/settings';
+import { readRecording } from '../../src/app/files/recordings';
+import { pipelineOf } from '../../src/app/plan/geometry';
+import { readingOf, labelsOf } from '../../src/app/plan/sources';
+import { labeller } from '../../src/receivers/labels';
 import { asFrame, FACING, report } from '../support/board';
 import { settingsOf, steps } from '../support/chain';
 import { DEG, near } from '../support/geometry';
@@ -33,7 +34,7 @@ test("an array's latency is its calibration's, or else its entry's, or else the 
 
 test("a lone array with an id takes only that receiver's reports, and says so of another", async () => {
   const said = [];
-  const label = labeller({}, await settingsOf({ arrays: [{ ...WEST, id: 'CCF9578E0D8A' }] }), (_, text) =>
+  const label = labeller(labelsOf(await settingsOf({ arrays: [{ ...WEST, id: 'CCF9578E0D8A' }] })), (_, text) =>
     said.push(text),
   );
   const taken = ['ccf9578e0d8a', 'CCF9578E0D8B', undefined].map((array) => label({ kind: 'angle', array }).length);
@@ -63,7 +64,7 @@ describe('a recording', () => {
   async function replay(path, values) {
     const settings = await settingsFor(path, values);
     const all = [];
-    for await (const batch of offlineUpdates(readRecording(path, settings, jest.fn()), pipelineOf(settings)))
+    for await (const batch of offlineUpdates(readRecording(readingOf(settings, path), jest.fn()), pipelineOf(settings)))
       all.push(...batch.filter(({ step }) => step));
     return all;
   }

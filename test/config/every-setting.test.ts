@@ -4,13 +4,16 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { from } from 'rxjs';
 import { parse } from 'yaml';
+import { navigate } from '../../src/app/chain/navigate';
 import { resolveSettings, settingsLayer } from '../../src/app/config/layers';
 import { flagOf, SHAPE } from '../../src/app/config/schema';
-import { layoutOf, pipelineOf, receiverOf } from '../../src/app/plan/derive';
+import { layoutOf, pipelineOf, readerOptionsOf } from '../../src/app/plan/geometry';
+import { planOf } from '../../src/app/plan/plan';
+import { scenarioOf } from '../../src/app/plan/scenario';
+import { readingOf } from '../../src/app/plan/sources';
 import { sceneInputs } from '../../src/simulation/scripted-flight';
-import { navigate } from '../../src/app/chain/navigate';
 import { settingsOf } from '../support/chain';
-import { ROOT } from '../support/process';
+import { fixture, ROOT } from '../support/process';
 
 const CALIBRATION = { version: 1, boresight: [170, 88], twist_deg: 2, latency_s: 0.01 };
 const WITH_TAGS = { ...CALIBRATION, version: 3, tags: { nose: [0.3, 0, 0] } };
@@ -95,17 +98,34 @@ const OF_A_PART = {
   deck_frame: 'ship',
 };
 
-/** Each belongs to one source, output or command, and is let be by the others. The wiring must read it. */
-const OF_ONE_END = `
-  source sources mqtt_user mqtt_password_file mqtt_ca_file loop bag_topics wait layout save_layout pad_altitude_m
-  mavlink mavlink_system mavlink_component mavlink_key_file landing_target target_radius_m position_aiding
-  gnss_warn_only survey_file mount_frame ros attitude_type height_type stamp_on_arrival trust_odom guidance
-  publish_frames publish_tf best_effort format record record_file_s record_limit_mb view listen duration_s
-  scene rate_hz sim_receiver sim_mirrored sim_snr_db sim_reflection sim_element_error_deg sim_boresight sim_turn_deg
-  sim_tilt_deg sim_latency_s sim_tags sim_pad_tilt_deg sim_pad_rocking_deg sim_pad_velocity sim_baro_error_m
-  sim_silent_below_m sim_silent_s sim_ranges sim_mavlink sim_wrap sim_seed`
-  .trim()
-  .split(/\s+/);
+const LINK = { mavlink: 'udpin:127.0.0.1:1' };
+const BROKER = { source: 'mqtts://broker.invalid' };
+const FILE = { source: fixture('recording-v2.mcap') };
+const each = (beside, values) => Object.entries(values).map(([key, value]) => [key, value, beside]);
+
+/** Each belongs to one source or output, and is let be by the others. Beside that one, it must change the plan. */
+const OF_ONE_END = [
+  ...each({}, { ...BROKER, ...LINK, sources: [BROKER.source], wait: true, ros: true, view: true, record: 'a.mcap' }),
+  ...each({}, { loop: true, duration_s: 3, guidance: false, mount_frame: 'board', pad_altitude_m: 2 }),
+  ...each(BROKER, { mqtt_user: 'robot', mqtt_ca_file: 'ca.pem' }),
+  ...each({ ...BROKER, mqtt_user: 'robot' }, { mqtt_password_file: 'password' }),
+  ...each(FILE, { bag_topics: { range: '/uwb' }, layout: fixture('layout-v1.json'), save_layout: 'layout.yaml' }),
+  ...each(LINK, { mavlink_system: 3, mavlink_component: 195, mavlink_key_file: 'key', landing_target: false }),
+  ...each({ ...LINK, origin: ORIGIN }, { target_radius_m: 4, position_aiding: true }),
+  ...each({ ...LINK, gnss_backup: true }, { gnss_warn_only: true, survey_file: 'survey.yaml' }),
+  ...each({ ros: true }, { attitude_type: 'pose', height_type: 'range', stamp_on_arrival: true, trust_odom: true }),
+  ...each({ ros: true }, { publish_frames: true, publish_tf: false, best_effort: true }),
+  ...each({ record: 'flights/' }, { record_file_s: 5, record_limit_mb: 9 }),
+  ...each({ view: true }, { listen: 9000 }),
+  ...each({ ...LINK, source: 'sitl' }, { sim_mavlink: 'tcp:127.0.0.1:2' }),
+  ...each({}, { scene: 'survey', rate_hz: 5, sim_receiver: 'silabs', sim_mirrored: true, sim_snr_db: 3, sim_seed: 2 }),
+  ...each({}, { sim_reflection: 0.2, sim_element_error_deg: 2, sim_boresight: [0, 0], sim_turn_deg: 9 }),
+  ...each({}, { sim_tilt_deg: [1, 0], sim_latency_s: 0.1, sim_tags: { a: [1, 0, 0] }, sim_pad_tilt_deg: [1, 0] }),
+  ...each({}, { sim_pad_rocking_deg: 3, sim_pad_velocity: [1, 0], sim_baro_error_m: 1, sim_silent_below_m: 2 }),
+  ...each({}, { sim_silent_s: [1, 2], sim_ranges: true, sim_wrap: 'skip-reference' }),
+];
+/** The terminal's alone, and tested with the commands. */
+const OF_THE_TERMINAL = ['format'];
 
 /** By mode: the setting that replaces others, and those. Its row in the reference must name them. */
 const BY_CALIBRATION = ['calibration', ['boresight', 'twist_deg', 'latency_s', 'tags', 'tag_position_m']];
@@ -121,7 +141,11 @@ const filesIn = (folder, pattern) =>
   readdirSync(join(ROOT, folder), { recursive: true })
     .filter((name) => pattern.test(name))
     .map((name) => join(folder, name));
-const asText = (value) => JSON.stringify(value, (_, part) => (part instanceof Map ? [...part] : part));
+const asText = (value) =>
+  JSON.stringify(value, (_, part) => {
+    if (typeof part === 'function') return 'a function';
+    return part instanceof Map ? [...part] : part;
+  });
 
 function flown(settings, inputs) {
   const all = [];
@@ -133,10 +157,15 @@ function flown(settings, inputs) {
     );
   return asText(all);
 }
-const told = (settings) => asText([pipelineOf(settings), layoutOf(settings), receiverOf(settings)]);
+const told = (settings) => asText([pipelineOf(settings), layoutOf(settings), readingOf(settings, 'file').receiver]);
 
 test('every setting is in one table', () => {
-  const listed = [...Object.keys(OF_THE_CHAIN), ...Object.keys(OF_A_PART), ...OF_ONE_END];
+  const listed = [
+    ...Object.keys(OF_THE_CHAIN),
+    ...Object.keys(OF_A_PART),
+    ...OF_ONE_END.map(([key]) => key),
+    ...OF_THE_TERMINAL,
+  ];
   expect(listed.toSorted()).toEqual(Object.keys(SHAPE).toSorted());
 });
 
@@ -144,7 +173,7 @@ test.each(Object.keys(MODES))('no setting is dropped in silence: %s', async (mod
   const values = { wrap: 'spec', ...MODES[mode] };
   const base = await settingsOf(values);
   const sensors = { ...base, sim_receiver: ['iq', 'ublox'], sim_ranges: true, sim_tags: base.tags, latency_s: 0 };
-  const inputs = [...sceneInputs(sensors, 0.12)].flat();
+  const inputs = [...sceneInputs(scenarioOf(sensors), 0.12)].flat();
   const usual = { flown: flown(base, inputs), told: told(base) };
   expect(usual.flown).toContain('positionNed');
   expect(flown(base, inputs)).toBe(usual.flown);
@@ -175,11 +204,14 @@ test.each(Object.keys(REPLACED))('what the manual says is replaced stays accepte
   }
 });
 
-test('the wiring reads each setting that belongs to one source, output or command', () => {
-  const code = [...filesIn('src/app', /\.ts$/), ...filesIn('src/simulation', /\.ts$/)]
-    .map((path) => read(path).replace(/\/\*[^]*?\*\/|\/\/ .*|'[^'\n]*'/g, ''))
-    .join('\n');
-  expect(OF_ONE_END.filter((key) => !new RegExp(`\\b${key}\\b`).test(code))).toEqual([]);
+test.each(OF_ONE_END)('%s changes the plan', async (key, value, beside) => {
+  const planned = async (values) => {
+    const settings = await settingsOf(values);
+    const { recording, ...plan } = planOf(settings);
+    // A recording lists every setting, whether or not it does anything.
+    return asText([plan, recording && { ...recording, allSettings: undefined }, readerOptionsOf(settings)]);
+  };
+  expect(await planned({ ...beside, [key]: value })).not.toBe(await planned(beside));
 });
 
 test.each([

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
+import { installationOf } from '../../src/app/config/installation';
 import { fitDock } from '../../src/tools/calibrate/dock-fit';
-import { installationOf } from '../../src/app/plan/derive';
 import { settingsOf } from '../support/chain';
 import { LAYOUTS } from '../support/dockings';
 import { DEG, distance } from '../support/geometry';

@@ -1,4 +1,4 @@
-import { pipelineOf } from '../../src/app/plan/derive';
+import { pipelineOf } from '../../src/app/plan/geometry';
 import { checkLayout, checkTags } from '../../src/tools/check/dock-check';
 import { DockWatch } from '../../src/tools/health/dock-watch';
 import { settingsOf } from '../support/chain';

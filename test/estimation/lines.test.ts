@@ -1,5 +1,5 @@
 import { TOPICS } from '../../src/core/messages/outputs';
-import { layoutOf } from '../../src/app/plan/derive';
+import { layoutOf } from '../../src/app/plan/geometry';
 import { fromEuler } from '../../src/core/geometry/rotation';
 import { FACING, asFrame, jsonLines, normal, report, series } from '../support/board';
 import { estimate, settingsOf, steps } from '../support/chain';

@@ -1,5 +1,5 @@
 // The estimator, given measurements and no IQ samples.
-import { pipelineOf } from '../../src/app/plan/derive';
+import { pipelineOf } from '../../src/app/plan/geometry';
 import { Navigator } from '../../src/app/chain/navigator';
 import { fromEuler } from '../../src/core/geometry/rotation';
 import { Random } from '../../src/simulation/random';

@@ -1,6 +1,6 @@
 import { from } from 'rxjs';
 import { AttitudeHistory, mount, rotateToNed } from '../../src';
-import { pipelineOf } from '../../src/app/plan/derive';
+import { pipelineOf } from '../../src/app/plan/geometry';
 import { resolveSettings } from '../../src/app/config/layers';
 import { mountAngles, swapConvention } from '../../src/core/geometry/frames';
 import { nedOffset } from '../../src/core/geometry/geodetic';

@@ -1,4 +1,4 @@
-import { Outputs } from '../../src/app/run/output';
+import { Outputs } from '../../src/app/run/dispatch';
 
 const fail = () => {
   throw new Error('broken');

@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Database } from 'node-sqlite3-wasm';
 import { readRecording, sizeOf } from '../../src/app/files/recordings';
+import { readingOf } from '../../src/app/plan/sources';
 import { settingsOf } from '../support/chain';
 import { cli, launch, python, scratch, start } from '../support/process';
 import { CLI } from '../support/product';
@@ -20,7 +21,9 @@ async function read(path, onBatch = () => undefined) {
   const said = [];
   let bytes = 0;
   const notify = (name, words) => name === 'unreadable-input' && said.push(words);
-  for await (const batch of readRecording(path, await settingsOf(), notify, { onBytes: (count) => (bytes += count) })) {
+  for await (const batch of readRecording(readingOf(await settingsOf(), path), notify, {
+    onBytes: (count) => (bytes += count),
+  })) {
     inputs.push(...batch);
     onBatch();
   }

@@ -2,6 +2,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { readRecording, sizeOf } from '../../src/app/files/recordings';
+import { readingOf } from '../../src/app/plan/sources';
 import { unlz4 } from '../../src/recording/lz4';
 import { Unzstd } from '../../src/recording/zstd';
 import { settingsOf } from '../support/chain';
@@ -60,7 +61,7 @@ async function read(content) {
   const said = [];
   const result = { frames: 0, heights: 0, mostHeights: 0, bytes: 0, size: sizeOf(path) };
   const notify = (name, words) => name === 'unreadable-input' && said.push(words);
-  for await (const batch of readRecording(path, await settingsOf(), notify, {
+  for await (const batch of readRecording(readingOf(await settingsOf(), path), notify, {
     onBytes: (count) => (result.bytes += count),
   })) {
     const heights = batch.filter((input) => Object.values(input).includes(77)).length;

@@ -5,7 +5,7 @@ import { TYPES } from '../../src/core/messages/input-reader';
 import { TOPICS } from '../../src/core/messages/outputs';
 import { DIAGNOSTICS, LOG } from '../../src/core/messages/status';
 import { withRosText } from '../../src/core/messages/text';
-import { recordedLayer } from '../../src/app/files/recordings';
+import { recordedLayer } from '../../src/app/config/recorded';
 import { CutText } from '../../src/recording/cut-text';
 import { messageEncoder } from '../../src/recording/message-encoder';
 import { definitionsIn, LANDING_TARGET, schemaText } from '../../src/recording/schemas';

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { bearingRow } from '../../src/app/cli/rows';
-import { pipelineOf } from '../../src/app/plan/derive';
+import { pipelineOf } from '../../src/app/plan/geometry';
 import { offlineBearings } from '../../src/app/chain/offline';
 import { decodeFile } from '../../src/receivers/file';
 import { settingsOf } from './chain';

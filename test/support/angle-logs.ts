@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { bearingRow } from '../../src/app/cli/rows';
 import { median, rms } from '../../src/core/statistics';
-import { pipelineOf } from '../../src/app/plan/derive';
+import { pipelineOf } from '../../src/app/plan/geometry';
 import { offlineBearings, offlineUpdates } from '../../src/app/chain/offline';
 import { fixOf } from '../../src/core/update';
 import { decodeFile } from '../../src/receivers/file';

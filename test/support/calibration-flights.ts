@@ -1,15 +1,16 @@
 // Random flights past an array that is mounted at random. The true mount is worked out here, apart from the product.
 import { Subject } from 'rxjs';
-import { FlightLog } from '../../src/tools/calibrate/flight-log';
+import { estimateBearings } from '../../src/app/chain/navigate';
 import { resolveSettings } from '../../src/app/config/layers';
+import { pipelineOf } from '../../src/app/plan/geometry';
+import { scenarioOf } from '../../src/app/plan/scenario';
 import { geodeticAt } from '../../src/core/geometry/geodetic';
 import { fromEuler } from '../../src/core/geometry/rotation';
 import type { Vec3 } from '../../src/core/geometry/vector';
-import { pipelineOf } from '../../src/app/plan/derive';
-import { SimulatedReceivers } from '../../src/simulation/receivers';
 import type { Input } from '../../src/core/input';
-import { estimateBearings } from '../../src/app/chain/navigate';
 import { Random } from '../../src/simulation/random';
+import { SimulatedReceivers } from '../../src/simulation/receivers';
+import { FlightLog } from '../../src/tools/calibrate/flight-log';
 import { DEG, dot, inBody, inNed, plus, towards } from './geometry';
 
 const ORIGIN = [60, 10, 100] as const;
@@ -107,7 +108,7 @@ export async function fly(
   };
   const settings = await resolveSettings([{ values }], () => undefined);
   const pipeline = pipelineOf(settings);
-  const receivers = new SimulatedReceivers(settings);
+  const receivers = new SimulatedReceivers(scenarioOf(settings));
   const flown = pathOf(random, mount, headingDeg, size);
   const path = (time: number) => flown(waitS > 0 ? Math.max(0, time - waitS) : time);
 

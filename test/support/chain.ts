@@ -1,12 +1,13 @@
 // The chain as the commands run it, but in this process, which is quicker.
 import { from } from 'rxjs';
-import { pipelineOf } from '../../src/app/plan/derive';
-import { fileLayer, resolveSettings } from '../../src/app/config/layers';
-import { bearingRow } from '../../src/app/cli/rows';
-import { diagnose } from '../../src/tools/check/diagnosis';
-import { offlineBearings } from '../../src/app/chain/offline';
-import { readRecording } from '../../src/app/files/recordings';
 import { navigate } from '../../src/app/chain/navigate';
+import { offlineBearings } from '../../src/app/chain/offline';
+import { bearingRow } from '../../src/app/cli/rows';
+import { fileLayer, resolveSettings } from '../../src/app/config/layers';
+import { readRecording } from '../../src/app/files/recordings';
+import { pipelineOf } from '../../src/app/plan/geometry';
+import { readingOf } from '../../src/app/plan/sources';
+import { diagnose } from '../../src/tools/check/diagnosis';
 import { collect } from './product';
 
 export const settingsOf = async ({ config, ...values } = {}) =>
@@ -18,7 +19,7 @@ export async function estimate(source, values) {
   const [outcomes, said] = [[], []];
   const batches = Array.isArray(source)
     ? [source.map((frame) => ({ kind: 'frame', frame }))]
-    : readRecording(source, settings, (_, message) => said.push(message));
+    : readRecording(readingOf(settings, source), (_, message) => said.push(message));
   for await (const batch of offlineBearings(batches, pipelineOf(settings))) outcomes.push(...batch);
   const rows = outcomes.map((outcome, n) => bearingRow(n, outcome));
   return {

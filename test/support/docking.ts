@@ -1,7 +1,7 @@
 // A robot with four antennas in a line drives to its dock, steering by nothing but the node's positions.
 import { Subject } from 'rxjs';
 import { mount } from '../../src';
-import { pipelineOf } from '../../src/app/plan/derive';
+import { pipelineOf } from '../../src/app/plan/geometry';
 import { compose, fromEuler } from '../../src/core/geometry/rotation';
 import { navigate } from '../../src/app/chain/navigate';
 import { SimulatedRadio } from '../../src/simulation/radio';

@@ -1,8 +1,9 @@
 // Seeded dockings in virtual time, by wheel odometry alone: for the tests, and for the benchmark.
 import { Subject } from 'rxjs';
-import { pipelineOf } from '../../src/app/plan/derive';
-import { SimulatedDocking } from '../../src/simulation/docking';
 import { navigate } from '../../src/app/chain/navigate';
+import { pipelineOf } from '../../src/app/plan/geometry';
+import { scenarioOf } from '../../src/app/plan/scenario';
+import { SimulatedDocking } from '../../src/simulation/docking';
 import { settingsOf } from './chain';
 import { DEG, turn } from './geometry';
 
@@ -39,7 +40,7 @@ const HIT = { beyondM: 0.03, withinM: 0.1, asideM: 0.1 };
 
 /** `told` is what the node's settings have in place of the truth. `law` replaces the controller's. */
 export async function docking(seed, values, { told = {}, law = undefined } = {}) {
-  const scene = new SimulatedDocking(await settingsOf({ ...values, sim_seed: seed }), 0, law);
+  const scene = new SimulatedDocking(scenarioOf(await settingsOf({ ...values, sim_seed: seed })), 0, law);
   const [inputs, poses, reasons] = [new Subject(), [], new Set()];
   inputs.pipe(navigate(pipelineOf(await settingsOf({ ...values, ...told })))).subscribe(({ dock, step }) => {
     if (typeof step?.fix === 'string') reasons.add(step.fix);

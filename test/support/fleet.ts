@@ -1,13 +1,14 @@
 // Several model autopilots about one pad, in virtual time, with the node's own wiring of a fleet.
 import { merge, Subject } from 'rxjs';
 import { mount } from '../../src';
+import { navigate } from '../../src/app/chain/navigate';
+import { pipelineOf } from '../../src/app/plan/geometry';
+import { planOf } from '../../src/app/plan/plan';
+import { Outputs } from '../../src/app/run/dispatch';
+import { serveVehicles } from '../../src/app/run/vehicles';
 import { steadyClock } from '../../src/core/clock';
 import { compose, fromEuler } from '../../src/core/geometry/rotation';
 import { Traffic } from '../../src/mavlink/traffic';
-import { pipelineOf } from '../../src/app/plan/derive';
-import { Outputs } from '../../src/app/run/output';
-import { serveVehicles } from '../../src/app/run/served';
-import { navigate } from '../../src/app/chain/navigate';
 import { DriftingOdometry } from '../../src/simulation/odometry';
 import { SimulatedRadio } from '../../src/simulation/radio';
 import { Random } from '../../src/simulation/random';
@@ -32,7 +33,7 @@ export async function flyFleet({ vehicles, seconds = 10, turnDeg = 0, each = und
     wrap: 'spec',
     ...given.settings,
   });
-  await import('../../src/app/run/vehicle');
+  await import('../../src/app/run/autopilots');
   const timers = virtualTime();
   try {
     const start = steadyClock();
@@ -64,8 +65,9 @@ export async function flyFleet({ vehicles, seconds = 10, turnDeg = 0, each = und
     const notices = [];
     const notify = (name, message) => notices.push({ name, message, time: now() });
     const traffic = new Traffic(notify);
-    const serving = { traffic, standsIn: false, guiding: () => true, clock: steadyClock, keeper: { notify } };
-    const served = await serveVehicles(settings, serving, async ({ port }) => links[port - 1]);
+    const ends = LINKS.map((name, n) => ({ name, open: async () => links[n] }));
+    const serving = { traffic, guiding: () => true, clock: steadyClock, keeper: { notify } };
+    const served = await serveVehicles(planOf(settings, { isCalled: true }), { ...serving, ends });
     const outputs = new Outputs();
     for (const { guidance, system } of served) outputs.add(guidance, system);
     outputs.add(traffic);

@@ -2,17 +2,20 @@
 import { common, minimal, MavLinkProtocolV2 } from 'node-mavlink';
 import { Subject, merge } from 'rxjs';
 import { mount } from '../../src';
+import { navigate } from '../../src/app/chain/navigate';
+import { autopilotsOf } from '../../src/app/plan/autopilots';
+import { pipelineOf } from '../../src/app/plan/geometry';
+import { scenarioOf } from '../../src/app/plan/scenario';
+import { guided, Ports } from '../../src/app/run/autopilots';
 import { steadyClock } from '../../src/core/clock';
-import { pipelineOf } from '../../src/app/plan/derive';
 import { invert, quadratic } from '../../src/core/geometry/matrix';
 import { compose, fromEuler } from '../../src/core/geometry/rotation';
+import { parseAddress } from '../../src/core/link/address';
 import { build, Codec } from '../../src/mavlink/codec';
-import { SimulatedReceivers } from '../../src/simulation/receivers';
-import { joinVehicle, Ports } from '../../src/app/run/vehicle';
-import { navigate } from '../../src/app/chain/navigate';
 import { DriftingOdometry } from '../../src/simulation/odometry';
 import { SimulatedRadio } from '../../src/simulation/radio';
 import { Random } from '../../src/simulation/random';
+import { SimulatedReceivers } from '../../src/simulation/receivers';
 import { settingsOf } from './chain';
 import { DEG, inNed, minus, plus, times } from './geometry';
 import { virtualTime } from './virtual-time';
@@ -150,6 +153,18 @@ export class ModelAutopilot {
   }
 }
 
+/** The node's MAVLink side, on this link in place of the one that the settings name. */
+export function autopilotOn(link, settings, notify, options = {}) {
+  const plan = autopilotsOf(settings);
+  const end = { name: settings.mavlink, address: parseAddress(settings.mavlink), open: async () => link };
+  const telemetry = new Ports(plan, { notify }, [end]).telemetryOf(
+    { follows: settings.mavlink_system },
+    steadyClock,
+    notify,
+  );
+  return guided(telemetry, { ...plan.guidance, guiding: () => true, ...options }, steadyClock, notify);
+}
+
 /**
  * `plan.each(time, world)` may change anything in flight. `world.tagAt(time)` puts the tag on something else. `world.delays()` gives the delay of each copy of a packet
  * that arrives. With `sim_receiver` among the settings, the product's own simulation gives the reports. Resolves with each report's step, its truth, and the error of any target, in NED.
@@ -194,13 +209,7 @@ export async function fly({
     const [notices, states, rows] = [[], [], []];
     let estimate;
     const notify = (name, message) => notices.push({ name, message, time: world.time });
-    const connection = new Ports(all, { notify }, async () => link).connectionTo(undefined, notify);
-    const { guidance, source } = joinVehicle(
-      all,
-      connection,
-      { pretence: field.pretence, guiding: () => true, clock: steadyClock },
-      notify,
-    );
+    const { guidance, source } = autopilotOn(link, all, notify);
     const running = merge(source.inputs, frames)
       .pipe(navigate(pipelineOf(all), steadyClock))
       .subscribe((update) => {
@@ -217,7 +226,7 @@ export async function fly({
     for (let n = 0; n < 5; n++) await null;
 
     const radio = new SimulatedRadio({ seed, snrDb: 15, elementErrorDeg: 3, ...options });
-    const receivers = settings.sim_receiver && new SimulatedReceivers({ ...all, sim_seed: seed });
+    const receivers = settings.sim_receiver && new SimulatedReceivers(scenarioOf({ ...all, sim_seed: seed }));
     for (let tick = 0; tick * STEP_S < seconds; tick++, timers.tick(1000 * STEP_S)) {
       const time = (world.time = tick / 100);
       each?.(time, world, vehicle);

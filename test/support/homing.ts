@@ -1,17 +1,18 @@
 // The GNSS backup in a closed loop, in virtual time: the node's own chain and MAVLink side, a vehicle, and a fault.
 import { merge, Subject } from 'rxjs';
 import { mount } from '../../src';
-import { steadyClock } from '../../src/core/clock';
-import { NOTICES } from '../../src/core/notice';
-import { compose, fromEuler } from '../../src/core/geometry/rotation';
-import { BackupWatch } from '../../src/tools/health/backup';
-import { pipelineOf } from '../../src/app/plan/derive';
-import { openRecorder } from '../../src/app/run/outputs';
-import { joinVehicle, Ports } from '../../src/app/run/vehicle';
 import { navigate } from '../../src/app/chain/navigate';
+import { pipelineOf } from '../../src/app/plan/geometry';
+import { recordingOf } from '../../src/app/plan/plan';
+import { steadyClock } from '../../src/core/clock';
+import { compose, fromEuler } from '../../src/core/geometry/rotation';
+import { NOTICES } from '../../src/core/notice';
+import { Recorder } from '../../src/recording/recorder';
 import { SimulatedRadio } from '../../src/simulation/radio';
 import { Random } from '../../src/simulation/random';
+import { BackupWatch } from '../../src/tools/health/backup';
 import { settingsOf } from './chain';
+import { autopilotOn } from './flight';
 import { DEG, inNed, minus, plus, times, toward } from './geometry';
 import { NavigatingAutopilot, Receiver } from './navigating-autopilot';
 import { Boat, Copter, Plane } from './vehicles';
@@ -123,9 +124,7 @@ function startNode(settings, link, heard, record, kept) {
   };
   const resumed = kept?.failure && { handedOver: kept.handedOver };
   const saved = kept && { survey: kept.survey, flight: { failure: kept.failure } };
-  const options = { guiding: () => true, resumed };
-  const connection = new Ports(settings, { notify }, async () => link).connectionTo(undefined, notify);
-  const { guidance, source } = joinVehicle(settings, connection, { ...options, clock: steadyClock }, notify);
+  const { guidance, source } = autopilotOn(link, settings, notify, { resumed });
   const watch = new BackupWatch(notify, (level, text) => guidance.pilot.tell(level, text));
   const node = { guidance };
   node.running = merge(source.inputs, heard)
@@ -173,7 +172,7 @@ export async function comeHome({ seed, kind = 'copter', fault = 'loss', waitS = 
     const link = { received, send, close: async () => undefined };
 
     const record = { time: 0, notices: [], states: [], errors: [], fixes: [] };
-    if (plan.recordTo) record.recorder = await openRecorder(settings, plan.recordTo, steadyClock);
+    if (plan.recordTo) record.recorder = await Recorder.create(recordingOf(settings, plan.recordTo), steadyClock);
     record.take = ({ backup, aid, step }) => {
       const { time } = record;
       if (backup && backup.state !== record.states.at(-1)?.state) record.states.push({ time, state: backup.state });

@@ -3,8 +3,8 @@ import { common } from 'node-mavlink';
 import { ModelAutopilot, onEarth, ORIGIN } from './flight';
 import { DEG, inNed, level, minus, plus, size, times } from './geometry';
 
-/** ArduCopter's RTL and GUIDED. */
-const MODES = { returning: 6, other: 4 };
+/** ArduCopter's RTL and LOITER. */
+const MODES = { returning: 6, other: 5 };
 
 /** It lags by 0.15 s, and its error is partly slow. `fault(fix)` may change a fix, or give none. */
 export class Receiver {
@@ -73,7 +73,7 @@ export class NavigatingAutopilot extends ModelAutopilot {
     this.time = time;
     if (this.kind === 'copter') {
       this.mode = ['home', 'land'].includes(body.phase) ? MODES.returning : MODES.other;
-      this.destination = { out: body.goal, wait: body.goal, home: this.home }[body.phase];
+      this.destination = body.phase === 'home' ? this.home : undefined;
     }
     const gained = plus(minus(body.velocity, this.lastVelocity), times(this.accelerometerError, seconds));
     this.lastVelocity = body.velocity;

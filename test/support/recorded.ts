@@ -2,11 +2,13 @@
 import { MessageWriter } from '@foxglove/rosmsg2-serialization';
 import { McapWriter, TempBuffer } from '@mcap/core';
 import fc from 'fast-check';
-import { openRecorder } from '../../src/app/run/outputs';
 import { readRecording } from '../../src/app/files/recordings';
 import { definitionsIn, schemaText } from '../../src/recording/schemas';
 import { settingsOf } from './chain';
 import { scratch } from './process';
+import { readingOf } from '../../src/app/plan/sources';
+import { Recorder } from '../../src/recording/recorder';
+import { recordingOf } from '../../src/app/plan/plan';
 
 /** Any text: of one to four bytes a character, with NULs and halves of surrogate pairs. */
 export const anyText = fc.string({
@@ -29,7 +31,7 @@ export const frameOf = (time, names = {}) => ({
 /** Gives the path of a recording of these inputs, and of what `more` does to the recorder. */
 export async function recorded(inputs, { values, clock = () => 100, more } = {}) {
   const path = scratch('flight.mcap');
-  const recorder = await openRecorder(await settingsOf(values), path, clock);
+  const recorder = await Recorder.create(recordingOf(await settingsOf(values), path), clock);
   for (const input of inputs) recorder.take({ time: clock(), input });
   more?.(recorder);
   await recorder.close();
@@ -64,7 +66,8 @@ export async function contentsOf(path, values) {
   const [inputs, notes, warnings] = [[], [], []];
   const notify = (name, words) => name === 'unreadable-input' && warnings.push(words);
   const options = { onNote: (note) => notes.push(note), mayBeSilent: true };
-  for await (const batch of readRecording(path, await settingsOf(values), notify, options)) inputs.push(...batch);
+  for await (const batch of readRecording(readingOf(await settingsOf(values), path), notify, options))
+    inputs.push(...batch);
   const ofKind = (list) => (wanted) => list.filter(({ kind }) => kind === wanted);
   return { inputs: ofKind(inputs), notes: ofKind(notes), warnings };
 }

@@ -1,4 +1,4 @@
-import { flightReport } from '../../src/app/files/flight-report';
+import { flightReport } from '../../src/app/cli/commands/report-flight';
 
 const textOf = (html) => html.replace(/<[^>]+>/g, '').replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code));
 

@@ -51,6 +51,8 @@ export interface ArraySettings {
   readonly angleFloorDeg?: number;
   readonly angleLagS?: number;
   readonly maxFrameAgeS: number;
+  /** So the vehicle's own motion says how its bearing should change. */
+  readonly padStandsStill: boolean;
   readonly onWrapRule?: (rule: WrapRule) => void;
 }
 
@@ -75,8 +77,7 @@ export function eachArray(
 ): OperatorFunction<Heard, Outcome<Bearing, Report>> {
   const { installation, maxFrameAgeS } = settings;
   const { attitudes } = navigator.estimator.records;
-  const deck = installation.onDeck ? attitudes['deck-attitude'] : undefined;
-  const attitude = installation.arrayOn === 'vehicle' ? attitudes.attitude : deck;
+  const attitude = installation.carrierAttitude && attitudes[installation.carrierAttitude];
   const chainOf = (mounted: MountedArray): OperatorFunction<Reported, Outcome<Bearing, Report>> => {
     const { latencyS } = mounted;
     const isStale = ({ time }: Report): boolean =>
@@ -128,7 +129,7 @@ function oneArray(context: Context): OperatorFunction<Reported, Outcome<Bearing,
       ),
     ),
     rotateEach<Report>({ carrierFromArray: mounted.carrierFromArray, attitude }),
-    doubtBoresight(settings.installation.onDeck ? undefined : (time) => navigator.whereabouts(time)),
+    doubtBoresight(settings.padStandsStill ? (time) => navigator.whereabouts(time) : undefined),
   );
 }
 

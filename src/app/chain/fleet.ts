@@ -1,10 +1,9 @@
 import { ignoreElements, map, merge, Observable, Subject, tap, type OperatorFunction } from 'rxjs';
-import type { Input } from '../../core/input';
+import type { Input, Tick } from '../../core/input';
 import type { Owners } from '../../core/installation';
 import { mapEach } from '../../core/map-each';
 import type { Update } from '../../core/update';
 import { SharedPad } from '../../fusion/shared-pad';
-import type { Tick } from './navigate';
 
 type Chain = OperatorFunction<Input | Tick, Update>;
 

@@ -2,7 +2,7 @@ import { connect, defer, filter, map, merge, zip, type OperatorFunction } from '
 import { trackBearings } from '../../aoa/operators/track-bearings';
 import type { Bearing } from '../../core/bearing';
 import type { Clock } from '../../core/clock';
-import type { Input } from '../../core/input';
+import type { Input, Tick } from '../../core/input';
 import type { Owners } from '../../core/installation';
 import { mapEach } from '../../core/map-each';
 import type { Report } from '../../core/measurement';
@@ -21,12 +21,6 @@ export type PipelineSettings = ArraySettings &
 
 /** What differs from one vehicle to the next. */
 type OwnOptions = (system?: number) => Partial<NavigatorOptions>;
-
-/** Time has passed. */
-export interface Tick {
-  readonly kind: 'tick';
-  readonly time: number;
-}
 
 export const isHeard = (input: Input | Tick): input is Heard =>
   input.kind === 'frame' || input.kind === 'bearing' || input.kind === 'angle';

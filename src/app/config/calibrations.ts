@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { UserError } from '../../core/errors';
+import type { Calibration } from '../files/calibration';
 import { loaded } from './installation';
-import type { Calibration, Key, Settings } from './schema';
+import type { Key, Settings } from './schema';
 
 /** Those whose tags count. A recording's calibration gives way to tags that are given now, and its entries' are spent. */
 export function calibrationsInForce({ calibration, arrays = [] }: Settings, given: ReadonlySet<Key>): Calibration[] {

@@ -2,9 +2,9 @@ import { boardNamed, type Board } from '../../core/array/boards';
 import { mount } from '../../core/geometry/frames';
 import { fromEuler, rotate } from '../../core/geometry/rotation';
 import { radians, type Vec3 } from '../../core/geometry/vector';
-import { hasSpreadTags, type Installation, type MountedArray } from '../../core/installation';
-import { facingOf } from '../../fusion/dock/layout';
-import type { Calibration, Settings } from './schema';
+import { hasSpreadTags, type Installation, type MountedArray, facingOf } from '../../core/installation';
+import type { Calibration } from '../files/calibration';
+import type { Settings } from './schema';
 
 // Where the settings put the arrays and the tags.
 
@@ -56,7 +56,9 @@ export function installationOf(settings: Settings): Installation {
         calibrated && new Map(Object.entries(calibrated.channel_offsets).map(([mhz, offset]) => [Number(mhz), offset])),
     };
   });
-  const installation = {
+  const ofPad = settings.deck === undefined ? undefined : 'deck-attitude';
+  const installation: Installation = {
+    carrierAttitude: array_on === 'vehicle' ? 'attitude' : ofPad,
     arrayOn: array_on,
     onDeck: settings.deck !== undefined,
     arrays,

@@ -5,20 +5,12 @@ import type { Layer } from '../../core/layer';
 import type { Notify } from '../../core/notice';
 import { parseYaml, readYaml } from '../../core/yaml';
 import { textLayoutSchema, type TextLayout } from '../../receivers/text/layout';
+import { loadCalibration, type Calibration } from '../files/calibration';
+import { firstProblem } from '../files/values';
 import { withCalibrations } from './calibrations';
 import { conflictIn } from './conflicts';
 import { idleIn } from './idle';
-import {
-  calibrationSchema,
-  CONFIG_VERSION,
-  describe,
-  flagOf,
-  settingsSchema,
-  SHAPE,
-  type Calibration,
-  type Key,
-  type Settings,
-} from './schema';
+import { CONFIG_VERSION, describe, flagOf, settingsSchema, SHAPE, type Key, type Settings } from './schema';
 import { refuseSecrets, takeBrokerUsers, withBrokerUsers, type BrokerUsers } from './secrets';
 
 const isKey = (key: string): key is Key => Object.hasOwn(SHAPE, key);
@@ -53,11 +45,6 @@ export function settingsLayer(from: string, content: object): Layer {
   return { from, values };
 }
 
-function firstProblem({ issues: [{ path, message }] }: z.ZodError): string {
-  const where = path.map((part) => (typeof part === 'number' ? `item ${part + 1}` : String(part))).join(', ');
-  return `${where && `${where}: `}${message.replace(/^(Invalid \w+|Too \w+): /, '')}`;
-}
-
 /** Whether a key is one of ours but for its case, its dashes, or one slip. Short words are too easily another node's. */
 function misspelt(key: string): boolean {
   const word = key.toLowerCase().replaceAll('-', '_');
@@ -85,13 +72,6 @@ function keysLike(key: string): string[] {
 function unknownKey(key: string): string {
   const alike = keysLike(key);
   return `unknown setting "${key}"; ${alike.length > 0 ? `did you mean ${alike.join(' or ')}?` : 'docs/reference.md lists them all'}`;
-}
-
-export async function loadCalibration(path: string): Promise<Calibration> {
-  const parsed = calibrationSchema.safeParse(await readYaml(path));
-  if (!parsed.success)
-    throw new UserError(`${path} is not a calibration that this bluebearing reads: ${firstProblem(parsed.error)}`);
-  return parsed.data;
 }
 
 async function loaded(given: string | Calibration | undefined, folder = '.'): Promise<Calibration | undefined> {

@@ -1,92 +1,40 @@
 import { z } from 'zod';
 import { DEFAULT_ERROR_FLOOR_DEG, DEFAULT_FIELD_OF_VIEW_DEG } from '../../aoa/operators/beamform';
 import { BOARD_NAMES, boardNamed } from '../../core/array/boards';
-import { MAX_NAME_LENGTH, MAX_PATTERN_LENGTH } from '../../core/array/frame';
+import { MAX_PATTERN_LENGTH } from '../../core/array/frame';
 import { WRAP_RULES } from '../../core/array/schedule';
 import { parseAddress, parseEndpoint } from '../../core/link/address';
 import { textLayoutSchema } from '../../receivers/text/layout';
+import { calibrationSchema } from '../files/calibration';
+import {
+  angle,
+  arrayName,
+  atMost,
+  boresight,
+  choice,
+  frameName,
+  integer,
+  name,
+  number,
+  place,
+  position,
+  rollAndPitch,
+  tagPlaces,
+  text,
+  toList,
+  toNumber,
+  toText,
+  toWord,
+  toggle,
+} from '../files/values';
 
-// The one schema behind the YAML file, the flags and the ROS parameters. Flags are text, so each type also takes text.
+// The one schema behind the YAML file, the flags and the ROS parameters.
 
 export const CONFIG_VERSION = 1;
 
-const toNumber = (value: unknown): unknown =>
-  typeof value === 'string' && value.trim() !== '' && !Number.isNaN(Number(value)) ? Number(value) : value;
-const toText = (value: unknown): unknown => (typeof value === 'number' ? String(value) : value);
-function toList(value: unknown): unknown {
-  if (typeof value === 'number') return [value];
-  if (typeof value !== 'string') return value;
-  const items = value.replace(/^\[(.*)\]$/s, '$1').split(',');
-  return items.map((item) => item.trim().replace(/^(["'])(.*)\1$/, '$2'));
-}
-const toBoolean = (value: unknown): unknown =>
-  typeof value === 'string' && /^(true|yes|on|false|no|off)$/i.test(value) ? /^(true|yes|on)$/i.test(value) : value;
-/** A word that is one of these, in any letter case. */
-const toWord =
-  (words: readonly string[]) =>
-  (value: unknown): unknown =>
-    words.find((word) => typeof value === 'string' && word.toLowerCase() === value.trim().toLowerCase()) ?? value;
-
-const choice = <const T extends string>(words: readonly T[]) => z.preprocess(toWord(words), z.enum(words));
-const number = (min: number, max: number) => z.preprocess(toNumber, z.number().min(min).max(max));
-const integer = (min: number, max: number) => z.preprocess(toNumber, z.int().min(min).max(max));
-const toggle = z.preprocess(toBoolean, z.boolean());
-const text = z.preprocess(toText, z.string().max(4096));
-const name = z.preprocess(toText, z.string().min(1).max(MAX_NAME_LENGTH));
-const frameName = z.string().regex(/^[A-Za-z][\w/]{0,63}$/, 'expected letters, digits and underscores');
-/** A receiver's own ID will do. */
-const arrayName = z.string().regex(/^[A-Za-z\d][\w/-]{0,63}$/, 'expected letters, digits and underscores');
-const angle = number(-360, 360);
-const metres = number(-1e5, 1e5);
-const position = z.preprocess(toList, z.tuple([metres, metres, metres]));
-const boresight = z.preprocess(toList, z.tuple([angle, number(-90, 90)]));
-const rollAndPitch = z.preprocess(toList, z.tuple([number(-45, 45), number(-45, 45)]));
 const MAVLINK_FORMS = 'expected udpout:HOST:PORT, udpin:HOST:PORT, tcp:HOST:PORT or DEVICE,BAUD';
 const mavlinkAddress = z.string().refine((value) => parseAddress(value), MAVLINK_FORMS);
 const MAX_VEHICLES = 32;
-const atMost = (limit: number) => (record: object) =>
-  Object.keys(record).length >= 1 && Object.keys(record).length <= limit;
-
-const place = z.preprocess(toList, z.tuple([number(-90, 90), number(-180, 180), number(-500, 9000)]));
-
-export const CALIBRATION_VERSION = 1;
-/** Of a calibration that holds a survey with no key. */
-const UNKEYED_SURVEY_VERSION = 2;
-/** Of one that holds the places of tags. */
-export const TAGS_VERSION = 3;
-/** Of one that holds a survey and says whose it is. */
-export const SURVEY_VERSION = 4;
-const tagPlaces = z.record(name, position).refine(atMost(32), 'expected 1 to 32 tags');
-const survey = z.strictObject({
-  key: z.strictObject({ receiver: text, tags: z.array(text).max(32), vehicle: integer(1, 255).optional() }).optional(),
-  pad_place: place,
-  place_sigma_m: number(0, 100),
-  slight_tilt_deg: rollAndPitch.optional(),
-  wind_ne: z.tuple([number(-100, 100), number(-100, 100)]).optional(),
-  drag: z.tuple([number(1e-5, 100), number(1e-5, 100)]).optional(),
-  flight: z
-    .strictObject({
-      saved_at: z.number(),
-      gnss: z.enum(['lost', 'jammed', 'wrong']).optional(),
-      handed_over: z.boolean(),
-    })
-    .optional(),
-});
-export const calibrationSchema = z.strictObject({
-  version: z.literal(
-    [CALIBRATION_VERSION, UNKEYED_SURVEY_VERSION, TAGS_VERSION, SURVEY_VERSION],
-    `expected ${CALIBRATION_VERSION} to ${SURVEY_VERSION}; a later one needs a later bluebearing`,
-  ),
-  boresight,
-  twist_deg: angle,
-  latency_s: number(-1, 1).optional(),
-  channel_offsets: z
-    .record(z.string().regex(/^2[45]\d\d(\.\d+)?$/), z.tuple([number(-0.3, 0.3), number(-0.3, 0.3)]))
-    .default({}),
-  survey: survey.optional(),
-  tags: tagPlaces.optional(),
-});
-export type Calibration = z.output<typeof calibrationSchema>;
 
 /** A path; a recording holds the content itself. */
 const calibration = z.union([z.string(), calibrationSchema]);

@@ -1,8 +1,9 @@
 import { UserError } from '../../core/errors';
 import type { Layer } from '../../core/layer';
 import type { Notify } from '../../core/notice';
-import { isPipe, recordedLayer } from '../files/recordings';
+import { isPipe } from '../files/recordings';
 import { fileLayer, resolveSettings } from './layers';
+import { recordedLayer } from './recorded';
 import type { Settings } from './schema';
 
 /** Where settings come from. */

@@ -1,24 +1,30 @@
 import { fileError, messageOf } from '../../core/errors';
 import type { Input } from '../../core/input';
-import type { Layer } from '../../core/layer';
 import { about, type Notify } from '../../core/notice';
 import { sum } from '../../core/statistics';
+import type { AnyTextOptions } from '../../receivers/any-text';
 import type { ReceiverOptions } from '../../receivers/decoder';
 import { decodeFile } from '../../receivers/file';
+import { labeller, type Labels } from '../../receivers/labels';
 import { bagFile, containerOf, counted } from '../../recording/bag-file';
 import { ByteSource, filesIn, STANDARD_INPUT, statOf } from '../../recording/files';
 import { interleave } from '../../recording/interleave';
 import type { BagOptions } from '../../recording/reader';
-import type { Settings } from '../config/schema';
-import { readerOptionsOf } from '../library/reader-options';
-import { receiverOf, replayedSettings } from '../plan/derive';
-import { labeller, type SourceEntry } from '../plan/sources';
 
 /** A bag's settings come within its first chunk, or not at all. */
 const SETTINGS_WITHIN_BYTES = 8 << 20;
 
 /** Pipes that have been looked into for their settings, and cannot be opened again. */
 const peeked = new Map<string, ByteSource>();
+
+/** How one source is read, whether it is a file or a live receiver. */
+export interface Reading {
+  /** Its path or its address. */
+  readonly name: string;
+  readonly receiver: AnyTextOptions;
+  readonly labels: Labels;
+  readonly bag: BagOptions;
+}
 
 export interface ReadOptions extends Pick<BagOptions, 'onNote' | 'mayBeSilent'> {
   readonly onBytes?: (count: number) => void;
@@ -38,16 +44,12 @@ export function sizeOf(path: string): number {
 
 /** The inputs in a recording of any format, a batch at a time, read only as fast as they are taken. */
 export async function* readRecording(
-  file: string | SourceEntry,
-  settings: Settings,
+  { name: path, receiver: options, labels, bag }: Reading,
   notify: Notify,
   { onBytes = () => undefined, ...forBag }: ReadOptions = {},
 ): AsyncGenerator<Input[]> {
-  const entry = typeof file === 'string' ? { source: file } : file;
-  const path = entry.source;
-  const options = receiverOf(settings, entry);
   const say = about(path, notify);
-  const label = labeller(entry, settings, say);
+  const label = labeller(labels, say);
   try {
     const sources = filesIn(path).map((name) => peeked.get(name) ?? new ByteSource(name));
     peeked.delete(path);
@@ -55,7 +57,7 @@ export async function* readRecording(
       const { decodeRecording } = await import('../../recording/reader.js');
       for await (const inputs of decodeRecording(
         sources.map((source) => bagFile(source, onBytes)),
-        { ...readerOptionsOf(settings), topics: settings.bag_topics, ...forBag },
+        { ...bag, ...forBag },
         say,
       ))
         yield inputs.flatMap((input) => label(overridden(input, options)));
@@ -69,26 +71,22 @@ export async function* readRecording(
 
 /** Several recordings as one, in order of time. One that cannot be read is told of, unless none can. */
 export function readRecordings(
-  files: readonly SourceEntry[],
-  settings: Settings,
+  files: readonly Reading[],
   notify: Notify,
   options?: ReadOptions,
 ): AsyncGenerator<Input[]> {
-  if (files.length === 1) return readRecording(files[0], settings, notify, options);
+  if (files.length === 1) return readRecording(files[0], notify, options);
   let failures = 0;
-  const survived = async function* (file: SourceEntry): AsyncGenerator<Input[]> {
+  const survived = async function* (file: Reading): AsyncGenerator<Input[]> {
     try {
-      yield* readRecording(file, settings, notify, options);
+      yield* readRecording(file, notify, options);
     } catch (error) {
       if (++failures === files.length) throw error;
       notify('unreadable-input', `${messageOf(error)}; the other files go on without it`);
     }
   };
   const onShift = (index: number): void =>
-    notify(
-      'assumed',
-      `${files[index].source} has no clock in common with the first file, and is taken to begin with it`,
-    );
+    notify('assumed', `${files[index].name} has no clock in common with the first file, and is taken to begin with it`);
   return interleave(files.map(survived), onShift);
 }
 
@@ -113,7 +111,7 @@ async function* startOf(source: ByteSource): AsyncGenerator<Buffer> {
 }
 
 /** Null for a bag that has none, and undefined for anything that is no bag. */
-async function settingsIn(path: string): Promise<Record<string, unknown> | null | undefined> {
+export async function settingsIn(path: string): Promise<Record<string, unknown> | null | undefined> {
   const found = statOf(path);
   const piped = isPipe(path);
   if (!piped && !found?.isFile() && !found?.isDirectory()) return undefined;
@@ -137,25 +135,3 @@ async function settingsIn(path: string): Promise<Record<string, unknown> | null 
 
 /** Whether it is a bag or one of our recordings, and no pipe, which could be read only once. */
 export const isBag = async (path: string): Promise<boolean> => !isPipe(path) && (await settingsIn(path)) !== undefined;
-
-/** The settings that a recording or a bag was made with, to go under the user's own layers. Empty for any other source. */
-export async function recordedLayer(path: string | undefined, above: readonly Layer[], notify: Notify): Promise<Layer> {
-  const given = (key: string): boolean => above.some((layer) => layer.values[key] !== undefined);
-  const recorded = path
-    ? await settingsIn(path).catch((error: unknown) => Promise.reject(fileError('read', path, error)))
-    : undefined;
-  if (recorded === null && !['boresight', 'calibration', 'arrays', 'mount_frame'].some(given))
-    notify(
-      'assumed',
-      `${path ?? ''}: its mount is missing, so the array is taken to lie face up, top edge north; if not, give --boresight and --array-on`,
-    );
-  if (!recorded) return { values: {} };
-  const values = replayedSettings(recorded);
-  // A lone array took all that was recorded, whatever its id.
-  if (Array.isArray(values.arrays) && values.arrays.length === 1)
-    values.arrays = [{ ...(values.arrays[0] as object), id: undefined }];
-  // A mount given now replaces the recorded one whole.
-  if (['boresight', 'twist_deg', 'latency_s'].some(given)) values.calibration = undefined;
-  if (given('arrays') || given('mount_frame')) values.boresight = values.twist_deg = values.calibration = undefined;
-  return { from: path, values };
-}

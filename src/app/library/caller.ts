@@ -60,13 +60,17 @@ export class Caller implements Source {
   private subscription?: Subscription;
 
   constructor(
-    readonly given: NodeInputs,
+    private readonly given: NodeInputs,
     private readonly notify: Notify,
   ) {
     this.inputs = defer(() => merge(this.live, this.held.splice(0))).pipe(
       dematerialize(),
       finalize(() => this.subscription?.unsubscribe()),
     );
+  }
+
+  get hasAttitude(): boolean {
+    return this.given.attitude !== undefined;
   }
 
   /** Whether it takes the place of the sources that the settings name, or of the simulation if they name none. */

@@ -26,9 +26,10 @@ export function readFrames(path: string, options: ReadFramesOptions = {}): Obser
     // A program that uses only the operators loads none of this.
     const { resolveSettings } = await import('../config/layers.js');
     const { readRecording } = await import('../files/recordings.js');
+    const { readingOf } = await import('../plan/sources.js');
     (await import('../config/secrets.js')).refuseSecrets(path, 'readFrames: bad path');
     const settings = await resolveSettings([{ from: 'readFrames', values }], ignore);
-    for await (const inputs of readRecording(path, settings, ignore))
+    for await (const inputs of readRecording(readingOf(settings, path), ignore))
       yield inputs.flatMap((input) => (input.kind === 'frame' ? input.frame : []));
   }).pipe(concatAll());
 }

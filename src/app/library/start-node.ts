@@ -48,10 +48,7 @@ const renamed = (source: Source): Source => ({ name: withoutCredentials(source.n
 /** Starts the node that `bluebearing run` runs. It prints nothing, and handles no signal. */
 export async function startNode(settings: NodeSettings = {}, inputs: NodeInputs = {}): Promise<RunningNode> {
   // A program that uses only the operators loads none of this.
-  const [{ settingsLayer }, { runNode }] = await Promise.all([
-    import('../config/layers.js'),
-    import('../run/running.js'),
-  ]);
+  const [{ settingsLayer }, { runNode }] = await Promise.all([import('../config/layers.js'), import('../start.js')]);
   const steps = new Subject<GuidedStep>();
   const updates = new Subject<Update>();
   const health = new Subject<readonly HealthPart[]>();

@@ -1,26 +1,28 @@
 import { statSync } from 'node:fs';
 import { extname } from 'node:path';
 import { UserError } from '../../core/errors';
-import type { Input } from '../../core/input';
 import { parseAddress, type Address } from '../../core/link/address';
 import { isBroker, parseBroker, type Broker } from '../../core/link/mqtt';
-import { sameId } from '../../core/measurement';
-import type { Notify } from '../../core/notice';
-import { matchTag } from '../../receivers/decoder';
+import type { Labels } from '../../receivers/labels';
+import { saveLayout } from '../../receivers/text/layout-file';
 import { statOf } from '../../recording/files';
+import { boardOf } from '../config/installation';
 import type { Settings } from '../config/schema';
 import { brokerUserOf } from '../config/secrets';
-import { receiverOf } from './derive';
-
-/** Of the tags and arrays that are heard and nobody asked for. */
-const MAX_TOLD = 8;
+import { sizeOf, type Reading } from '../files/recordings';
+import type { SourcePlan } from '../run/plan';
+import { sideLinkOf } from './autopilots';
+import { readerOptionsOf } from './geometry';
+import { scenarioOf } from './scenario';
 
 /** One of the sources that the settings name, and what they say of it alone. */
 export type SourceEntry = NonNullable<Settings['sources']>[number];
 
 /** Where a source is. */
 export type Place =
-  | { readonly kind: 'ros' | 'sitl' | 'file' }
+  | { readonly kind: 'ros' }
+  | { readonly kind: 'sitl' }
+  | { readonly kind: 'file' }
   | { readonly kind: 'link'; readonly address: Address }
   | { readonly kind: 'broker'; readonly broker: Broker };
 
@@ -59,59 +61,64 @@ export function placeOf({ source }: SourceEntry, settings: Settings): Place {
   return isSerial ? { kind: 'link', address } : { kind: 'file' };
 }
 
-/** Whether any source is a recording, which knows nothing of where a vehicle is now. */
-export const isRecording = (settings: Settings): boolean =>
-  entriesOf(settings).some((entry) => placeOf(entry, settings).kind === 'file');
-
-/** The entry of `tags` that names an input's tag. */
-function askedFor(input: Input & { kind: 'frame' | 'bearing' | 'angle' }, tags: readonly string[]): string | undefined {
-  const report = input.kind === 'frame' ? input.frame : input;
-  const { tag = '', name = tag, address } = report;
-  if (input.kind === 'angle') return tags.find((each) => sameId(each, tag));
-  return matchTag(tags, typeof address === 'string' ? address : tag, name) ?? matchTag(tags, tag);
-}
-
-function relabelled(input: Input, labels: { array?: string; tag?: string }): Input {
-  return input.kind === 'frame' ? { kind: 'frame', frame: { ...input.frame, ...labels } } : { ...input, ...labels };
-}
-
-/** A lone array takes every report, unless its `id` says which are its own. Several are told apart later. */
-function isOtherArray(heard: unknown, { arrays = [], array_name }: Settings): heard is string {
-  const id = arrays.length === 1 ? arrays[0].id : undefined;
-  if (id === undefined || typeof heard !== 'string' || heard === '') return false;
-  return heard !== arrays[0].name && heard !== array_name && !sameId(id, heard);
-}
-
-/**
- * Gives a source's inputs the array and the tag that its entry names. It leaves in only the tags that were asked for,
- * under the name that was asked for. A report with no tag is always in.
- */
-export function labeller(
-  entry: Pick<SourceEntry, 'array' | 'tag'>,
-  settings: Settings,
-  notify: Notify,
-): (input: Input) => Input[] {
-  const { tags } = receiverOf(settings);
-  const told = new Set<string>();
-  const tellOnce = (message: string): void => {
-    if (told.has(message) || told.size >= MAX_TOLD) return;
-    told.add(message);
-    notify('other-tag', message);
+export function labelsOf(settings: Settings, { array, tag }: Partial<SourceEntry> = {}): Labels {
+  const { tag: followed, tags, vehicles, arrays = [], array_name } = settings;
+  // A lone array takes every report, unless its `id` says which are its own. Several are told apart later.
+  const id = arrays.length === 1 && array === undefined ? arrays[0].id : undefined;
+  return {
+    array,
+    tag,
+    wantedTags: vehicles ? Object.values(vehicles) : (followed ?? (tags && Object.keys(tags))),
+    wantedArrays: id === undefined ? undefined : [id, arrays[0].name, array_name],
   };
-  return (given) => {
-    if (given.kind !== 'frame' && given.kind !== 'bearing' && given.kind !== 'angle' && given.kind !== 'range')
-      return [given];
-    const { tag, array } = given.kind === 'frame' ? given.frame : given;
-    if (entry.array === undefined && isOtherArray(array, settings)) {
-      tellOnce(`array ${array} is heard, and is not listed; if it is meant, give it as the id in arrays`);
-      return [];
-    }
-    const input = entry.array === undefined ? given : relabelled(given, { array: entry.array });
-    if (typeof tag !== 'string') return [entry.tag === undefined ? input : relabelled(input, { tag: entry.tag })];
-    if (!tags || given.kind === 'range') return [input];
-    const asked = askedFor(given, tags);
-    if (asked !== undefined) return [relabelled(input, { tag: asked })];
-    if (given.kind === 'angle') tellOnce(`tag ${tag} is heard, and is not followed; if it is meant, give it to --tag`);
-    return [];
+}
+
+/** How one source is read, wherever it is. */
+export function readingOf(settings: Settings, given: SourceEntry | string): Reading {
+  const entry = typeof given === 'string' ? { source: given } : given;
+  const { layout, save_layout } = settings;
+  const labels = labelsOf(settings, entry);
+  return {
+    name: entry.source,
+    labels,
+    receiver: {
+      pattern: settings.pattern,
+      slotUs: settings.slot_us,
+      phy: settings.phy,
+      board: boardOf(settings),
+      iqColumns: settings.iq_columns,
+      layout: typeof layout === 'object' ? layout : undefined,
+      saveLayout: save_layout === undefined ? undefined : (found) => saveLayout(save_layout, found),
+      anchor: { convention: entry.ublox_angle ?? settings.ublox_angle },
+      tags: labels.wantedTags,
+    },
+    bag: { ...readerOptionsOf(settings), topics: settings.bag_topics },
   };
+}
+
+/** Every source that the settings name; with none, a scene. Files are played together, as one. */
+export function sourcesOf(settings: Settings): SourcePlan[] {
+  const { ros, view, record, mavlink, loop } = settings;
+  const entries = entriesOf(settings);
+  if (entries.length === 0) {
+    const isEndless = loop ?? (ros || view || mavlink !== undefined || settings.duration_s !== undefined);
+    return [{ kind: 'scene', scenario: scenarioOf(settings), isEndless }];
+  }
+  const sources: SourcePlan[] = [];
+  const files: Reading[] = [];
+  for (const entry of entries) {
+    const [place, reading] = [placeOf(entry, settings), readingOf(settings, entry)];
+    if (place.kind === 'file') files.push(reading);
+    else if (place.kind === 'sitl') sources.push(sitlOf(settings));
+    else sources.push({ ...place, reading });
+  }
+  if (files.length === 0) return sources;
+  const repeats = files.every(({ name }) => sizeOf(name) > 0) && (loop ?? (view && !ros && !mavlink && !record));
+  return [...sources, { kind: 'files', files, repeats }];
+}
+
+function sitlOf(settings: Settings): SourcePlan {
+  const { sim_mavlink: link } = settings;
+  const truthLink = link === undefined ? undefined : sideLinkOf(settings, link);
+  return { kind: 'sitl', scenario: scenarioOf(settings), truthLink };
 }

@@ -1,60 +1,45 @@
 import type { Clock } from '../../core/clock';
 import type { Source } from '../../core/input';
 import type { Keeper } from '../../core/link/link';
-import type { Notify } from '../../core/notice';
-import type { RosNode } from '../../ros/node';
-import { Subscriptions } from '../../ros/subscriptions';
+import type { Subscriptions } from '../../ros/subscriptions';
 import type { HealthOptions } from '../../tools/health/health';
-import type { Settings } from '../config/schema';
-import { readerOptionsOf } from '../library/reader-options';
-import { linksOf } from '../plan/derive';
+import type { Plan } from './plan';
 
-export function subscriptionsOf(settings: Settings, ros: RosNode, notify: Notify): Subscriptions {
-  return new Subscriptions(ros, { ...readerOptionsOf(settings), stampOnArrival: settings.stamp_on_arrival }, notify);
+interface Around {
+  readonly clock: Clock;
+  readonly keeper: Keeper;
+  readonly topics?: Subscriptions;
+  readonly callerHasAttitude?: boolean;
+  readonly positionTopics: () => readonly string[];
 }
 
 /** Attitude, height and motion from outside the source, and what to say while they are missing. */
-export async function surroundings(
-  settings: Settings,
-  keeper: Keeper,
-  clock: Clock,
-  { topics, own, positionTopics }: { topics?: Subscriptions; own?: boolean; positionTopics: () => readonly string[] },
+export async function openSurroundings(
+  { surroundings, autopilots }: Plan,
+  { clock, keeper, topics, callerHasAttitude, positionTopics }: Around,
 ): Promise<{ sources: Source[]; awaited: HealthOptions['awaited'] }> {
-  const { mavlink, deck, array_on, attitude_type } = settings;
-  // A fleet's attitudes, heights and motion come over MAVLink, which says whose they are.
-  const ofVehicle = settings.vehicles ? undefined : topics;
-  const attitude = ofVehicle?.attitude('attitude', attitude_type);
-  const deckTopic = deck === 'ros' ? topics?.attitude('deck-attitude', attitude_type) : undefined;
-  const deckLink =
-    deck && !deckTopic && deck !== 'recorded'
-      ? (await import('./vehicle.js')).deckAttitude(settings, deck, clock, keeper)
-      : undefined;
-  const from = [
-    own && "the caller's attitude",
-    attitude?.name,
-    mavlink && `ATTITUDE on ${linksOf(settings).join(' or ')}`,
-  ]
+  const { attitudeTopic, heightTopic, motionTopic, needsAttitude: needed, deck } = surroundings;
+  const attitude = attitudeTopic && topics?.attitude('attitude', attitudeTopic);
+  const ofDeck = deck?.link
+    ? (await import('./autopilots.js')).deckAttitude(deck.name, deck.link, clock, keeper)
+    : deck?.topic && topics?.attitude('deck-attitude', deck.topic);
+  const links = autopilots?.links.join(' or ');
+  const from = [callerHasAttitude && "the caller's attitude", attitude?.name, links && `ATTITUDE on ${links}`]
     .filter(Boolean)
     .join(' or ');
-  const suspectTopics = settings.trust_odom ? () => [] : positionTopics;
-  const needed = array_on === 'vehicle' || mavlink !== undefined;
   return {
     sources: [
       attitude,
-      deckTopic,
-      deckLink,
-      ofVehicle?.height(settings.height_type),
+      ofDeck,
+      heightTopic && topics?.height(heightTopic),
       topics?.range(),
-      // With aiding, any odometry of the vehicle's rests on our positions.
-      settings.pad_filter && !settings.position_aiding ? ofVehicle?.motion(suspectTopics) : undefined,
+      motionTopic && topics?.motion(motionTopic.isTrusted ? () => [] : positionTopics),
     ].filter((source) => source !== undefined),
     awaited: [
       ...(from || needed
         ? [{ kind: 'attitude', from: from || 'an attitude; give --mavlink or --ros', needed } as const]
         : []),
-      ...(deck
-        ? [{ kind: 'deck-attitude', from: deckTopic?.name ?? `ATTITUDE on ${deck}`, needed: true } as const]
-        : []),
+      ...(deck ? [{ kind: 'deck-attitude', from: ofDeck?.name ?? deck.name, needed: true } as const] : []),
     ],
   };
 }

@@ -10,7 +10,7 @@ import {
 } from '../geometry/frames';
 import { geodeticAt, type Geodetic } from '../geometry/geodetic';
 import { addMatrices, apply, diagonal, propagate, type Mat3 } from '../geometry/matrix';
-import { compose, IDENTITY, inverse, rotate, toMatrix } from '../geometry/rotation';
+import { compose, IDENTITY, inverse, rotate, toMatrix, type Quaternion } from '../geometry/rotation';
 import { add, norm, ZERO, type Vec3 } from '../geometry/vector';
 import { arrayNamed, type Installation } from '../installation';
 import type { Report } from '../measurement';
@@ -27,12 +27,16 @@ export interface Layout {
   readonly mapFrame: string;
   readonly baseFrame: string;
   readonly deckFrame: string;
+  /** The frame that arrays hang from, and how the axes and the origin of what carries them lie in it. */
+  readonly carrier: { readonly frame: string; readonly rotation: Quaternion; readonly origin: Vec3 };
   /** Put before the names of the arrays' frames, and of the tags'. */
   readonly arrayPrefix: string;
   readonly tagPrefix: string;
   /** The pad from the map's origin. */
   readonly padNed: Vec3;
   readonly hasFixedHeight: boolean;
+  /** So it has no place on the earth. */
+  readonly padMoves: boolean;
   /** Of a fleet. */
   readonly systems?: readonly number[];
   readonly origin?: Geodetic;
@@ -132,9 +136,9 @@ function dockInBase({ positionBody, covarianceBody, bodyFromDock, yawSigma }: Do
 }
 
 /** From the origin that was given, or else from the pad's place as the GNSS backup has surveyed it. */
-function navSatFix(fix: Fix, time: number, { origin, padNed, baseFrame, installation }: Layout): object | undefined {
+function navSatFix(fix: Fix, time: number, { origin, padNed, baseFrame, padMoves }: Layout): object | undefined {
   const { positionNed, covarianceNed, filter, pad } = fix;
-  if (installation.onDeck || norm(filter?.padVelocityNed ?? ZERO) >= STILL_PAD) return undefined;
+  if (padMoves || norm(filter?.padVelocityNed ?? ZERO) >= STILL_PAD) return undefined;
   if (origin) return navSatMessage(time, baseFrame, geodeticAt(origin, add(padNed, positionNed)), inEnu(covarianceNed));
   if (!pad) return undefined;
   const covariance = addMatrices(covarianceNed, diagonal(pad.sigmaM ** 2));

@@ -1,4 +1,4 @@
-import { ENU_FROM_NED, FLU_FROM_FRD } from '../geometry/frames';
+import { ENU_FROM_NED } from '../geometry/frames';
 import { compose, IDENTITY, inverse, rotate, type Quaternion } from '../geometry/rotation';
 import { add, scale, subtract, ZERO, type Vec3 } from '../geometry/vector';
 import { arrayNamed } from '../installation';
@@ -6,18 +6,6 @@ import { fixOf, type Step } from '../update';
 import { header, xyz } from './common';
 import { nedFrame, type Layout } from './outputs';
 import type { StampedTransform, TfMessage, Transform } from './tf-tree';
-
-/** The frame that arrays hang from, and how our carrier's axes and origin lie in it. */
-function carrierOf({ installation, mapFrame, baseFrame, deckFrame, padNed }: Layout): {
-  frame: string;
-  rotation: Quaternion;
-  origin: Vec3;
-} {
-  if (installation.arrayOn === 'vehicle') return { frame: baseFrame, rotation: FLU_FROM_FRD, origin: ZERO };
-  return installation.onDeck
-    ? { frame: deckFrame, rotation: FLU_FROM_FRD, origin: ZERO }
-    : { frame: mapFrame, rotation: ENU_FROM_NED, origin: padNed };
-}
 
 function transform(
   time: number,
@@ -35,7 +23,7 @@ function transform(
 
 /** The NED twin of the map frame, and each array's mount. */
 export function staticTransforms(layout: Layout, time: number): TfMessage {
-  const { frame, rotation, origin } = carrierOf(layout);
+  const { frame, rotation, origin } = layout.carrier;
   const mounts = (layout.mountOnTf ? [] : layout.installation.arrays).map(({ name, position, carrierFromArray }) =>
     transform(
       time,
@@ -53,18 +41,15 @@ export function tagTransform(step: Step, time: number, layout: Layout): object |
   const fix = fixOf(step);
   const mounted = arrayNamed(layout.installation, step.frame.array);
   if (step.status !== 'ok' || !fix || !mounted) return undefined;
-  const { frame, rotation, origin } = carrierOf(layout);
+  const { frame, rotation, origin } = layout.carrier;
   const place = add(add(origin, mounted.position), rotate(mounted.carrierFromArray, scale(step.losArray, fix.rangeM)));
   const child = step.frame.tag ? `tag_${step.frame.tag.replace(/\W/g, '_')}` : 'tag';
   return { transforms: [transform(time, frame, layout.tagPrefix + child, rotate(rotation, place), IDENTITY)] };
 }
 
-/** The frame that the array hangs from. */
-export const carrierFrame = (layout: Layout): string => carrierOf(layout).frame;
-
 /** An array's mount, from its transform in that frame: the reverse of {@link staticTransforms}. */
 export function mountFrom(layout: Layout, given: Transform): { carrierFromArray: Quaternion; position: Vec3 } {
-  const { rotation, origin } = carrierOf(layout);
+  const { rotation, origin } = layout.carrier;
   return {
     carrierFromArray: compose(inverse(rotation), given.rotation),
     position: subtract(rotate(inverse(rotation), given.translation), origin),

@@ -12,7 +12,7 @@ import {
   wrapAngle,
   type Vec3,
 } from '../../core/geometry/vector';
-import type { Installation } from '../../core/installation';
+import { type Installation, facingOf } from '../../core/installation';
 import { sum } from '../../core/statistics';
 import { untested, type Status } from '../../core/status';
 import { DOCK, GATE, RANGE, TIMING } from '../constants';
@@ -21,7 +21,7 @@ import { lineOf, signOf, withArray } from '../models/line-of-sight';
 import type { Way } from '../odometer';
 import { POSITION, slopesOf, TURN } from '../state';
 import { converged, fitsReversed, searched, turnedTo, type Fit, type Problem } from './fit';
-import { facingOf, middleOfTags } from './layout';
+import { middleOfTags } from './layout';
 import { asRemembered, Trail, type Remembered } from './trail';
 
 export type Doubt = 'weak-geometry' | 'dock-yaw-unclear' | 'dock-misfit';

@@ -1,5 +1,4 @@
-import { rotate } from '../../core/geometry/rotation';
-import { norm, unit, type Vec3 } from '../../core/geometry/vector';
+import type { Vec3 } from '../../core/geometry/vector';
 import { spreadPlaces, type Installation } from '../../core/installation';
 import { mean } from '../../core/statistics';
 import { DOCK } from '../constants';
@@ -21,10 +20,4 @@ export function showsYawStanding(installation: Installation, heightM = 0): boole
   const arrayDownM = installation.arrays[0].position[2] + vehicleDownM;
   const isRaised = places.some(([, , downM]) => Math.abs(downM - arrayDownM) > DOCK.raisedM);
   return places.length > 2 || (places.length === 2 && isRaised);
-}
-
-/** The level direction in which the first array faces on its carrier. Undefined unless it is upright. */
-export function facingOf({ arrays }: Pick<Installation, 'arrays'>): Vec3 | undefined {
-  const [x, y] = rotate(arrays[0].carrierFromArray, [0, 0, -1]);
-  return norm([x, y, 0]) > Math.SQRT1_2 ? unit([x, y, 0]) : undefined;
 }

@@ -6,7 +6,7 @@ import { round } from '../../../core/statistics';
 import { fitDock } from '../../../tools/calibrate/dock-fit';
 import type { FlightLog } from '../../../tools/calibrate/flight-log';
 import type { PipelineSettings } from '../../chain/navigate';
-import { TAGS_VERSION, type Calibration } from '../../config/schema';
+import { TAGS_VERSION, type Calibration } from '../../files/calibration';
 
 /** What `calibrate --dock` writes, and what it prints. */
 export function calibrateDock(

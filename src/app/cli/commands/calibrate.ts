@@ -11,10 +11,12 @@ import { FlightLog, MAX_LOGGED } from '../../../tools/calibrate/flight-log';
 import { flightSamples, standingSamples, type Place } from '../../../tools/calibrate/samples';
 import { isHeard, type PipelineSettings } from '../../chain/navigate';
 import { offlineBearings } from '../../chain/offline';
-import { CALIBRATION_VERSION, type Calibration, type Settings } from '../../config/schema';
+import type { Settings } from '../../config/schema';
 import { settingsOf, type Request } from '../../config/settings';
+import { CALIBRATION_VERSION, type Calibration } from '../../files/calibration';
 import { readRecording } from '../../files/recordings';
-import { pipelineOf, uncorrected } from '../../plan/derive';
+import { pipelineOf, uncorrected } from '../../plan/geometry';
+import { readingOf } from '../../plan/sources';
 import { newOutputFile } from '../output-file';
 import { notify, printAll, say } from '../terminal';
 import { calibrateDock } from './calibrate-dock';
@@ -57,7 +59,7 @@ async function read(
     isHeard(input) &&
     arrayNamed(pipeline.installation, (input.kind === 'frame' ? input.frame : input).array) === mounted;
   const frames = async function* (): AsyncGenerator<Input[]> {
-    for await (const inputs of readRecording(path, settings, notify)) {
+    for await (const inputs of readRecording(readingOf(settings, path), notify)) {
       for (const input of inputs) log.addInput(input);
       if (log.isFull) {
         say(`${path}: only the first ${MAX_LOGGED} messages are used`);

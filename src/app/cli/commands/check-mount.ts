@@ -10,8 +10,9 @@ import {
   withSigma,
 } from '../../../tools/calibrate/mount-words';
 import type { Row } from '../../../tools/check/readings';
+import { installationOf } from '../../config/installation';
 import type { Settings } from '../../config/schema';
-import { installationOf, pipelineOf } from '../../plan/derive';
+import { pipelineOf } from '../../plan/geometry';
 
 export interface MountCheck {
   /** One for each array, or none if the recording has no GNSS. */

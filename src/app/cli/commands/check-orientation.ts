@@ -7,8 +7,8 @@ import { MOVES, OrientationFinder, type Orientation } from '../../../tools/check
 import { estimateBearings } from '../../chain/navigate';
 import type { Settings } from '../../config/schema';
 import { readRecording } from '../../files/recordings';
-import { pipelineOf, uncorrected } from '../../plan/derive';
-import type { SourceEntry } from '../../plan/sources';
+import { pipelineOf, uncorrected } from '../../plan/geometry';
+import { type SourceEntry, readingOf } from '../../plan/sources';
 import { untilStopped } from '../signals';
 import { notify, say } from '../terminal';
 import type { Checked } from './check-source';
@@ -40,7 +40,7 @@ export async function checkOrientation(entry: SourceEntry, settings: Settings): 
   const { installation } = pipeline;
   const chosen = installation.arrays.find(({ name }) => name === settings.array_name);
   const receiver = liveReceiver(entry, settings, notify);
-  const inputs = receiver?.inputs ?? from(readRecording(entry, settings, notify)).pipe(concatAll());
+  const inputs = receiver?.inputs ?? from(readRecording(readingOf(settings, entry), notify)).pipe(concatAll());
   const finder = new OrientationFinder();
   let followed: Report | undefined;
   const ask = (): void => say(`${finder.done + 1} of ${MOVES.length}: ${MOVES[finder.done]}`);

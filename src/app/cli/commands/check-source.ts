@@ -15,8 +15,8 @@ import type { PipelineSettings } from '../../chain/navigate';
 import { offlineBearings } from '../../chain/offline';
 import type { Settings } from '../../config/schema';
 import { readRecording } from '../../files/recordings';
-import { pipelineOf } from '../../plan/derive';
-import type { SourceEntry } from '../../plan/sources';
+import { pipelineOf } from '../../plan/geometry';
+import { type SourceEntry, readingOf } from '../../plan/sources';
 import { untilStopped } from '../signals';
 import { notify, tally } from '../terminal';
 import { checkMounts } from './check-mount';
@@ -110,7 +110,7 @@ export async function checkSource(entry: SourceEntry, settings: Settings): Promi
   const ranges: RangeMeasurement[] = [];
   const log = new FlightLog();
   const batches = async function* (): AsyncGenerator<Input[]> {
-    for await (const batch of live ? [live.inputs] : readRecording(entry, settings, notify)) {
+    for await (const batch of live ? [live.inputs] : readRecording(readingOf(settings, entry), notify)) {
       if (ranges.length < MAX_REPORTS) for (const input of batch) if (input.kind === 'range') ranges.push(input);
       for (const input of batch) log.addInput(input);
       yield batch;

@@ -5,11 +5,11 @@ import { SLOW_BEACON } from '../../../tools/check/diagnosis';
 import { checkLayout } from '../../../tools/check/dock-check';
 import type { Settings } from '../../config/schema';
 import { settingsOf, type Request } from '../../config/settings';
-import { pipelineOf } from '../../plan/derive';
-import { checkWithoutOpening } from '../../plan/dry-run';
+import { pipelineOf } from '../../plan/geometry';
 import { entriesOf, placeOf, type SourceEntry } from '../../plan/sources';
 import { notify, printAll } from '../terminal';
 import { checkOrientation } from './check-orientation';
+import { checkWithoutOpening } from './check-settings';
 import { checkSource, type Checked } from './check-source';
 import { checkTargets } from './check-targets';
 
@@ -71,7 +71,7 @@ export async function check(request: Request, sources: readonly string[], flags:
     const agesS = checked.flatMap((each) => each.agesS ?? []);
     const { arrays } = pipelineOf(settings).installation;
     const latencyS = median(arrays.map((array) => array.latencyS)) + (agesS.length > 0 ? median(agesS) : 0);
-    const vehicle = await (await import('../../run/vehicle.js')).checkAutopilots(settings, latencyS, notify);
+    const vehicle = await (await import('./check-autopilots.js')).checkAutopilots(settings, latencyS, notify);
     rows.push(...vehicle.rows);
     findings.push(...vehicle.findings);
   }

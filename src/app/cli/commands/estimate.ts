@@ -11,8 +11,8 @@ import type { PipelineSettings } from '../../chain/navigate';
 import { offlineBearings, offlineUpdates } from '../../chain/offline';
 import { settingsOf, type Request } from '../../config/settings';
 import { readRecordings, sizeOf } from '../../files/recordings';
-import { pipelineOf } from '../../plan/derive';
-import { entriesOf } from '../../plan/sources';
+import { pipelineOf } from '../../plan/geometry';
+import { entriesOf, readingOf } from '../../plan/sources';
 import {
   BEARING_COLUMNS,
   bearingRow,
@@ -108,7 +108,11 @@ export async function estimate(request: Request, paths: readonly string[], flags
   let index = 0;
   let shownAt = steadyClock();
   let columns = flags.positions ? STEP_COLUMNS : BEARING_COLUMNS;
-  const batches = readRecordings(files, settings, notify, { onBytes: (count) => (bytes += count) });
+  const batches = readRecordings(
+    files.map((file) => readingOf(settings, file)),
+    notify,
+    { onBytes: (count) => (bytes += count) },
+  );
   const pipeline = { ...pipelineOf(settings), onWrapRule: (rule: string) => say(`wrap rule: ${rule}`) };
 
   for await (const results of (flags.positions ? positions : bearings)(batches, pipeline)) {

@@ -3,8 +3,8 @@ import { steadyClock } from '../../../core/clock';
 import { timeOf, type Input } from '../../../core/input';
 import type { Notify } from '../../../core/notice';
 import type { Settings } from '../../config/schema';
-import { placeOf, type SourceEntry } from '../../plan/sources';
-import { liveSource } from '../../run/source';
+import { placeOf, type SourceEntry, readingOf } from '../../plan/sources';
+import { liveSource } from '../../run/sources';
 
 /** A receiver, for a command that is not the node. Undefined for any other source. `closed` waits for it to be left idle. */
 export function liveReceiver(
@@ -19,7 +19,7 @@ export function liveReceiver(
     closing = closed.catch(() => undefined);
   };
   return {
-    inputs: liveSource(entry, place, settings, steadyClock, { notify, onClosing }).inputs,
+    inputs: liveSource({ ...place, reading: readingOf(settings, entry) }, steadyClock, { notify, onClosing }).inputs,
     closed: () => closing,
   };
 }

@@ -1,7 +1,7 @@
 import type { Request } from '../../config/settings';
-import { flightReport, type ReportOptions } from '../../files/flight-report';
 import { newOutputFile } from '../output-file';
 import { notify, say } from '../terminal';
+import { flightReport, type ReportOptions } from './report-flight';
 
 export interface ReportFlags extends ReportOptions {
   readonly output: string;

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { Request } from '../../config/settings';
-import { runNode, type Running } from '../../run/running';
+import { runNode, type Running } from '../../start';
 import { Console } from '../console';
 import { hasHungUp, onSignal } from '../signals';
 import { StatusServer } from '../status-server';

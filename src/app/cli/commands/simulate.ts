@@ -6,11 +6,15 @@ import { parseEndpoint } from '../../../core/link/address';
 import { listenOn } from '../../../core/link/network';
 import { toJsonLine } from '../../../receivers/text/json-lines';
 import { openPseudoTerminal } from '../../../simulation/pseudo-terminal';
+import type { Scenario } from '../../../simulation/scenario';
 import { sceneInputs } from '../../../simulation/scripted-flight';
+import { recordedAir, sceneAir } from '../../../simulation/virtual-air';
 import { sceneText, virtualBoard, virtualConsole, type VirtualReceiver } from '../../../simulation/virtual-receiver';
 import type { Key, Settings } from '../../config/schema';
 import { settingsOf, type Request } from '../../config/settings';
-import { recordScene } from '../../files/scene-recording';
+import { readRecording } from '../../files/recordings';
+import { scenarioOf } from '../../plan/scenario';
+import { readingOf } from '../../plan/sources';
 import { untilStopped } from '../signals';
 import { notify, print, printAll, say } from '../terminal';
 
@@ -32,18 +36,33 @@ export async function simulate(request: Request): Promise<void> {
     throw new UserError(
       '--record and --format write a simulated scene, and serve nothing; leave out --source and --listen',
     );
-  if (record) return recordScene(settings, record, notify).then(() => say(`wrote ${record}`));
+  if (record) {
+    await (await import('./simulate-recording.js')).recordScene(settings, record, notify);
+    say(`wrote ${record}`);
+    return;
+  }
   if (settings.sim_receiver.length > 1 && (hasBoard || !format))
     throw new UserError('one port or file has one kind of receiver; run simulate once for each --sim-receiver');
   if (settings.vehicles && !(format && hasBoard))
     throw new UserError('a fleet is played by "run", or written by "simulate --record"; leave out --vehicles');
-  if (!format) return serve(settings, hasBoard ? await virtualBoard(settings, notify) : virtualConsole(settings));
-  for (const text of hasBoard ? frameLines(settings) : sceneText(settings, settings.duration_s))
+  if (!format) return serve(settings, await receiverOf(settings));
+  const scenario = scenarioOf(settings);
+  for (const text of (hasBoard ? frameLines : sceneText)(scenario, settings.duration_s))
     if (text && !(await printAll(text))) return;
 }
 
-function* frameLines(settings: Settings): Generator<string> {
-  for (const inputs of sceneInputs(settings, settings.duration_s))
+async function receiverOf(settings: Settings): Promise<VirtualReceiver> {
+  const { source, rate_hz: rateHz, loop: repeats = false } = settings;
+  const scenario = scenarioOf(settings);
+  const hasBoard = scenario.receivers.includes('iq');
+  if (!source) return hasBoard ? virtualBoard(sceneAir(scenario)) : virtualConsole(scenario);
+  if (!hasBoard) throw new UserError('only an IQ board can play a recording; replay it with "run --source"');
+  const recorded = readRecording(readingOf(settings, source), notify);
+  return virtualBoard(await recordedAir(source, recorded, { rateHz, repeats }, notify));
+}
+
+function* frameLines(scenario: Scenario, durationS?: number): Generator<string> {
+  for (const inputs of sceneInputs(scenario, durationS))
     yield inputs.map((input) => (input.kind === 'frame' ? `${toJsonLine(input.frame)}\n` : '')).join('');
 }
 

@@ -3,7 +3,7 @@ import { rms } from '../../../core/statistics';
 import { elevationErrors } from '../../../tools/site/elevation-error';
 import { drawSite } from '../../../tools/site/picture';
 import { settingsOf, type Request } from '../../config/settings';
-import { arrayOf, simulatedPatternOf } from '../../plan/derive';
+import { arrayOf, simulatedPatternOf } from '../../plan/geometry';
 import { newOutputFile } from '../output-file';
 import { notify, printAll } from '../terminal';
 

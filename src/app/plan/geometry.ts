@@ -1,39 +1,20 @@
 import { NORDIC_12_PATCH, type AntennaArray } from '../../core/array/antenna-array';
 import { patternToAsk } from '../../core/array/boards';
+import { ENU_FROM_NED, FLU_FROM_FRD } from '../../core/geometry/frames';
+import { ZERO } from '../../core/geometry/vector';
 import type { Installation } from '../../core/installation';
 import type { Layout } from '../../core/messages/outputs';
-import type { AnyTextOptions } from '../../receivers/any-text';
-import { saveLayout } from '../../receivers/text/layout-file';
+import type { SubscriptionOptions } from '../../ros/subscriptions';
 import type { PipelineSettings } from '../chain/navigate';
 import { boardOf, installationOf } from '../config/installation';
-import { GROUPS, type Key, type Settings } from '../config/schema';
+import type { Settings } from '../config/schema';
 
-// What each part of the program needs of the settings, in its own units.
-
-export { installationOf };
+// Where things are, and how positions are worked out and named: in the units of the code that does it.
 
 export const arrayOf = (settings: Settings): AntennaArray => boardOf(settings)?.elements ?? NORDIC_12_PATCH;
 
 export const simulatedPatternOf = (settings: Settings): readonly number[] =>
   settings.pattern ?? patternToAsk(boardOf(settings));
-
-/** `own` is what an entry of `sources` says of one receiver. */
-export function receiverOf(settings: Settings, own?: Pick<Settings, 'ublox_angle'>): AnyTextOptions {
-  const { pattern, slot_us, phy, iq_columns, layout, save_layout, tag, tags, vehicles } = settings;
-  return {
-    pattern,
-    slotUs: slot_us,
-    phy,
-    board: boardOf(settings),
-    iqColumns: iq_columns,
-    layout: typeof layout === 'object' ? layout : undefined,
-    saveLayout: save_layout === undefined ? undefined : (found) => saveLayout(save_layout, found),
-    anchor: { convention: own?.ublox_angle ?? settings.ublox_angle },
-    tags: vehicles ? Object.values(vehicles) : (tag ?? (tags && Object.keys(tags))),
-  };
-}
-
-export const linksOf = ({ mavlink = [] }: Settings): string[] => [mavlink].flat();
 
 /** Undefined unless there is a fleet. */
 export const systemsOf = ({ vehicles }: Settings): number[] | undefined =>
@@ -42,7 +23,7 @@ export const systemsOf = ({ vehicles }: Settings): number[] | undefined =>
 /** For bearings in the array frame just as the receivers give them, which need no attitude. */
 export function uncorrected(installation: Installation): Installation {
   const arrays = installation.arrays.map((array) => ({ ...array, mirrored: false, channelOffsets: undefined }));
-  return { ...installation, arrayOn: 'ground', onDeck: false, arrays };
+  return { ...installation, arrayOn: 'ground', onDeck: false, carrierAttitude: undefined, arrays };
 }
 
 export function pipelineOf(settings: Settings): PipelineSettings {
@@ -61,6 +42,7 @@ export function pipelineOf(settings: Settings): PipelineSettings {
     boardIsProven: boardOf(settings) === undefined,
     maxAttitudeAgeS: settings.max_attitude_age_s,
     maxFrameAgeS: settings.max_frame_age_s,
+    padStandsStill: settings.deck === undefined,
     fixedHeightM: settings.height_m,
     rangefinderOnly: settings.height_source === 'rangefinder',
     heightStdM: settings.height_std_m,
@@ -76,8 +58,13 @@ export function pipelineOf(settings: Settings): PipelineSettings {
 
 export function layoutOf(settings: Settings): Layout {
   const { map_frame, base_frame, deck_frame, frame_prefix = '', pad_position_m } = settings;
+  const pad =
+    settings.deck === undefined
+      ? { frame: map_frame, rotation: ENU_FROM_NED, origin: pad_position_m }
+      : { frame: deck_frame, rotation: FLU_FROM_FRD, origin: ZERO };
   return {
     installation: installationOf(settings),
+    carrier: settings.array_on === 'ground' ? pad : { frame: base_frame, rotation: FLU_FROM_FRD, origin: ZERO },
     mapFrame: map_frame,
     baseFrame: base_frame,
     deckFrame: deck_frame,
@@ -87,34 +74,23 @@ export function layoutOf(settings: Settings): Layout {
     padNed: pad_position_m,
     systems: systemsOf(settings),
     hasFixedHeight: settings.height_m !== undefined,
+    padMoves: settings.deck !== undefined,
     origin: settings.origin,
     mountOnTf: settings.mount_frame !== undefined,
   };
 }
 
-const REPLAYED = [
-  'wrap',
-  'array',
-  'elements',
-  'base_frame',
-  'deck_frame',
-  'gnss_backup',
-  'vehicles',
-  ...Object.keys({ ...GROUPS.mount, ...GROUPS.estimator, ...GROUPS.position }),
-] as Key[];
-
-/** What a recording keeps, so that its replay gives the same bearings. None of them opens a file or a link. */
-export function replayedSettings(settings: Readonly<Partial<Record<Key, unknown>>>): Record<string, unknown> {
-  const kept = Object.fromEntries(REPLAYED.map((key) => [key, settings[key]]));
-  const withoutPath = <T extends { calibration?: unknown }>(holder: T): T =>
-    typeof holder.calibration === 'object' ? holder : { ...holder, calibration: undefined };
-  return withoutPath({
-    ...kept,
-    calibration: kept.calibration,
-    mount_frame: undefined,
-    deck: kept.deck ? 'recorded' : undefined,
-    arrays: Array.isArray(kept.arrays)
-      ? kept.arrays.map((entry: object | null) => withoutPath({ ...entry }))
-      : undefined,
-  });
+/** How ROS messages are to be read, live or from a bag. */
+export function readerOptionsOf(settings: Settings): SubscriptionOptions {
+  const { baseFrame, deckFrame, arrayPrefix, installation } = layoutOf(settings);
+  // The array takes that frame's name once tf has given its mount.
+  const arrays = settings.mount_frame === undefined ? installation.arrays : [{ name: settings.mount_frame }];
+  return {
+    baseFrame,
+    deckFrame,
+    arrays,
+    arrayPrefix,
+    padAltitudeM: settings.pad_altitude_m,
+    stampOnArrival: settings.stamp_on_arrival,
+  };
 }

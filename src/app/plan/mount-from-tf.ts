@@ -4,11 +4,11 @@ import { mountAngles } from '../../core/geometry/frames';
 import { fromEuler, rotate } from '../../core/geometry/rotation';
 import { radians } from '../../core/geometry/vector';
 import { gapBetween } from '../../core/messages/tf-tree';
-import { carrierFrame, mountFrom } from '../../core/messages/transforms';
+import { mountFrom } from '../../core/messages/transforms';
 import type { Notify } from '../../core/notice';
 import { Subscriptions } from '../../ros/subscriptions';
 import type { Settings } from '../config/schema';
-import { layoutOf } from '../plan/derive';
+import { layoutOf } from './geometry';
 
 const MOVED = { angle: radians(0.5), metres: 0.02 };
 
@@ -20,7 +20,7 @@ export async function mountFromTf(
   notify: Notify,
 ): Promise<{ settings: Settings; watch: Observable<never> }> {
   const layout = layoutOf(settings);
-  const parent = carrierFrame(layout);
+  const parent = layout.carrier.frame;
   const transforms = topics.transform(parent, frame);
   const telling = timer(2000).subscribe(() =>
     notify('waiting', `waiting for tf to have ${frame} (mount_frame) under ${parent}`),

@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs';
 import { mkdir, rename, writeFile } from 'node:fs/promises';
-import { homedir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { stringify } from 'yaml';
 import { steadyClock, systemOffset } from '../../core/clock';
 import { fileError, messageOf, UserError } from '../../core/errors';
@@ -12,25 +11,15 @@ import type { Output } from '../../core/output';
 import { round } from '../../core/statistics';
 import { fixOf, type Update } from '../../core/update';
 import type { Saved } from '../../fusion/backup/backup';
-import { loadCalibration } from '../config/layers';
-import type { Calibration, Settings } from '../config/schema';
-import { calibrationOf, surveyIn } from './calibration';
-import { receiverKeyOf } from './key';
+import { loadCalibration, type Calibration } from '../files/calibration';
+import { calibrationOf, surveyIn } from '../files/survey';
+import type { SurveyPlan } from './plan';
 
 const SAVED_EVERY_S = 5;
 /** A flight that was saved longer ago is not this one. */
 const SAME_FLIGHT_S = 60;
 
 const unixTime = (): number => steadyClock() + systemOffset();
-
-function stateFolder(): string {
-  const { STATE_DIRECTORY: ofService, XDG_STATE_HOME: ofUser = join(homedir(), '.local/state') } = process.env;
-  return ofService ?? join(ofUser, 'bluebearing');
-}
-
-/** Each of a fleet's vehicles has its own drag, and its own flight to resume. */
-const ofVehicle = (path: string, system?: number): string =>
-  system === undefined ? path : path.replace(/(\.ya?ml)?$/, `-${system}$1`);
 
 /** Keeps the survey on disk, as a calibration of the first array: for the next flight, and for a restart in this one. */
 export class SurveyFile implements Output {
@@ -45,7 +34,6 @@ export class SurveyFile implements Output {
   vehicleHeard = (): number | undefined => undefined;
   /** The saved flight has turned out not to be this one, so its hand-over is not ours to end. */
   onOtherFlight = (): void => undefined;
-  private readonly path: string;
   /** By entry of `tags`: the identity of the tag that has given a position. */
   private readonly tagsHeard = new Map<string, string>();
   private tagsSaved: string[] = [];
@@ -54,24 +42,17 @@ export class SurveyFile implements Output {
   private writing?: Promise<void>;
   private failure?: string;
 
-  private constructor(
-    private readonly settings: Settings,
-    private readonly receiver: string,
-    system?: number,
-  ) {
-    this.path = ofVehicle(settings.survey_file ?? join(stateFolder(), `survey-${receiver}.yaml`), system);
-  }
+  private constructor(private readonly plan: SurveyPlan) {}
 
   /** A file that the user named is never overwritten unless it is a survey. Our own is, so that the node always starts. */
-  static async open(settings: Settings, notify: Notify, system?: number, rosName?: string): Promise<SurveyFile> {
-    const file = new SurveyFile(settings, receiverKeyOf(settings, system, rosName), system);
-    const unkeyed = settings.survey_file ? [] : [ofVehicle(join(stateFolder(), 'survey.yaml'), system)];
-    const path = [file.path, ...unkeyed].find((each) => existsSync(each));
+  static async open(plan: SurveyPlan, notify: Notify): Promise<SurveyFile> {
+    const file = new SurveyFile(plan);
+    const path = [plan.path, plan.unkeyedPath].find((each) => each && existsSync(each));
     if (!path) return file;
     try {
       file.adopt(path, await loadCalibration(path));
     } catch (error) {
-      if (settings.survey_file) throw new UserError(`bad --survey-file: ${messageOf(error)}; name a new file`);
+      if (plan.isNamed) throw new UserError(`bad --survey-file: ${messageOf(error)}; name a new file`);
       notify('unreadable-input', `${messageOf(error)}; the pad will be surveyed afresh`);
     }
     return file;
@@ -79,7 +60,7 @@ export class SurveyFile implements Output {
 
   take({ step, backup }: Update): void {
     if (step && fixOf(step))
-      this.tagsHeard.set(this.settings.tags ? (step.frame.tag ?? '') : '', identityOf(step.frame));
+      this.tagsHeard.set(this.plan.hasListedTags ? (step.frame.tag ?? '') : '', identityOf(step.frame));
     // Until the vehicle has been heard from, what was saved may yet be needed.
     if (!backup || this.writing || (!backup.survey && !this.last)) return;
     // A link that is lost for a while leaves it the same vehicle.
@@ -91,13 +72,13 @@ export class SurveyFile implements Output {
     this.last = { news, at: steadyClock() };
 
     const tags = this.tagsHeard.size > 0 ? [...this.tagsHeard.values()] : this.tagsSaved;
-    const key = { receiver: this.receiver, tags, vehicle: this.vehicle };
+    const key = { receiver: this.plan.receiverKey, tags, vehicle: this.vehicle };
     const flight = backup.survey && {
       saved_at: round(unixTime(), 1),
       gnss: backup.failure,
       handed_over: this.isHandedOver(),
     };
-    const calibration = calibrationOf(survey, { key, flight }, this.settings);
+    const calibration = calibrationOf(survey, { key, flight }, this.plan);
     this.writing = this.write(calibration).finally(() => (this.writing = undefined));
   }
 
@@ -112,12 +93,12 @@ export class SurveyFile implements Output {
   }
 
   private adopt(path: string, calibration: Calibration): void {
-    const survey = surveyIn(calibration, this.settings);
+    const survey = surveyIn(calibration, this.plan.carrierFromArray);
     if (!survey) throw new UserError(`${path} is a calibration that holds no survey`);
     this.saved = { survey };
     const { key, flight } = calibration.survey ?? {};
     const isRecent = (): boolean => Math.abs(unixTime() - (flight?.saved_at ?? 0)) < SAME_FLIGHT_S;
-    if (!flight || key?.receiver !== this.receiver || !isRecent()) return;
+    if (!flight || key?.receiver !== this.plan.receiverKey || !isRecent()) return;
 
     // The node may wait long for a vehicle. One that has been heard may then take any time to come within range.
     let wasInTime: boolean | undefined;
@@ -134,14 +115,14 @@ export class SurveyFile implements Output {
 
   /** Whole or not at all, since the node may be killed at any moment. */
   private async write(calibration: Calibration): Promise<void> {
-    const draft = `${this.path}.${process.pid}.new`;
+    const draft = `${this.plan.path}.${process.pid}.new`;
     try {
-      await mkdir(dirname(this.path), { recursive: true });
+      await mkdir(dirname(this.plan.path), { recursive: true });
       await writeFile(draft, stringify(calibration), { flush: true });
-      await rename(draft, this.path);
+      await rename(draft, this.plan.path);
       this.failure = undefined;
     } catch (error) {
-      this.failure = fileError('write', this.path, error).message;
+      this.failure = fileError('write', this.plan.path, error).message;
     }
   }
 }

@@ -4,12 +4,9 @@ import { add, degrees, DOWN, norm, radians, scale, wrapAngle, ZERO } from '../..
 import { round } from '../../core/statistics';
 import type { Survey } from '../../core/survey';
 import { SURVEY } from '../../fusion/constants';
-import { installationOf, loaded } from '../config/installation';
-import { SURVEY_VERSION, type Calibration, type Settings } from '../config/schema';
+import { SURVEY_VERSION, type Calibration } from './calibration';
 
 // A survey as a calibration of the first array, and back.
-
-const configuredOf = (settings: Settings): Quaternion => installationOf(settings).arrays[0].carrierFromArray;
 
 /** Splits a rotation into a tilt, and then a turn about the vertical. */
 function lieOf(rotation: Quaternion): Pick<Survey, 'tilt' | 'turn'> {
@@ -18,10 +15,10 @@ function lieOf(rotation: Quaternion): Pick<Survey, 'tilt' | 'turn'> {
 }
 
 /** Undefined if the calibration holds none. */
-export function surveyIn({ boresight, twist_deg, survey }: Calibration, settings: Settings): Survey | undefined {
+export function surveyIn({ boresight, twist_deg, survey }: Calibration, configured: Quaternion): Survey | undefined {
   if (!survey) return undefined;
   const { pad_place, place_sigma_m, wind_ne, drag, slight_tilt_deg: [aboutNorth, aboutEast] = [0, 0] } = survey;
-  const { turn, tilt } = lieOf(compose(mount(...boresight, twist_deg), inverse(configuredOf(settings))));
+  const { turn, tilt } = lieOf(compose(mount(...boresight, twist_deg), inverse(configured)));
   return {
     turn,
     tilt: add(tilt, [radians(aboutNorth), radians(aboutEast), 0]),
@@ -35,16 +32,16 @@ export function surveyIn({ boresight, twist_deg, survey }: Calibration, settings
 export function calibrationOf(
   { padPlace, placeSigmaM, tilt, turn, windNed, drag }: Survey,
   { key, flight }: Pick<NonNullable<Calibration['survey']>, 'key' | 'flight'>,
-  settings: Settings,
+  { carrierFromArray, calibration }: { carrierFromArray: Quaternion; calibration?: Calibration },
 ): Calibration {
   // A tilt within the survey's own error is kept apart. In the mount of a level array, it would set the heading and
   // the twist by which way that error happens to point.
   const isSlight = norm(tilt) < SURVEY.kept.tilt;
   const lie = compose(fromRotationVector(scale(DOWN, turn)), fromRotationVector(isSlight ? ZERO : tilt));
-  const [heading, elevation, twist] = mountAngles(compose(lie, configuredOf(settings))).map((angle) => round(angle, 3));
+  const [heading, elevation, twist] = mountAngles(compose(lie, carrierFromArray)).map((angle) => round(angle, 3));
   return {
     channel_offsets: {},
-    ...loaded(settings.arrays?.[0].calibration ?? settings.calibration),
+    ...calibration,
     version: SURVEY_VERSION,
     boresight: [heading, elevation],
     twist_deg: twist,

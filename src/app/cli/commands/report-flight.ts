@@ -1,19 +1,21 @@
 import { basename } from 'node:path';
-import { fileError, messageOf, UserError } from '../../core/errors';
-import { timeOf, type Input } from '../../core/input';
-import { traceOf } from '../../core/messages/trace';
-import type { Notify } from '../../core/notice';
-import { filesIn } from '../../recording/files';
-import type { Note } from '../../recording/notes';
-import { Anonymiser } from '../../tools/report/anonymiser';
-import { FlightLog } from '../../tools/report/flight-log';
-import { pageOf } from '../../tools/report/report';
-import { Times, windowOf, type Window } from '../../tools/report/times';
-import { offlineUpdates } from '../chain/offline';
-import type { Settings } from '../config/schema';
-import { settingsOf, type Request } from '../config/settings';
-import { arrayOf, pipelineOf, replayedSettings } from '../plan/derive';
-import { isPipe, readRecording } from './recordings';
+import { fileError, messageOf, UserError } from '../../../core/errors';
+import { timeOf, type Input } from '../../../core/input';
+import { traceOf } from '../../../core/messages/trace';
+import type { Notify } from '../../../core/notice';
+import { filesIn } from '../../../recording/files';
+import type { Note } from '../../../recording/notes';
+import { Anonymiser } from '../../../tools/report/anonymiser';
+import { FlightLog } from '../../../tools/report/flight-log';
+import { pageOf } from '../../../tools/report/report';
+import { Times, windowOf, type Window } from '../../../tools/report/times';
+import { offlineUpdates } from '../../chain/offline';
+import { replayedSettings } from '../../config/recorded';
+import type { Settings } from '../../config/schema';
+import { settingsOf, type Request } from '../../config/settings';
+import { isPipe, readRecording } from '../../files/recordings';
+import { arrayOf, pipelineOf } from '../../plan/geometry';
+import { readingOf } from '../../plan/sources';
 
 export interface ReportOptions {
   readonly from?: string;
@@ -55,7 +57,7 @@ async function partOf(path: string, request: Request, notify: Notify): Promise<P
     first.start ??= note.time;
     if (note.kind === 'settings') first.isTraced = note.all !== undefined;
   };
-  for await (const inputs of readRecording(path, settings, () => undefined, { onNote })) {
+  for await (const inputs of readRecording(readingOf(settings, path), () => undefined, { onNote })) {
     if (inputs.length > 0) first.start ??= timeOf(inputs[0]);
     if (first.start !== undefined) break;
   }
@@ -65,7 +67,7 @@ async function partOf(path: string, request: Request, notify: Notify): Promise<P
 
 async function read({ path, settings, isTraced }: Part, log: FlightLog, window: Window, notify: Notify): Promise<void> {
   const batches = async function* (): AsyncGenerator<Input[]> {
-    for await (const inputs of readRecording(path, settings, notify, {
+    for await (const inputs of readRecording(readingOf(settings, path), notify, {
       onNote: (note) => log.takeNote(note),
       mayBeSilent: true,
     })) {

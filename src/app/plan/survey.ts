@@ -1,7 +1,11 @@
 import { createHash } from 'node:crypto';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { installationOf, loaded } from '../config/installation';
 import type { Settings } from '../config/schema';
-import { installationOf, linksOf } from '../plan/derive';
-import { entriesOf, placeOf, type SourceEntry } from '../plan/sources';
+import type { SurveyPlan } from '../run/plan';
+import { linksOf } from './autopilots';
+import { entriesOf, placeOf, type SourceEntry } from './sources';
 
 const DIGITS = 12;
 
@@ -17,7 +21,7 @@ function addressOf(entry: SourceEntry, settings: Settings): unknown {
  * Tells one pad's receiver from another's, by what is known before anything is heard: where it is reached, how it is
  * set up, and whom it is to follow. It is a digest, so it shows no path or host, and can be part of a file's name.
  */
-export function receiverKeyOf(settings: Settings, system?: number, rosName?: string): string {
+function receiverKeyOf(settings: Settings, system?: number, rosName?: string): string {
   const { tag, vehicles, mavlink_system, pad_position_m } = settings;
   const entries = entriesOf(settings);
   const addresses = entries.map((entry) => addressOf(entry, settings));
@@ -32,4 +36,24 @@ export function receiverKeyOf(settings: Settings, system?: number, rosName?: str
   const followed = system === undefined ? [tag, [...tags.keys()], mavlink_system] : vehicles?.[system];
   const described = JSON.stringify([addresses, ties, mounts, pad, followed]);
   return createHash('sha256').update(described).digest('hex').slice(0, DIGITS);
+}
+
+/** `rosName` is the node's full name, if it has joined ROS. */
+export function surveyOf(settings: Settings, system?: number, rosName?: string): SurveyPlan {
+  const { STATE_DIRECTORY: ofService, XDG_STATE_HOME: ofUser = join(homedir(), '.local/state') } = process.env;
+  const folder = ofService ?? join(ofUser, 'bluebearing');
+  // Each of a fleet's vehicles has its own drag, and its own flight to resume.
+  const ofVehicle = (path: string): string =>
+    system === undefined ? path : path.replace(/(\.ya?ml)?$/, `-${system}$1`);
+  const receiverKey = receiverKeyOf(settings, system, rosName);
+  const isNamed = settings.survey_file !== undefined;
+  return {
+    path: ofVehicle(settings.survey_file ?? join(folder, `survey-${receiverKey}.yaml`)),
+    isNamed,
+    unkeyedPath: isNamed ? undefined : ofVehicle(join(folder, 'survey.yaml')),
+    receiverKey,
+    hasListedTags: settings.tags !== undefined,
+    carrierFromArray: installationOf(settings).arrays[0].carrierFromArray,
+    calibration: loaded(settings.arrays?.[0].calibration ?? settings.calibration),
+  };
 }

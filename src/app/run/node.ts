@@ -1,0 +1,145 @@
+import { ignoreElements, map, merge, NEVER, takeUntil, tap, type Observable, type Subject } from 'rxjs';
+import type { WrapRule } from '../../core/array/schedule';
+import type { Clock } from '../../core/clock';
+import type { HealthPart } from '../../core/health-part';
+import type { Source, Tick } from '../../core/input';
+import type { Keeper } from '../../core/link/link';
+import { after, seconds, ticks } from '../../core/ticks';
+import type { Update } from '../../core/update';
+import { Traffic } from '../../mavlink/traffic';
+import { GuidanceSwitch, TRIGGER } from '../../ros/guidance-switch';
+import { RosNode } from '../../ros/node';
+import { RealRobot } from '../../ros/real-robot';
+import type { Subscriptions } from '../../ros/subscriptions';
+import { DockWatch } from '../../tools/health/dock-watch';
+import { FleetWatch } from '../../tools/health/fleet-watch';
+import { Health } from '../../tools/health/health';
+import { Answers, IdleWatch } from '../../tools/health/idle-watch';
+import { SourceWatch } from '../../tools/health/source-watch';
+import { navigate } from '../chain/navigate';
+import type { End } from './autopilots';
+import type { Outputs } from './dispatch';
+import { openOutputs } from './outputs';
+import type { Plan } from './plan';
+import { openSource } from './sources';
+import { openSurroundings } from './surroundings';
+import { serveVehicles } from './vehicles';
+
+/** What a node is put together in. */
+export interface Context {
+  readonly clock: Clock;
+  readonly keeper: Keeper;
+  /** Its own are added to these. */
+  readonly outputs: Outputs;
+  /** It ends at the first value, and gives one itself when its sources have ended. */
+  readonly stopped: Subject<void>;
+  readonly ros?: RosNode;
+  readonly topics?: Subscriptions;
+  /** A program's own inputs. */
+  readonly caller?: Source & { readonly hasAttitude?: boolean };
+  /** Its error ends the node. */
+  readonly failure?: Observable<never>;
+  /** In place of the plan's MAVLink links. */
+  readonly ends?: readonly End[];
+}
+
+export interface Node {
+  /** It runs while this has a subscriber, who passes each to the outputs. */
+  readonly updates: Observable<Update>;
+  readonly health: () => HealthPart[];
+  /** Of a fleet: frees the pad from its holder, and says what became of that. */
+  readonly releasePad?: () => string;
+}
+
+async function standInsFor({ autopilots, vehicles }: Plan): Promise<End[] | undefined> {
+  if (autopilots?.links.length !== 0) return undefined;
+  const { standInCopter } = await import('../../simulation/stand-in.js');
+  return vehicles.map(({ system, follows }) => standInCopter(system ?? follows));
+}
+
+/** Opens the sources and the outputs, and puts the chain between them. */
+export async function assemble(plan: Plan, context: Context): Promise<Node> {
+  const { clock, outputs, stopped, ros, topics, caller } = context;
+  const keeper = { ...context.keeper, wait: plan.waits };
+  const { notify } = keeper;
+  const { pretence, chain, layout } = plan;
+  const { installation } = chain;
+  const { systems } = layout;
+  const guidance = new GuidanceSwitch(plan.startsGuiding, notify, ros);
+  const robot = ros && pretence && installation.dock ? new RealRobot(ros, pretence) : undefined;
+  const traffic = systems && new Traffic(notify);
+  const ends = context.ends ?? (await standInsFor(plan));
+  const served = await serveVehicles(plan, { traffic, ends, guiding: () => guidance.on, clock, keeper });
+
+  const answers = new Answers();
+  const peers = {
+    ...context,
+    // Among several, one that is not there yet must not keep the others from starting.
+    keeper: { ...keeper, wait: plan.waits || plan.sources.length > 1, onAnswer: answers.take },
+    defaultArray: plan.defaultArray,
+    served,
+    addOutput: outputs.add.bind(outputs),
+  };
+  const receivers: Source[] = [];
+  for (const source of plan.sources) receivers.push(await openSource(source, peers));
+  const sourceName = receivers.map(({ name }) => name).join(', ');
+  const received = new SourceWatch(receivers, clock, notify);
+  const positionTopics: string[] = [];
+  const around = { ...context, keeper, callerHasAttitude: caller?.hasAttitude, positionTopics: () => positionTopics };
+  const { sources, awaited } = await openSurroundings(plan, around);
+
+  const fleet = systems && new FleetWatch(systems, clock, notify);
+  const linksAreQuiet = (): boolean => served.every(({ telemetry }) => telemetry?.connection.isQuiet ?? true);
+  // A receiver within this process cannot be asked, and a fleet's is expected to fall silent.
+  const isWithin = ['caller', 'scene', 'sitl'].includes(plan.sources[0].kind);
+  const asked = fleet && isWithin ? [] : receivers.map(({ name }) => name);
+  const { isAboard } = plan.surroundings;
+  const idle = new IdleWatch({ receivers: asked, isAboard, linksAreQuiet }, answers, clock);
+  const health = (): HealthPart[] =>
+    idle.excuse(fleet?.relevant(outputs.health(), linksAreQuiet()) ?? outputs.health());
+  const watching = { source: sourceName, awaited, tags: [...installation.tags.keys()] };
+  const monitor = new Health({ ...watching, of: fleet && 'receiver' }, clock);
+
+  outputs.add(monitor);
+  outputs.add(idle);
+  if (fleet) outputs.add(fleet);
+  for (const { system, guidance: own, watches } of served) {
+    if (fleet) outputs.add(new Health({ ...watching, of: 'vehicle' }, clock), system);
+    if (own) outputs.add(own, system);
+    for (const each of watches) outputs.add(each, system);
+    if (installation.dock && !fleet) outputs.add(new DockWatch(installation, notify));
+  }
+  if (traffic) outputs.add(traffic);
+  const releasePad = traffic && ((): string => traffic.release());
+  if (releasePad && RosNode.knows(TRIGGER))
+    ros?.serve(TRIGGER, '~/release_pad', () => ({ success: true, message: releasePad() }));
+  if (robot) outputs.add(robot);
+  for (const each of [received, ...(topics?.watches ?? []), guidance]) outputs.add(each);
+  const watched = { health, wrapRule: () => monitor.wrapRule };
+  const guiding = (): boolean => guidance.on && !robot?.isHeard;
+  for await (const output of openOutputs(plan, { sourceName, ros, clock, notify, watched, guiding, positionTopics }))
+    outputs.add(output);
+
+  if (chain.wrap !== 'auto') monitor.wrapRule = chain.wrap;
+  const onWrapRule = (rule: WrapRule): void => {
+    if (rule !== monitor.wrapRule) notify('wrap-rule', `wrap rule: ${rule}`);
+    monitor.wrapRule = rule;
+  };
+  const reports = seconds.pipe(
+    tap(() => outputs.report(health())),
+    ignoreElements(),
+  );
+  const isCallerApart = plan.sources.every(({ kind }) => kind !== 'caller');
+  const others = [...served.map(({ source }) => source), isCallerApart ? caller : undefined, ...sources];
+  const updates = merge(
+    reports,
+    context.failure ?? NEVER,
+    ticks.pipe(map((): Tick => ({ kind: 'tick', time: clock() }))),
+    ...others.flatMap((source) => source?.inputs ?? []),
+    received.inputs.pipe(tap({ complete: () => stopped.next() })),
+  ).pipe(
+    takeUntil(merge(stopped, plan.durationS ? after(plan.durationS, clock) : NEVER)),
+    navigate({ ...chain, onWrapRule }, clock, (system) => served.find((each) => each.system === system)?.options ?? {}),
+  );
+  return { updates, health, releasePad };
+}

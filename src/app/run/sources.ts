@@ -1,0 +1,104 @@
+import { identity, ignoreElements, map, merge, repeat, tap } from 'rxjs';
+import type { Clock } from '../../core/clock';
+import { UserError } from '../../core/errors';
+import type { Input, Source } from '../../core/input';
+import type { Keeper } from '../../core/link/link';
+import { mapEach } from '../../core/map-each';
+import type { Notify } from '../../core/notice';
+import type { Output } from '../../core/output';
+import { seconds } from '../../core/ticks';
+import { labeller, type Labels } from '../../receivers/labels';
+import { liveInputs } from '../../receivers/live';
+import { brokerAngles } from '../../receivers/mqtt';
+import type { OnNote } from '../../recording/notes';
+import { replay } from '../../recording/replay';
+import { TargetTally } from '../../recording/target-tally';
+import type { Subscriptions } from '../../ros/subscriptions';
+import { readRecordings, type Reading } from '../files/recordings';
+import type { LivePlan, SourcePlan } from './plan';
+import type { Served } from './vehicles';
+
+/** What a source may need of the rest of the node. */
+export interface Peers {
+  readonly clock: Clock;
+  readonly keeper: Keeper;
+  readonly defaultArray: string;
+  readonly served: readonly Served[];
+  readonly topics?: Subscriptions;
+  /** A program's own inputs. */
+  readonly caller?: Source;
+  /** For a simulation that is steered by what the node puts out. */
+  readonly addOutput: (output: Output) => void;
+}
+
+const labelled = ({ name, inputs }: Source, labels: Labels, notify: Notify): Source => ({
+  name,
+  inputs: inputs.pipe(mapEach(labeller(labels, notify))),
+});
+
+/** A report that names no array is from this one. */
+function inArray({ name, inputs }: Source, array: string): Source {
+  const named = (input: Input): Input => {
+    if (input.kind === 'frame' && !input.frame.array) return { kind: 'frame', frame: { ...input.frame, array } };
+    return (input.kind === 'bearing' || input.kind === 'angle') && !input.array ? { ...input, array } : input;
+  };
+  return { name, inputs: inputs.pipe(map(named)) };
+}
+
+/** A receiver on a port, a socket or a broker. */
+export function liveSource(plan: LivePlan, clock: Clock, keeper: Keeper): Source {
+  const { name, receiver, labels } = plan.reading;
+  const inputs =
+    plan.kind === 'broker'
+      ? brokerAngles(name, plan.broker, clock, keeper)
+      : liveInputs(name, plan.address, receiver, clock, keeper);
+  return labelled({ name, inputs }, labels, keeper.notify);
+}
+
+/** A replay has its own targets, or none. It says too which were withheld in the flight itself. */
+async function* withTargetsTold(files: readonly Reading[], notify: Notify): AsyncGenerator<Input[]> {
+  const tally = new TargetTally();
+  const onNote: OnNote = (note) => {
+    const reason = tally.take(note);
+    if (reason) notify('withheld', `while this was recorded, landing targets were withheld: ${reason}`);
+  };
+  yield* readRecordings(files, notify, { onNote });
+  if (tally.summary) notify('withheld', tally.summary);
+}
+
+function rosSource(topics: Subscriptions, { defaultArray, keeper }: Peers): Source {
+  const frames = topics.frames();
+  const angles = inArray(topics.angles(), defaultArray);
+  const name = `${frames.name} or ${angles.name}`;
+  const answers = seconds.pipe(
+    tap(() => topics.hasReceiver && keeper.onAnswer?.(name)),
+    ignoreElements(),
+  );
+  return { name, inputs: merge(frames.inputs, angles.inputs, answers) };
+}
+
+/** The simulator is loaded only here, and only for a source that is simulated. */
+export async function openSource(plan: SourcePlan, peers: Peers): Promise<Source> {
+  const { clock, keeper, defaultArray, topics, caller } = peers;
+  const { notify } = keeper;
+  if (plan.kind === 'link' || plan.kind === 'broker') return inArray(liveSource(plan, clock, keeper), defaultArray);
+  if (plan.kind === 'ros' && topics) return labelled(rosSource(topics, peers), plan.reading.labels, notify);
+  if (plan.kind === 'caller' && caller) return inArray(labelled(caller, plan.labels, notify), defaultArray);
+  if (plan.kind === 'files') {
+    const once = replay(() => withTargetsTold(plan.files, notify), clock);
+    const name = plan.files.map((file) => file.name).join(', ');
+    return inArray({ name, inputs: once.pipe(plan.repeats ? repeat({ delay: 100 }) : identity) }, defaultArray);
+  }
+  if (plan.kind === 'scene') {
+    const { inputs, output } = (await import('../../simulation/scene.js')).sceneOf(plan.scenario, notify);
+    if (output) peers.addOutput(output);
+    return { name: 'the simulation', inputs: replay(() => inputs(plan.isEndless ? Infinity : undefined), clock) };
+  }
+  if (plan.kind !== 'sitl') throw new UserError(`the source ${plan.kind} has no link to come by`);
+  const [{ sitlSource }, { telemetryOn }] = await Promise.all([
+    import('../../simulation/sitl-source.js'),
+    import('./autopilots.js'),
+  ]);
+  const truth = plan.truthLink && telemetryOn(plan.truthLink, clock, keeper);
+  return sitlSource(plan.scenario, peers.served, truth, clock, notify);
+}
