@@ -1,4 +1,4 @@
-import { compose, fromRotationVector, inverse, toRotationVector, type Quaternion } from './geometry/rotation';
+import { compose, fromRotationVector, rotationBetween, type Quaternion } from './geometry/rotation';
 import { norm, radians, scale, subtract, ZERO, type Vec3 } from './geometry/vector';
 import { TimedBuffer } from './timed-buffer';
 
@@ -105,5 +105,5 @@ function carried({ time, nedFromBody }: AttitudeSample, rate: Vec3, to: number):
 }
 
 function rateBetween(a: AttitudeSample, b: AttitudeSample): Vec3 {
-  return scale(toRotationVector(compose(inverse(a.nedFromBody), b.nedFromBody)), 1 / (b.time - a.time));
+  return scale(rotationBetween(a.nedFromBody, b.nedFromBody), 1 / (b.time - a.time));
 }

@@ -1,4 +1,5 @@
 import type { Angle } from './angle';
+import { MAX_NAME_LENGTH } from './array/frame';
 import { quadratic, trace, type Mat3 } from './geometry/matrix';
 import { normalised, type Quaternion } from './geometry/rotation';
 import { norm, tangents, type Vec3 } from './geometry/vector';
@@ -19,7 +20,8 @@ const isRotation = (value: unknown): boolean =>
   typeof value === 'object' && value !== null && !!normalised(value as Quaternion);
 const isSigma = (value: unknown): boolean => value === undefined || (within(value, 1e4) && (value as number) > 0);
 const isLag = (value: unknown): boolean => value === undefined || (within(value, 10) && (value as number) >= 0);
-const isName = (value: unknown): boolean => value === undefined || (typeof value === 'string' && value.length <= 64);
+const isName = (value: unknown): boolean =>
+  value === undefined || (typeof value === 'string' && value.length <= MAX_NAME_LENGTH);
 
 function isCovariance(value: unknown, direction: Vec3): boolean {
   return isMatrix(value) && tangents(direction).every((axis) => quadratic(value, axis) >= -1e-9 * trace(value));

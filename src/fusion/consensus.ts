@@ -1,10 +1,10 @@
 import { cross, norm, unit, wrapAngle, type Vec3 } from '../core/geometry/vector';
 import { HEADING, HEIGHT } from './constants';
-import type { Filter } from './filter';
+import type { FilterBank } from './filter-bank';
 import { ALTITUDE_BIAS } from './models/height';
 import { lineAt } from './models/line-of-sight';
 import type { Moment } from './models/model';
-import { POSITION, slopesOf, type State } from './state';
+import { jacobianOf, POSITION, type State } from './state';
 
 /** What the hypotheses say together of one line of sight. */
 export interface Consensus {
@@ -36,13 +36,13 @@ function goodAltitudeShiftM(state: State, line: Vec3): number {
   // The more that the motion has shown, the less the altitude is given the benefit of the doubt.
   const share = goodAltitude.share * Math.min(1, Math.sqrt(state.variance(at)) / altitude.sigma);
   const chance = 1 / (1 + (1 - share) / (share * evidence));
-  const covariance = state.covariance(slopesOf(POSITION, unit(line)), [[at, 1]]);
+  const covariance = state.covariance(jacobianOf(POSITION, unit(line)), [[at, 1]]);
   return Math.max(-norm(line) / 2, (-chance * covariance * biasM) / variance);
 }
 
 /** `standingTurn` is the heading that has been used so far. */
-export function consensusOf(filter: Filter, moment: Moment, standingTurn: number): Consensus {
-  const { hypotheses, best, ends, way, isSurveyed } = filter;
+export function consensusOf(filter: FilterBank, moment: Moment, standingTurn: number): Consensus {
+  const { hypotheses, best, ends, odometry, isSurveyed } = filter;
   const bestLine = lineAt(ends, best.state, moment);
   const { angle, metres, share } = HEADING.matters;
   const matters = (apart: number): boolean =>
@@ -61,11 +61,11 @@ export function consensusOf(filter: Filter, moment: Moment, standingTurn: number
     const line = lineAt(ends, state, moment);
     weights.sameAnswer += weight;
     rangeM += weight * norm(line);
-    square += weight * (norm(line) ** 2 + state.covariance(slopesOf(POSITION, unit(line))));
+    square += weight * (norm(line) ** 2 + state.covariance(jacobianOf(POSITION, unit(line))));
   }
   rangeM /= weights.sameAnswer;
   const variance = Math.max(0, square / weights.sameAnswer - rangeM ** 2) + moment.variance;
-  if (way) rangeM += goodAltitudeShiftM(best.state, bestLine);
+  if (odometry) rangeM += goodAltitudeShiftM(best.state, bestLine);
 
   const { favoured } = best.guess;
   const { turnSigma } = best;
@@ -79,7 +79,7 @@ export function consensusOf(filter: Filter, moment: Moment, standingTurn: number
     rangeM,
     rangeSigmaM: Math.sqrt(variance),
     addedM: rangeM - norm(bestLine),
-    addedVariance: Math.max(0, variance - best.state.covariance(slopesOf(POSITION, unit(bestLine)))),
+    addedVariance: Math.max(0, variance - best.state.covariance(jacobianOf(POSITION, unit(bestLine)))),
     headingUnclear: 1 - weights.sameAnswer / weights.all > maxDoubt || matters(turnSigma),
     headingIsRough: turnSigma < HEADING.rough.angle && 1 - weights.roughHeading / weights.all < HEADING.rough.maxDoubt,
     turn: contradicted || isSurveyed ? turn : 0,

@@ -30,7 +30,7 @@ export const DRAG = { linear: 0.25, square: 0.022, logSigma: 0.8, logLimit: 2, l
 
 export const ODOMETRY = {
   /** The error of its velocity (m/s): an autopilot's; and that of wheels, at rest and as a share of the speed. */
-  drift: { usual: 0.05, still: 0.005, share: 0.03, lifeS: 3 },
+  drift: { usual: 0.05, still: 0.005, share: 0.03, correlationS: 3 },
   /** The variance of its position grows by this share of the velocity's each second, and by so much a metre (m²/m). */
   wander: { perSecond: 0.012, perMetre: 1e-4 },
   /** Of a position, and the acceleration (m/s²) by which that grows when it is carried past its sample. */
@@ -53,9 +53,9 @@ export const ATTITUDE = {
 export const BEARING = {
   leastNoise: radians(0.15),
   /** The slow error is at least this, and is another after so long, or so far across the sky. */
-  bias: { least: radians(0.5), lifeS: 300, lifeAngle: radians(1500) },
+  bias: { least: radians(0.5), correlationS: 300, correlationAngle: radians(1500) },
   /** The ground's ripple: its size, the elevations between which it fades, and the change of elevation that makes it another. */
-  ripple: { sigma: radians(2), fullBelow: radians(14), noneAbove: radians(22), lifeElevation: radians(0.4) },
+  ripple: { sigma: radians(2), fullBelow: radians(14), noneAbove: radians(22), correlationElevation: radians(0.4) },
   /** A slow error is sized by the mean of the bearings over this long, unless that lags by more than this angle and so many sigmas of a coarse one's noise. */
   recent: { seconds: 1, angle: radians(20), sigmas: 3 },
   /** Lines of sight past this many share one slow error, which bounds the state. */
@@ -74,15 +74,15 @@ export const HEIGHT = {
   /** The share of a height's stated variance that is new in each sample. The rest is its slow error. */
   whiteShare: 0.56,
   /** An altitude's slow error, where something else can show it. */
-  altitude: { sigma: 2, lifeS: 4000 },
+  altitude: { sigma: 2, correlationS: 4000 },
   /** Where nothing can, the altitude is believed, and a correction fades. */
-  believedLifeS: 3,
+  believedCorrelationS: 3,
   /** With `height_source: rangefinder`, the altitude shows only how the height changes. */
   unknownAltitudeSigma: 100,
   /** Most altitudes are far better than they may be. */
   goodAltitude: { sigma: 0.3, share: 0.75 },
   /** A rangefinder's slow error, and its noise as a share of the height. */
-  ranged: { lifeS: 60, share: 0.01 },
+  ranged: { correlationS: 60, share: 0.01 },
   /** A rangefinder may differ from the altitude by so many metres, or by this share of it. */
   plausible: { metres: 3.2, share: 0.33 },
 };
@@ -98,13 +98,13 @@ export const NEAR_FIELD = {
 
 export const GNSS = {
   sigmaM: 1.5,
-  lifeS: 60,
+  correlationS: 60,
   noiseM: 0.3,
   /** Its error changes so slowly that more positions than one in so long add nothing. */
   intervalS: 1,
   unknownPlaceM: 1000,
   /** A receiver's own fixes, where they steer the filter. These are generous, since a false alarm is costly. */
-  steering: { sigmaM: 2, noiseM: 2, lifeS: 30, speedSigma: 0.3 },
+  steering: { sigmaM: 2, noiseM: 2, correlationS: 30, speedSigma: 0.3 },
   lagSigmaS: 0.1,
   restingSpeed: 0.3,
   /** The NIS of a fix against a filter that has not had GNSS: under the first it agrees, and over the second it does not. */
@@ -115,11 +115,11 @@ export const GNSS = {
 
 export const AIRSPEED = {
   sigma: 1,
-  wind: { sigma: 6, lifeS: 600 },
+  wind: { sigma: 6, correlationS: 600 },
   /** In a turn it slips, by up to this share of its speed times the sine of its bank. */
   slip: 0.5,
   /** The slow error of a plane's velocity through the air, as a share of its speed: ahead, and to the side. */
-  error: { sigma: 0.04, lifeS: 600 },
+  error: { sigma: 0.04, correlationS: 600 },
 };
 
 export const SURVEY = {
@@ -136,7 +136,7 @@ export const SURVEY = {
   watchedBeyondM: 3,
 };
 
-export const SHADOWS = {
+export const SUB_FILTERS = {
   everyS: 5,
   /** One that is older, or less sure, is dropped. With no bearings, a long reckoning is worth little. */
   oldestS: { heard: 120, silent: 11 },
@@ -219,7 +219,7 @@ export const DOCK = {
    */
   fit: { firstM: 1.5, steps: 8, searchEveryS: 0.5, mostShare: 0.5, mostTurn: radians(30), settled: 0.05, wideSigma: 2 },
   /** Bearings are averaged over this much of the way, and this much turning; at rest, over so many. So many means are kept. */
-  station: { metres: 0.12, turn: radians(10), mostCount: 30, kept: 20 },
+  keyframe: { metres: 0.12, turn: radians(10), mostCount: 30, kept: 20 },
   /** How far an array may be askew on its robot; the floor's pull on an elevation; and the angle over which errors are alike. */
   error: { mountSigma: radians(1.5), floorSigma: radians(2.5), alikeWithin: radians(12) },
   /** The variance that the odometry's yaw gains: each second, each metre, and each radian that it turns. */
@@ -235,7 +235,7 @@ export const DOCK = {
    */
   view: { nearestM: 0.2, angle: radians(70), nearbyM: 1 },
   /** The tags do not fit if more than this is left over for each angle. */
-  misfitPerRow: 1.5,
+  chiSquarePerRow: 1.5,
   /** Nor if the robot seems to be this far from the dock's axis: surely, or at all. */
   offAxis: { widest: radians(70), behind: radians(100) },
   /** Nor if, with the odometry reversed, only this share is left over, and this much less. */
@@ -259,7 +259,7 @@ export const PAD = { movingShare: { pad: 0.03, deck: 0.5 }, speedSigma: 2, wande
 
 export const RANGE = {
   /** How long a ranging radio keeps its offset, and its error of scale. */
-  errorLifeS: { offset: 3600, scale: 30 },
+  errorCorrelationS: { offset: 3600, scale: 30 },
   /** A range is given only if its sigma is less than this share of it. */
   maxShare: 0.5,
   /** The sine of the elevation above which a height gives a range, however doubtful it is. */

@@ -1,7 +1,7 @@
 import type { HeightMeasurement, RangeMeasurement } from '../core/measurement';
 import { untested, type Status } from '../core/status';
 import { GATE, HEIGHT, NEAR_FIELD, NEAREST, TIMING } from './constants';
-import type { Filter } from './filter';
+import type { FilterBank } from './filter-bank';
 import { ALTITUDE_BIAS, altitudeModel, rangedHeightModel, slowSigma } from './models/height';
 import { offsetName, rangeErrors, rangeModel } from './models/range';
 import type { Records, RecordsOptions } from './records';
@@ -39,7 +39,7 @@ export class Distances {
 
   /** `known` is from an earlier filter. With `uneven` bearings, a range from motion is too rough to correct an altitude. */
   constructor(
-    private readonly filter: Filter,
+    private readonly filter: FilterBank,
     private readonly records: Records,
     private readonly options: DistanceOptions,
     private readonly known: Biases,
@@ -50,7 +50,7 @@ export class Distances {
 
   /** The vehicle's motion is known in metres, and so can show the range. */
   get knowsMotion(): boolean {
-    return this.filter.way !== undefined || (this.filter.isModelled && this.options.gnssBackup === true);
+    return this.filter.odometry !== undefined || (this.filter.isModelled && this.options.gnssBackup === true);
   }
 
   /** For the next filter. */
@@ -81,7 +81,7 @@ export class Distances {
   nearestM(time: number): number {
     const byAltitudeAlone = this.hasHeight(time) && !this.isSure(time);
     if (!this.knowsMotion || !byAltitudeAlone) return NEAREST.metres;
-    return this.filter.way || this.filter.isOnSurface ? NEAREST.byAltitudeM : NEAREST.byAltitudeAloneM;
+    return this.filter.odometry || this.filter.isOnSurface ? NEAREST.byAltitudeM : NEAREST.byAltitudeAloneM;
   }
 
   /** At rest on the pad, a barometer reads a little either side of zero. Any more, if believed, is a wrong setting. */
@@ -128,7 +128,7 @@ export class Distances {
     const prior = this.options.rangefinderOnly ? unknown : this.known.altitude;
     const bias: Block = this.altitudeChecked
       ? { name: ALTITUDE_BIAS, size: 1, ...HEIGHT.altitude, prior }
-      : { name: ALTITUDE_BIAS, size: 1, sigma: slowSigma(sigmaM), lifeS: HEIGHT.believedLifeS };
+      : { name: ALTITUDE_BIAS, size: 1, sigma: slowSigma(sigmaM), correlationS: HEIGHT.believedCorrelationS };
     const model = altitudeModel(heightM, sigmaM, bias, this.knowsMotion || this.isSure(time));
     const status = this.filter.offer({ source: 'altitude', time, model, timeoutS: GATE.timeoutS.height });
     return this.noted('altitude', time, status);

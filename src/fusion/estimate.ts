@@ -1,19 +1,19 @@
 import { geodeticAt, type Geodetic } from '../core/geometry/geodetic';
 import { addMatrices, diagonal, type Mat3 } from '../core/geometry/matrix';
 import { add, norm, scale, subtract, unit, ZERO, type Vec3 } from '../core/geometry/vector';
-import type { Estimate, Aid } from '../core/position';
+import type { Aid, Estimate } from '../core/position';
 import type { Consensus } from './consensus';
 import { AIDING_SPEED_BEYOND_M, TIMING, type Dynamics } from './constants';
-import type { Filter } from './filter';
+import type { FilterBank } from './filter-bank';
 import { WIND } from './models/airspeed';
 import { PAD_PLACE } from './models/gnss';
 import { ALTITUDE_BIAS } from './models/height';
 import { lineAt } from './models/line-of-sight';
-import { padVelocityOf, positionAt, positionSlopes, type Moment } from './models/model';
+import { padVelocityOf, positionAt, positionJacobian, type Moment } from './models/model';
 import { PAD_VELOCITY, POSITION, VELOCITY, type State } from './state';
 
 /** Undefined if its sigma, north and east together, is too great for this kind of vehicle. */
-export function aidOf(estimate: Estimate, filter: Filter, { vaguestM }: Dynamics): Aid | undefined {
+export function aidOf(estimate: Estimate, filter: FilterBank, { vaguestM }: Dynamics): Aid | undefined {
   const { time, positionNed, covarianceNed, velocityNed, padPlace } = estimate;
   if (!(covarianceNed[0][0] + covarianceNed[1][1] < vaguestM ** 2)) return undefined;
   const velocity = { ned: velocityNed, covarianceNed: filter.best.state.matrix(VELOCITY) };
@@ -22,22 +22,22 @@ export function aidOf(estimate: Estimate, filter: Filter, { vaguestM }: Dynamics
     covarianceNed,
     from: padPlace,
     velocity: norm(positionNed) > AIDING_SPEED_BEYOND_M ? velocity : undefined,
-    isReckoned: time - filter.sightedAt > TIMING.reckonedS,
+    isReckoned: time - filter.lastBearingAt > TIMING.reckonedS,
   };
 }
 
 function covarianceAt(state: State, moment: Moment): Mat3 {
   if (moment.seconds === 0) return state.matrix(POSITION);
-  const [north, east, down] = diagonal(1).map((axis) => positionSlopes(axis, moment));
-  const row = (slopes: typeof north): Vec3 => [
-    state.covariance(slopes, north),
-    state.covariance(slopes, east),
-    state.covariance(slopes, down),
+  const [north, east, down] = diagonal(1).map((axis) => positionJacobian(axis, moment));
+  const row = (jacobian: typeof north): Vec3 => [
+    state.covariance(jacobian, north),
+    state.covariance(jacobian, east),
+    state.covariance(jacobian, down),
   ];
   return addMatrices([row(north), row(east), row(down)], diagonal(moment.variance));
 }
 
-export function estimateOf(filter: Filter, moment: Moment, consensus: Consensus, gnssOrigin?: Geodetic): Estimate {
+export function estimateOf(filter: FilterBank, moment: Moment, consensus: Consensus, gnssOrigin?: Geodetic): Estimate {
   const { state } = filter.best;
   const line = lineAt(filter.ends, state, moment);
   const padVelocityNed = padVelocityOf(state);
@@ -47,7 +47,7 @@ export function estimateOf(filter: Filter, moment: Moment, consensus: Consensus,
     time: filter.time + moment.seconds,
     positionNed: add(positionAt(state, moment), scale(unit(line), consensus.addedM)),
     covarianceNed: covarianceAt(state, moment),
-    velocityNed: subtract(add(filter.way?.velocityNed ?? ZERO, state.vector(VELOCITY)), padVelocityNed),
+    velocityNed: subtract(add(filter.odometry?.velocityNed ?? ZERO, state.vector(VELOCITY)), padVelocityNed),
     velocityVariance: state.variance(VELOCITY) + state.variance(PAD_VELOCITY),
     padVelocityNed,
     turn: consensus.turn,

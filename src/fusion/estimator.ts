@@ -9,15 +9,16 @@ import type {
   Measurement,
   RangeMeasurement,
 } from '../core/measurement';
-import type { DockPose, Aid, Estimate, Fix } from '../core/position';
+import type { Aid, Estimate, Fix } from '../core/position';
 import { isPossible } from '../core/possible';
 import { untested, type Status } from '../core/status';
+import type { BearingResult, Refusal } from './bearing-result';
 import { consensusOf, type Consensus } from './consensus';
 import { AIRSPEED, BEARING, GATE, GNSS, NEAR_FIELD, SURVEY, TIMING } from './constants';
 import type { DistanceOptions } from './distances';
 import { Docking } from './dock/docking';
 import { aidOf, estimateOf } from './estimate';
-import type { Filter } from './filter';
+import type { FilterBank } from './filter-bank';
 import { positionFrom } from './fix';
 import type { Hypothesis } from './hypothesis';
 import { Memory } from './memory';
@@ -28,7 +29,7 @@ import { atDock, lineAt, type Ends } from './models/line-of-sight';
 import { NOW } from './models/model';
 import { Path } from './path';
 import { Records } from './records';
-import { Run, type Scene } from './run';
+import { Run, type Epoch } from './run';
 import type { SharedPad } from './shared-pad';
 import { crossesWidely } from './start';
 import { Surveyor } from './surveyor';
@@ -36,28 +37,7 @@ import { Vehicle, type VehicleOptions } from './vehicle';
 
 export type EstimatorOptions = DistanceOptions & VehicleOptions & { readonly pad?: SharedPad };
 
-/** Why the estimator gives a bearing no position. */
-export type Refusal =
-  | 'outlier'
-  | 'no-height'
-  | 'negative-height'
-  | 'no-vehicle-attitude'
-  | 'no-deck-attitude'
-  | 'weak-geometry'
-  | 'inconsistent'
-  | 'heading-unclear'
-  | 'dock-yaw-unclear'
-  | 'dock-misfit'
-  | 'wrong-tag';
-
-export interface Sighted {
-  readonly status: Status;
-  readonly fix: Fix | Refusal;
-  readonly estimate?: Estimate;
-  readonly dock?: DockPose;
-}
-
-const refused = (fix: Refusal, status = untested('unused')): Sighted => ({ status, fix });
+const refused = (fix: Refusal, status = untested('unused')): BearingResult => ({ status, fix });
 
 /** A sample that lags, at the time at which it was true. */
 const whenTrue = <T extends { time: number; lagS?: number }>(sample: T): T =>
@@ -119,7 +99,7 @@ export class Estimator {
   }
 
   /** A bearing of a tag and an array that have their places. One that is `suspect` is gated, but starts no filter. */
-  sight(given: BearingMeasurement, suspect = false): Sighted {
+  addBearing(given: BearingMeasurement, suspect = false): BearingResult {
     const bearing = whenTrue(given);
     const { time } = bearing;
     const ends = this.records.endsOf(bearing);
@@ -127,36 +107,36 @@ export class Estimator {
     this.last = { bearing };
     if (this.docking.seeksYaw(time)) {
       this.restart();
-      return suspect ? refused('outlier') : this.docking.sight(this.sceneOf(bearing, atDock(ends)), given.time);
+      return suspect ? refused('outlier') : this.docking.addBearing(this.epochOf(bearing, atDock(ends)), given.time);
     }
-    const scene = this.sceneOf(bearing, ends);
+    const epoch = this.epochOf(bearing, ends);
     this.followSharedHeading(time);
     if (!suspect && ends.turning === 'pad' && !this.options.installation.onDeck)
-      scene.path.motion.see(scene.sighting, this.vehicle.wayAt(time), this.records.heightAt(time)?.heightM);
+      epoch.path.motion.see(epoch.observation, this.vehicle.odometryAt(time), this.records.heightAt(time)?.heightM);
 
     let run = this.run?.reaches(time) ? this.run : undefined;
     let status = untested('reset');
     if (run) {
-      status = this.offer(run, scene);
+      status = this.offer(run, epoch);
       const harmless = status.verdict !== 'gated' || Math.hypot(...status.innovation) <= BEARING.harmless;
       if (!harmless || (status.verdict === 'unused' && run.filter.isSurveyed)) {
-        scene.path.sighting = undefined;
+        epoch.path.observation = undefined;
         return refused('outlier', status);
       }
-      if (status.verdict === 'reset' || run.isOutgrown(scene)) run = undefined;
+      if (status.verdict === 'reset' || run.isOutgrown(epoch)) run = undefined;
     } else if (suspect) return refused('outlier');
 
     if (!run) {
-      const started = this.start(scene);
-      if (typeof started === 'string') return refused(started === 'no-range' ? this.whyNoRange(scene) : started);
+      const started = this.start(epoch);
+      if (typeof started === 'string') return refused(started === 'no-range' ? this.whyNoRange(epoch) : started);
       run = started;
     }
     run.filter.prune();
-    return this.docking.assume(this.conclude(run, scene, status, given.time));
+    return this.docking.assume(this.conclude(run, epoch, status, given.time));
   }
 
   /** The filter, moved on if need be, if it can take a sample of this time. */
-  filterAt(time: number): Filter | undefined {
+  filterAt(time: number): FilterBank | undefined {
     return this.runAt(time)?.filter;
   }
 
@@ -182,7 +162,7 @@ export class Estimator {
   aidAt(time: number): Aid | undefined {
     const filter = this.filterAt(time);
     const estimate = filter && this.estimateAt(time, true);
-    return estimate && aidOf(estimate, filter, this.vehicle.driveAt(time));
+    return estimate && aidOf(estimate, filter, this.vehicle.processModelAt(time));
   }
 
   /** A vehicle that has not lately shown the pad's heading itself takes the one that another has. */
@@ -201,33 +181,34 @@ export class Estimator {
   }
 
   /** Sets a bearing against the filter. The verdict is `reset` if the filter must start again. */
-  private offer(run: Run, scene: Scene): Status {
+  private offer(run: Run, epoch: Epoch): Status {
     const { filter } = run;
-    const { path, sighting } = scene;
-    run.predict(sighting.time);
-    filter.ends = sighting.ends;
-    if (scene.others.some((other) => crossesWidely(sighting, other.sighting))) filter.crossedAt = sighting.time;
-    const line = filter.isSurveyed ? lineAt(sighting.ends, filter.best.state, NOW) : ZERO;
+    const { path, observation } = epoch;
+    run.predict(observation.time);
+    filter.ends = observation.ends;
+    if (epoch.others.some((other) => crossesWidely(observation, other.observation)))
+      filter.crossedAt = observation.time;
+    const line = filter.isSurveyed ? lineAt(observation.ends, filter.best.state, NOW) : ZERO;
     const watched = norm(line) > SURVEY.watchedBeyondM;
-    if (watched && isBehind(line, sighting.ends, filter.best)) return untested('unused');
+    if (watched && isBehind(line, observation.ends, filter.best)) return untested('unused');
 
-    const status = path.offer(filter, sighting, GATE.timeoutS[watched ? 'surveyedBearing' : 'bearing']);
-    const stepped = status.verdict === 'reset' || (filter.trustsShadows && filter.shadows.sawStep);
+    const status = path.offer(filter, observation, GATE.timeoutS[watched ? 'surveyedBearing' : 'bearing']);
+    const stepped = status.verdict === 'reset' || (filter.trustsSubFilters && filter.subFilters.sawStep);
     if (watched && stepped && this.surveyor.onGnss) {
       this.surveyor.giveUp(true);
       return { ...status, verdict: 'reset' };
     }
-    if (status.verdict === 'fused') this.follow(run, scene);
+    if (status.verdict === 'fused') this.follow(run, epoch);
     return status;
   }
 
-  private start(scene: Scene): Run | 'no-range' | 'inconsistent' {
+  private start(epoch: Epoch): Run | 'no-range' | 'inconsistent' {
     const { records, options, vehicle, surveyor } = this;
-    const { time } = scene.sighting;
+    const { time } = epoch.observation;
     const { prior } = surveyor;
-    const known = this.memory.recall(time, vehicle.wayAt(time)?.leg);
+    const known = this.memory.recall(time, vehicle.odometryAt(time)?.leg);
     const turn = prior && (prior.sure || known.turn === 0) ? prior.turn : known.turn;
-    const started = Run.start(scene, { records, options, vehicle, ...known, turn, prior });
+    const started = Run.start(epoch, { records, options, vehicle, ...known, turn, prior });
     // A surveyed filter may be all that the vehicle has to fly by, so it goes on until another can start.
     if (typeof started === 'object') this.run = started;
     else if (!prior?.sure) this.run = undefined;
@@ -274,7 +255,7 @@ export class Estimator {
     const model =
       filter.isModelled && this.vehicle.state?.motion === 'plane'
         ? planeModel(speed, sigma, attitude.nedFromBody)
-        : airspeedModel(speed, sigma, forwardNed, this.vehicle.wayAt(time)?.velocityNed ?? ZERO);
+        : airspeedModel(speed, sigma, forwardNed, this.vehicle.odometryAt(time)?.velocityNed ?? ZERO);
     return filter.offer({ source: 'airspeed', time, model, timeoutS: GATE.timeoutS.airspeed });
   }
 
@@ -293,7 +274,7 @@ export class Estimator {
     return [bearing.tag, bearing.address, bearing.name].includes(tag);
   }
 
-  private sceneOf(bearing: BearingMeasurement, ends: Ends): Scene {
+  private epochOf(bearing: BearingMeasurement, ends: Ends): Epoch {
     const { records, paths } = this;
     const { time } = bearing;
     const name = this.pathNameOf(bearing) ?? '';
@@ -307,10 +288,10 @@ export class Estimator {
       typeof carrier === 'string' ? { slow: 0, white: 0 } : { slow: records.attitudeSigma, white: carrier.sigma };
     return {
       path,
-      sighting: path.see(bearing, ends, error),
+      observation: path.see(bearing, ends, error),
       others: [...paths.values()].flatMap((other) =>
-        other !== path && other.sighting && Math.abs(time - other.sighting.time) < TIMING.freshS.bearing
-          ? { path: other, sighting: other.sighting }
+        other !== path && other.observation && Math.abs(time - other.observation.time) < TIMING.freshS.bearing
+          ? { path: other, observation: other.observation }
           : [],
       ),
       ranges: () => records.rangesAt(time).filter(([, range]) => this.isOfOurTag(range)),
@@ -329,33 +310,33 @@ export class Estimator {
   }
 
   /** Fuses what comes with a bearing that has been fused. */
-  private follow(run: Run, { sighting: { time }, nearM }: Scene): void {
-    run.filter.noteSighting(time);
+  private follow(run: Run, { observation: { time }, nearM }: Epoch): void {
+    run.filter.noteBearing(time);
     const fixed = this.options.fixedHeightM !== undefined && this.records.rangedHeightAt(time);
     if (fixed) run.distances.height(fixed);
     if (nearM) run.distances.nearField(time, nearM);
   }
 
-  private whyNoRange({ sighting, others }: Scene): Refusal {
-    const height = this.records.heightAt(sighting.time);
-    if (!height) return others.length > 0 && !sighting.coneAxis ? 'weak-geometry' : 'no-height';
+  private whyNoRange({ observation, others }: Epoch): Refusal {
+    const height = this.records.heightAt(observation.time);
+    if (!height) return others.length > 0 && !observation.coneAxis ? 'weak-geometry' : 'no-height';
     const belowPad = !height.ranged && height.heightM < -2 * (height.sigmaM ?? this.options.heightStdM);
     return belowPad ? 'negative-height' : 'weak-geometry';
   }
 
   /** The fix is for `time`, which is later than a bearing that lags. */
-  private conclude(run: Run, scene: Scene, status: Status, time: number): Sighted {
+  private conclude(run: Run, epoch: Epoch, status: Status, time: number): BearingResult {
     const { records, memory, last } = this;
     const { filter, distances } = run;
-    const { sighting } = scene;
-    const { ends } = sighting;
-    if (scene.path.motion.isContradicted) return refused('wrong-tag', status);
-    const consensus = run.consensus(scene, memory.turn);
-    if (!consensus || !last) return refused(this.whyNoRange(scene), status);
+    const { observation } = epoch;
+    const { ends } = observation;
+    if (epoch.path.motion.isContradicted) return refused('wrong-tag', status);
+    const consensus = run.consensus(epoch, memory.turn);
+    if (!consensus || !last) return refused(this.whyNoRange(epoch), status);
     if (consensus.headingUnclear) return refused('heading-unclear', status);
     const { turn, turnSigma, rangeM, rangeSigmaM } = consensus;
     memory.note(time, () => ({
-      leg: filter.way?.leg,
+      leg: filter.odometry?.leg,
       turn: consensus.turnIsSure ? turn : memory.turn,
       biases: distances.biases,
     }));
@@ -369,11 +350,11 @@ export class Estimator {
     const estimate = this.estimateAt(time);
     const vehicle = records.attitudes.attitude.at(time);
     const deck = this.options.installation.onDeck ? records.attitudes['deck-attitude'].at(time) : 'level';
-    const others = scene.others.map((other) => other.sighting);
+    const others = epoch.others.map((other) => other.observation);
     const { survey } = this.surveyor;
-    const moved = (filter.way ?? filter.isModelled) ? estimate : undefined;
-    const isSharp = time === sighting.time && !isCoarse(sighting.noise);
-    const position = isSharp ? positionFrom(sighting, others, filter, consensus) : estimate;
+    const moved = (filter.odometry ?? filter.isModelled) ? estimate : undefined;
+    const isSharp = time === observation.time && !isCoarse(observation.noise);
+    const position = isSharp ? positionFrom(observation, others, filter, consensus) : estimate;
     if (!position) return refused('outlier', status);
     const fix: Fix = {
       positionNed: position.positionNed,
@@ -394,7 +375,7 @@ export class Estimator {
         velocityNed: moved.velocityNed,
         velocityVariance: moved.velocityVariance,
         padVelocityNed: moved.padVelocityNed,
-        innovation: turnAbout(ends.pivot, filter.best.turn, scene.path.innovation ?? ZERO),
+        innovation: turnAbout(ends.pivot, filter.best.turn, epoch.path.innovation ?? ZERO),
         misfit: status.testRatio * GATE.nis,
       },
     };

@@ -4,19 +4,19 @@ import { compose, fromRotationVector, toMatrix } from '../core/geometry/rotation
 import { add, cross, norm, scale, subtract, turnAbout, unit, ZERO } from '../core/geometry/vector';
 import type { Position } from '../core/position';
 import type { Consensus } from './consensus';
-import type { Filter } from './filter';
-import type { Sighting } from './models/bearing';
+import type { FilterBank } from './filter-bank';
+import type { Observation } from './models/bearing';
 import { lineAt, positionOf } from './models/line-of-sight';
 import { NOW, positionAt } from './models/model';
-import { POSITION, slopesOf } from './state';
+import { jacobianOf, POSITION } from './state';
 
 /** The position along one bearing, at its own time. */
-function positionAlong(sighting: Sighting, filter: Filter, consensus: Consensus): Position {
+function positionAlong(observation: Observation, filter: FilterBank, consensus: Consensus): Position {
   const { turn, turnSigma, addedM, addedVariance } = consensus;
   const { state } = filter.best;
-  const { ends, coneAxis } = sighting;
-  const line = lineAt(ends, state, filter.momentAt(sighting.time) ?? NOW);
-  const outward = slopesOf(POSITION, unit(line));
+  const { ends, coneAxis } = observation;
+  const line = lineAt(ends, state, filter.momentAt(observation.time) ?? NOW);
+  const outward = jacobianOf(POSITION, unit(line));
   const rangeM = norm(line) + addedM;
   const rangeVariance = state.covariance(outward) + addedVariance;
 
@@ -24,25 +24,28 @@ function positionAlong(sighting: Sighting, filter: Filter, consensus: Consensus)
   if (coneAxis) {
     // Antennas in a line give a cone, and the filter says where on it the tag is.
     const expected = turnAbout(ends.pivot, -filter.best.turn, line);
-    rotation = compose(rotation, turnRoundCone(coneAxis, sighting.direction, expected));
+    rotation = compose(rotation, turnRoundCone(coneAxis, observation.direction, expected));
   }
   const matrix = toMatrix(rotation);
-  const surveyed = sighting.slowErrors.filter((error) => error.surveyed);
+  const surveyed = observation.slowErrors.filter((error) => error.surveyed);
   const level = surveyed.reduce(
     (left, { axis, block }) => unit(subtract(left, scale(axis, state.x[state.use(block)]))),
-    sighting.direction,
+    observation.direction,
   );
   const direction = apply(matrix, level);
   const swept = scale(cross(ends.pivot, direction), turn === 0 ? 0 : turnSigma);
-  let angles = addMatrices(propagate(matrix, sighting.noise), outer(swept, swept));
+  let angles = addMatrices(propagate(matrix, observation.noise), outer(swept, swept));
   if (coneAxis) {
     const round = unit(cross(apply(matrix, coneAxis), direction));
-    angles = addMatrices(angles, outer(round, scale(round, state.covariance(slopesOf(POSITION, round)) / rangeM ** 2)));
+    angles = addMatrices(
+      angles,
+      outer(round, scale(round, state.covariance(jacobianOf(POSITION, round)) / rangeM ** 2)),
+    );
   }
 
   // A range that rests on a height shares the slow error of the elevation.
   let shared = ZERO;
-  for (const error of sighting.slowErrors) {
+  for (const error of observation.slowErrors) {
     const axis = scale(apply(matrix, error.axis), error.stated ?? 1);
     const variance = error.surveyed ? state.variance(state.use(error.block)) : 1;
     angles = addMatrices(angles, outer(axis, scale(axis, variance)));
@@ -59,26 +62,26 @@ function positionAlong(sighting: Sighting, filter: Filter, consensus: Consensus)
 
 /** The position at the time of a bearing. Those on other lines of sight count too, each by how sure it is. */
 export function positionFrom(
-  sighting: Sighting,
-  others: readonly Sighting[],
-  filter: Filter,
+  observation: Observation,
+  others: readonly Observation[],
+  filter: FilterBank,
   consensus: Consensus,
 ): Position {
   const { state } = filter.best;
-  const moment = filter.momentAt(sighting.time) ?? NOW;
-  const own = positionAlong(sighting, filter, consensus);
+  const moment = filter.momentAt(observation.time) ?? NOW;
+  const own = positionAlong(observation, filter, consensus);
   if (others.length === 0) return own;
 
   // They share their range, so their information is averaged, and not added.
   let information = diagonal(0);
-  let pull = ZERO;
-  for (const each of [sighting, ...others]) {
-    const { positionNed, covarianceNed } = each === sighting ? own : positionAlong(each, filter, consensus);
+  let informationVector = ZERO;
+  for (const each of [observation, ...others]) {
+    const { positionNed, covarianceNed } = each === observation ? own : positionAlong(each, filter, consensus);
     const since = subtract(positionAt(state, moment), positionAt(state, filter.momentAt(each.time) ?? NOW));
     const weight = scaleMatrix(invert(covarianceNed) ?? diagonal(0), 1 / (others.length + 1));
     information = addMatrices(information, weight);
-    pull = add(pull, apply(weight, add(positionNed, since)));
+    informationVector = add(informationVector, apply(weight, add(positionNed, since)));
   }
   const covarianceNed = invert(information);
-  return covarianceNed ? { positionNed: apply(covarianceNed, pull), covarianceNed } : own;
+  return covarianceNed ? { positionNed: apply(covarianceNed, informationVector), covarianceNed } : own;
 }

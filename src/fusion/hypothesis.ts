@@ -20,8 +20,18 @@ import { ALTITUDE_BIAS } from './models/height';
 import { lineAt, lineOf, positionOf, type Ends } from './models/line-of-sight';
 import { NOW, type Model, type Moment, type Row } from './models/model';
 import { corrected, errorMap, isByHeight } from './polar';
-import { PAD_VELOCITY, POSITION, slopesOf, State, TURN, VELOCITY, type Block, type Slopes, type Sweep } from './state';
-import type { Drive } from './vehicle';
+import {
+  jacobianOf,
+  PAD_VELOCITY,
+  POSITION,
+  State,
+  TURN,
+  VELOCITY,
+  type Block,
+  type Jacobian,
+  type Sweep,
+} from './state';
+import type { ProcessModel } from './vehicle';
 
 /** States of which something is known from the start. */
 export interface Known {
@@ -45,10 +55,10 @@ export interface Guess {
 }
 
 /** What moves the vehicle: its odometry, whose velocity has this error; or failing that, what its kind does. */
-export type Motion = { readonly velocitySigma: number } | Drive;
+export type Motion = { readonly velocitySigma: number } | ProcessModel;
 
 /** The line of sight of the last bearing. */
-export interface Sight {
+export interface Geometry {
   readonly ends: Ends;
   /** The tag is still being heard. Only then is the position's error taken to lie along and across that line. */
   readonly heard: boolean;
@@ -58,7 +68,7 @@ export interface Sight {
 }
 
 /** A sample set against a hypothesis, and not yet fused. */
-export interface Trial {
+export interface Innovation {
   readonly rows: readonly Row[];
   readonly variances: readonly number[];
   readonly nis: number;
@@ -80,14 +90,14 @@ export class Hypothesis {
     const { state, firstEnds: ends, firstMotion: motion } = this;
     const line = turnAbout(ends.pivot, guess.turn, guess.line);
     state.x.set(positionOf(ends, line, guess.turn), POSITION);
-    state.widenAlong(slopesOf(POSITION, unit(line)), guess.rangeSigmaM ** 2);
-    for (const aside of tangents(unit(line))) state.widenAlong(slopesOf(POSITION, aside), dot(line, line));
+    state.addVarianceAlong(jacobianOf(POSITION, unit(line)), guess.rangeSigmaM ** 2);
+    for (const aside of tangents(unit(line))) state.addVarianceAlong(jacobianOf(POSITION, aside), dot(line, line));
     state.x[TURN] = guess.turn;
-    state.widen(TURN, guess.turnSigma ** 2);
+    state.addVariance(TURN, guess.turnSigma ** 2);
     const { speed, climb } =
       'agility' in motion ? motion : { speed: motion.velocitySigma, climb: motion.velocitySigma };
-    for (const [n, sigma] of [speed, speed, climb].entries()) state.widen(VELOCITY + n, sigma ** 2);
-    for (let n = 0; n < 2; n++) state.widen(PAD_VELOCITY + n, guess.padMoves ? PAD.speedSigma ** 2 : 0);
+    for (const [n, sigma] of [speed, speed, climb].entries()) state.addVariance(VELOCITY + n, sigma ** 2);
+    for (let n = 0; n < 2; n++) state.addVariance(PAD_VELOCITY + n, guess.padMoves ? PAD.speedSigma ** 2 : 0);
     for (const { block, means, sigma } of guess.known ?? []) {
       const at = state.use({ ...block, prior: { mean: 0, sigma } });
       state.x.set(means.slice(0, block.size), at);
@@ -118,7 +128,7 @@ export class Hypothesis {
     seconds: number,
     movedNed: Vec3,
     motion: Motion,
-    { ends, heard, crossed, surveyed }: Sight,
+    { ends, heard, crossed, surveyed }: Geometry,
     nearestM: number,
   ): Sweep {
     const { state } = this;
@@ -130,7 +140,7 @@ export class Hypothesis {
     }
     if ('agility' in motion) this.accelerate(seconds, motion);
     if (this.guess.padMoves) this.movePad(seconds);
-    if (heard) this.keepInFront(direction, ends, nearestM);
+    if (heard) this.constrainRange(direction, ends, nearestM);
 
     const ahead = unit(lineAt(ends, state, NOW));
     const swept = angleBetween(direction, ahead);
@@ -140,30 +150,32 @@ export class Hypothesis {
       const errorM = ODOMETRY.significantSigmas * this.velocitySigmaOf(motion) * seconds;
       const doubt = 1 / (1 + ((swept * norm(before)) / errorM) ** 4);
       const doubted = unit(add(scale(direction, 1 - doubt), scale(ahead, doubt)));
-      this.bend(state.vector(POSITION), errorMap(direction, doubted, this.isByHeight(before, surveyed)));
+      this.resetPosition(state.vector(POSITION), errorMap(direction, doubted, this.isByHeight(before, surveyed)));
     }
 
-    this.addMotionNoise(seconds, movedNed, motion);
-    if (this.guess.turnSigma > 0) state.widen(TURN, HEADING.wander ** 2 * seconds);
+    this.addProcessNoise(seconds, movedNed, motion);
+    if (this.guess.turnSigma > 0) state.addVariance(TURN, HEADING.wander ** 2 * seconds);
     return { angle: swept, elevation: Math.abs(ahead[2] - direction[2]) };
   }
 
-  try(model: Model, moment: Moment): Trial {
+  innovationOf(model: Model, moment: Moment): Innovation {
     const rows = model.rows(this.state, moment);
     // Gaussian elimination of the innovation's covariance: each row in turn is taken as known.
     const covariance = rows.map((row, n) =>
-      rows.map((other, m) => (m < n ? 0 : this.state.covariance(row.slopes, other.slopes) + (m === n ? row.noise : 0))),
+      rows.map((other, m) =>
+        m < n ? 0 : this.state.covariance(row.jacobian, other.jacobian) + (m === n ? row.noise : 0),
+      ),
     );
     const variances = covariance.map((row, n) => row[n]);
-    const left = rows.map(({ innovation }) => innovation);
+    const residual = rows.map(({ innovation }) => innovation);
     let nis = 0;
     let determinant = 1;
     for (const [n, pivot] of covariance.entries()) {
-      nis += left[n] ** 2 / pivot[n];
+      nis += residual[n] ** 2 / pivot[n];
       determinant *= pivot[n];
       for (let m = n + 1; m < rows.length; m++) {
         const share = pivot[m] / pivot[n];
-        left[m] -= share * left[n];
+        residual[m] -= share * residual[n];
         for (let k = m; k < rows.length; k++) covariance[m][k] -= share * pivot[k];
       }
     }
@@ -171,44 +183,44 @@ export class Hypothesis {
   }
 
   /** Makes room for a sample that resets the estimate. */
-  giveWay(model: Model, { rows }: Trial, ends: Ends): void {
+  inflateForReset(model: Model, { rows }: Innovation, ends: Ends): void {
     const { state } = this;
     const direction = unit(lineAt(ends, state, NOW));
     const bias = state.find(ALTITUDE_BIAS);
     // What the altitude reads stays as it was.
-    const outward: Slopes = [...slopesOf(POSITION, direction), ...(bias ? [[bias, direction[2]] as const] : [])];
+    const outward: Jacobian = [...jacobianOf(POSITION, direction), ...(bias ? [[bias, direction[2]] as const] : [])];
     const sizeM = Math.hypot(...rows.map(({ innovation }) => innovation));
-    for (const step of model.step?.(state, outward) ?? []) state.widenAlong(step, (10 * sizeM) ** 2);
+    for (const step of model.step?.(state, outward) ?? []) state.addVarianceAlong(step, (10 * sizeM) ** 2);
   }
 
-  fuse(model: Model, { rows, nis, determinant }: Trial, sight: Sight): void {
+  fuse(model: Model, { rows, nis, determinant }: Innovation, geometry: Geometry): void {
     const { state } = this;
     const only = model.only?.(state);
     const before = state.x.slice();
-    for (const { innovation, slopes, noise } of rows) {
-      let left = innovation;
-      for (const pair of slopes) left -= pair[1] * (state.x[pair[0]] - before[pair[0]]);
-      state.update(slopes, left, noise, only);
+    for (const { innovation, jacobian, noise } of rows) {
+      let residual = innovation;
+      for (const pair of jacobian) residual -= pair[1] * (state.x[pair[0]] - before[pair[0]]);
+      state.update(jacobian, residual, noise, only);
     }
     this.logWeight += model.logLikelihood?.(nis, determinant) ?? 0;
-    if (!only && !model.cartesian && !sight.crossed && (sight.heard || model.axes))
-      this.retract([before[0], before[1], before[2]], before[TURN], sight);
+    if (!only && !model.cartesian && !geometry.crossed && (geometry.heard || model.axes))
+      this.retract([before[0], before[1], before[2]], before[TURN], geometry);
   }
 
   /** Makes again the correction that has just been made to this position, in direction and distance. */
-  private retract(positionNed: Vec3, turn: number, { ends, surveyed }: Sight): void {
+  private retract(positionNed: Vec3, turn: number, { ends, surveyed }: Geometry): void {
     const { state } = this;
     const line = lineOf(ends, positionNed, turn);
     const byHeight = this.isByHeight(line, surveyed);
     const newLine = corrected(line, subtract(state.vector(POSITION), positionNed), byHeight);
-    this.bend(positionOf(ends, newLine, turn), errorMap(line, newLine, byHeight));
+    this.resetPosition(positionOf(ends, newLine, turn), errorMap(line, newLine, byHeight));
   }
 
   /**
    * Puts the vehicle at a position, and carries its errors through a map. If GNSS has the vehicle more surely than
    * the pad, it is truly the pad that moves, and the vehicle's place on the earth stays as it is.
    */
-  private bend(positionNed: Vec3, map: Mat3): void {
+  private resetPosition(positionNed: Vec3, map: Mat3): void {
     const { state } = this;
     const place = state.find(PAD_PLACE.name);
     const onEarth = (at: number, n: number): number =>
@@ -228,14 +240,16 @@ export class Hypothesis {
     return !(surveyed && Math.abs(unit(line)[2]) < RANGE.shallow) && isByHeight(line, this.state.matrix(POSITION));
   }
 
-  private accelerate(seconds: number, { pushNed, dragged }: Drive): void {
+  private accelerate(seconds: number, { pushNed, dragged }: ProcessModel): void {
     const { state } = this;
     this.accelerationNed = pushNed ?? ZERO;
     if (!pushNed) return;
-    const level = dragged ? copterAcceleration(state, pushNed) : [0, 1].map((n) => ({ value: pushNed[n], slopes: [] }));
-    for (const [n, { value, slopes }] of level.entries()) {
+    const level = dragged
+      ? copterAcceleration(state, pushNed)
+      : [0, 1].map((n) => ({ value: pushNed[n], jacobian: [] }));
+    for (const [n, { value, jacobian }] of level.entries()) {
       state.x[POSITION + n] += (value * seconds ** 2) / 2;
-      const scaled = slopes.map(([at, slope]) => [at, slope * seconds] as const);
+      const scaled = jacobian.map(([at, derivative]) => [at, derivative * seconds] as const);
       state.advance(VELOCITY + n, value * seconds, scaled);
     }
     this.accelerationNed = [level[0].value, level[1].value, 0];
@@ -255,18 +269,18 @@ export class Hypothesis {
     for (let n = 0; n < 2; n++) {
       state.integrate(POSITION + n, PAD_VELOCITY + n, -seconds);
       if (place) state.integrate(place + n, PAD_VELOCITY + n, seconds);
-      state.widen(PAD_VELOCITY + n, PAD.wander ** 2 * seconds);
+      state.addVariance(PAD_VELOCITY + n, PAD.wander ** 2 * seconds);
     }
   }
 
-  private addMotionNoise(seconds: number, movedNed: Vec3, motion: Motion): void {
+  private addProcessNoise(seconds: number, movedNed: Vec3, motion: Motion): void {
     const { state } = this;
     const { wander, drift } = ODOMETRY;
     for (let n = 0; n < 3; n++) {
       if ('agility' in motion) {
         const variance = (n === 2 ? motion.lift : motion.agility) ** 2 * seconds;
-        state.widen(POSITION + n, (variance * seconds ** 2) / 12);
-        state.widenAlong(
+        state.addVariance(POSITION + n, (variance * seconds ** 2) / 12);
+        state.addVarianceAlong(
           [
             [POSITION + n, seconds / 2],
             [VELOCITY + n, 1],
@@ -274,19 +288,19 @@ export class Hypothesis {
           variance,
         );
       } else {
-        state.widen(POSITION + n, wander.perSecond * motion.velocitySigma ** 2 * seconds);
-        state.widen(POSITION + n, wander.perMetre * norm(movedNed));
-        state.decay(VELOCITY + n, seconds / drift.lifeS, motion.velocitySigma);
+        state.addVariance(POSITION + n, wander.perSecond * motion.velocitySigma ** 2 * seconds);
+        state.addVariance(POSITION + n, wander.perMetre * norm(movedNed));
+        state.decay(VELOCITY + n, seconds / drift.correlationS, motion.velocitySigma);
       }
     }
   }
 
   /** A barometer that reads low would bring the estimate down through the pad. */
-  private keepInFront(direction: Vec3, ends: Ends, nearestM: number): void {
+  private constrainRange(direction: Vec3, ends: Ends, nearestM: number): void {
     const { state } = this;
-    const slopes = slopesOf(POSITION, direction);
-    const leastM = Math.max(nearestM, NEAREST.sigmas * Math.sqrt(state.covariance(slopes)));
+    const jacobian = jacobianOf(POSITION, direction);
+    const leastM = Math.max(nearestM, NEAREST.sigmas * Math.sqrt(state.covariance(jacobian)));
     const shortM = leastM - dot(lineAt(ends, state, NOW), direction);
-    if (shortM > 0) state.shift(slopes, shortM);
+    if (shortM > 0) state.shift(jacobian, shortM);
   }
 }

@@ -1,4 +1,4 @@
-import { compose, IDENTITY, inverse, rotate, toRotationVector, type Quaternion } from '../core/geometry/rotation';
+import { compose, IDENTITY, inverse, rotate, rotationBetween, type Quaternion } from '../core/geometry/rotation';
 import { add, cross, norm, scale, subtract, ZERO, type Vec3 } from '../core/geometry/vector';
 import type { Odometry, OdometryMeasurement } from '../core/measurement';
 import { untested, type Status } from '../core/status';
@@ -18,7 +18,7 @@ interface Point {
 }
 
 /** The vehicle at one time, by its odometry: in true NED, with no steps. */
-export interface Way extends Point {
+export interface OdometryPose extends Point {
   /** Positions can be compared within one leg. A gap begins another. */
   readonly leg: number;
   /** Of the position, from being carried past its sample. */
@@ -60,7 +60,7 @@ export class Odometer {
     const turn = frameFromBody ? compose(nedFromBody, inverse(frameFromBody)) : IDENTITY;
     const positionNed = add(this.points.newest?.positionNed ?? ZERO, rotate(turn, moved ?? ZERO));
     const before = this.last?.frameFromBody;
-    const turning = before && frameFromBody ? norm(toRotationVector(compose(inverse(before), frameFromBody))) : 0;
+    const turning = before && frameFromBody ? norm(rotationBetween(before, frameFromBody)) : 0;
     const turned = (this.points.newest?.turned ?? 0) + turning;
     const travelledM = (this.points.newest?.travelledM ?? 0) + norm(moved ?? ZERO);
     this.points.add({ time, positionNed, velocityNed: rotate(turn, sample.velocityNed), travelledM, turned });
@@ -73,7 +73,7 @@ export class Odometer {
     this.last = undefined;
   }
 
-  at(time: number): Way | undefined {
+  at(time: number): OdometryPose | undefined {
     const point = this.points.before(time) ?? this.points.after(time);
     if (!point || !this.last || !this.confirmed || Math.abs(time - point.time) >= TIMING.freshS.odometry)
       return undefined;

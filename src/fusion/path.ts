@@ -3,16 +3,16 @@ import { add, angleBetween, norm, scale, subtract, unit, ZERO, type Vec3 } from 
 import type { BearingMeasurement } from '../core/measurement';
 import type { Status } from '../core/status';
 import { BEARING } from './constants';
-import type { Filter } from './filter';
+import type { FilterBank } from './filter-bank';
 import {
   bearingModel,
   isCoarse,
-  sightingOf,
+  observationOf,
   withTilt,
   type AttitudeError,
+  type Observation,
   type PathBlocks,
   type Recent,
-  type Sighting,
 } from './models/bearing';
 import type { Ends } from './models/line-of-sight';
 import { TagMotion } from './tag-motion';
@@ -20,7 +20,7 @@ import { TagMotion } from './tag-motion';
 /** The bearings from one array to one tag. */
 export class Path {
   /** The last one, unless it was an outlier. */
-  sighting?: Sighting;
+  observation?: Observation;
   /** The last one less what was expected. */
   innovation?: Vec3;
   readonly motion = new TagMotion();
@@ -37,7 +37,7 @@ export class Path {
   ) {}
 
   /** Takes a bearing as the last one. */
-  see(bearing: BearingMeasurement, ends: Ends, attitudeError: AttitudeError): Sighting {
+  see(bearing: BearingMeasurement, ends: Ends, attitudeError: AttitudeError): Observation {
     const { time, losArray, floorArray = diagonal(0) } = bearing;
     const ageS = Math.abs(time - (this.recent?.time ?? -Infinity));
     const noise = addMatrices(bearing.covarianceArray, scaleMatrix(floorArray, -1));
@@ -45,33 +45,33 @@ export class Path {
     const isClose =
       this.recent && ageS < BEARING.recent.seconds && angleBetween(this.recent.losArray, losArray) < farthest;
     const recent = isClose ? this.recent : undefined;
-    const level = sightingOf(time, bearing, ends, attitudeError, this.blocks, recent);
-    const sighting = this.tilts ? withTilt(level) : level;
+    const level = observationOf(time, bearing, ends, attitudeError, this.blocks, recent);
+    const observation = this.tilts ? withTilt(level) : level;
     const share = recent ? ageS / BEARING.recent.seconds : 1;
     const blend = (last: Vec3 | undefined, next: Vec3): Vec3 => add(scale(last ?? next, 1 - share), scale(next, share));
     this.recent = {
       time,
       floorArray: addMatrices(scaleMatrix(recent?.floorArray ?? floorArray, 1 - share), scaleMatrix(floorArray, share)),
       losArray: unit(blend(recent?.losArray, losArray)),
-      direction: unit(blend(recent?.direction, sighting.direction)),
+      direction: unit(blend(recent?.direction, observation.direction)),
     };
-    this.sighting = sighting;
-    return sighting;
+    this.observation = observation;
+    return observation;
   }
 
   /** To a filter that is starting, and so expects nothing. */
-  begin(filter: Filter, sighting: Sighting): Status {
+  begin(filter: FilterBank, observation: Observation): Status {
     this.innovation = undefined;
-    const model = bearingModel(sighting, this.scatter);
-    return filter.offer({ source: this.name, time: sighting.time, model, timeoutS: Infinity });
+    const model = bearingModel(observation, this.scatter);
+    return filter.offer({ source: this.name, time: observation.time, model, timeoutS: Infinity });
   }
 
-  offer(filter: Filter, sighting: Sighting, timeoutS: number): Status {
+  offer(filter: FilterBank, observation: Observation, timeoutS: number): Status {
     // With no motion to hold it, a filter that learns the slow errors of coarse bearings wanders off by metres on real
     // logs. Where they cross, those errors partly cancel instead.
-    const isAdrift = filter.isCrossed && !filter.way && !filter.isModelled && isCoarse(sighting.noise);
-    const model = bearingModel(isAdrift ? { ...sighting, slowErrors: [] } : sighting, this.scatter);
-    const status = filter.offer({ source: this.name, time: sighting.time, model, timeoutS });
+    const isAdrift = filter.isCrossed && !filter.odometry && !filter.isModelled && isCoarse(observation.noise);
+    const model = bearingModel(isAdrift ? { ...observation, slowErrors: [] } : observation, this.scatter);
+    const status = filter.offer({ source: this.name, time: observation.time, model, timeoutS });
     const innovation = status.innovation.reduce((total, part, n) => add(total, scale(model.axes[n], part)), ZERO);
     const { memory, cap } = BEARING.scatter;
     const jump = subtract(innovation, this.innovation ?? innovation);

@@ -1,6 +1,6 @@
 import { AttitudeHistory } from '../core/attitude';
 import { nedOffset, type Geodetic } from '../core/geometry/geodetic';
-import { compose, IDENTITY, inverse, normalised, toRotationVector } from '../core/geometry/rotation';
+import { IDENTITY, normalised, rotationBetween } from '../core/geometry/rotation';
 import { norm, radians, type Vec3 } from '../core/geometry/vector';
 import { arrayNamed, type Installation } from '../core/installation';
 import type {
@@ -63,7 +63,7 @@ export class Records {
     const { change, confirmedWithinS } = ATTITUDE;
     let status = untested('reset');
     if (expected) {
-      const angle = norm(toRotationVector(compose(inverse(expected.nedFromBody), nedFromBody)));
+      const angle = norm(rotationBetween(expected.nedFromBody, nedFromBody));
       const most = change.angle + change.acceleration * expected.ageS ** 2;
       // What is allowed grows so fast that a true jump needs no time-out. A first sample is no ground to refuse the next.
       status = this.attitudeGates[kind].judgeChange(time, angle, most, this.confirmed[kind] ? Infinity : 0);
@@ -142,8 +142,8 @@ export class Records {
 
   /** Where the vehicle's own navigation has it. Positions can be compared while `frame` stays the same. */
   placeAt(time: number): { frame: number | 'gnss'; positionNed: Vec3 } | undefined {
-    const way = this.odometer.at(time);
-    if (way) return { frame: way.leg, positionNed: way.positionNed };
+    const odometry = this.odometer.at(time);
+    if (odometry) return { frame: odometry.leg, positionNed: odometry.positionNed };
     const place = this.places.around(time, TIMING.freshS.gnss).at(-1);
     return place && { frame: 'gnss', positionNed: place.positionNed };
   }

@@ -3,9 +3,9 @@ import type { RangeMeasurement } from '../core/measurement';
 import { consensusOf, type Consensus } from './consensus';
 import { HEADING, HEIGHT, NEAREST, RANGE, SURVEY, TIMING } from './constants';
 import { Distances, type Biases, type DistanceOptions } from './distances';
-import { Filter, levelSpeed } from './filter';
+import { FilterBank, levelSpeed } from './filter-bank';
 import type { Guess, Hypothesis, Known } from './hypothesis';
-import { varianceAlong, type Sighting } from './models/bearing';
+import { varianceAlong, type Observation } from './models/bearing';
 import { lineAt } from './models/line-of-sight';
 import { NOW } from './models/model';
 import type { Path } from './path';
@@ -25,11 +25,11 @@ import type { Vehicle } from './vehicle';
 const REFINEMENTS = 2;
 
 /** A bearing, and all else that is known of its moment. */
-export interface Scene {
+export interface Epoch {
   readonly path: Path;
-  readonly sighting: Sighting;
+  readonly observation: Observation;
   /** The fresh bearings on other lines of sight, and the fresh ranges by the name of theirs. */
-  readonly others: readonly { readonly path: Path; readonly sighting: Sighting }[];
+  readonly others: readonly { readonly path: Path; readonly observation: Observation }[];
   readonly ranges: () => readonly (readonly [path: string, sample: RangeMeasurement])[];
   readonly nearM?: number;
 }
@@ -42,7 +42,7 @@ export interface Prior {
 }
 
 /** What outlasts a run. */
-export interface Setting {
+interface RunContext {
   readonly records: Records;
   readonly options: DistanceOptions;
   readonly vehicle: Vehicle;
@@ -51,33 +51,35 @@ export interface Setting {
   readonly prior?: Prior;
 }
 
-const hovers = ({ time, ends }: Sighting, vehicle: Vehicle): boolean =>
-  vehicle.isModelled ? !vehicle.state?.armed : levelSpeed(vehicle.wayAt(time)?.velocityNed, ends) < HEADING.speed / 3;
+const hovers = ({ time, ends }: Observation, vehicle: Vehicle): boolean =>
+  vehicle.isModelled
+    ? !vehicle.state?.armed
+    : levelSpeed(vehicle.odometryAt(time)?.velocityNed, ends) < HEADING.speed / 3;
 
 /** Whether the vehicle may be about level with the pad, and so near enough to be looked for with no range at all. */
-function mayBeNear({ time, coneAxis }: Sighting, records: Records): boolean {
+function mayBeNear({ time, coneAxis }: Observation, records: Records): boolean {
   const height = records.heightAt(time);
   return height ? Math.abs(height.heightM) <= RANGE.blind.belowM : !coneAxis;
 }
 
 /** Whether a hypothesis has the line of sight within the bearing's error of the horizon, where a height gives any range. */
-function hasSunk({ state }: Hypothesis, sighting: Sighting): boolean {
-  const slope = unit(lineAt(sighting.ends, state, NOW))[2];
-  return !(slope ** 2 > varianceAlong(sighting, DOWN));
+function hasSunk({ state }: Hypothesis, observation: Observation): boolean {
+  const slope = unit(lineAt(observation.ends, state, NOW))[2];
+  return !(slope ** 2 > varianceAlong(observation, DOWN));
 }
 
 /** By whatever is surest. */
-function firstRange({ sighting, others, ranges, nearM }: Scene, setting: Setting): number | undefined {
-  const { records, options, vehicle, turn, biases } = setting;
-  const height = records.heightAt(sighting.time);
+function firstRange({ observation, others, ranges, nearM }: Epoch, context: RunContext): number | undefined {
+  const { records, options, vehicle, turn, biases } = context;
+  const height = records.heightAt(observation.time);
   // With antennas in a line, nothing but a height says how far up the vehicle is.
-  if (sighting.coneAxis && !height) return undefined;
-  const crossing = others.map((other) => other.sighting);
-  const rangeM = ranges().at(0)?.[1].rangeM ?? nearM ?? rangeByCrossing(sighting, crossing, turn);
+  if (observation.coneAxis && !height) return undefined;
+  const crossing = others.map((other) => other.observation);
+  const rangeM = ranges().at(0)?.[1].rangeM ?? nearM ?? rangeByCrossing(observation, crossing, turn);
   if (rangeM !== undefined || !height) return rangeM;
-  const doubted = !height.ranged && vehicle.wayAt(sighting.time) !== undefined;
+  const doubted = !height.ranged && vehicle.odometryAt(observation.time) !== undefined;
   return rangeByHeight(
-    sighting,
+    observation,
     { heightM: height.heightM - (height.ranged ? 0 : (biases.altitude?.mean ?? 0)) },
     doubted
       ? { leastM: NEAREST.byAltitudeM, slackM: 2 * HEIGHT.altitude.sigma }
@@ -86,9 +88,10 @@ function firstRange({ sighting, others, ranges, nearM }: Scene, setting: Setting
 }
 
 /** With neither odometry nor a model, nothing could tell one heading from another. */
-function guessesFrom(favoured: Guess, { time, ends }: Sighting, setting: Setting, hovering: boolean): Guess[] {
-  const { vehicle, options, prior } = setting;
-  if (vehicle.wayAt(time)) return guessesAround(favoured, hovering, movingShareOf(ends, options.installation.onDeck));
+function guessesFrom(favoured: Guess, { time, ends }: Observation, context: RunContext, hovering: boolean): Guess[] {
+  const { vehicle, options, prior } = context;
+  if (vehicle.odometryAt(time))
+    return guessesAround(favoured, hovering, movingShareOf(ends, options.installation.onDeck));
   if (!vehicle.isModelled) return [favoured];
   const guess = { ...favoured, known: prior?.known };
   if (prior?.sure) return [{ ...guess, turnSigma: SURVEY.kept.turn }];
@@ -97,7 +100,7 @@ function guessesFrom(favoured: Guess, { time, ends }: Sighting, setting: Setting
 
 /** One filter, from its start to the gap or the contradiction that ends it. */
 export class Run {
-  readonly filter: Filter;
+  readonly filter: FilterBank;
   readonly distances: Distances;
   hasGivenFix = false;
   /** Every sample that it was started from agreed with the others. */
@@ -107,48 +110,53 @@ export class Run {
 
   private constructor(
     guesses: readonly Guess[],
-    scene: Scene,
-    private readonly setting: Setting,
+    epoch: Epoch,
+    private readonly context: RunContext,
     /** It began with no range; or with a vehicle that had not yet moved across, so that no other heading was tried. */
     private readonly begun: 'blind' | 'hovering' | 'in full',
   ) {
-    const { records, options, vehicle, biases } = setting;
-    const { time, ends } = scene.sighting;
-    const filter = new Filter(time, ends, guesses, vehicle);
-    const distances = new Distances(filter, records, options, biases, scene.sighting.isUneven);
+    const { records, options, vehicle, biases } = context;
+    const { time, ends } = epoch.observation;
+    const filter = new FilterBank(time, ends, guesses, vehicle);
+    const distances = new Distances(filter, records, options, biases, epoch.observation.isUneven);
     this.filter = filter;
     this.distances = distances;
-    this.startNed = filter.way?.positionNed;
+    this.startNed = filter.odometry?.positionNed;
 
     // The surest first. The altitude comes last, since how far it is believed depends on what else there is.
-    const bearings = [scene, ...scene.others].map(({ path, sighting }) => path.begin(filter, sighting));
-    for (const [path, range] of scene.ranges()) distances.range(path, range);
+    const bearings = [epoch, ...epoch.others].map(({ path, observation }) => path.begin(filter, observation));
+    for (const [path, range] of epoch.ranges()) distances.range(path, range);
     const ranged = records.rangedHeightAt(time);
     const height = ranged && distances.height(ranged);
     const altitude = records.altitudeAt(time);
     if (altitude && (ranged ?? !options.rangefinderOnly)) distances.height(altitude);
-    if (scene.nearM) distances.nearField(time, scene.nearM);
+    if (epoch.nearM) distances.nearField(time, epoch.nearM);
     this.consistent = bearings.every(({ verdict }) => verdict === 'fused') && height?.verdict !== 'reset';
   }
 
-  static start(scene: Scene, setting: Setting): Run | 'no-range' | 'inconsistent' {
-    const { sighting } = scene;
-    const { records, vehicle, turn, prior } = setting;
-    const hasOdometry = vehicle.wayAt(sighting.time) !== undefined;
-    const rangeM = firstRange(scene, setting);
+  static start(epoch: Epoch, context: RunContext): Run | 'no-range' | 'inconsistent' {
+    const { observation } = epoch;
+    const { records, vehicle, turn, prior } = context;
+    const hasOdometry = vehicle.odometryAt(observation.time) !== undefined;
+    const rangeM = firstRange(epoch, context);
     let run: Run;
     if (rangeM === undefined) {
-      if (!hasOdometry || !mayBeNear(sighting, records)) return 'no-range';
-      run = new Run(blindGuesses(sighting.direction, turn), scene, setting, 'blind');
+      if (!hasOdometry || !mayBeNear(observation, records)) return 'no-range';
+      run = new Run(blindGuesses(observation.direction, turn), epoch, context, 'blind');
     } else {
-      let guess = favouredGuess(scale(sighting.direction, rangeM), turn, hasOdometry);
-      for (let n = 0; n < REFINEMENTS && (scene.others.length > 0 || sighting.coneAxis); n++) {
-        const { best } = new Run([guess], scene, setting, 'in full').filter;
-        const line = turnAbout(sighting.ends.pivot, -best.turn, lineAt(sighting.ends, best.state, NOW));
+      let guess = favouredGuess(scale(observation.direction, rangeM), turn, hasOdometry);
+      for (let n = 0; n < REFINEMENTS && (epoch.others.length > 0 || observation.coneAxis); n++) {
+        const { best } = new Run([guess], epoch, context, 'in full').filter;
+        const line = turnAbout(observation.ends.pivot, -best.turn, lineAt(observation.ends, best.state, NOW));
         guess = favouredGuess(line, turn, hasOdometry);
       }
-      const hovering = (hasOdometry || vehicle.isModelled) && !prior?.sure && hovers(sighting, vehicle);
-      run = new Run(guessesFrom(guess, sighting, setting, hovering), scene, setting, hovering ? 'hovering' : 'in full');
+      const hovering = (hasOdometry || vehicle.isModelled) && !prior?.sure && hovers(observation, vehicle);
+      run = new Run(
+        guessesFrom(guess, observation, context, hovering),
+        epoch,
+        context,
+        hovering ? 'hovering' : 'in full',
+      );
       if (prior?.sure) run.filter.settle();
     }
     return run.consistent ? run : 'inconsistent';
@@ -164,42 +172,42 @@ export class Run {
   reaches(time: number): boolean {
     const { filter } = this;
     const coasts = filter.isModelled && this.begun !== 'hovering';
-    return (coasts || Math.abs(time - filter.sightedAt) < TIMING.gapS) && filter.momentAt(time) !== undefined;
+    return (coasts || Math.abs(time - filter.lastBearingAt) < TIMING.gapS) && filter.momentAt(time) !== undefined;
   }
 
   predict(time: number): void {
     this.filter.predict(time, this.distances.nearestM(time));
   }
 
-  /** Whether a start from this scene would now try other guesses. */
-  isOutgrown(scene: Scene): boolean {
-    const { filter, setting } = this;
+  /** Whether a start from this epoch would now try other guesses. */
+  isOutgrown(epoch: Epoch): boolean {
+    const { filter, context } = this;
     if (filter.isSurveyed) return false;
-    if (filter.isModelled !== setting.vehicle.isModelled) return true;
-    if (filter.isModelled && this.begun !== 'hovering' && hovers(scene.sighting, setting.vehicle)) return true;
+    if (filter.isModelled !== context.vehicle.isModelled) return true;
+    if (filter.isModelled && this.begun !== 'hovering' && hovers(epoch.observation, context.vehicle)) return true;
     if (this.begun === 'blind')
-      return firstRange(scene, this.setting) !== undefined || !mayBeNear(scene.sighting, this.setting.records);
-    const { sighting } = scene;
-    if (!this.rangeFound && !sighting.coneAxis && this.filter.hypotheses.every((each) => hasSunk(each, sighting)))
-      return firstRange(scene, this.setting) !== undefined;
-    return this.begun === 'hovering' && !hovers(scene.sighting, this.setting.vehicle);
+      return firstRange(epoch, this.context) !== undefined || !mayBeNear(epoch.observation, this.context.records);
+    const { observation } = epoch;
+    if (!this.rangeFound && !observation.coneAxis && this.filter.hypotheses.every((each) => hasSunk(each, observation)))
+      return firstRange(epoch, this.context) !== undefined;
+    return this.begun === 'hovering' && !hovers(epoch.observation, this.context.vehicle);
   }
 
   /** Undefined while the range is not known well enough to give. */
-  consensus({ sighting, others }: Scene, standingTurn: number): Consensus | undefined {
+  consensus({ observation, others }: Epoch, standingTurn: number): Consensus | undefined {
     const { filter, distances } = this;
-    const { time, direction } = sighting;
+    const { time, direction } = observation;
     const consensus = consensusOf(filter, filter.momentAt(time) ?? NOW, standingTurn);
     const share = consensus.rangeSigmaM / consensus.rangeM;
-    if (this.begun === 'blind' && filter.way && this.startNed) {
+    if (this.begun === 'blind' && filter.odometry && this.startNed) {
       // Until the vehicle has moved across the bearing, guesses agree only by chance.
-      const acrossM = norm(cross(subtract(filter.way.positionNed, this.startNed), direction));
+      const acrossM = norm(cross(subtract(filter.odometry.positionNed, this.startNed), direction));
       this.rangeFound = this.rangeFound
         ? share < 2 * RANGE.agreement
         : share < RANGE.agreement && acrossM > RANGE.parallax * consensus.rangeM;
     } else {
       // Just above the pad a height's error rivals the range, yet it scales the answer without turning it.
-      const byHeight = distances.hasHeight(time) && slopeGivesRange(sighting) && !hasSunk(filter.best, sighting);
+      const byHeight = distances.hasHeight(time) && slopeGivesRange(observation) && !hasSunk(filter.best, observation);
       const byOthers = distances.knowsMotion || distances.hasRange(time) || others.length > 0;
       this.rangeFound = byHeight || (byOthers && share < RANGE.maxShare);
     }

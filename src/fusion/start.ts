@@ -3,15 +3,15 @@ import { cross, dot, DOWN, norm, scale, subtract, turnAbout, unit, ZERO, type Ve
 import type { HeightMeasurement } from '../core/measurement';
 import { HEADING, PAD, RANGE } from './constants';
 import type { Guess } from './hypothesis';
-import { varianceAlong, type Sighting } from './models/bearing';
+import { varianceAlong, type Observation } from './models/bearing';
 import { lineOf, positionOf, type Ends } from './models/line-of-sight';
 
 // First guesses. They say only where the models are linearised: the filter takes its knowledge from the samples.
 
 /** Whether a height can give this bearing its range: it is not so shallow that its own error matters more. */
-export function slopeGivesRange(sighting: Sighting): boolean {
-  const { direction, coneAxis } = sighting;
-  return !coneAxis && Math.sqrt(varianceAlong(sighting, DOWN)) < RANGE.maxShare * Math.abs(direction[2]);
+export function slopeGivesRange(observation: Observation): boolean {
+  const { direction, coneAxis } = observation;
+  return !coneAxis && Math.sqrt(varianceAlong(observation, DOWN)) < RANGE.maxShare * Math.abs(direction[2]);
 }
 
 /**
@@ -19,31 +19,35 @@ export function slopeGivesRange(sighting: Sighting): boolean {
  * so, as long as the height is within `slackM` of saying that.
  */
 export function rangeByHeight(
-  sighting: Sighting,
+  observation: Observation,
   { heightM }: Pick<HeightMeasurement, 'heightM'>,
   { leastM, slackM }: { leastM: number; slackM: number },
 ): number | undefined {
-  if (!slopeGivesRange(sighting)) return undefined;
-  const slope = sighting.direction[2];
-  const depthM = lineOf(sighting.ends, [0, 0, -heightM], 0)[2] * Math.sign(slope);
+  if (!slopeGivesRange(observation)) return undefined;
+  const slope = observation.direction[2];
+  const depthM = lineOf(observation.ends, [0, 0, -heightM], 0)[2] * Math.sign(slope);
   if (Math.abs(slope) > RANGE.steep && depthM > -slackM) return Math.max(depthM, leastM) / Math.abs(slope);
   return depthM > 0 ? depthM / Math.abs(slope) : undefined;
 }
 
 /** The range at which a bearing comes nearest to others, of those that cross it at more than their errors. */
-export function rangeByCrossing(sighting: Sighting, others: readonly Sighting[], turn: number): number | undefined {
-  const rayOf = ({ ends, direction }: Sighting): { from: Vec3; along: Vec3 } => ({
+export function rangeByCrossing(
+  observation: Observation,
+  others: readonly Observation[],
+  turn: number,
+): number | undefined {
+  const rayOf = ({ ends, direction }: Observation): { from: Vec3; along: Vec3 } => ({
     from: positionOf(ends, ZERO, turn),
     along: turnAbout(ends.pivot, turn, direction),
   });
-  const ours = rayOf(sighting);
+  const ours = rayOf(observation);
   let moment = 0;
   let weight = 0;
   for (const other of others) {
     const { from, along } = rayOf(other);
     const normal = cross(ours.along, along);
-    const apart = unit(subtract(sighting.direction, other.direction));
-    const sigma = Math.sqrt(varianceAlong(sighting, apart) + varianceAlong(other, apart));
+    const apart = unit(subtract(observation.direction, other.direction));
+    const sigma = Math.sqrt(varianceAlong(observation, apart) + varianceAlong(other, apart));
     if (!(sigma < RANGE.maxShare * norm(normal))) continue;
     moment += dot(cross(subtract(from, ours.from), along), normal);
     weight += dot(normal, normal);
@@ -51,7 +55,7 @@ export function rangeByCrossing(sighting: Sighting, others: readonly Sighting[],
   return moment > 0 ? moment / weight : undefined;
 }
 
-export const crossesWidely = (a: Sighting, b: Sighting): boolean =>
+export const crossesWidely = (a: Observation, b: Observation): boolean =>
   norm(cross(a.direction, b.direction)) > RANGE.crossed;
 
 /** The heading that stands. With no odometry, nothing can contradict it. */

@@ -12,9 +12,9 @@ export const PAD_VELOCITY = 7;
 const FIXED_STATES = 9;
 
 /** A row of a Jacobian, or any other sparse vector over the state. */
-export type Slopes = readonly (readonly [index: number, slope: number])[];
+export type Jacobian = readonly (readonly [index: number, derivative: number])[];
 
-export const slopesOf = (at: number, [x, y, z]: Vec3): Slopes => [
+export const jacobianOf = (at: number, [x, y, z]: Vec3): Jacobian => [
   [at, x],
   [at + 1, y],
   [at + 2, z],
@@ -26,9 +26,9 @@ export interface Block {
   readonly size: number;
   readonly sigma: number;
   /** Its correlation time, and likewise how far the line of sight may turn, and how far it may rise or sink. */
-  readonly lifeS: number;
-  readonly lifeAngle?: number;
-  readonly lifeElevation?: number;
+  readonly correlationS: number;
+  readonly correlationAngle?: number;
+  readonly correlationElevation?: number;
   /** What is known of it already. */
   readonly prior?: { readonly mean: number; readonly sigma: number };
 }
@@ -71,7 +71,7 @@ export class State {
     this.blocks.set(block.name, { at, block });
     for (let index = at; index < at + block.size; index++) {
       this.x[index] = block.prior?.mean ?? 0;
-      this.widen(index, (block.prior ?? block).sigma ** 2);
+      this.addVariance(index, (block.prior ?? block).sigma ** 2);
     }
     return at;
   }
@@ -99,8 +99,8 @@ export class State {
     return [row(at), row(at + 1), row(at + 2)];
   }
 
-  /** The covariance of the two things that these slopes measure. */
-  covariance(a: Slopes, b: Slopes = a): number {
+  /** The covariance of the two things that these Jacobians measure. */
+  covariance(a: Jacobian, b: Jacobian = a): number {
     const { p } = this;
     const size = this.x.length;
     let total = 0;
@@ -108,12 +108,12 @@ export class State {
     return total;
   }
 
-  widen(index: number, variance: number): void {
+  addVariance(index: number, variance: number): void {
     this.p[index * (this.x.length + 1)] += variance;
   }
 
   /** Lets the state be wrong by any multiple of a step, with this variance for the multiple. */
-  widenAlong(step: Slopes, variance: number): void {
+  addVarianceAlong(step: Jacobian, variance: number): void {
     const size = this.x.length;
     for (const row of step)
       for (const column of step) this.p[row[0] * size + column[0]] += row[1] * column[1] * variance;
@@ -128,9 +128,9 @@ export class State {
     for (let n = 0; n < size; n++) p[n * size + to] += factor * p[n * size + from];
   }
 
-  /** x[to] += change, where that is a function of the state that has these slopes. */
-  advance(to: number, change: number, slopes: Slopes): void {
-    const variance = this.project(slopes);
+  /** x[to] += change, where that is a function of the state that has this Jacobian. */
+  advance(to: number, change: number, jacobian: Jacobian): void {
+    const variance = this.project(jacobian);
     const { x, p, column } = this;
     const size = x.length;
     x[to] += change;
@@ -138,27 +138,28 @@ export class State {
       p[to * size + n] += column[n];
       p[n * size + to] += column[n];
     }
-    this.widen(to, variance);
+    this.addVariance(to, variance);
   }
 
   /** One step of a Gauss-Markov process, over this many of its correlation times. */
-  decay(index: number, lives: number, sigma: number): void {
+  decay(index: number, correlationTimes: number, sigma: number): void {
     const { x, p } = this;
     const size = x.length;
-    const keep = Math.exp(-lives);
+    const keep = Math.exp(-correlationTimes);
     x[index] *= keep;
     for (let n = 0; n < size; n++) {
       p[index * size + n] *= keep;
       p[n * size + index] *= keep;
     }
-    this.widen(index, sigma * sigma * (1 - keep * keep));
+    this.addVariance(index, sigma * sigma * (1 - keep * keep));
   }
 
   decayBlocks(seconds: number, sweep: Sweep): void {
     for (const { at, block } of this.blocks.values()) {
-      const { lifeS, lifeAngle = Infinity, lifeElevation = Infinity } = block;
-      const lives = seconds / lifeS + sweep.angle / lifeAngle + sweep.elevation / lifeElevation;
-      for (let n = 0; n < block.size; n++) this.decay(at + n, lives, block.sigma);
+      const { correlationS, correlationAngle = Infinity, correlationElevation = Infinity } = block;
+      const correlationTimes =
+        seconds / correlationS + sweep.angle / correlationAngle + sweep.elevation / correlationElevation;
+      for (let n = 0; n < block.size; n++) this.decay(at + n, correlationTimes, block.sigma);
     }
   }
 
@@ -170,10 +171,10 @@ export class State {
   }
 
   /** Takes one measurement. With `only`, the other states count with their errors, and are left as they are. */
-  update(slopes: Slopes, innovation: number, noise: number, only?: readonly number[]): void {
+  update(jacobian: Jacobian, innovation: number, noise: number, only?: readonly number[]): void {
     const { x, p, column } = this;
     const size = x.length;
-    const variance = this.project(slopes) + noise;
+    const variance = this.project(jacobian) + noise;
     for (let row = 0; row < size; row++) {
       const gain = column[row] / variance;
       if (gain === 0) continue;
@@ -184,20 +185,20 @@ export class State {
     }
   }
 
-  /** Moves the mean by the likeliest way until what the slopes measure has changed by so much. */
-  shift(slopes: Slopes, change: number): void {
-    const variance = this.project(slopes);
+  /** Moves the mean by the likeliest way until what the Jacobian measures has changed by so much. */
+  shift(jacobian: Jacobian, change: number): void {
+    const variance = this.project(jacobian);
     for (let n = 0; n < this.x.length; n++) this.x[n] += (this.column[n] / variance) * change;
   }
 
-  /** Puts the covariance of each state with what the slopes measure in `column`, and gives the variance of that. */
-  private project(slopes: Slopes): number {
+  /** Puts the covariance of each state with what the Jacobian measures in `column`, and gives the variance of that. */
+  private project(jacobian: Jacobian): number {
     const { p, column } = this;
     const size = column.length;
     column.fill(0);
-    for (const pair of slopes) for (let n = 0; n < size; n++) column[n] += pair[1] * p[pair[0] * size + n];
+    for (const pair of jacobian) for (let n = 0; n < size; n++) column[n] += pair[1] * p[pair[0] * size + n];
     let variance = 0;
-    for (const pair of slopes) variance += pair[1] * column[pair[0]];
+    for (const pair of jacobian) variance += pair[1] * column[pair[0]];
     return variance;
   }
 

@@ -5,7 +5,7 @@ import { sum } from '../core/statistics';
 import { untested, type Status } from '../core/status';
 import type { Survey } from '../core/survey';
 import { GATE, GNSS, SURVEY } from './constants';
-import type { Filter } from './filter';
+import type { FilterBank } from './filter-bank';
 import { gnssPositionModel, gnssTestModel, gnssVelocityModel, type GnssErrors } from './models/gnss';
 import { NOW } from './models/model';
 import type { Records } from './records';
@@ -19,7 +19,7 @@ export type GnssFinding = 'close' | 'fair' | 'wrong' | 'wild';
 
 /** Learns where the pad is, and how it lies, while GNSS is good; and then says whether GNSS still is. */
 export class Surveyor {
-  /** As the oldest shadow has it, since that is the least likely to have learnt from a spoof. Undefined until it is whole. */
+  /** As the oldest sub-filter has it, since that is the least likely to have learnt from a spoof. Undefined until it is whole. */
   survey?: Survey;
   /** An earlier one, which may no longer hold. */
   unchecked?: Survey;
@@ -54,28 +54,28 @@ export class Surveyor {
   }
 
   /** Undefined if there is nothing to compare the fix with. */
-  judge(filter: Filter | undefined, sample: GnssMeasurement): GnssFinding | undefined {
+  judge(filter: FilterBank | undefined, sample: GnssMeasurement): GnssFinding | undefined {
     const { time, position, velocityNed, sigmaM = 0 } = sample;
     const moment = filter?.isSurveyed ? filter.momentAt(time) : undefined;
     if (!filter || !moment) return undefined;
     if (sigmaM > GNSS.wildSigmaM) return 'wild';
     if (velocityNed) {
-      const { nis, rows } = filter.best.try(gnssVelocityModel(velocityNed), NOW);
+      const { nis, rows } = filter.best.innovationOf(gnssVelocityModel(velocityNed), NOW);
       const offBy = Math.hypot(...rows.map(({ innovation }) => innovation));
-      if (nis > GATE.nis && offBy > this.vehicle.driveAt(time).wildSpeed) return 'wild';
+      if (nis > GATE.nis && offBy > this.vehicle.processModelAt(time).wildSpeed) return 'wild';
     }
     const model = gnssTestModel(nedOffset(this.originNear(position), position), errorsOf(sample));
-    const witnesses = [filter.best, ...(filter.trustsShadows ? filter.shadows.hypotheses : [])];
-    const nis = Math.max(...witnesses.map((witness) => witness.try(model, moment).nis));
+    const witnesses = [filter.best, ...(filter.trustsSubFilters ? filter.subFilters.hypotheses : [])];
+    const nis = Math.max(...witnesses.map((witness) => witness.innovationOf(model, moment).nis));
     if (nis > GNSS.test.wrongNis) return 'wrong';
     return nis > GNSS.test.closeNis ? 'fair' : 'close';
   }
 
-  fuse(filter: Filter | undefined, sample: GnssMeasurement): Status {
+  fuse(filter: FilterBank | undefined, sample: GnssMeasurement): Status {
     const { time, position, velocityNed, sigmaM = 0 } = sample;
     if (!this.onGnss || sigmaM > GNSS.wildSigmaM) return untested('gated');
     if (!filter?.isModelled) return untested('unused');
-    if (filter.isSurveyed) filter.shadows.renew(time, filter.best, filter.isHeard);
+    if (filter.isSurveyed) filter.subFilters.renew(time, filter.best, filter.isHeard);
 
     let status = untested('unused');
     // At rest, all that a velocity shows is its own noise.
@@ -93,9 +93,9 @@ export class Surveyor {
   }
 
   /** Forgets all that GNSS has said since some moment before this time. */
-  rollBack(filter: Filter | undefined, before: number): void {
-    const shadow = filter?.shadows.takeOver(before);
-    if (filter && shadow) filter.hypotheses = [shadow];
+  rollBack(filter: FilterBank | undefined, before: number): void {
+    const subFilter = filter?.subFilters.takeOver(before);
+    if (filter && subFilter) filter.hypotheses = [subFilter];
   }
 
   /** Places are measured from the first that is seen. */
@@ -103,16 +103,17 @@ export class Surveyor {
     return (this.records.gnssOrigin ??= place);
   }
 
-  private review(filter: Filter, time: number, origin: Geodetic): void {
-    const survey = surveyOf(filter.shadows.hypotheses.at(0) ?? filter.best, origin);
+  private review(filter: FilterBank, time: number, origin: Geodetic): void {
+    const survey = surveyOf(filter.subFilters.hypotheses.at(0) ?? filter.best, origin);
     if (!survey) return;
     if (!filter.isSurveyed) {
       const hasFlown = this.vehicle.state?.armed && filter.heardS >= SURVEY.heardS;
       this.missing = hasFlown && isHeadingSure(filter) ? 'place' : 'heading';
       const isNear = filter.isHeard && norm(filter.best.state.vector(POSITION)) < SURVEY.withinM;
-      if (this.missing === 'heading' || !isNear || survey.placeSigmaM > this.vehicle.driveAt(time).surveyedM) return;
+      if (this.missing === 'heading' || !isNear || survey.placeSigmaM > this.vehicle.processModelAt(time).surveyedM)
+        return;
       filter.settle();
-      filter.shadows.renew(time, filter.best, filter.isHeard);
+      filter.subFilters.renew(time, filter.best, filter.isHeard);
     }
     this.survey = survey;
     this.contradicted = false;
@@ -125,7 +126,7 @@ function errorsOf({ sigmaM = 0, velocityNed }: GnssMeasurement): GnssErrors {
   return { sigmaM: Math.max(sigmaM, GNSS.steering.sigmaM), noiseM: Math.hypot(GNSS.steering.noiseM, lagM) };
 }
 
-function isHeadingSure({ hypotheses, best }: Filter): boolean {
+function isHeadingSure({ hypotheses, best }: FilterBank): boolean {
   const { sigma, apart, doubt } = SURVEY.heading;
   const rivals = hypotheses.filter(({ turn }) => Math.abs(wrapAngle(turn - best.turn)) > apart);
   return best.turnSigma < sigma && sum(rivals.map(({ logWeight }) => Math.exp(logWeight - best.logWeight))) < doubt;

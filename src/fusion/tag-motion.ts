@@ -3,8 +3,8 @@ import { add, cross, dot, norm, scale, subtract, type Vec3 } from '../core/geome
 import { clamp, sum } from '../core/statistics';
 import { TimedBuffer } from '../core/timed-buffer';
 import { TAG_MOTION, TIMING } from './constants';
-import type { Sighting } from './models/bearing';
-import type { Way } from './odometer';
+import type { Observation } from './models/bearing';
+import type { OdometryPose } from './odometer';
 
 interface Sample {
   readonly time: number;
@@ -20,7 +20,7 @@ const NO_SWERVES = { seconds: 0, tag: 0, vehicle: 0, along: 0, across: 0, error:
 const level = ([north, east]: Vec3): Vec3 => [north, east, 0];
 
 /** Of a bearing, along each axis. A slow error that is even across the sky drops out of a swerve, but an uneven one bends it. */
-function varianceOf({ noise, slowErrors, isUneven }: Sighting): number {
+function varianceOf({ noise, slowErrors, isUneven }: Observation): number {
   const slow = isUneven ? sum(slowErrors.map(({ axis }) => dot(axis, axis))) : 0;
   return (trace(noise) + slow) / 2;
 }
@@ -36,18 +36,18 @@ export class TagMotion {
   private readonly samples = new TimedBuffer<Sample>(1024);
   private sums = NO_SWERVES;
 
-  see(sighting: Sighting, way: Way | undefined, heightM: number | undefined): void {
-    const { time, direction, coneAxis } = sighting;
+  see(observation: Observation, odometry: OdometryPose | undefined, heightM: number | undefined): void {
+    const { time, direction, coneAxis } = observation;
     const { lowestM, steep, forgottenS, longestStepS, spanS, leastAngle, sigmas, tagAlone } = TAG_MOTION;
     const elapsedS = Math.abs(time - (this.samples.newest?.time ?? time));
     if (elapsedS > forgottenS) this.isContradicted = false;
     const slope = Math.abs(direction[2]);
-    if (!way || coneAxis || heightM === undefined || heightM < lowestM || slope < steep) return;
+    if (!odometry || coneAxis || heightM === undefined || heightM < lowestM || slope < steep) return;
 
     const rangeM = heightM / slope;
-    const now = { time, leg: way.leg, tag: level(scale(direction, rangeM)), vehicle: level(way.positionNed) };
+    const now = { time, leg: odometry.leg, tag: level(scale(direction, rangeM)), vehicle: level(odometry.positionNed) };
     const metresPerRadian = rangeM / Math.sqrt(slope);
-    const variance = varianceOf(sighting);
+    const variance = varianceOf(observation);
     const leastM = metresPerRadian * Math.max(leastAngle, sigmas * Math.sqrt(variance));
     // A step is no swerve. After one, as after a gap, the pad may lie another way.
     const { newest } = this.samples;
@@ -58,7 +58,7 @@ export class TagMotion {
       this.sums = NO_SWERVES;
     }
     this.samples.add(now);
-    const [middle, first] = [1, 2].map((spans) => this.sampleAt(time - spans * spanS, way.leg));
+    const [middle, first] = [1, 2].map((spans) => this.sampleAt(time - spans * spanS, odometry.leg));
     if (!middle || !first) return;
 
     // A swerve is how far the middle place lies from the steady motion between the other two.

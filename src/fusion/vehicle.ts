@@ -2,11 +2,11 @@ import { rotate, type Quaternion } from '../core/geometry/rotation';
 import { scale, type Vec3 } from '../core/geometry/vector';
 import type { VehicleMeasurement } from '../core/measurement';
 import { DYNAMICS, LEAN, TIMING, type Dynamics } from './constants';
-import type { Way } from './odometer';
+import type { OdometryPose } from './odometer';
 import type { Records } from './records';
 
 /** How a vehicle with no odometry moves for a moment. */
-export interface Drive extends Dynamics {
+export interface ProcessModel extends Dynamics {
   /** The vehicle has said how it moves. */
   readonly modelled?: boolean;
   /** The level acceleration that its attitude gives it. */
@@ -51,12 +51,12 @@ export class Vehicle {
     return this.options.padFilter && this.state !== undefined;
   }
 
-  wayAt(time: number): Way | undefined {
+  odometryAt(time: number): OdometryPose | undefined {
     return this.options.padFilter && !this.state ? this.records.odometer.at(time) : undefined;
   }
 
   /** Over so many seconds, up to a time. */
-  driveAt(time: number, seconds = 0): Drive {
+  processModelAt(time: number, seconds = 0): ProcessModel {
     const usual = this.options.fixedHeightM === undefined ? DYNAMICS.flying : DYNAMICS.surface;
     const motion = this.isModelled ? this.state?.motion : undefined;
     if (!motion) return usual;

@@ -1,7 +1,7 @@
 // Each measurement model's Jacobian, against finite differences; and its prediction, against geometry done by hand.
 import { mount } from '../../src';
 import { airspeedModel, planeModel } from '../../src/fusion/models/airspeed';
-import { bearingModel, pathBlocks, sightingOf, withTilt } from '../../src/fusion/models/bearing';
+import { bearingModel, pathBlocks, observationOf, withTilt } from '../../src/fusion/models/bearing';
 import { copterAcceleration } from '../../src/fusion/models/drag';
 import { gnssModel, gnssPositionModel, gnssTestModel, gnssVelocityModel } from '../../src/fusion/models/gnss';
 import { altitudeModel, rangedHeightModel } from '../../src/fusion/models/height';
@@ -34,9 +34,9 @@ function ends(arrayOn, boresight) {
 const onDeck = ends('ground', [180, 90]);
 const onVehicle = ends('vehicle', [0, -90]);
 
-function bearing(ofEnds, direction, more, widened = (sighting) => sighting) {
-  const sighting = sightingOf(0, bearingAt(0, direction, more), ofEnds, { slow: DEG, white: 0 }, pathBlocks(0));
-  return bearingModel(widened(sighting), diagonal(0));
+function bearing(ofEnds, direction, more, adapted = (observation) => observation) {
+  const observation = observationOf(0, bearingAt(0, direction, more), ofEnds, { slow: DEG, white: 0 }, pathBlocks(0));
+  return bearingModel(adapted(observation), diagonal(0));
 }
 
 const VEHICLE = [9, -5, -12];
@@ -54,7 +54,7 @@ const MODELS = {
   'a range from a deck': [rangeModel(15, 0.1, onDeck), VEHICLE],
   'a range from the vehicle': [rangeModel(15, 0.1, onVehicle), VEHICLE],
   'a range with an offset and an error of scale': [rangeModel(15, 0.3, onDeck, rangeErrors('', 1, 0.25)), VEHICLE],
-  'an altitude': [altitudeModel(12, 0.2, { name: 'bias', size: 1, sigma: 2, lifeS: 1 }, true), VEHICLE],
+  'an altitude': [altitudeModel(12, 0.2, { name: 'bias', size: 1, sigma: 2, correlationS: 1 }, true), VEHICLE],
   'a ranged height': [rangedHeightModel(12, 0.2), VEHICLE],
   'a GNSS position': [gnssModel([3, 4, 5], 1.5), VEHICLE],
   'an airspeed': [airspeedModel(18, 1, inNed(TILT, [1, 0, 0]), [15, 3, 1]), VEHICLE],
@@ -66,7 +66,7 @@ const MODELS = {
   "a copter's acceleration": [
     {
       rows: (state) =>
-        copterAcceleration(state, [1, -2, 0]).map(({ value, slopes }) => ({ innovation: -value, slopes })),
+        copterAcceleration(state, [1, -2, 0]).map(({ value, jacobian }) => ({ innovation: -value, jacobian })),
     },
     VEHICLE,
   ],
@@ -91,9 +91,9 @@ describe.each(Object.keys(MODELS))('the Jacobian of %s matches finite difference
       state.x[index] -= change;
       return predicted;
     };
-    for (const [n, { slopes }] of model.rows(state, moment).entries()) {
+    for (const [n, { jacobian }] of model.rows(state, moment).entries()) {
       const stated = Array(state.x.length).fill(0);
-      for (const [index, slope] of slopes) stated[index] += slope;
+      for (const [index, derivative] of jacobian) stated[index] += derivative;
       const found = stated.map(
         (__, index) => (predictedWith(index, step)[n] - predictedWith(index, -step)[n]) / 2 / step,
       );

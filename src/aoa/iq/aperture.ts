@@ -4,6 +4,7 @@ import { BoundedMap } from '../../core/bounded-map';
 import { addMatrices, diagonal, multiply, outer, quadratic, trace, type Mat3 } from '../../core/geometry/matrix';
 import { add, dot, norm, scale, subtract, unit, ZERO, type Vec3 } from '../../core/geometry/vector';
 import type { Tone } from './cfo';
+import { steeringVector } from './wave-model';
 
 /** The RMS phase change across the array, in radians, between neighbours on the coarse grid. */
 const GRID_STEP_PHASE = 0.65;
@@ -55,14 +56,10 @@ export class Aperture {
     this.centre = positions.reduce((sum, p, k) => add(sum, scale(p, this.weights[k])), ZERO);
     this.positions = positions.map((position) => subtract(position, this.centre));
     const middle = scale(positions.reduce(add), 1 / positions.length);
-    this.extent = positions
-      .map((position) => subtract(position, middle))
-      .reduce((sum, p) => addMatrices(sum, outer(scale(p, 1 / positions.length), p)), diagonal(0));
+    const fromMiddle = positions.map((position) => subtract(position, middle));
+    this.extent = secondMoment(fromMiddle, () => 1 / positions.length);
     this.flat = positions.every((position) => Math.abs(position[2] - positions[0][2]) < 1e-6);
-    this.spread = this.positions.reduce(
-      (sum, p, k) => addMatrices(sum, outer(scale(p, this.weights[k]), p)),
-      diagonal(0),
-    );
+    this.spread = secondMoment(this.positions, (k) => this.weights[k]);
 
     // The two largest eigenvalues of the spread, exact for a flat array.
     const size = trace(this.spread);
@@ -85,14 +82,9 @@ export class Aperture {
     // A megahertz turns no phase by a hundredth of a grid step.
     return this.steering.obtain(Math.round(frequencyMhz), () => {
       const k = wavenumber(Math.round(frequencyMhz));
-      const table = new Float64Array(2 * this.grid.length * this.positions.length);
-      let at = 0;
-      for (const direction of this.grid) {
-        for (const position of this.positions) {
-          table[at++] = Math.cos(k * dot(position, direction));
-          table[at++] = Math.sin(k * dot(position, direction));
-        }
-      }
+      const width = 2 * this.positions.length;
+      const table = new Float64Array(width * this.grid.length);
+      for (const [n, direction] of this.grid.entries()) table.set(steeringVector(this, k, direction), n * width);
       return table;
     });
   }
@@ -143,6 +135,9 @@ export class Aperture {
           }, 0));
   }
 }
+
+const secondMoment = (points: readonly Vec3[], weightOf: (n: number) => number): Mat3 =>
+  points.reduce((sum, p, n) => addMatrices(sum, outer(scale(p, weightOf(n)), p)), diagonal(0));
 
 function discGrid(step: number, radius: number): Vec3[] {
   const reach = Math.ceil(radius / step);

@@ -28,7 +28,7 @@ export function searchAxes(aperture: Aperture, direction: Vec3): [Vec3, Vec3] {
 }
 
 /** Climbs to the nearest peak by Newton's method. */
-export function climb(aperture: Aperture, sums: readonly number[], frequencyMhz: number, start: Vec3): Peak {
+export function refinePeak(aperture: Aperture, sums: readonly number[], frequencyMhz: number, start: Vec3): Peak {
   const { positions, flat } = aperture;
   const k = wavenumber(frequencyMhz);
   let direction = start,
@@ -72,16 +72,16 @@ export function climb(aperture: Aperture, sums: readonly number[], frequencyMhz:
       size += (a * a + b * b) / positions.length;
     }
     power = re * re + im * im;
-    const slopeA = re * aIm - im * aRe,
-      slopeB = re * bIm - im * bRe;
+    const gradientA = re * aIm - im * aRe,
+      gradientB = re * bIm - im * bRe;
     // The curvature of log(power), which is nearly constant over the main lobe, so that two steps are enough.
-    const aa = re * aaRe + im * aaIm - aRe * aRe - aIm * aIm + (2 * slopeA * slopeA) / power;
-    const ab = re * abRe + im * abIm - aRe * bRe - aIm * bIm + (2 * slopeA * slopeB) / power;
-    const bb = aperture.line ? aa : re * bbRe + im * bbIm - bRe * bRe - bIm * bIm + (2 * slopeB * slopeB) / power;
+    const aa = re * aaRe + im * aaIm - aRe * aRe - aIm * aIm + (2 * gradientA * gradientA) / power;
+    const ab = re * abRe + im * abIm - aRe * bRe - aIm * bIm + (2 * gradientA * gradientB) / power;
+    const bb = aperture.line ? aa : re * bbRe + im * bbIm - bRe * bRe - bIm * bIm + (2 * gradientB * gradientB) / power;
     const determinant = aa * bb - ab * ab;
     const concave = aa > 0 && determinant > 0;
-    const stepA = concave ? (bb * slopeA - ab * slopeB) / determinant : slopeA / (power * size);
-    const stepB = concave ? (aa * slopeB - ab * slopeA) / determinant : slopeB / (power * size);
+    const stepA = concave ? (bb * gradientA - ab * gradientB) / determinant : gradientA / (power * size);
+    const stepB = concave ? (aa * gradientB - ab * gradientA) / determinant : gradientB / (power * size);
     const length = Math.sqrt(size * (stepA * stepA + stepB * stepB));
     if (!(length > 0)) break;
     const shorten = Math.min(1, 1 / length);
@@ -91,7 +91,7 @@ export function climb(aperture: Aperture, sums: readonly number[], frequencyMhz:
     const radius = flat ? 1 : Math.sqrt(x * x + y * y + z * z);
     direction = [x / radius, y / radius, z / radius];
     if (length < 3e-3) {
-      power += stepA * slopeA + stepB * slopeB;
+      power += stepA * gradientA + stepB * gradientB;
       break;
     }
     if (norm(direction) > FLAT_SEARCH_RADIUS + 0.1) break;
@@ -142,7 +142,7 @@ export function findPeaks(
     let top = 0;
     for (let point = 1; point <= last; point++) if (powers[point] > powers[top]) top = point;
     if (!(powers[top] > Math.max(0, GRID_LOSS * wanted))) break;
-    const peak = climb(aperture, sums, frequencyMhz, grid[top]);
+    const peak = refinePeak(aperture, sums, frequencyMhz, grid[top]);
     peaks.push(peak);
     wanted = Math.max(wanted, peak.power - margin);
     powers[top] = 0;

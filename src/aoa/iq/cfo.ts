@@ -54,15 +54,15 @@ const HZ = 1e6 / (2 * Math.PI);
 // Working space, shared by all calls so that the loops allocate nothing.
 const re = new Float64Array(MAX_SAMPLES);
 const im = new Float64Array(MAX_SAMPLES);
-const turnedRe = new Float64Array(MAX_SAMPLES);
-const turnedIm = new Float64Array(MAX_SAMPLES);
+const derotatedRe = new Float64Array(MAX_SAMPLES);
+const derotatedIm = new Float64Array(MAX_SAMPLES);
 const shares = new Float64Array(MAX_SAMPLES);
 const moments = new Float64Array(6 * MAX_SAMPLES);
 const correlation = new Float64Array(8 * MAX_SPAN_US + 2);
 const periodogram = new Float64Array(3 * MAX_SPAN_US);
 
-/** Sets `turned` to the samples times exp(−j·omega·t). Runs of equal time steps share one sine and cosine. */
-function turn(timesUs: Float64Array, omega: number): void {
+/** Sets `derotatedRe` and `derotatedIm` to the samples times exp(−j·omega·t). Runs of equal time steps share one sine and cosine. */
+function derotate(timesUs: Float64Array, omega: number): void {
   let cos = 1,
     sin = 0,
     stepCos = 1,
@@ -78,8 +78,8 @@ function turn(timesUs: Float64Array, omega: number): void {
     const nextCos = cos * stepCos - sin * stepSin;
     sin = sin * stepCos + cos * stepSin;
     cos = nextCos;
-    turnedRe[n] = re[n] * cos + im[n] * sin;
-    turnedIm[n] = im[n] * cos - re[n] * sin;
+    derotatedRe[n] = re[n] * cos + im[n] * sin;
+    derotatedIm[n] = im[n] * cos - re[n] * sin;
   }
 }
 
@@ -110,10 +110,10 @@ function load(frame: IqFrame, { ids, elementOf, timesUs }: Timing): Omit<Tone, '
     meanTimesUs[k] *= shares[k];
     timeSpreadUs2 -= counts[k] * meanTimesUs[k] ** 2;
   }
-  turn(timesUs, TONE_HZ[frame.phy] / HZ);
+  derotate(timesUs, TONE_HZ[frame.phy] / HZ);
   for (let n = 0; n < timesUs.length; n++) {
-    re[n] = turnedRe[n];
-    im[n] = turnedIm[n];
+    re[n] = derotatedRe[n];
+    im[n] = derotatedIm[n];
   }
   return { ids, counts, meanTimesUs, timeSpreadUs2, sampleCount, totalEnergy };
 }
@@ -163,7 +163,7 @@ function noiseWithinVisits({ timesUs, elementOf }: Timing): Pick<Lobe, 'referenc
   const squares: number[] = [];
   for (let n = 1; n < timesUs.length; n++) {
     if (elementOf[n] === elementOf[n - 1])
-      squares.push((turnedRe[n] - turnedRe[n - 1]) ** 2 + (turnedIm[n] - turnedIm[n - 1]) ** 2);
+      squares.push((derotatedRe[n] - derotatedRe[n - 1]) ** 2 + (derotatedIm[n] - derotatedIm[n - 1]) ** 2);
   }
   // By the median, since a sample may fall in a switch. That wastes half of them.
   const referenceNoise = squares.length < 4 ? Infinity : median(squares) / (2 * Math.LN2);
@@ -190,8 +190,8 @@ function examineReference(timing: Timing): Omit<Lobe, 'cfoHz' | 'energy' | 'sums
     for (let n = 0; n < referenceCount; n++) {
       const turns = (quarter * Math.round(timesUs[n])) & 3;
       const sign = turns < 2 ? 1 : -1;
-      sumRe += sign * (turns & 1 ? turnedIm[n] : turnedRe[n]);
-      sumIm += sign * (turns & 1 ? -turnedRe[n] : turnedIm[n]);
+      sumRe += sign * (turns & 1 ? derotatedIm[n] : derotatedRe[n]);
+      sumIm += sign * (turns & 1 ? -derotatedRe[n] : derotatedIm[n]);
     }
     const energy = (sumRe * sumRe + sumIm * sumIm) / used;
     if (quarter > 0) elsewhere = Math.max(elsewhere, energy);
@@ -213,7 +213,7 @@ function examineReference(timing: Timing): Omit<Lobe, 'cfoHz' | 'energy' | 'sums
   };
 }
 
-/** Sets `moments` to each element's sums of the turned samples times 1, t and t², and gives Newton's step from here. */
+/** Sets `moments` to each element's sums of the derotated samples times 1, t and t², and gives Newton's step from here. */
 function newtonStep({ timesUs, byElement, ends }: Timing): number {
   let slope = 0,
     curvature = 0;
@@ -227,8 +227,8 @@ function newtonStep({ timesUs, byElement, ends }: Timing): number {
     for (const end = ends[k]; at < end; at++) {
       const n = byElement[at],
         t = timesUs[n],
-        x = turnedRe[n],
-        y = turnedIm[n];
+        x = derotatedRe[n],
+        y = derotatedIm[n];
       a += x;
       b += y;
       c += t * x;
@@ -254,7 +254,7 @@ function refine(timing: Timing, startOmega: number): Lobe {
   let omega = startOmega,
     last = 0;
   for (let iteration = 0; ; iteration++) {
-    turn(timesUs, omega);
+    derotate(timesUs, omega);
     const change = Math.max(-step / 2, Math.min(step / 2, newtonStep(timing)));
     if (Math.abs(change) * timesUs[timesUs.length - 1] < MAX_TAYLOR_PHASE) last = change;
     if (last === change || iteration === 7) break;

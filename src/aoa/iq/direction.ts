@@ -3,10 +3,10 @@ import { wavenumber } from '../../core/array/channels';
 import type { ArrayBearing } from '../../core/bearing';
 import { acrossCone, roundCone } from '../../core/geometry/cone';
 import { across, addMatrices, propagate, quadratic, scaleMatrix, trace, type Mat3 } from '../../core/geometry/matrix';
-import { dot, norm, radians, scale, unit, type Vec3 } from '../../core/geometry/vector';
+import { norm, parallelPart, radians, unit, type Vec3 } from '../../core/geometry/vector';
 import type { Outcome, RejectionReason } from '../../core/outcome';
 import { Aperture } from './aperture';
-import { climb, unitDirection, type Peak } from './beamformer';
+import { refinePeak, unitDirection, type Peak } from './beamformer';
 import type { Tone } from './cfo';
 import { difference, overflowed, repeatsSooner, spiked } from './faults/symptoms';
 import type { Inspection, Wave } from './inspection';
@@ -54,8 +54,7 @@ export function estimateDirection(
 ): Outcome<ArrayBearing> {
   const { frame, tone, lobe, noise, explained } = inspection;
   const { aperture, near, line } = wave;
-  const ahead = (found: Peak): Peak =>
-    line ? { ...found, direction: scale(line, dot(line, found.direction)) } : found;
+  const ahead = (found: Peak): Peak => (line ? { ...found, direction: parallelPart(found.direction, line) } : found);
   const peak = ahead(wave.peak);
   const reject = (status: RejectionReason): Outcome<ArrayBearing> => ({
     status: (status === 'poor-fit' || status === 'wrong-tone') && spiked(inspection) ? 'malformed' : status,
@@ -96,13 +95,13 @@ export function estimateDirection(
   } else {
     // An element's own error does not average out over its samples. The more of it that the misfit shows, the
     // nearer the weights move from the paper's sums (15), which are best in pure noise, to one vote an element.
-    const worth = tone.counts.map((visits) => 1 / (1 + (excess * visits * tone.ids.length) / count));
-    const weighted = lobe.sums.map((part, n) => part * worth[n >> 1]);
+    const weights = tone.counts.map((visits) => 1 / (1 + (excess * visits * tone.ids.length) / count));
+    const weighted = lobe.sums.map((part, n) => part * weights[n >> 1]);
     losArray = unitDirection(
       aperture,
-      excess > 0 ? ahead(climb(aperture, weighted, frame.frequencyMhz, wave.peak.direction)) : peak,
+      excess > 0 ? ahead(refinePeak(aperture, weighted, frame.frequencyMhz, wave.peak.direction)) : peak,
     );
-    const counts = tone.counts.map((visits, n) => visits * worth[n]);
+    const counts = tone.counts.map((visits, n) => visits * weights[n]);
     const k = wavenumber(frame.frequencyMhz);
     noiseCovariance = directionCovariance(aperture, tone, k, losArray, signal / noise, counts);
   }

@@ -42,7 +42,7 @@ export interface Inspection {
   readonly explained: number;
 }
 
-export interface Search {
+interface Search {
   /** An array that is not flat is searched from behind too. */
   readonly behind?: boolean;
   readonly predicted?: Vec3;

@@ -1,7 +1,7 @@
 import { wavenumber } from '../../core/array/channels';
 import { subtract, type Vec3 } from '../../core/geometry/vector';
 import type { Aperture } from './aperture';
-import { climb, findPeaks, type Peak } from './beamformer';
+import { findPeaks, refinePeak, type Peak } from './beamformer';
 import { noiseVariance, type Lobe, type Tone } from './cfo';
 
 /** A CFO lobe and a direction together. */
@@ -44,7 +44,7 @@ export function fitJointly(
   };
 
   if (predicted && aperture.flat && !aperture.line && tone.lobes.length === 1) {
-    const peak = climb(aperture, first.sums, frequencyMhz, [predicted[0], predicted[1], 0]);
+    const peak = refinePeak(aperture, first.sums, frequencyMhz, [predicted[0], predicted[1], 0]);
     // The triangle inequality bounds the angle between the samples and any other lobe's steering vector.
     const angle = Math.acos(Math.sqrt(Math.min(1, peak.power / (sampleCount * first.energy))));
     const rivalPower = sampleCount * first.energy * Math.cos(Math.max(0, Math.acos(aperture.sideLobe) - angle)) ** 2;

@@ -28,31 +28,28 @@ export function fitSphere(aperture: Aperture, tone: Tone, { sums }: Lobe, k: num
   let place = start;
   for (let step = 0; step < MAX_STEPS && norm(place) < MAX_RANGE_M; step++) {
     const rays = positions.map((position) => subtract(place, position));
-    let re = 0,
-      im = 0,
-      meanSlope = ZERO;
-    const slopes = rays.map((ray, n) => {
+    let meanRow = ZERO;
+    const jacobian = rays.map((ray, n) => {
       const distance = norm(ray);
-      const cos = (model[2 * n] = Math.cos(k * distance)),
-        sin = (model[2 * n + 1] = -Math.sin(k * distance));
-      re += sums[2 * n] * cos + sums[2 * n + 1] * sin;
-      im += sums[2 * n + 1] * cos - sums[2 * n] * sin;
-      meanSlope = add(meanSlope, scale(ray, (-k * tone.counts[n]) / (distance * tone.sampleCount)));
+      model[2 * n] = Math.cos(k * distance);
+      model[2 * n + 1] = -Math.sin(k * distance);
+      meanRow = add(meanRow, scale(ray, (-k * tone.counts[n]) / (distance * tone.sampleCount)));
       return scale(ray, -k / distance);
     });
+    const [re, im] = inner(model, sums);
     const power = re * re + im * im;
     let information = diagonal(0),
-      pull = ZERO;
-    for (let n = 0; n < slopes.length; n++) {
+      gradient = ZERO;
+    for (let n = 0; n < jacobian.length; n++) {
       const x = sums[2 * n] * model[2 * n] + sums[2 * n + 1] * model[2 * n + 1],
         y = sums[2 * n + 1] * model[2 * n] - sums[2 * n] * model[2 * n + 1];
-      const slope = subtract(slopes[n], meanSlope);
-      information = addMatrices(information, outer(scale(slope, tone.counts[n]), slope));
-      pull = add(pull, scale(slope, ((y * re - x * im) * tone.sampleCount) / power));
+      const row = subtract(jacobian[n], meanRow);
+      information = addMatrices(information, outer(scale(row, tone.counts[n]), row));
+      gradient = add(gradient, scale(row, ((y * re - x * im) * tone.sampleCount) / power));
     }
     const inverse = invert(information);
     if (!inverse) return undefined;
-    const change = apply(inverse, pull);
+    const change = apply(inverse, gradient);
     const reach = Math.max(norm(place), 0.05);
     if (norm(change) < 0.003 * reach || step === MAX_STEPS - 1)
       return { position: add(place, centre), covariance: scaleMatrix(inverse, 0.5), model, power };
@@ -65,8 +62,8 @@ export function fitSphere(aperture: Aperture, tone: Tone, { sums }: Lobe, k: num
 /** The share of a flat wave's phase errors that a slight curve would explain: a quick look, before {@link fitSphere}. */
 export function curvedShare({ positions }: Aperture, { sums }: Lobe, flat: readonly number[], los: Vec3): number {
   const [re, im] = inner(flat, sums);
-  let bend = 0,
-    bendSquared = 0,
+  let curvature = 0,
+    curvatureSquared = 0,
     error = 0,
     errorSquared = 0,
     product = 0;
@@ -75,13 +72,13 @@ export function curvedShare({ positions }: Aperture, { sums }: Lobe, flat: reado
       y = sums[2 * n + 1] * flat[2 * n] - sums[2 * n] * flat[2 * n + 1];
     const lag = (x * im - y * re) / Math.sqrt(x * x + y * y + 1e-12);
     const outward = dot(positions[n], positions[n]) - dot(positions[n], los) ** 2;
-    bend += outward;
-    bendSquared += outward * outward;
+    curvature += outward;
+    curvatureSquared += outward * outward;
     error += lag;
     errorSquared += lag * lag;
     product += outward * lag;
   }
   const { length } = positions;
-  const together = Math.max(0, product - (bend * error) / length);
-  return together ** 2 / ((bendSquared - bend ** 2 / length) * (errorSquared - error ** 2 / length) + 1e-30);
+  const together = Math.max(0, product - (curvature * error) / length);
+  return together ** 2 / ((curvatureSquared - curvature ** 2 / length) * (errorSquared - error ** 2 / length) + 1e-30);
 }

@@ -1,6 +1,6 @@
 import { wavenumber } from '../../core/array/channels';
 import { spanned, type Mat3 } from '../../core/geometry/matrix';
-import { add, cross, dot, norm, radians, scale, subtract, unit, type Vec3 } from '../../core/geometry/vector';
+import { add, cross, dot, norm, perpendicularPart, radians, scale, unit, type Vec3 } from '../../core/geometry/vector';
 import { clamp } from '../../core/statistics';
 import { unitDirection } from './beamformer';
 import type { Inspection, Wave } from './inspection';
@@ -44,7 +44,7 @@ export function fitTwoRays(
 ): TwoRayFit | undefined {
   const k = wavenumber(frame.frequencyMhz);
   const start = unitDirection(aperture, peak);
-  const level = subtract(start, scale(down, dot(start, down)));
+  const level = perpendicularPart(start, down);
   if (norm(level) < 0.1) return undefined;
   const ahead = unit(level);
   const right = cross(down, ahead);
@@ -113,10 +113,10 @@ export function fitTwoRays(
     const ae = (at(1, 1) + at(-1, -1) - 2 * middle - aa - ee) / 2;
     const determinant = aa * ee - ae * ae;
     if (!(aa > 0 && determinant > 0)) return undefined;
-    const slopeA = (rightward - left) / 2,
-      slopeE = (above - below) / 2;
-    const stepA = (PROBE * (ae * slopeE - ee * slopeA)) / determinant;
-    const stepE = (PROBE * (ae * slopeA - aa * slopeE)) / determinant;
+    const gradientA = (rightward - left) / 2,
+      gradientE = (above - below) / 2;
+    const stepA = (PROBE * (ae * gradientE - ee * gradientA)) / determinant;
+    const stepE = (PROBE * (ae * gradientA - aa * gradientE)) / determinant;
     const length = Math.hypot(stepA, stepE);
     azimuth += stepA * Math.min(1, SCAN_STEP / length);
     elevation += stepE * Math.min(1, SCAN_STEP / length);

@@ -1,11 +1,10 @@
 import { dot, type Vec3 } from '../../core/geometry/vector';
-import type { Aperture } from './aperture';
 import type { Lobe, Tone } from './cfo';
 
 /** The steering vector (paper, 4), as Re, Im, Re, Im, ... */
-export function steeringVector(aperture: Aperture, k: number, direction: Vec3): number[] {
+export function steeringVector({ positions }: { positions: readonly Vec3[] }, k: number, direction: Vec3): number[] {
   const vector: number[] = [];
-  for (const position of aperture.positions) {
+  for (const position of positions) {
     const phase = k * dot(position, direction);
     vector.push(Math.cos(phase), Math.sin(phase));
   }

@@ -2,7 +2,7 @@ import type { AntennaArray } from '../../core/array/antenna-array';
 import { wavenumber } from '../../core/array/channels';
 import type { ExplicitSampling, IqFrame } from '../../core/array/frame';
 import { scheduleOf, WRAP_RULES, type WrapRule } from '../../core/array/schedule';
-import { dot, scale, type Vec3 } from '../../core/geometry/vector';
+import { parallelPart, type Vec3 } from '../../core/geometry/vector';
 import { Aperture } from './aperture';
 import { estimateCfo } from './cfo';
 import { fitJointly, type JointFit } from './joint-fit';
@@ -56,7 +56,7 @@ export class WrapDetector {
 
     const { aperture } = fits[best];
     const measured = ({ peak: { direction }, line }: JointFit): Vec3 =>
-      line ? scale(line, dot(line, direction)) : direction;
+      line ? parallelPart(direction, line) : direction;
     const k = wavenumber(frame.frequencyMhz);
     const agreed = fits.every(
       (fit, n) =>

@@ -8,8 +8,8 @@ import { pathOf } from '../../core/measurement';
 import type { Outcome } from '../../core/outcome';
 import { estimateDirection, whyNoWave, type DirectionOptions } from '../iq/direction';
 import { FaultWatch } from '../iq/faults/watch';
-import { ImageWatch } from '../iq/image-watch';
 import { inspect } from '../iq/inspection';
+import { TwoRaySelector } from '../iq/two-ray-selector';
 import type { Corrected } from './remove-cfo';
 
 export const DEFAULT_FIELD_OF_VIEW_DEG = 80;
@@ -41,10 +41,10 @@ export function beamform(options: BeamformOptions = {}): OperatorFunction<Outcom
   const behind = fieldOfView > Math.PI / 2;
   return (reports) =>
     defer(() => {
-      const paths = new BoundedMap<string, { faults: FaultWatch; image: ImageWatch }>(64);
-      const begin = (): { faults: FaultWatch; image: ImageWatch } => ({
+      const paths = new BoundedMap<string, { faults: FaultWatch; image: TwoRaySelector }>(64);
+      const begin = (): { faults: FaultWatch; image: TwoRaySelector } => ({
         faults: new FaultWatch(array),
-        image: new ImageWatch(),
+        image: new TwoRaySelector(),
       });
       return reports.pipe(
         map((report) => {

@@ -1,4 +1,4 @@
-import { Observable, type OperatorFunction } from 'rxjs';
+import { defer, type OperatorFunction } from 'rxjs';
 import { NORDIC_12_PATCH, type AntennaArray } from '../../core/array/antenna-array';
 import type { ExplicitSampling } from '../../core/array/frame';
 import { scheduleOf, type WrapRule } from '../../core/array/schedule';
@@ -26,7 +26,7 @@ export function resolveWrap({
   onRule,
 }: ResolveWrapOptions = {}): OperatorFunction<Outcome<object>, Outcome<Scheduled>> {
   return (reports) =>
-    new Observable((subscriber) => {
+    defer(() => {
       const detector = new WrapDetector(array);
       let announced: WrapRule | undefined;
       const resolve = mapOk<object, Scheduled>(({ frame }) => {
@@ -37,6 +37,6 @@ export function resolveWrap({
         if (detector.rule && detector.rule !== announced) onRule?.((announced = detector.rule));
         return schedule ? { status: 'ok', frame, schedule } : { status: 'wrap-unclear', frame };
       });
-      return resolve(reports).subscribe(subscriber);
+      return resolve(reports);
     });
 }

@@ -1,4 +1,5 @@
 import { pipe, type OperatorFunction } from 'rxjs';
+import { BORESIGHT } from '../../core/angle';
 import type { IqFrame } from '../../core/array/frame';
 import type { AttitudeHistory } from '../../core/attitude';
 import type { ArrayBearing, Bearing, Unrotated } from '../../core/bearing';
@@ -68,7 +69,7 @@ export function rotateEach<Frame extends Report>({
 function levelled(bearing: ArrayBearing, line: Vec3, nedFromArray: Quaternion): ArrayBearing | undefined {
   const { losArray, covarianceArray, floorArray } = bearing;
   const inNed = (vector: Vec3): Vec3 => rotate(nedFromArray, vector);
-  const level = levelOnCone(inNed(line), inNed(losArray), inNed([0, 0, -1]));
+  const level = levelOnCone(inNed(line), inNed(losArray), inNed(BORESIGHT));
   if (!level) return undefined;
   const turn = toMatrix(turnRoundCone(line, losArray, rotate(inverse(nedFromArray), level)));
   return {

@@ -18,7 +18,7 @@ const DAMAGED: Fault = {
   text: "a line or a message is cut or damaged; if many are, check the cable, the port's speed and its flow control",
 };
 
-export interface WeighAnglesOptions extends AngleOptions {
+interface WeighAnglesOptions extends AngleOptions {
   /** The greatest angle from boresight, in radians. */
   readonly fieldOfView: number;
   readonly isStale: (report: Report) => boolean;

@@ -11,7 +11,7 @@ import {
   type Mat3,
 } from '../../core/geometry/matrix';
 import { angleBetween, radians, subtract, type Vec3 } from '../../core/geometry/vector';
-import { MotionFilter } from './motion-filter';
+import { ImmFilter } from './imm-filter';
 
 /** A bearing's variance from channel to channel, which no single report shows. */
 const CHANNEL_VARIANCE = radians(0.5) ** 2;
@@ -25,17 +25,17 @@ const TIMEOUT_S = 10;
 
 /** Follows one tag in NED, where the carrier's own turning does not show. */
 export class Tracker {
-  private filter?: MotionFilter;
-  private rival?: { filter: MotionFilter; count: number };
+  private filter?: ImmFilter;
+  private rival?: { filter: ImmFilter; count: number };
 
   /** The track with this bearing in it, or undefined for an outlier. */
   update(time: number, losNed: Vec3, covarianceNed: Mat3): Track | undefined {
     const variance = trace(covarianceNed) / 2 + CHANNEL_VARIANCE;
-    const extend = (filter: MotionFilter | undefined): MotionFilter | undefined => {
+    const extend = (filter: ImmFilter | undefined): ImmFilter | undefined => {
       const predicted = filter?.predict(time);
       return predicted && admits(predicted, losNed, covarianceNed) ? predicted.update(losNed, variance) : undefined;
     };
-    const fresh = (): MotionFilter => MotionFilter.start(time, losNed, variance);
+    const fresh = (): ImmFilter => ImmFilter.start(time, losNed, variance);
 
     const elapsed = time - (this.filter?.time ?? -Infinity);
     let filter = elapsed > -1 && elapsed < TIMEOUT_S ? extend(this.filter) : fresh();
@@ -55,7 +55,7 @@ export class Tracker {
   }
 }
 
-function admits(predicted: MotionFilter, losNed: Vec3, covarianceNed: Mat3): boolean {
+function admits(predicted: ImmFilter, losNed: Vec3, covarianceNed: Mat3): boolean {
   const { los, variance } = predicted.widest;
   const angle = angleBetween(los, losNed);
   if (angle < ALWAYS_ACCEPTED || angle > NEVER_ACCEPTED) return angle < ALWAYS_ACCEPTED;

@@ -9,11 +9,11 @@ export interface Board {
   readonly pattern?: readonly number[];
   /** It is one line, which is of use only with its face to the horizon. */
   readonly upright?: boolean;
-  readonly timed?: Timing;
+  readonly timed?: RadioTiming;
 }
 
 /** Of a radio with timing of its own. */
-export interface Timing {
+interface RadioTiming {
   /** The slots, in µs, with which it gives a report of so many samples. */
   slotsFor(count: number): readonly (1 | 2)[];
   /** The usable samples and when they were taken, and the reference period's, one a microsecond. */
@@ -72,7 +72,7 @@ function tiSlotsFor(count: number): (1 | 2)[] {
  * From AOA.c in TI's SimpleLink SDK: the reference period, then the slots from the pattern's first antenna, all at up to 4 MHz. Unfiltered reports
  * hold the switch slots too, at 4 MHz. With 2 µs slots, the first sample is 4 µs after the last reference sample.
  */
-const tiRead: Timing['read'] = (iq, slotUs, pattern) => {
+const tiRead: RadioTiming['read'] = (iq, slotUs, pattern) => {
   const raw = [TI_RAW_SAMPLES, ...TI_PASSIVE_SAMPLES].includes(iq.length / 2);
   const rate = raw ? TI_RAW_RATE : iq.length / 2 / fullSampleCount(slotUs);
   const visit = raw ? 2 * slotUs * rate : rate;

@@ -1,15 +1,13 @@
 import { UNKNOWN_ANGLE_VARIANCE } from './frames';
 import { outer, quadratic, type Mat3 } from './matrix';
 import { fromRotationVector, type Quaternion } from './rotation';
-import { cross, dot, scale, subtract, unit, type Vec3 } from './vector';
+import { cross, dot, perpendicularPart, scale, unit, type Vec3 } from './vector';
 
 // Antennas in a line measure the angle from their axis, and so a cone of directions.
 
-const aside = (axis: Vec3, direction: Vec3): Vec3 => subtract(direction, scale(axis, dot(axis, direction)));
-
 /** The part of a direction's covariance that changes the cone's angle. */
 export function acrossCone(axis: Vec3, direction: Vec3, covariance: Mat3): Mat3 {
-  const normal = aside(direction, axis);
+  const normal = perpendicularPart(axis, direction);
   return outer(normal, scale(normal, quadratic(covariance, axis) / dot(normal, normal) ** 2));
 }
 
@@ -21,7 +19,7 @@ export function roundCone(axis: Vec3, direction: Vec3): Mat3 {
 
 /** The turn about the axis that brings one direction nearest to another. */
 export function turnRoundCone(axis: Vec3, from: Vec3, to: Vec3): Quaternion {
-  const [a, b] = [aside(axis, from), aside(axis, to)];
+  const [a, b] = [perpendicularPart(from, axis), perpendicularPart(to, axis)];
   return fromRotationVector(scale(axis, Math.atan2(dot(axis, cross(a, b)), dot(a, b))));
 }
 

@@ -1,3 +1,4 @@
+import { BORESIGHT } from '../angle';
 import { apply, quadratic, type Mat3 } from './matrix';
 import { compose, fromEuler, inverse, rotate, type Quaternion } from './rotation';
 import { degrees, dot, radians, type Vec3 } from './vector';
@@ -17,9 +18,6 @@ export function directionOf(azimuth: number, elevation: number): Vec3 {
 
 /** The variance of an angle that could be anything. */
 export const UNKNOWN_ANGLE_VARIANCE = Math.PI ** 2 / 3;
-
-/** A direction with this much variance along an axis is not measured along it. */
-export const UNMEASURED = radians(20) ** 2;
 
 /** The covariance of (azimuth, elevation), row-major. Straight up or down, azimuth is merely unknown. */
 export function angleCovariance(direction: Vec3, covariance: Mat3): [number, number, number, number] {
@@ -52,7 +50,7 @@ const PLUMB = radians(0.0005);
  * down, heading and twist are one turn, and all of it goes to the heading.
  */
 export function mountAngles(carrierFromArray: Quaternion): Vec3 {
-  const boresight = rotate(carrierFromArray, [0, 0, -1]);
+  const boresight = rotate(carrierFromArray, BORESIGHT);
   if (Math.hypot(boresight[0], boresight[1]) < PLUMB) {
     const facesUp = boresight[2] < 0;
     const ahead = rotate(carrierFromArray, [facesUp ? -1 : 1, 0, 0]);

@@ -47,6 +47,9 @@ export function toRotationVector(q: Quaternion): Vec3 {
   return sine > 0 ? scale(axis, (2 * Math.atan2(sine, Math.abs(q.w))) / sine) : ZERO;
 }
 
+/** The rotation vector that takes one attitude to another, in the body's axes. */
+export const rotationBetween = (from: Quaternion, to: Quaternion): Vec3 => toRotationVector(compose(inverse(from), to));
+
 /** Aerospace angles, in radians: yaw, then pitch, then roll. */
 export function fromEuler(roll: number, pitch: number, yaw: number): Quaternion {
   const [sr, sp, sy] = [Math.sin(roll / 2), Math.sin(pitch / 2), Math.sin(yaw / 2)];

@@ -14,6 +14,10 @@ export const dot = (a: Vec3, b: Vec3): number => a[0] * b[0] + a[1] * b[1] + a[2
 export const norm = (a: Vec3): number => Math.sqrt(dot(a, a));
 export const unit = (a: Vec3): Vec3 => scale(a, 1 / norm(a));
 
+/** The part of a vector that lies along a unit axis, and the rest of it. */
+export const parallelPart = (v: Vec3, axis: Vec3): Vec3 => scale(axis, dot(axis, v));
+export const perpendicularPart = (v: Vec3, axis: Vec3): Vec3 => subtract(v, parallelPart(v, axis));
+
 export function cross(a: Vec3, b: Vec3): Vec3 {
   return [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
 }

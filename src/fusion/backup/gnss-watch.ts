@@ -1,7 +1,8 @@
 import type { GnssFailure } from '../../core/survey';
+import type { GnssFinding } from '../surveyor';
 
 /** What one fix, or the want of one, showed. */
-export type Finding = 'close' | 'fair' | 'wrong' | 'wild' | 'lost';
+export type Finding = GnssFinding | 'lost';
 
 /** Longer than a glitch, and well short of the 7 s after which an autopilot's estimator gives up. */
 const FAILED_AFTER_S = 4;

@@ -10,24 +10,24 @@ import {
 import { add, cross, dot, DOWN, norm, scale, subtract, unit, ZERO, type Vec3 } from '../../core/geometry/vector';
 import { hasSpreadTags, type Installation } from '../../core/installation';
 import type { OdometryMeasurement } from '../../core/measurement';
-import type { Estimate, Fix, Position, DockPose } from '../../core/position';
+import type { DockPose, Estimate, Fix, Position } from '../../core/position';
+import type { BearingResult } from '../bearing-result';
 import { DOCK, GATE, ODOMETRY } from '../constants';
 import type { DistanceOptions } from '../distances';
-import type { Sighted } from '../estimator';
 import { rangedHeightModel } from '../models/height';
 import { atDock, lineOf } from '../models/line-of-sight';
 import { NOW } from '../models/model';
 import { rangeErrors, rangeModel } from '../models/range';
-import type { Way } from '../odometer';
+import type { OdometryPose } from '../odometer';
 import type { Records } from '../records';
-import type { Scene } from '../run';
-import { POSITION, slopesOf, TURN } from '../state';
+import type { Epoch } from '../run';
+import { jacobianOf, POSITION, TURN } from '../state';
 import type { Vehicle } from '../vehicle';
 import { DockFinder } from './finder';
 import type { Fit } from './fit';
 import { middleOfTags, showsYawStanding } from './layout';
 import { dockPoseOf, type Docked } from './pose';
-import type { Remembered } from './trail';
+import type { Factor } from './sliding-window';
 
 /** Nothing at all says which way the dock is turned: an error of a radian, at the lever of its tags. */
 const UNKNOWN_TURN = 1;
@@ -35,7 +35,7 @@ const UNKNOWN_TURN = 1;
 /** The last pose that bearings gave, by the attitude's own north. */
 interface Last extends Position {
   readonly time: number;
-  readonly way?: Way;
+  readonly odometry?: OdometryPose;
   readonly docked?: Docked;
 }
 
@@ -81,57 +81,68 @@ export class Docking {
     const { fixedHeightM } = this.options;
     // What has a changing height may be an aircraft, far off.
     if (!installation.dock || (fixedHeightM === undefined && this.records.heightAt(time))) return false;
-    const hasOdometry = this.vehicle.wayAt(time) !== undefined;
+    const hasOdometry = this.vehicle.odometryAt(time) !== undefined;
     if (hasSpreadTags(installation)) return hasOdometry || showsYawStanding(installation, fixedHeightM);
     return installation.arrayOn === 'ground' && hasOdometry && this.hasWheels;
   }
 
   /** A bearing, while the yaw is sought. The fix is for `time`, which is later than a bearing that lags. */
-  sight(scene: Scene, time: number): Sighted {
-    const { path, sighting } = scene;
+  addBearing(epoch: Epoch, time: number): BearingResult {
+    const { path, observation } = epoch;
     const { arrayOn, padHeading = 0 } = this.installation;
-    const then = this.vehicle.wayAt(sighting.time);
-    const { status, fit, doubt } = this.finder.see(path.name, sighting, then, this.distancesOf(scene), this.prior);
+    const then = this.vehicle.odometryAt(observation.time);
+    const { status, fit, doubt } = this.finder.see(path.name, observation, then, this.distancesOf(epoch), this.prior);
     if (!fit) return { status, fix: 'outlier' };
     // An array on the dock has the robot's place without its yaw, if the tag is at the robot's centre.
     const hasPlace =
       !doubt ||
       (doubt === 'dock-yaw-unclear' &&
         this.borrowsAttitude &&
-        norm(sighting.ends.vehicleArm) === 0 &&
+        norm(observation.ends.vehicleArm) === 0 &&
         arrayOn === 'ground');
     this.last = undefined;
     if (doubt && !hasPlace) return { status, fix: doubt };
 
-    const way = this.vehicle.wayAt(time);
-    const movedNed = way && then ? subtract(way.positionNed, then.positionNed) : ZERO;
+    const odometry = this.vehicle.odometryAt(time);
+    const movedNed = odometry && then ? subtract(odometry.positionNed, then.positionNed) : ZERO;
     const placed = { ...fit, positionNed: add(fit.positionNed, movedNed) };
     const sigma = Math.sqrt(fit.state.variance(TURN));
     const docked = { nedFromDock: fromEuler(0, 0, padHeading + fit.turn), sigma, isMeasured: !fit.restsOnPrior };
     if (!doubt)
-      this.last = { time, way, positionNed: placed.positionNed, covarianceNed: fit.state.matrix(POSITION), docked };
-    const estimate = this.estimateOf(placed, time, way);
-    const fix = this.fixOf(fit, estimate, scene, status.testRatio);
+      this.last = {
+        time,
+        odometry,
+        positionNed: placed.positionNed,
+        covarianceNed: fit.state.matrix(POSITION),
+        docked,
+      };
+    const estimate = this.estimateOf(placed, time, odometry);
+    const fix = this.fixOf(fit, estimate, epoch, status.testRatio);
     return { status, fix, estimate, dock: this.poseAt(time) };
   }
 
   /** Finishes a fix of the filter's, which took the dock's yaw as given. */
-  assume(sighted: Sighted): Sighted {
+  assume(result: BearingResult): BearingResult {
     const { installation } = this;
-    const { fix } = sighted;
-    if (typeof fix === 'string') return sighted;
+    const { fix } = result;
+    if (typeof fix === 'string') return result;
     const isOnVehicle = installation.dock !== undefined && installation.arrayOn === 'vehicle';
     const leverM = isOnVehicle ? norm(middleOfTags(installation)) : 0;
-    if (this.borrowsAttitude && leverM > DOCK.harmlessLeverM)
-      return { status: sighted.status, fix: 'dock-yaw-unclear' };
+    if (this.borrowsAttitude && leverM > DOCK.harmlessLeverM) return { status: result.status, fix: 'dock-yaw-unclear' };
 
     // The place is as doubtful as that yaw makes it. The range that two tags give goes as the yaw's cosine, too.
     const turnSigma = this.prior === undefined ? UNKNOWN_TURN : DOCK.priorSigma;
     const variance = (turnSigma * (leverM + (isOnVehicle && hasSpreadTags(installation) ? fix.rangeM / 2 : 0))) ** 2;
     const covarianceNed = addMatrices(fix.covarianceNed, spanned([1, 0, 0], [0, 1, 0], variance, 0, variance));
     const { time, positionNed } = fix;
-    this.last = { time, way: this.vehicle.wayAt(time), positionNed, covarianceNed, docked: this.givenBy(fix) };
-    return { ...sighted, fix: { ...fix, covarianceNed }, dock: this.poseAt(time) };
+    this.last = {
+      time,
+      odometry: this.vehicle.odometryAt(time),
+      positionNed,
+      covarianceNed,
+      docked: this.givenBy(fix),
+    };
+    return { ...result, fix: { ...fix, covarianceNed }, dock: this.poseAt(time) };
   }
 
   /** The pose by odometry, for a little while after the last bearing that gave one. */
@@ -154,13 +165,13 @@ export class Docking {
     if (!last || !nedFromVehicle) return undefined;
     if (time === last.time) return dockPoseOf(time, last, nedFromVehicle, last.docked);
 
-    const way = this.vehicle.wayAt(time);
-    if (!way || way.leg !== last.way?.leg) return undefined;
-    const metres = way.travelledM - last.way.travelledM;
+    const odometry = this.vehicle.odometryAt(time);
+    if (!odometry || odometry.leg !== last.odometry?.leg) return undefined;
+    const metres = odometry.travelledM - last.odometry.travelledM;
     if (metres > DOCK.carryM) return undefined;
     const slip = (ODOMETRY.drift.share * metres) ** 2 + ODOMETRY.wander.perMetre * metres;
     const carried = {
-      positionNed: add(last.positionNed, subtract(way.positionNed, last.way.positionNed)),
+      positionNed: add(last.positionNed, subtract(odometry.positionNed, last.odometry.positionNed)),
       covarianceNed: addMatrices(last.covarianceNed, diagonal(slip)),
     };
     return { ...dockPoseOf(time, carried, nedFromVehicle, last.docked), carriedS: time - last.time };
@@ -179,9 +190,9 @@ export class Docking {
     return { nedFromDock, sigma: DOCK.priorSigma, isMeasured: false };
   }
 
-  private distancesOf({ sighting, ranges }: Scene): Remembered[] {
+  private distancesOf({ observation, ranges }: Epoch): Factor[] {
     const { records, options } = this;
-    const height = records.rangedHeightAt(sighting.time);
+    const height = records.rangedHeightAt(observation.time);
     const ranged = ranges().flatMap(([path, range]) => {
       const ends = records.endsOf(range);
       const { sigmaM = options.rangeStdM, offsetSigmaM = sigmaM, scaleSigma } = range;
@@ -197,30 +208,30 @@ export class Docking {
     return this.borrowsAttitude ? -turn : 0;
   }
 
-  private estimateOf(fit: Fit, time: number, way?: Way): Estimate {
+  private estimateOf(fit: Fit, time: number, odometry?: OdometryPose): Estimate {
     const { state, positionNed, turn } = fit;
     const north = fromEuler(0, 0, this.turnOfNorth(fit));
     const byTurn = this.borrowsAttitude ? cross(positionNed, DOWN) : ZERO;
-    const slopes = diagonal(1).map((published) => {
+    const jacobian = diagonal(1).map((published) => {
       const axis = rotate(fromEuler(0, 0, -this.turnOfNorth(fit)), published);
-      return [...slopesOf(POSITION, axis), [TURN, dot(axis, byTurn)] as const];
+      return [...jacobianOf(POSITION, axis), [TURN, dot(axis, byTurn)] as const];
     });
     const row = (n: number): Vec3 =>
-      [0, 1, 2].map((m) => state.covariance(slopes[n], slopes[m])) as [number, number, number];
+      [0, 1, 2].map((m) => state.covariance(jacobian[n], jacobian[m])) as [number, number, number];
     const covarianceNed: Mat3 = [row(0), row(1), row(2)];
     return {
       time,
       positionNed: rotate(north, positionNed),
       covarianceNed,
-      velocityNed: rotate(north, way?.velocityNed ?? ZERO),
-      velocityVariance: (way?.velocitySigma ?? DOCK.usualSpeed) ** 2,
+      velocityNed: rotate(north, odometry?.velocityNed ?? ZERO),
+      velocityVariance: (odometry?.velocitySigma ?? DOCK.usualSpeed) ** 2,
       padVelocityNed: ZERO,
       turn: this.installation.arrayOn === 'ground' ? turn + this.turnOfNorth(fit) : 0,
       turnSigma: Math.sqrt(state.variance(TURN)),
     };
   }
 
-  private fixOf(fit: Fit, estimate: Estimate, { sighting: { ends } }: Scene, testRatio: number): Fix {
+  private fixOf(fit: Fit, estimate: Estimate, { observation: { ends } }: Epoch, testRatio: number): Fix {
     const { time, positionNed, covarianceNed, turn, turnSigma, velocityNed, velocityVariance } = estimate;
     const attitude = this.attitudeAt(time);
     const line = lineOf(ends, fit.positionNed, fit.turn);
@@ -234,11 +245,11 @@ export class Docking {
       nedFromDeck: IDENTITY,
       rangeM,
       turn: scale(ends.pivot, ends.turning === 'dock' ? this.turnOfNorth(fit) : turn),
-      filter: this.vehicle.wayAt(time) && {
+      filter: this.vehicle.odometryAt(time) && {
         turn,
         turnSigma,
         rangeM,
-        rangeSigmaM: Math.sqrt(fit.state.covariance(slopesOf(POSITION, unit(line)))),
+        rangeSigmaM: Math.sqrt(fit.state.covariance(jacobianOf(POSITION, unit(line)))),
         state: { positionNed, covarianceNed },
         velocityNed,
         velocityVariance,

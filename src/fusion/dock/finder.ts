@@ -16,26 +16,26 @@ import type { Installation } from '../../core/installation';
 import { sum } from '../../core/statistics';
 import { untested, type Status } from '../../core/status';
 import { DOCK, GATE, RANGE, TIMING } from '../constants';
-import type { Sighting } from '../models/bearing';
+import type { Observation } from '../models/bearing';
 import { lineOf, signOf, withArray } from '../models/line-of-sight';
-import type { Way } from '../odometer';
-import { POSITION, slopesOf, TURN } from '../state';
-import { converged, fitsReversed, searched, turnedTo, type Fit, type Problem } from './fit';
+import type { OdometryPose } from '../odometer';
+import { jacobianOf, POSITION, TURN } from '../state';
+import { fitsReversed, searchHeadings, solve, turnedTo, type Fit, type Problem } from './fit';
 import { facingOf, middleOfTags } from './layout';
-import { asRemembered, Trail, type Remembered } from './trail';
+import { singleFactor, SlidingWindow, type Factor } from './sliding-window';
 
-export type Doubt = 'weak-geometry' | 'dock-yaw-unclear' | 'dock-misfit';
+type Doubt = 'weak-geometry' | 'dock-yaw-unclear' | 'dock-misfit';
 
 interface Found {
   readonly fit: Fit;
   readonly time: number;
-  readonly way?: Way;
+  readonly odometry?: OdometryPose;
   readonly doubt?: Doubt;
 }
 
 /** Finds the dock's place and yaw from all the bearings of an approach, and says when they are in doubt. */
 export class DockFinder {
-  private readonly trail = new Trail();
+  private readonly window = new SlidingWindow();
   private found?: Found;
   private begunAt = -Infinity;
   private reversedAt = -Infinity;
@@ -48,14 +48,14 @@ export class DockFinder {
   /** `others` are the heights and ranges of this moment. There is no fit if the bearing is not used. */
   see(
     path: string,
-    sighting: Sighting,
-    way: Way | undefined,
-    others: readonly Remembered[],
+    observation: Observation,
+    odometry: OdometryPose | undefined,
+    others: readonly Factor[],
     prior: number | undefined,
   ): { status: Status; fit?: Fit; doubt?: Doubt } {
-    const { time, ends } = sighting;
-    let expected = this.expectedAt(time, way);
-    let status = expected ? this.gate(sighting, way, expected) : untested('reset');
+    const { time, ends } = observation;
+    let expected = this.expectedAt(time, odometry);
+    let status = expected ? this.gate(observation, odometry, expected) : untested('reset');
     if (status.verdict === 'gated' && time - (this.found?.time ?? time) > GATE.timeoutS.dockBearing) {
       // No tag has agreed for a while. Once, that may be a slip of the wheels; twice running, it is a wrong setting.
       if (Math.abs(time - this.contradictedAt) < DOCK.doubtedS) this.doubtedUntil = time + DOCK.doubtedS;
@@ -65,48 +65,55 @@ export class DockFinder {
     }
     if (status.verdict === 'gated' || status.verdict === 'unused') return { status };
     if (!expected) {
-      this.trail.clear();
+      this.window.clear();
       this.begunAt = time;
     }
 
-    const isNewPath = !this.trail.has(path);
-    this.trail.add(path, sighting, way);
-    const problem: Problem = { measurements: [...this.trail.recall(time, way), ...others], ends, prior };
-    const fit = this.fitOf(problem, sighting, way, isNewPath ? undefined : expected);
-    if (way && Math.abs(time - this.reversedAt) > DOCK.fit.searchEveryS) {
+    const isNewPath = !this.window.has(path);
+    this.window.add(path, observation, odometry);
+    const problem: Problem = { measurements: [...this.window.recall(time, odometry), ...others], ends, prior };
+    const fit = this.fitOf(problem, observation, odometry, isNewPath ? undefined : expected);
+    if (odometry && Math.abs(time - this.reversedAt) > DOCK.fit.searchEveryS) {
       this.reversedAt = time;
       if (fitsReversed(fit, problem)) this.doubtedUntil = time + DOCK.doubtedS;
     }
-    const doubt = this.doubtOf(fit, sighting);
-    this.found = { fit, time, way, doubt };
+    const doubt = this.doubtOf(fit, observation);
+    this.found = { fit, time, odometry, doubt };
     return { status, fit, doubt };
   }
 
-  private fitOf(problem: Problem, sighting: Sighting, way?: Way, expected?: Fit): Fit {
-    const { time } = sighting;
+  private fitOf(problem: Problem, observation: Observation, odometry?: OdometryPose, expected?: Fit): Fit {
+    const { time } = observation;
     const { found } = this;
     if (!expected || !found || (found.doubt && Math.abs(time - this.searchedAt) > DOCK.fit.searchEveryS)) {
       this.searchedAt = time;
-      return searched(sighting, problem);
+      return searchHeadings(observation, problem);
     }
-    const fit = converged(expected, problem);
-    if (way || found.doubt || !fit.hasSettled) return fit;
+    const fit = solve(expected, problem);
+    if (odometry || found.doubt || !fit.hasSettled) return fit;
     // With no odometry, a fit has only one moment's bearings. The dock does not turn, so its yaw is averaged.
     const share = Math.min(1, Math.abs(time - found.time) / DOCK.steadyS);
     return turnedTo(fit, expected.turn + share * wrapAngle(fit.turn - expected.turn));
   }
 
   /** The last fit, moved on by the odometry, if it can be. */
-  private expectedAt(time: number, way?: Way): Fit | undefined {
+  private expectedAt(time: number, odometry?: OdometryPose): Fit | undefined {
     const { found } = this;
-    if (!found || found.way?.leg !== way?.leg) return undefined;
-    if (!way || !found.way) return Math.abs(time - found.time) < TIMING.gapS ? found.fit : undefined;
+    if (!found || found.odometry?.leg !== odometry?.leg) return undefined;
+    if (!odometry || !found.odometry) return Math.abs(time - found.time) < TIMING.gapS ? found.fit : undefined;
     if (Math.abs(time - found.time) > DOCK.forgottenS) return undefined;
-    return { ...found.fit, positionNed: add(found.fit.positionNed, subtract(way.positionNed, found.way.positionNed)) };
+    return {
+      ...found.fit,
+      positionNed: add(found.fit.positionNed, subtract(odometry.positionNed, found.odometry.positionNed)),
+    };
   }
 
-  private gate(sighting: Sighting, way: Way | undefined, { state, positionNed, turn }: Fit): Status {
-    const { ends, time } = sighting;
+  private gate(
+    observation: Observation,
+    odometry: OdometryPose | undefined,
+    { state, positionNed, turn }: Fit,
+  ): Status {
+    const { ends, time } = observation;
     const { found } = this;
     const isSure = found?.doubt === undefined;
     // In the last centimetres, a tag that is very near or far aside gives bearings that are worse than none.
@@ -116,31 +123,31 @@ export class DockFinder {
     if (isSure && isOutOfView && Math.abs(time - (found?.time ?? 0)) < DOCK.doubtedS) return untested('unused');
 
     state.x.set(positionNed, POSITION);
-    const { model, moment } = asRemembered(sighting, way);
-    const unseenM = way ? 0 : DOCK.usualSpeed * (time - (found?.time ?? time));
+    const { model, moment } = singleFactor(observation, odometry);
+    const unseenM = odometry ? 0 : DOCK.usualSpeed * (time - (found?.time ?? time));
     const rows = model.rows(state, { ...moment, variance: moment.variance + unseenM ** 2 });
-    const variance = rows.map(({ slopes, noise }) => state.covariance(slopes) + noise);
+    const variance = rows.map(({ jacobian, noise }) => state.covariance(jacobian) + noise);
     const innovation = rows.map((row) => row.innovation);
     const testRatio = sum(innovation.map((part, n) => part ** 2 / variance[n])) / GATE.nis;
     return { verdict: isSure && testRatio > 1 ? 'gated' : 'fused', innovation, variance, testRatio };
   }
 
   private doubtOf(
-    { state, positionNed, turn, misfit, count, hasSettled }: Fit,
-    { ends, time }: Sighting,
+    { state, positionNed, turn, chiSquare, count, hasSettled }: Fit,
+    { ends, time }: Observation,
   ): Doubt | undefined {
     const { tags, arrays } = this.installation;
     const isGathering =
-      this.trail.pathCount < tags.size * arrays.length && Math.abs(time - this.begunAt) < DOCK.gatheringS;
+      this.window.pathCount < tags.size * arrays.length && Math.abs(time - this.begunAt) < DOCK.gatheringS;
     if (isGathering) return 'weak-geometry';
-    if (time < this.doubtedUntil || !(misfit < GATE.nis + DOCK.misfitPerRow * count)) return 'dock-misfit';
+    if (time < this.doubtedUntil || !(chiSquare < GATE.nis + DOCK.chiSquarePerRow * count)) return 'dock-misfit';
     // Tags that are swapped often fit perfectly, from behind the dock or beside it.
     const offAxis = this.offAxis(positionNed, turn);
-    if (offAxis > DOCK.offAxis.behind && this.trail.pathCount > 1) return 'dock-misfit';
+    if (offAxis > DOCK.offAxis.behind && this.window.pathCount > 1) return 'dock-misfit';
     const line = lineOf(ends, positionNed, turn);
     const isYawClear = state.variance(TURN) < DOCK.vaguestSigma ** 2;
     if (!isYawClear && (ends.turning === 'dock' || norm(ends.vehicleArm) > 0)) return 'dock-yaw-unclear';
-    const rangeVariance = state.covariance(slopesOf(POSITION, unit(line)));
+    const rangeVariance = state.covariance(jacobianOf(POSITION, unit(line)));
     if (!(rangeVariance < (RANGE.maxShare * Math.max(DOCK.view.nearbyM, norm(line))) ** 2)) return 'weak-geometry';
     if (!isYawClear || !hasSettled) return 'dock-yaw-unclear';
     return offAxis > DOCK.offAxis.widest ? 'dock-misfit' : undefined;

@@ -1,3 +1,4 @@
+import { BORESIGHT } from '../../core/angle';
 import { rotate } from '../../core/geometry/rotation';
 import { norm, unit, type Vec3 } from '../../core/geometry/vector';
 import { spreadPlaces, type Installation } from '../../core/installation';
@@ -25,6 +26,6 @@ export function showsYawStanding(installation: Installation, heightM = 0): boole
 
 /** The level direction in which the first array faces on its carrier. Undefined unless it is upright. */
 export function facingOf({ arrays }: Pick<Installation, 'arrays'>): Vec3 | undefined {
-  const [x, y] = rotate(arrays[0].carrierFromArray, [0, 0, -1]);
+  const [x, y] = rotate(arrays[0].carrierFromArray, BORESIGHT);
   return norm([x, y, 0]) > Math.SQRT1_2 ? unit([x, y, 0]) : undefined;
 }

@@ -1,7 +1,7 @@
 import { rotate, type Quaternion } from '../../core/geometry/rotation';
 import { add, dot, subtract, ZERO, type Vec3 } from '../../core/geometry/vector';
 import { AIRSPEED } from '../constants';
-import { slopesOf, VELOCITY, type Block, type Slopes, type State } from '../state';
+import { jacobianOf, VELOCITY, type Block, type Jacobian, type State } from '../state';
 import type { Model, Row } from './model';
 
 /** The air's velocity, north and east. */
@@ -16,12 +16,12 @@ function airRow(state: State, speed: number, sigma: number, axisNed: Vec3, odome
   const throughAir = subtract(overGround, [state.x[wind], state.x[wind + 1], 0]);
   return {
     innovation: speed - dot(axisNed, throughAir),
-    slopes: [...slopesOf(VELOCITY, axisNed), [wind, -axisNed[0]], [wind + 1, -axisNed[1]]],
+    jacobian: [...jacobianOf(VELOCITY, axisNed), [wind, -axisNed[0]], [wind + 1, -axisNed[1]]],
     noise: sigma ** 2,
   };
 }
 
-const windSteps = (state: State): Slopes[] => [0, 1].map((n) => [[state.use(WIND) + n, 1]]);
+const windSteps = (state: State): Jacobian[] => [0, 1].map((n) => [[state.use(WIND) + n, 1]]);
 
 /** The speed through the air along the vehicle's forward axis. It shows the wind, and never moves the fix. */
 export function airspeedModel(speed: number, sigma: number, forwardNed: Vec3, odometryVelocityNed: Vec3): Model {
@@ -41,9 +41,9 @@ export function planeModel(speed: number, sigma: number, nedFromBody: Quaternion
       const error = state.use(AIR_ERROR);
       const ahead = airRow(state, speed, sigma + slip / 2, rotate(nedFromBody, [1, 0, 0]), ZERO);
       const aside = airRow(state, 0, sigma + slip, rightNed, ZERO);
-      return [ahead, aside].map(({ innovation, slopes, noise }, n) => ({
+      return [ahead, aside].map(({ innovation, jacobian, noise }, n) => ({
         innovation: innovation - speed * state.x[error + n],
-        slopes: [...slopes, [error + n, speed]],
+        jacobian: [...jacobian, [error + n, speed]],
         noise,
       }));
     },

@@ -14,12 +14,23 @@ import {
   type Mat3,
 } from '../../core/geometry/matrix';
 import { toMatrix } from '../../core/geometry/rotation';
-import { add, cross, dot, DOWN, norm, scale, subtract, unit, type Vec3 } from '../../core/geometry/vector';
+import {
+  add,
+  cross,
+  dot,
+  DOWN,
+  norm,
+  perpendicularPart,
+  scale,
+  subtract,
+  unit,
+  type Vec3,
+} from '../../core/geometry/vector';
 import type { Direction } from '../../core/measurement';
 import { sum } from '../../core/statistics';
 import { BEARING, SURVEY } from '../constants';
 import { TURN, type Block } from '../state';
-import { lineAt, lineSlopes, signOf, withArray, type Ends } from './line-of-sight';
+import { lineAt, lineJacobian, signOf, withArray, type Ends } from './line-of-sight';
 import { heavyTailedLikelihood, type Model, type Row } from './model';
 
 /** A state of unit variance, and what each unit of it adds to a direction. */
@@ -33,7 +44,7 @@ interface SlowError {
 }
 
 /** A bearing, in NED as the configured heading has it. The filter's turn is applied to these axes, once. */
-export interface Sighting {
+export interface Observation {
   readonly time: number;
   readonly ends: Ends;
   /** A unit vector along the line of sight, from its ground end to its vehicle end. */
@@ -61,19 +72,19 @@ export const isCoarse = (noise: Mat3): boolean => trace(noise) / 2 > BEARING.coa
 /** The states of the slow errors of one line of sight: the array's own two, and the ground's ripple in elevation. */
 export type PathBlocks = readonly [Block, Block, Block];
 
-/** `lifeAngle` is how far the line of sight turns before the array's own error is another. */
-export function pathBlocks(path: number, lifeAngle = BEARING.bias.lifeAngle): PathBlocks {
+/** `correlationAngle` is how far the line of sight turns before the array's own error is another. */
+export function pathBlocks(path: number, correlationAngle = BEARING.bias.correlationAngle): PathBlocks {
   const { bias, ripple, maxBiases } = BEARING;
   const block = (name: string): Block => ({
     name: `${name} ${Math.min(path, maxBiases - 1)}`,
     size: 1,
     sigma: 1,
-    lifeS: bias.lifeS,
+    correlationS: bias.correlationS,
   });
   return [
-    { ...block('bearing x'), lifeAngle },
-    { ...block('bearing y'), lifeAngle },
-    { ...block('ripple'), lifeElevation: ripple.lifeElevation },
+    { ...block('bearing x'), correlationAngle },
+    { ...block('bearing y'), correlationAngle },
+    { ...block('ripple'), correlationElevation: ripple.correlationElevation },
   ];
 }
 
@@ -82,17 +93,17 @@ export const TILT: readonly Block[] = ['north', 'east'].map((axis) => ({
   name: `tilt about ${axis}`,
   size: 1,
   sigma: 1,
-  lifeS: Infinity,
+  correlationS: Infinity,
 }));
 
-/** The same sighting, from a pad whose tilt is to be found. */
-export function withTilt(sighting: Sighting): Sighting {
+/** The same observation, from a pad whose tilt is to be found. */
+export function withTilt(observation: Observation): Observation {
   const tilts = TILT.map((block, n) => ({
     block,
-    axis: scale(cross(sighting.direction, n === 0 ? [1, 0, 0] : [0, 1, 0]), SURVEY.tiltSigma),
+    axis: scale(cross(observation.direction, n === 0 ? [1, 0, 0] : [0, 1, 0]), SURVEY.tiltSigma),
     surveyed: true,
   }));
-  return { ...sighting, slowErrors: [...sighting.slowErrors, ...tilts] };
+  return { ...observation, slowErrors: [...observation.slowErrors, ...tilts] };
 }
 
 /** Low over the ground, the tag's image in it bends the elevation. */
@@ -108,7 +119,7 @@ function rippleOf(direction: Vec3, recent: Vec3, block: Block): SlowError[] {
 function biasAxesOf({ losArray, lineArray }: Direction, slow: Mat3, recent = losArray): Vec3[] {
   const least = BEARING.bias.least ** 2;
   if (lineArray) {
-    const normal = subtract(lineArray, scale(losArray, dot(lineArray, losArray)));
+    const normal = perpendicularPart(lineArray, losArray);
     return [scale(normal, Math.sqrt(Math.max(least, quadratic(slow, lineArray))) / dot(normal, normal))];
   }
   const fromBoresight = multiply(swing(recent, losArray), swing([0, 0, recent[2] < 0.9 ? -1 : 1], recent));
@@ -136,14 +147,14 @@ export interface Recent {
   readonly direction: Vec3;
 }
 
-export function sightingOf(
+export function observationOf(
   time: number,
   bearing: Direction,
   ends: Ends,
   attitude: AttitudeError,
   blocks: PathBlocks,
   recent?: Recent,
-): Sighting {
+): Observation {
   const { losArray, covarianceArray, floorArray = diagonal(0), lineArray } = bearing;
   const rotation = scaleMatrix(toMatrix(ends.nedFromArray), signOf(ends));
   const sideways = across(losArray);
@@ -172,7 +183,7 @@ export function sightingOf(
 }
 
 /** The variance of the array's own error along an axis. */
-export function varianceAlong({ noise, slowErrors }: Sighting, along: Vec3): number {
+export function varianceAlong({ noise, slowErrors }: Observation, along: Vec3): number {
   return quadratic(noise, along) + sum(slowErrors.slice(0, 2).map(({ axis }) => dot(axis, along) ** 2));
 }
 
@@ -180,8 +191,8 @@ export function varianceAlong({ noise, slowErrors }: Sighting, along: Vec3): num
  * A bearing measures the component of the line of sight along axes that are fixed in the array: two at right angles
  * to it, or the one axis of a line of antennas. `scatter` is the noise that successive bearings have shown.
  */
-export function bearingModel(sighting: Sighting, scatter: Mat3): Model & { readonly axes: readonly Vec3[] } {
-  const { ends, direction, reference, noise, slowErrors, coneAxis } = sighting;
+export function bearingModel(observation: Observation, scatter: Mat3): Model & { readonly axes: readonly Vec3[] } {
+  const { ends, direction, reference, noise, slowErrors, coneAxis } = observation;
   const axes = coneAxis ? [coneAxis] : principalAxes(reference, addMatrices(noise, scatter));
   const components = axes.map((axis) => ({
     axis,
@@ -205,8 +216,8 @@ export function bearingModel(sighting: Sighting, scatter: Mat3): Model & { reado
         const predicted = errors.reduce((total, at, n) => total + byError[n] * state.x[at], component);
         return {
           innovation: opposite ? Math.PI / 2 : measured - predicted,
-          slopes: [
-            ...lineSlopes(byLine, ends, state, moment),
+          jacobian: [
+            ...lineJacobian(byLine, ends, state, moment),
             [TURN, ends.turning === 'dock' ? 0 : dot(cross(ends.pivot, turned), expected)],
             ...errors.map((at, n) => [at, byError[n]] as const),
           ],

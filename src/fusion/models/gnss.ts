@@ -1,10 +1,10 @@
 import { norm, ZERO, type Vec3 } from '../../core/geometry/vector';
 import { GNSS } from '../constants';
-import { VELOCITY, type Block, type Slopes, type State } from '../state';
-import { heavyTailedLikelihood, positionAt, positionSlopes, type Model, type Moment, type Row } from './model';
+import { VELOCITY, type Block, type Jacobian, type State } from '../state';
+import { heavyTailedLikelihood, positionAt, positionJacobian, type Model, type Moment, type Row } from './model';
 
 /** The pad, in the frame of the GNSS positions. */
-export const PAD_PLACE: Block = { name: 'pad place', size: 3, sigma: GNSS.unknownPlaceM, lifeS: Infinity };
+export const PAD_PLACE: Block = { name: 'pad place', size: 3, sigma: GNSS.unknownPlaceM, correlationS: Infinity };
 
 const AXES: readonly Vec3[] = [
   [1, 0, 0],
@@ -18,7 +18,12 @@ export interface GnssErrors {
   readonly noiseM: number;
 }
 
-const errorBlock = (sigma: number, lifeS: number): Block => ({ name: 'gnss error', size: 3, sigma, lifeS });
+const errorBlock = (sigma: number, correlationS: number): Block => ({
+  name: 'gnss error',
+  size: 3,
+  sigma,
+  correlationS,
+});
 
 /** The vehicle by GNSS, in NED from any fixed origin. With no `error` state, all its error is taken for noise. */
 function positionRows(measuredNed: Vec3, noiseM: number, state: State, moment: Moment, error?: Block): Row[] {
@@ -26,16 +31,16 @@ function positionRows(measuredNed: Vec3, noiseM: number, state: State, moment: M
   const position = positionAt(state, moment);
   return AXES.map((axis, n) => ({
     innovation: offsets.reduce((left, at) => left - state.x[at + n], measuredNed[n] - position[n]),
-    slopes: [...positionSlopes(axis, moment), ...offsets.map((at) => [at + n, 1] as const)],
+    jacobian: [...positionJacobian(axis, moment), ...offsets.map((at) => [at + n, 1] as const)],
     noise: noiseM ** 2 + moment.variance,
   }));
 }
 
-const placeSteps = (state: State): Slopes[] => AXES.map((_, n) => [[state.use(PAD_PLACE) + n, 1]]);
+const placeSteps = (state: State): Jacobian[] => AXES.map((_, n) => [[state.use(PAD_PLACE) + n, 1]]);
 
 /** A position that shows where the pad is, and never moves the fix. */
 export function gnssModel(measuredNed: Vec3, sigmaM: number): Model {
-  const error = errorBlock(sigmaM, GNSS.lifeS);
+  const error = errorBlock(sigmaM, GNSS.correlationS);
   return {
     rows: (state, moment) => positionRows(measuredNed, GNSS.noiseM, state, moment, error),
     step: placeSteps,
@@ -45,7 +50,7 @@ export function gnssModel(measuredNed: Vec3, sigmaM: number): Model {
 
 /** A receiver's own position, which steers the filter. Its altitude is poor, and is no part of any test. */
 export function gnssPositionModel(measuredNed: Vec3, { sigmaM, noiseM }: GnssErrors): Model {
-  const error = errorBlock(sigmaM, GNSS.steering.lifeS);
+  const error = errorBlock(sigmaM, GNSS.steering.correlationS);
   return {
     rows(state, moment) {
       const [north, east, down] = positionRows(measuredNed, noiseM, state, moment, error);
@@ -70,7 +75,7 @@ export function gnssVelocityModel(measuredNed: Vec3, accelerationNed: Vec3 = ZER
     rows: (state) =>
       [0, 1].map((n) => ({
         innovation: measuredNed[n] - state.x[VELOCITY + n] - accelerationNed[n] * seconds,
-        slopes: [[VELOCITY + n, 1]],
+        jacobian: [[VELOCITY + n, 1]],
         noise,
       })),
     step: () => [0, 1].map((n) => [[VELOCITY + n, 1]]),

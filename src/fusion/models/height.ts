@@ -1,6 +1,6 @@
 import { HEIGHT } from '../constants';
 import { POSITION, type Block, type State } from '../state';
-import { cappedLikelihood, positionAt, positionSlopes, type Model, type Moment, type Row } from './model';
+import { cappedLikelihood, positionAt, positionJacobian, type Model, type Moment, type Row } from './model';
 
 /** The name of the state that says how much too great the altitude is. */
 export const ALTITUDE_BIAS = 'altitude bias';
@@ -12,7 +12,7 @@ function heightRow(heightM: number, noise: number, bias: Block, state: State, mo
   const at = state.use(bias);
   return {
     innovation: heightM + positionAt(state, moment)[2] - state.x[at],
-    slopes: [...positionSlopes([0, 0, -1], moment), [at, 1]],
+    jacobian: [...positionJacobian([0, 0, -1], moment), [at, 1]],
     noise: noise + moment.variance,
   };
 }
@@ -27,7 +27,7 @@ export function altitudeModel(heightM: number, sigmaM: number, bias: Block, step
 
 /** A rangefinder's height, or a fixed one. Its offset is small, and a range near the pad can show it. */
 export function rangedHeightModel(heightM: number, sigmaM: number): Model {
-  const offset = { name: 'height offset', size: 1, sigma: slowSigma(sigmaM), lifeS: HEIGHT.ranged.lifeS };
+  const offset = { name: 'height offset', size: 1, sigma: slowSigma(sigmaM), correlationS: HEIGHT.ranged.correlationS };
   const noise = HEIGHT.whiteShare * sigmaM ** 2 + (HEIGHT.ranged.share * heightM) ** 2;
   return {
     rows: (state, moment) => [heightRow(heightM, noise, offset, state, moment)],

@@ -1,8 +1,8 @@
 import { compose, rotate, type Quaternion } from '../../core/geometry/rotation';
 import { add, cross, dot, DOWN, scale, subtract, turnAbout, type Vec3 } from '../../core/geometry/vector';
 import type { Installation, MountedArray } from '../../core/installation';
-import { TURN, type Slopes, type State } from '../state';
-import { positionAt, positionSlopes, type Moment } from './model';
+import { TURN, type Jacobian, type State } from '../state';
+import { positionAt, positionJacobian, type Moment } from './model';
 
 /** An array and a tag at one moment. Vectors are in NED, as the configured heading has them. */
 export interface Ends {
@@ -68,10 +68,10 @@ export function positionOf(ends: Ends, line: Vec3, turn: number): Vec3 {
 export const lineAt = (ends: Ends, state: State, moment: Moment): Vec3 =>
   lineOf(ends, positionAt(state, moment), state.x[TURN]);
 
-/** The slopes of something that has this gradient in {@link lineAt}. */
-export function lineSlopes(gradient: Vec3, ends: Ends, state: State, moment: Moment): Slopes {
-  const slopes = positionSlopes(gradient, moment);
-  if (ends.turning === 'mount') return slopes;
+/** The Jacobian of something that has this gradient in {@link lineAt}. */
+export function lineJacobian(gradient: Vec3, ends: Ends, state: State, moment: Moment): Jacobian {
+  const jacobian = positionJacobian(gradient, moment);
+  if (ends.turning === 'mount') return jacobian;
   const lineByTurn = scale(cross(ends.pivot, groundEnd(ends, state.x[TURN])), -1);
-  return [...slopes, [TURN, dot(gradient, lineByTurn)]];
+  return [...jacobian, [TURN, dot(gradient, lineByTurn)]];
 }

@@ -1,13 +1,13 @@
 import { add, scale, subtract, ZERO, type Vec3 } from '../../core/geometry/vector';
 import { BEARING } from '../constants';
-import { PAD_VELOCITY, POSITION, slopesOf, VELOCITY, type Slopes, type State } from '../state';
+import { jacobianOf, PAD_VELOCITY, POSITION, VELOCITY, type Jacobian, type State } from '../state';
 
 /** One component of a measurement, set against a state. */
 export interface Row {
   /** What was measured, less what the state predicts. */
   readonly innovation: number;
   /** Of the prediction. */
-  readonly slopes: Slopes;
+  readonly jacobian: Jacobian;
   /** The variance of what is new in each sample. */
   readonly noise: number;
 }
@@ -27,12 +27,12 @@ export const NOW: Moment = { seconds: 0, movedNed: ZERO, variance: 0 };
 export interface Model {
   rows(state: State, moment: Moment): Row[];
   /** The states that take it up when it resets the estimate. `outward` moves the vehicle along the line of sight. */
-  step?(state: State, outward: Slopes): readonly Slopes[];
+  step?(state: State, outward: Jacobian): readonly Jacobian[];
   /** The only states that it may change, if it is not to be steered by. */
   only?(state: State): number[];
   /** It says nothing of the line of sight, so its correction is not made in direction and distance. */
   readonly cartesian?: boolean;
-  /** It comes from GNSS, and so is kept from the shadows. */
+  /** It comes from GNSS, and so is kept from the sub-filters. */
   readonly fromGnss?: boolean;
   /** For a bearing: the direction of each row. */
   readonly axes?: readonly Vec3[];
@@ -48,12 +48,12 @@ export function positionAt(state: State, { seconds, movedNed }: Moment): Vec3 {
   return add(add(state.vector(POSITION), movedNed), unseen);
 }
 
-/** The slopes of something that has this gradient in {@link positionAt}. */
-export function positionSlopes(gradient: Vec3, { seconds }: Moment): Slopes {
-  if (seconds === 0) return slopesOf(POSITION, gradient);
+/** The Jacobian of something that has this gradient in {@link positionAt}. */
+export function positionJacobian(gradient: Vec3, { seconds }: Moment): Jacobian {
+  if (seconds === 0) return jacobianOf(POSITION, gradient);
   return [
-    ...slopesOf(POSITION, gradient),
-    ...slopesOf(VELOCITY, scale(gradient, seconds)),
+    ...jacobianOf(POSITION, gradient),
+    ...jacobianOf(VELOCITY, scale(gradient, seconds)),
     [PAD_VELOCITY, -gradient[0] * seconds],
     [PAD_VELOCITY + 1, -gradient[1] * seconds],
   ];

@@ -1,11 +1,11 @@
 import { norm, scale, unit } from '../../core/geometry/vector';
 import { RANGE } from '../constants';
 import type { Block } from '../state';
-import { lineAt, lineSlopes, type Ends } from './line-of-sight';
+import { lineAt, lineJacobian, type Ends } from './line-of-sight';
 import { cappedLikelihood, type Model } from './model';
 
 /** The slow errors of one ranging radio: what it adds to every range, and the share of the range that it adds. */
-export interface RangeErrors {
+interface RangeErrors {
   readonly offset: Block;
   readonly scale?: Block;
 }
@@ -19,11 +19,11 @@ export function rangeErrors(
   scaleSigma?: number,
   prior?: Block['prior'],
 ): RangeErrors {
-  const { errorLifeS } = RANGE;
+  const { errorCorrelationS } = RANGE;
   return {
-    offset: { name: offsetName(path), size: 1, sigma: offsetSigmaM, lifeS: errorLifeS.offset, prior },
+    offset: { name: offsetName(path), size: 1, sigma: offsetSigmaM, correlationS: errorCorrelationS.offset, prior },
     scale: scaleSigma
-      ? { name: `range scale ${path}`, size: 1, sigma: scaleSigma, lifeS: errorLifeS.scale }
+      ? { name: `range scale ${path}`, size: 1, sigma: scaleSigma, correlationS: errorCorrelationS.scale }
       : undefined,
   };
 }
@@ -37,11 +37,11 @@ export function rangeModel(rangeM: number, sigmaM: number, ends: Ends, errors?: 
       const line = lineAt(ends, state, moment);
       const factor = scaleAt ? Math.exp(state.x[scaleAt]) : 1;
       const scaledM = factor * norm(line);
-      const slopes = [...lineSlopes(scale(unit(line), factor), ends, state, moment)];
-      if (offsetAt) slopes.push([offsetAt, 1]);
-      if (scaleAt) slopes.push([scaleAt, scaledM]);
+      const jacobian = [...lineJacobian(scale(unit(line), factor), ends, state, moment)];
+      if (offsetAt) jacobian.push([offsetAt, 1]);
+      if (scaleAt) jacobian.push([scaleAt, scaledM]);
       const innovation = rangeM - scaledM - (offsetAt ? state.x[offsetAt] : 0);
-      return [{ innovation, slopes, noise: sigmaM ** 2 + moment.variance }];
+      return [{ innovation, jacobian, noise: sigmaM ** 2 + moment.variance }];
     },
     step: (_, outward) => [outward],
     logLikelihood: cappedLikelihood,

@@ -7,7 +7,7 @@ import { fitChannelOffsets } from './channel-offsets';
 import { heldOutErrors } from './held-out';
 import type { Model } from './mount-fit';
 import { MAX_ERROR, searchMount } from './mount-search';
-import { spreadOf } from './mount-spread';
+import { uncertaintyOf } from './mount-uncertainty';
 import { allowanceFor, groupsOf, isFlight, thinned, type SampleSet } from './samples';
 
 const MAX_SAMPLES = 3000;
@@ -81,7 +81,7 @@ export function calibrateFrom(
     );
   }
 
-  const { covariance, latencySigmaS } = spreadOf(set, fit);
+  const { covariance, latencySigmaS } = uncertaintyOf(set, fit);
   const sigma = Math.sqrt(Math.max(...covariance.map((row, axis) => row[axis])));
   const { asGiven, withMount, withOffsets } = heldOutErrors(set, given, fit);
   const offsetsHelp = withOffsets < (1 - MIN_GAIN) * withMount;

@@ -1,3 +1,4 @@
+import { CHANNEL_COUNT } from '../../core/array/channels';
 import { inverse, rotate } from '../../core/geometry/rotation';
 import type { ChannelOffsets } from '../../core/installation';
 import { groupBy, mean, sum } from '../../core/statistics';
@@ -21,7 +22,7 @@ export function fitChannelOffsets(samples: readonly Sample[], model: Model): Cha
       .map((error, n) => ({ mhz: group[n].frequencyMhz ?? Infinity, x: error[0] - x, y: error[1] - y }))
       .filter((each) => Math.hypot(each.x, each.y) < OUTLIER);
   });
-  const frequencies = Array.from({ length: 40 }, (_, n) => 2402 + 2 * n);
+  const frequencies = Array.from({ length: CHANNEL_COUNT }, (_, n) => 2402 + 2 * n);
   return new Map(
     frequencies.map((mhz) => {
       const weights = deviations.map((each) => Math.exp(-(((each.mhz - mhz) / SMOOTHING_MHZ) ** 2) / 2));

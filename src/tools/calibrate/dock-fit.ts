@@ -24,7 +24,7 @@ import { groupBy } from '../../core/statistics';
 import { DOCK } from '../../fusion/constants';
 import { endsOf, lineOf, signOf } from '../../fusion/models/line-of-sight';
 import { leastSquares, type Unknown } from './least-squares';
-import type { Heard } from './samples';
+import { decimated, type LoggedBearing } from './samples';
 
 /** Only the last part of the drive is used, since odometry drifts. Bearings within each stretch of it share their error. */
 const DRIVE = { mostM: 3, leastM: 0.8, stretchM: 0.15, gapS: 0.5 };
@@ -50,7 +50,7 @@ const SHARED: readonly Unknown[] = [
 ];
 const COORDINATE: Unknown = { priorSigma: 3, mostStep: 0.2 };
 
-export interface DockFit {
+interface DockFit {
   readonly carrierFromArray: Quaternion;
   /** Forward, right and down from the pad; or from the vehicle, if the array is on the dock. */
   readonly tags: ReadonlyMap<string, { readonly place: Vec3; readonly sigmaM: number }>;
@@ -58,7 +58,7 @@ export interface DockFit {
 }
 
 /** One step of the odometry, in the robot's own axes at its end. */
-interface Stride {
+interface OdometryStep {
   readonly time: number;
   readonly seconds: number;
   readonly moved: Vec3;
@@ -68,27 +68,27 @@ interface Stride {
 }
 
 /** The last one first. */
-function stridesOf(odometry: readonly Odometry[]): Stride[] {
-  const strides: Stride[] = [];
+function stepsOf(odometry: readonly Odometry[]): OdometryStep[] {
+  const steps: OdometryStep[] = [];
   const yawOf = ({ frameFromBody = IDENTITY }: Odometry): number => azimuthOf(rotate(frameFromBody, [1, 0, 0]));
   for (let n = odometry.length - 1, leftM = 0; n > 0 && leftM < DRIVE.mostM; n--) {
     const [from, to] = [odometry[n - 1], odometry[n]];
     const seconds = to.time - from.time;
     if (seconds < 0 || seconds > DRIVE.gapS) break;
     const moved = rotate(fromEuler(0, 0, -yawOf(to)), subtract(to.positionNed, from.positionNed));
-    if (seconds > 0) strides.push({ time: to.time, seconds, moved, turned: wrapAngle(yawOf(to) - yawOf(from)), leftM });
+    if (seconds > 0) steps.push({ time: to.time, seconds, moved, turned: wrapAngle(yawOf(to) - yawOf(from)), leftM });
     leftM += norm(moved);
   }
-  return strides;
+  return steps;
 }
 
-/** Where the robot was at the end of each stride, from where it ended. */
-function reckoned(
-  strides: readonly Stride[],
+/** Where the robot was at the end of each step, from where it ended. */
+function deadReckon(
+  steps: readonly OdometryStep[],
   [perSecond, perMetre, perRadian, stretched, ...slips]: readonly number[],
 ): { place: Vec3; yaw: number }[] {
   let [place, yaw] = [ZERO, 0];
-  return strides.map(({ seconds, moved, turned, leftM }) => {
+  return steps.map(({ seconds, moved, turned, leftM }) => {
     const end = { place, yaw };
     place = subtract(place, rotate(fromEuler(0, 0, yaw), scale(moved, 1 + stretched)));
     const slipped = (slips[Math.floor(leftM / DRIVE.stretchM)] * norm(moved)) / DRIVE.stretchM;
@@ -97,49 +97,47 @@ function reckoned(
   });
 }
 
-/** The bearings of the drive, thinned, each with its stride and the share of that which came after it. */
+/** The bearings of the drive, thinned, each with its step and the share of that which came after it. */
 function samplesOf(
-  heard: readonly Heard[],
-  strides: readonly Stride[],
-): (Heard & { stride: number; share: number })[][] {
-  let stride = 0;
+  heard: readonly LoggedBearing[],
+  steps: readonly OdometryStep[],
+): (LoggedBearing & { step: number; share: number })[][] {
+  let step = 0;
   const placed = heard
-    .filter(({ time, losArray }) => time <= strides[0].time && angleBetween(losArray, BORESIGHT) < DOCK.view.angle)
+    .filter(({ time, losArray }) => time <= steps[0].time && angleBetween(losArray, BORESIGHT) < DOCK.view.angle)
     .toSorted((a, b) => b.time - a.time)
     .flatMap((each) => {
-      while (stride < strides.length && strides[stride].time - strides[stride].seconds > each.time) stride++;
-      return stride < strides.length
-        ? { ...each, stride, share: (strides[stride].time - each.time) / strides[stride].seconds }
-        : [];
+      while (step < steps.length && steps[step].time - steps[step].seconds > each.time) step++;
+      return step < steps.length ? { ...each, step, share: (steps[step].time - each.time) / steps[step].seconds } : [];
     });
   const stretches = groupBy(
     placed,
-    (each) => `${Math.floor(strides[each.stride].leftM / DRIVE.stretchM)} ${each.tag ?? ''}`,
+    (each) => `${Math.floor(steps[each.step].leftM / DRIVE.stretchM)} ${each.tag ?? ''}`,
   );
-  return [...stretches.values()].map((own) => own.filter((_, n) => n % Math.ceil(own.length / MAX_PER_STRETCH) === 0));
+  return [...stretches.values()].map((own) => decimated(own, MAX_PER_STRETCH));
 }
 
-function checkDrive(odometry: readonly Odometry[], strides: readonly Stride[]): void {
+function checkDrive(odometry: readonly Odometry[], steps: readonly OdometryStep[]): void {
   if (odometry.length === 0)
     throw new UserError("the recording has no odometry; record with --ros, and remap odom to the robot's own");
   if (norm(odometry[odometry.length - 1].velocityNed) > STANDING_SPEED)
     throw new UserError(
       'the robot is still moving when the recording ends; stop it on the dock, and then stop recording',
     );
-  if ((strides.at(-1)?.leftM ?? 0) < DRIVE.leastM) throw new UserError(`the drive is too short; ${ADVICE}`);
+  if ((steps.at(-1)?.leftM ?? 0) < DRIVE.leastM) throw new UserError(`the drive is too short; ${ADVICE}`);
 }
 
 /** The tags' places, from a drive that ends docked. Where the robot then stands is the pad, and it faces forward. */
 export function fitDock(
-  heard: readonly Heard[],
+  heard: readonly LoggedBearing[],
   odometry: readonly Odometry[],
   installation: Installation,
   mounted: MountedArray,
   heightM: number,
 ): DockFit {
-  const strides = stridesOf(odometry);
-  checkDrive(odometry, strides);
-  const stretches = samplesOf(heard, strides);
+  const steps = stepsOf(odometry);
+  checkDrive(odometry, steps);
+  const stretches = samplesOf(heard, steps);
   const samples = stretches.flat();
   const byTag = groupBy(samples, ({ tag = '' }) => tag);
   if (byTag.size === 0 || byTag.size > MAX_TAGS || byTag.has(''))
@@ -168,10 +166,10 @@ export function fitDock(
       { ...installation, tags },
       { ...mounted, carrierFromArray: mountAt(values) },
     ];
-    const way = reckoned(strides, values.slice(1));
-    return samples.map(({ tag, losArray, stride, share }) => {
-      const { place, yaw } = way[stride];
-      const { moved, turned } = strides[stride];
+    const poses = deadReckon(steps, values.slice(1));
+    return samples.map(({ tag, losArray, step, share }) => {
+      const { place, yaw } = poses[step];
+      const { moved, turned } = steps[step];
       const [north, east] = rotate(docked, subtract(place, rotate(fromEuler(0, 0, yaw), scale(moved, share))));
       const ends = endsOf(tried, array, tag, compose(docked, fromEuler(0, 0, yaw - share * turned)), IDENTITY);
       const expected = unit(scale(lineOf(ends, [north, east, -heightM], 0), signOf(ends)));
@@ -181,12 +179,13 @@ export function fitDock(
     });
   };
   const unknowns = [...SHARED, ...Array<Unknown>(3 * names.length).fill(COORDINATE)];
-  const { values, sigmas, medianError } = leastSquares(unknowns, residualsAt, stretches.length / samples.length);
+  const { values, covariance, medianError } = leastSquares(unknowns, residualsAt, stretches.length / samples.length);
 
   if (!(medianError < MAX_ERROR))
     throw new UserError(
       `no places fit: ${degrees(medianError).toFixed(0)}° of error is left; check --boresight and --array-on`,
     );
+  const sigmas = covariance.map((row, at) => Math.sqrt(row[at]));
   const tags = new Map(
     names.map((name, n) => [name, { place: add(firsts[n], three(values, n)), sigmaM: norm(three(sigmas, n)) }]),
   );

@@ -4,14 +4,14 @@ import { trace } from '../../core/geometry/matrix';
 import type { Input } from '../../core/input';
 import type { Report } from '../../core/measurement';
 import type { Outcome } from '../../core/outcome';
-import type { Heard } from './samples';
+import type { LoggedBearing } from './samples';
 
 /** About two hours of flight. */
 export const MAX_LOGGED = 500_000;
 
 /** What a fit of the mount needs of a recording: its bearings in the array frame, and the vehicle's own motion. */
 export class FlightLog {
-  readonly heard: Heard[] = [];
+  readonly heard: LoggedBearing[] = [];
   readonly motion: Input[] = [];
 
   /** It then takes no more. */

@@ -11,7 +11,7 @@ import { groupsOf, type Sample, type SampleSet } from './samples';
 const FOLDS = 5;
 
 /** RMS angles, on groups that the fit had not seen. */
-export interface HeldOut {
+interface HeldOut {
   readonly asGiven: number;
   readonly withMount: number;
   readonly withOffsets: number;

@@ -16,9 +16,8 @@ export interface Unknown {
   readonly mostStep: number;
 }
 
-export interface Solution {
+interface Solution {
   readonly values: readonly number[];
-  readonly sigmas: readonly number[];
   /** Of the values, if each measurement's error is its own and as large as the median. */
   readonly covariance: readonly (readonly number[])[];
   readonly medianError: number;
@@ -33,12 +32,12 @@ function weightedDot(weights: readonly number[], a: readonly Vec3[], b: readonly
 
 /**
  * Gauss and Newton's method on the chords between bearings and their truth, with Cauchy's weights so that outliers count
- * for little. Bearings that share their error are each `worth` only a share of a measurement.
+ * for little. Bearings that share their error each count as only `sampleWeight` of a measurement.
  */
 export function leastSquares(
   unknowns: readonly Unknown[],
   residualsAt: (values: readonly number[]) => Vec3[],
-  worth: number,
+  sampleWeight: number,
   maxSteps = MAX_STEPS,
 ): Solution {
   let values = unknowns.map(() => 0);
@@ -46,25 +45,22 @@ export function leastSquares(
     const residuals = residualsAt(values);
     const medianError = median(residuals.map(norm));
     const sigma = Math.max(MIN_SIGMA, medianError);
-    const weights = residuals.map((error) => worth / sigma ** 2 / (1 + dot(error, error) / (3 * sigma) ** 2));
-    const slopes = values.map((value, at) =>
+    const weights = residuals.map((error) => sampleWeight / sigma ** 2 / (1 + dot(error, error) / (3 * sigma) ** 2));
+    const jacobian = values.map((value, at) =>
       residualsAt(values.with(at, value + PROBE)).map((probed, n) => scale(subtract(probed, residuals[n]), 1 / PROBE)),
     );
     const product = (a: readonly Vec3[], b: readonly Vec3[]): number => weightedDot(weights, a, b);
     const priors = unknowns.map(({ priorSigma }) => priorSigma ** -2);
-    const information = slopes.map((a, row) =>
-      slopes.map((b, column) => product(a, b) + (row === column ? priors[row] : 0)),
+    const information = jacobian.map((a, row) =>
+      jacobian.map((b, column) => product(a, b) + (row === column ? priors[row] : 0)),
     );
-    const pull = unknowns.map(
-      ({ prior = 0 }, at) => -product(slopes[at], residuals) - priors[at] * (values[at] - prior),
+    const descent = unknowns.map(
+      ({ prior = 0 }, at) => -product(jacobian[at], residuals) - priors[at] * (values[at] - prior),
     );
-    const step = (lusolve(information, pull) as number[][]).flat();
+    const step = (lusolve(information, descent) as number[][]).flat();
 
     const length = Math.max(...step.map((part, at) => Math.abs(part) / unknowns[at].mostStep));
-    if (length < 1e-4 || steps === maxSteps) {
-      const covariance = inv(information);
-      return { values, medianError, covariance, sigmas: covariance.map((row, at) => Math.sqrt(row[at])) };
-    }
+    if (length < 1e-4 || steps === maxSteps) return { values, medianError, covariance: inv(information) };
     values = values.map((value, at) => value + step[at] / Math.max(1, length));
   }
 }

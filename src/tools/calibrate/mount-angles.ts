@@ -1,10 +1,10 @@
+import { BORESIGHT } from '../../core/angle';
 import { azimuthOf, mountAngles } from '../../core/geometry/frames';
 import { apply, quadratic, swing, type Mat3 } from '../../core/geometry/matrix';
 import { compose, fromRotationVector, inverse, rotate, type Quaternion } from '../../core/geometry/rotation';
 import { turnAndTilt } from '../../core/geometry/turn-and-tilt';
 import { norm, radians, wrapAngle, type Vec3 } from '../../core/geometry/vector';
 
-const BORESIGHT: Vec3 = [0, 0, -1];
 const TOP_EDGE: Vec3 = [1, 0, 0];
 /** Nearer the vertical than this, the boresight's heading and the twist are hard to tell apart. */
 const FLAT_WITHIN = radians(30);
@@ -44,9 +44,10 @@ export interface MountError {
 /** An angle that depends on a rotation, for a rotation that is uncertain by a small turn of this covariance. */
 function measure(angleOf: (rotation: Quaternion) => number, rotation: Quaternion, covariance: Mat3): Measured {
   const value = angleOf(rotation);
-  const slope = (turn: Vec3): number => wrapAngle(angleOf(compose(fromRotationVector(turn), rotation)) - value) / PROBE;
-  const slopes: Vec3 = [slope([PROBE, 0, 0]), slope([0, PROBE, 0]), slope([0, 0, PROBE])];
-  return { value, sigma: Math.sqrt(quadratic(covariance, slopes)) };
+  const derivative = (turn: Vec3): number =>
+    wrapAngle(angleOf(compose(fromRotationVector(turn), rotation)) - value) / PROBE;
+  const gradient: Vec3 = [derivative([PROBE, 0, 0]), derivative([0, PROBE, 0]), derivative([0, 0, PROBE])];
+  return { value, sigma: Math.sqrt(quadratic(covariance, gradient)) };
 }
 
 /** A mount as three angles that a compass and a spirit level can check. */

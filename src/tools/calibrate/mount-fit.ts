@@ -2,7 +2,7 @@ import { compose, fromRotationVector, rotate, type Quaternion } from '../../core
 import { add, norm, subtract, unit, type Vec3 } from '../../core/geometry/vector';
 import { clamp, mean } from '../../core/statistics';
 import { leastSquares, type Unknown } from './least-squares';
-import type { Sample, SampleSet } from './samples';
+import { groupsOf, MAX_LATENCY_S, type Sample, type SampleSet } from './samples';
 
 /** The unknowns: a turn of the mount about the carrier's x, y and z, the latency, and a shift of the pad. */
 export const UNKNOWNS = { turn: [0, 1, 2], heading: [2], latency: [3], pad: [4, 5, 6] };
@@ -20,7 +20,6 @@ const TURN: Unknown = { priorSigma: 1, mostStep: 0.5 };
 export const LATENCY: Unknown = { priorSigma: 0.3, mostStep: 0.1 };
 /** Even a surveyed pad is a few metres from where GNSS has it on another day, and that would pass for a tilt. */
 const PAD_SIGMA_M = { surveyed: 3, unknown: 100 };
-export const MAX_LATENCY_S = 0.6;
 
 export interface Model {
   readonly carrierFromArray: Quaternion;
@@ -58,24 +57,25 @@ function moved(
   };
 }
 
-export interface FitOptions {
+interface FitOptions {
   /** The unknowns that may change; by default all that the samples can show. */
   readonly free?: readonly number[];
   readonly maxSteps?: number;
 }
 
 /** The best model near `start`. */
-export function fitMount({ samples, kind }: SampleSet, start: Model, options: FitOptions = {}): MountFit {
+export function fitMount(set: SampleSet, start: Model, options: FitOptions = {}): MountFit {
+  const { samples, kind } = set;
   const { free = SHOWN_BY[kind], maxSteps } = options;
   const residualsAt = (values: readonly number[]): Vec3[] => {
     const model = moved(start, free, values);
     return samples.map((sample) => residual(sample, model));
   };
   // Errors within a group do not average out, so each group counts as one measurement.
-  const worth = new Set(samples.map(({ group }) => group)).size / samples.length;
+  const sampleWeight = groupsOf(set).length / samples.length;
   const all = unknownsOf(kind, start);
   const unknowns = free.map((unknown) => all[unknown]);
-  const { values, covariance, medianError } = leastSquares(unknowns, residualsAt, worth, maxSteps);
+  const { values, covariance, medianError } = leastSquares(unknowns, residualsAt, sampleWeight, maxSteps);
   return {
     ...moved(start, free, values),
     medianError,

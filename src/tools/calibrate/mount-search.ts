@@ -27,7 +27,7 @@ const TILTS = [
   fromEuler(2 * QUARTER, 0, 0),
 ];
 
-export interface FoundMount extends MountFit {
+interface FoundMount extends MountFit {
   /** The mirror image of the bearings fits far better than they do, and this is its fit. */
   readonly isMirrored?: boolean;
 }

@@ -2,12 +2,12 @@ import type { Geodetic } from '../../core/geometry/geodetic';
 import { radians, ZERO, type Vec3 } from '../../core/geometry/vector';
 import { arrayNamed, type Installation, type MountedArray, type Owners } from '../../core/installation';
 import { commonest } from '../../core/statistics';
-import { isExcused, type Pad } from './excuses';
 import type { FlightLog } from './flight-log';
 import { mountError, type Measured, type MountError } from './mount-angles';
 import type { Model } from './mount-fit';
 import { MAX_ERROR, searchMount } from './mount-search';
-import { spreadOf } from './mount-spread';
+import { uncertaintyOf } from './mount-uncertainty';
+import { isExplainedOtherwise, type Pad } from './other-causes';
 import { allowanceFor, flightSamples, groupsOf, thinned, type SampleSet } from './samples';
 
 const MAX_SAMPLES = 600;
@@ -54,17 +54,17 @@ function judge(
   const fit = searchMount(set, given);
   if (fit.medianError > allowance * MAX_ERROR)
     return unknown('no mount makes the bearings agree with GNSS; is array_on right, and did the pad stay still?');
-  const isExcusedBy = (pad: Pad): boolean => isExcused(set.samples, carrierFromArray, fit, pad);
-  if (fit.isMirrored) return isExcusedBy('moving') ? unknown(UNCLEAR) : { array, status: 'mirrored' };
+  const isExplainedBy = (pad: Pad): boolean => isExplainedOtherwise(set.samples, carrierFromArray, fit, pad);
+  if (fit.isMirrored) return isExplainedBy('moving') ? unknown(UNCLEAR) : { array, status: 'mirrored' };
 
-  const error = mountError(fit.carrierFromArray, spreadOf(set, fit).covariance, carrierFromArray);
+  const error = mountError(fit.carrierFromArray, uncertaintyOf(set, fit).covariance, carrierFromArray);
   const turnLimit = allowance * LIMITS.turn[arrayOn];
   const tiltLimit = allowance * LIMITS.tilt;
   const passes = ({ value, sigma }: Measured, limit: number): boolean => Math.abs(value) - SURE_SIGMAS * sigma > limit;
   const isTurned = passes(error.turn, turnLimit);
   const isTilted = passes(error.tilt, tiltLimit);
-  if ((isTurned || isTilted) && !isExcusedBy('still'))
-    return { array, status: isExcusedBy('moving') ? 'doubtful' : 'wrong', error, isTurned, isTilted };
+  if ((isTurned || isTilted) && !isExplainedBy('still'))
+    return { array, status: isExplainedBy('moving') ? 'doubtful' : 'wrong', error, isTurned, isTilted };
   const isWithin = ({ value, sigma }: Measured, limit: number): boolean => Math.abs(value) < limit && sigma < limit;
   if (isWithin(error.turn, turnLimit) && isWithin(error.tilt, tiltLimit)) return { array, status: 'right', error };
   return unknown(UNCLEAR);

@@ -7,7 +7,7 @@ import {
   IDENTITY,
   inverse,
   rotate,
-  toRotationVector,
+  rotationBetween,
   type Quaternion,
 } from '../../core/geometry/rotation';
 import { add, norm, radians, scale, subtract, unit, ZERO, type Vec3 } from '../../core/geometry/vector';
@@ -17,7 +17,7 @@ import { median } from '../../core/statistics';
 import { TimedBuffer } from '../../core/timed-buffer';
 import { endsOf, lineOf, signOf } from '../../fusion/models/line-of-sight';
 
-export interface Heard {
+export interface LoggedBearing {
   readonly time: number;
   /** Only an IQ report's own error follows its channel. */
   readonly frequencyMhz?: number;
@@ -29,7 +29,7 @@ export interface Heard {
 }
 
 /** A bearing, with the truth. */
-export interface Sample extends Heard {
+export interface Sample extends LoggedBearing {
   /** Samples of one group share their errors, so are held out together. */
   readonly group: string;
   /** From the array to the tag in the carrier's axes, were the report this late and the pad this far from where it is said to be. */
@@ -46,8 +46,8 @@ export interface SampleSet {
 export type Place = { readonly offset: Vec3 } | { readonly azimuth: number; readonly elevation?: number };
 
 const GROUP_S = 2;
-/** Truth is needed this far either side of a report, for any latency that might be tried. */
-const MARGIN_S = 0.6;
+/** No greater latency is tried, so truth is needed this far either side of a report. */
+export const MAX_LATENCY_S = 0.6;
 const MAX_GAP_S = 1;
 /** Nearer than this, GNSS error swamps the bearing's. */
 const MIN_RANGE_M = 3;
@@ -56,7 +56,11 @@ const PLACE = { sizeM: 2, groups: 3 };
 /** Limits on angles are for bearings of this sigma or better. */
 const USUAL_SIGMA = radians(4);
 
-export function standingSamples(heard: readonly Heard[], place: Place, { carrierFromArray }: MountedArray): SampleSet {
+export function standingSamples(
+  heard: readonly LoggedBearing[],
+  place: Place,
+  { carrierFromArray }: MountedArray,
+): SampleSet {
   const seenElevation = median(heard.map(({ losArray }) => elevationOf(rotate(carrierFromArray, losArray))));
   const direction =
     'offset' in place ? unit(place.offset) : directionOf(place.azimuth, place.elevation ?? seenElevation);
@@ -75,7 +79,11 @@ function inOrder<T extends { time: number }>(samples: readonly T[]): TimedBuffer
 
 /** Whether there are samples, with no gap, for every latency that might be tried. */
 function covers(buffer: TimedBuffer<{ time: number }>, time: number): boolean {
-  const span = [buffer.before(time - MARGIN_S), ...buffer.around(time, MARGIN_S), buffer.after(time + MARGIN_S)];
+  const span = [
+    buffer.before(time - MAX_LATENCY_S),
+    ...buffer.around(time, MAX_LATENCY_S),
+    buffer.after(time + MAX_LATENCY_S),
+  ];
   return span.slice(1).every((sample, n) => (sample?.time ?? Infinity) - (span[n]?.time ?? -Infinity) < MAX_GAP_S);
 }
 
@@ -100,7 +108,7 @@ function withoutWaits(samples: readonly Sample[]): Sample[] {
   });
 }
 
-export interface Flight {
+interface Flight {
   readonly installation: Installation;
   readonly mounted: MountedArray;
   readonly origin?: Geodetic;
@@ -108,7 +116,7 @@ export interface Flight {
 }
 
 export function flightSamples(
-  heard: readonly Heard[],
+  heard: readonly LoggedBearing[],
   inputs: readonly Input[],
   { installation, mounted, origin, padNed }: Flight,
 ): SampleSet {
@@ -139,7 +147,7 @@ export function flightSamples(
   };
   const attitudeAt = (time: number): Quaternion => {
     const { a, b, share } = between(attitudes, time);
-    const turn = toRotationVector(compose(inverse(a.nedFromBody), b.nedFromBody));
+    const turn = rotationBetween(a.nedFromBody, b.nedFromBody);
     return compose(a.nedFromBody, fromRotationVector(scale(turn, share)));
   };
   /** The estimator's own model of a line of sight, on the carrier's axes, as a function of the pad's shift. */
@@ -169,11 +177,13 @@ export function flightSamples(
 
 export const isFlight = ({ kind }: SampleSet): boolean => kind === 'flight' || kind === 'flight-from-anywhere';
 
-/** At most so many of the samples, evenly spread. */
-export function thinned({ samples, kind }: SampleSet, most: number): SampleSet {
-  const every = Math.ceil(samples.length / most);
-  return { kind, samples: samples.filter((_, n) => n % every === 0) };
+/** At most so many of them, evenly spread. */
+export function decimated<T>(items: readonly T[], most: number): T[] {
+  const every = Math.ceil(items.length / most);
+  return items.filter((_, n) => n % every === 0);
 }
+
+export const thinned = (set: SampleSet, most: number): SampleSet => ({ ...set, samples: decimated(set.samples, most) });
 
 export const groupsOf = ({ samples }: SampleSet): string[] => [...new Set(samples.map(({ group }) => group))];
 

@@ -1,6 +1,6 @@
 import { estimateDirection, type DirectionOptions } from '../../aoa/iq/direction';
-import { ImageWatch } from '../../aoa/iq/image-watch';
 import { inspect } from '../../aoa/iq/inspection';
+import { TwoRaySelector } from '../../aoa/iq/two-ray-selector';
 import type { AntennaArray } from '../../core/array/antenna-array';
 import { scheduleOf } from '../../core/array/schedule';
 import { directionOf, elevationOf, mount } from '../../core/geometry/frames';
@@ -51,7 +51,7 @@ export function elevationErrors({
   });
   const nedFromArray = mount(0, pitchDeg, twistDeg);
   const ground = { down: rotate(inverse(nedFromArray), DOWN), geometry: { heightM, rangeM } };
-  const image = new ImageWatch();
+  const image = new TwoRaySelector();
   return Array.from({ length: 90 / STEP_DEG + 1 }, (_, n) => {
     const elevationDeg = n * STEP_DEG;
     const frame = radio.receive({

@@ -3,16 +3,16 @@ import { clamp, groupBy, sum } from '../core/statistics';
 import { untested, type Status } from '../core/status';
 import { GATE, HEADING, PRUNED_BEHIND, TIMING } from './constants';
 import { Gate } from './gate';
-import { Hypothesis, type Guess, type Motion, type Sight, type Trial } from './hypothesis';
+import { Hypothesis, type Geometry, type Guess, type Innovation, type Motion } from './hypothesis';
 import { lineAt, type Ends } from './models/line-of-sight';
 import { NOW, type Model, type Moment } from './models/model';
-import type { Way } from './odometer';
-import { Shadows } from './shadows';
-import { POSITION, slopesOf, TURN, VELOCITY } from './state';
+import type { OdometryPose } from './odometer';
+import { jacobianOf, POSITION, TURN, VELOCITY } from './state';
+import { SubFilters } from './sub-filters';
 import type { Vehicle } from './vehicle';
 
 /** A sample for the filter. Samples of one `source` share a record at the gate. */
-export interface Offer {
+interface Offer {
   readonly source: string;
   readonly time: number;
   readonly model: Model;
@@ -31,13 +31,13 @@ export const levelSpeed = (velocityNed: Vec3 | undefined, { pivot }: Ends): numb
  * A weighted sum of Kalman filters, which dwindles as the motion rules guesses out. It lasts for as long as the
  * odometry, or the want of it, stays the same.
  */
-export class Filter {
+export class FilterBank {
   /** The likeliest first. */
   hypotheses: Hypothesis[];
   /** The odometry at the filter's time. */
-  way?: Way;
+  odometry?: OdometryPose;
   /** The time of the last bearing that was fused. */
-  sightedAt: number;
+  lastBearingAt: number;
   /** When two bearings last crossed widely. */
   crossedAt = -Infinity;
   /** For how long, in all, bearings have been fused. */
@@ -45,7 +45,7 @@ export class Filter {
   readonly isModelled: boolean;
   /** Its pad's place and heading are known, and it has one hypothesis. */
   isSurveyed = false;
-  readonly shadows = new Shadows();
+  readonly subFilters = new SubFilters();
   private readonly gates = new Map<string, Gate>();
 
   constructor(
@@ -55,8 +55,8 @@ export class Filter {
     guesses: readonly Guess[],
     private readonly vehicle: Vehicle,
   ) {
-    this.way = vehicle.wayAt(time);
-    this.sightedAt = time;
+    this.odometry = vehicle.odometryAt(time);
+    this.lastBearingAt = time;
     this.isModelled = vehicle.isModelled;
     const motion = this.motionOver(0);
     this.hypotheses = guesses.map((guess) => new Hypothesis(guess, ends, motion));
@@ -75,21 +75,21 @@ export class Filter {
   }
 
   get isHeard(): boolean {
-    return this.time - this.sightedAt < TIMING.gapS;
+    return this.time - this.lastBearingAt < TIMING.gapS;
   }
 
   /**
    * Whether a reckoning with no GNSS is good enough to accuse GNSS, or the pad. It is not with no bearings; nor for a
    * plane, whose range the ground's reflection pulls by tens of metres on a glide.
    */
-  get trustsShadows(): boolean {
+  get trustsSubFilters(): boolean {
     return this.isHeard && this.vehicle.state?.motion !== 'plane';
   }
 
   /** A bearing of this time has been fused. */
-  noteSighting(time: number): void {
-    this.heardS += clamp(time - this.sightedAt, 0, TIMING.freshS.bearing);
-    this.sightedAt = time;
+  noteBearing(time: number): void {
+    this.heardS += clamp(time - this.lastBearingAt, 0, TIMING.freshS.bearing);
+    this.lastBearingAt = time;
   }
 
   /** Keeps the best hypothesis alone, from now on. */
@@ -106,12 +106,16 @@ export class Filter {
   /** Undefined if the filter cannot reach that time. */
   momentAt(time: number): Moment | undefined {
     const seconds = time - this.time;
-    const way = this.vehicle.wayAt(time);
-    if (way?.leg !== this.way?.leg || seconds < -TIMING.lateS) return undefined;
+    const odometry = this.vehicle.odometryAt(time);
+    if (odometry?.leg !== this.odometry?.leg || seconds < -TIMING.lateS) return undefined;
     if (seconds > TIMING.gapS && !this.isModelled) return undefined;
-    if (way && this.way)
-      return { seconds, movedNed: subtract(way.positionNed, this.way.positionNed), variance: way.sigmaM ** 2 };
-    const { agility } = this.vehicle.driveAt(time, Infinity);
+    if (odometry && this.odometry)
+      return {
+        seconds,
+        movedNed: subtract(odometry.positionNed, this.odometry.positionNed),
+        variance: odometry.sigmaM ** 2,
+      };
+    const { agility } = this.vehicle.processModelAt(time, Infinity);
     return { seconds, movedNed: ZERO, variance: (agility ** 2 * Math.abs(seconds) ** 3) / 3 };
   }
 
@@ -120,11 +124,11 @@ export class Filter {
     const moment = this.momentAt(time);
     if (!moment || moment.seconds <= 0) return;
     this.time = time;
-    this.way = this.vehicle.wayAt(time);
+    this.odometry = this.vehicle.odometryAt(time);
     const { seconds, movedNed } = moment;
     const motion = this.motionOver(seconds);
-    const { all, sight } = this;
-    const sweeps = all.map((each) => each.predict(seconds, movedNed, motion, sight, nearestM));
+    const { all, geometry } = this;
+    const sweeps = all.map((each) => each.predict(seconds, movedNed, motion, geometry, nearestM));
     // The bearing truly sweeps alike for all. By its own sweep, a far hypothesis would expect less, and win for that.
     for (const { state } of all) state.decayBlocks(seconds, sweeps[0]);
   }
@@ -134,17 +138,17 @@ export class Filter {
     const moment = this.momentAt(time);
     if (!moment) return untested('unused');
     const takers = model.fromGnss ? this.hypotheses : this.all;
-    const trials = takers.map((hypothesis) => hypothesis.try(model, moment));
-    if (model.axes) this.shadows.noteBearing(source, model.axes, trials.slice(this.hypotheses.length));
-    // After a silence the shadows would take any bearing, even from a pad that was kicked meanwhile.
-    const judges = this.isHeard ? trials : trials.slice(0, this.hypotheses.length);
+    const innovations = takers.map((hypothesis) => hypothesis.innovationOf(model, moment));
+    if (model.axes) this.subFilters.noteBearing(source, model.axes, innovations.slice(this.hypotheses.length));
+    // After a silence the sub-filters would take any bearing, even from a pad that was kicked meanwhile.
+    const judges = this.isHeard ? innovations : innovations.slice(0, this.hypotheses.length);
     const testRatio = Math.min(...judges.map(({ nis }) => nis)) / GATE.nis;
     const gate = this.gates.get(source) ?? new Gate();
     this.gates.set(source, gate);
     const verdict = gate.judge(time, testRatio, timeoutS);
-    const { rows, variances } = trials[0];
-    if (verdict === 'fused') this.fuse(takers, model, trials);
-    if (verdict === 'reset' && model.step) this.reset(takers, model, trials, moment);
+    const { rows, variances } = innovations[0];
+    if (verdict === 'fused') this.fuse(takers, model, innovations);
+    if (verdict === 'reset' && model.step) this.reset(takers, model, innovations, moment);
     return { verdict, innovation: rows.map(({ innovation }) => innovation), variance: variances, testRatio };
   }
 
@@ -160,35 +164,35 @@ export class Filter {
     }
   }
 
-  /** The hypotheses, and then the shadows. */
+  /** The hypotheses, and then the sub-filters. */
   private get all(): Hypothesis[] {
-    return this.isSurveyed ? [...this.hypotheses, ...this.shadows.hypotheses] : this.hypotheses;
+    return this.isSurveyed ? [...this.hypotheses, ...this.subFilters.hypotheses] : this.hypotheses;
   }
 
-  private get sight(): Sight {
+  private get geometry(): Geometry {
     return { ends: this.ends, heard: this.isHeard, crossed: this.isCrossed, surveyed: this.isSurveyed };
   }
 
   private motionOver(seconds: number): Motion {
-    return this.way ?? this.vehicle.driveAt(this.time, seconds);
+    return this.odometry ?? this.vehicle.processModelAt(this.time, seconds);
   }
 
-  private reset(takers: readonly Hypothesis[], model: Model, trials: readonly Trial[], moment: Moment): void {
+  private reset(takers: readonly Hypothesis[], model: Model, innovations: readonly Innovation[], moment: Moment): void {
     for (const [n, hypothesis] of takers.entries()) {
-      hypothesis.giveWay(model, trials[n], this.ends);
-      hypothesis.fuse(model, hypothesis.try(model, moment), this.sight);
+      hypothesis.inflateForReset(model, innovations[n], this.ends);
+      hypothesis.fuse(model, hypothesis.innovationOf(model, moment), this.geometry);
     }
   }
 
-  private fuse(takers: readonly Hypothesis[], model: Model, trials: readonly Trial[]): void {
+  private fuse(takers: readonly Hypothesis[], model: Model, innovations: readonly Innovation[]): void {
     // A hover shows no heading: the slower the motion, the less of its evidence counts between headings.
-    const velocityNed = this.isModelled ? this.best.state.vector(VELOCITY) : this.way?.velocityNed;
+    const velocityNed = this.isModelled ? this.best.state.vector(VELOCITY) : this.odometry?.velocityNed;
     const ignored = 1 / (1 + (levelSpeed(velocityNed, this.ends) / HEADING.speed) ** 4);
     const discounts = model.logLikelihood && ignored > 1e-3;
     const headings = discounts ? [...groupBy(this.hypotheses, ({ guess }) => guess.turn + Number(guess.favoured))] : [];
     const before = headings.map(([, alike]) => logWeightOf(alike));
-    const { sight } = this;
-    for (const [n, hypothesis] of takers.entries()) hypothesis.fuse(model, trials[n], sight);
+    const { geometry } = this;
+    for (const [n, hypothesis] of takers.entries()) hypothesis.fuse(model, innovations[n], geometry);
     for (const [n, [, alike]] of headings.entries()) {
       const evidence = logWeightOf(alike) - before[n];
       for (const hypothesis of alike) hypothesis.logWeight -= ignored * evidence;
@@ -201,6 +205,6 @@ export class Filter {
     if (wrapAngle(first.turn - second.turn) ** 2 >= first.state.variance(TURN) / 4) return false;
     const line = lineAt(this.ends, first.state, NOW);
     const apartM = norm(line) - norm(lineAt(this.ends, second.state, NOW));
-    return apartM ** 2 < first.state.covariance(slopesOf(POSITION, unit(line))) / 4;
+    return apartM ** 2 < first.state.covariance(jacobianOf(POSITION, unit(line))) / 4;
   }
 }

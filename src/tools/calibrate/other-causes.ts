@@ -2,8 +2,8 @@ import { compose, inverse, rotate, type Quaternion } from '../../core/geometry/r
 import { add, norm, scale, subtract, unit, ZERO, type Vec3 } from '../../core/geometry/vector';
 import { clamp, mean, rms } from '../../core/statistics';
 import { leastSquares, type Unknown } from './least-squares';
-import { LATENCY, MAX_LATENCY_S, type Model, type MountFit } from './mount-fit';
-import type { Sample } from './samples';
+import { LATENCY, type Model, type MountFit } from './mount-fit';
+import { MAX_LATENCY_S, type Sample } from './samples';
 
 // Before a mount is blamed, all else is: the reports may be late, the pad may be elsewhere or moving, GNSS may drift,
 // and the tag may be behind the array.
@@ -47,7 +47,12 @@ function bendM(samples: readonly Sample[], fit: Model, believed: Quaternion): nu
 }
 
 /** Whether the mount that is believed explains the samples nearly as well as the fit does. */
-export function isExcused(samples: readonly Sample[], believed: Quaternion, fit: MountFit, pad: Pad): boolean {
+export function isExplainedOtherwise(
+  samples: readonly Sample[],
+  believed: Quaternion,
+  fit: MountFit,
+  pad: Pad,
+): boolean {
   const least = Math.min(...[ZERO, fit.padShift].map((guess) => errorLeft(samples, believed, pad, guess)));
   const limit = bendM(samples, fit, believed) > DRIFT_M ? BETTER.somewhat : BETTER.far;
   return fit.meanError > limit * least;

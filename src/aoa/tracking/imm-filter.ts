@@ -1,4 +1,14 @@
-import { add, dot, radians, scale, subtract, unit, ZERO, type Vec3 } from '../../core/geometry/vector';
+import {
+  add,
+  dot,
+  perpendicularPart,
+  radians,
+  scale,
+  subtract,
+  unit,
+  ZERO,
+  type Vec3,
+} from '../../core/geometry/vector';
 import { sum } from '../../core/statistics';
 
 /** A direction and its rate. Each axis has the same covariance, [[pp, pv], [pv, vv]]. */
@@ -17,14 +27,14 @@ const FIRST_WEIGHTS = [0.7, 0.1, 0.1, 0.1];
 /** How long a tag is expected to keep to one kind of motion. */
 const DWELL_S = 30;
 
-/** Interacting Kalman filters on a unit vector, so that a still tag is averaged long and a moving one does not lag. */
-export class MotionFilter {
+/** Interacting multiple models (IMM) on a unit vector: a still tag is averaged long, and a moving one does not lag. */
+export class ImmFilter {
   private constructor(
     private readonly models: readonly Model[],
     readonly time: number,
   ) {}
 
-  static start(time: number, los: Vec3, variance: number): MotionFilter {
+  static start(time: number, los: Vec3, variance: number): ImmFilter {
     const modelOf = (agility: number, n: number): Model => ({
       los,
       rate: ZERO,
@@ -33,12 +43,12 @@ export class MotionFilter {
       vv: 4 * agility ** 2,
       weight: FIRST_WEIGHTS[n],
     });
-    return new MotionFilter(AGILITY.map(modelOf), time);
+    return new ImmFilter(AGILITY.map(modelOf), time);
   }
 
   /** All the models as one. */
   get estimate(): { los: Vec3; rate: Vec3; variance: number } {
-    const { los, rate, pp } = blend(
+    const { los, rate, pp } = mix(
       this.models,
       this.models.map((model) => model.weight),
     );
@@ -51,30 +61,30 @@ export class MotionFilter {
     return { los, variance: pp };
   }
 
-  predict(time: number): MotionFilter {
+  predict(time: number): ImmFilter {
     const dt = Math.max(0, time - this.time);
     const change = (1 - Math.exp(-Math.max(dt, 1e-3) / DWELL_S)) / AGILITY.length;
     const models = AGILITY.map((agility, to): Model => {
       const weights = this.models.map(
         (model, from) => model.weight * (from === to ? 1 - change * (AGILITY.length - 1) : change),
       );
-      const { los, rate, pp, pv, vv, weight } = blend(this.models, weights);
+      const { los, rate, pp, pv, vv, weight } = mix(this.models, weights);
       if (agility === 0) return { los, rate: ZERO, pp, pv: 0, vv: 0, weight };
       const q = agility ** 2 * dt;
       const ahead = unit(add(los, scale(rate, dt)));
       return {
         los: ahead,
-        rate: subtract(rate, scale(ahead, dot(rate, ahead))),
+        rate: perpendicularPart(rate, ahead),
         pp: pp + 2 * pv * dt + (vv + q / 3) * dt * dt,
         pv: pv + (vv + q / 2) * dt,
         vv: vv + q,
         weight,
       };
     });
-    return new MotionFilter(models, this.time + dt);
+    return new ImmFilter(models, this.time + dt);
   }
 
-  update(measured: Vec3, variance: number): MotionFilter {
+  update(measured: Vec3, variance: number): ImmFilter {
     const models = this.models.map(({ los, rate, pp, pv, vv, weight }): Model => {
       const innovation = subtract(measured, los);
       const total = pp + variance;
@@ -89,11 +99,11 @@ export class MotionFilter {
     });
     const total = sum(models.map((model) => model.weight));
     for (const model of models) model.weight /= total;
-    return new MotionFilter(models, this.time);
+    return new ImmFilter(models, this.time);
   }
 }
 
-function blend(models: readonly Model[], weights: readonly number[]): Model {
+function mix(models: readonly Model[], weights: readonly number[]): Model {
   const weight = sum(weights);
   const mixed: Model = { los: ZERO, rate: ZERO, pp: 0, pv: 0, vv: 0, weight };
   models.forEach((model, n) => {

@@ -9,7 +9,7 @@ import { isFlight, type SampleSet } from './samples';
 const STRETCHES = 8;
 
 /** How uncertain a fit is. */
-export interface Spread {
+interface Uncertainty {
   /** Of a small turn of the mount about the carrier's axes. */
   readonly covariance: Mat3;
   readonly latencySigmaS: number;
@@ -44,7 +44,7 @@ function partsOf(set: SampleSet, fit: MountFit): Covariance[] {
   return set.samples.some(({ sigma }) => sigma !== undefined) ? [...parts, fit.covariance] : parts;
 }
 
-export function spreadOf(set: SampleSet, fit: MountFit): Spread {
+export function uncertaintyOf(set: SampleSet, fit: MountFit): Uncertainty {
   const parts = partsOf(set, fit);
   const covariance: Covariance = (a, b) => sum(parts.map((part) => part(a, b)));
   const [x, y, z] = UNKNOWNS.turn;

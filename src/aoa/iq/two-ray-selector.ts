@@ -13,7 +13,7 @@ const RIVAL_LEAD = 1.01;
 const MIN_SHARE = 0.1;
 
 /** Uses the two-ray fit for one tag only as far as its reports show an image, and show it where the fit looks for it. */
-export class ImageWatch {
+export class TwoRaySelector {
   private reports = 0;
   private gain = 0;
   private rivals: readonly number[] = [];

@@ -1,0 +1,23 @@
+import type { DockPose, Estimate, Fix } from '../core/position';
+import type { Status } from '../core/status';
+
+/** Why the estimator gives a bearing no position. */
+export type Refusal =
+  | 'outlier'
+  | 'no-height'
+  | 'negative-height'
+  | 'no-vehicle-attitude'
+  | 'no-deck-attitude'
+  | 'weak-geometry'
+  | 'inconsistent'
+  | 'heading-unclear'
+  | 'dock-yaw-unclear'
+  | 'dock-misfit'
+  | 'wrong-tag';
+
+export interface BearingResult {
+  readonly status: Status;
+  readonly fix: Fix | Refusal;
+  readonly estimate?: Estimate;
+  readonly dock?: DockPose;
+}
