@@ -3,7 +3,7 @@ import type { Clock } from '../core/clock';
 import { nedOffset, type Geodetic } from '../core/geometry/geodetic';
 import { add, subtract, type Vec3 } from '../core/geometry/vector';
 import type { Estimate } from '../core/position';
-import type { Way } from '../fusion/odometer';
+import type { OdometryPose } from '../fusion/odometer';
 import { LANDED_STATE } from './heights';
 import { purposeOf, type Purpose } from './modes';
 import { asideM, asideSigmaM, PadMatch } from './pad-match';
@@ -22,7 +22,7 @@ interface Landing {
   readonly destination?: Geodetic;
   readonly isToHome: boolean;
   readonly match: PadMatch;
-  start?: Way;
+  start?: OdometryPose;
   /** Where it is aimed, from the pad, as last worked out. */
   aimNed?: Vec3;
 }

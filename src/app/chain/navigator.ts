@@ -24,7 +24,8 @@ import { untested, type Status } from '../../core/status';
 import type { Located, Step, Update } from '../../core/update';
 import { Backup, type Saved } from '../../fusion/backup/backup';
 import { DOCK, HEIGHT } from '../../fusion/constants';
-import { Estimator, type EstimatorOptions, type Sighted } from '../../fusion/estimator';
+import { Estimator, type EstimatorOptions } from '../../fusion/estimator';
+import type { BearingResult } from '../../fusion/bearing-result';
 import { MirrorWatch } from '../../fusion/mirror-watch';
 import { TagChoice, type TagOptions } from '../../fusion/tag-choice';
 
@@ -149,7 +150,7 @@ export class Navigator {
     const { mirror, estimator } = this;
     const { time } = bearing.frame;
     // Only the vehicle's own motion can tell the two apart.
-    if (this.mirror.isCleared || !(estimator.vehicle.wayAt(time) ?? estimator.vehicle.isModelled)) return;
+    if (this.mirror.isCleared || !(estimator.vehicle.odometryAt(time) ?? estimator.vehicle.isModelled)) return;
     this.image ??= new Navigator({ ...this.options, saved: undefined, pad: undefined });
     mirror.weigh(time, status, this.image.locate(mirrorImage(bearing), source).status);
     if (mirror.isCleared) this.image = undefined;
@@ -158,13 +159,13 @@ export class Navigator {
   private locate(
     bearing: Ok<TrackedBearing, Report>,
     source: string,
-  ): Omit<Sighted, 'fix'> & { fix: Sighted['fix'] | NoFixReason } {
+  ): Omit<BearingResult, 'fix'> & { fix: BearingResult['fix'] | NoFixReason } {
     const { frame, track } = bearing;
     const objection = this.pace.tooSlow(frame) ? 'slow-beacon' : this.tags.objection(frame);
     if (objection) return { status: untested('unused'), fix: objection };
     this.backup?.takeTag(identityOf(frame));
     const { time, array, tag, address, name } = frame;
-    const sighted = this.estimator.sight(
+    const sighted = this.estimator.addBearing(
       {
         kind: 'bearing',
         source,

@@ -6,7 +6,8 @@ import { hasSpreadTags, type Installation } from '../../core/installation';
 import { directionIn, type Direction, type Report } from '../../core/measurement';
 import { groupBy, round } from '../../core/statistics';
 import { facingOf } from '../../fusion/dock/layout';
-import { Estimator, type EstimatorOptions, type Sighted } from '../../fusion/estimator';
+import { Estimator, type EstimatorOptions } from '../../fusion/estimator';
+import type { BearingResult } from '../../fusion/bearing-result';
 import { endsOf, lineOf, signOf } from '../../fusion/models/line-of-sight';
 import { UNHEARD_ADVICE } from '../health/dock-watch';
 import type { Row } from './readings';
@@ -26,15 +27,15 @@ type Heard = Direction & { readonly frame: Report };
 type Bearings = readonly (Direction & Pick<Report, 'tag' | 'array'>)[];
 
 /** What the estimator last says of a robot that goes along its own axis at this speed, and hears these bearings. */
-function driven(options: EstimatorOptions, speed: number, moments: readonly Bearings[]): Sighted | undefined {
+function driven(options: EstimatorOptions, speed: number, moments: readonly Bearings[]): BearingResult | undefined {
   const estimator = new Estimator({ ...options, padFilter: true });
-  let last: Sighted | undefined;
+  let last: BearingResult | undefined;
   for (const [n, bearings] of [[], ...moments].entries()) {
     const [source, time] = ['check', n * STEP_S];
     const motion = { positionNed: [speed * time, 0, 0], velocityNed: [speed, 0, 0], frameFromBody: IDENTITY } as const;
     estimator.add({ kind: 'odometry', source, time, ...motion });
     for (const bearing of bearings) {
-      const sighted = estimator.sight({ kind: 'bearing', source, time, ...bearing });
+      const sighted = estimator.addBearing({ kind: 'bearing', source, time, ...bearing });
       // A tag that has gone from view takes nothing from what the others gave.
       if (sighted.status.verdict !== 'unused' || !last?.dock) last = sighted;
     }
