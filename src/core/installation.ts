@@ -1,3 +1,4 @@
+import { BORESIGHT } from './angle';
 import { rotate, type Quaternion } from './geometry/rotation';
 import { norm, unit, type Vec3 } from './geometry/vector';
 import { sameId, type AttitudeMeasurement } from './measurement';
@@ -61,7 +62,7 @@ export type Owners = ReadonlyMap<string, number>;
 
 /** The level direction in which the first array faces on its carrier. Undefined unless it is upright. */
 export function facingOf({ arrays }: Pick<Installation, 'arrays'>): Vec3 | undefined {
-  const [x, y] = rotate(arrays[0].carrierFromArray, [0, 0, -1]);
+  const [x, y] = rotate(arrays[0].carrierFromArray, BORESIGHT);
   return norm([x, y, 0]) > Math.SQRT1_2 ? unit([x, y, 0]) : undefined;
 }
 
