@@ -26,7 +26,7 @@ import type { Trace } from '../core/messages/trace';
 import type { Notify } from '../core/notice';
 import { isPossible } from '../core/possible';
 import { MAX_MESSAGE_BYTES, type BagMessage, type BagRecord, type BagTopic } from './bag-records';
-import { unpackMessage } from './compression';
+import { decompressMessage } from './compression';
 import { CutText, mayBeCut } from './cut-text';
 import { messageDecoder, type MessageDecoder } from './message-decoder';
 import { noteReaderOf, type NoteReader, type OnNote } from './notes';
@@ -190,7 +190,7 @@ export class BagReader {
   }
 
   private decode(channel: Channel, message: BagMessage): object {
-    const data = message.data && unpackMessage(message.data);
+    const data = message.data && decompressMessage(message.data);
     if (!data)
       throw new Unreadable(
         `a message on ${channel.topic.name} takes more than ${megabytes(MAX_MESSAGE_BYTES)}, which is the limit; it is damaged, or the topic should be left out of the bag`,

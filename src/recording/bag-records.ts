@@ -48,17 +48,20 @@ function bytesIn(record: BagRecord): number {
 }
 
 /** Records in batches of a bounded size, however well they were compressed. Those before a fault are delivered. */
-export function* inBatches(records: Iterable<BagRecord>): Generator<BagRecord[]> {
+export async function* inBatches(
+  groups: AsyncIterable<Iterable<BagRecord>> | Iterable<Iterable<BagRecord>>,
+): AsyncGenerator<BagRecord[]> {
   const batch: BagRecord[] = [];
   let bytes = 0;
   try {
-    for (const record of records) {
-      batch.push(record);
-      bytes += bytesIn(record);
-      if (batch.length < BATCH.records && bytes < BATCH.bytes) continue;
-      yield batch.splice(0);
-      bytes = 0;
-    }
+    for await (const records of groups)
+      for (const record of records) {
+        batch.push(record);
+        bytes += bytesIn(record);
+        if (batch.length < BATCH.records && bytes < BATCH.bytes) continue;
+        yield batch.splice(0);
+        bytes = 0;
+      }
   } catch (error) {
     yield batch;
     throw error;

@@ -84,7 +84,7 @@ export async function* db3Records(
   const file = new SqliteFile(source);
   try {
     const tables = new Db3Tables(await file.open());
-    for (const batch of inBatches(tables.records())) {
+    for await (const batch of inBatches([tables.records()])) {
       onProgress(Math.min(1, tables.bytesRead / file.length));
       yield batch;
       // SQLite reads without waiting, and would keep timers and signals from their turn.

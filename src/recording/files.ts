@@ -1,8 +1,7 @@
 import { createReadStream, readdirSync, statSync, type Stats } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { UserError } from '../core/errors';
-import { loadXxhash } from './xxhash';
-import type { Unzstd } from './zstd';
+import type { ZstdStream } from './zstd';
 
 export const STANDARD_INPUT = '-';
 const MCAP_MAGIC = Buffer.from('\x89MCAP0\r\n', 'latin1');
@@ -37,11 +36,11 @@ export function filesIn(path: string): string[] {
   throw new UserError('it is a folder with no MCAP file and no .db3 file in it; name a file, or a bag');
 }
 
-/** A file's bytes, unpacked, of which the start can be looked at before the whole is read. That works for a pipe too. */
+/** A file's bytes, decompressed, of which the start can be looked at before the whole is read. That works for a pipe too. */
 export class ByteSource implements AsyncIterable<Buffer> {
   /** Of the file as it is stored. */
   bytesRead = 0;
-  private unpacker?: Unzstd;
+  private zstd?: ZstdStream;
   private readonly seen: Buffer[] = [];
   private readonly rest: AsyncGenerator<Buffer>;
   /** One that was met in looking ahead is met again in reading. */
@@ -52,8 +51,8 @@ export class ByteSource implements AsyncIterable<Buffer> {
   }
 
   /** Known once the start has been looked at. */
-  get isPacked(): boolean {
-    return this.unpacker !== undefined;
+  get isCompressed(): boolean {
+    return this.zstd !== undefined;
   }
 
   /** The nth piece; undefined past the end. */
@@ -86,13 +85,19 @@ export class ByteSource implements AsyncIterable<Buffer> {
 
   private async *pieces(): AsyncGenerator<Buffer> {
     const stream = this.path === STANDARD_INPUT ? process.stdin : createReadStream(this.path);
-    for await (const piece of stream as AsyncIterable<Buffer>) {
-      if (this.bytesRead === 0 && isZstd(piece)) {
-        await loadXxhash();
-        this.unpacker = new (await import('./zstd.js')).Unzstd();
+    try {
+      for await (const piece of stream as AsyncIterable<Buffer>) {
+        if (this.bytesRead === 0 && isZstd(piece)) {
+          const { loadZstd, ZstdStream } = await import('./zstd.js');
+          await loadZstd();
+          this.zstd = new ZstdStream();
+        }
+        this.bytesRead += piece.length;
+        if (this.zstd) for (const block of this.zstd.push(piece)) yield Buffer.from(block);
+        else yield piece;
       }
-      this.bytesRead += piece.length;
-      yield* this.unpacker?.push(piece) ?? [piece];
+    } finally {
+      this.zstd?.close();
     }
   }
 }

@@ -1,7 +1,7 @@
 import { crc32 } from 'node:zlib';
 import { McapStreamReader, type McapTypes } from '@mcap/core';
 import { checkTopicBytes, MAX_MESSAGE_BYTES, type BagMessage, type BagRecord } from './bag-records';
-import { ChunkUnpacker } from './compression';
+import { ChunkDecompressor } from './compression';
 import { checkLength, HEADER_BYTES, McapSplitter, OPCODE, splitChunk } from './mcap-splitter';
 import { METADATA_NAME } from './schemas';
 import { damaged, megabytes } from './unreadable';
@@ -16,40 +16,45 @@ const CHUNK = { size: 16, crc: 24, nameLength: 28, name: 32 };
  */
 export class McapRecords {
   private readonly splitter = new McapSplitter();
-  private readonly unpacker = new ChunkUnpacker();
+  private readonly decompressor = new ChunkDecompressor();
   private readonly parser = new McapStreamReader({ noMagicPrefix: true });
   private readonly schemas = new Map<number, { type: string; definition: string }>();
   private readonly channelIds = new Set<number>();
   private topicBytes = 0;
 
-  *push(bytes: Buffer): Generator<BagRecord> {
-    for (const outer of this.splitter.push(bytes)) {
-      const records = outer[0] === OPCODE.chunk ? splitChunk(this.unpack(outer.subarray(HEADER_BYTES))) : [outer];
-      for (const record of records) {
-        const read = this.read(record);
-        if (read) yield read;
-      }
+  /** The records of each chunk, or one that is in none. Each group must be read before the next is asked for. */
+  async *push(bytes: Buffer): AsyncGenerator<Iterable<BagRecord>> {
+    for (const record of this.splitter.push(bytes)) {
+      const isChunk = record[0] === OPCODE.chunk;
+      yield this.readAll(isChunk ? splitChunk(await this.contentOf(record.subarray(HEADER_BYTES))) : [record]);
     }
-    if (this.splitter.complete) yield { kind: 'end' };
+    if (this.splitter.complete) yield [{ kind: 'end' }];
   }
 
   end(): void {
     this.splitter.end();
   }
 
-  private unpack(chunk: Buffer): Buffer {
+  private async contentOf(chunk: Buffer): Promise<Buffer> {
     const size = checkLength('a chunk', chunk.readBigUInt64LE(CHUNK.size));
     const nameEnd = CHUNK.name + chunk.readUInt32LE(CHUNK.nameLength);
-    const packedAt = nameEnd + 8;
-    const packedEnd = packedAt + (packedAt > chunk.length ? 0 : Number(chunk.readBigUInt64LE(nameEnd)));
-    if (packedEnd > chunk.length) throw damaged('a chunk runs past the end of its record');
-    const packed = chunk.subarray(packedAt, packedEnd);
+    const recordsAt = nameEnd + 8;
+    const recordsEnd = recordsAt + (recordsAt > chunk.length ? 0 : Number(chunk.readBigUInt64LE(nameEnd)));
+    if (recordsEnd > chunk.length) throw damaged('a chunk runs past the end of its record');
+    const compressed = chunk.subarray(recordsAt, recordsEnd);
     const compression = chunk.toString('latin1', CHUNK.name, nameEnd);
-    const bytes = this.unpacker.unpack(compression, packed, size);
+    const bytes = await this.decompressor.decompress(compression, compressed, size);
     if (bytes.length !== size) throw damaged(`a chunk claims ${size} bytes, and holds ${bytes.length}`);
     const crc = chunk.readUInt32LE(CHUNK.crc);
     if (crc !== 0 && crc !== crc32(bytes)) throw damaged('a chunk fails its CRC');
     return bytes;
+  }
+
+  private *readAll(records: Iterable<Buffer>): Generator<BagRecord> {
+    for (const bytes of records) {
+      const record = this.read(bytes);
+      if (record) yield record;
+    }
   }
 
   private read(record: Buffer): BagRecord | undefined {

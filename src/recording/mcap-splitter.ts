@@ -32,7 +32,10 @@ export function* splitChunk(bytes: Buffer): Generator<Buffer> {
   }
 }
 
-/** Cuts an MCAP file into records, and judges each length as soon as it is seen, which the library's reader does not. */
+/**
+ * Cuts an MCAP file into records, so that only those in use are parsed. The library's reader parses every one,
+ * whatever its length: a compressed file of 6 kB, full of indexes, makes it take a gigabyte.
+ */
 export class McapSplitter {
   private expected: 'magic' | 'header' | 'record' | 'closing magic' | 'nothing' = 'magic';
   private room = Buffer.alloc(HEADER_BYTES);

@@ -3,10 +3,11 @@ import type { Input } from '../core/input';
 import type { Notify } from '../core/notice';
 import { BagReader, type BagOptions, type BagReaderOptions } from './bag-reader';
 import { inBatches, type BagRecord } from './bag-records';
+import { isCompressedMessage } from './compression';
 import { McapRecords } from './mcap-records';
 import type { TopicRoles } from './topic-roles';
 import { damaged, Unreadable } from './unreadable';
-import { loadXxhash } from './xxhash';
+import { loadZstd } from './zstd';
 
 export type { BagOptions };
 
@@ -22,7 +23,6 @@ export class RecordingDecoder {
   /** Why the rest cannot be read. */
   failure?: string;
   private readonly reader: BagReader;
-  private mcap = new McapRecords();
 
   constructor(options: BagReaderOptions = {}, notify: Notify = () => undefined) {
     this.reader = new BagReader(options, notify);
@@ -41,41 +41,28 @@ export class RecordingDecoder {
     return this.reader.complete && !this.failure;
   }
 
-  nextFile(): void {
-    this.reader.nextFile();
-    this.mcap = new McapRecords();
-    this.failure = undefined;
-  }
-
-  /** All the inputs in some bytes of MCAP at once. Throws only for what the settings must decide. */
-  push(bytes: Buffer): Input[] {
-    return [...this.decode(bytes)].flat();
-  }
-
-  /** The inputs in the next file, in batches of a bounded size. */
+  /** The inputs in the next file, in batches of a bounded size. Throws only for what the settings must decide. */
   async *readFile(file: BagFile): AsyncGenerator<Input[]> {
-    this.nextFile();
-    await loadXxhash();
+    this.reader.nextFile();
+    this.failure = undefined;
+    const mcap = new McapRecords();
     try {
-      for await (const piece of file) {
-        yield* this.decode(piece);
-        if (this.failure) return;
-      }
-      this.mcap.end();
+      for await (const piece of file) yield* this.decode(Array.isArray(piece) ? [piece] : inBatches(mcap.push(piece)));
+      mcap.end();
     } catch (error) {
       if (!(error instanceof Unreadable)) throw error;
       this.failure = error.message;
     }
   }
 
-  private *decode(piece: Buffer | BagRecord[]): Generator<Input[]> {
-    if (this.failure) return;
+  private async *decode(batches: AsyncIterable<BagRecord[]> | BagRecord[][]): AsyncGenerator<Input[]> {
     try {
-      const batches = Array.isArray(piece) ? [piece] : inBatches(this.mcap.push(piece));
-      for (const records of batches) yield* this.reader.read(records);
+      for await (const records of batches) {
+        if (records.some(isCompressedMessage)) await loadZstd();
+        yield* this.reader.read(records);
+      }
     } catch (error) {
-      if (error instanceof UserError) throw error;
-      this.failure = faultOf(error).message;
+      throw error instanceof UserError ? error : faultOf(error);
     }
   }
 }

@@ -75,8 +75,8 @@ export class SqliteFile {
     let path = original;
     this.length = lengthOf(original);
     // SQLite would fill up a part of a page with zeros, and give them as data.
-    if (this.source.isPacked || this.length % pageBytes !== 0) {
-      const copy = await this.copy(this.source, this.source.isPacked ? statedBytes : this.length);
+    if (this.source.isCompressed || this.length % pageBytes !== 0) {
+      const copy = await this.copy(this.source, this.source.isCompressed ? statedBytes : this.length);
       await copy.truncate(copy.length - (copy.length % pageBytes));
       path = copy.path;
       this.length = copy.length;

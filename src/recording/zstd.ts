@@ -1,128 +1,107 @@
-import { Decompress } from 'fzstd';
-import type { XXHash } from 'xxhash-wasm';
-import { messageOf } from '../core/errors';
-import { damaged, megabytes, Unreadable } from './unreadable';
-import { xxhash } from './xxhash';
+// zstd's own decoder, as WebAssembly. node:zlib has it only from Node.js 22.15.
+import { damaged, Unreadable } from './unreadable';
 
-/** The window is held in memory. The zstd command, too, refuses a greater one unless it is told otherwise. */
-const MAX_WINDOW_BYTES = 128 << 20;
-
-// The layout is that of RFC 8878, section 3.1.
-const MAGIC = 0xfd2fb528;
-const SKIPPABLE = { magic: 0x184d2a50, headerBytes: 8 };
-const BLOCK = { headerBytes: 3, mostBytes: 128 << 10, runType: 1 };
-const CHECKSUM_BYTES = 4;
-
-interface FrameHeader {
-  readonly length: number;
-  readonly windowBytes: number;
-  readonly hasChecksum: boolean;
+/** Of zstd.h. The package's own loop round these never ends on an error, and cannot wait for a file's next piece. */
+interface Libzstd {
+  readonly memory: WebAssembly.Memory;
+  malloc(size: number): number;
+  free(pointer: number): void;
+  ZSTD_createDCtx(): number;
+  ZSTD_freeDCtx(context: number): void;
+  ZSTD_decompressStream(context: number, output: number, input: number): number;
 }
 
-/** Undefined if it takes more bytes to tell. */
-function frameHeaderIn(bytes: Buffer): FrameHeader | undefined {
-  if (bytes.readUInt32LE(0) !== MAGIC) throw damaged('expected a zstd frame');
-  const flags = bytes[4];
-  const singleSegment = (flags & 0x20) !== 0;
-  const hasChecksum = (flags & 0x04) !== 0;
-  const sizeAt = (singleSegment ? 5 : 6) + [0, 1, 2, 4][flags & 3];
-  const sizeBytes = [singleSegment ? 1 : 0, 2, 4, 8][flags >> 6];
-  const length = sizeAt + sizeBytes;
-  if (bytes.length < length) return undefined;
-  // A single segment is its own window.
-  const windowBytes = singleSegment
-    ? bytes.subarray(sizeAt, length).reduceRight((size, byte) => 256 * size + byte, 0)
-    : 2 ** (10 + (bytes[5] >> 3)) * (1 + (bytes[5] & 7) / 8);
-  return { length, windowBytes, hasChecksum };
+const BLOCK_BYTES = 128 << 10;
+/** A ZSTD_inBuffer or a ZSTD_outBuffer is a pointer, a size and a position, of 32 bits each. */
+const STRUCT_BYTES = 12;
+/** Of zstd_errors.h. */
+const ERROR = { windowTooLarge: 16, checksumWrong: 22 };
+
+let libzstd: Libzstd;
+let loading: Promise<void> | undefined;
+
+export const loadZstd = (): Promise<void> => (loading ??= instantiate());
+
+async function instantiate(): Promise<void> {
+  const { ZSTDDecoder } = await import('zstddec/stream');
+  const decoder = new ZSTDDecoder();
+  // The package gives no other way to its instance, so its version is pinned.
+  const start = decoder._init.bind(decoder);
+  decoder._init = (source) => {
+    start(source);
+    libzstd = source.instance.exports as unknown as Libzstd;
+  };
+  await decoder.init();
 }
 
-/**
- * Unpacks a zstd stream a block at a time. The library, given more, unpacks all of it at once, and allocates whatever
- * window a frame asks for. zstd's own decoder, which streams within bounds, is in node:zlib only from Node.js 22.15.
- */
-export class Unzstd {
-  private pending = Buffer.alloc(0);
-  private toSkip = 0;
-  private frame?: { readonly stream: Decompress; readonly hash?: XXHash<bigint> };
-  /** Where the next block starts in what is pending: a frame's header is passed on with its first block. */
-  private blockAt = 0;
-  private readonly unpacked: Buffer[] = [];
+function faultOf(code: number): Unreadable {
+  if (code === ERROR.windowTooLarge)
+    return new Unreadable(
+      'its zstd window takes too much memory, and the limit is 128 MB; unpack it first, with "zstd -d --long=31"',
+    );
+  if (code === ERROR.checksumWrong)
+    return new Unreadable('it is damaged: it fails its zstd checksum, so what has been read of it may be wrong too');
+  return damaged(`zstd gives error ${code}`);
+}
 
+/** Decompresses a stream a block at a time, after `loadZstd`. */
+export class ZstdStream {
   /** Whether the bytes so far stop part of the way through a frame. */
-  get isCut(): boolean {
-    return this.frame !== undefined || this.pending.length > 0;
-  }
+  isCut = false;
+  private readonly context = libzstd.ZSTD_createDCtx();
+  private readonly structs = libzstd.malloc(2 * STRUCT_BYTES);
+  private readonly input = libzstd.malloc(BLOCK_BYTES);
+  private readonly output = libzstd.malloc(BLOCK_BYTES);
 
+  /** Each block is good until any stream is next used. */
   *push(bytes: Uint8Array): Generator<Buffer> {
-    this.pending = Buffer.concat([this.pending, bytes]);
-    while (this.step()) yield* this.unpacked.splice(0);
-  }
-
-  /** False if it needs more bytes. */
-  private step(): boolean {
-    if (this.toSkip > 0) {
-      this.toSkip -= this.take(this.toSkip).length;
-      return this.toSkip === 0;
+    for (let start = 0; start < bytes.length; start += BLOCK_BYTES) {
+      const piece = bytes.subarray(start, start + BLOCK_BYTES);
+      new Uint8Array(libzstd.memory.buffer).set(piece, this.input);
+      for (let at = 0; at < piece.length;) {
+        // A call that fails gives nothing. So one call takes input and another gives output, and no good block is lost.
+        const { taken, isFrameEnd } = this.step(at, piece.length - at, 0);
+        at += taken;
+        this.isCut = !isFrameEnd;
+        if (isFrameEnd) continue;
+        const { given } = this.step(at, 0, BLOCK_BYTES);
+        if (given > 0) yield Buffer.from(libzstd.memory.buffer, this.output, given);
+      }
     }
-    return this.frame ? this.readBlock(this.frame.stream, this.frame.hash) : this.startFrame();
   }
 
-  private startFrame(): boolean {
-    const { pending } = this;
-    if (pending.length < SKIPPABLE.headerBytes) return false;
-    if (pending.readUInt32LE(0) >>> 4 === SKIPPABLE.magic >>> 4) {
-      this.toSkip = SKIPPABLE.headerBytes + pending.readUInt32LE(4);
-      return true;
-    }
-    const header = frameHeaderIn(pending);
-    if (!header) return false;
-    if (header.windowBytes > MAX_WINDOW_BYTES)
-      throw new Unreadable(
-        `its zstd window takes ${megabytes(header.windowBytes)} of memory, and the limit is ${megabytes(MAX_WINDOW_BYTES)}; unpack it first, with "zstd -d --long=31"`,
-      );
-    const hash = header.hasChecksum ? xxhash().create64() : undefined;
-    const stream = new Decompress((block) => {
-      hash?.update(block);
-      if (block.length > 0) this.unpacked.push(Buffer.from(block));
-    });
-    this.frame = { stream, hash };
-    this.blockAt = header.length;
-    return true;
+  close(): void {
+    libzstd.ZSTD_freeDCtx(this.context);
+    for (const pointer of [this.structs, this.input, this.output]) libzstd.free(pointer);
   }
 
-  private readBlock(stream: Decompress, hash?: XXHash<bigint>): boolean {
-    const contentAt = this.blockAt + BLOCK.headerBytes;
-    if (this.pending.length < contentAt) return false;
-    const header = this.pending.readUIntLE(this.blockAt, BLOCK.headerBytes);
-    const isLast = (header & 1) === 1;
-    const isRun = ((header >> 1) & 3) === BLOCK.runType;
-    const size = header >> 3;
-    if (size > BLOCK.mostBytes) throw damaged(`a zstd block claims ${size} bytes`);
-    const end = contentAt + (isRun ? 1 : size) + (isLast && hash ? CHECKSUM_BYTES : 0);
-    if (this.pending.length < end) return false;
-    const block = this.take(end);
-    try {
-      stream.push(block, isLast);
-    } catch (error) {
-      throw damaged(`zstd: ${messageOf(error)}`);
-    }
-    if (isLast && hash && Number(BigInt.asUintN(32, hash.digest())) !== block.readUInt32LE(end - CHECKSUM_BYTES))
-      throw new Unreadable('it is damaged: it fails its zstd checksum, so what has been read of it may be wrong too');
-    this.blockAt = 0;
-    if (isLast) this.frame = undefined;
-    return true;
-  }
-
-  private take(count: number): Buffer {
-    const taken = this.pending.subarray(0, count);
-    this.pending = this.pending.subarray(count);
-    return taken;
+  private step(
+    at: number,
+    inputBytes: number,
+    outputBytes: number,
+  ): { taken: number; given: number; isFrameEnd: boolean } {
+    // A view is lost when the memory grows.
+    const structs = (): Uint32Array => new Uint32Array(libzstd.memory.buffer, this.structs, 6);
+    structs().set([this.input + at, inputBytes, 0, this.output, outputBytes, 0]);
+    const result = libzstd.ZSTD_decompressStream(this.context, this.structs + STRUCT_BYTES, this.structs);
+    if (result < 0) throw faultOf(-result);
+    const fields = structs();
+    return { taken: fields[2], given: fields[5], isFrameEnd: result === 0 };
   }
 }
 
-/** All that the bytes unpack to, a block at a time. */
-export function* unzstd(bytes: Uint8Array): Generator<Buffer> {
-  const stream = new Unzstd();
-  yield* stream.push(bytes);
-  if (stream.isCut) throw damaged('a zstd frame has no end');
+/** Every frame in the bytes, as a part of `room`. Undefined if they do not fit. */
+export function decompressZstd(bytes: Uint8Array, room: Buffer): Buffer | undefined {
+  const stream = new ZstdStream();
+  try {
+    let length = 0;
+    for (const block of stream.push(bytes)) {
+      if (length + block.length > room.length) return undefined;
+      length += block.copy(room, length);
+    }
+    if (stream.isCut) throw damaged('a zstd frame has no end');
+    return room.subarray(0, length);
+  } finally {
+    stream.close();
+  }
 }

@@ -2,8 +2,8 @@
 import { readFileSync, statSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { readRecording, sizeOf } from '../../src/app/files/recordings';
-import { unlz4 } from '../../src/recording/lz4';
-import { Unzstd } from '../../src/recording/zstd';
+import { Lz4 } from '../../src/recording/lz4';
+import { loadZstd, ZstdStream } from '../../src/recording/zstd';
 import { settingsOf } from '../support/chain';
 import { fixture, scratch } from '../support/process';
 
@@ -77,6 +77,8 @@ test.each([1, 2, 3, 4])('a recording of version %i is read whole', async (versio
 });
 
 describe('memory', () => {
+  beforeAll(loadZstd);
+
   test.each([
     ['zstd', (bytes) => zstd([bytes])],
     ['lz4', lz4],
@@ -100,19 +102,23 @@ describe('memory', () => {
 
   test('zstd is unpacked no further than it has been asked for', () => {
     const thenDamage = join(zstd([10 * ZSTD_BLOCK]), 'no frame at all');
-    const blocks = new Unzstd().push(thenDamage);
+    const blocks = new ZstdStream().push(thenDamage);
     expect(blocks.next().value).toHaveLength(ZSTD_BLOCK);
     expect(() => [...blocks]).toThrow('damaged');
   });
 
   test('zstd gives the same however it is split, through several frames and a skippable one', () => {
     const bytes = join(zstd([Buffer.from('a')]), uint(4, 0x184d2a53), text('skipped'), zstd([2, Buffer.from('b')]));
-    const stream = new Unzstd();
-    expect(join([...bytes].flatMap((byte) => [...stream.push(Buffer.of(byte))])).toString()).toBe('a\0\0b');
+    const stream = new ZstdStream();
+    expect(
+      join(
+        [...bytes].flatMap((byte) => Array.from(stream.push(Buffer.of(byte)), (block) => Buffer.from(block))),
+      ).toString(),
+    ).toBe('a\0\0b');
     expect(stream.isCut).toBe(false);
   });
 
-  const WINDOW = /window takes 1024 MB of memory, and the limit is 128 MB; unpack it first/;
+  const WINDOW = /window takes too much memory, and the limit is 128 MB; unpack it first/;
 
   test('a file with a long zstd window is refused at once', async () => {
     await expect(read(zstd([mcap()], 30))).rejects.toThrow(WINDOW);
@@ -172,6 +178,8 @@ describe('damage', () => {
     ['a zstd chunk with no end', chunk('zstd', ONE.length, zstd([ONE]).subarray(0, -3))],
     ['a chunk that holds less than it claims', chunk('zstd', 900 + ONE.length, zstd([ONE]))],
     ['a chunk that holds more than it claims', chunk('zstd', ONE.length, zstd([ONE, ONE]))],
+    ['an lz4 chunk that holds more than it claims', chunk('lz4', ONE.length, lz4(join(ONE, ONE)))],
+    ['an lz4 chunk with no end', chunk('lz4', ONE.length, lz4(ONE).subarray(0, -4))],
     ['a chunk that fails its CRC', chunk('', ONE.length, ONE, crc32(ONE) - 1)],
     ["the name of a chunk's compression", chunk('z\x01td', ONE.length, zstd([ONE]))],
     ['a length within a chunk', chunk('', ONE.length, withLength(500))],
@@ -183,6 +191,15 @@ describe('damage', () => {
     expect(result).toMatchObject({ frames: 5, heights: 1, said: expect.stringContaining('the rest is damaged') });
   });
 
+  test('a compressed file gives every block before a damaged one', async () => {
+    const file = zstd([mcap(ONE).subarray(0, -37)]);
+    expect(await read(file.fill(0xff, file.length - 3))).toMatchObject({
+      frames: 5,
+      heights: 1,
+      said: expect.stringContaining('the rest is damaged'),
+    });
+  });
+
   test('lz4 is read after a damaged chunk of it', async () => {
     for (const packed of [lz4(ONE).fill(0xff, 7, 11), lz4(ONE).subarray(0, 20)]) {
       await read(mcap(chunk('lz4', ONE.length, packed)));
@@ -190,18 +207,17 @@ describe('damage', () => {
     }
   });
 
-  test('an lz4 match repeats what is before it, and cannot reach before the start or past the end', () => {
-    const unpack = (distance, size) => {
-      const block = join(Buffer.of(0x2f), 'ab', uint(2, distance), Buffer.of(255, 6, 0x10), 'c');
-      const room = Buffer.alloc(size);
+  test('an lz4 match repeats what is before it, and cannot reach before the start or past the end', async () => {
+    const unpack = async (distance, size) => {
+      const block = join(Buffer.of(0x2f), 'ab', uint(2, distance), Buffer.of(255, 6, 0x50), 'cdefg');
       const frame = join(Buffer.from('04224d18607073', 'hex'), uint(4, block.length), block, uint(4, 0));
-      return room.toString('latin1', 0, unlz4(frame, room));
+      return (await Lz4.create()).decompress(frame, size).toString();
     };
     // The match is 4 + 15 + 255 + 6 long.
-    expect(unpack(2, 300)).toBe(`${'ab'.repeat(141)}c`);
-    expect(() => unpack(3, 300)).toThrow('damaged');
-    expect(() => unpack(2, 281)).toThrow('damaged');
-    expect(() => unpack(2, 282)).toThrow('damaged');
+    expect(await unpack(2, 300)).toBe(`${'ab'.repeat(141)}cdefg`);
+    await expect(unpack(3, 300)).rejects.toThrow('damaged');
+    await expect(unpack(2, 281)).rejects.toThrow('damaged');
+    await expect(unpack(2, 282)).rejects.toThrow('damaged');
   });
 
   test('a cut is not called damage, nor is another compression', async () => {
