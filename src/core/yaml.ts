@@ -124,16 +124,12 @@ export async function parseYaml(text: string): Promise<unknown> {
   }
 }
 
-/** UTF-8 or UTF-16, marked or not, as Windows editors save it. */
-function encodingOf(bytes: Buffer): string {
-  if (bytes.length < 2) return 'utf-8';
-  if (bytes[0] === 0xfe || bytes[0] === 0) return 'utf-16be';
-  return bytes[0] === 0xff || bytes[1] === 0 ? 'utf-16le' : 'utf-8';
-}
-
 function decode(bytes: Buffer): string {
-  const text = new TextDecoder(encodingOf(bytes)).decode(bytes);
-  if (text.includes('\0')) throw new UserError('it is not YAML text; a recording goes after --source');
+  const text = new TextDecoder().decode(bytes);
+  if (text.includes('\0'))
+    throw new UserError(
+      'it is not YAML text in UTF-8; save UTF-16 ("Unicode") as UTF-8, and give a recording after --source',
+    );
   return text
     .replace(/\r\n?/g, '\n')
     .replace(/\u00a0/g, ' ')

@@ -10,7 +10,6 @@ describe('configuration', () => {
 
   test.each([
     ['UTF-8 with a byte-order mark and CRLF', `\ufeff${YAML.replaceAll('\n', '\r\n')}`],
-    ['UTF-16', Buffer.from(`\ufeff${YAML.replaceAll('\n', '\r\n')}`, 'utf16le')],
     ['Windows-1252', Buffer.from(YAML, 'latin1')],
   ])('is read from %s', async (_, content) => {
     const { rows } = await cli('estimate', frameFile(), '--config', scratch('c.yaml', content));

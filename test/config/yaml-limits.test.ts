@@ -1,4 +1,5 @@
-import { parseYaml } from '../../src/core/yaml';
+import { parseYaml, readYaml } from '../../src/core/yaml';
+import { scratch } from '../support/process';
 
 const lines = (count, line) => Array.from({ length: count }, (_, n) => line(n)).join('\n');
 
@@ -29,4 +30,12 @@ test.each([
 ])('refuses %s', async (_, text, message) => {
   // What is read is left out, as a failure would print all of it.
   await expect(parseYaml(text).then(() => 'read')).rejects.toThrow(message);
+});
+
+test.each([
+  ['as Windows saves it', Buffer.from('\ufeffwrap: spec\r\n', 'utf16le')],
+  ['big-endian', Buffer.from('\ufeffwrap: spec\n', 'utf16le').swap16()],
+  ['unmarked', Buffer.from('wrap: spec\n', 'utf16le')],
+])('UTF-16 is refused by name, with its fix: %s', async (_, bytes) => {
+  await expect(readYaml(scratch('c.yaml', bytes))).rejects.toThrow(/save UTF-16 .* as UTF-8/);
 });
