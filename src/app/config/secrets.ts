@@ -76,11 +76,3 @@ export const brokerUserOf = (
   source: string,
   settings: Settings & { [BROKER_USERS]?: BrokerUsers },
 ): string | undefined => settings[BROKER_USERS]?.get(source) ?? settings.mqtt_user;
-
-/** The settings as others may see them. A secret may have been typed in place of its file's name. */
-export const withoutSecrets = <T extends object>(settings: T): T => ({
-  ...settings,
-  mqtt_user: undefined,
-  mqtt_password_file: undefined,
-  mavlink_key_file: undefined,
-});
