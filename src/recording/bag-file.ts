@@ -8,7 +8,7 @@ export async function containerOf(source: ByteSource): Promise<'mcap' | 'db3' | 
   return isSqlite(start) && statOf(source.path)?.isFile() ? 'db3' : undefined;
 }
 
-/** A file's bytes, unpacked. `onBytes` counts them as they are stored, so that they add up to the file's size. */
+/** A file's bytes, decompressed. `onBytes` counts them as they are stored, so that they add up to the file's size. */
 export async function* counted(source: ByteSource, onBytes: (count: number) => void): AsyncGenerator<Buffer> {
   let told = 0;
   for await (const piece of source) {

@@ -44,7 +44,7 @@ export interface BagOptions extends ReaderSettings {
 
 const PLAIN: BagOptions = { baseFrame: 'base_link', deckFrame: 'deck', arrays: [], padAltitudeM: 0 };
 
-/** Of unpacked messages, in one batch of inputs. */
+/** Of decompressed messages, in one batch of inputs. */
 const BATCH_BYTES = 1 << 18;
 
 export type BagReaderOptions = Partial<BagOptions> & { readonly settingsOnly?: boolean };

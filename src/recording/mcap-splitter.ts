@@ -1,7 +1,7 @@
 import { MCAP_MAGIC } from '@mcap/core';
 import { damaged, megabytes, Unreadable } from './unreadable';
 
-/** Of a record, and of what a chunk unpacks to. Each is held whole, to be checked before any of it is used. */
+/** Of a record, and of what a chunk decompresses to. Each is held whole, to be checked before any of it is used. */
 const MAX_RECORD_BYTES = 64 << 20;
 /** An opcode and a length. */
 export const HEADER_BYTES = 9;
@@ -22,7 +22,7 @@ function lengthAt(bytes: Buffer, at: number): number {
   return HEADER_BYTES + checkLength('a record', bytes.readBigUInt64LE(at + 1));
 }
 
-/** The records in an unpacked chunk. */
+/** The records in an decompressed chunk. */
 export function* splitChunk(bytes: Buffer): Generator<Buffer> {
   for (let at = 0; at < bytes.length;) {
     const end = at + (at + HEADER_BYTES > bytes.length ? HEADER_BYTES : lengthAt(bytes, at));

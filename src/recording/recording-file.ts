@@ -2,7 +2,7 @@ import type { Clock } from '../core/clock';
 import { RECORDING_VERSION } from '../core/messages/status';
 import { ticks } from '../core/ticks';
 import type { Disk } from './disk';
-import { McapLog } from './mcap-log';
+import { McapWriter } from './mcap-writer';
 import { messageEncoder, type MessageEncoder } from './message-encoder';
 import { definitionsIn, METADATA_NAME, schemaText } from './schemas';
 
@@ -18,14 +18,14 @@ function writerOf(type: string): { text: string; encode: MessageEncoder } {
   return known;
 }
 
-interface Writing {
+interface WriteOptions {
   readonly latched?: boolean;
   readonly publishedAt?: number;
 }
 
 /** One MCAP file of ROS 2 messages, whole in itself. */
 export class RecordingFile {
-  private readonly mcap: McapLog;
+  private readonly mcap: McapWriter;
   private readonly chunking = ticks.subscribe(() => this.mcap.endChunk());
   private readonly channels = new Map<string, number>();
 
@@ -34,7 +34,7 @@ export class RecordingFile {
     metadata: Readonly<Record<string, string>>,
     private readonly clock: Clock,
   ) {
-    this.mcap = new McapLog((bytes) => disk.write(bytes), {
+    this.mcap = new McapWriter((bytes) => disk.write(bytes), {
       name: METADATA_NAME,
       metadata: new Map(Object.entries({ version: String(RECORDING_VERSION), ...metadata })),
     });
@@ -46,7 +46,7 @@ export class RecordingFile {
   }
 
   /** It is published now, unless it is said to have been earlier. The time at which it was true is its stamp. */
-  write(topic: string, type: string, message: object, { latched = false, publishedAt }: Writing = {}): void {
+  write(topic: string, type: string, message: object, { latched = false, publishedAt }: WriteOptions = {}): void {
     const { text, encode } = writerOf(type);
     const channelId = this.channels.get(topic) ?? this.mcap.addTopic(topic, type, text, latched);
     this.channels.set(topic, channelId);

@@ -17,7 +17,7 @@ export const INPUT_TOPICS = {
 } as const;
 
 /** Says, whenever that changes, whether the heights that follow are `ranged` or an `altitude`. */
-export const HEIGHT_SOURCE = { topic: '/height_source', type: 'std_msgs/msg/String' };
+export const HEIGHT_SOURCE = { topic: '/height_source', type: TYPES.text };
 
 /** A measurement as JSON, if no standard message would hold all of it. */
 export const MEASUREMENT = { topic: '/measurement', type: TYPES.text };

@@ -58,10 +58,10 @@ function openThroughLinks(path: string, logPath: string | undefined): Database {
 
 /** Opens an SQLite file for reading, as a recorder or a copy left it, and writes nothing in or beside it. */
 export class SqliteFile {
-  /** In bytes, unpacked. */
+  /** In bytes, decompressed. */
   length = 0;
   isCut = false;
-  /** Why only a part of it could be unpacked. */
+  /** Why only a part of it could be decompressed. */
   fault?: Unreadable;
   private database?: Database;
   private readonly copies: TemporaryCopy[] = [];

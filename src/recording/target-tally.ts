@@ -3,7 +3,7 @@ import { sum } from '../core/statistics';
 import type { Note } from './notes';
 
 /** One reason for which landing targets were withheld. */
-export interface Withholding {
+interface Withholding {
   readonly reason: string;
   readonly from: number;
   to: number;

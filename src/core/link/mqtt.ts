@@ -15,7 +15,7 @@ export interface Broker extends Endpoint {
   readonly caFile?: string;
 }
 
-export interface BrokerMessage {
+interface BrokerMessage {
   readonly topic: string;
   readonly payload: Buffer;
   /** The broker had kept it from before we subscribed. */

@@ -51,7 +51,7 @@ export const isAboveHome = (topic: string): boolean => topic.endsWith('rel_alt')
 const MAX_TOLD = 8;
 
 /** The topic that a Range came on. */
-export interface RangeTopic {
+interface RangeTopic {
   readonly topic: string;
   /** The user has said that it carries the distance to the tag. */
   readonly isNamed: boolean;
@@ -69,7 +69,7 @@ export interface ReaderSettings {
   readonly padAltitudeM: number;
 }
 
-export interface ReaderOptions extends ReaderSettings {
+interface ReaderOptions extends ReaderSettings {
   readonly source: string;
   /** How long a transform is waited for, and what to do meanwhile, given the time so far. */
   readonly patienceS: number;

@@ -57,11 +57,11 @@ const rounded = (value: number | undefined, digits: number): number | undefined 
 
 function reportOf(step: Step): ReportTrace {
   const { status, frame, withheld, sentAfterS } = step;
-  const heard = { tag: frame.tag, array: frame.array, status, rssiDbm: frame.rssiDbm };
-  if (step.status !== 'ok') return { ...heard, why: step.fault && whyRejected(step) };
+  const common = { tag: frame.tag, array: frame.array, status, rssiDbm: frame.rssiDbm };
+  if (step.status !== 'ok') return { ...common, why: step.fault && whyRejected(step) };
   const [azimuthVariance, , , elevationVariance] = angleCovariance(step.losNed, step.covarianceNed);
   return {
-    ...heard,
+    ...common,
     azimuthDeg: rounded(degrees(step.azimuth), 2),
     elevationDeg: rounded(degrees(step.elevation), 2),
     azimuthStdDeg: rounded(degrees(Math.sqrt(azimuthVariance)), 2),

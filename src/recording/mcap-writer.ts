@@ -21,7 +21,7 @@ function nanoseconds(time: number): bigint {
  * Lays out an MCAP file of ROS 2 messages in short chunks, so that one cut short reads almost up to the cut.
  * The library's own writer cannot be told when to end a chunk, and has to be waited for.
  */
-export class McapLog {
+export class McapWriter {
   private written = 0;
   private readonly records = new McapRecordBuilder();
   private readonly chunk = new McapChunkBuilder({ useMessageIndex: true });
