@@ -6,7 +6,9 @@ module.exports = {
   globalSetup: '<rootDir>/test/support/status-folder.js',
   testSequencer: '<rootDir>/test/support/slow-first.js',
   testPathIgnorePatterns: ['\\.slow\\.test\\.ts$'],
-  transform: { '\\.ts$': ['@swc/jest', { jsc: { parser: { syntax: 'typescript' }, target: 'es2023' } }] },
+  // zstddec is published only as an ES module, which jest cannot load as it is.
+  transformIgnorePatterns: ['/node_modules/(?!zstddec/)'],
+  transform: { '\\.(ts|mjs)$': ['@swc/jest', { jsc: { parser: { syntax: 'typescript' }, target: 'es2023' } }] },
   // A dynamic import in the source names the compiled file.
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
   // Inside jest's sandbox, looking up a global is slow enough to dominate the estimator.

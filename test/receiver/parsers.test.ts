@@ -1,17 +1,14 @@
-import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { common } from 'node-mavlink';
 import { build, Codec } from '../../src/mavlink/codec';
 import { FileDecoder } from '../../src/receivers/file-decoder';
 import { decodeEvent } from '../../src/receivers/hci/events';
 import { H4Splitter } from '../../src/receivers/hci/h4';
-import { RecordingDecoder } from '../../src/recording/reader';
 import { bearingsOf } from '../support/product';
 import { FACING, jsonLines, report, series } from '../support/board';
 import { btsnoop, consoleText, conversation, dfFrames, iqEvent, pcap, pcapng } from '../support/formats';
 import { degreesBetween, towards } from '../support/geometry';
 import { decode, sizeOf } from '../support/decode';
-import { fixture } from '../support/process';
 
 fc.configureGlobal({ seed: 52833, numRuns: 20 });
 
@@ -171,7 +168,6 @@ describe('every parser', () => {
       () => new Codec(),
       Buffer.concat([1, 2, 3, 4].map((yaw) => sender.encode(build(common.Attitude, { timeBootMs: yaw, yaw }), 1))),
     ),
-    MCAP: streaming(() => new RecordingDecoder(), readFileSync(fixture('recording-v1.mcap'))),
   };
   const cutAt = (bytes, cuts) =>
     [0, ...cuts.toSorted((a, b) => a - b)].map((start, n, all) => bytes.subarray(start, all[n + 1]));

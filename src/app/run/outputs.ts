@@ -7,7 +7,7 @@ import type { RosNode } from '../../ros/node';
 import { Publishers } from '../../ros/publishers';
 import type { Watched } from '../../tools/view/server';
 import type { Settings } from '../config/schema';
-import { withoutSecrets } from '../config/secrets';
+import { withoutSecrets } from '../../core/without-secrets';
 import { arrayOf, layoutOf, replayedSettings } from '../plan/derive';
 
 const VIEW_PORT = '8080';

@@ -31,7 +31,7 @@ import { Answers, IdleWatch } from '../../tools/health/idle-watch';
 import { SourceWatch } from '../../tools/health/source-watch';
 import { navigate, type Tick } from '../chain/navigate';
 import { describe, SHAPE, type Key, type Settings } from '../config/schema';
-import { withoutSecrets } from '../config/secrets';
+import { withoutSecrets } from '../../core/without-secrets';
 import { settingsOf, type Request } from '../config/settings';
 import type { Caller } from '../library/caller';
 import { installationOf, pipelineOf, systemsOf } from '../plan/derive';

@@ -1,5 +1,5 @@
 import { isIP } from 'node:net';
-import { withoutSecrets } from '../../app/config/secrets';
+import { withoutSecrets } from '../../core/without-secrets';
 import { BoundedMap } from '../../core/bounded-map';
 import type { HealthPart } from '../../core/health-part';
 import { parseAddress } from '../../core/link/address';
