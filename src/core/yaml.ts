@@ -2,6 +2,7 @@ import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import type { Document, ErrorCode } from 'yaml';
 import { fileError, messageOf, UserError } from './errors';
+import { decoderFor } from './text';
 
 const MAX_BYTES = 256 * 1024;
 const MAX_DEPTH = 16;
@@ -124,16 +125,10 @@ export async function parseYaml(text: string): Promise<unknown> {
   }
 }
 
-/** UTF-8 or UTF-16, marked or not, as Windows editors save it. */
-function encodingOf(bytes: Buffer): string {
-  if (bytes.length < 2) return 'utf-8';
-  if (bytes[0] === 0xfe || bytes[0] === 0) return 'utf-16be';
-  return bytes[0] === 0xff || bytes[1] === 0 ? 'utf-16le' : 'utf-8';
-}
-
 function decode(bytes: Buffer): string {
-  const text = new TextDecoder(encodingOf(bytes)).decode(bytes);
-  if (text.includes('\0')) throw new UserError('it is not YAML text; a recording goes after --source');
+  const text = decoderFor(bytes).decode(bytes);
+  if (text.includes('\0'))
+    throw new UserError('it is not YAML text; save it as UTF-8, and give a recording after --source');
   return text
     .replace(/\r\n?/g, '\n')
     .replace(/\u00a0/g, ' ')

@@ -1,7 +1,7 @@
 import { MCAP_MAGIC } from '@mcap/core';
 import { damaged, megabytes, Unreadable } from './unreadable';
 
-/** Of a record, and of what a chunk unpacks to. Each is held whole, to be checked before any of it is used. */
+/** Of a record, and of what a chunk decompresses to. Each is held whole, to be checked before any of it is used. */
 const MAX_RECORD_BYTES = 64 << 20;
 /** An opcode and a length. */
 export const HEADER_BYTES = 9;
@@ -22,7 +22,7 @@ function lengthAt(bytes: Buffer, at: number): number {
   return HEADER_BYTES + checkLength('a record', bytes.readBigUInt64LE(at + 1));
 }
 
-/** The records in an unpacked chunk. */
+/** The records in an decompressed chunk. */
 export function* splitChunk(bytes: Buffer): Generator<Buffer> {
   for (let at = 0; at < bytes.length;) {
     const end = at + (at + HEADER_BYTES > bytes.length ? HEADER_BYTES : lengthAt(bytes, at));
@@ -32,7 +32,10 @@ export function* splitChunk(bytes: Buffer): Generator<Buffer> {
   }
 }
 
-/** Cuts an MCAP file into records, and judges each length as soon as it is seen, which the library's reader does not. */
+/**
+ * Cuts an MCAP file into records, so that only those in use are parsed. The library's reader parses every one,
+ * whatever its length: a compressed file of 6 kB, full of indexes, makes it take a gigabyte.
+ */
 export class McapSplitter {
   private expected: 'magic' | 'header' | 'record' | 'closing magic' | 'nothing' = 'magic';
   private room = Buffer.alloc(HEADER_BYTES);

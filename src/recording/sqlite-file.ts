@@ -58,10 +58,10 @@ function openThroughLinks(path: string, logPath: string | undefined): Database {
 
 /** Opens an SQLite file for reading, as a recorder or a copy left it, and writes nothing in or beside it. */
 export class SqliteFile {
-  /** In bytes, unpacked. */
+  /** In bytes, decompressed. */
   length = 0;
   isCut = false;
-  /** Why only a part of it could be unpacked. */
+  /** Why only a part of it could be decompressed. */
   fault?: Unreadable;
   private database?: Database;
   private readonly copies: TemporaryCopy[] = [];
@@ -75,8 +75,8 @@ export class SqliteFile {
     let path = original;
     this.length = lengthOf(original);
     // SQLite would fill up a part of a page with zeros, and give them as data.
-    if (this.source.isPacked || this.length % pageBytes !== 0) {
-      const copy = await this.copy(this.source, this.source.isPacked ? statedBytes : this.length);
+    if (this.source.isCompressed || this.length % pageBytes !== 0) {
+      const copy = await this.copy(this.source, this.source.isCompressed ? statedBytes : this.length);
       await copy.truncate(copy.length - (copy.length % pageBytes));
       path = copy.path;
       this.length = copy.length;

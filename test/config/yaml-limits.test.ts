@@ -1,4 +1,5 @@
-import { parseYaml } from '../../src/core/yaml';
+import { parseYaml, readYaml } from '../../src/core/yaml';
+import { scratch } from '../support/process';
 
 const lines = (count, line) => Array.from({ length: count }, (_, n) => line(n)).join('\n');
 
@@ -29,4 +30,15 @@ test.each([
 ])('refuses %s', async (_, text, message) => {
   // What is read is left out, as a failure would print all of it.
   await expect(parseYaml(text).then(() => 'read')).rejects.toThrow(message);
+});
+
+test.each([
+  ['as Windows saves it', Buffer.from('\ufeffwrap: spec\r\n', 'utf16le')],
+  ['big-endian', Buffer.from('\ufeffwrap: spec\n', 'utf16le').swap16()],
+])('UTF-16 is read: %s', async (_, bytes) => {
+  expect(await readYaml(scratch('c.yaml', bytes))).toEqual({ wrap: 'spec' });
+});
+
+test('UTF-16 that has no mark is refused, with its fix', async () => {
+  await expect(readYaml(scratch('c.yaml', Buffer.from('wrap: spec\n', 'utf16le')))).rejects.toThrow('save it as UTF-8');
 });

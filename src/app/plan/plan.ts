@@ -1,9 +1,9 @@
 import { UserError } from '../../core/errors';
 import { parseEndpoint } from '../../core/link/address';
+import { withoutSecrets } from '../../core/without-secrets';
 import type { RecorderOptions } from '../../recording/recorder';
 import { replayedSettings } from '../config/recorded';
 import type { Settings } from '../config/schema';
-import { withoutSecrets } from '../config/secrets';
 import type { Plan, SourcePlan, Surroundings, VehiclePlan } from '../run/plan';
 import { autopilotsOf, sideLinkOf } from './autopilots';
 import { layoutOf, pipelineOf, systemsOf } from './geometry';
