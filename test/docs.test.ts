@@ -1,12 +1,12 @@
 import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { parse } from 'yaml';
+import { PAGES as TABLED, withTables } from '../scripts/fault-tables';
 import { resolveSettings } from '../src/app/config/layers';
 import { SHAPE } from '../src/app/config/schema';
-import { REJECTIONS } from '../src/core/outcome';
 import { TOPICS } from '../src/core/messages/outputs';
-import { NO_FIX } from '../src/core/faults/no-fix';
-import { NOTICES } from '../src/core/notice';
+import { notices } from '../src/core/faults/entries/notices';
+import { ENTRIES } from '../src/core/faults/registry';
 import { ROOT } from './support/process';
 
 const filesIn = (folder, ending) =>
@@ -27,7 +27,7 @@ const linksOf = (page) =>
     anchor,
   }));
 
-test('the reference lists every setting with its default, every topic and every reason', () => {
+test('the reference lists every setting with its default, every topic and every notice', () => {
   const rows = read(join(ROOT, 'docs/reference.md'))
     .split('\n')
     .map((line) => line.split('|').map((cell) => cell.trim()));
@@ -42,8 +42,15 @@ test('the reference lists every setting with its default, every topic and every 
       '',
     ]);
   }
-  for (const name of [TOPICS, NOTICES, REJECTIONS, NO_FIX].flatMap(Object.keys))
+  for (const name of [TOPICS, notices].flatMap(Object.keys))
     expect(rows.flatMap((row) => row[1]?.split(', '))).toContain(`\`${name}\``);
+});
+
+test('the tables of faults are those that scripts/fault-tables.ts writes, and leave none out', () => {
+  const pages = TABLED.map(read);
+  for (const page of pages) expect(page).toBe(withTables(page));
+  const manual = pages.join('').replace(/\*(\w+)\*/g, '{$1}');
+  expect(ENTRIES.filter(({ sentence, remedy }) => !manual.includes(`| ${sentence} | ${remedy} |`))).toEqual([]);
 });
 
 test('every link within the manual leads somewhere', () => {
@@ -85,7 +92,7 @@ test.each([
 });
 
 test("the contributors' page has the layers that ESLint enforces", () => {
-  const layers = /const LAYERS = \[([^]*?)\n\];/.exec(read(join(ROOT, 'eslint.config.mjs')))[1].trim();
+  const layers = /const LAYERS = \[([^]*?)\n\];/.exec(read(join(ROOT, 'scripts/eslint-layers.mjs')))[1].trim();
   const table = /^\| Folders of `src\/`.*\n.*\n((?:\|.*\n)+)/m.exec(read(join(ROOT, 'CONTRIBUTING.md')))[1].trim();
   const namesIn = (text) => text.match(/[\w-]+/g).sort();
   const rows = table.split('\n').map((row) => namesIn(row.split('|')[1]));

@@ -1,12 +1,14 @@
-import { steadyClock } from './clock';
+import type { Level } from './faults/entry';
+import type { Fault } from './faults/fault';
+import { ENTRY } from './faults/registry';
 
 /** How one part of the node is doing. */
 export interface HealthPart {
   readonly name: string;
   /** In a fleet: the system ID of the vehicle that it is about. */
   readonly system?: number;
-  readonly level: 'ok' | 'warn' | 'error';
-  /** `ok`, or the trouble's name, which stays the same whatever the wording. */
+  readonly level: Level;
+  /** `ok`, or the fault's name, which stays the same whatever the wording. */
   readonly state: string;
   /** For people. */
   readonly message: string;
@@ -19,26 +21,26 @@ export const labelOf = ({ name, system }: HealthPart): string =>
 /** The state of a part that is idle only because an earlier one is in trouble. */
 export const STARVED = 'starved';
 
-const RECENT_S = 3;
+const GRAVITY = { error: 2, warn: 1, ok: 0 };
+const isCause = ({ id }: Fault): number => Number(ENTRY[id].isCause ?? false);
 
-/** What an output could not write. */
-export class Drops {
-  count = 0;
-  private latestAt = -Infinity;
+export const gravestFirst = (faults: readonly Fault[]): Fault[] =>
+  faults.toSorted((a, b) => GRAVITY[b.level] - GRAVITY[a.level] || isCause(b) - isCause(a));
 
-  add(): void {
-    this.count++;
-    this.latestAt = steadyClock();
-  }
-
-  get recent(): boolean {
-    return steadyClock() - this.latestAt < RECENT_S;
-  }
-
-  /** Nothing until something has been dropped. */
-  health(name: string, why: string): HealthPart | undefined {
-    const values = { dropped: this.count };
-    if (this.recent) return { name, level: 'warn', state: 'dropping', message: why, values };
-    return this.count > 0 ? { name, level: 'ok', state: 'ok', message: 'keeping up again', values } : undefined;
-  }
+/** A part has the level and the state of its gravest fault, and the words of them all. With none, it says `well`. */
+export function partOf(
+  name: string,
+  faults: readonly Fault[],
+  values: HealthPart['values'] = {},
+  well = '',
+): HealthPart {
+  if (faults.length === 0) return { name, level: 'ok', state: 'ok', message: well, values };
+  const all = gravestFirst(faults);
+  return {
+    name,
+    level: all[0].level,
+    state: all[0].reason,
+    message: all.map(({ text }) => text).join('. Also, '),
+    values,
+  };
 }

@@ -1,14 +1,12 @@
-/** What the estimator can do with a measurement, and what that means. */
-export const VERDICTS = {
-  fused: 'it agreed with the estimate, and was used',
-  gated: 'it was too far from the estimate, and was not used',
-  reset: 'its source had disagreed with the estimate for so long that the estimate was set to it',
-  unused: 'there was no estimate to compare it with, or it was too late or not needed',
-  impossible: 'it is of the wrong shape, or its value is one that no vehicle of ours can have',
-  unplaced: 'it is a range that names no array or tag where there are several, or one that is not listed',
-} as const;
+import type { KeyIn } from './faults/registry';
 
-export type Verdict = keyof typeof VERDICTS;
+/**
+ * What the estimator can do with a measurement, besides refusing it:
+ * - `fused`: it agreed with the estimate, and was used.
+ * - `reset`: its source had disagreed with the estimate for so long that the estimate was set to it.
+ * - `unused`: there was no estimate to compare it with, or it was too late or not needed.
+ */
+export type Verdict = 'fused' | 'reset' | 'unused' | KeyIn<'measurements'>;
 
 /** What became of one measurement. */
 export interface Status {

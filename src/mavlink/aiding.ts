@@ -1,4 +1,5 @@
 import { common, type MavLinkData } from 'node-mavlink';
+import { fault } from '../core/faults/fault';
 import { nedOffset, type Geodetic } from '../core/geometry/geodetic';
 import { addMatrices, apply, diagonal, invert, type Mat3 } from '../core/geometry/matrix';
 import { add, norm, scale, subtract, type Vec3 } from '../core/geometry/vector';
@@ -125,8 +126,7 @@ export class Aiding {
     const { connection, boot } = this.telemetry;
     // PX4 takes a new origin even in flight. One that knows where it is has an origin, whatever became of our requests.
     if (kind === 'PX4' && armed && boot.fixes.hasFix && boot.local && boot.global?.lat) {
-      const message = 'the autopilot does not say where its origin is, so it is given no position';
-      if (!this.origin) connection.troubles.raise('no-origin', 'error', message);
+      if (!this.origin) connection.faults.hold(fault('mavlink/no-origin'));
     } else if (this.requests % 2 === 0) {
       const [latitude, longitude, altitude] = origin.map((part, n) => Math.round(part * (n < 2 ? 1e7 : 1000)));
       connection.send(

@@ -2,11 +2,12 @@ import { common, minimal, type MavLinkData } from 'node-mavlink';
 import { ignoreElements, merge, Observable, share, Subject } from 'rxjs';
 import { BoundedMap } from '../core/bounded-map';
 import { steadyClock } from '../core/clock';
+import { fault, type Fault } from '../core/faults/fault';
+import { Faults } from '../core/faults/raised';
 import type { Notify } from '../core/notice';
 import { build, Codec, type Packet } from './codec';
 import { Identity } from './identity';
 import { SILENCE_S, type Heard, type Listener, type Neighbour, type Port, type Route } from './port';
-import { Troubles } from './trouble';
 import type { Vehicle } from './vehicle';
 
 /** A second link can bring a packet again this much later. */
@@ -24,6 +25,9 @@ const HEARTBEAT = build(minimal.Heartbeat, {
   systemStatus: MAV_STATE_ACTIVE,
   mavlinkVersion: 3,
 });
+
+/** The name of a link to a stand-in for an autopilot, whose mode and arming mean nothing. */
+export const STAND_IN = 'the stand-in';
 
 export interface ConnectionOptions {
   /** Which vehicle, on a link with several. Otherwise the first heard. */
@@ -43,7 +47,8 @@ export class Connection {
   /** That vehicle's messages alone. The ports are open while this has a subscriber. */
   readonly messages: Observable<MavLinkData>;
   readonly name: string;
-  readonly troubles = new Troubles();
+  /** A link keeps real time, whatever the node's clock does. */
+  readonly faults = new Faults(steadyClock);
   private readonly codec: Codec;
   private readonly identity: Identity;
   /** Where the vehicle is heard; the one of those that is least delayed; and that of the message being read. */
@@ -95,14 +100,13 @@ export class Connection {
     return this.ports.every((port) => port.isQuiet);
   }
 
-  get whySilent(): string {
-    const fault = this.ports.find((port) => port.fault)?.fault;
-    if (fault) return fault;
+  get whySilent(): Fault {
+    const ofPort = this.ports.find((port) => port.fault)?.fault;
+    if (ofPort) return ofPort;
     const wanted = this.known?.system ?? this.options.system;
     const other = this.ports.flatMap((port) => port.neighbours).find(({ system }) => system !== wanted);
-    if (wanted === undefined || !other)
-      return `waiting for the heartbeat of an ArduPilot or PX4 vehicle on ${this.name}`;
-    return `system ${wanted} is not heard on ${this.name}, and system ${other.system} is; to serve each from its own tag, list them in --vehicles`;
+    if (wanted === undefined || !other) return fault('mavlink/no-vehicle', { link: this.name });
+    return fault('mavlink/other-system', { wanted, link: this.name, other: other.system });
   }
 
   /** As a component of the vehicle's own system, which passes SYSID_ENFORCE and never feeds the ground station failsafe. */

@@ -1,20 +1,20 @@
 import { common } from 'node-mavlink';
 import { ignoreElements, merge, Observable, tap } from 'rxjs';
 import { steadyClock, type Clock } from '../core/clock';
+import { fault, type Fault } from '../core/faults/fault';
 import { MAX_LAG_S } from '../core/faults/lag';
-import { NO_FIX } from '../core/faults/no-fix';
+import { Faults, UNTIL_CLEARED } from '../core/faults/raised';
 import { inverse, rotate } from '../core/geometry/rotation';
 import { norm, radians, scale, subtract } from '../core/geometry/vector';
-import type { HealthPart } from '../core/health-part';
+import { partOf, type HealthPart } from '../core/health-part';
 import type { Notify } from '../core/notice';
 import type { Output } from '../core/output';
 import type { Aid, Estimate, Fix } from '../core/position';
 import { round } from '../core/statistics';
 import { ticks } from '../core/ticks';
 import { arrayBearingOf, fixOf, type Guided, type Update } from '../core/update';
-import { STAND_IN } from '../simulation/stand-in';
 import { Aiding, type AidingOptions } from './aiding';
-import { microseconds } from './connection';
+import { microseconds, STAND_IN } from './connection';
 import { HandOver } from './hand-over';
 import { LANDED_STATE } from './heights';
 import { Intent } from './intent';
@@ -50,7 +50,7 @@ export interface GuidanceOptions {
   /** What the fixes come from, if not from live measurements. They then say nothing of where this vehicle is. */
   readonly pretence?: string;
   /** In a fleet: why this vehicle may not have the pad. */
-  readonly padObjection?: () => string | undefined;
+  readonly padObjection?: () => Fault | undefined;
 }
 
 interface Session {
@@ -65,9 +65,11 @@ interface Session {
   lagS?: number;
   /** When it was last seen to be in the air. */
   airborneAt?: number;
-  /** Its pilot has been told that this landing is not guided. */
-  toldOfLanding?: boolean;
+  /** What its pilot is told of a landing. The health has it already, as the reason for each withheld target. */
+  readonly landing: Faults;
 }
+
+const isFault = (value: object): value is Fault => 'remedy' in value;
 
 /** Turns position fixes into what this vehicle's autopilot accepts. */
 export class Guidance implements Output {
@@ -78,7 +80,8 @@ export class Guidance implements Output {
   private sent = 0;
   private dropped = 0;
   private lastStamp = 0n;
-  private withheld = '';
+  /** Why the latest position gave no target. */
+  private withheld?: Fault;
   private aidedAt = -Infinity;
   private known?: Session;
 
@@ -146,16 +149,14 @@ export class Guidance implements Output {
   private watchRangefinder({ input, status }: Update): void {
     if (input?.kind !== 'height' || input.source !== SOURCE || !input.ranged || status?.verdict !== 'gated') return;
     const expectedM = input.heightM - status.innovation[0];
-    this.telemetry.connection.troubles.raise(
-      'false-range',
-      'warn',
-      `the rangefinder reads ${input.heightM.toFixed(1)} m where the altitude gives ${expectedM.toFixed(1)}, and is not used; if it is right, give --height-source rangefinder`,
+    this.telemetry.connection.faults.hold(
+      fault('mavlink/false-range', { range: input.heightM.toFixed(1), altitude: expectedM.toFixed(1) }),
     );
   }
 
   health(): HealthPart {
     const { connection, delayS } = this.telemetry;
-    const { vehicle, troubles } = connection;
+    const { vehicle, faults } = connection;
     const { lagS } = this.session;
     const values = {
       'landing targets sent': this.sent,
@@ -166,34 +167,25 @@ export class Guidance implements Output {
         connection.name !== STAND_IN && { mode: modeNameOf(vehicle), armed: vehicle.armed ? 'yes' : 'no' }),
       ...(lagS !== undefined && { PLND_LAG: round(lagS, 3) }),
     };
-    const part = { name: this.name, values };
-    if (!vehicle) return { ...part, level: 'error', state: 'no-vehicle', message: connection.whySilent };
+    if (!vehicle) return partOf(this.name, [connection.whySilent], values);
     const who = `${vehicle.kind}, system ${vehicle.system}`;
-    const all = troubles.current;
-    if (this.withheld)
-      all.push({ level: 'warn', state: 'withheld', message: `no target for ${who}: ${this.withheld}` });
-    if (all.length === 0) return { ...part, level: 'ok', state: 'ok', message: who };
-    return {
-      ...part,
-      level: all[0].level,
-      state: all[0].state,
-      message: all.map(({ message }) => message).join('. Also, '),
-    };
+    const withheld = this.withheld ? [fault('mavlink/withheld', { vehicle: who, why: this.withheld.text })] : [];
+    return partOf(this.name, [...faults.raised, ...withheld], values, who);
   }
 
   /** Or why nothing may be sent to it. */
-  private get addressee(): Vehicle | string {
+  private get addressee(): Vehicle | Fault {
     const { connection, twinned, delayS } = this.telemetry;
     const { vehicle } = connection;
-    if (!vehicle) return "the autopilot's heartbeat is not heard; check the link";
-    if (twinned) return 'two vehicles have the same system ID; give each its own';
-    if (delayS > MAX_LAG_S) return `the link's delay is more than ${MAX_LAG_S} s; use a quicker link`;
+    if (!vehicle) return fault('withheld/no-heartbeat');
+    if (twinned) return fault('withheld/same-id');
+    if (delayS > MAX_LAG_S) return fault('withheld/slow-link', { limit: MAX_LAG_S });
     return vehicle;
   }
 
   private get vehicle(): Vehicle | undefined {
     const { addressee } = this;
-    return typeof addressee === 'string' ? undefined : addressee;
+    return isFault(addressee) ? undefined : addressee;
   }
 
   /** Each is later than the last. */
@@ -225,28 +217,28 @@ export class Guidance implements Output {
     const { addressee, telemetry } = this;
     if (step?.status !== 'ok') return undefined;
     const { fix } = step;
-    if (typeof addressee === 'string') return { withheld: addressee };
-    if (typeof fix === 'string') return { withheld: NO_FIX[fix] };
+    if (isFault(addressee)) return { withheld: addressee.text };
+    if (typeof fix === 'string') return { withheld: fault(`position/${fix}`).text };
     if (!estimate) return undefined;
     this.stamp(fix.time);
     this.session.intent.see(estimate);
-    this.withheld = '';
-    if (!this.options.guiding()) return { withheld: 'guidance is switched off' };
+    this.withheld = undefined;
+    if (!this.options.guiding()) return { withheld: fault('withheld/off').text };
     const target = this.objectionTo(addressee, estimate) ?? this.targetFor(addressee, fix, estimate);
-    if (typeof target === 'string') {
+    if (isFault(target)) {
       this.withheld = target;
-      return { withheld: target };
+      return { withheld: target.text };
     }
     const delivered = telemetry.connection.send(target);
     this[delivered ? 'sent' : 'dropped']++;
-    if (!delivered) return { withheld: 'the link to the autopilot is down, or cannot keep up' };
+    if (!delivered) return { withheld: fault('withheld/link-down').text };
     return { target: [target.x, target.y, target.z], sentAfterS: this.clock() - fix.time + telemetry.delayS };
   }
 
   /** Why this vehicle may not be steered to the pad now. */
-  private objectionTo(vehicle: Vehicle, { positionNed }: Estimate): string | undefined {
+  private objectionTo(vehicle: Vehicle, { positionNed }: Estimate): Fault | undefined {
     const { pretence, padObjection } = this.options;
-    if (pretence && vehicle.armed) return `the vehicle is armed, and the source is ${pretence}; give a live --source`;
+    if (pretence && vehicle.armed) return fault('withheld/not-live', { source: pretence });
     return (
       objectionToTargets(this.telemetry.connection, padObjection !== undefined) ??
       this.session.intent.objectionAt(vehicle, positionNed) ??
@@ -255,14 +247,15 @@ export class Guidance implements Output {
   }
 
   /** Or why there is none. */
-  private targetFor({ kind }: Vehicle, fix: Fix, estimate: Estimate): common.LandingTarget | string {
+  private targetFor({ kind }: Vehicle, fix: Fix, estimate: Estimate): common.LandingTarget | Fault {
     const { telemetry, session } = this;
     const { nedFromVehicle, attitudeSigma = 0, positionNed, covarianceNed } = fix;
-    if (!nedFromVehicle || (kind !== 'PX4' && attitudeSigma > MAX_ATTITUDE_SIGMA)) return NO_FIX['no-vehicle-attitude'];
+    if (!nedFromVehicle || (kind !== 'PX4' && attitudeSigma > MAX_ATTITUDE_SIGMA))
+      return fault('position/no-vehicle-attitude');
     const body = rotate(inverse(nedFromVehicle), scale(positionNed, -1));
     if (kind === 'PX4') {
       const local = telemetry.boot.odometer.inOwnFrame(fix.time);
-      if (!local) return 'LOCAL_POSITION_NED is missing, stale, or has just jumped';
+      if (!local) return fault('withheld/no-local-position');
       // PX4 steers straight for each target that it is sent, so it gets the smoothed position.
       return px4Target(this.lastStamp, subtract(local, estimate.positionNed), body);
     }
@@ -272,9 +265,9 @@ export class Guidance implements Output {
       orientation === undefined &&
       steadyClock() - since < ORIENTATION_WAIT_S + 2 * telemetry.delayS
     )
-      return 'waiting for PLND_ORIENT';
+      return fault('withheld/orientation-unknown');
     const sensor = SENSOR_AXES[kind === 'Rover' ? (orientation ?? ORIENTATION.forward) : ORIENTATION.down]?.(body);
-    if (!sensor) return 'PLND_ORIENT must be 0, 4 or 25';
+    if (!sensor) return fault('withheld/wrong-orientation');
     const touching = kind !== 'Rover' && norm(body) < 1 && sensor[2] > -3 * Math.sqrt(covarianceNed[2][2]);
     if (!touching || -positionNed[2] > STANDING.metres || telemetry.boot.landedState !== LANDED_STATE.landing)
       session.airborneAt = fix.time;
@@ -284,7 +277,7 @@ export class Guidance implements Output {
     if (touching) return ardupilotTarget(this.lastStamp, [sensor[0], sensor[1], Math.max(sensor[2], MIN_DEPTH_M)]);
     return sensor[2] > 0
       ? ardupilotTarget(this.lastStamp, sensor)
-      : `the pad is not ${kind === 'Rover' ? 'on the side that PLND_ORIENT names' : 'below the vehicle'}`;
+      : fault(kind === 'Rover' ? 'withheld/other-side' : 'withheld/not-below');
   }
 
   /** What belongs to this boot of the autopilot. */
@@ -298,6 +291,7 @@ export class Guidance implements Output {
         boot: telemetry.boot,
         since: steadyClock(),
         ticks: 0,
+        landing: new Faults(this.clock, UNTIL_CLEARED),
         intent: new Intent(telemetry, radiusM, this.clock),
         // Every position, origin and switch of source goes through these two.
         ...(!pretence && {
@@ -314,16 +308,16 @@ export class Guidance implements Output {
     const positions = this.session.aiding && objectionToPositions(connection);
     const objection = objectionToTargets(connection, false) ?? positions;
     if (!objection) return;
-    const isNews = !connection.troubles.current.some(({ state }) => state === 'shared-link');
-    if (isNews && connection.vehicle?.armed) this.pilot.tell('warn', 'link is shared: not guiding');
-    connection.troubles.raise('shared-link', 'error', objection);
+    const { faults, vehicle } = connection;
+    if (vehicle?.armed) this.pilot.raise(objection);
+    else faults.hold(objection);
   }
 
   private watchLanding(): void {
-    const { session } = this;
-    const { isLandingElsewhere } = session.intent;
-    if (isLandingElsewhere && !session.toldOfLanding) this.pilot.tell('warn', 'landing elsewhere: not guiding');
-    session.toldOfLanding = isLandingElsewhere;
+    const { intent, landing } = this.session;
+    if (intent.isLandingElsewhere)
+      this.pilot.raise(fault('withheld/landing-elsewhere', { radius: this.options.radiusM }), landing);
+    else landing.clear('withheld/landing-elsewhere');
   }
 
   private tend(): void {
@@ -334,12 +328,7 @@ export class Guidance implements Output {
     this.watchSharers();
     this.watchLanding();
     const { pretence, aiding, backup } = this.options;
-    if (pretence && (aiding ?? backup))
-      connection.troubles.raise(
-        'not-live',
-        'warn',
-        `the source is ${pretence}, so the autopilot is given no position; give a live --source`,
-      );
+    if (pretence && (aiding ?? backup)) connection.faults.hold(fault('mavlink/not-live', { source: pretence }));
     const { session } = this;
     const tick = session.ticks++;
     if (vehicle.kind === 'Rover' && tick % 4 === 0) requestParameter(connection, 'PLND_ORIENT');

@@ -1,5 +1,6 @@
 import { common, type MavLinkData } from 'node-mavlink';
 import { steadyClock } from '../core/clock';
+import { fault } from '../core/faults/fault';
 import { build } from './codec';
 import type { Connection } from './connection';
 import type { Pilot } from './pilot';
@@ -10,7 +11,6 @@ const RESULT = { accepted: 0, temporarilyRejected: 1, inProgress: 5 };
 /** ArduPilot's source sets, as our parameter files have them. */
 const SET = { gnss: 1, ours: 2 };
 const REPEAT_S = 0.25;
-const UNANSWERED_S = 2;
 
 /**
  * Switches one boot of ArduPilot to our position when GNSS fails, and back. Each failure gives one switch, which is
@@ -19,7 +19,7 @@ const UNANSWERED_S = 2;
 export class HandOver {
   /** The set that the pilot was last seen to choose. */
   private pilotsSet = SET.gnss;
-  private pending?: { readonly set: number; readonly since: number; sentAt: number; warned: boolean };
+  private pending?: { readonly set: number; readonly since: number; sentAt: number };
   private refused = false;
   private answeredAt = -Infinity;
 
@@ -65,16 +65,12 @@ export class HandOver {
       this.refused &&= this.isOurs;
     }
     this.repeat(vehicle);
-    if (this.refused)
-      this.connection.troubles.raise(
-        'switch-refused',
-        'error',
-        'the autopilot refuses to switch its source of position; run "bluebearing check --gnss-backup"',
-      );
+    if (this.refused) this.connection.faults.hold(fault('mavlink/switch-refused'));
   }
 
   private begin(set: number): void {
-    this.pending = { set, since: steadyClock(), sentAt: -Infinity, warned: false };
+    this.connection.faults.clear('mavlink/switch-unanswered');
+    this.pending = { set, since: steadyClock(), sentAt: -Infinity };
   }
 
   private repeat({ system: targetSystem, component: targetComponent }: Vehicle): void {
@@ -84,11 +80,7 @@ export class HandOver {
     pending.sentAt = now;
     const command = { command: MAV_CMD_SET_EKF_SOURCE_SET, _param1: pending.set };
     connection.send(build(common.CommandLong, { targetSystem, targetComponent, ...command }));
-    if (now - pending.since < UNANSWERED_S) return;
-    if (!pending.warned) this.pilot.tell('warn', `no answer; switch to EKF source ${pending.set}`);
-    pending.warned = true;
-    const message = `the autopilot has not answered the command to use EKF source set ${pending.set}; switch it by hand`;
-    connection.troubles.raise('switch-unanswered', 'error', message);
+    this.pilot.raise(fault('mavlink/switch-unanswered', { set: pending.set }));
   }
 
   private answered(result: number): void {

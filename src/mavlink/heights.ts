@@ -1,6 +1,7 @@
 import type { common } from 'node-mavlink';
+import { fault } from '../core/faults/fault';
+import type { Faults } from '../core/faults/raised';
 import { median } from '../core/statistics';
-import { Troubles } from './trouble';
 
 const FACING_DOWN = 25;
 const INVALID_SIGNAL = 1;
@@ -60,7 +61,7 @@ export class Heights {
 
   constructor(
     private readonly options: HeightOptions,
-    private readonly troubles: Troubles,
+    private readonly faults: Faults,
   ) {}
 
   /** Undefined if the settings allow only a rangefinder. `isPassedOn` says whether the estimator will get it. */
@@ -91,11 +92,7 @@ export class Heights {
         Math.abs(stepM) > STEP_M + (this.seaVaries ? 0 : 3 * tookS) && Math.abs(stepM - (seaM - last.seaM)) > STEP_M;
       if (moved && armed && time - this.armedAt > ARMING_S) {
         this.homeMovedM += stepM;
-        this.troubles.raise(
-          'home-moved',
-          'warn',
-          `home has moved ${stepM.toFixed(1)} m up in flight; the pad is taken to be where it was`,
-        );
+        this.faults.hold(fault('mavlink/home-moved', { step: stepM.toFixed(1) }));
       } else if (moved) this.homeMovedM = 0;
     }
     const { aided, padAltitudeM } = this.options;

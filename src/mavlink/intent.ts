@@ -1,5 +1,6 @@
 import { common, minimal, type MavLinkData } from 'node-mavlink';
 import type { Clock } from '../core/clock';
+import { fault, type Fault } from '../core/faults/fault';
 import { nedOffset, type Geodetic } from '../core/geometry/geodetic';
 import { add, subtract, type Vec3 } from '../core/geometry/vector';
 import type { Estimate } from '../core/position';
@@ -95,13 +96,13 @@ export class Intent {
   }
 
   /** Why the vehicle, which is at this position, should not be steered to the pad. */
-  objectionAt({ kind, armed }: Vehicle, positionNed: Vec3): string | undefined {
+  objectionAt({ kind, armed }: Vehicle, positionNed: Vec3): Fault | undefined {
     const { leg, radiusM } = this;
     if (!armed || kind === 'Rover' || this.isLandingOnPad) return undefined;
-    if (leg?.landing) return `its landing is aimed more than ${radiusM} m from the pad (target_radius_m)`;
+    if (leg?.landing) return fault('withheld/landing-elsewhere', { radius: radiusM });
     const isReturning = leg?.purpose === 'return' && leg.isHomeward && this.isHomeOnPad;
     if (isReturning || asideM(positionNed) <= radiusM) return undefined;
-    return `the pad is more than ${radiusM} m aside (target_radius_m)`;
+    return fault('withheld/far-aside', { radius: radiusM });
   }
 
   private get isHomeOnPad(): boolean {

@@ -1,4 +1,4 @@
-import type { Finding } from '../core/faults/finding';
+import { fault, graded, type Fault } from '../core/faults/fault';
 import { LAG_TOLERANCE_S, lagAdvice, MAX_LAG_S } from '../core/faults/lag';
 import { clamp } from '../core/statistics';
 import type { Vehicle } from './vehicle';
@@ -40,16 +40,8 @@ const notExternal =
 /** For one that only other rules look at. */
 const READ: Rule = () => false;
 
-const LACKS_FEATURE = 'the vehicle did not give it; its firmware may be built without that feature';
-/** Those whose absence is a fault. */
-const ESSENTIAL: Partial<Record<string, string>> = {
-  PLND_ENABLED: LACKS_FEATURE,
-  PLND_TYPE: LACKS_FEATURE,
-  VISO_TYPE: LACKS_FEATURE,
-  SCR_ENABLE: LACKS_FEATURE,
-  PLND_ALT_CUTOFF:
-    'the applet plane_precland.lua adds this, so it is not running, and nothing will steer; install it, and reboot',
-};
+/** Those whose absence defeats a landing. */
+const ESSENTIAL = ['PLND_ENABLED', 'PLND_TYPE', 'VISO_TYPE', 'SCR_ENABLE'];
 
 /** PX4 does not say which of its ports we are on, so these are notes, of each port that is in use. */
 function px4PortRules(port: string): [string, Rule][] {
@@ -243,27 +235,22 @@ function landingRules(use: Use): Record<string, Rule> {
 
 export const parametersToRead = (use: Use): string[] => Object.keys(rulesFor(use));
 
+function absence(parameter: string): Fault {
+  if (parameter === 'PLND_ALT_CUTOFF') return fault('check/no-applet');
+  return graded(fault('check/absent-parameter', { parameter }), ESSENTIAL.includes(parameter));
+}
+
 /** Each parameter that would defeat a landing, or the GNSS backup. */
-export function checkParameters(use: Use, values: ReadonlyMap<string, number>): Finding[] {
-  if (values.size === 0)
-    return [
-      {
-        level: 'fault',
-        name: 'parameters',
-        text: 'the vehicle did not answer; check that the link works both ways, and any signing key',
-      },
-    ];
+export function checkParameters(use: Use, values: ReadonlyMap<string, number>): Fault[] {
+  if (values.size === 0) return [fault('check/parameters')];
   const other = (name: string): number | undefined => values.get(name);
-  return Object.entries(rulesFor(use, other)).flatMap(([name, rule]): Finding[] => {
+  return Object.entries(rulesFor(use, other)).flatMap(([name, rule]): Fault[] => {
     const value = values.get(name);
-    const essential = ESSENTIAL[name];
-    if (value === undefined && essential) return [{ level: 'fault', name, text: essential }];
-    if (value === undefined)
-      return rule === READ || MAY_BE_ABSENT.test(name) ? [] : [{ level: 'note', name, text: LACKS_FEATURE }];
-    const problem = rule(value, other);
-    if (!problem) return [];
-    const [level, text] =
-      typeof problem === 'string' ? (['fault', problem] as const) : (['note', problem.note] as const);
-    return [{ level, name, text: `is ${Number(value.toPrecision(4))}: ${text}` }];
+    if (value === undefined) return rule === READ || MAY_BE_ABSENT.test(name) ? [] : [absence(name)];
+    const found = rule(value, other);
+    if (!found) return [];
+    const isGrave = typeof found === 'string';
+    const evidence = { parameter: name, value: Number(value.toPrecision(4)), problem: isGrave ? found : found.note };
+    return [graded(fault('check/wrong-parameter', evidence), isGrave)];
   });
 }

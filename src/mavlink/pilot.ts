@@ -1,5 +1,6 @@
 import { common, type MavLinkData } from 'node-mavlink';
 import type { Clock } from '../core/clock';
+import { fault, type Fault } from '../core/faults/fault';
 import type { Report } from '../core/measurement';
 import type { Notify } from '../core/notice';
 import { LOST_AFTER_S } from '../core/pace';
@@ -10,8 +11,6 @@ import { Telemetry } from './telemetry';
 
 const SEVERITY = { warn: 4, info: 6 };
 const MAX_TEXT_LENGTH = 50;
-/** ArduPilot takes 2 s to accept a target. */
-const FOUND_WITHIN_S = 3;
 
 /** Tells the ground station and the terminal how guidance is going, and watches whether the autopilot takes it up. */
 export class Pilot {
@@ -20,7 +19,6 @@ export class Pilot {
   private acquired = false;
   private tag?: string;
   private found = false;
-  private unfoundSince?: number;
 
   constructor(
     private readonly telemetry: Telemetry,
@@ -57,7 +55,12 @@ export class Pilot {
     );
   }
 
-  /** The same, for a switch of the source of position, which the terminal is told too. */
+  /** Says that a fault holds. The ground station is told when it is raised. */
+  raise(found: Fault, faults = this.telemetry.connection.faults): void {
+    if (faults.hold(found) && found.brief) this.tell('warn', found.brief);
+  }
+
+  /** As `tell`, for a switch of the source of position, which the terminal is told too. */
   announce(level: keyof typeof SEVERITY, text: string): void {
     this.tell(level, text);
     this.notify('hand-over', text);
@@ -65,7 +68,7 @@ export class Pilot {
 
   /** Call it twice a second. */
   tend(): void {
-    const { connection, boot, answers, onGround } = this.telemetry;
+    const { answers, onGround } = this.telemetry;
     const now = this.clock();
     const recent = (time: number): boolean => Math.abs(now - time) < LOST_AFTER_S;
     if (this.acquired !== recent(this.sentAt)) {
@@ -78,25 +81,17 @@ export class Pilot {
         answers ? text : `${text}; the autopilot answers nothing`,
       );
     }
+    this.judgeUptake();
+  }
 
-    const { vehicle, troubles } = connection;
-    const { unfoundSince = now } = this;
-    this.unfoundSince = undefined;
-    if (!vehicle?.armed || !this.acquired || onGround) return;
-    const onlyLands = purposeOf(vehicle) === 'land';
-    if (vehicle.kind === 'PX4' && onlyLands)
-      troubles.raise('target-unused', 'warn', "PX4's ordinary Land ignores the target; use Precision Land, or Return");
-    const landing =
-      (vehicle.kind !== 'PX4' && onlyLands) || (vehicle.kind === 'Copter' && boot.landedState === LANDED_STATE.landing);
-    if (!landing || this.found) return;
-    this.unfoundSince = unfoundSince;
-    if (now - unfoundSince < FOUND_WITHIN_S) return;
-    if (!troubles.current.some(({ state }) => state === 'target-unused'))
-      this.tell('warn', 'autopilot has not found the target');
-    troubles.raise(
-      'target-unused',
-      'warn',
-      'a landing has begun, and the autopilot has not said that it found the target; run "bluebearing check --mavlink", and reboot it if its parameters are new',
-    );
+  private judgeUptake(): void {
+    const { connection, boot, onGround } = this.telemetry;
+    const { vehicle, faults } = connection;
+    const isGuided = vehicle?.armed === true && this.acquired && !onGround;
+    const onlyLands = isGuided && purposeOf(vehicle) === 'land';
+    const descends = isGuided && vehicle.kind === 'Copter' && boot.landedState === LANDED_STATE.landing;
+    if (onlyLands && vehicle.kind === 'PX4') this.raise(fault('mavlink/ordinary-land'));
+    else if ((onlyLands || descends) && !this.found) this.raise(fault('mavlink/target-unused'));
+    else faults.clear('mavlink/target-unused');
   }
 }

@@ -2,6 +2,7 @@ import { common, minimal } from 'node-mavlink';
 import { Observable, share, startWith } from 'rxjs';
 import { BoundedMap } from '../core/bounded-map';
 import { steadyClock } from '../core/clock';
+import { fault, type Fault } from '../core/faults/fault';
 import type { Address } from '../core/link/address';
 import { keepOpen, type Keeper, type Link, type Peer } from '../core/link/link';
 import { openTcp, openUdp } from '../core/link/network';
@@ -97,16 +98,15 @@ export class Port {
   }
 
   /** Undefined unless what arrives is of no use. */
-  get fault(): string | undefined {
+  get fault(): Fault | undefined {
     const { unsigned, junk } = this.codec;
-    if (unsigned > 0) return `packets on ${this.name} are unsigned or have another key; check --mavlink-key-file`;
+    const link = this.name;
+    if (unsigned > 0) return fault('mavlink/other-key', { link });
     if (junk <= JUNK_BYTES) return undefined;
     const { address } = this.options;
-    const advice =
-      address?.kind === 'serial'
-        ? ` at ${address.baud ?? DEFAULT_BAUD} baud${address.baud ? '' : ', which is assumed'}; give the autopilot's own rate, as in ${address.path},921600`
-        : "; check the baud rate at the far end, and the port's protocol";
-    return `${junk} bytes on ${this.name} are not MAVLink${advice}`;
+    if (address?.kind !== 'serial') return fault('mavlink/not-mavlink', { count: junk, link });
+    const rate = address.baud ? `${address.baud} baud` : `${DEFAULT_BAUD} baud, which is assumed`;
+    return fault('mavlink/wrong-baud', { count: junk, link, rate, path: address.path });
   }
 
   send(bytes: Buffer, peer?: Peer): boolean {

@@ -1,5 +1,6 @@
 import { common, type MavLinkData } from 'node-mavlink';
 import { steadyClock } from '../core/clock';
+import { fault } from '../core/faults/fault';
 import { build } from './codec';
 import { Connection } from './connection';
 import type { Vehicle } from './vehicle';
@@ -58,10 +59,12 @@ export class Streams {
       stream.counts = [0, lately];
       const slow = rateHz >= 5 && seenHz < SLOW_SHARE * rateHz && stream.heardFor > 1;
       if (slow && stream.essential && stream.heardFor > 2 && lately > 0)
-        this.connection.troubles.raise(
-          'slow-stream',
-          'warn',
-          `${stream.name} comes at ${seenHz} Hz, not ${rateHz}, and is asked for again; another program may be setting the rates, or the link is full${kind === 'PX4' ? ', or held down by its MAV_n_RATE' : ''}`,
+        this.connection.faults.hold(
+          fault(kind === 'PX4' ? 'mavlink/slow-px4-stream' : 'mavlink/slow-stream', {
+            stream: stream.name,
+            seen: seenHz,
+            wanted: rateHz,
+          }),
         );
       if (now - stream.askedAt < ASK_EVERY_S[slow || (stream.essential && seenHz === 0) ? 'wanting' : 'content'])
         continue;

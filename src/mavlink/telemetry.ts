@@ -2,6 +2,7 @@ import { common, type MavLinkData } from 'node-mavlink';
 import { ignoreElements, merge, Observable, tap } from 'rxjs';
 import { BoundedMap } from '../core/bounded-map';
 import { steadyClock, type Clock } from '../core/clock';
+import { fault } from '../core/faults/fault';
 import { MAX_LAG_S } from '../core/faults/lag';
 import { compose, fromEuler, inverse, toRotationVector, type Quaternion } from '../core/geometry/rotation';
 import { norm, radians } from '../core/geometry/vector';
@@ -93,7 +94,7 @@ export class Telemetry implements Source {
     private readonly clock: Clock,
     private readonly notify: Notify,
   ) {
-    this.heights = new Heights(options, connection.troubles);
+    this.heights = new Heights(options, connection.faults);
     const streams = (this.streams = new Streams(connection));
     streams.want(common.Attitude, 50, true);
     streams.want(common.GlobalPositionInt, 10, true);
@@ -134,7 +135,7 @@ export class Telemetry implements Source {
 
   private tend(): void {
     const { connection, delayS } = this;
-    const { vehicle, troubles } = connection;
+    const { vehicle, faults } = connection;
     if (!vehicle) {
       this.unanswered = -1;
       return;
@@ -150,24 +151,9 @@ export class Telemetry implements Source {
     if (this.options.backup && this.motion === 'plane') this.streams.want(common.VfrHud, 5, true);
     this.streams.tend(vehicle);
 
-    if (!this.answers) {
-      const cause = vehicle.signs
-        ? 'It signs its packets; give --mavlink-key-file'
-        : 'Check our TX wire, and whether it demands signing';
-      troubles.raise('unanswered', 'warn', `the autopilot answers nothing, so our targets may not reach it. ${cause}`);
-    }
-    if (delayS > MAX_LAG_S)
-      troubles.raise(
-        'slow-link',
-        'error',
-        `the link's delay is ${delayS.toFixed(2)} s each way, more than the ${MAX_LAG_S} s that an autopilot can allow for; use a quicker link, or run on the vehicle`,
-      );
-    if (this.twinned)
-      troubles.raise(
-        'same-id',
-        'error',
-        `two vehicles have the same system ID, ${vehicle.system}; give each its own (SYSID_THISMAV or MAV_SYS_ID)`,
-      );
+    if (!this.answers) faults.hold(fault(vehicle.signs ? 'mavlink/unsigned' : 'mavlink/unanswered'));
+    if (delayS > MAX_LAG_S) faults.hold(fault('mavlink/slow-link', { delay: delayS.toFixed(2), limit: MAX_LAG_S }));
+    if (this.twinned) faults.hold(fault('mavlink/same-id', { system: vehicle.system }));
   }
 
   private read(message: MavLinkData): Input[] {
@@ -277,11 +263,11 @@ export class Telemetry implements Source {
     if (message instanceof common.TimeSync && askedAt !== undefined) {
       this.asked.delete(message.ts1);
       this.unanswered = 0;
-      this.connection.troubles.clear('unanswered');
+      this.connection.faults.clear('mavlink/unanswered', 'mavlink/unsigned');
       boot.clock.synchronise(askedAt, Number(message.tc1) / 1e9, this.clock());
     }
     if (message instanceof common.LandingTarget && this.connection.vehicle?.kind === 'PX4')
-      judgeEcho(Number(message.timeUsec) / 1e6, boot.clock, this.connection.troubles);
+      judgeEcho(Number(message.timeUsec) / 1e6, boot.clock, this.connection.faults);
     if (!(message instanceof common.DistanceSensor)) {
       const inputs = this.readState(message, this.clock() - this.delayS);
       return this.settled && !this.twinned ? inputs : [];

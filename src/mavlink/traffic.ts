@@ -1,4 +1,5 @@
 import { steadyClock } from '../core/clock';
+import { fault, type Fault } from '../core/faults/fault';
 import type { Notify } from '../core/notice';
 import type { Output } from '../core/output';
 import type { Estimate } from '../core/position';
@@ -53,9 +54,9 @@ export class Traffic implements Output {
   }
 
   /** Why this vehicle may not be steered to the pad. */
-  objectionTo(system: number): string | undefined {
+  objectionTo(system: number): Fault | undefined {
     const obstacle = this.obstacleTo(system);
-    return obstacle && `${newsOf(obstacle)}; if it has been carried off, run "bluebearing release"`;
+    return obstacle && fault('withheld/pad-taken', { holder: newsOf(obstacle) });
   }
 
   /** An operator's word that the pad's holder is out of the way. Gives what became of that, for people. */

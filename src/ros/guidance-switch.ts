@@ -1,4 +1,5 @@
-import type { HealthPart } from '../core/health-part';
+import { fault } from '../core/faults/fault';
+import { partOf, type HealthPart } from '../core/health-part';
 import type { Notify } from '../core/notice';
 import { RosNode } from './node';
 
@@ -25,13 +26,6 @@ export class GuidanceSwitch {
   }
 
   health(): HealthPart | undefined {
-    if (this.on) return undefined;
-    return {
-      name: this.name,
-      level: 'warn',
-      state: 'off',
-      message: 'off: no landing target or dock pose until set_guidance or toggle_guidance is called',
-      values: {},
-    };
+    return this.on ? undefined : partOf(this.name, [fault('guidance/off')]);
   }
 }

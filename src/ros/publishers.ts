@@ -9,7 +9,7 @@ import { staticTransforms, tagTransform } from '../core/messages/transforms';
 import type { Notify } from '../core/notice';
 import type { Output } from '../core/output';
 import type { Update } from '../core/update';
-import { ClashWatch } from './clash-watch';
+import { frameClashes } from './frame-clashes';
 import { markers } from './markers';
 import { RosNode } from './node';
 import type { Publisher, QOS } from './rcl';
@@ -45,7 +45,7 @@ export class Publishers implements Output {
   private readonly teller = new Teller((level, text) => this.ros.log(level, text));
   /** Their names, before remapping. */
   readonly positionTopics: string[] = [];
-  readonly clashes?: ClashWatch;
+  readonly clashes?: Output;
   private readonly frames?: Publisher;
   private readonly diagnostics?: Publisher;
 
@@ -85,8 +85,7 @@ export class Publishers implements Output {
       const statics = staticTransforms(options.layout, ros.clock() + ros.timeOffset);
       const broadcaster = open(TYPES.tf, '/tf_static', 'latched');
       broadcaster?.publish(statics);
-      this.clashes =
-        broadcaster && new ClashWatch(statics, ros.subscription<TfMessage>(TYPES.tf, '/tf_static', 'kept'));
+      this.clashes = broadcaster && frameClashes(statics, ros.subscription<TfMessage>(TYPES.tf, '/tf_static', 'kept'));
     }
     const topicsOf = (system?: number): VehicleTopics => ({
       layout: layoutFor(options.layout, system),

@@ -1,4 +1,5 @@
-import type { HealthPart } from '../core/health-part';
+import { fault } from '../core/faults/fault';
+import { partOf, type HealthPart } from '../core/health-part';
 import { TYPES } from '../core/messages/input-reader';
 import type { Output } from '../core/output';
 import type { RosNode } from './node';
@@ -16,8 +17,6 @@ export class RealRobot implements Output {
   }
 
   health(): HealthPart | undefined {
-    if (!this.isHeard) return undefined;
-    const message = `a real robot's odometry is heard, and the source is ${this.pretence}, so the dock's pose is withheld; give a live --source`;
-    return { name: this.name, level: 'error', state: 'not-live', message, values: {} };
+    return this.isHeard ? partOf(this.name, [fault('robot/not-live', { source: this.pretence })]) : undefined;
   }
 }

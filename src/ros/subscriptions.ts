@@ -1,6 +1,7 @@
 import { Observable } from 'rxjs';
 import { steadyClock } from '../core/clock';
 import { UserError } from '../core/errors';
+import { fault, type Fault } from '../core/faults/fault';
 import type { Input, Source } from '../core/input';
 import { mapEach } from '../core/map-each';
 import { secondsOf, type Header } from '../core/messages/common';
@@ -23,7 +24,7 @@ import type { TfMessage, Transform } from '../core/messages/tf-tree';
 import type { Notify } from '../core/notice';
 import { ticks } from '../core/ticks';
 import { RosNode } from './node';
-import { settingFor, TopicWatch, type InputTopic, type Trouble } from './topic-watch';
+import { settingFor, TopicHealth, type InputTopic } from './topic-health';
 
 /** Seconds that a transform is looked for: on /tf_static alone, and then on /tf too, which may be busy. */
 const TF_WAIT_S = { static: 0.5, any: 2.5 };
@@ -39,7 +40,7 @@ export interface SubscriptionOptions extends ReaderSettings {
 /** Everything that the node takes from ROS. */
 export class Subscriptions {
   /** One for each input that has been opened. */
-  readonly watches: TopicWatch[] = [];
+  readonly watches: TopicHealth[] = [];
   private readonly reader: InputReader;
   private moving = false;
 
@@ -82,7 +83,7 @@ export class Subscriptions {
       if (steadyClock() - checkedAt > 1) {
         checkedAt = steadyClock();
         const refusal = this.echoOn(watch, positionTopics());
-        if (refusal && !watch.refusal) this.notify('own-output', refusal.message);
+        if (refusal && !watch.refusal) this.notify('own-output', refusal.text);
         watch.refusal = refusal;
       }
       return watch.refusal ? [] : this.reader.motion(message, time);
@@ -127,15 +128,12 @@ export class Subscriptions {
     );
   }
 
-  private echoOn({ input, topic }: TopicWatch, positionTopics: readonly string[]): Trouble | undefined {
+  private echoOn({ input, topic }: TopicHealth, positionTopics: readonly string[]): Fault | undefined {
     const relay = this.ros.relayOf(input.name, positionTopics);
     if (!relay) return undefined;
-    const remap = "remap odom to the wheels' or the IMU's own";
-    const why =
-      relay === this.ros.fullName
-        ? `this node makes it; ${remap}`
-        : `${relay} makes it and listens to our positions; ${remap}, or set trust_odom if it does not rest on them`;
-    return { state: 'own-output', message: `${topic} is not used, since ${why}` };
+    return relay === this.ros.fullName
+      ? fault('topic/own-output', { topic })
+      : fault('topic/relayed-output', { topic, relay });
   }
 
   private followMovingFrames(): void {
@@ -148,12 +146,12 @@ export class Subscriptions {
   // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- T is what the ROS type arrives as
   private open<T extends object>(
     input: InputTopic,
-    read: (message: T, time: number, watch: TopicWatch) => Input[],
+    read: (message: T, time: number, watch: TopicHealth) => Input[],
   ): Source {
     const { name, type, hasReports } = input;
     const topic = this.ros.resolve(name);
     this.checkOneType(input, topic);
-    const watch = new TopicWatch(input, topic, () => this.ros.publishedTypes(name));
+    const watch = new TopicHealth(input, topic, () => this.ros.publishedTypes(name));
     this.watches.push(watch);
     const inputs = this.ros.subscription<T>(type, name).pipe(
       mapEach((message) => {

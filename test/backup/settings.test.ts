@@ -90,7 +90,7 @@ describe('check', () => {
     checkParameters(
       { kind, backup: true, latencyS: 0.02 },
       new Map([...Object.entries(FACTORY), ...VEHICLES[kind], ...Object.entries(changes)]),
-    ).flatMap(({ level, name }) => (level === 'fault' ? name : []));
+    ).flatMap(({ level, name }) => (level === 'error' ? name : []));
 
   test.each(Object.keys(VEHICLES))('passes our files for a %s', (kind) => {
     expect(faults(kind, {})).toEqual([]);

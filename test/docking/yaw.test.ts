@@ -1,6 +1,6 @@
 import { pipelineOf } from '../../src/app/plan/derive';
 import { checkLayout, checkTags } from '../../src/tools/check/dock-check';
-import { DockWatch } from '../../src/tools/health/dock-watch';
+import { dockHealth } from '../../src/tools/health/dock';
 import { settingsOf } from '../support/chain';
 import { LAYOUTS } from '../support/dockings';
 import { DEG, distance, near } from '../support/geometry';
@@ -73,9 +73,8 @@ describe('two tags that are level with the array', () => {
       expect(last.errorDeg * DEG).toBeLessThan(last.yawSigma);
 
       const said = [];
-      const watch = new DockWatch(
-        pipelineOf(await settingsOf({ ...ROBOT, tags: TAGS.level })).installation,
-        (_, text) => said.push(text),
+      const watch = dockHealth(pipelineOf(await settingsOf({ ...ROBOT, tags: TAGS.level })).installation, (_, text) =>
+        said.push(text),
       );
       for (const update of all) watch.take(update);
       expect(said).toEqual([expect.stringContaining('yaw is not measured')]);
@@ -146,19 +145,19 @@ describe('bad input', () => {
   test('a tag that is never heard is named, by the node and by check', async () => {
     const options = await optionsOf(TAGS.three);
     const { all } = await beforeDock({ tags: TAGS.three, at: STANDING, seconds: 6, heard: (tag) => tag !== 'top' });
-    const watch = new DockWatch(options.installation, () => undefined);
+    const watch = dockHealth(options.installation, () => undefined);
     for (const update of all) watch.take(update);
     expect(watch.health()).toMatchObject({ state: 'missing-tag', message: expect.stringMatching(/^top is listed/) });
     expect(checkTags(options, await bearingsOf(TAGS.level))).toMatchObject([
-      { level: 'fault', text: expect.stringMatching(/^top is/) },
+      { level: 'error', text: expect.stringMatching(/^top is/) },
     ]);
   });
 
   test('check passes the recommended layout, doubts a weak one, and refuses one that can show no yaw', async () => {
     const levelsOf = async (tags) => checkLayout(await optionsOf(tags)).findings.map(({ level }) => level);
     expect(await levelsOf(RECOMMENDED)).toEqual([]);
-    expect(await levelsOf(TAGS.three)).toEqual(['note']);
-    expect(await levelsOf({ only: [0.6, 0, -0.2] })).toEqual(['note']);
-    expect(await levelsOf({ low: [0.6, 0, -0.2], high: [0.6, 0, -0.6] })).toEqual(['fault']);
+    expect(await levelsOf(TAGS.three)).toEqual(['warn']);
+    expect(await levelsOf({ only: [0.6, 0, -0.2] })).toEqual(['warn']);
+    expect(await levelsOf({ low: [0.6, 0, -0.2], high: [0.6, 0, -0.6] })).toEqual(['error']);
   });
 });

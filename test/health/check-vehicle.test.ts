@@ -1,4 +1,5 @@
 import { common } from 'node-mavlink';
+import { Faults } from '../../src/core/faults/raised';
 import { build } from '../../src/mavlink/codec';
 import { checkParameters, parametersToRead } from '../../src/mavlink/parameter-check';
 import { Pilot } from '../../src/mavlink/pilot';
@@ -14,19 +15,19 @@ function found(use, parameters) {
 
 test.each([
   [{ PLND_ALT_CUTOFF: 0, PLND_XY_DIST_MAX: 2.5 }, []],
-  [{ PLND_ALT_CUTOFF: 5, RNGFND1_TYPE: 0 }, ['fault PLND_ALT_CUTOFF']],
-  [{ PLND_ALT_CUTOFF: 5, RNGFND1_TYPE: 20, RNGFND1_ORIENT: 0 }, ['fault PLND_ALT_CUTOFF']],
+  [{ PLND_ALT_CUTOFF: 5, RNGFND1_TYPE: 0 }, ['error PLND_ALT_CUTOFF']],
+  [{ PLND_ALT_CUTOFF: 5, RNGFND1_TYPE: 20, RNGFND1_ORIENT: 0 }, ['error PLND_ALT_CUTOFF']],
   [{ PLND_ALT_CUTOFF: 5, RNGFND1_TYPE: 0, RNGFND3_TYPE: 20, RNGFND3_ORIENT: 25 }, []],
-  [{ PLND_XY_DIST_MAX: 0 }, ['fault PLND_XY_DIST_MAX']],
+  [{ PLND_XY_DIST_MAX: 0 }, ['error PLND_XY_DIST_MAX']],
 ])("a QuadPlane's applet with %j gives %j", (parameters, expected) => {
   expect(found({ kind: 'QuadPlane' }, parameters)).toEqual(expected);
 });
 
 test.each([
   [{}, []],
-  [{ posesAs: 'Copter' }, ['note Q_MAV_TYPE']],
-  [{ posesAs: 'Copter', backup: true }, ['fault Q_MAV_TYPE']],
-  [{ posesAs: 'Rover' }, ['fault Q_MAV_TYPE']],
+  [{ posesAs: 'Copter' }, ['warn Q_MAV_TYPE']],
+  [{ posesAs: 'Copter', backup: true }, ['error Q_MAV_TYPE']],
+  [{ posesAs: 'Rover' }, ['error Q_MAV_TYPE']],
 ])('a QuadPlane with %j gives %j', (use, expected) => {
   expect(found({ kind: 'QuadPlane', ...use }, { Q_MAV_TYPE: 2 })).toEqual(expected);
 });
@@ -37,10 +38,10 @@ test.each(['aiding', 'backup'])(
     const use = { kind: 'Copter', [job]: true, latencyS: 0.12 };
     expect(found(use, { VISO_POS_X: 0, VISO_POS_Z: 0, VISO_QUAL_MIN: 0, VISO_DELAY_MS: 100 })).toEqual([]);
     expect(found(use, { VISO_POS_X: 0.1, VISO_POS_Z: -0.2, VISO_QUAL_MIN: 1, VISO_DELAY_MS: 10 })).toEqual([
-      'fault VISO_POS_X',
-      'fault VISO_POS_Z',
-      'fault VISO_QUAL_MIN',
-      'note VISO_DELAY_MS',
+      'error VISO_POS_X',
+      'error VISO_POS_Z',
+      'error VISO_QUAL_MIN',
+      'warn VISO_DELAY_MS',
     ]);
   },
 );
@@ -52,7 +53,7 @@ test("of PX4's ports that are in use, one that is too slow or does not forward i
     [`MAV_${n}_FORWARD`]: forward,
   });
   const parameters = { ...port(0, 101, 1200, 1), ...port(1, 102, 0, 0), ...port(2, 0, 1200, 0) };
-  expect(found({ kind: 'PX4' }, parameters)).toEqual(['note MAV_0_RATE', 'note MAV_1_FORWARD']);
+  expect(found({ kind: 'PX4' }, parameters)).toEqual(['warn MAV_0_RATE', 'warn MAV_1_FORWARD']);
 });
 
 test.each([
@@ -60,14 +61,13 @@ test.each([
   ['PLND: Target Acquired', []],
 ])('a QuadPlane in QLAND that says "%s" raises %j', (text, expected) => {
   let now = 0;
-  const raised = new Set();
-  const troubles = { current: [], raise: (state) => raised.add(state) };
-  const connection = { vehicle: { kind: 'QuadPlane', armed: true, mode: 20 }, troubles, send: () => true };
+  const faults = new Faults(() => now);
+  const connection = { vehicle: { kind: 'QuadPlane', armed: true, mode: 20 }, faults, send: () => true };
   const pilot = new Pilot({ connection, boot: {} }, () => now, jest.fn());
   pilot.hear(build(common.StatusText, { text }));
   for (; now < 5; now += 0.5) {
     pilot.note(true, { name: 'tag' });
     pilot.tend();
   }
-  expect([...raised]).toEqual(expected);
+  expect(faults.raised.map(({ reason }) => reason)).toEqual(expected);
 });

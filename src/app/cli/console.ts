@@ -80,7 +80,7 @@ export class Console implements Output {
   }
 
   health(): HealthPart | undefined {
-    return drops.health(this.name, 'nothing is reading the output, and lines are left out');
+    return drops.health(this.name);
   }
 
   /** `parts` are the node's last health. */

@@ -5,9 +5,9 @@ import { screen } from '../../aoa/iq/screen';
 import type { AntennaArray } from '../../core/array/antenna-array';
 import { isIqFrame, type IqFrame } from '../../core/array/frame';
 import { scheduleOf, WRAP_RULES, type WrapRule } from '../../core/array/schedule';
-import { percent, type Finding } from '../../core/faults/finding';
+import { fault, graded, percent, prefixed, type Fault } from '../../core/faults/fault';
 import { identityOf, pathOf, type Report } from '../../core/measurement';
-import { REJECTIONS, type Outcome } from '../../core/outcome';
+import type { Outcome } from '../../core/outcome';
 import { longWaits, SLOW_S, slowInterval } from '../../core/pace';
 import { commonest, groupBy, median } from '../../core/statistics';
 import { EventCounter, lossOf } from '../health/loss';
@@ -28,8 +28,6 @@ export interface SampleFigures {
 }
 
 type Heard = Outcome<object, Report>;
-
-export const SLOW_BEACON = 'slow beacon';
 
 const MAX_INSPECTED = 500;
 /** Of whole reports: a fault that withheld fewer has passed, and is only noted. */
@@ -62,27 +60,19 @@ export function sampleFigures(frames: readonly IqFrame[], array: AntennaArray, r
   };
 }
 
-function paceFindings(frames: readonly Report[]): Finding[] {
+function paceFindings(frames: readonly Report[]): Fault[] {
   const waits = frames.slice(1).map(({ time }, n) => Math.max(0, time - frames[n].time));
-  const advice = `use "bluebearing beacon", or set the tag's periodic interval to 100 ms`;
-  for (const level of ['fault', 'note'] as const) {
-    const intervalS = slowInterval(waits, SLOW_S[level]);
+  for (const limitS of [SLOW_S.fault, SLOW_S.note]) {
+    const intervalS = slowInterval(waits, limitS);
     if (intervalS)
-      return [
-        {
-          level,
-          name: SLOW_BEACON,
-          text: `reports come every ${intervalS.toFixed(2)} s, too slow to land on; ${advice}`,
-        },
-      ];
+      return [graded(fault('check/slow-beacon', { interval: intervalS.toFixed(2) }), limitS === SLOW_S.fault)];
   }
   const longestS = Math.max(0, ...longWaits(waits, SLOW_S.note));
-  const text = `reports stop for up to ${longestS.toFixed(1)} s at a time; move the tag nearer, or into view`;
-  return longestS > 0 ? [{ level: 'note', name: 'dropouts', text }] : [];
+  return longestS > 0 ? [fault('check/dropouts', { gap: longestS.toFixed(1) })] : [];
 }
 
 /** The faults for which the chain withheld one tag's bearings, and what else became of its reports. */
-function streamFindings(outcomes: readonly Heard[]): Finding[] {
+function streamFindings(outcomes: readonly Heard[]): Fault[] {
   const whole = outcomes.filter(({ status }) => status !== 'short');
   const rejected = outcomes.flatMap((outcome) =>
     outcome.status === 'ok' || outcome.status.endsWith('-attitude') ? [] : outcome,
@@ -90,33 +80,34 @@ function streamFindings(outcomes: readonly Heard[]): Finding[] {
   const judged = whole.length > 0 ? rejected.filter(({ status }) => status !== 'short') : rejected;
   const found = [
     ...groupBy(
-      judged.flatMap(({ fault }) => fault ?? []),
+      judged.flatMap((each) => each.fault ?? []),
       ({ name }) => name,
     ).values(),
   ]
     .sort((a, b) => b.length - a.length)
-    .map((own): Finding => {
-      const { name, text } = own[own.length >> 1];
-      const level = own.length >= FAULT_SHARE * whole.length ? 'fault' : 'note';
-      return { level, name, text: level === 'fault' ? text : `for ${own.length} of the reports, ${text}` };
+    .map((own): Fault => {
+      const typical = own[own.length >> 1];
+      return own.length >= FAULT_SHARE * whole.length
+        ? typical
+        : prefixed(`for ${own.length} of the reports, `, graded(typical, false));
     });
   // Where a cause is named, that the stream is fruitless adds nothing.
-  const named = found.filter(({ level, name }) => level === 'fault' && name !== 'few bearings');
-  if (found.at(0)?.level === 'fault') return named.length > 0 ? named : found.slice(0, 1);
+  const named = found.filter(({ level, id }) => level === 'error' && id !== 'stream/few-bearings');
+  if (found.at(0)?.level === 'error') return named.length > 0 ? named : found.slice(0, 1);
   const reason = commonest(judged.map(({ status }) => status));
-  if (reason && rejected.length === outcomes.length) return [{ ...fruitless(reason), level: 'fault' }];
+  if (reason && rejected.length === outcomes.length) return [fruitless(reason)];
 
-  const unexplained = rejected.filter(({ frame, fault }) => isIqFrame(frame) || !fault);
+  const unexplained = rejected.filter((each) => isIqFrame(each.frame) || !each.fault);
   for (const [status, { length }] of groupBy(unexplained, (each) => each.status)) {
     const share = length / (status === 'short' ? outcomes : whole).length;
-    const { name, text } = fruitless(status);
-    if (name === 'few bearings' || share < NOTED_SHARE[status === 'short' ? 'short' : 'other']) continue;
+    const cause = fruitless(status);
+    if (cause.id === 'stream/few-bearings' || share < NOTED_SHARE[status === 'short' ? 'short' : 'other']) continue;
     const usual = status === 'short' ? '. Some are usual, most of all on a weak signal' : '';
-    found.push({ level: 'note', name, text: `${percent(share)} of reports: ${text}${usual}` });
+    found.push({ ...cause, level: 'warn', text: `${percent(share)} of reports: ${cause.text}${usual}` });
   }
   if (reason && judged.length > NOTED_SHARE.rejected * whole.length) {
-    const text = `${percent(judged.length / whole.length)} of whole reports are rejected, mostly because ${REJECTIONS[reason]}`;
-    found.push({ level: 'note', name: 'many rejections', text });
+    const why = fault(`bearings/${reason}`).text;
+    found.push(fault('check/many-rejections', { share: percent(judged.length / whole.length), why }));
   }
   return found;
 }
@@ -126,7 +117,7 @@ export const tagLabel = ({ tag, name = tag, address }: Report): string =>
   address && name && name !== address ? `${name} (${address})` : (address ?? name ?? 'unnamed');
 
 /** What is wrong with each tag's reports. `placed` says that the tags are listed with their places. */
-export function diagnose(outcomes: readonly Heard[], placed = false): Finding[] {
+export function diagnose(outcomes: readonly Heard[], placed = false): Fault[] {
   const isUnread = (frame: Report): boolean => 'fault' in frame && frame.fault === 'malformed';
   const frames = outcomes.map(({ frame }) => frame).filter((frame) => !isUnread(frame));
   // A report that cannot be read names no tag.
@@ -134,13 +125,11 @@ export function diagnose(outcomes: readonly Heard[], placed = false): Finding[] 
   const streams = [...groupBy(outcomes, pathFor).values()];
   const findings = streams.flatMap((own) =>
     [...streamFindings(own), ...paceFindings(own.map(({ frame }) => frame))].map((finding) =>
-      streams.length > 1 ? { ...finding, text: `${tagLabel(own[0].frame)}: ${finding.text}` } : finding,
+      streams.length > 1 ? prefixed(`${tagLabel(own[0].frame)}: `, finding) : finding,
     ),
   );
   const rivals = [...groupBy(frames, ({ tag }) => (placed ? tag : '')).values()]
     .map((own) => new Set(own.flatMap((frame) => [identityOf(frame), ...(frame.rival ? [frame.rival] : [])])))
     .find(({ size }) => size > 1);
-  if (!rivals) return findings;
-  const text = `${[...rivals].slice(0, 8).join(', ')} are all heard, and give no position; choose one by address with --tag, or list them in tags`;
-  return [...findings, { level: 'note', name: 'several tags', text }];
+  return rivals ? [...findings, fault('check/several-tags', { tags: [...rivals].slice(0, 8).join(', ') })] : findings;
 }

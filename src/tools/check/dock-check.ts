@@ -1,4 +1,4 @@
-import type { Finding } from '../../core/faults/finding';
+import { fault, type Fault } from '../../core/faults/fault';
 import { across, scaleMatrix } from '../../core/geometry/matrix';
 import { fromEuler, IDENTITY, inverse, rotate } from '../../core/geometry/rotation';
 import { degrees, radians, scale, unit, type Vec3 } from '../../core/geometry/vector';
@@ -8,7 +8,6 @@ import { groupBy, round } from '../../core/statistics';
 import { facingOf } from '../../fusion/dock/layout';
 import { Estimator, type EstimatorOptions, type Sighted } from '../../fusion/estimator';
 import { endsOf, lineOf, signOf } from '../../fusion/models/line-of-sight';
-import { UNHEARD_ADVICE } from '../health/dock-watch';
 import type { Row } from './readings';
 
 // What `check` says of a dock. It asks the estimator itself, with made-up or real bearings.
@@ -20,7 +19,6 @@ const APPROACH = { fromM: 2, toM: 0.1, speed: 0.2 };
 const STANDING = { atM: 1, steps: 10 };
 /** A dock's contacts commonly allow 3°. */
 const GOOD_SIGMA_DEG = 3;
-const ADVICE = 'put two tags 1.6 m apart, and a third between them and 0.4 m nearer to the robot (docs/docking.md)';
 
 type Heard = Direction & { readonly frame: Report };
 type Bearings = readonly (Direction & Pick<Report, 'tag' | 'array'>)[];
@@ -60,17 +58,12 @@ function bearingsFrom(installation: Installation, forwardM: number, heightM: num
 }
 
 /** How well the tags' places can show the dock's yaw. It needs no receiver. */
-export function checkLayout(options: EstimatorOptions): { rows: Row[]; findings: Finding[] } {
+export function checkLayout(options: EstimatorOptions): { rows: Row[]; findings: Fault[] } {
   const { installation, fixedHeightM = 0 } = options;
   if (!installation.dock) return { rows: [], findings: [] };
-  if (installation.tags.size < 2) {
-    const text = `one tag on a dock cannot show its yaw, so that is assumed; to measure it, ${ADVICE}`;
-    return { rows: [], findings: installation.arrayOn === 'vehicle' ? [{ level: 'note', name: 'layout', text }] : [] };
-  }
-  if (!hasSpreadTags(installation)) {
-    const text = `seen from above, the tags are in one place, so they can show no yaw; ${ADVICE}`;
-    return { rows: [], findings: [{ level: 'fault', name: 'layout', text }] };
-  }
+  if (installation.tags.size < 2)
+    return { rows: [], findings: installation.arrayOn === 'vehicle' ? [fault('check/one-tag')] : [] };
+  if (!hasSpreadTags(installation)) return { rows: [], findings: [fault('check/stacked-tags')] };
   const side = installation.arrayOn === 'vehicle' && (facingOf(installation)?.[0] ?? 1) < 0 ? -1 : 1;
   const heardFrom = (outM: number): Bearings => bearingsFrom(installation, -side * outM, fixedHeightM);
   const { fromM, toM, speed } = APPROACH;
@@ -88,22 +81,15 @@ export function checkLayout(options: EstimatorOptions): { rows: Row[]; findings:
     ],
   ];
   if (arriving !== undefined && round(degrees(arriving), 1) <= GOOD_SIGMA_DEG) return { rows, findings: [] };
-  const text =
-    arriving === undefined
-      ? `the tags do not show the yaw on a straight approach; check their places and the boresight, or ${ADVICE}`
-      : `the yaw may be out by more than 3°; ${ADVICE}`;
-  return { rows, findings: [{ level: arriving === undefined ? 'fault' : 'note', name: 'layout', text }] };
+  return { rows, findings: [fault(arriving === undefined ? 'check/yaw-unseen' : 'check/weak-yaw')] };
 }
 
 /** Whether the bearings that were heard fit the tags that are listed. The robot is taken to stand for the first second. */
-export function checkTags(options: EstimatorOptions, heard: readonly Heard[]): Finding[] {
+export function checkTags(options: EstimatorOptions, heard: readonly Heard[]): Fault[] {
   const { installation } = options;
   const byTag = groupBy(heard, ({ frame }) => frame.tag);
   const unheard = [...installation.tags.keys()].filter((tag) => !byTag.has(tag));
-  if (unheard.length > 0) {
-    const text = `${unheard.join(', ')} is listed in tags, and gave no bearing; ${UNHEARD_ADVICE}`;
-    return [{ level: 'fault', name: 'missing tag', text }];
-  }
+  if (unheard.length > 0) return [fault('check/missing-tag', { tags: unheard.join(', ') })];
   if (!installation.dock || !hasSpreadTags(installation)) return [];
 
   const lists = [...byTag.values()];
@@ -124,9 +110,7 @@ export function checkTags(options: EstimatorOptions, heard: readonly Heard[]): F
       return misfits(swapped) ? [] : `${a} and ${b}`;
     }),
   );
-  const text =
-    swaps.length > 0
-      ? `the bearings fit only if ${swaps.join(', or ')} change places; swap them on the dock, or in tags`
-      : 'the bearings do not fit the places in tags from in front of the dock; check those, and the boresight';
-  return [{ level: 'fault', name: swaps.length > 0 ? 'swapped tags' : 'layout', text }];
+  return [
+    swaps.length > 0 ? fault('check/swapped-tags', { pairs: swaps.join(', or ') }) : fault('check/misplaced-tags'),
+  ];
 }

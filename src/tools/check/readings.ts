@@ -1,5 +1,6 @@
 import type { ArrayBearing } from '../../core/bearing';
-import { percent, type Finding } from '../../core/faults/finding';
+import { fault, graded, percent, type Fault } from '../../core/faults/fault';
+import { MAX_LAG_S } from '../../core/faults/lag';
 import { trace } from '../../core/geometry/matrix';
 import { degrees } from '../../core/geometry/vector';
 import { pathOf, type RangeMeasurement, type Report } from '../../core/measurement';
@@ -10,11 +11,9 @@ import { groupBy, median } from '../../core/statistics';
 
 export type Row = readonly [name: string, value: string];
 
-/** ArduPilot's PLND_LAG allows no more. */
-const LONG_LAG_S = 0.25;
 const DAMAGED_SHARE = { note: 0.1, fault: 0.5 };
 
-export function checkAngles(outcomes: readonly Outcome<ArrayBearing, Report>[]): { rows: Row[]; findings: Finding[] } {
+export function checkAngles(outcomes: readonly Outcome<ArrayBearing, Report>[]): { rows: Row[]; findings: Fault[] } {
   const kept = outcomes.filter((outcome) => outcome.status === 'ok');
   if (kept.length === 0) return { rows: [], findings: [] };
   const sigmaDeg = median(kept.map(({ covarianceArray }) => degrees(Math.sqrt(trace(covarianceArray) / 2))));
@@ -23,19 +22,7 @@ export function checkAngles(outcomes: readonly Outcome<ArrayBearing, Report>[]):
       median(own.map((each) => each.lagS ?? 0)),
     ),
   );
-  const findings: Finding[] = [
-    {
-      level: 'note',
-      name: 'orientation',
-      text: 'angles cannot show which edge is the top, nor whether they are mirrored; run "bluebearing check --orient" once for each kind of receiver',
-    },
-  ];
-  if (lagS > LONG_LAG_S)
-    findings.push({
-      level: 'note',
-      name: 'smoothing',
-      text: "the angles seem smoothed, and only the vehicle's odometry can make up for their lag; turn that off on the receiver (u-blox: AT+UDFCFG=8,0), or give --angle-lag-s",
-    });
+  const findings = [fault('check/orientation'), ...(lagS > MAX_LAG_S ? [fault('check/smoothing')] : [])];
   const rows: Row[] = [
     ['sigma', `${sigmaDeg.toFixed(1)}°`],
     ['lag', lagS > 0 ? `${lagS.toFixed(2)} s, allowed for` : 'none'],
@@ -43,7 +30,7 @@ export function checkAngles(outcomes: readonly Outcome<ArrayBearing, Report>[]):
   return { rows, findings };
 }
 
-export function checkRanges(ranges: readonly RangeMeasurement[]): { rows: Row[]; findings: Finding[] } {
+export function checkRanges(ranges: readonly RangeMeasurement[]): { rows: Row[]; findings: Fault[] } {
   const values = ranges.map(({ rangeM }) => rangeM).filter((rangeM) => rangeM > 0);
   const damaged = 1 - values.length / ranges.length;
   const middleM = median(values);
@@ -52,7 +39,8 @@ export function checkRanges(ranges: readonly RangeMeasurement[]): { rows: Row[];
   const figures = values.length > 0 ? `; median ${middleM.toFixed(2)} m, scatter ${scatterM.toFixed(2)} m` : '';
   const rows: Row[] = [['ranges', `${ranges.length}, of which ${ranges.length - values.length} unusable${figures}`]];
   if (damaged < DAMAGED_SHARE.note) return { rows, findings: [] };
-  const level = damaged < DAMAGED_SHARE.fault ? 'note' : 'fault';
-  const text = `${percent(damaged)} of ranges are damaged or have no value; move the reflector nearer, or into view`;
-  return { rows, findings: [{ level, name: 'few ranges', text }] };
+  return {
+    rows,
+    findings: [graded(fault('check/few-ranges', { share: percent(damaged) }), damaged >= DAMAGED_SHARE.fault)],
+  };
 }

@@ -1,11 +1,16 @@
+import { fault, prefixed, type Fault } from '../../core/faults/fault';
+import { Faults, UNTIL_CLEARED } from '../../core/faults/raised';
 import { degrees, radians, wrapAngle } from '../../core/geometry/vector';
-import type { HealthPart } from '../../core/health-part';
+import { partOf } from '../../core/health-part';
 import type { Notify } from '../../core/notice';
-import { REJECTIONS } from '../../core/outcome';
 import type { Output } from '../../core/output';
-import { fixOf, type Update } from '../../core/update';
+import { fixOf } from '../../core/update';
 
-const REPEAT = radians(10);
+/** A smaller turn, or change of it, is not worth telling. */
+const NOTABLE = radians(10);
+/** The turn is refined quickly at first. */
+const SETTLING_S = 1;
+const MIRRORED = prefixed('the array is mirrored, and is not steered by: ', fault('bearings/mirrored'));
 
 export interface HeadingOptions {
   /** What is turned, as the user would say it, and its configured heading. */
@@ -17,53 +22,38 @@ export interface HeadingOptions {
   readonly tell?: (text: string) => void;
 }
 
+function turnedBy(turn: number, { subject: carrier, configuredDeg }: HeadingOptions): Fault {
+  const shown = (angleDeg: number): number => ((Math.round(angleDeg) % 360) + 360) % 360;
+  const [found, configured] = [configuredDeg + degrees(turn), configuredDeg].map(shown);
+  if (found === configured) return fault('heading/restored', { carrier, found });
+  return fault('heading/turned', { carrier, found, configured, turn: Math.round(degrees(turn)) });
+}
+
 /** Says so when the vehicle's motion has shown that the array is not as configured. */
-export class HeadingWatch implements Output {
-  readonly name = 'heading';
-  private turn = 0;
-  private told = 0;
-  private since = 0;
-  private toldMirrored = false;
-
-  constructor(
-    private readonly options: HeadingOptions,
-    private readonly notify: Notify,
-  ) {}
-
-  take({ time, step }: Update): void {
-    if (step?.status === 'mirrored' && !this.toldMirrored) {
-      this.toldMirrored = true;
-      this.options.tell?.('array is mirrored: no targets');
-      this.notify('heading', `the array is mirrored, and is not steered by: ${REJECTIONS.mirrored}`);
-    }
-    const { filter, pad } = fixOf(step) ?? {};
-    if (!filter || (this.options.awaitsSurvey && !pad)) return;
-    if (Math.abs(wrapAngle(filter.turn - this.told)) < REPEAT) this.since = time;
-    this.turn = filter.turn;
-    // It is refined quickly at first.
-    if (Math.abs(time - this.since) < 1) return;
-    this.told = filter.turn;
-    this.options.tell?.(this.brief.replaceAll('°', ''));
-    this.notify('heading', this.message);
-  }
-
-  health(): HealthPart | undefined {
-    if (Math.abs(this.told) < REPEAT) return undefined;
-    const values = { 'turn (°)': Math.round(degrees(this.turn)) };
-    return { name: this.name, level: 'warn', state: 'turned', message: this.message, values };
-  }
-
-  private get brief(): string {
-    const { subject, configuredDeg } = this.options;
-    const shown = (angleDeg: number): string => `${((Math.round(angleDeg) % 360) + 360) % 360}°`;
-    const [found, configured] = [configuredDeg + degrees(this.turn), configuredDeg].map(shown);
-    return `${subject} heading is ${found}${found === configured ? ', as configured' : `, not ${configured}`}`;
-  }
-
-  private get message(): string {
-    const turnDeg = Math.round(degrees(this.turn));
-    return turnDeg === 0
-      ? this.brief
-      : `${this.brief}, and that is used; to make it so, add ${turnDeg}° to the heading in boresight`;
-  }
+export function headingHealth(options: HeadingOptions, notify: Notify): Output {
+  const turn = { latest: 0, settled: 0, agreedAt: 0 };
+  let now = 0;
+  const faults = new Faults(() => now, UNTIL_CLEARED);
+  const tell = ({ brief, text }: Fault): void => {
+    if (brief) options.tell?.(brief);
+    notify('heading', text);
+  };
+  return {
+    name: 'heading',
+    take({ time, step }) {
+      now = time;
+      if (step?.status === 'mirrored' && faults.hold(MIRRORED)) tell(MIRRORED);
+      const { filter, pad } = fixOf(step) ?? {};
+      if (!filter || (options.awaitsSurvey && !pad)) return;
+      turn.latest = filter.turn;
+      if (Math.abs(wrapAngle(turn.latest - turn.settled)) < NOTABLE) turn.agreedAt = time;
+      if (Math.abs(time - turn.agreedAt) < SETTLING_S) return;
+      turn.settled = turn.latest;
+      tell(turnedBy(turn.settled, options));
+    },
+    health() {
+      if (Math.abs(turn.settled) < NOTABLE) return undefined;
+      return partOf(this.name, [turnedBy(turn.latest, options)], { 'turn (°)': Math.round(degrees(turn.latest)) });
+    },
+  };
 }

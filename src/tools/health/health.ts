@@ -1,7 +1,8 @@
 import type { WrapRule } from '../../core/array/schedule';
 import type { Clock } from '../../core/clock';
-import { NO_FIX } from '../../core/faults/no-fix';
-import { STARVED, type HealthPart } from '../../core/health-part';
+import { fault, graded, prefixed, type Fault } from '../../core/faults/fault';
+import type { NoFixReason } from '../../core/faults/registry';
+import { partOf, type HealthPart } from '../../core/health-part';
 import { timeOf, type Input } from '../../core/input';
 import { whyRejected } from '../../core/outcome';
 import type { Output } from '../../core/output';
@@ -28,9 +29,9 @@ const SLOW_HZ = 1 / SLOW_S.note;
 interface Recent {
   readonly at: number;
   readonly status: Step['status'];
-  readonly why?: string;
+  readonly why?: Fault;
   readonly tag?: string;
-  readonly fix?: keyof typeof NO_FIX | 'ok';
+  readonly fix?: NoFixReason | 'ok';
   readonly rssiDbm?: number;
   readonly gap: number;
   readonly latencyS: number;
@@ -112,17 +113,15 @@ export class Health implements Output {
       'RSSI (dBm)': figure(median(recent.flatMap(({ rssiDbm }) => rssiDbm ?? []))),
       'wrap rule': this.wrapRule ?? 'unknown',
     };
-    const part = { name: 'receiver', values };
-    if (recent.length === 0)
-      return { ...part, level: 'error', state: 'no-reports', message: `no reports from ${this.options.source}` };
-    if (rateHz < SLOW_HZ && spanS >= WINDOW_S)
-      return {
-        ...part,
-        level: 'warn',
-        state: 'slow',
-        message: `under ${SLOW_HZ} reports a second, too slow to land on`,
-      };
-    return { ...part, level: 'ok', state: 'ok', message: `reports from ${this.options.source}` };
+    const { source } = this.options;
+    if (recent.length === 0) return partOf('receiver', [fault('receiver/no-reports', { source })], values);
+    const isSlow = rateHz < SLOW_HZ && spanS >= WINDOW_S;
+    return partOf(
+      'receiver',
+      isSlow ? [fault('receiver/slow', { rate: SLOW_HZ })] : [],
+      values,
+      `reports from ${source}`,
+    );
   }
 
   private bearings(recent: readonly Recent[]): HealthPart {
@@ -134,37 +133,33 @@ export class Health implements Output {
     // Short reports come mixed with whole ones even from a healthy receiver, so any other reason tells more.
     const reason = commonest(reasons.filter((status) => status !== 'short')) ?? reasons.at(0);
     const kept = recent.length - reasons.length;
-    const part = { name: 'bearings', values };
-    if (recent.length === 0) return { ...part, level: 'error', state: STARVED, message: 'none, for want of reports' };
-    if (!reason || (kept > 0 && kept >= reasons.filter((status) => status !== 'short').length))
-      return { ...part, level: 'ok', state: 'ok', message: 'published' };
-    return {
-      ...part,
-      level: kept > 0 ? 'warn' : 'error',
-      state: reason,
-      message: `${kept > 0 ? 'few' : 'none'} (${reason}): ${recent.findLast(({ status }) => status === reason)?.why ?? ''}`,
-    };
+    if (recent.length === 0) return partOf('bearings', [fault('starved/bearings')], values);
+    const why = recent.findLast(({ status }) => status === reason)?.why;
+    if (!why || (kept > 0 && kept >= reasons.filter((status) => status !== 'short').length))
+      return partOf('bearings', [], values, 'published');
+    return partOf(
+      'bearings',
+      [prefixed(`${kept > 0 ? 'few' : 'none'} (${why.reason}): `, graded(why, kept === 0))],
+      values,
+    );
   }
 
   private attitudes(): HealthPart[] {
     return this.options.awaited.map(({ kind, from, needed }) => {
       const ageS = this.ageOf(kind);
-      const part = { name: kind, values: { 'age (ms)': figure(1000 * ageS) } };
-      if (Math.abs(ageS) < STALE_S) return { ...part, level: 'ok', state: 'ok', message: 'arriving' };
+      const values = { 'age (ms)': figure(1000 * ageS) };
+      if (Math.abs(ageS) < STALE_S) return partOf(kind, [], values, 'arriving');
       if (kind === 'attitude' && this.attitudeIsLent && Math.abs(this.ageOf('odometry')) < STALE_S)
-        return { ...part, level: 'ok', state: 'ok', message: "none comes, so the odometry's yaw is used" };
-      const refusal = this.refusals.get(kind);
-      if (refusal && Math.abs(this.clock() - refusal.time) < 2 * STALE_S)
-        return {
-          ...part,
-          level: needed ? 'error' : 'warn',
-          state: 'unusable',
-          message: `${from} ${refusal.why}; use the topic of a filter that gives one`,
-        };
-      const message =
-        ageS === Infinity ? `waiting for ${from}` : `stale, or stamped by another clock; waiting for ${from}`;
-      return { ...part, level: needed ? 'error' : 'warn', state: ageS === Infinity ? 'waiting' : 'stale', message };
+        return partOf(kind, [], values, "none comes, so the odometry's yaw is used");
+      return partOf(kind, [graded(this.whyNo(kind, from), needed)], values);
     });
+  }
+
+  private whyNo(kind: Input['kind'], source: string): Fault {
+    const refusal = this.refusals.get(kind);
+    if (refusal && Math.abs(this.clock() - refusal.time) < 2 * STALE_S)
+      return fault('attitude/unusable', { source, why: refusal.why });
+    return fault(this.latest.has(kind) ? 'attitude/stale' : 'attitude/waiting', { source });
   }
 
   private position(recent: readonly Recent[]): HealthPart {
@@ -172,16 +167,12 @@ export class Health implements Output {
       ([path, offsetM]) => [`range offset, ${path} (m)`, figure(offsetM, 2)] as const,
     );
     const values = { 'height age (ms)': figure(1000 * this.ageOf('height')), ...Object.fromEntries(offsets) };
-    const part = { name: 'position', values };
     const outcome = commonest(recent.flatMap(({ fix }) => fix ?? []));
-    if (outcome === 'ok') return { ...part, level: 'ok', state: 'ok', message: 'fixed' };
+    if (outcome === 'ok') return partOf('position', [], values, 'fixed');
+    if (!outcome) return partOf('position', [fault('starved/position')], values);
     const unheard = this.options.tags.filter((tag) => !recent.some((each) => each.tag === tag && each.status === 'ok'));
     const names = outcome === 'missing-tag' && unheard.length > 0 ? ` (${unheard.join(', ')})` : '';
-    return {
-      ...part,
-      level: 'warn',
-      state: outcome ?? STARVED,
-      message: outcome ? `no fix (${outcome}): ${NO_FIX[outcome]}${names}` : 'none, for want of bearings',
-    };
+    const why = fault(`position/${outcome}`);
+    return partOf('position', [{ ...why, text: `no fix (${outcome}): ${why.text}${names}` }], values);
   }
 }

@@ -1,5 +1,5 @@
 import { antennaName } from '../../aoa/iq/faults/array';
-import { percent } from '../../core/faults/finding';
+import { fault, percent, recordedFault, type Fault } from '../../core/faults/fault';
 import { lagAdvice } from '../../core/faults/lag';
 import { radians } from '../../core/geometry/vector';
 import { STARVED } from '../../core/health-part';
@@ -27,39 +27,34 @@ const MAX_PROBLEMS = 100;
 
 type Finder = (vehicle: VehicleLog, subject: Subject) => Problem[];
 
+const problemOf = ({ level, sentence: text, remedy }: Fault): Problem => ({
+  level: level === 'error' ? level : 'warn',
+  text,
+  advice: remedy,
+});
+
 const heading: Finder = ({ turn }, { isArrayOnGround }) => {
   if (Math.abs(turn.deg) < Math.max(WORTH_TELLING.turnDeg, 3 * turn.sigmaDeg)) return [];
   const [turnDeg, way] = [Math.round(turn.deg), turn.deg > 0 ? 'clockwise' : 'anticlockwise'];
-  return [
-    {
-      level: 'warn',
-      text: `the ${isArrayOnGround ? 'pad' : 'array on the vehicle'} was turned ${Math.abs(turnDeg)}° ± ${Math.ceil(turn.sigmaDeg)}° ${way} from its configured heading. The node allowed for that once the vehicle had moved, but its bearings were wrong until then`,
-      advice: `add ${turnDeg}° to the heading in boresight, or run "bluebearing calibrate" on this recording`,
-    },
-  ];
+  const carrier = isArrayOnGround ? 'pad' : 'array on the vehicle';
+  const seen = { carrier, size: Math.abs(turnDeg), sigma: Math.ceil(turn.sigmaDeg), way, turn: turnDeg };
+  return [problemOf(fault('flight/turned', seen))];
 };
 
 const barometer: Finder = ({ altitudeBias }) => {
   const { metres: biasM = 0, sigmaM = 0 } = altitudeBias ?? {};
   if (Math.abs(biasM) < Math.max(WORTH_TELLING.biasM, 3 * sigmaM)) return [];
-  return [
-    {
-      level: 'warn',
-      text: `the altitude read ${Math.abs(biasM).toFixed(1)} ± ${sigmaM.toFixed(1)} m too ${biasM > 0 ? 'high' : 'low'}, as when a barometer drifts, or the pad is not level with home`,
-      advice: `if that is so in every flight, add ${biasM.toFixed(1)} to pad_altitude_m; otherwise fit a rangefinder`,
-    },
-  ];
+  const [size, sigma, bias] = [Math.abs(biasM), sigmaM, biasM].map((metres) => metres.toFixed(1));
+  return [problemOf(fault('flight/altitude-bias', { size, sigma, bias, way: biasM > 0 ? 'high' : 'low' }))];
 };
 
 function lossProblem({ from, to, positionNed, reason, isFinal }: Loss, { times }: Subject): Problem {
   const length = isFinal ? `and not found in the ${duration(to - from)} that remained` : `for ${duration(to - from)}`;
   const where = positionNed ? `, when the vehicle was ${whereabouts(positionNed)}` : '';
   const { cause, advice } = causeAndFix(reason ? meaningOf(reason) : 'no report came');
-  return {
-    level: 'warn',
-    text: `the tag ${reason ? 'was heard, but its bearing was' : 'was'} lost at ${times.of(from)} ${length}${where}: ${cause}`,
-    advice: advice ?? "keep the tag in the array's view, with nothing between them, and check its power",
-  };
+  const was = reason ? 'was heard, but its bearing was' : 'was';
+  const lost = fault('flight/tag-lost', { was, when: `at ${times.of(from)} ${length}${where}`, why: cause });
+  return { ...problemOf(lost), advice: advice ?? lost.remedy };
 }
 
 const losses: Finder = ({ losses: { count, longest } }, subject) => {
@@ -84,7 +79,7 @@ const handOvers: Finder = (vehicle, subject) => {
     const effect = handed
       ? `. Because of that, the autopilot was handed over to our position at ${times.of(handed.from)}, for ${duration(handed.to - handed.from)}`
       : switches.length > 0 && '. The autopilot was not handed over';
-    const advice = 'find out why GNSS failed: look at its antenna and cable, and for transmitters near it';
+    const advice = recordedFault('gnss-backup', state)?.remedy;
     return { level: 'warn', text: happened + (effect || ''), advice };
   });
 };
@@ -92,10 +87,9 @@ const handOvers: Finder = (vehicle, subject) => {
 const latency: Finder = (vehicle) => {
   const { lagS } = vehicle;
   const latencyS = latencyOf(vehicle);
-  const advice = lagS !== undefined && latencyS !== undefined && lagAdvice(lagS, latencyS);
-  if (!advice) return [];
-  const text = `PLND_LAG was ${lagS} s, and does not match the targets' latency, which can make a landing swing`;
-  return [{ level: 'warn', text, advice: `change PLND_LAG: ${advice}` }];
+  if (lagS === undefined || latencyS === undefined) return [];
+  const how = lagAdvice(lagS, latencyS);
+  return how ? [problemOf(fault('flight/wrong-lag', { lag: lagS, how }))] : [];
 };
 
 const withheld: Finder = ({ targets }, { times }) =>
@@ -107,10 +101,7 @@ const withheld: Finder = ({ targets }, { times }) =>
     .map(({ reason, from, to, count }) => {
       const { cause, advice } = causeAndFix(reason);
       const text = `${count > 0 ? count.toLocaleString('en') : 'some'} landing targets were withheld between ${times.of(from)} and ${times.of(to)}, because ${cause}`;
-      const forRadius = cause.includes('target_radius_m')
-        ? 'nothing, unless it was meant to land from there: then raise target_radius_m'
-        : undefined;
-      return { level: targets.sent === 0 ? 'error' : 'warn', text, advice: advice ?? forRadius };
+      return { level: targets.sent === 0 ? 'error' : 'warn', text, advice };
     });
 
 const rejections: Finder = ({ rejected, counts, targets }, { times }) =>
@@ -134,13 +125,12 @@ const rejections: Finder = ({ rejected, counts, targets }, { times }) =>
 const gates: Finder = (vehicle) =>
   [...vehicle.gates]
     .filter(([, { count, gated }]) => gated >= Math.max(WORTH_TELLING.gated, WORTH_TELLING.gatedShare * count))
-    .map(([name, { kind, count, gated }]) => ({
-      level: 'warn',
-      text: isOnlyWatched(kind)
-        ? `${counted(gated, 'sample')} of ${name} jumped further than a vehicle can, and were not used`
-        : `${percent(gated / count)} of the samples of ${name} disagreed with everything else, and were not used`,
-      advice: 'see when, in the plot of innovations; then check that source, its place and its sigma in the settings',
-    }));
+    .map(([source, { kind, count, gated }]) =>
+      isOnlyWatched(kind)
+        ? fault('flight/jumps', { samples: counted(gated, 'sample'), source })
+        : fault('flight/disagreement', { share: percent(gated / count), source }),
+    )
+    .map(problemOf);
 
 function weakAntennas({ log, array }: Subject): Problem[] {
   const hasMoved = [...log.vehicles.values()].some(({ spread }) => spread > MOVING_SPREAD);
@@ -149,11 +139,10 @@ function weakAntennas({ log, array }: Subject): Problem[] {
     sampleFigures(frames, array)
       .antennas.filter(({ levelDb }) => levelDb < (hasMoved ? WEAK_DB.moving : WEAK_DB.standing))
       .slice(0, MAX_OF_A_KIND)
-      .map(({ id, levelDb }) => ({
-        level: 'warn',
-        text: `${antennaName(id, array)}${arrays.size > 1 ? ` of ${name ?? 'the array'}` : ''} was weak: ${(-levelDb).toFixed(0)} dB below the others`,
-        advice: 'check its switch and wiring, and that nothing covers it; or leave it out of --pattern',
-      })),
+      .map(({ id, levelDb }) => {
+        const antenna = `${antennaName(id, array)}${arrays.size > 1 ? ` of ${name ?? 'the array'}` : ''}`;
+        return problemOf(fault('flight/weak-antenna', { antenna, loss: (-levelDb).toFixed(0) }));
+      }),
   );
 }
 
@@ -179,8 +168,7 @@ function troubles({ log, times }: Subject): Problem[] {
 function ofRecording({ log, damage }: Subject): Problem[] {
   const unread = damage.map((text): Problem => ({ level: 'warn', text: `part of the recording is missing (${text})` }));
   if ([...log.vehicles.values()].some(({ counts }) => counts.reports > 0)) return unread;
-  const advice = 'check that the tag is on and near, and that --tag names it; "bluebearing check" tests the receiver';
-  return [{ level: 'error', text: 'the receiver gave no report at all', advice }, ...unread];
+  return [problemOf(fault('flight/no-reports')), ...unread];
 }
 
 const FINDERS = [withheld, handOvers, heading, barometer, losses, latency, rejections, gates];

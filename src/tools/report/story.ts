@@ -1,4 +1,4 @@
-import { percent } from '../../core/faults/finding';
+import { percent } from '../../core/faults/fault';
 import { median } from '../../core/statistics';
 import { VEHICLE_LANES } from './flight-log';
 import { counted, metres, nameOf, sentence, spansOf, vehiclesOf, whereabouts, type Subject } from './subject';

@@ -1,11 +1,11 @@
 import { BoundedMap } from '../../core/bounded-map';
-import { BACKUP_STATES } from '../../core/faults/backup-states';
+import { recordedFault } from '../../core/faults/fault';
 import { nedOffset, type Geodetic } from '../../core/geometry/geodetic';
 import { add, degrees, norm, radians, ZERO, type Vec3 } from '../../core/geometry/vector';
 import type { Input } from '../../core/input';
 import type { ReportTrace, Trace } from '../../core/messages/trace';
 import { TargetTally } from '../../recording/target-tally';
-import type { Level, SeriesKind } from './content';
+import type { SeriesKind } from './content';
 import type { Lanes, State } from './lanes';
 import { Losses } from './losses';
 import { meaningOf } from './reasons';
@@ -13,8 +13,6 @@ import type { Table, Tables } from './tables';
 
 export const LANES = { position: 'position', targets: 'landing targets', backup: 'GNSS backup' };
 export const TRACKS = { ours: 'bluebearing', odometry: "the autopilot's own", gnss: 'GNSS' };
-
-const BACKUPS = new Map<string, { level: Level; meaning: string }>(Object.entries(BACKUP_STATES));
 
 /** The reports that one reason kept from giving a bearing or a position. */
 export interface Rejected {
@@ -92,8 +90,8 @@ export class VehicleLog {
   pass(time: number): void {
     const { backupState: state } = this;
     if (state === undefined) return;
-    const known = BACKUPS.get(state);
-    this.mark(LANES.backup, time, { state, level: known?.level ?? 'warn', text: known?.meaning });
+    const known = recordedFault('gnss-backup', state);
+    this.mark(LANES.backup, time, { state, level: known?.level ?? 'warn', text: known?.text });
   }
 
   /** The recording ends, or breaks off. */

@@ -7,7 +7,9 @@ import { screen } from '../../aoa/iq/screen';
 import type { AntennaArray } from '../../core/array/antenna-array';
 import { isIqFrame } from '../../core/array/frame';
 import type { WrapRule } from '../../core/array/schedule';
-import { Drops, type HealthPart } from '../../core/health-part';
+import { Drops } from '../../core/faults/drops';
+import { fault } from '../../core/faults/fault';
+import type { HealthPart } from '../../core/health-part';
 import { listenOn, type Endpoint } from '../../core/link/network';
 import type { Notify } from '../../core/notice';
 import type { Output } from '../../core/output';
@@ -82,7 +84,7 @@ export class View implements Output {
   }
 
   health(): HealthPart | undefined {
-    return this.drops.health(this.name, 'a browser is behind, and is skipped');
+    return this.drops.health(this.name);
   }
 
   close(): void {
@@ -152,7 +154,7 @@ export class View implements Output {
     this.latest = undefined;
     const event = `data: ${JSON.stringify(snapshot, (_, value: unknown) => (typeof value === 'number' ? Math.round(value * 1e3) / 1e3 : value))}\n\n`;
     for (const viewer of this.viewers)
-      if (viewer.writableNeedDrain) this.drops.add();
+      if (viewer.writableNeedDrain) this.drops.add(fault('page/dropping'));
       else viewer.write(event);
   }
 }

@@ -1,4 +1,4 @@
-import { BACKUP_STATES } from '../../core/faults/backup-states';
+import { fault } from '../../core/faults/fault';
 import { nedOffset } from '../../core/geometry/geodetic';
 import type { Vec3 } from '../../core/geometry/vector';
 import type { BackupVerdict } from '../../core/survey';
@@ -40,7 +40,12 @@ export class Vehicles {
       system,
       positionNed: fresh(position),
       gnssNed: fresh(gnss),
-      backup: backup && { state: backup.state, ...BACKUP_STATES[backup.state] },
+      backup: backup && backupView(backup),
     }));
   }
+}
+
+function backupView({ state }: BackupVerdict): VehicleView['backup'] {
+  const { level, text } = fault(`gnss-backup/${state}`);
+  return { state, level, meaning: text };
 }

@@ -7,7 +7,8 @@ import {
 } from '../../../core/array/antenna-array';
 import type { IqFrame, SwitchedSampling } from '../../../core/array/frame';
 import { scheduleOf, WRAP_RULES, type WrapRule } from '../../../core/array/schedule';
-import { REJECTIONS, type Fault } from '../../../core/outcome';
+import { fault, percent } from '../../../core/faults/fault';
+import type { StreamFault } from '../../../core/outcome';
 import { median } from '../../../core/statistics';
 import { antennaHealth } from '../antennas';
 import { Aperture } from '../aperture';
@@ -28,8 +29,6 @@ export const MIN_SNR = 2;
 const TRIAL_FRAMES = 3;
 const MAX_PERIOD = 38;
 
-const wrong = (name: string, text: string): Fault => ({ reason: 'wrong-pattern', name, text });
-
 export function antennaName(id: number, array: AntennaArray): string {
   return array === NORDIC_12_PATCH && NORDIC_PATCH_IDS.includes(id)
     ? `ID ${id} (patch ${NORDIC_PATCH_IDS.indexOf(id) + 1})`
@@ -37,7 +36,7 @@ export function antennaName(id: number, array: AntennaArray): string {
 }
 
 /** Another slot, wrap rule or well-known pattern under which the reports fit far better. */
-export function betterSampling(inspections: readonly Inspection[], array: AntennaArray): Fault | undefined {
+export function betterSampling(inspections: readonly Inspection[], array: AntennaArray): StreamFault | undefined {
   const tried = inspections.slice(-TRIAL_FRAMES);
   const { sampling } = tried[0].frame;
   if (!('pattern' in sampling)) return undefined;
@@ -53,15 +52,12 @@ export function betterSampling(inspections: readonly Inspection[], array: Antenn
   const trials = [
     ...WRAP_RULES.map((other) => ({
       left: misfit({}, [other]),
-      found: wrong('wrong wrap rule', `the reports fit ${other} far better; give --wrap ${other}, or leave it at auto`),
+      found: fault('stream/other-wrap-rule', { rule: other }),
     })),
-    {
-      left: misfit({ slotUs }),
-      found: wrong('wrong slot', `the reports fit ${slotUs} µs slots far better; give --slot-us ${slotUs}`),
-    },
+    { left: misfit({ slotUs }), found: fault('stream/other-slot', { slot: slotUs }) },
     ...(array === NORDIC_12_PATCH ? [NORDIC_SAMPLE_PATTERN, DEFAULT_PATTERN, ring] : []).map((pattern) => ({
       left: misfit({ pattern }),
-      found: wrong('wrong pattern', `the reports fit another far better; give --pattern ${pattern.join()}`),
+      found: fault('stream/other-pattern', { pattern: pattern.join() }),
     })),
   ];
   const best = trials.reduce((a, b) => (b.left < a.left ? b : a));
@@ -78,41 +74,25 @@ function periodOf(inspections: readonly Inspection[]): number | undefined {
 }
 
 /** For reports that are known not to follow their pattern: the best that can be said of why. */
-export function wrongPattern(inspections: readonly Inspection[], array: AntennaArray): Fault {
+export function wrongPattern(inspections: readonly Inspection[], array: AntennaArray): StreamFault {
   const better = betterSampling(inspections, array);
   if (better) return better;
   const { sampling } = inspections[0].frame;
   const period = 'pattern' in sampling ? periodOf(inspections) : undefined;
   const length = 'pattern' in sampling ? sampling.pattern.length : 0;
   const explained = median(inspections.map((each) => each.explained));
-  return wrong(
-    'wrong pattern',
-    period && period > 1 && period !== length && period !== length - 1
-      ? `the samples repeat every ${period} slots, which a pattern of ${length} does not; give the receiver's own --pattern`
-      : `the tone is strong, but the antennas fit no single wave (it explains ${(100 * explained).toFixed(0)}% of the signal); give the receiver's own --pattern and check --elements, or move away from what reflects`,
-  );
+  return period && period > 1 && period !== length && period !== length - 1
+    ? fault('stream/other-period', { period, length })
+    : fault('stream/no-wave', { share: percent(explained) });
 }
 
 /** A pattern that could give no bearing, whatever the samples. */
-export function unusablePattern({ tone }: Inspection, array: AntennaArray): Fault | undefined {
+export function unusablePattern({ tone }: Inspection, array: AntennaArray): StreamFault | undefined {
   const aperture = Aperture.of(array, tone);
-  if (tone.ids.length === 1) {
-    const text = 'the pattern stays on one antenna, which gives a tone and no bearing; use one that spans the board';
-    return { reason: 'no-aperture', name: 'no switching', text };
-  }
-  if (!aperture) {
-    const text = `the array has no antenna ${tone.ids.filter((id) => !array.has(id)).join(', ')}; check --pattern and --elements`;
-    return { reason: 'unknown-antenna', name: 'wrong pattern', text };
-  }
-  if (!aperture.usable) return { reason: 'no-aperture', name: 'ambiguous pattern', text: REJECTIONS['no-aperture'] };
-  return undefined;
+  if (tone.ids.length === 1) return fault('stream/one-antenna');
+  if (!aperture) return fault('stream/absent-antennas', { ids: tone.ids.filter((id) => !array.has(id)).join(', ') });
+  return aperture.usable ? undefined : fault('bearings/no-aperture');
 }
-
-export const AMBIGUOUS_PATTERN: Fault = {
-  reason: 'ambiguous',
-  name: 'ambiguous pattern',
-  text: 'the antennas are spaced so that two directions give the same phases; use all of them, as the default pattern does',
-};
 
 /** Revisits that disagree, while the reference samples are steady, are not revisits at all. */
 export const scrambled = (inspections: readonly Inspection[]): boolean =>
@@ -133,7 +113,7 @@ export function hasFaintAntenna({ tone: { counts, sampleCount }, lobe: { sums, e
   return counts.some((count, k) => sums[2 * k] ** 2 + sums[2 * k + 1] ** 2 <= faint * count * count);
 }
 
-export function deadAntennas(inspections: readonly Inspection[], array: AntennaArray): Fault | undefined {
+export function deadAntennas(inspections: readonly Inspection[], array: AntennaArray): StreamFault | undefined {
   if (median(inspections.map(({ coherence }) => coherence)) < DEAD.minCoherence) return undefined;
   const dead = antennaHealth(inspections)
     .filter(({ levelDb }) => levelDb < DEAD.levelDb)
@@ -141,6 +121,5 @@ export function deadAntennas(inspections: readonly Inspection[], array: AntennaA
       ({ id, levelDb, jitterDeg }) =>
         `${antennaName(id, array)} is at ${levelDb.toFixed(0)} dB with ${jitterDeg.toFixed(0)}° of jitter`,
     );
-  const text = `${dead.join(', and ')}; check the switch and wiring, or leave it out of --pattern`;
-  return dead.length > 0 ? { reason: 'dead-antenna', name: 'dead antenna', text } : undefined;
+  return dead.length > 0 ? fault('stream/dead-antennas', { antennas: dead.join(', and ') }) : undefined;
 }

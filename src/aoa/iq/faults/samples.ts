@@ -1,7 +1,8 @@
 import type { IqFrame } from '../../../core/array/frame';
 import { REFERENCE_SAMPLES } from '../../../core/array/schedule';
+import { fault } from '../../../core/faults/fault';
 import { degrees } from '../../../core/geometry/vector';
-import type { Fault } from '../../../core/outcome';
+import type { StreamFault } from '../../../core/outcome';
 import { groupBy, median } from '../../../core/statistics';
 import { saturationMarker, screen } from '../screen';
 
@@ -10,7 +11,7 @@ import { saturationMarker, screen } from '../screen';
 const MAJORITY = 0.7;
 
 /** Two 8-bit samples make one of 16, so such a report is half samples and half whatever followed them in memory. */
-function wrongWidth(whole: readonly IqFrame[]): Fault[] {
+function wrongWidth(whole: readonly IqFrame[]): StreamFault[] {
   const same = (a: ArrayLike<number>, b: ArrayLike<number>, from: number, to: number): boolean => {
     for (let n = from; n < to; n++) if (a[n] !== b[n]) return false;
     return true;
@@ -22,30 +23,22 @@ function wrongWidth(whole: readonly IqFrame[]): Fault[] {
     return n > 0 && wide && same(iq, before, half + 2, iq.length) && !same(iq, before, 0, half - 2);
   });
   if (stuck.length <= MAJORITY * (whole.length - 1) || stuck.length === 0) return [];
-  const text =
-    'the second half of each report is a constant tail; the code that prints them reads 8-bit samples as 16-bit. Read them as int8_t';
-  return [{ reason: 'constant-tail', name: '8-bit samples read as 16-bit', text }];
+  return [fault('stream/wrong-width')];
 }
 
 /** A tone lasts a multiple of 8 µs, so 1 µs slots give an even count of samples, and 2 µs slots an odd one of at most 45. */
-function wrongSlot(whole: readonly IqFrame[]): Fault[] {
+function wrongSlot(whole: readonly IqFrame[]): StreamFault[] {
   const stated = whole.flatMap(({ sampling, iq }) =>
     'slotUs' in sampling ? [{ slotUs: sampling.slotUs, count: iq.length / 2 }] : [],
   );
   const wrong = stated.filter(({ slotUs, count }) => (slotUs === 2 ? count > 45 : count === 45));
   if (wrong.length <= MAJORITY * stated.length) return [];
   const [{ slotUs, count }] = wrong;
-  return [
-    {
-      reason: 'wrong-pattern',
-      name: 'wrong slot',
-      text: `${count} samples a report cannot come from ${slotUs} µs slots; give --slot-us ${3 - slotUs}`,
-    },
-  ];
+  return [fault('stream/impossible-slot', { count, given: slotUs, slot: 3 - slotUs })];
 }
 
 /** From the reference samples alone, which no pattern or slot affects: the tone turns +90° a microsecond on 1M, and 180° on 2M. */
-function wrongTone(whole: readonly IqFrame[]): Fault[] {
+function wrongTone(whole: readonly IqFrame[]): StreamFault[] {
   const turns = whole.map(({ iq, sampling, phy }) => {
     const timesUs = 'timesUs' in sampling ? sampling.timesUs : Array.from({ length: REFERENCE_SAMPLES }, (_, n) => n);
     let re = 0;
@@ -60,29 +53,22 @@ function wrongTone(whole: readonly IqFrame[]): Fault[] {
     }
     return { phy, re: re / (size || 1), im: im / (size || 1) };
   });
-  return [...groupBy(turns, ({ phy }) => phy)].flatMap(([phy, own]): Fault[] => {
+  return [...groupBy(turns, ({ phy }) => phy)].flatMap(([phy, own]): StreamFault[] => {
     const re = median(own.map((turn) => turn.re));
     const im = median(own.map((turn) => turn.im));
     if (Math.hypot(re, im) < 0.3) return [];
     const turnDeg = degrees(Math.atan2(im, re));
-    const seen = `the tone turns ${turnDeg.toFixed(0)}° a microsecond, where the ${phy} PHY gives ${phy === '1M' ? '+90' : '180'}°`;
-    if (Math.abs(turnDeg + 90) < 30)
-      return [
-        {
-          reason: 'wrong-tone',
-          name: 'swapped I and Q',
-          text: `${seen}; print I first, then Q, or give --iq-columns with Q's column first, such as 2,1`,
-        },
-      ];
+    const seen = { turn: turnDeg.toFixed(0), phy, expected: phy === '1M' ? '+90' : '180' };
+    if (Math.abs(turnDeg + 90) < 30) return [fault('stream/swapped-iq', seen)];
     let likely = phy;
     if (Math.abs(turnDeg - 90) < 30) likely = '1M';
     if (Math.abs(turnDeg) > 150) likely = '2M';
-    return likely === phy ? [] : [{ reason: 'wrong-tone', name: 'wrong PHY', text: `${seen}; give --phy ${likely}` }];
+    return likely === phy ? [] : [fault('stream/other-phy', { ...seen, likely })];
   });
 }
 
 /** Any of these garbles what the others look at, so only the first is told. `whole` are undamaged and not short. */
-export function sampleFault(whole: readonly IqFrame[]): Fault | undefined {
+export function sampleFault(whole: readonly IqFrame[]): StreamFault | undefined {
   const sound = whole.filter((frame) => !screen(frame));
   return wrongWidth(whole).at(0) ?? wrongSlot(whole).at(0) ?? wrongTone(sound).at(0);
 }

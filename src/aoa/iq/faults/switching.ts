@@ -1,10 +1,10 @@
 import type { ArrayBearing } from '../../../core/bearing';
+import { fault } from '../../../core/faults/fault';
 import { angleBetween, radians, type Vec3 } from '../../../core/geometry/vector';
-import { REJECTIONS, type Fault } from '../../../core/outcome';
 import type { Inspection } from '../inspection';
 import { difference, jitter } from './symptoms';
 
-export const NO_SWITCHING: Fault = { reason: 'no-switching', name: 'no switching', text: REJECTIONS['no-switching'] };
+export const NO_SWITCHING = fault('bearings/no-switching');
 
 /**
  * The real radio's samples scatter three times as much in phase as in level, by about 3°; made-up noise is round.
@@ -19,7 +19,7 @@ const JUMP = { angle: radians(8), withinS: 0.5, steady: 3 };
  * Antennas that do not switch give the same samples as a tag dead ahead of a perfect array. Real patches differ by
  * decibels, so such reports are believed only from a radio that is perfect too, and only if the tag came there.
  */
-export class SwitchingWatch {
+export class StuckSwitch {
   private phase = 0;
   private level = 0;
   private jumped = false;

@@ -2,11 +2,11 @@ import type { AntennaArray } from '../../../core/array/antenna-array';
 import { FRAME_FAULTS, type IqFrame } from '../../../core/array/frame';
 import { scheduleOf, WRAP_RULES } from '../../../core/array/schedule';
 import type { ArrayBearing } from '../../../core/bearing';
-import { REJECTIONS, type Fault, type Outcome, type RejectionReason } from '../../../core/outcome';
+import { fault } from '../../../core/faults/fault';
+import type { Outcome, RejectionReason, StreamFault } from '../../../core/outcome';
 import { commonest, median } from '../../../core/statistics';
 import { inspect, type Inspection } from '../inspection';
 import {
-  AMBIGUOUS_PATTERN,
   betterSampling,
   deadAntennas,
   fitsWell,
@@ -18,19 +18,16 @@ import {
   wrongPattern,
 } from './array';
 import { sampleFault } from './samples';
-import { NO_SWITCHING, SwitchingWatch } from './switching';
+import { NO_SWITCHING, StuckSwitch } from './switching';
 
 /** How many whole reports a fault is judged from: at most, and at least. */
 const WINDOW = { most: 12, least: 4 };
 /** While anything is amiss, they are judged again after this many more. */
 const JUDGE_EVERY = 4;
-/** Faults that each report shows for itself, and the names that `check` gives them. A few such spoil the rest. */
-const SYMPTOMS = {
-  'not-iq': 'not I and Q',
-  'constant-tail': 'constant tail',
-  saturated: 'saturation',
-  overflow: 'overflow',
-} as const;
+/** Faults that each report shows for itself. A few such spoil the rest. */
+const SYMPTOMS = ['not-iq', 'constant-tail', 'saturated', 'overflow'] as const;
+/** Reasons that name their own cause. */
+const PLAIN: readonly string[] = [...SYMPTOMS, ...FRAME_FAULTS, 'too-near'];
 const SYMPTOM_SHARE = 0.3;
 /** A fade comes and goes with the channel, and a dead antenna does not. */
 const FAINT_SHARE = 0.75;
@@ -46,27 +43,23 @@ interface Entry {
 }
 
 /** Names a stream that gives nothing, by the commonest reason. */
-export function fruitless(reason: RejectionReason): Fault {
-  if (reason === 'short')
-    return { reason, name: 'short reports', text: `${REJECTIONS.short}; set the tag's CTE to 160 µs` };
-  const name = { ...SYMPTOMS, 'too-near': 'too near' }[reason as keyof typeof SYMPTOMS] as string | undefined;
-  if (name ?? FRAME_FAULTS.some((fault) => fault === reason))
-    return { reason, name: name ?? reason, text: REJECTIONS[reason] };
-  const text = `nearly every report is rejected, and the rest are not trusted: ${REJECTIONS[reason]}`;
-  return { reason: 'mostly-rejected', name: 'few bearings', text };
+export function fruitless(reason: RejectionReason): StreamFault {
+  if (reason === 'short') return fault('stream/short-reports');
+  const own = fault(`bearings/${reason}`);
+  return PLAIN.includes(reason) ? own : fault('stream/few-bearings', { why: own.text });
 }
 
 /** Watches one tag's reports at one array, and withholds their bearings for as long as they show a fault. */
 export class FaultWatch {
   private readonly entries: Entry[] = [];
-  private readonly switching = new SwitchingWatch();
-  private fault?: Fault;
+  private readonly switching = new StuckSwitch();
+  private fault?: StreamFault;
   private sinceJudged = 0;
   private amiss = true;
   private samplingTried = false;
   private rejectedInRow = 0;
   private lastReason?: RejectionReason;
-  private distrust?: { fault: Fault; passed: boolean[] };
+  private distrust?: { fault: StreamFault; passed: boolean[] };
 
   constructor(private readonly array: AntennaArray) {}
 
@@ -92,8 +85,8 @@ export class FaultWatch {
         frame,
         fault: this.fault,
       };
-    const fault = this.distrust?.fault;
-    return fault ? { status: status === 'ok' ? 'mostly-rejected' : status, frame, fault } : outcome;
+    const { distrust } = this;
+    return distrust ? { status: status === 'ok' ? 'mostly-rejected' : status, frame, fault: distrust.fault } : outcome;
   }
 
   private count(status: Entry['status']): void {
@@ -119,27 +112,28 @@ export class FaultWatch {
   }
 
   /** The first that explains the reports; each would also set off the checks after it. */
-  private findFault(): Fault | undefined {
-    const { entries, array, fault } = this;
+  private findFault(): StreamFault | undefined {
+    const { entries, array, fault: known } = this;
     const share = (status: Entry['status']): number =>
       entries.filter((entry) => entry.status === status).length / entries.length;
     const troubled = share('ok') <= 0.5;
     const garbled = troubled ? sampleFault(entries.map(({ frame }) => frame)) : undefined;
     if (garbled) return garbled;
-    for (const reason of Object.keys(SYMPTOMS) as (keyof typeof SYMPTOMS)[])
-      if (share(reason) > (fault?.reason === reason ? 0 : SYMPTOM_SHARE)) return fruitless(reason);
+    for (const reason of SYMPTOMS)
+      if (share(reason) > (known?.reason === reason ? 0 : SYMPTOM_SHARE)) return fruitless(reason);
 
     const inspections = entries.flatMap((entry) => this.inspectionOf(entry) ?? []);
     if (inspections.length < WINDOW.least || share('too-near') > SYMPTOM_SHARE) return undefined;
     const unusable = unusablePattern(inspections[inspections.length - 1], array);
     if (unusable) return unusable;
-    if (share('ambiguous') > SYMPTOM_SHARE && inspections[0].wave?.aperture.ambiguous) return AMBIGUOUS_PATTERN;
+    if (share('ambiguous') > SYMPTOM_SHARE && inspections[0].wave?.aperture.ambiguous)
+      return fault('stream/ambiguous-pattern');
     if (share('wrong-pattern') > SYMPTOM_SHARE || (troubled && scrambled(inspections)))
-      return fault?.reason === 'wrong-pattern' ? fault : wrongPattern(inspections, array);
+      return known?.reason === 'wrong-pattern' ? known : wrongPattern(inspections, array);
     if (median(inspections.map(({ snr }) => snr)) < MIN_SNR) return undefined;
 
     // A setting that is wrong is so from the start, and trying the others is slow.
-    if (!this.samplingTried || (fault?.reason === 'wrong-pattern' && !troubled)) {
+    if (!this.samplingTried || (known?.reason === 'wrong-pattern' && !troubled)) {
       this.samplingTried = true;
       const better = fitsWell(inspections) ? undefined : betterSampling(inspections, array);
       if (better) return better;
@@ -149,7 +143,7 @@ export class FaultWatch {
       deadAntennas(inspections, array);
     if (dead) return dead;
     if (!troubled) return undefined;
-    if (fault?.reason === 'wrong-pattern' && (fault.name !== 'wrong pattern' || incoherent(inspections))) return fault;
+    if (known?.reason === 'wrong-pattern' && (known.name !== 'wrong pattern' || incoherent(inspections))) return known;
     return incoherent(inspections) ? wrongPattern(inspections, array) : undefined;
   }
 

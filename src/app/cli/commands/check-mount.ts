@@ -1,4 +1,4 @@
-import type { Finding } from '../../../core/faults/finding';
+import { fault, type Fault } from '../../../core/faults/fault';
 import type { FlightLog } from '../../../tools/calibrate/flight-log';
 import type { MountVerdict } from '../../../tools/calibrate/mount-verdict';
 import {
@@ -17,7 +17,7 @@ export interface MountCheck {
   /** One for each array, or none if the recording has no GNSS. */
   readonly verdicts: readonly MountVerdict[];
   readonly rows: readonly Row[];
-  readonly findings: readonly Finding[];
+  readonly findings: readonly Fault[];
 }
 
 function summaryOf(verdict: MountVerdict): string {
@@ -27,31 +27,29 @@ function summaryOf(verdict: MountVerdict): string {
   return `agrees with GNSS: ${errorWords(verdict.error)}`;
 }
 
-function findingOf(verdict: MountVerdict, settings: Settings): Finding | undefined {
+function findingOf(verdict: MountVerdict, settings: Settings): Fault | undefined {
   if (verdict.status === 'right' || verdict.status === 'unknown') return undefined;
-  if (verdict.status === 'mirrored') {
-    const text = 'the mirror image of the bearings fits GNSS far better than they do; change --mirrored';
-    return { level: 'fault', name: 'wrong mount', text };
-  }
+  if (verdict.status === 'mirrored') return fault('check/mirrored-mount');
 
   const { array, error, isTurned, isTilted } = verdict;
   const { calibration } = settings.arrays?.find(({ name }) => name === array) ?? settings;
   const turned = isTurned ? [turnWords(error.turn)] : [];
   const tilted = isTilted ? [`tilted ${withSigma(error.tilt)}`] : [];
   const believer = calibration ? 'the calibration has' : 'the settings have';
-  const size = `the array is ${[...turned, ...tilted].join(' and ')} from where ${believer} it`;
   const command = `"bluebearing calibrate${settings.arrays ? ` --array-name ${array}` : ''}"`;
-  if (verdict.status === 'doubtful') {
-    const text = `either the pad was moving, or ${size}. If the pad stood still, record a flight all round it, and run ${command} on that`;
-    return { level: 'note', name: 'mount in doubt', text };
-  }
+  const seen = { error: [...turned, ...tilted].join(' and '), believer, command };
+  if (verdict.status === 'doubtful') return fault('check/mount-in-doubt', seen);
 
   const installation = installationOf(settings);
-  const truth = `In fact ${headingWords(error.found, installation)}; ${tiltWords(error.found, installation)}`;
-  const fix = `Run ${command} on this recording, and use the file that it writes`;
+  const truth = {
+    ...seen,
+    heading: headingWords(error.found, installation),
+    tilt: tiltWords(error.found, installation),
+  };
   const flagsWillDo = !calibration && !settings.arrays && (error.found.faces === 'out' || !isTilted);
-  const text = `${size}. ${truth}. ${fix}${flagsWillDo ? `; or give ${flagsOf(error.found)}` : ''}`;
-  return { level: 'fault', name: 'wrong mount', text };
+  return flagsWillDo
+    ? fault('check/wrong-boresight', { ...truth, flags: flagsOf(error.found) })
+    : fault('check/wrong-mount', truth);
 }
 
 /** Is the mount wrong, and by how much? `log` holds bearings that were made with these settings. */
@@ -65,7 +63,7 @@ export async function checkMounts(log: FlightLog, settings: Settings): Promise<M
   return {
     verdicts,
     rows: verdicts.map((verdict) => ['mount', named(verdict, summaryOf(verdict))]),
-    findings: verdicts.flatMap((verdict): Finding[] => {
+    findings: verdicts.flatMap((verdict): Fault[] => {
       const finding = findingOf(verdict, settings);
       return finding ? [{ ...finding, text: named(verdict, finding.text) }] : [];
     }),

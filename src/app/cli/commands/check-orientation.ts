@@ -1,4 +1,5 @@
 import { concatAll, filter, from, takeUntil, takeWhile } from 'rxjs';
+import { fault } from '../../../core/faults/fault';
 import { degrees, radians, wrapAngle } from '../../../core/geometry/vector';
 import { arrayNamed } from '../../../core/installation';
 import { pathOf, type Report } from '../../../core/measurement';
@@ -30,8 +31,7 @@ function verdictOn(found: Orientation, { array }: Report, settings: Settings): C
     ['settings', flagsOf(found)],
   ] as const;
   const agrees = mirrored === found.mirrored && Math.abs(degrees(wrapAngle(radians(twistDeg - found.twistDeg)))) < 45;
-  const text = `the settings say otherwise, so bearings would point the wrong way; give ${flagsOf(found)}, or put those in the configuration`;
-  return { rows, findings: agrees ? [] : [{ level: 'fault', name: 'orientation', text }] };
+  return { rows, findings: agrees ? [] : [fault('check/wrong-orientation', { flags: flagsOf(found) })] };
 }
 
 /** Leads the user through moving the tag. It follows the first tag and array that it hears, or the array of `array_name`. */
@@ -64,8 +64,6 @@ export async function checkOrientation(entry: SourceEntry, settings: Settings): 
   await receiver?.closed();
 
   if (finder.result && followed) return verdictOn(finder.result, followed, settings);
-  const text = followed
-    ? `step ${finder.done + 1} was not seen; run it again, move the tag further, and hold it still for 3 s at each place`
-    : 'no bearings came; run "bluebearing check" without --orient to see why';
-  return { rows: [], findings: [{ level: 'fault', name: 'orientation', text }] };
+  const why = followed ? fault('check/move-unseen', { step: finder.done + 1 }) : fault('check/nothing-to-orient');
+  return { rows: [], findings: [why] };
 }

@@ -2,7 +2,7 @@ import { antennaName } from '../../../aoa/iq/faults/array';
 import { isIqFrame, type IqFrame } from '../../../core/array/frame';
 import type { WrapRule } from '../../../core/array/schedule';
 import type { ArrayBearing } from '../../../core/bearing';
-import { percent, type Finding } from '../../../core/faults/finding';
+import { fault, percent, type Fault } from '../../../core/faults/fault';
 import type { Input } from '../../../core/input';
 import { pathOf, type RangeMeasurement, type Report } from '../../../core/measurement';
 import type { Outcome } from '../../../core/outcome';
@@ -29,7 +29,7 @@ const MAX_TAGS = 32;
 
 export interface Checked {
   readonly rows: readonly Row[];
-  readonly findings: readonly Finding[];
+  readonly findings: readonly Fault[];
   /** Of each live report, on arrival. */
   readonly agesS?: readonly number[];
 }
@@ -131,14 +131,9 @@ export async function checkSource(entry: SourceEntry, settings: Settings): Promi
     ...(outcomes.length > 0 ? [checkReports(outcomes, pipeline, rule), await checkMounts(log, settings)] : []),
     ...(ranges.length > 0 ? [checkRanges(ranges)] : []),
   ];
-  const silence: Finding = {
-    level: 'fault',
-    name: 'no reports',
-    text: 'check that the tag is on and near, and that --tag names it',
-  };
   return {
     rows: parts.flatMap(({ rows }) => rows),
-    findings: parts.length > 0 ? parts.flatMap(({ findings }) => findings) : [silence],
+    findings: parts.length > 0 ? parts.flatMap(({ findings }) => findings) : [fault('check/no-reports')],
     agesS: live?.agesS,
   };
 }

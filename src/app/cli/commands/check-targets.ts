@@ -1,4 +1,4 @@
-import type { Finding } from '../../../core/faults/finding';
+import { fault, graded } from '../../../core/faults/fault';
 import { TargetTally } from '../../../recording/target-tally';
 import type { Settings } from '../../config/schema';
 import { isBag, readRecording } from '../../files/recordings';
@@ -15,6 +15,5 @@ export async function checkTargets(path: string, settings: Settings): Promise<Ch
   while (!(await batches.next()).done);
   const { sent, summary } = tally;
   if (!summary) return { rows: sent > 0 ? [['landing targets', `${sent} sent`]] : [], findings: [] };
-  const finding: Finding = { level: sent === 0 ? 'fault' : 'note', name: 'targets withheld', text: summary };
-  return { rows: [], findings: [finding] };
+  return { rows: [], findings: [graded(fault('check/targets-withheld', { summary }), sent === 0)] };
 }

@@ -1,7 +1,6 @@
 import { printable, UserError } from '../../../core/errors';
-import type { Finding } from '../../../core/faults/finding';
+import { fault, prefixed, type Fault } from '../../../core/faults/fault';
 import { median } from '../../../core/statistics';
-import { SLOW_BEACON } from '../../../tools/check/diagnosis';
 import { checkLayout } from '../../../tools/check/dock-check';
 import type { Settings } from '../../config/schema';
 import { settingsOf, type Request } from '../../config/settings';
@@ -24,11 +23,11 @@ const line = ([name, value]: readonly string[]): string => `${name.padEnd(18)}${
 async function checkNamed(entry: SourceEntry, settings: Settings): Promise<Checked> {
   const { rows, findings, agesS } = await checkSource(entry, settings).catch((error: unknown): Checked => {
     if (!(error instanceof UserError)) throw error;
-    return { rows: [], findings: [{ level: 'fault', name: 'no reports', text: error.message }] };
+    return { rows: [], findings: [fault('check/unopened', { error: error.message })] };
   });
   return {
     rows: [['source', entry.source], ...rows],
-    findings: findings.map((finding) => ({ ...finding, text: `${entry.source}: ${finding.text}` })),
+    findings: findings.map((finding) => prefixed(`${entry.source}: `, finding)),
     agesS,
   };
 }
@@ -49,11 +48,11 @@ async function checkSources(settings: Settings, { orient }: CheckFlags): Promise
   return isRecording && !orient ? [...checked, await checkTargets(entries[0].source, settings)] : checked;
 }
 
-function verdictOf(findings: readonly Finding[], { dryRun }: CheckFlags): string {
-  const faults = findings.filter(({ level }) => level === 'fault').length;
+function verdictOf(findings: readonly Fault[], { dryRun }: CheckFlags): string {
+  const faults = findings.filter(({ level }) => level === 'error').length;
   if (faults > 0) return `not to be trusted: ${faults} ${faults === 1 ? 'fault' : 'faults'}`;
   if (dryRun) return 'the settings are valid';
-  return findings.some(({ name }) => name === SLOW_BEACON)
+  return findings.some(({ id }) => id === 'check/slow-beacon')
     ? 'the bearings are sound, but too few to land on'
     : 'healthy';
 }
@@ -78,9 +77,9 @@ export async function check(request: Request, sources: readonly string[], flags:
   const lines = [
     ...rows.map(line),
     '',
-    ...findings.map(({ level, name, text }) => `${level === 'fault' ? 'FAULT' : 'note '} ${name}: ${text}`),
+    ...findings.map(({ level, name, text }) => `${level === 'error' ? 'FAULT' : 'note '} ${name}: ${text}`),
     verdictOf(findings, flags),
   ];
-  process.exitCode = findings.some(({ level }) => level === 'fault') ? 1 : 0;
+  process.exitCode = findings.some(({ level }) => level === 'error') ? 1 : 0;
   await printAll(`${lines.map(printable).join('\n').trimStart()}\n`);
 }

@@ -30,7 +30,7 @@ export class Answers {
 }
 
 /** Tells a pad that nobody is near, which is healthy, from one whose receiver is dead. Both hear nothing. */
-export class IdleWatch implements Output {
+export class Idleness implements Output {
   readonly name = 'idle';
   private heardAt = -Infinity;
 

@@ -1,7 +1,8 @@
 import { catchError, defer, EMPTY, merge, tap, throwError, type Observable } from 'rxjs';
 import type { Clock } from '../../core/clock';
 import { messageOf } from '../../core/errors';
-import type { HealthPart } from '../../core/health-part';
+import { fault, type Fault } from '../../core/faults/fault';
+import { partOf, type HealthPart } from '../../core/health-part';
 import type { Input, Source } from '../../core/input';
 import type { Notify } from '../../core/notice';
 import type { Output } from '../../core/output';
@@ -16,7 +17,7 @@ interface Watched {
 }
 
 /** Joins the node's sources, keeps the failure of one from the rest, and says which have gone quiet. */
-export class SourceWatch implements Output {
+export class JoinedSources implements Output {
   readonly name = 'sources';
   /** It ends when all of them have, and fails only when all of them have failed. */
   readonly inputs: Observable<Input>;
@@ -35,18 +36,11 @@ export class SourceWatch implements Output {
     const { watched, name } = this;
     if (watched.length === 1) return undefined;
     const values = Object.fromEntries(watched.map(({ source, count }) => [source.name, count]));
-    const troubled = watched.filter(({ failure, heardAt }) => failure ?? Math.abs(this.clock() - heardAt) > SILENT_S);
-    if (troubled.length === 0) return { name, level: 'ok', state: 'ok', message: 'all are heard', values };
-    const message = troubled
-      .map(({ source, failure }) => `${source.name} ${failure ? `has failed: ${failure}` : 'is silent'}`)
-      .join('. Also, ');
-    return {
-      name,
-      level: 'warn',
-      state: troubled.some(({ failure }) => failure) ? 'failed' : 'silent',
-      message,
-      values,
-    };
+    const faults = watched.flatMap(({ source: { name: source }, failure, heardAt }): Fault[] => {
+      if (failure) return [fault('sources/failed', { source, error: failure })];
+      return Math.abs(this.clock() - heardAt) > SILENT_S ? [fault('sources/silent', { source })] : [];
+    });
+    return partOf(name, faults, values, 'all are heard');
   }
 
   private guarded(watched: Watched): Observable<Input> {

@@ -1,12 +1,12 @@
 import type { Clock } from '../../core/clock';
-import type { HealthPart } from '../../core/health-part';
+import { partOf, type HealthPart } from '../../core/health-part';
 import type { Notify } from '../../core/notice';
 import type { Output } from '../../core/output';
 import type { Update } from '../../core/update';
-import { AWAY_S } from './idle-watch';
+import { AWAY_S } from './idleness';
 
 /** Says which of a fleet's vehicles are about, by their links or their tags. One that is away is no fault. */
-export class FleetWatch implements Output {
+export class Roster implements Output {
   readonly name = 'fleet';
   private readonly heardAt = new Map<number, number>();
   private present = new Set<number>();
@@ -33,13 +33,7 @@ export class FleetWatch implements Output {
     const { about, systems } = this;
     const away = systems.filter((system) => !about.includes(system));
     const values = { about: about.join(', ') || 'none', away: away.join(', ') || 'none' };
-    return {
-      name: this.name,
-      level: 'ok',
-      state: 'ok',
-      message: `${about.length} of ${systems.length} vehicles are about`,
-      values,
-    };
+    return partOf(this.name, [], values, `${about.length} of ${systems.length} vehicles are about`);
   }
 
   /** The parts that say anything: none of a vehicle that is away, unless its link may be why nobody is heard. */

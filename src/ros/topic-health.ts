@@ -1,3 +1,6 @@
+import { steadyClock } from '../core/clock';
+import { fault, type Fault } from '../core/faults/fault';
+import { Faults, UNTIL_CLEARED } from '../core/faults/raised';
 import type { HealthPart } from '../core/health-part';
 import { TYPES } from '../core/messages/input-reader';
 import type { Output } from '../core/output';
@@ -21,11 +24,6 @@ export interface InputTopic {
   readonly hasReports?: boolean;
 }
 
-export interface Trouble {
-  readonly state: 'wrong-type' | 'own-output' | 'other-clock';
-  readonly message: string;
-}
-
 /** The setting that would make an input take this type, as a person writes it. */
 export function settingFor({ typeSetting }: InputTopic, type: string): string | undefined {
   const choice = typeSetting?.choices.find((each) => TYPES[each] === type);
@@ -33,15 +31,14 @@ export function settingFor({ typeSetting }: InputTopic, type: string): string | 
 }
 
 /** Says why an input topic that someone publishes is of no use. DDS itself says nothing. */
-export class TopicWatch implements Output {
+export class TopicHealth implements Output {
   readonly name: string;
   /** Set by the topic's reader, while it drops what arrives. */
-  refusal?: Trouble;
+  refusal?: Fault;
   /** Arrival less stamp: the smallest since the last report, so that a backlog is not taken for another clock. */
   private leastSkewS?: number;
   private skewS = 0;
-  private trouble?: Trouble;
-  private hasHadTrouble = false;
+  private readonly faults = new Faults(steadyClock, UNTIL_CLEARED);
 
   /** `topic` is the name after remapping. */
   constructor(
@@ -61,32 +58,26 @@ export class TopicWatch implements Output {
     const types = this.publishedTypes();
     this.skewS = this.leastSkewS ?? this.skewS;
     this.leastSkewS = undefined;
-    if (types.includes(this.input.type)) this.trouble = this.refusal ?? this.otherClock();
-    else this.trouble = types.length > 0 ? this.wrongType(types[0]) : undefined;
-    this.hasHadTrouble ||= this.trouble !== undefined;
+    if (types.includes(this.input.type)) this.faults.holdOnly(this.refusal ?? this.otherClock());
+    else this.faults.holdOnly(types.length > 0 ? this.wrongType(types[0]) : undefined);
   }
 
   health(): HealthPart | undefined {
-    const part = { name: this.name, values: { topic: this.topic } };
-    if (this.trouble) return { ...part, level: 'warn', ...this.trouble };
-    if (!this.hasHadTrouble) return undefined;
-    return { ...part, level: 'ok', state: 'ok', message: `the trouble with ${this.topic} is over` };
+    return this.faults.health(this.name, `the trouble with ${this.topic} is over`, { topic: this.topic });
   }
 
-  private wrongType(found: string): Trouble {
-    const { name, type } = this.input;
-    const setting = settingFor(this.input, found);
-    const fix = setting ? `set ${setting}` : `remap ${name} to a topic of that type`;
-    return { state: 'wrong-type', message: `${this.topic} is published as ${found}, but ${type} is expected; ${fix}` };
+  private wrongType(found: string): Fault {
+    const { topic, input } = this;
+    const setting = settingFor(input, found);
+    const seen = { topic, found, type: input.type };
+    return setting
+      ? fault('topic/other-type', { ...seen, setting })
+      : fault('topic/wrong-type', { ...seen, input: input.name });
   }
 
-  private otherClock(): Trouble | undefined {
+  private otherClock(): Fault | undefined {
     if (Math.abs(this.skewS) <= MAX_SKEW_S) return undefined;
     const skew = `${Math.abs(this.skewS).toFixed(1)} s ${this.skewS > 0 ? 'behind' : 'ahead of'}`;
-    const fix = this.input.hasReports ? 'synchronise the clocks' : 'synchronise the clocks, or set stamp_on_arrival';
-    return {
-      state: 'other-clock',
-      message: `the stamps on ${this.topic} are ${skew} this node's time, so they are of another clock or much delayed; ${fix}. With a simulator or a bag, check use_sim_time`,
-    };
+    return fault(this.input.hasReports ? 'topic/reports-clock' : 'topic/other-clock', { topic: this.topic, skew });
   }
 }

@@ -1,6 +1,7 @@
 import type { Observable } from 'rxjs';
+import { fault } from '../core/faults/fault';
 import { degrees, radians } from '../core/geometry/vector';
-import type { HealthPart } from '../core/health-part';
+import { partOf } from '../core/health-part';
 import { frameName, gapBetween, transformOf, type StampedTransform, type TfMessage } from '../core/messages/tf-tree';
 import type { Output } from '../core/output';
 
@@ -23,31 +24,22 @@ function difference(ours: StampedTransform, theirs: StampedTransform): string | 
  * Warns when another node gives one of our static frames another value. Each tf listener keeps whichever it heard last,
  * even when its publisher has gone, so the warning stands for as long as we run.
  */
-export class ClashWatch implements Output {
-  readonly name = 'tf';
-  /** By frame. */
-  private readonly clashes = new Map<string, string>();
-
-  constructor(ours: TfMessage, heard: Observable<TfMessage>) {
-    heard.subscribe(({ transforms }) => {
-      for (const theirs of transforms) {
-        const frame = frameName(theirs.child_frame_id);
-        const own = ours.transforms.find(({ child_frame_id }) => child_frame_id === frame);
-        const how = own && difference(own, theirs);
-        if (how) this.clashes.set(frame, how);
-      }
-    });
-  }
-
-  health(): HealthPart | undefined {
-    if (this.clashes.size === 0) return undefined;
-    const frames = [...this.clashes].map(([frame, how]) => `${frame}, ${how}`).join('; and ');
-    return {
-      name: this.name,
-      level: 'warn',
-      state: 'clash',
-      message: `another node publishes the frame ${frames}. Give each node its own frame_prefix; or, if the robot's description has the array, set mount_frame`,
-      values: { frames: [...this.clashes.keys()].join(', ') },
-    };
-  }
+export function frameClashes(ours: TfMessage, heard: Observable<TfMessage>): Output {
+  const byFrame = new Map<string, string>();
+  heard.subscribe(({ transforms }) => {
+    for (const theirs of transforms) {
+      const frame = frameName(theirs.child_frame_id);
+      const own = ours.transforms.find(({ child_frame_id }) => child_frame_id === frame);
+      const how = own && difference(own, theirs);
+      if (how) byFrame.set(frame, `${frame}, ${how}`);
+    }
+  });
+  return {
+    name: 'tf',
+    health() {
+      if (byFrame.size === 0) return undefined;
+      const clash = fault('tf/clash', { frames: [...byFrame.values()].join('; and ') });
+      return partOf(this.name, [clash], { frames: [...byFrame.keys()].join(', ') });
+    },
+  };
 }
