@@ -22,7 +22,7 @@ test('a flight that went wrong in five ways is told in sentences, each with its 
   const flight = await comeHome({
     seed: 3,
     recordTo,
-    autopilot: { parameters: { PLND_LAG: 0.02 }, mode: 5 },
+    autopilot: { parameters: { PLND_LAG: 0.02 } },
     field: { turnDeg: -70, delays: () => [0.11] },
     each(sinceS, field) {
       field.tagHeard = sinceS < 6 || sinceS > 11;
@@ -33,7 +33,7 @@ test('a flight that went wrong in five ways is told in sentences, each with its 
   const { story, problems, events, plots } = await reportOn(recordTo);
 
   expect(story).toMatch(new RegExp(`armed from ${near(3)} to`));
-  expect(story).toMatch(new RegExp(`LOITER from \\S+ RTL from ${near(flight.faultAt + 1)}`));
+  expect(story).toMatch(new RegExp(`GUIDED from \\S+ RTL from ${near(flight.faultAt + 1)}`));
   const targets = flight.field.autopilot.heard.filter(({ name }) => name === 'LANDING_TARGET').length;
   expect(Math.abs(figuresIn(story, /(\d+) landing targets went/)[0] - targets)).toBeLessThan(3);
   expect(Math.abs(figuresIn(problems, /pad was turned (\d+)° ± \d° anticlockwise/)[0] - 70)).toBeLessThan(5);
@@ -47,7 +47,7 @@ test('a flight that went wrong in five ways is told in sentences, each with its 
     new RegExp(`GNSS is lost.*Because of that, the autopilot was handed over .* at ${handedAt}`),
   );
   expect(problems).toMatch(/PLND_LAG was 0.02 s.*set it to 0\.1[012] and reboot/);
-  expect(problems).toMatch(/withheld .* because the pad is more than 15 m aside/);
+  expect(problems).toMatch(/withheld .* because the pad is more than 10 m aside/);
   expect(events).toContain('handed over: flying on bearings');
 
   const [{ series: drawn }] = plots.vehicles;
