@@ -1,4 +1,4 @@
-import type { BackupState } from './faults/backup-states';
+import type { BackupState } from './faults/registry';
 import type { Geodetic } from './geometry/geodetic';
 import type { Vec3 } from './geometry/vector';
 

@@ -1,6 +1,6 @@
 import type { IqFrame } from './array/frame';
 import type { ArrayBearing, Unrotated, TrackedBearing } from './bearing';
-import type { NoFixReason } from './faults/no-fix';
+import type { NoFixReason } from './faults/registry';
 import type { Vec3 } from './geometry/vector';
 import type { Input } from './input';
 import type { Report } from './measurement';

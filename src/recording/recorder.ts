@@ -1,7 +1,9 @@
 import { basename } from 'node:path';
 import { steadyClock, systemOffset, type Clock } from '../core/clock';
 import { fileError } from '../core/errors';
-import { Drops, type HealthPart } from '../core/health-part';
+import { fault } from '../core/faults/fault';
+import { Faults } from '../core/faults/raised';
+import { partOf, type HealthPart } from '../core/health-part';
 import { timeOf, type Input } from '../core/input';
 import type { Measurement } from '../core/measurement';
 import { header, xyz } from '../core/messages/common';
@@ -52,9 +54,8 @@ export interface RecorderOptions {
 /** Writes inputs and outputs to MCAP as ROS 2 messages. */
 export class Recorder implements Output {
   readonly name = 'recording';
-  private readonly drops = new Drops();
-  /** Those of the drops that a slow disk caused, and not a failed one. */
-  private readonly lateDrops = new Drops();
+  private dropped = 0;
+  private readonly faults = new Faults(steadyClock);
   private readonly carried: Recorded[] = [];
   private readonly frameMessage = frameMessages();
   private file: RecordingFile;
@@ -119,22 +120,12 @@ export class Recorder implements Output {
     const aheadS = this.clock === steadyClock ? Math.round(systemOffset()) : 0;
     const values = {
       'size (kB)': Math.round(this.file.length / 1000),
-      dropped: this.drops.count,
+      dropped: this.dropped,
       ...(aheadS !== 0 && { 'system clock ahead (s)': aheadS }),
     };
-    const part = (level: HealthPart['level'], state: string, message: string): HealthPart => ({
-      name: this.name,
-      level,
-      state,
-      message,
-      values,
-    });
-    if (failure) {
-      const effect = begun ? 'stopped, and what is written is kept' : 'nothing is being written';
-      return part('error', 'failed', `${effect}: ${fileError('write', path, failure).message}`);
-    }
-    if (this.lateDrops.recent) return part('warn', 'dropping', 'the disk is too slow, and messages are left out');
-    return part('ok', 'ok', path);
+    if (!failure) return partOf(this.name, this.faults.raised, values, path);
+    const error = fileError('write', path, failure).message;
+    return partOf(this.name, [fault(begun ? 'recording/stopped' : 'recording/failed', { error })], values);
   }
 
   /** Waits for the disk, for a source that can wait. */
@@ -243,8 +234,8 @@ export class Recorder implements Output {
   private write(topic: string, type: string, message: object | undefined, publishedAt?: number): void {
     const { disk } = this.file;
     if (!message) return;
-    if (disk.full) this.lateDrops.add();
-    if (disk.failure !== undefined || disk.full) this.drops.add();
+    if (disk.full) this.faults.hold(fault('recording/dropping'));
+    if (disk.failure !== undefined || disk.full) this.dropped++;
     else this.file.write(topic, type, message, { publishedAt });
   }
 }

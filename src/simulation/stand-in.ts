@@ -3,9 +3,6 @@ import { asapScheduler, map, merge, observeOn, Subject, timer } from 'rxjs';
 import type { Link } from '../core/link/link';
 import { build, Codec } from '../mavlink/codec';
 
-/** The name of its link. */
-export const STAND_IN = 'the stand-in';
-
 /** Where the simulation's landing targets go when there is no autopilot: a disarmed ArduCopter that only beats, and answers TIMESYNC. */
 export function standInCopter(system = 1): Promise<Link> {
   const codec = new Codec();

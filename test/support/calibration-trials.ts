@@ -128,7 +128,7 @@ export async function checkFlights(count: number, conditions: Conditions, mistak
     }
   return checks.map(({ verdicts, findings }) => ({
     status: verdicts[0].status,
-    isFault: findings.some(({ level }) => level === 'fault'),
+    isFault: findings.some(({ level }) => level === 'error'),
   }));
 }
 

@@ -26,7 +26,7 @@ export async function estimate(source, values) {
     rows,
     said: said.join('\n'),
     kept: rows.filter(({ status }) => status === 'ok'),
-    faults: diagnose(outcomes).filter(({ level }) => level === 'fault'),
+    faults: diagnose(outcomes).filter(({ level }) => level === 'error'),
   };
 }
 

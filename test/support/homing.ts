@@ -2,9 +2,9 @@
 import { merge, Subject } from 'rxjs';
 import { mount } from '../../src';
 import { steadyClock } from '../../src/core/clock';
-import { NOTICES } from '../../src/core/notice';
+import { noticeOf } from '../../src/core/notice';
 import { compose, fromEuler } from '../../src/core/geometry/rotation';
-import { BackupWatch } from '../../src/tools/health/backup';
+import { backupHealth } from '../../src/tools/health/backup';
 import { pipelineOf } from '../../src/app/plan/derive';
 import { openRecorder } from '../../src/app/run/outputs';
 import { joinVehicle, Ports } from '../../src/app/run/vehicle';
@@ -119,14 +119,14 @@ const SITES = {
 function startNode(settings, link, heard, record, kept) {
   const notify = (name, message) => {
     record.notices.push({ name, message, time: record.time });
-    record.recorder?.notice({ name, level: NOTICES[name], message });
+    record.recorder?.notice(noticeOf(name, message));
   };
   const resumed = kept?.failure && { handedOver: kept.handedOver };
   const saved = kept && { survey: kept.survey, flight: { failure: kept.failure } };
   const options = { guiding: () => true, resumed };
   const connection = new Ports(settings, { notify }, async () => link).connectionTo(undefined, notify);
   const { guidance, source } = joinVehicle(settings, connection, { ...options, clock: steadyClock }, notify);
-  const watch = new BackupWatch(notify, (level, text) => guidance.pilot.tell(level, text));
+  const watch = backupHealth(notify, (level, text) => guidance.pilot.tell(level, text));
   const node = { guidance };
   node.running = merge(source.inputs, heard)
     .pipe(navigate({ ...pipelineOf(settings), saved }, steadyClock))

@@ -2,21 +2,18 @@ import { defer, map, type OperatorFunction } from 'rxjs';
 import type { Angle } from '../../core/angle';
 import type { ArrayBearing } from '../../core/bearing';
 import { BoundedMap } from '../../core/bounded-map';
+import { fault } from '../../core/faults/fault';
 import { trace } from '../../core/geometry/matrix';
 import { radians } from '../../core/geometry/vector';
 import { pathOf, type Direction, type Report } from '../../core/measurement';
-import type { Fault, Outcome } from '../../core/outcome';
+import type { Outcome } from '../../core/outcome';
 import { isPossible } from '../../core/possible';
 import { AngleError, type AngleOptions } from '../angle-error';
 
 /** Along each axis. A bearing that is vaguer says little more than that the tag is in front. */
 const MAX_SIGMA = radians(30);
 
-const DAMAGED: Fault = {
-  reason: 'malformed',
-  name: 'damaged lines',
-  text: "a line or a message is cut or damaged; if many are, check the cable, the port's speed and its flow control",
-};
+const DAMAGED = fault('stream/damaged-lines');
 
 export interface WeighAnglesOptions extends AngleOptions {
   /** The greatest angle from boresight, in radians. */

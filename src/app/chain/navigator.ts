@@ -2,7 +2,7 @@ import type { Whereabouts } from '../../aoa/operators/doubt-boresight';
 import type { Angle } from '../../core/angle';
 import type { TrackedBearing } from '../../core/bearing';
 import { BoundedMap } from '../../core/bounded-map';
-import type { NoFixReason } from '../../core/faults/no-fix';
+import type { NoFixReason } from '../../core/faults/registry';
 import { azimuthOf, elevationOf } from '../../core/geometry/frames';
 import { apply, propagate } from '../../core/geometry/matrix';
 import { compose, fromRotationVector, toMatrix, type Quaternion } from '../../core/geometry/rotation';

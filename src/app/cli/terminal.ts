@@ -2,7 +2,8 @@ import { accessSync, constants, createWriteStream, fstatSync } from 'node:fs';
 import type { Writable } from 'node:stream';
 import { isatty } from 'node:tty';
 import { printable } from '../../core/errors';
-import { Drops } from '../../core/health-part';
+import { Drops } from '../../core/faults/drops';
+import { fault } from '../../core/faults/fault';
 import type { Notify } from '../../core/notice';
 
 const MAX_MESSAGE_LENGTH = 600;
@@ -34,7 +35,7 @@ export const drops = new Drops();
 
 function writeLine(stream: Writable, line: string): void {
   if (stream.writable && stream.writableLength < MAX_UNWRITTEN_BYTES) stream.write(`${line}\n`);
-  else drops.add();
+  else drops.add(fault('terminal/dropping'));
 }
 
 /** One line on standard error. */

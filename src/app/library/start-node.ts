@@ -2,7 +2,7 @@ import { ReplaySubject, Subject, type Observable } from 'rxjs';
 import { withoutCredentials } from '../../core/credentials';
 import type { HealthPart } from '../../core/health-part';
 import type { Source } from '../../core/input';
-import { NOTICES, type Notice, type Notify } from '../../core/notice';
+import { noticeOf, type Notice, type Notify } from '../../core/notice';
 import type { Output } from '../../core/output';
 import type { GuidedStep, Update } from '../../core/update';
 import type { Settings } from '../config/schema';
@@ -56,7 +56,7 @@ export async function startNode(settings: NodeSettings = {}, inputs: NodeInputs 
   const updates = new Subject<Update>();
   const health = new Subject<readonly HealthPart[]>();
   const notices = new ReplaySubject<Notice>(NOTICES_KEPT);
-  const notify: Notify = (name, message) => notices.next({ name, level: NOTICES[name], message });
+  const notify: Notify = (name, message) => notices.next(noticeOf(name, message));
   const streams: Output = {
     name: 'caller',
     take(update) {

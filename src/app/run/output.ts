@@ -1,5 +1,7 @@
 import { messageOf } from '../../core/errors';
-import { Drops, type HealthPart } from '../../core/health-part';
+import { Drops } from '../../core/faults/drops';
+import { fault } from '../../core/faults/fault';
+import type { HealthPart } from '../../core/health-part';
 import type { Notice } from '../../core/notice';
 import type { Output } from '../../core/output';
 import type { Guided, Update } from '../../core/update';
@@ -16,7 +18,6 @@ interface Entry {
   readonly output: Guide;
   readonly system?: number;
   readonly failures: Drops;
-  cause: string;
 }
 
 /** Of the notices that are given while the node starts, which each output gets as it is added. */
@@ -31,7 +32,7 @@ export class Outputs {
   /** One that has a system ID takes only that vehicle's updates, and its health is of that vehicle. */
   add(output: Guide, system?: number): void {
     this.takers.clear();
-    const entry = { output, system, failures: new Drops(), cause: '' };
+    const entry = { output, system, failures: new Drops() };
     this.entries.push(entry);
     for (const notice of this.early) guarded(entry, () => output.notice?.(notice));
   }
@@ -63,9 +64,9 @@ export class Outputs {
   health(): HealthPart[] {
     return this.entries.flatMap((entry) => {
       const own = guarded(entry, (output) => output.health?.());
-      const failing = entry.failures.health(entry.output.name, `it is failing: ${entry.cause}`);
+      const failing = entry.failures.health(entry.output.name);
       const parts = [
-        (entry.failures.recent ? failing : (own ?? failing)) ?? [],
+        (failing?.level === 'warn' ? failing : (own ?? failing)) ?? [],
         ...(entry.output.parts?.() ?? []),
       ].flat();
       return entry.system === undefined ? parts : parts.map((part) => ({ ...part, system: entry.system }));
@@ -88,8 +89,7 @@ export class Outputs {
 }
 
 function fail(entry: Entry, error: unknown): void {
-  entry.failures.add();
-  entry.cause = messageOf(error);
+  entry.failures.add(fault('output/failing', { error: messageOf(error) }));
 }
 
 function guarded<T>(entry: Entry, action: (output: Guide) => T): T | undefined {

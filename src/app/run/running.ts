@@ -16,7 +16,7 @@ import { steadyClock } from '../../core/clock';
 import { messageOf } from '../../core/errors';
 import type { HealthPart } from '../../core/health-part';
 import type { Keeper } from '../../core/link/link';
-import { NOTICES, type Notify } from '../../core/notice';
+import { noticeOf, type Notify } from '../../core/notice';
 import type { Output } from '../../core/output';
 import { after, seconds, ticks } from '../../core/ticks';
 import type { Update } from '../../core/update';
@@ -24,11 +24,11 @@ import { Traffic } from '../../mavlink/traffic';
 import { GuidanceSwitch, TRIGGER } from '../../ros/guidance-switch';
 import { RosNode } from '../../ros/node';
 import { RealRobot } from '../../ros/real-robot';
-import { DockWatch } from '../../tools/health/dock-watch';
-import { FleetWatch } from '../../tools/health/fleet-watch';
+import { dockHealth } from '../../tools/health/dock';
+import { Roster } from '../../tools/health/roster';
 import { Health } from '../../tools/health/health';
-import { Answers, IdleWatch } from '../../tools/health/idle-watch';
-import { SourceWatch } from '../../tools/health/source-watch';
+import { Answers, Idleness } from '../../tools/health/idleness';
+import { JoinedSources } from '../../tools/health/sources';
 import { navigate, type Tick } from '../chain/navigate';
 import { describe, SHAPE, type Key, type Settings } from '../config/schema';
 import { withoutSecrets } from '../config/secrets';
@@ -74,7 +74,7 @@ export async function runNode(asked: Request, host: Host): Promise<Running> {
   const outputs = new Outputs();
   const tell: Notify = (name, message) => {
     host.notify(name, message);
-    outputs.notice({ name, level: NOTICES[name], message });
+    outputs.notice(noticeOf(name, message));
   };
   const early = request.rosArgs.length > 0 ? undefined : await settingsOf(request, tell);
   const joinsRos =
@@ -86,7 +86,7 @@ export async function runNode(asked: Request, host: Host): Promise<Running> {
   const ros = joinsRos ? await RosNode.join(request.rosArgs, tell) : undefined;
   const notify: Notify = (name, message) => {
     tell(name, message);
-    ros?.log(NOTICES[name], message);
+    ros?.log(noticeOf(name, message).level, message);
   };
   const fail = async (error: unknown): Promise<never> => {
     ros?.log('fatal', messageOf(error));
@@ -178,19 +178,19 @@ async function join(
     },
   );
   const sourceName = receivers.map(({ name }) => name).join(', ');
-  const received = new SourceWatch(receivers, clock, notify);
+  const received = new JoinedSources(receivers, clock, notify);
   const { sources, awaited } = await surroundings(settings, keeper, clock, {
     topics,
     own: caller?.given.attitude !== undefined,
     positionTopics: () => positionTopics,
   });
   const systems = systemsOf(settings);
-  const fleet = systems && new FleetWatch(systems, clock, notify);
+  const fleet = systems && new Roster(systems, clock, notify);
   const linksAreQuiet = (): boolean => served.every(({ telemetry }) => telemetry?.connection.isQuiet ?? true);
   // A receiver within this process cannot be asked, and a fleet's is expected to fall silent.
   const asked = fleet && (own || scripted || settings.source === 'sitl') ? [] : receivers.map(({ name }) => name);
   const isAboard = settings.array_on === 'vehicle';
-  const idle = new IdleWatch({ receivers: asked, isAboard, linksAreQuiet }, answers, clock);
+  const idle = new Idleness({ receivers: asked, isAboard, linksAreQuiet }, answers, clock);
   const health = (): HealthPart[] =>
     idle.excuse(fleet?.relevant(outputs.health(), linksAreQuiet()) ?? outputs.health());
   const watching = { source: sourceName, awaited, tags: Object.keys(settings.tags ?? {}) };
@@ -204,7 +204,7 @@ async function join(
     if (fleet) outputs.add(new Health({ ...watching, of: 'vehicle' }, clock), system);
     if (own) outputs.add(own, system);
     for (const each of watches) outputs.add(each, system);
-    if (installation.dock && !fleet) outputs.add(new DockWatch(installation, notify));
+    if (installation.dock && !fleet) outputs.add(dockHealth(installation, notify));
   }
   if (traffic) outputs.add(traffic);
   const releasePad = traffic && ((): string => traffic.release());

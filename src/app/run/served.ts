@@ -6,9 +6,9 @@ import { about, type Notify } from '../../core/notice';
 import type { Guidance } from '../../mavlink/guidance';
 import type { Telemetry } from '../../mavlink/telemetry';
 import type { Traffic } from '../../mavlink/traffic';
-import { BackupWatch } from '../../tools/health/backup';
-import { HeadingWatch } from '../../tools/health/heading';
-import { MeasurementWatch } from '../../tools/health/measurements';
+import { backupHealth } from '../../tools/health/backup';
+import { headingHealth } from '../../tools/health/heading';
+import { measurementHealth } from '../../tools/health/measurements';
 import type { NavigatorOptions } from '../chain/navigator';
 import type { Settings } from '../config/schema';
 import { systemsOf } from '../plan/derive';
@@ -95,8 +95,8 @@ function watchesOf(settings: Settings, guidance: Guidance | undefined, clock: Cl
     awaitsSurvey: settings.gnss_backup,
     tell: (text: string) => guidance?.pilot.tell('warn', text),
   } as const;
-  const watches: Guide[] = [new MeasurementWatch(clock), new HeadingWatch(heading, notify)];
-  if (settings.gnss_backup) watches.push(new BackupWatch(notify, (level, text) => guidance?.pilot.tell(level, text)));
+  const watches: Guide[] = [measurementHealth(clock), headingHealth(heading, notify)];
+  if (settings.gnss_backup) watches.push(backupHealth(notify, (level, text) => guidance?.pilot.tell(level, text)));
   return watches;
 }
 

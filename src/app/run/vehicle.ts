@@ -1,19 +1,19 @@
 import { merge } from 'rxjs';
 import { steadyClock, type Clock } from '../../core/clock';
 import { UserError } from '../../core/errors';
-import type { Finding } from '../../core/faults/finding';
+import { fault, prefixed, type Fault } from '../../core/faults/fault';
 import type { Input, Source } from '../../core/input';
 import { parseAddress } from '../../core/link/address';
 import type { Keeper } from '../../core/link/link';
 import { mapEach } from '../../core/map-each';
 import type { Notify } from '../../core/notice';
 import { checkVehicle } from '../../mavlink/check-vehicle';
-import { Connection } from '../../mavlink/connection';
+import { Connection, STAND_IN } from '../../mavlink/connection';
 import { Guidance, type GuidanceOptions } from '../../mavlink/guidance';
 import { openMavlink, Port } from '../../mavlink/port';
 import { readKey } from '../../mavlink/signing';
 import { Telemetry } from '../../mavlink/telemetry';
-import { STAND_IN, standInCopter } from '../../simulation/stand-in';
+import { standInCopter } from '../../simulation/stand-in';
 import type { Settings } from '../config/schema';
 import { linksOf, systemsOf } from '../plan/derive';
 
@@ -141,11 +141,10 @@ export async function checkAutopilots(
     })),
   );
   const rows = each.flatMap((checked) => checked.rows);
-  const findings = each.flatMap(({ system, rows: own, findings: found }): Finding[] => {
+  const findings = each.flatMap(({ system, rows: own, findings: found }): Fault[] => {
     if (system === undefined) return [...found];
-    if (own.length === 0 && rows.length > 0)
-      return [{ level: 'note', name: 'away', text: `vehicle ${system} is not heard, and is not checked` }];
-    return found.map((finding) => ({ ...finding, text: `vehicle ${system}: ${finding.text}` }));
+    if (own.length === 0 && rows.length > 0) return [fault('check/away', { system })];
+    return found.map((finding) => prefixed(`vehicle ${system}: `, finding));
   });
   return { rows, findings };
 }

@@ -5,7 +5,8 @@ import { dirname, join } from 'node:path';
 import { stringify } from 'yaml';
 import { steadyClock, systemOffset } from '../../core/clock';
 import { fileError, messageOf, UserError } from '../../core/errors';
-import type { HealthPart } from '../../core/health-part';
+import { fault } from '../../core/faults/fault';
+import { partOf, type HealthPart } from '../../core/health-part';
 import { identityOf } from '../../core/measurement';
 import type { Notify } from '../../core/notice';
 import type { Output } from '../../core/output';
@@ -102,9 +103,7 @@ export class SurveyFile implements Output {
   }
 
   health(): HealthPart | undefined {
-    if (!this.failure) return undefined;
-    const message = `a restart in flight would lose the backup: ${this.failure}; give --survey-file`;
-    return { name: this.name, level: 'warn', state: 'failed', message, values: {} };
+    return this.failure ? partOf(this.name, [fault('survey/failed', { error: this.failure })]) : undefined;
   }
 
   close(): Promise<void> | undefined {

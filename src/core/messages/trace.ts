@@ -58,7 +58,7 @@ const rounded = (value: number | undefined, digits: number): number | undefined 
 function reportOf(step: Step): ReportTrace {
   const { status, frame, withheld, sentAfterS } = step;
   const heard = { tag: frame.tag, array: frame.array, status, rssiDbm: frame.rssiDbm };
-  if (step.status !== 'ok') return { ...heard, why: step.fault && whyRejected(step) };
+  if (step.status !== 'ok') return { ...heard, why: step.fault && whyRejected(step).text };
   const [azimuthVariance, , , elevationVariance] = angleCovariance(step.losNed, step.covarianceNed);
   return {
     ...heard,

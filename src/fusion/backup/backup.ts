@@ -1,4 +1,4 @@
-import type { BackupState } from '../../core/faults/backup-states';
+import type { BackupState } from '../../core/faults/registry';
 import { diagonal } from '../../core/geometry/matrix';
 import { scale, ZERO } from '../../core/geometry/vector';
 import type { GnssMeasurement, VehicleMeasurement } from '../../core/measurement';

@@ -1,7 +1,8 @@
 import { isIqFrame } from '../../../core/array/frame';
 import { steadyClock } from '../../../core/clock';
 import { UserError } from '../../../core/errors';
-import { NO_FIX } from '../../../core/faults/no-fix';
+import { fault } from '../../../core/faults/fault';
+import { REGISTRY, type NoFixReason } from '../../../core/faults/registry';
 import type { Input } from '../../../core/input';
 import type { RangeMeasurement, Report } from '../../../core/measurement';
 import { whyRejected, type Outcome } from '../../../core/outcome';
@@ -83,7 +84,7 @@ class Summary {
     const status = String(row.status);
     totals.set(status, (totals.get(status) ?? 0) + 1);
     if (outcome && outcome.status !== 'ok' && (outcome.fault ?? !reasons.has(status)))
-      reasons.set(status, whyRejected(outcome));
+      reasons.set(status, whyRejected(outcome).text);
     if (typeof row.fix === 'string') fixes.set(row.fix, (fixes.get(row.fix) ?? 0) + 1);
   }
 
@@ -91,8 +92,9 @@ class Summary {
     say(tally(this.totals));
     for (const [status, why] of this.reasons) say(`  ${status}: ${why}`);
     if (this.fixes.size > 0) say(`${this.fixes.get('ok') ?? 0} positions`);
-    for (const [reason, why] of Object.entries(NO_FIX))
-      if (this.fixes.has(reason)) say(`  none for ${this.fixes.get(reason) ?? 0} (${reason}): ${why}`);
+    for (const reason of Object.keys(REGISTRY.position) as NoFixReason[])
+      if (this.fixes.has(reason))
+        say(`  none for ${this.fixes.get(reason) ?? 0} (${reason}): ${fault(`position/${reason}`).text}`);
   }
 }
 
