@@ -3,7 +3,7 @@ import { EMPTY, ReplaySubject } from 'rxjs';
 import { steadyClock } from '../core/clock';
 import { messageOf } from '../core/errors';
 import type { HealthPart } from '../core/health-part';
-import { NOTICES, type Notify } from '../core/notice';
+import { noticeOf, type Notify } from '../core/notice';
 import type { Output } from '../core/output';
 import { withoutSecrets } from '../core/without-secrets';
 import { RosNode } from '../ros/node';
@@ -47,7 +47,7 @@ export async function runNode(asked: Request, host: Host): Promise<Running> {
   const outputs = new Outputs();
   const tell: Notify = (name, message) => {
     host.notify(name, message);
-    outputs.notice({ name, level: NOTICES[name], message });
+    outputs.notice(noticeOf(name, message));
   };
   const early = request.rosArgs.length > 0 ? undefined : await settingsOf(request, tell);
   const joinsRos =
@@ -59,7 +59,7 @@ export async function runNode(asked: Request, host: Host): Promise<Running> {
   const ros = joinsRos ? await RosNode.join(request.rosArgs, tell) : undefined;
   const notify: Notify = (name, message) => {
     tell(name, message);
-    ros?.log(NOTICES[name], message);
+    ros?.log(noticeOf(name, message).level, message);
   };
   const fail = async (error: unknown): Promise<never> => {
     ros?.log('fatal', messageOf(error));

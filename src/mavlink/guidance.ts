@@ -1,75 +1,49 @@
 import { common } from 'node-mavlink';
 import { ignoreElements, merge, Observable, tap } from 'rxjs';
 import { steadyClock, type Clock } from '../core/clock';
+import { fault, type Fault } from '../core/faults/fault';
 import { MAX_LAG_S } from '../core/faults/lag';
-import { NO_FIX } from '../core/faults/no-fix';
-import { inverse, rotate } from '../core/geometry/rotation';
-import { norm, radians, scale, subtract } from '../core/geometry/vector';
-import type { HealthPart } from '../core/health-part';
+import { partOf, type HealthPart } from '../core/health-part';
 import type { Notify } from '../core/notice';
 import type { Output } from '../core/output';
-import type { Aid, Estimate, Fix } from '../core/position';
 import { round } from '../core/statistics';
 import { ticks } from '../core/ticks';
 import { arrayBearingOf, fixOf, type Guided, type Update } from '../core/update';
-import { Aiding, type AidingOptions } from './aiding';
+import type { AidingOptions } from './aiding';
 import { microseconds } from './connection';
 import { HandOver } from './hand-over';
-import { LANDED_STATE } from './heights';
-import { Intent } from './intent';
+import { LandingTargets, type TargetOptions } from './landing-targets';
 import { modeNameOf } from './modes';
-import { requestParameter } from './parameters';
 import { Pilot } from './pilot';
+import { BackupFeed, SoleFeed, type PositionFeed } from './position-feeds';
 import { objectionToPositions, objectionToTargets } from './sharing';
-import { ardupilotTarget, ORIENTATION, px4Target, SENSOR_AXES } from './targets';
 import { SOURCE, Telemetry } from './telemetry';
 import type { Vehicle } from './vehicle';
 
-/** A Rover that has not told us PLND_ORIENT by now is taken to have the default. */
-const ORIENTATION_WAIT_S = 1;
-/** A target in the vehicle's own axes is turned by any error in its attitude. */
-const MAX_ATTITUDE_SIGMA = radians(1.2);
-/** At touchdown, the pad is taken to be at least this far below. */
-const MIN_DEPTH_M = 0.05;
-const AIDED_WITHIN_S = 0.5;
-/** Ticks of a session. It is only for the record, and a vehicle with no precision landing never answers. */
-const LAG_ASKED_AT = [1, 6, 20];
-/** A landing vehicle that has been this low for this long is standing. */
-const STANDING = { metres: 0.08, seconds: 1 };
-
+/** What the autopilot is given. A part that is left out is not made. */
 export interface GuidanceOptions {
-  readonly landingTarget: boolean;
-  /** False while guidance is switched off. */
-  readonly guiding: () => boolean;
-  /** A landing that is aimed further from the pad is not guided. */
-  readonly radiusM: number;
-  readonly aiding?: AidingOptions;
-  readonly backup?: { readonly warnOnly: boolean };
+  readonly targets?: TargetOptions;
+  readonly positions?: { readonly sole: AidingOptions } | { readonly backup: { readonly warnOnly: boolean } };
+  /** Why it is given no position, though one was asked for. */
+  readonly refusal?: Fault;
   /** What a run that ended in this flight had done about a failure of GNSS. */
   readonly resumed?: { readonly handedOver: boolean };
-  /** What the fixes come from, if not from live measurements. They then say nothing of where this vehicle is. */
-  readonly pretence?: string;
   /** The vehicle is no real one, so its mode and its arming say nothing. */
   readonly isStandIn?: boolean;
+  /** False while guidance is switched off. */
+  readonly guiding: () => boolean;
   /** In a fleet: why this vehicle may not have the pad. */
-  readonly padObjection?: () => string | undefined;
+  readonly padObjection?: () => Fault | undefined;
 }
 
+/** What belongs to one boot of the autopilot. */
 interface Session {
   readonly boot: object;
-  readonly since: number;
-  readonly intent: Intent;
-  readonly aiding?: Aiding;
-  readonly handOver?: HandOver;
-  ticks: number;
-  orientation?: number;
-  /** PLND_LAG. */
-  lagS?: number;
-  /** When it was last seen to be in the air. */
-  airborneAt?: number;
-  /** Its pilot has been told that this landing is not guided. */
-  toldOfLanding?: boolean;
+  readonly targets?: LandingTargets;
+  readonly positions?: PositionFeed;
 }
+
+const isFault = (value: object): value is Fault => 'remedy' in value;
 
 /** Turns position fixes into what this vehicle's autopilot accepts. */
 export class Guidance implements Output {
@@ -80,8 +54,8 @@ export class Guidance implements Output {
   private sent = 0;
   private dropped = 0;
   private lastStamp = 0n;
-  private withheld = '';
-  private aidedAt = -Infinity;
+  /** Why the latest position gave no target. */
+  private withheld?: Fault;
   private known?: Session;
 
   constructor(
@@ -91,20 +65,16 @@ export class Guidance implements Output {
     notify: Notify,
   ) {
     this.pilot = new Pilot(telemetry, clock, notify);
-    if (options.landingTarget) {
+    if (options.targets) {
       telemetry.streams.want(common.PositionTargetGlobalInt, 2);
       telemetry.streams.want(common.HomePosition, 1);
     }
     const learn = telemetry.connection.messages.pipe(
       tap((message) => {
         if (message instanceof common.Attitude) return;
-        if (message instanceof common.ParamValue && message.paramId === 'PLND_ORIENT')
-          this.session.orientation = message.paramValue;
-        if (message instanceof common.ParamValue && message.paramId === 'PLND_LAG')
-          this.session.lagS = message.paramValue;
-        this.session.intent.hear(message);
-        this.session.aiding?.hear(message);
-        this.session.handOver?.hear(message);
+        const { targets, positions } = this.session;
+        targets?.hear(message);
+        positions?.hear(message);
         this.pilot.hear(message);
       }),
     );
@@ -112,89 +82,74 @@ export class Guidance implements Output {
   }
 
   get isHandedOver(): boolean {
-    return this.session.handOver?.isOurs ?? false;
+    return this.backup?.handOver.isOurs ?? false;
   }
 
   get isLandingOnPad(): boolean {
-    return this.telemetry.connection.vehicle !== undefined && this.session.intent.isLandingOnPad;
+    return this.telemetry.connection.vehicle !== undefined && this.session.targets?.intent.isLandingOnPad === true;
   }
 
   /** The run that `resumed` tells of was another vehicle's, or another flight's. */
   disownHandOver(): void {
-    const { session } = this;
-    this.known = { ...session, handOver: session.handOver && new HandOver(this.telemetry.connection, this.pilot) };
+    const { backup } = this;
+    if (backup) backup.handOver = new HandOver(this.telemetry.connection, this.pilot);
   }
 
   guide(update: Update): Guided | undefined {
-    const { step } = update;
-    const { vehicle } = this;
-    const fix = fixOf(step);
-    const guided = this.options.landingTarget ? this.sendTarget(update) : undefined;
-    // A vehicle that does not say how it moves has no model, and is given each fix as it is.
-    if (fix && !fix.filter && vehicle && this.options.aiding) this.aid(fix.time, fix, true);
-    const aided = fix !== undefined && Math.abs(fix.time - this.aidedAt) < AIDED_WITHIN_S;
-    if (step && arrayBearingOf(step)) this.pilot.note(guided?.target !== undefined || aided, step.frame);
-    return guided;
+    const { targets } = this.session;
+    return targets && this.sendTarget(update, targets);
   }
 
   take(update: Update): void {
-    const { time, aid, backup } = update;
-    const vehicle = (aid ?? backup) ? this.vehicle : undefined;
-    if (vehicle && backup) this.backUp(vehicle, update, backup.failure !== undefined);
-    else if (vehicle && aid) this.aid(time, aid, true);
+    const { step, aid, backup } = update;
+    const { positions } = this.session;
+    const vehicle = positions && (step ?? aid ?? backup) ? this.vehicle : undefined;
+    if (vehicle) positions?.take(update, vehicle);
+    const fix = fixOf(step);
+    const isServed = step?.target !== undefined || (fix !== undefined && positions?.flowsAt(fix.time) === true);
+    if (step && arrayBearingOf(step)) this.pilot.note(isServed, step.frame);
     this.watchRangefinder(update);
   }
 
   private watchRangefinder({ input, status }: Update): void {
     if (input?.kind !== 'height' || input.source !== SOURCE || !input.ranged || status?.verdict !== 'gated') return;
     const expectedM = input.heightM - status.innovation[0];
-    this.telemetry.connection.troubles.raise(
-      'false-range',
-      'warn',
-      `the rangefinder reads ${input.heightM.toFixed(1)} m where the altitude gives ${expectedM.toFixed(1)}, and is not used; if it is right, give --height-source rangefinder`,
+    this.telemetry.connection.faults.hold(
+      fault('mavlink/false-range', { range: input.heightM.toFixed(1), altitude: expectedM.toFixed(1) }),
     );
   }
 
   health(): HealthPart {
     const { connection, delayS } = this.telemetry;
-    const { vehicle, troubles } = connection;
-    const { lagS } = this.session;
+    const { vehicle, faults } = connection;
+    const lagS = this.session.targets?.lagS;
     const values = {
       'landing targets sent': this.sent,
       dropped: this.dropped,
       'link delay (ms)': Math.round(1000 * delayS),
-      ...(this.options.backup && { 'handed over': this.isHandedOver ? 'yes' : 'no' }),
+      ...(this.backup && { 'handed over': this.isHandedOver ? 'yes' : 'no' }),
       ...(vehicle && !this.options.isStandIn && { mode: modeNameOf(vehicle), armed: vehicle.armed ? 'yes' : 'no' }),
       ...(lagS !== undefined && { PLND_LAG: round(lagS, 3) }),
     };
-    const part = { name: this.name, values };
-    if (!vehicle) return { ...part, level: 'error', state: 'no-vehicle', message: connection.whySilent };
+    if (!vehicle) return partOf(this.name, [connection.whySilent], values);
     const who = `${vehicle.kind}, system ${vehicle.system}`;
-    const all = troubles.current;
-    if (this.withheld)
-      all.push({ level: 'warn', state: 'withheld', message: `no target for ${who}: ${this.withheld}` });
-    if (all.length === 0) return { ...part, level: 'ok', state: 'ok', message: who };
-    return {
-      ...part,
-      level: all[0].level,
-      state: all[0].state,
-      message: all.map(({ message }) => message).join('. Also, '),
-    };
+    const withheld = this.withheld ? [fault('mavlink/withheld', { vehicle: who, why: this.withheld.text })] : [];
+    return partOf(this.name, [...faults.raised, ...withheld], values, who);
   }
 
   /** Or why nothing may be sent to it. */
-  private get addressee(): Vehicle | string {
+  private get addressee(): Vehicle | Fault {
     const { connection, twinned, delayS } = this.telemetry;
     const { vehicle } = connection;
-    if (!vehicle) return "the autopilot's heartbeat is not heard; check the link";
-    if (twinned) return 'two vehicles have the same system ID; give each its own';
-    if (delayS > MAX_LAG_S) return `the link's delay is more than ${MAX_LAG_S} s; use a quicker link`;
+    if (!vehicle) return fault('withheld/no-heartbeat');
+    if (twinned) return fault('withheld/same-id');
+    if (delayS > MAX_LAG_S) return fault('withheld/slow-link', { limit: MAX_LAG_S });
     return vehicle;
   }
 
   private get vehicle(): Vehicle | undefined {
     const { addressee } = this;
-    return typeof addressee === 'string' ? undefined : addressee;
+    return isFault(addressee) ? undefined : addressee;
   }
 
   /** Each is later than the last. */
@@ -204,127 +159,66 @@ export class Guidance implements Output {
     return this.lastStamp;
   }
 
-  private aid(time: number, aid: Aid, inUse: boolean): void {
-    if (this.telemetry.connection.sharers.length > 0) return;
-    if (this.session.aiding?.send(this.stamp(time), time, aid, inUse)) this.aidedAt = time;
-  }
-
-  private backUp(vehicle: Vehicle, { time, aid }: Update, hasFailed: boolean): void {
-    const { handOver } = this.session;
-    const warnOnly = this.options.backup?.warnOnly;
-    if (vehicle.kind === 'PX4') {
-      // It has no switch: it fuses whatever arrives.
-      if (aid && hasFailed && !warnOnly) this.aid(time, aid, false);
-      return;
-    }
-    if (aid) this.aid(time, aid, handOver?.isInUse ?? false);
-    if (!warnOnly) handOver?.follow(vehicle, hasFailed, Math.abs(time - this.aidedAt) < AIDED_WITHIN_S);
-  }
-
   /** Undefined for a report that gave no bearing. */
-  private sendTarget({ step, estimate }: Update): Guided | undefined {
+  private sendTarget({ step, estimate }: Update, targets: LandingTargets): Guided | undefined {
     const { addressee, telemetry } = this;
     if (step?.status !== 'ok') return undefined;
     const { fix } = step;
-    if (typeof addressee === 'string') return { withheld: addressee };
-    if (typeof fix === 'string') return { withheld: NO_FIX[fix] };
+    if (isFault(addressee)) return { withheld: addressee.text };
+    if (typeof fix === 'string') return { withheld: fault(`position/${fix}`).text };
     if (!estimate) return undefined;
-    this.stamp(fix.time);
-    this.session.intent.see(estimate);
-    this.withheld = '';
-    if (!this.options.guiding()) return { withheld: 'guidance is switched off' };
-    const target = this.objectionTo(addressee, estimate) ?? this.targetFor(addressee, fix, estimate);
-    if (typeof target === 'string') {
+    const stamp = this.stamp(fix.time);
+    targets.intent.see(estimate);
+    this.withheld = undefined;
+    if (!this.options.guiding()) return { withheld: fault('withheld/off').text };
+    const target = targets.targetFor(addressee, fix, estimate, stamp);
+    if (isFault(target)) {
       this.withheld = target;
-      return { withheld: target };
+      return { withheld: target.text };
     }
     const delivered = telemetry.connection.send(target);
     this[delivered ? 'sent' : 'dropped']++;
-    if (!delivered) return { withheld: 'the link to the autopilot is down, or cannot keep up' };
+    if (!delivered) return { withheld: fault('withheld/link-down').text };
     return { target: [target.x, target.y, target.z], sentAfterS: this.clock() - fix.time + telemetry.delayS };
   }
 
-  /** Why this vehicle may not be steered to the pad now. */
-  private objectionTo(vehicle: Vehicle, { positionNed }: Estimate): string | undefined {
-    const { pretence, padObjection } = this.options;
-    if (pretence && vehicle.armed) return `the vehicle is armed, and the source is ${pretence}; give a live --source`;
-    return (
-      objectionToTargets(this.telemetry.connection, padObjection !== undefined) ??
-      this.session.intent.objectionAt(vehicle, positionNed) ??
-      (vehicle.armed ? padObjection?.() : undefined)
-    );
+  private get backup(): BackupFeed | undefined {
+    const { positions } = this.session;
+    return positions instanceof BackupFeed ? positions : undefined;
   }
 
-  /** Or why there is none. */
-  private targetFor({ kind }: Vehicle, fix: Fix, estimate: Estimate): common.LandingTarget | string {
-    const { telemetry, session } = this;
-    const { nedFromVehicle, attitudeSigma = 0, positionNed, covarianceNed } = fix;
-    if (!nedFromVehicle || (kind !== 'PX4' && attitudeSigma > MAX_ATTITUDE_SIGMA)) return NO_FIX['no-vehicle-attitude'];
-    const body = rotate(inverse(nedFromVehicle), scale(positionNed, -1));
-    if (kind === 'PX4') {
-      const local = telemetry.boot.odometer.inOwnFrame(fix.time);
-      if (!local) return 'LOCAL_POSITION_NED is missing, stale, or has just jumped';
-      // PX4 steers straight for each target that it is sent, so it gets the smoothed position.
-      return px4Target(this.lastStamp, subtract(local, estimate.positionNed), body);
-    }
-    const { orientation, since } = session;
-    if (
-      kind === 'Rover' &&
-      orientation === undefined &&
-      steadyClock() - since < ORIENTATION_WAIT_S + 2 * telemetry.delayS
-    )
-      return 'waiting for PLND_ORIENT';
-    const sensor = SENSOR_AXES[kind === 'Rover' ? (orientation ?? ORIENTATION.forward) : ORIENTATION.down]?.(body);
-    if (!sensor) return 'PLND_ORIENT must be 0, 4 or 25';
-    const touching = kind !== 'Rover' && norm(body) < 1 && sensor[2] > -3 * Math.sqrt(covarianceNed[2][2]);
-    if (!touching || -positionNed[2] > STANDING.metres || telemetry.boot.landedState !== LANDED_STATE.landing)
-      session.airborneAt = fix.time;
-    // It can no longer move across. Told to, it would lean ever further, and ArduPilot would never see that it has landed.
-    if (fix.time - (session.airborneAt ??= fix.time) > STANDING.seconds)
-      return ardupilotTarget(this.lastStamp, [0, 0, MIN_DEPTH_M]);
-    if (touching) return ardupilotTarget(this.lastStamp, [sensor[0], sensor[1], Math.max(sensor[2], MIN_DEPTH_M)]);
-    return sensor[2] > 0
-      ? ardupilotTarget(this.lastStamp, sensor)
-      : `the pad is not ${kind === 'Rover' ? 'on the side that PLND_ORIENT names' : 'below the vehicle'}`;
-  }
-
-  /** What belongs to this boot of the autopilot. */
   private get session(): Session {
-    const { telemetry } = this;
-    const { aiding, backup, pretence, radiusM } = this.options;
-    // A reboot puts the autopilot back on GNSS.
-    const resumed = this.known ? undefined : this.options.resumed;
+    const { telemetry, pilot, clock } = this;
+    const { targets, padObjection } = this.options;
     if (this.known?.boot !== telemetry.boot)
       this.known = {
         boot: telemetry.boot,
-        since: steadyClock(),
-        ticks: 0,
-        intent: new Intent(telemetry, radiusM, this.clock),
-        // Every position, origin and switch of source goes through these two.
-        ...(!pretence && {
-          aiding: (aiding ?? backup) && new Aiding(telemetry, aiding),
-          handOver:
-            backup && new HandOver(telemetry.connection, this.pilot, resumed?.handedOver, resumed !== undefined),
-        }),
+        targets: targets && new LandingTargets(telemetry, pilot, targets, clock, padObjection),
+        positions: this.newFeed(),
       };
     return this.known;
   }
 
-  private watchSharers(): void {
-    const { connection } = this.telemetry;
-    const positions = this.session.aiding && objectionToPositions(connection);
-    const objection = objectionToTargets(connection, false) ?? positions;
-    if (!objection) return;
-    const isNews = !connection.troubles.current.some(({ state }) => state === 'shared-link');
-    if (isNews && connection.vehicle?.armed) this.pilot.tell('warn', 'link is shared: not guiding');
-    connection.troubles.raise('shared-link', 'error', objection);
+  private newFeed(): PositionFeed | undefined {
+    const { telemetry } = this;
+    const { positions } = this.options;
+    const stamp = (time: number): bigint => this.stamp(time);
+    if (!positions) return undefined;
+    if ('sole' in positions) return new SoleFeed(telemetry, stamp, positions.sole);
+    // A reboot puts the autopilot back on GNSS.
+    const resumed = this.known ? undefined : this.options.resumed;
+    const handOver = new HandOver(telemetry.connection, this.pilot, resumed?.handedOver, resumed !== undefined);
+    return new BackupFeed(telemetry, stamp, handOver, positions.backup.warnOnly);
   }
 
-  private watchLanding(): void {
-    const { session } = this;
-    const { isLandingElsewhere } = session.intent;
-    if (isLandingElsewhere && !session.toldOfLanding) this.pilot.tell('warn', 'landing elsewhere: not guiding');
-    session.toldOfLanding = isLandingElsewhere;
+  private watchSharers(): void {
+    const { connection } = this.telemetry;
+    const positions = this.session.positions && objectionToPositions(connection);
+    const objection = objectionToTargets(connection, false) ?? positions;
+    if (!objection) return;
+    const { faults, vehicle } = connection;
+    if (vehicle?.armed) this.pilot.raise(objection);
+    else faults.hold(objection);
   }
 
   private tend(): void {
@@ -333,19 +227,8 @@ export class Guidance implements Output {
     this.pilot.tend();
     if (!vehicle || this.telemetry.twinned) return;
     this.watchSharers();
-    this.watchLanding();
-    const { pretence, aiding, backup } = this.options;
-    if (pretence && (aiding ?? backup))
-      connection.troubles.raise(
-        'not-live',
-        'warn',
-        `the source is ${pretence}, so the autopilot is given no position; give a live --source`,
-      );
-    const { session } = this;
-    const tick = session.ticks++;
-    if (vehicle.kind === 'Rover' && tick % 4 === 0) requestParameter(connection, 'PLND_ORIENT');
-    const wantsLag = vehicle.kind !== 'PX4' && this.options.landingTarget && session.lagS === undefined;
-    if (wantsLag && LAG_ASKED_AT.includes(tick)) requestParameter(connection, 'PLND_LAG');
-    session.aiding?.tend(vehicle);
+    if (this.options.refusal) connection.faults.hold(this.options.refusal);
+    this.session.targets?.tend(vehicle);
+    this.session.positions?.tend(vehicle);
   }
 }

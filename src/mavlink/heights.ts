@@ -1,6 +1,7 @@
 import type { common } from 'node-mavlink';
+import { fault } from '../core/faults/fault';
+import type { Faults } from '../core/faults/raised';
 import { median } from '../core/statistics';
-import { Troubles } from './trouble';
 
 const FACING_DOWN = 25;
 const INVALID_SIGNAL = 1;
@@ -27,7 +28,7 @@ export interface HeightOptions {
   /** The pad above the vehicle's home. */
   readonly padAltitudeM: number;
   /** The autopilot's position comes from us: it must never cease, and it shows nothing of the motion. */
-  readonly aided?: boolean;
+  readonly restsOnUs?: boolean;
 }
 
 /** Tells a step from a spike. What is learnt here outlasts the estimator's gate, which comes after it. */
@@ -60,7 +61,7 @@ export class Heights {
 
   constructor(
     private readonly options: HeightOptions,
-    private readonly troubles: Troubles,
+    private readonly faults: Faults,
   ) {}
 
   /** Undefined if the settings allow only a rangefinder. `isPassedOn` says whether the estimator will get it. */
@@ -91,24 +92,20 @@ export class Heights {
         Math.abs(stepM) > STEP_M + (this.seaVaries ? 0 : 3 * tookS) && Math.abs(stepM - (seaM - last.seaM)) > STEP_M;
       if (moved && armed && time - this.armedAt > ARMING_S) {
         this.homeMovedM += stepM;
-        this.troubles.raise(
-          'home-moved',
-          'warn',
-          `home has moved ${stepM.toFixed(1)} m up in flight; the pad is taken to be where it was`,
-        );
+        this.faults.hold(fault('mavlink/home-moved', { step: stepM.toFixed(1) }));
       } else if (moved) this.homeMovedM = 0;
     }
-    const { aided, padAltitudeM } = this.options;
+    const { restsOnUs, padAltitudeM } = this.options;
     // With no position there is no home yet, and the barometer has been drifting since boot.
     const resting = landedState
       ? landedState === LANDED_STATE.onGround
       : !armed && Math.abs(relativeAlt) < 1000 * RESTING_M;
-    if (aided && resting) this.homeMovedM = -relativeAlt / 1000;
+    if (restsOnUs && resting) this.homeMovedM = -relativeAlt / 1000;
     const heightM = relativeAlt / 1000 + this.homeMovedM - padAltitudeM;
     this.last = { time, seaM, homeM };
     if (isPassedOn) this.passedOnAt = time;
     if (this.options.heightSource === 'rangefinder' && time - this.rangedAt > MAX_AGE_S) return undefined;
-    return aided ? Math.max(heightM, resting ? 0 : LEAST_AIDED_M) : heightM;
+    return restsOnUs ? Math.max(heightM, resting ? 0 : LEAST_AIDED_M) : heightM;
   }
 
   /** The height of the feet, which the rangefinder sits above. Undefined for a reading that is not to the pad's level. */

@@ -2,6 +2,7 @@ import { common, type MavLinkData } from 'node-mavlink';
 import { ignoreElements, merge, Observable, tap } from 'rxjs';
 import { BoundedMap } from '../core/bounded-map';
 import { steadyClock, type Clock } from '../core/clock';
+import { fault } from '../core/faults/fault';
 import { MAX_LAG_S } from '../core/faults/lag';
 import { compose, fromEuler, inverse, toRotationVector, type Quaternion } from '../core/geometry/rotation';
 import { norm, radians } from '../core/geometry/vector';
@@ -72,8 +73,8 @@ function valuesOf(message: MavLinkData): number[] | undefined {
 }
 
 export interface TelemetryOptions extends HeightOptions {
-  /** GNSS is to be watched, so it is taken from the receiver and not from the autopilot's estimator. */
-  readonly backup?: boolean;
+  /** The receiver's own fixes can be watched for failure. Without the estimator's, a model of the vehicle needs its state. */
+  readonly gnssFrom?: 'estimator' | 'receiver';
 }
 
 /** A vehicle's attitude, height and motion, with its own time stamps, on our clock. */
@@ -93,7 +94,7 @@ export class Telemetry implements Source {
     private readonly clock: Clock,
     private readonly notify: Notify,
   ) {
-    this.heights = new Heights(options, connection.troubles);
+    this.heights = new Heights(options, connection.faults);
     const streams = (this.streams = new Streams(connection));
     streams.want(common.Attitude, 50, true);
     streams.want(common.GlobalPositionInt, 10, true);
@@ -101,7 +102,8 @@ export class Telemetry implements Source {
     streams.want(common.DistanceSensor, 10);
     streams.want(common.ExtendedSysState, 4);
     // Twice a receiver's usual rate, so that no fix is missed.
-    streams.want(common.GpsRawInt, options.backup ? 10 : 1, options.backup);
+    if (options.gnssFrom === 'receiver') streams.want(common.GpsRawInt, 10, true);
+    else streams.want(common.GpsRawInt, 1);
     this.inputs = merge(
       connection.messages.pipe(mapEach((message) => this.read(message))),
       ticks.pipe(
@@ -134,7 +136,7 @@ export class Telemetry implements Source {
 
   private tend(): void {
     const { connection, delayS } = this;
-    const { vehicle, troubles } = connection;
+    const { vehicle, faults } = connection;
     if (!vehicle) {
       this.unanswered = -1;
       return;
@@ -147,27 +149,12 @@ export class Telemetry implements Source {
     );
     if (vehicle.kind === 'PX4') this.streams.want(common.LocalPositionNed, 30, true);
     if (vehicle.kind === 'PX4') this.streams.want(common.LandingTarget, ECHO_HZ);
-    if (this.options.backup && this.motion === 'plane') this.streams.want(common.VfrHud, 5, true);
+    if (this.options.gnssFrom === 'receiver' && this.motion === 'plane') this.streams.want(common.VfrHud, 5, true);
     this.streams.tend(vehicle);
 
-    if (!this.answers) {
-      const cause = vehicle.signs
-        ? 'It signs its packets; give --mavlink-key-file'
-        : 'Check our TX wire, and whether it demands signing';
-      troubles.raise('unanswered', 'warn', `the autopilot answers nothing, so our targets may not reach it. ${cause}`);
-    }
-    if (delayS > MAX_LAG_S)
-      troubles.raise(
-        'slow-link',
-        'error',
-        `the link's delay is ${delayS.toFixed(2)} s each way, more than the ${MAX_LAG_S} s that an autopilot can allow for; use a quicker link, or run on the vehicle`,
-      );
-    if (this.twinned)
-      troubles.raise(
-        'same-id',
-        'error',
-        `two vehicles have the same system ID, ${vehicle.system}; give each its own (SYSID_THISMAV or MAV_SYS_ID)`,
-      );
+    if (!this.answers) faults.hold(fault(vehicle.signs ? 'mavlink/unsigned' : 'mavlink/unanswered'));
+    if (delayS > MAX_LAG_S) faults.hold(fault('mavlink/slow-link', { delay: delayS.toFixed(2), limit: MAX_LAG_S }));
+    if (this.twinned) faults.hold(fault('mavlink/same-id', { system: vehicle.system }));
   }
 
   private read(message: MavLinkData): Input[] {
@@ -225,14 +212,14 @@ export class Telemetry implements Source {
       };
       if (isPossible(sample) && boot.odometer.add(sample).verdict !== 'gated') boot.local = sample;
       // At rest, all that it shows is the estimator's wander.
-      return options.aided || this.onGround ? [] : [sample];
+      return options.restsOnUs || this.onGround ? [] : [sample];
     }
     if (!(message instanceof common.GlobalPositionInt)) return [];
     const { lat, lon, alt } = (boot.global = message);
     const armed = this.connection.vehicle?.armed ?? false;
     const heightM = this.heights.altitude(time, message, armed, boot.landedState, this.settled);
     const inputs: Input[] = heightM === undefined ? [] : [{ kind: 'height', source: SOURCE, time, heightM }];
-    if (boot.fixes.hasFix && !options.aided && !options.backup && (lat !== 0 || lon !== 0))
+    if (boot.fixes.hasFix && options.gnssFrom === 'estimator' && (lat !== 0 || lon !== 0))
       inputs.push({ kind: 'gnss', source: SOURCE, time, position: [lat / 1e7, lon / 1e7, alt / 1000] });
     return inputs;
   }
@@ -259,14 +246,15 @@ export class Telemetry implements Source {
     if (message instanceof common.ExtendedSysState) {
       boot.landedState = message.landedState;
       boot.vtolState = message.vtolState;
-      return options.aided || options.backup ? state() : [];
+      return options.gnssFrom === 'estimator' ? [] : state();
     }
     if (message instanceof common.GpsRawInt) {
       const fix = boot.fixes.read(message, time);
-      if (options.backup && fix) return [{ ...fix, source: SOURCE }];
-      return options.backup && !boot.fixes.hasFix ? state() : [];
+      if (options.gnssFrom !== 'receiver') return [];
+      if (fix) return [{ ...fix, source: SOURCE }];
+      return boot.fixes.hasFix ? [] : state();
     }
-    if (message instanceof common.VfrHud && options.backup && this.motion === 'plane')
+    if (message instanceof common.VfrHud && options.gnssFrom === 'receiver' && this.motion === 'plane')
       return [{ kind: 'airspeed', source: SOURCE, time, speed: message.airspeed }];
     return [];
   }
@@ -277,11 +265,11 @@ export class Telemetry implements Source {
     if (message instanceof common.TimeSync && askedAt !== undefined) {
       this.asked.delete(message.ts1);
       this.unanswered = 0;
-      this.connection.troubles.clear('unanswered');
+      this.connection.faults.clear('mavlink/unanswered', 'mavlink/unsigned');
       boot.clock.synchronise(askedAt, Number(message.tc1) / 1e9, this.clock());
     }
     if (message instanceof common.LandingTarget && this.connection.vehicle?.kind === 'PX4')
-      judgeEcho(Number(message.timeUsec) / 1e6, boot.clock, this.connection.troubles);
+      judgeEcho(Number(message.timeUsec) / 1e6, boot.clock, this.connection.faults);
     if (!(message instanceof common.DistanceSensor)) {
       const inputs = this.readState(message, this.clock() - this.delayS);
       return this.settled && !this.twinned ? inputs : [];

@@ -214,7 +214,7 @@ export async function fly({
       .pipe(navigate(pipelineOf(all), steadyClock))
       .subscribe((update) => {
         const guided = guidance.guide(update);
-        guidance.take(update);
+        guidance.take(guided ? { ...update, step: { ...update.step, ...guided } } : update);
         estimate = update.estimate ?? estimate;
         if (!update.step) return;
         const step = { ...update.step, ...guided };

@@ -6,11 +6,11 @@ import { pipelineOf } from '../../src/app/plan/geometry';
 import { recordingOf } from '../../src/app/plan/plan';
 import { steadyClock } from '../../src/core/clock';
 import { compose, fromEuler } from '../../src/core/geometry/rotation';
-import { NOTICES } from '../../src/core/notice';
+import { noticeOf } from '../../src/core/notice';
 import { Recorder } from '../../src/recording/recorder';
 import { SimulatedRadio } from '../../src/simulation/radio';
 import { Random } from '../../src/simulation/random';
-import { BackupWatch } from '../../src/tools/health/backup';
+import { backupHealth } from '../../src/tools/health/backup';
 import { settingsOf } from './chain';
 import { autopilotOn } from './flight';
 import { DEG, inNed, minus, plus, times, toward } from './geometry';
@@ -120,19 +120,20 @@ const SITES = {
 function startNode(settings, link, heard, record, kept) {
   const notify = (name, message) => {
     record.notices.push({ name, message, time: record.time });
-    record.recorder?.notice({ name, level: NOTICES[name], message });
+    record.recorder?.notice(noticeOf(name, message));
   };
   const resumed = kept?.failure && { handedOver: kept.handedOver };
   const saved = kept && { survey: kept.survey, flight: { failure: kept.failure } };
   const { guidance, source } = autopilotOn(link, settings, notify, { resumed });
-  const watch = new BackupWatch(notify, (level, text) => guidance.pilot.tell(level, text));
+  const watch = backupHealth(notify, (level, text) => guidance.pilot.tell(level, text));
   const node = { guidance };
   node.running = merge(source.inputs, heard)
     .pipe(navigate({ ...pipelineOf(settings), saved }, steadyClock))
     .subscribe((update) => {
       const guided = guidance.guide(update);
-      record.recorder?.take(guided ? { ...update, step: { ...update.step, ...guided } } : update);
-      guidance.take(update);
+      const whole = guided ? { ...update, step: { ...update.step, ...guided } } : update;
+      record.recorder?.take(whole);
+      guidance.take(whole);
       watch.take(update);
       if (update.backup?.survey) node.kept = { ...update.backup, handedOver: guidance.isHandedOver };
       record.take(update);

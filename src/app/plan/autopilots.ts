@@ -1,7 +1,15 @@
+import { fault } from '../../core/faults/fault';
+import type { GuidanceOptions } from '../../mavlink/guidance';
+import type { TelemetryOptions } from '../../mavlink/telemetry';
 import type { Settings } from '../config/schema';
 import type { AutopilotsPlan, MavlinkPlan } from '../run/plan';
 
 export const linksOf = ({ mavlink = [] }: Settings): string[] => [mavlink].flat();
+
+function gnssFromOf({ gnss_backup, position_aiding }: Settings): TelemetryOptions['gnssFrom'] {
+  if (gnss_backup) return 'receiver';
+  return position_aiding ? undefined : 'estimator';
+}
 
 export function mavlinkOf(settings: Settings): MavlinkPlan {
   return {
@@ -11,8 +19,8 @@ export function mavlinkOf(settings: Settings): MavlinkPlan {
     telemetry: {
       heightSource: settings.height_source,
       padAltitudeM: settings.pad_altitude_m,
-      aided: settings.position_aiding,
-      backup: settings.gnss_backup,
+      restsOnUs: settings.position_aiding,
+      gnssFrom: gnssFromOf(settings),
     },
   };
 }
@@ -21,18 +29,26 @@ export function mavlinkOf(settings: Settings): MavlinkPlan {
 export const sideLinkOf = (settings: Settings, link: string): MavlinkPlan =>
   mavlinkOf({ ...settings, mavlink: link, gnss_backup: false });
 
-/** `pretence` is what the node has in place of live measurements. The stand-in is no vehicle, and can be led nowhere. */
+function positionsOf(settings: Settings): GuidanceOptions['positions'] {
+  const { origin, position_aiding, gnss_backup } = settings;
+  if (position_aiding && origin) return { sole: { origin, padNed: settings.pad_position_m } };
+  return gnss_backup ? { backup: { warnOnly: settings.gnss_warn_only } } : undefined;
+}
+
+/**
+ * Only live measurements steer. With a `pretence` in their place, an autopilot gets no position, and no target while it
+ * is armed. The stand-in is exempt: it is no vehicle, and can be led nowhere.
+ */
 export function autopilotsOf(settings: Settings, pretence?: string): AutopilotsPlan {
-  const { origin, position_aiding, gnss_backup, mavlink } = settings;
+  const isStandIn = settings.mavlink === undefined;
+  const source = isStandIn ? undefined : pretence;
+  const positions = positionsOf(settings);
   return {
     ...mavlinkOf(settings),
     guidance: {
-      landingTarget: settings.landing_target,
-      radiusM: settings.target_radius_m,
-      aiding: position_aiding && origin ? { origin, padNed: settings.pad_position_m } : undefined,
-      backup: gnss_backup ? { warnOnly: settings.gnss_warn_only } : undefined,
-      isStandIn: mavlink === undefined,
-      pretence: mavlink === undefined ? undefined : pretence,
+      targets: settings.landing_target ? { radiusM: settings.target_radius_m, pretence: source } : undefined,
+      ...(source && positions ? { refusal: fault('mavlink/not-live', { source }) } : { positions }),
+      isStandIn,
     },
   };
 }

@@ -11,11 +11,11 @@ import { GuidanceSwitch, TRIGGER } from '../../ros/guidance-switch';
 import { RosNode } from '../../ros/node';
 import { RealRobot } from '../../ros/real-robot';
 import type { Subscriptions } from '../../ros/subscriptions';
-import { DockWatch } from '../../tools/health/dock-watch';
-import { FleetWatch } from '../../tools/health/fleet-watch';
+import { dockHealth } from '../../tools/health/dock';
+import { Roster } from '../../tools/health/roster';
 import { Health } from '../../tools/health/health';
-import { Answers, IdleWatch } from '../../tools/health/idle-watch';
-import { SourceWatch } from '../../tools/health/source-watch';
+import { Answers, Idleness } from '../../tools/health/idleness';
+import { JoinedSources } from '../../tools/health/sources';
 import { navigate } from '../chain/navigate';
 import type { End } from './autopilots';
 import type { Outputs } from './dispatch';
@@ -83,18 +83,18 @@ export async function assemble(plan: Plan, context: Context): Promise<Node> {
   const receivers: Source[] = [];
   for (const source of plan.sources) receivers.push(await openSource(source, peers));
   const sourceName = receivers.map(({ name }) => name).join(', ');
-  const received = new SourceWatch(receivers, clock, notify);
+  const received = new JoinedSources(receivers, clock, notify);
   const positionTopics: string[] = [];
   const around = { ...context, keeper, callerHasAttitude: caller?.hasAttitude, positionTopics: () => positionTopics };
   const { sources, awaited } = await openSurroundings(plan, around);
 
-  const fleet = systems && new FleetWatch(systems, clock, notify);
+  const fleet = systems && new Roster(systems, clock, notify);
   const linksAreQuiet = (): boolean => served.every(({ telemetry }) => telemetry?.connection.isQuiet ?? true);
   // A receiver within this process cannot be asked, and a fleet's is expected to fall silent.
   const isWithin = ['caller', 'scene', 'sitl'].includes(plan.sources[0].kind);
   const asked = fleet && isWithin ? [] : receivers.map(({ name }) => name);
   const { isAboard } = plan.surroundings;
-  const idle = new IdleWatch({ receivers: asked, isAboard, linksAreQuiet }, answers, clock);
+  const idle = new Idleness({ receivers: asked, isAboard, linksAreQuiet }, answers, clock);
   const health = (): HealthPart[] =>
     idle.excuse(fleet?.relevant(outputs.health(), linksAreQuiet()) ?? outputs.health());
   const watching = { source: sourceName, awaited, tags: [...installation.tags.keys()] };
@@ -107,7 +107,7 @@ export async function assemble(plan: Plan, context: Context): Promise<Node> {
     if (fleet) outputs.add(new Health({ ...watching, of: 'vehicle' }, clock), system);
     if (own) outputs.add(own, system);
     for (const each of watches) outputs.add(each, system);
-    if (installation.dock && !fleet) outputs.add(new DockWatch(installation, notify));
+    if (installation.dock && !fleet) outputs.add(dockHealth(installation, notify));
   }
   if (traffic) outputs.add(traffic);
   const releasePad = traffic && ((): string => traffic.release());

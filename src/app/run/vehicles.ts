@@ -4,9 +4,9 @@ import type { Source } from '../../core/input';
 import type { Keeper } from '../../core/link/link';
 import { about, type Notify } from '../../core/notice';
 import type { Traffic } from '../../mavlink/traffic';
-import { BackupWatch } from '../../tools/health/backup';
-import { HeadingWatch } from '../../tools/health/heading';
-import { MeasurementWatch } from '../../tools/health/measurements';
+import { backupHealth } from '../../tools/health/backup';
+import { headingHealth } from '../../tools/health/heading';
+import { measurementHealth } from '../../tools/health/measurements';
 import type { NavigatorOptions } from '../chain/navigator';
 import type { Autopilot, End } from './autopilots';
 import type { Guide } from './dispatch';
@@ -77,8 +77,8 @@ function labelled(source: Source, system?: number): Source {
 function watchesOf(vehicle: VehiclePlan, autopilot: Autopilot | undefined, clock: Clock, notify: Notify): Guide[] {
   const pilot = autopilot?.guidance.pilot;
   const heading = { ...vehicle.heading, tell: (text: string) => pilot?.tell('warn', text) };
-  const watches: Guide[] = [new MeasurementWatch(clock), new HeadingWatch(heading, notify)];
-  if (vehicle.tellsOfBackup) watches.push(new BackupWatch(notify, (level, text) => pilot?.tell(level, text)));
+  const watches: Guide[] = [measurementHealth(clock), headingHealth(heading, notify)];
+  if (vehicle.tellsOfBackup) watches.push(backupHealth(notify, (level, text) => pilot?.tell(level, text)));
   return watches;
 }
 

@@ -6,7 +6,7 @@ import type { FlatAngles, Measured, MountError, UprightAngles } from './mount-an
 type Angles = FlatAngles | UprightAngles;
 /** The words for a positive angle and for a negative one. */
 type Ways = readonly [string, string];
-type Carrier = Pick<Installation, 'arrayOn' | 'onDeck'>;
+type Carrier = Pick<Installation, 'carrierAttitude'>;
 
 /** Such as "3.2° ± 0.4°". A sigma is never shown as zero. */
 export function withSigma({ value, sigma }: Measured): string {
@@ -18,7 +18,7 @@ export function withSigma({ value, sigma }: Measured): string {
 const oneWay = ({ value, sigma }: Measured, [positive, negative]: Ways): string =>
   `${withSigma({ value: Math.abs(value), sigma })} ${value < 0 ? negative : positive}`;
 
-const hasCompassAxes = ({ arrayOn, onDeck }: Carrier): boolean => arrayOn === 'ground' && !onDeck;
+const hasCompassAxes = ({ carrierAttitude }: Carrier): boolean => carrierAttitude === undefined;
 
 export function headingWords({ faces, heading }: Angles, carrier: Carrier): string {
   const subject = faces === 'out' ? 'it faces' : `it faces ${faces}, and its top edge points`;

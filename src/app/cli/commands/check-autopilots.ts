@@ -1,5 +1,5 @@
 import { steadyClock } from '../../../core/clock';
-import type { Finding } from '../../../core/faults/finding';
+import { fault, prefixed, type Fault } from '../../../core/faults/fault';
 import type { Notify } from '../../../core/notice';
 import { checkVehicle } from '../../../mavlink/check-vehicle';
 import type { Settings } from '../../config/schema';
@@ -28,11 +28,10 @@ export async function checkAutopilots(
     }),
   );
   const rows = each.flatMap((checked) => checked.rows);
-  const findings = each.flatMap(({ system, rows: own, findings: found }): Finding[] => {
+  const findings = each.flatMap(({ system, rows: own, findings: found }): Fault[] => {
     if (system === undefined) return [...found];
-    if (own.length === 0 && rows.length > 0)
-      return [{ level: 'note', name: 'away', text: `vehicle ${system} is not heard, and is not checked` }];
-    return found.map((finding) => ({ ...finding, text: `vehicle ${system}: ${finding.text}` }));
+    if (own.length === 0 && rows.length > 0) return [fault('check/away', { system })];
+    return found.map((finding) => prefixed(`vehicle ${system}: `, finding));
   });
   return { rows, findings };
 }
