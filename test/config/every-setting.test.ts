@@ -112,7 +112,7 @@ const OF_ONE_END = [
   ...each(FILE, { bag_topics: { range: '/uwb' }, layout: fixture('layout-v1.json'), save_layout: 'layout.yaml' }),
   ...each(LINK, { mavlink_system: 3, mavlink_component: 195, mavlink_key_file: 'key', landing_target: false }),
   ...each({ ...LINK, origin: ORIGIN }, { target_radius_m: 4, position_aiding: true }),
-  ...each({ ...LINK, gnss_backup: true }, { gnss_warn_only: true, survey_file: 'survey.yaml' }),
+  ...each({ ...LINK, ...BROKER, gnss_backup: true }, { gnss_warn_only: true, survey_file: 'survey.yaml' }),
   ...each({ ros: true }, { attitude_type: 'pose', height_type: 'range', stamp_on_arrival: true, trust_odom: true }),
   ...each({ ros: true }, { publish_frames: true, publish_tf: false, best_effort: true }),
   ...each({ record: 'flights/' }, { record_file_s: 5, record_limit_mb: 9 }),
