@@ -1,22 +1,21 @@
 import type { IqFrame } from '../core/array/frame';
 import type { Decoder, ReceiverOptions, Sink } from './decoder';
-import type { Reading, Timeline } from './named/format';
-import { NamedDecoder, type ReadingSink } from './named/named-decoder';
+import { LayoutGuesser, type Guess, type Layout } from './layout-guesser';
+import type { LiveTimeline } from './live-timeline';
+import { isSound, type Reading } from './named/format';
+import { NamedReader } from './named/named-reader';
 import type { AnchorState } from './named/ublox';
+import { describeLayout } from './text/describe';
 import type { TextLayout } from './text/layout';
-import { TextDecoder, type LiveStamp } from './text/text-decoder';
+import { LineSplitter, type LineReader, type NumberedLine } from './text/lines';
+import { SampleReader } from './text/sample-reader';
 
 /** What any receiver gives. */
 export type Received = { readonly kind: 'frame'; readonly frame: IqFrame } | Reading;
 
 /** Whether it only stands in for something that could not be read. */
-export function isDamaged(received: Received): boolean {
-  if (received.kind === 'range') return Number.isNaN(received.rangeM);
-  return (received.kind === 'frame' ? received.frame : received).fault === 'malformed';
-}
-
-/** Takes the frames of a receiver that gives samples, or the readings of one that gives angles or ranges. */
-export type ReceiverSink = Sink & { reading?(reading: Reading): void };
+export const isDamaged = (received: Received): boolean =>
+  received.kind === 'frame' ? received.frame.fault === 'malformed' : !isSound(received);
 
 export interface AnyTextOptions extends ReceiverOptions {
   /** What is known of a u-blox anchor. It may change as the anchor answers. */
@@ -25,94 +24,57 @@ export interface AnyTextOptions extends ReceiverOptions {
   readonly saveLayout?: (layout: TextLayout) => string;
 }
 
-/** How the text of a port gets its times. */
-export interface LiveTimes {
-  readonly frames: LiveStamp;
-  readonly readings: Timeline;
-}
-
-/** One or two might be stray lines in a log of samples. */
-const READINGS_TO_SETTLE = 3;
-const MAX_HELD = 10_000;
-
-/** One of the two ways to read the text, and what it has said while the choice was open. */
-interface Candidate {
-  readonly held: (() => void)[];
-  sound: number;
-}
-
-/**
- * Reads text as samples or as a named format, whichever its first reports are, and from then on as nothing else. So no
- * line of angles is ever taken for samples, and no stray line in a log of samples for an angle.
- */
+/** Any text, live or from a file. Its first lines give a layout, unless one is given; then one reader reads them all. */
 export class AnyTextDecoder implements Decoder {
-  private readonly samples: Candidate = { held: [], sound: 0 };
-  private readonly named: Candidate = { held: [], sound: 0 };
-  private readonly decoders: Map<Candidate, Decoder>;
-  private chosen?: Candidate;
+  private readonly splitter = new LineSplitter((line) => this.take(line));
+  private guesser?: LayoutGuesser;
+  private reader?: LineReader;
 
-  constructor(sink: ReceiverSink, options: AnyTextOptions, live?: LiveTimes) {
-    const { samples, named } = this;
-    const sampleSink: Sink = {
-      ...this.heldFor(samples, sink),
-      frame: (frame: IqFrame) => this.pass(samples, () => sink.frame(frame), frame.fault !== 'malformed'),
-      settle: (layout) => this.pass(samples, () => options.saveLayout && sink.assume?.(options.saveLayout(layout))),
-    };
-    const readingSink: ReadingSink = {
-      ...this.heldFor(named, sink),
-      reading: (reading) => this.pass(named, () => sink.reading?.(reading), !isDamaged(reading)),
-    };
-    if (options.layout) this.chosen = samples;
-    this.decoders = new Map<Candidate, Decoder>([
-      [named, new NamedDecoder(readingSink, options.anchor ?? {}, live?.readings)],
-      [samples, new TextDecoder(sampleSink, options, live?.frames)],
-    ]);
+  constructor(
+    private readonly sink: Sink,
+    private readonly options: AnyTextOptions,
+    private readonly live?: LiveTimeline,
+  ) {
+    if (!options.layout) this.guesser = new LayoutGuesser(options, options.anchor ?? {});
   }
 
   push(bytes: Buffer): void {
-    this.each((decoder) => decoder.push(bytes));
-    this.choose(READINGS_TO_SETTLE);
+    this.splitter.push(bytes);
+    this.settle(this.guesser?.pause());
   }
 
   end(): void {
-    this.each((decoder) => decoder.end());
-    this.choose(1);
-    if (!this.chosen) this.settle(this.named.held.length > 0 ? this.named : this.samples);
+    const { rest } = this.splitter;
+    if (!this.reader) this.settle(this.options.layout ?? this.guesser?.end(rest));
+    this.reader?.end(rest);
   }
 
-  private each(action: (decoder: Decoder) => void): void {
-    for (const [candidate, decoder] of this.decoders) if ((this.chosen ?? candidate) === candidate) action(decoder);
+  private take(line: NumberedLine): void {
+    if (this.guesser) return this.settle(this.guesser.add({ ...line, arrival: this.live?.arrival() }));
+    // A given layout is not told before the first line, as a port may prove to speak HCI.
+    if (!this.reader) this.settle(this.options.layout);
+    this.reader?.read(line);
   }
 
-  private heldFor(candidate: Candidate, sink: Sink): Omit<Sink, 'frame'> {
-    return {
-      warn: (message) => this.pass(candidate, () => sink.warn(message)),
-      assume: (message) => this.pass(candidate, () => sink.assume?.(message)),
-      refuse: (message) => this.pass(candidate, () => sink.refuse(message)),
-    };
+  private settle(guess: Guess): void {
+    if (!guess) return;
+    if ('refusal' in guess) return this.sink.refuse(guess.refusal);
+    const { live } = this;
+    const held = this.guesser?.held ?? [];
+    const reader = this.readerOf(guess);
+    this.reader = reader;
+    this.guesser = undefined;
+    for (const line of held)
+      if (live && line.arrival) live.replay(line.arrival, () => reader.read(line));
+      else reader.read(line);
   }
 
-  private pass(candidate: Candidate, tell: () => void, isSound = false): void {
-    candidate.sound += Number(isSound);
-    const isUnopposed = candidate === this.samples && this.named.held.length === 0;
-    if (this.chosen ? this.chosen === candidate : isUnopposed) tell();
-    else if (!this.chosen) candidate.held.push(tell);
-  }
-
-  private choose(enough: number): void {
-    const { samples, named } = this;
-    if (this.chosen) return;
-    if (named.sound >= enough && named.sound > samples.sound) this.settle(named);
-    else if (samples.sound > 0 || samples.held.length > MAX_HELD) this.settle(samples);
-    else if (named.held.length > MAX_HELD) this.settle(named);
-  }
-
-  private settle(candidate: Candidate): void {
-    const held = candidate.held.splice(0);
-    this.chosen = candidate;
-    this.decoders.delete(candidate === this.named ? this.samples : this.named);
-    this.samples.held.length = 0;
-    this.named.held.length = 0;
-    for (const tell of held) tell();
+  private readerOf(layout: Layout): LineReader {
+    const { sink, options, live } = this;
+    if (layout.format === 'named') return new NamedReader(sink, options.anchor ?? {}, live);
+    for (const notice of describeLayout(layout, options)) sink.assume?.(notice);
+    const saved = options.saveLayout?.(layout);
+    if (saved) sink.assume?.(saved);
+    return new SampleReader(layout, sink, options, live);
   }
 }

@@ -14,41 +14,50 @@ export interface BacklogOptions {
   readonly startsBehind: boolean;
 }
 
+/** The state of this program when some input came. */
+export interface Arrival {
+  /** By the steady clock. */
+  readonly steadyS: number;
+  /** All the time spent so far with nothing to read. */
+  readonly idleS: number;
+  readonly stalls: number;
+}
+
+/** Counts the times that this program has stood still. */
+export class StallCounter {
+  private awakeAt?: number;
+  private stalls = 0;
+
+  /** Call it every {@link WATCH_MS}. Gives the count so far. */
+  watch(now: number): number {
+    if (now - (this.awakeAt ?? now) > STALL_S) this.stalls++;
+    this.awakeAt = now;
+    return this.stalls;
+  }
+}
+
 /**
  * Tells which reports have waited in a buffer, where they carry no time of their own. After a stall, ours or the
  * link's, the backlog comes in a rush; reports are fresh again once one of them has had to be waited for.
  */
 export class Backlog {
   private readonly waits: number[] = [];
-  private awakeAt?: number;
-  private reportAt?: number;
-  private idleS = 0;
+  private previous?: Arrival;
   private behind: boolean;
 
   constructor(private readonly options: BacklogOptions = { assumedWaitS: 0.1, startsBehind: false }) {
     this.behind = options.startsBehind;
   }
 
-  /** Call it every {@link WATCH_MS}. */
-  watch(now: number): void {
-    const stalled = now - (this.awakeAt ?? now) > STALL_S;
-    this.awakeAt = now;
+  /** Whether the report that came then is one of a backlog. */
+  holds(arrival: Arrival): boolean {
+    const { waits, previous } = this;
+    this.previous = arrival;
+    if (!previous) return this.behind;
     // The time spent stalled is no wait for a report.
-    if (stalled) {
-      this.behind = true;
-      this.reportAt = undefined;
-    }
-  }
-
-  /** Whether the report that arrives now is one of a backlog. `idleS` is all the time spent so far with nothing to read. */
-  holds(now: number, idleS: number): boolean {
-    this.watch(now);
-    const { waits, reportAt } = this;
-    const awaitedS = idleS - this.idleS;
-    this.reportAt = now;
-    this.idleS = idleS;
-    if (reportAt === undefined) return this.behind;
-    const wait = now - reportAt;
+    if (arrival.stalls > previous.stalls) return (this.behind = true);
+    const wait = arrival.steadyS - previous.steadyS;
+    const awaitedS = arrival.idleS - previous.idleS;
     // The third longest, so that a beacon's bursts are usual and a stall or two is not.
     const usual = waits.toSorted((a, b) => b - a).at(2) ?? this.options.assumedWaitS;
     if (wait > 2 * usual + SLACK_S) this.behind = true;

@@ -1,5 +1,6 @@
 import type { Board } from '../core/array/boards';
 import type { IqFrame, Phy } from '../core/array/frame';
+import type { Reading } from './named/format';
 import type { TextLayout } from './text/layout';
 
 /** Turns bytes into frames, however they are split. A decoder does no I/O and never throws. */
@@ -10,12 +11,12 @@ export interface Decoder {
 
 export interface Sink {
   frame(frame: IqFrame): void;
+  /** From a receiver that gives angles or ranges. */
+  reading?(reading: Reading): void;
   /** Part of the input is unusable, and the rest goes on. */
   warn(message: string): void;
   /** What the input does not say, and has been taken for granted. */
   assume?(message: string): void;
-  /** How a text is read from here on. Told once, before its first frame. */
-  settle?(layout: TextLayout): void;
   /** There is no point in reading on. */
   refuse(message: string): void;
 }
@@ -47,10 +48,6 @@ export function matchTag(tags: readonly string[] | undefined, address: string, n
     tags?.find((tag) => tag === BEACON_NAME && tag === family)
   );
 }
-
-/** The first Bluetooth address in some text, as we write it. */
-export const addressIn = (text: string): string | undefined =>
-  /\b[\dA-F]{2}([:-])(?:[\dA-F]{2}\1){4}[\dA-F]{2}\b/i.exec(text)?.[0].replaceAll('-', ':').toUpperCase();
 
 /** For input that does not say: the tone turns a quarter of a cycle between reference samples on 1M, and half on 2M. */
 export function guessPhy(iq: ArrayLike<number>): Phy {

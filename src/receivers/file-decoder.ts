@@ -1,7 +1,7 @@
-import { AnyTextDecoder, type AnyTextOptions, type ReceiverSink } from './any-text';
+import { AnyTextDecoder, type AnyTextOptions } from './any-text';
 import { CaptureDecoder } from './capture';
 import { CONTAINERS } from './containers';
-import type { Decoder } from './decoder';
+import type { Decoder, Sink } from './decoder';
 
 /** Files that people bring and that we cannot read as they are, by their first bytes in hex. */
 const NEAR_MISSES: [string, string][] = [
@@ -22,7 +22,7 @@ export class FileDecoder implements Decoder {
   private decoder?: Decoder;
 
   constructor(
-    private readonly sink: ReceiverSink,
+    private readonly sink: Sink,
     private readonly options: AnyTextOptions,
   ) {}
 

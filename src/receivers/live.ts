@@ -30,67 +30,67 @@ export function liveInputs(
 ): Observable<Received> {
   if (address.kind === 'udpin') return fromDatagrams(name, address, options, clock, keeper);
   return defer(() => {
-    const board: { speaks?: 'hci' | 'text'; isAnchor?: boolean; baud: number } = { baud: HCI_BAUD };
+    const board: { protocol?: 'hci' | 'text'; isAnchor?: boolean; baud: number } = { baud: HCI_BAUD };
     let closing = Promise.resolve();
-    const say = about(name, keeper.notify);
+    const notify = about(name, keeper.notify);
 
     const session = (link: Link): Observable<Received> =>
       new Observable((subscriber) => {
         const controller = new Controller(link);
         const anchor = { ...options.anchor };
-        const commands = new UbloxCommands(link, anchor, say);
+        const commands = new UbloxCommands(link, anchor, notify);
         const beginAnchor = (): void => {
-          board.speaks = 'text';
+          board.protocol = 'text';
           board.isAnchor = true;
           commands.begin();
         };
         if (board.isAnchor) commands.begin();
         // A controller and an anchor are asked something whenever they are quiet.
-        const answer = (): void => board.speaks && keeper.onAnswer?.(name);
+        const answer = (): void => board.protocol && keeper.onAnswer?.(name);
         subscriber.add(link.received.subscribe({ next: answer, error: () => undefined }));
         const note = (received: Received): void => {
           if (isDamaged(received)) return;
-          board.speaks = 'text';
+          board.protocol = 'text';
           if (received.kind === 'angle' && received.source === 'u-blox') beginAnchor();
         };
         const text =
-          board.speaks === 'hci'
+          board.protocol === 'hci'
             ? undefined
-            : liveText(link, { ...options, anchor }, clock, say)
+            : liveText(link, { ...options, anchor }, clock, notify)
                 .pipe(tap(note))
                 .subscribe({
                   next: (received) => subscriber.next(received),
                   error: (error: unknown) => subscriber.error(error),
                 });
-        const undecided = (): boolean => !subscriber.closed && board.speaks !== 'text';
-        const greet = async (): Promise<void> => {
-          if (!board.speaks)
+        const undecided = (): boolean => !subscriber.closed && board.protocol !== 'text';
+        const probe = async (): Promise<void> => {
+          if (!board.protocol)
             await sleep(board.baud === TEXT_BAUD ? LISTEN_FOR_TEXT_MS : LISTEN_FIRST_MS, undefined, { ref: false });
           for (let tries = 0; undecided(); tries++) {
             const answered = await controller.reset();
             if (!undecided()) return;
             if (answered) {
-              board.speaks = 'hci';
+              board.protocol = 'hci';
               text?.unsubscribe();
-              followTags(controller, options, clock, say)
+              followTags(controller, options, clock, notify)
                 .pipe(map((frame): Received => ({ kind: 'frame', frame })))
                 .subscribe(subscriber);
               return;
             }
-            if (board.speaks) throw new Error('the controller does not answer');
+            if (board.protocol) throw new Error('the controller does not answer');
             if ((await anchorAnswers(link)) && undecided()) beginAnchor();
             if (!undecided()) return;
             if (address.kind === 'serial' && !address.baud) {
               board.baud = board.baud === HCI_BAUD ? TEXT_BAUD : HCI_BAUD;
               throw new Error(NO_ANSWER);
             }
-            if (tries === 0) say('waiting', NO_ANSWER);
+            if (tries === 0) notify('waiting', NO_ANSWER);
           }
         };
-        greet().catch((error: unknown) => subscriber.error(error));
+        probe().catch((error: unknown) => subscriber.error(error));
         return () => {
           text?.unsubscribe();
-          closing = board.speaks === 'hci' ? release(link, controller) : commands.leave().then(() => release(link));
+          closing = board.protocol === 'hci' ? release(link, controller) : commands.leave().then(() => release(link));
           keeper.onClosing?.(closing);
         };
       });

@@ -6,7 +6,7 @@ import { openBroker, type Broker, type BrokerLink } from '../core/link/mqtt';
 import { about } from '../core/notice';
 import { ticks } from '../core/ticks';
 import { WATCH_MS } from './backlog';
-import { seldomWarning } from './live-text';
+import { throttledWarning } from './live-text';
 import { LiveTimeline } from './live-timeline';
 import { placed } from './named/format';
 import { ANGLE_TOPIC, MAX_MESSAGE_LENGTH, OTHER_TOPIC, SILABS, silabsAngle } from './named/silabs';
@@ -19,7 +19,7 @@ const BACKLOG = { assumedWaitS: 0.02, startsBehind: true };
 
 /** The angles that Silicon Labs' host program publishes, through any loss of the broker. */
 export function brokerAngles(name: string, broker: Broker, clock: Clock, keeper: Keeper): Observable<Angle> {
-  const warn = seldomWarning(clock, about(name, keeper.notify));
+  const warn = throttledWarning(clock, about(name, keeper.notify));
   const session = (link: BrokerLink): Observable<Angle> =>
     new Observable((subscriber) => {
       const timeline = new LiveTimeline(clock, 0, BACKLOG);

@@ -47,7 +47,7 @@ export class UbloxCommands {
   /** Call it once the port has shown itself to be an anchor's. */
   begin(): void {
     if (this.listening) return;
-    const lines = new LineSplitter((line = '') => this.hear(line.trim()));
+    const lines = new LineSplitter(({ line }) => this.handle(line.whole.trim()));
     this.listening = this.link.received.pipe(catchError(() => EMPTY)).subscribe((bytes) => {
       this.wasHeard = true;
       lines.push(bytes);
@@ -64,7 +64,7 @@ export class UbloxCommands {
     this.listening?.unsubscribe();
   }
 
-  private hear(line: string): void {
+  private handle(line: string): void {
     if (/^(OK|ERROR|\+UDFCFG:)/.test(line)) this.replies.next(line);
     if (!line.endsWith('+STARTUP')) return;
     // A reset brings back the settings that are saved.

@@ -1,12 +1,13 @@
-import { Backlog } from '../../src/receivers/backlog';
+import { Backlog, StallCounter } from '../../src/receivers/backlog';
 
 /** The arrivals that are held to be a backlog. The program is awake except in `asleep`. */
 function heldOf(arrivals, asleep = [Infinity, Infinity]) {
   const backlog = new Backlog();
+  const counter = new StallCounter();
   let watchAt = 0;
   return arrivals.filter((time) => {
-    for (; watchAt < time; watchAt += 0.2) if (watchAt < asleep[0] || watchAt > asleep[1]) backlog.watch(watchAt);
-    return backlog.holds(time, time);
+    for (; watchAt < time; watchAt += 0.2) if (watchAt < asleep[0] || watchAt > asleep[1]) counter.watch(watchAt);
+    return backlog.holds({ steadyS: time, idleS: time, stalls: counter.watch(time) });
   });
 }
 const steady = (from, count, gap = 0.1) => Array.from({ length: count }, (_, n) => from + n * gap);

@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
+import { AnyTextDecoder } from '../../src/receivers/any-text';
+import { LiveTimeline } from '../../src/receivers/live-timeline';
+import { cellsOf } from '../../src/receivers/text/csv';
 import { textLayoutSchema } from '../../src/receivers/text/layout';
-import { cellsOf } from '../../src/receivers/text/table';
-import { TextDecoder } from '../../src/receivers/text/text-decoder';
 import { FACING, ROW_BY_ROW, jsonLines, series } from '../support/board';
 import { estimate } from '../support/chain';
 import { consoleText, dfFrames } from '../support/formats';
@@ -49,8 +50,10 @@ const STRAYS = [
 
 function open(options, live?) {
   const found = { frames: [], warnings: [], refusals: [], assumed: [], layouts: [] };
-  const [frame, warn, refuse, assume, settle] = Object.values(found).map((list) => (value) => list.push(value));
-  return { found, decoder: new TextDecoder({ frame, warn, refuse, assume, settle }, options, live) };
+  const [frame, warn, refuse, assume, saveLayout] = Object.values(found).map(
+    (list) => (value) => void list.push(value),
+  );
+  return { found, decoder: new AnyTextDecoder({ frame, warn, refuse, assume }, { ...options, saveLayout }, live) };
 }
 
 function read(text, options: object = FLAGS) {
@@ -185,6 +188,8 @@ test.each([
   ['1,-2,,', ['1', '-2', '', '']],
   [' a , "b,""c""" ,="3"', ['a', 'b,"c"', '3']],
   [',[1,2],[[3,4],[5,6]],7', ['', '[1,2]', '[[3,4],[5,6]]', '7']],
+  ['"a, [b" ,\'c\'', ['a, [b', 'c']],
+  ['1,2,"-12', []],
 ])('the CSV line %s has its cells', (line, cells) => {
   expect(cellsOf(line, ',')).toEqual(cells);
 });
@@ -227,7 +232,7 @@ describe('a layout that is given', () => {
 
 test('live text is held for no more than four reports, which keep their times of arrival', () => {
   let now = 0;
-  const { found, decoder } = open(FLAGS, () => now);
+  const { found, decoder } = open(FLAGS, new LiveTimeline(() => now, 0));
   const counts = REPORTS.map((each, n) => {
     now = n / 10;
     decoder.push(Buffer.from(`ch=${each.channel}\n${pairsOf(each)}`));
@@ -235,6 +240,46 @@ test('live text is held for no more than four reports, which keep their times of
   });
   expect(counts.slice(3)).toEqual([4, 5, 6]);
   expect(found.frames.map(({ time }) => time)).toEqual([0, 0.1, 0.2, 0.3, 0.4, 0.5]);
+});
+
+describe('angles', () => {
+  const angle = (n) => `+UUDF:AA01,-42,10,5,0,4,"BB01","",${1000 + 50 * n},${n}\n`;
+  function openForAngles(live?) {
+    const found = { frames: [], readings: [] };
+    const [frame, reading] = Object.values(found).map((list) => (value) => list.push(value));
+    return { found, decoder: new AnyTextDecoder({ frame, reading, warn() {}, refuse() {} }, FLAGS, live) };
+  }
+
+  test('from a live source are held until the third, and keep their times of arrival', () => {
+    let now = 0;
+    const { found, decoder } = openForAngles(new LiveTimeline(() => now, 0));
+    const counts = ['az,el', '1,2', 'boot', '1,2', '1,2', '1,2'].map((line, n) => {
+      now = n;
+      decoder.push(Buffer.from(`${line}\n`));
+      return found.readings.length;
+    });
+    expect(counts).toEqual([0, 0, 0, 0, 4, 5]);
+    expect(found.readings.map(({ time }) => time)).toEqual([1, 2, 3, 4, 5]);
+  });
+
+  test.each([
+    [5, 6, 0],
+    [7, 0, 7],
+  ])('%i of them before six reports give %i frames and %i readings', (count, frames, readings) => {
+    const { found, decoder } = openForAngles();
+    const angles = Array.from({ length: count }, (_, n) => angle(n)).join('');
+    decoder.push(Buffer.from(angles + consoleText(REPORTS)));
+    decoder.end();
+    expect([found.frames.length, found.readings.length]).toEqual([frames, readings]);
+  });
+
+  test('in a document whose records outrun the lines that can be held are all read', () => {
+    const { found, decoder } = openForAngles();
+    const notes = Object.fromEntries(Array.from({ length: 30 }, (_, n) => [`note${n}`, 'x']));
+    decoder.push(Buffer.from(JSON.stringify({ angles: Array(300).fill({ az: 1, el: 2, ...notes }) }, null, 1)));
+    decoder.end();
+    expect(found.readings.map(({ fault }) => fault)).toEqual(Array(300).fill(undefined));
+  });
 });
 
 withRecordings('inputs of the kinds that people have posted', () => {

@@ -7,7 +7,7 @@ import { commands, INTERVAL_UNIT_S, STATUS } from './commands';
 import type { Controller } from './controller';
 import { addressAt } from './events';
 
-export interface BeaconOptions {
+interface BeaconOptions {
   /** By default, the board's own address, and a name made from it. */
   readonly name?: string;
   readonly address?: string;

@@ -20,7 +20,7 @@ const ADVERTISEMENT_LIFE_S = 1;
 /** A second tag that fits the setting counts for this long after it was heard, and the scan waits this long for one. */
 const RIVAL_S = { life: 3, wait: 1 };
 /** A periodic advertiser that sends no tones is left alone for this long. */
-const SHUN_S = 20;
+const IGNORE_S = 20;
 
 /** As many as Nordic's sample asks for, or as the firmware allows. Zero, for all, gave no reports on early firmware. */
 const MAX_TONES = 5;
@@ -58,7 +58,7 @@ export function followTags(
         next(event) {
           if (event.kind === 'crash')
             subscriber.error(new Error("the controller crashed; press the board's reset button"));
-          const frame = host.hear(event);
+          const frame = host.handle(event);
           if (frame) subscriber.next(frame);
           else wake();
         },
@@ -75,10 +75,10 @@ export function followTags(
 
 /** Events only change its state. Commands come from `step` alone, so that they go one at a time. */
 class Host {
-  private readonly heard = new BoundedMap<string, Advertisement & { at: number }>(64);
-  private readonly shunnedUntil = new BoundedMap<string, number>(64);
+  private readonly advertisers = new BoundedMap<string, Advertisement & { at: number }>(64);
+  private readonly ignoredUntil = new BoundedMap<string, number>(64);
   private readonly syncs = new BoundedMap<number, Sync>(64);
-  private readonly said = new BoundedMap<string, true>(64);
+  private readonly notified = new BoundedMap<string, true>(64);
   private pending?: { tag: string; name?: string; deadline: number; cancel?: 'done' | 'refused' };
   /** By tag: the address that was followed first. While another is, the scan stays on for it. */
   private readonly firstFollowed = new BoundedMap<string, string>(64);
@@ -117,12 +117,12 @@ class Host {
     return { pattern, slotUs: options.slotUs ?? (rates & 4 ? 1 : 2) };
   }
 
-  hear(event: HciEvent & { wireS: number }): IqFrame | undefined {
+  handle(event: HciEvent & { wireS: number }): IqFrame | undefined {
     const now = (this.lastEventAt = steadyClock());
     if (event.kind === 'advertising') {
       for (const advertisement of event.advertisements.filter(({ intervalS }) => intervalS > 0)) {
-        const name = advertisement.name ?? this.heard.get(advertisement.address)?.name;
-        this.heard.set(advertisement.address, { ...advertisement, name, at: now });
+        const name = advertisement.name ?? this.advertisers.get(advertisement.address)?.name;
+        this.advertisers.set(advertisement.address, { ...advertisement, name, at: now });
       }
     } else if (
       event.kind === 'synced' &&
@@ -136,7 +136,7 @@ class Host {
       const phy = this.options.phy ?? event.phy;
       const twin = [...this.syncs.values()].find((other) => other.intervalS === intervalS);
       if (twin)
-        this.sayOnce(
+        this.notifyOnce(
           'other-tag',
           `${tag} and ${twin.tag} have the same interval, and may stay on top of each other; if both lose reports, change one's --rate-hz`,
         );
@@ -158,7 +158,7 @@ class Host {
         `following ${tag}${tag === address ? '' : ` (${address})`}: ${Number((1 / intervalS).toFixed(1))} Hz, ${event.phy} PHY`,
       );
       if (intervalS > SLOW_S.note)
-        this.sayOnce(
+        this.notifyOnce(
           'slow-beacon',
           `${tag} sends only every ${intervalS.toFixed(2)} s, too slow to land on; use "bluebearing beacon", or shorten its periodic interval`,
         );
@@ -182,7 +182,7 @@ class Host {
     sync.event = (sync.event ?? report.counter) + events;
     if (misplaced && !report.fault) return malformedFrame(arrived);
     if (report.fault === 'angle-of-departure')
-      this.sayOnce(
+      this.notifyOnce(
         'no-tones',
         `${sync.tag} sends angle-of-departure tones, which hold no bearing; build it with overlay-aoa.conf, or use "bluebearing beacon"`,
       );
@@ -193,8 +193,8 @@ class Host {
   /** A tag that fits the same setting and cannot be followed too. Those that are followed speak for themselves. */
   private rivalOf(sync: Sync, now: number): string | undefined {
     const { tags } = this.options;
-    for (const { address, name, at } of this.heard.values()) {
-      if (now - at > RIVAL_S.life || now < (this.shunnedUntil.get(address) ?? 0) || address === sync.address) continue;
+    for (const { address, name, at } of this.advertisers.values()) {
+      if (now - at > RIVAL_S.life || now < (this.ignoredUntil.get(address) ?? 0) || address === sync.address) continue;
       const followed = [...this.syncs.values()].some((other) => other.address === address);
       if (!followed && (!tags?.length || matchTag(tags, address, name) === sync.tag)) return address;
     }
@@ -213,8 +213,8 @@ class Host {
       if (now - sync.lastReportAt > syncTimeoutS(sync.intervalS) + 0.5) {
         syncs.delete(handle);
         if (sync.event === undefined) {
-          if (!options.tags?.length) this.shunnedUntil.set(sync.address, now + SHUN_S);
-          this.sayOnce(
+          if (!options.tags?.length) this.ignoredUntil.set(sync.address, now + IGNORE_S);
+          this.notifyOnce(
             'no-tones',
             `no IQ reports from ${sync.tag}; check that it sends tones. Firmware with 16-bit reports needs --slot-us 2`,
           );
@@ -234,13 +234,13 @@ class Host {
       return true;
     }
     const wanted = syncs.size < Math.min(this.capacity, options.tags?.length ? options.tags.length : Infinity);
-    const watchful = (sync: Sync): boolean =>
+    const needsScan = (sync: Sync): boolean =>
       sync.tag.toUpperCase() !== sync.address || !options.tags?.length
         ? now - sync.syncedAt < RIVAL_S.wait ||
           sync.rival !== undefined ||
           this.firstFollowed.get(sync.tag) !== sync.address
         : false;
-    const scan = wanted || [...syncs.values()].some(watchful);
+    const scan = wanted || [...syncs.values()].some(needsScan);
     if (scan !== this.scanning) {
       await controller.demand(commands.enableScan((this.scanning = scan)));
       return true;
@@ -265,16 +265,19 @@ class Host {
 
   private nextTag(now: number): (Advertisement & { tag: string }) | undefined {
     const { tags } = this.options;
-    for (const advertisement of this.heard.values()) {
+    for (const advertisement of this.advertisers.values()) {
       const { address, name, at } = advertisement;
-      if (now - at > ADVERTISEMENT_LIFE_S || now < (this.shunnedUntil.get(address) ?? 0)) continue;
+      if (now - at > ADVERTISEMENT_LIFE_S || now < (this.ignoredUntil.get(address) ?? 0)) continue;
       const tag = tags?.length ? matchTag(tags, address, name) : address;
       const followed = [...this.syncs.values()].find((sync) => sync.address === address || sync.tag === tag);
       if (tag === undefined)
-        this.sayOnce('other-tag', `ignoring ${address} (${name ?? 'no name'}), which is not among the tags asked for`);
+        this.notifyOnce(
+          'other-tag',
+          `ignoring ${address} (${name ?? 'no name'}), which is not among the tags asked for`,
+        );
       else if (!followed) return { ...advertisement, tag };
       else if (followed.address !== address)
-        this.sayOnce('other-tag', `two tags fit ${tag}, ${followed.address} and ${address}; choose one by address`);
+        this.notifyOnce('other-tag', `two tags fit ${tag}, ${followed.address} and ${address}; choose one by address`);
     }
     return undefined;
   }
@@ -282,8 +285,8 @@ class Host {
   private async createSync(next: Advertisement & { tag: string }, now: number): Promise<void> {
     const timeoutS = syncTimeoutS(next.intervalS);
     // To the back of the queue, so that one that fails does not starve the others.
-    this.heard.delete(next.address);
-    this.heard.set(next.address, { ...next, at: now - ADVERTISEMENT_LIFE_S });
+    this.advertisers.delete(next.address);
+    this.advertisers.set(next.address, { ...next, at: now - ADVERTISEMENT_LIFE_S });
     this.pending = { tag: next.tag, name: next.name, deadline: now + timeoutS };
     const { status } = await this.controller.request(commands.createSync(next, timeoutS));
     if (status === STATUS.success) return;
@@ -295,14 +298,14 @@ class Host {
     if (status !== STATUS.noFreeSync || this.syncs.size === 0)
       throw new Error(`the controller refused to sync (status 0x${status.toString(16)})`);
     this.capacity = this.syncs.size;
-    this.sayOnce(
+    this.notifyOnce(
       'other-tag',
       `${next.tag} is heard too, but the firmware follows only ${this.capacity}; choose with --tag, or raise CONFIG_BT_PER_ADV_SYNC_MAX`,
     );
   }
 
-  private sayOnce(name: Notice['name'], message: string): void {
-    if (!this.said.has(message)) this.notify(name, message);
-    this.said.set(message, true);
+  private notifyOnce(name: Notice['name'], message: string): void {
+    if (!this.notified.has(message)) this.notify(name, message);
+    this.notified.set(message, true);
   }
 }

@@ -1,4 +1,4 @@
-import type { Line } from '../text/format';
+import type { Line } from '../text/lines';
 import { JsonScanner, type JsonHandler, type JsonObject } from '../text/json-scanner';
 import { angleColumns, mayBeSamples } from './angle-columns';
 import type { AngleRecords } from './angle-records';
@@ -9,7 +9,6 @@ const MAX_LIST_LENGTH = 15;
 /** So many records wait for the end of the object round them, which may name their tag after them. */
 const MAX_WAITING = 256;
 const NO_LINE: Line = { text: '', whole: '' };
-const FLAT = /^\{[^{[]*\}$/;
 const DAMAGED = 'it is cut or damaged, or is no record of angles';
 /** Silicon Labs' azimuth and elevation are not ours, and only the topic tells an angle from a correction. */
 const SILABS_KEYS = ['azimuth_stdev', 'distance_stdev', 'sequence'];
@@ -47,9 +46,7 @@ export class AngleJson implements NamedFormat, JsonHandler {
     const { scanner } = this;
     const { text, whole } = line;
     if (whole.startsWith('{') && text.endsWith('}') && scanner.inObject) scanner.abandon(DAMAGED);
-    const isBetween = scanner.open.length === 0;
-    if (isBetween && this.readFlat(line)) return true;
-    const isStray = isBetween && !text.includes('{') && /^[^#]*\w/.test(text);
+    const isStray = scanner.open.length === 0 && !text.includes('{') && /^[^#]*\w/.test(text);
     if (isStray && this.anyRead) this.records.reject(DAMAGED);
     this.line = line;
     scanner.read(text);
@@ -85,21 +82,6 @@ export class AngleJson implements NamedFormat, JsonHandler {
   fail(): void {
     this.endDocument();
     if (this.anyRead) this.records.reject(DAMAGED);
-  }
-
-  /** Most records are a line with nothing nested, which JSON.parse reads in half the scanner's time. */
-  private readFlat(line: Line): boolean {
-    if (!FLAT.test(line.text)) return false;
-    let record: Partial<Record<string, unknown>>;
-    try {
-      record = JSON.parse(line.text) as typeof record;
-    } catch {
-      return false;
-    }
-    if (SILABS_KEYS.every((key) => key in record)) return false;
-    const isRead = this.records.read(Object.keys(record), (key) => record[key] ?? '', line);
-    this.anyRead ||= isRead;
-    return isRead;
   }
 
   private endDocument(outermost?: JsonObject): void {

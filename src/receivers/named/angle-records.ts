@@ -1,8 +1,8 @@
 import { lookingAxes, lookingOut, malformedAngle, type Angle } from '../../core/angle';
 import { BoundedMap } from '../../core/bounded-map';
 import { spanned } from '../../core/geometry/matrix';
-import type { Line } from '../text/format';
-import { pointed } from '../text/table';
+import type { Line } from '../text/lines';
+import { plainDecimal } from '../text/csv';
 import { WrittenTimes } from '../text/written-times';
 import { angleColumns, describeColumns, isMeasured, ownerOf, type Column, type Columns } from './angle-columns';
 import { nameOf, placed, type NamedContext } from './format';
@@ -34,7 +34,7 @@ const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 export function numberIn(value: unknown): number {
   if (typeof value !== 'string') return typeof value === 'number' ? value : NaN;
   if (DECIMAL.test(value)) return Number(value);
-  return DECIMAL.test(pointed(value)) ? Number(pointed(value)) : NaN;
+  return DECIMAL.test(plainDecimal(value)) ? Number(plainDecimal(value)) : NaN;
 }
 
 /** Makes angles of the rows of a table, or the objects of some JSON. Each is read by its own names. */

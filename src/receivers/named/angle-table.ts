@@ -1,10 +1,9 @@
-import type { Line } from '../text/format';
-import { isBlank } from '../text/line-reports';
-import { cellsOf } from '../text/table';
+import { cellsOf, type Delimiter } from '../text/csv';
+import { isBlank, type Line } from '../text/lines';
 import { numberIn, type AngleRecords } from './angle-records';
 import type { NamedContext, NamedFormat } from './format';
 
-const DELIMITERS = ['\t', ';', ',', '|'];
+const DELIMITERS = ['\t', ';', ',', '|'] as const;
 const MAX_LINE_LENGTH = 4096;
 /** Every header of angles has one of these, and few other lines do. */
 const HINT = /az|angle.?1/i;
@@ -20,7 +19,7 @@ function withUnit(name: string, cell: string): string {
 
 /** A CSV file whose columns name two angles. The first header settles how all rows are read. */
 export class AngleTable implements NamedFormat {
-  private header?: { readonly names: readonly string[]; readonly delimiter: string };
+  private header?: { readonly names: readonly string[]; readonly delimiter: Delimiter };
   /** The header's names, with their units. Known from the line that follows it. */
   private names?: readonly string[];
 

@@ -1,7 +1,7 @@
 import { BoundedMap } from '../../core/bounded-map';
 import type { RangeMeasurement } from '../../core/measurement';
 import { round } from '../../core/statistics';
-import type { Line } from '../text/format';
+import type { Line } from '../text/lines';
 import type { NamedContext, NamedFormat } from './format';
 
 export const CHANNEL_SOUNDING = 'channel-sounding';

@@ -1,6 +1,6 @@
 import { BoundedMap } from '../../core/bounded-map';
 import { round } from '../../core/statistics';
-import type { Line } from '../text/format';
+import type { Line } from '../text/lines';
 import type { Stated, Timeline } from './format';
 
 /** Saved text that gives no times is taken to hold ten readings a second from each sender. */

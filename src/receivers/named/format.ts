@@ -1,10 +1,14 @@
 import type { Angle } from '../../core/angle';
 import { MAX_NAME_LENGTH } from '../../core/array/frame';
 import type { RangeMeasurement } from '../../core/measurement';
-import type { Line } from '../text/format';
+import type { Line } from '../text/lines';
 
 /** What a receiver has worked out for itself. */
 export type Reading = Angle | RangeMeasurement;
+
+/** False if it only stands in for something that could not be read. */
+export const isSound = (reading: Reading): boolean =>
+  reading.kind === 'range' ? !Number.isNaN(reading.rangeM) : reading.fault !== 'malformed';
 
 /** What a line says of its own time. */
 export interface Stated {

@@ -1,7 +1,7 @@
 import { malformedAngle, type Angle } from '../../core/angle';
 import { spanned } from '../../core/geometry/matrix';
 import { radians, type Vec3 } from '../../core/geometry/vector';
-import type { Line } from '../text/format';
+import type { Line } from '../text/lines';
 import { nameOf, placed, type NamedContext, type NamedFormat } from './format';
 
 export const SILABS = 'silabs';

@@ -1,11 +1,11 @@
 import { lookingOut, malformedAngle, type Angle } from '../../core/angle';
 import { BoundedMap } from '../../core/bounded-map';
 import { radians, unit, type Vec3 } from '../../core/geometry/vector';
-import type { Line } from '../text/format';
+import type { Line } from '../text/lines';
 import { nameOf, placed, type NamedContext, type NamedFormat } from './format';
 
 /** What angle 1 is: the angle from the plane that holds the boresight and the top edge, or an azimuth. */
-export type Convention = 'direct' | 'azimuth';
+type Convention = 'direct' | 'azimuth';
 
 /** What is known of an anchor, from the settings or from its own answers. */
 export interface AnchorState {

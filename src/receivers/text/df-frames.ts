@@ -1,7 +1,8 @@
 import { NORDIC_PATCH_IDS } from '../../core/array/antenna-array';
 import { channelAt } from '../../core/array/channels';
 import { MAX_SAMPLES } from '../../core/array/frame';
-import type { Line, TextContext, TextParser } from './format';
+import type { TextContext, TextParser } from './format';
+import type { Line } from './lines';
 
 const SAMPLE = /^IQ: ?(\d{1,5}), ?(\d{1,5}), ?(\d{1,3}), ?(-?\d{1,5}), ?(-?\d{1,5})$/;
 /** Marks a sample taken while the antennas were switching. */

@@ -1,7 +1,6 @@
 import { CHANNEL_COUNT, channelFrequencyMhz } from '../../core/array/channels';
 import { MAX_NAME_LENGTH, MAX_PATTERN_LENGTH, type FrameFault, type Phy } from '../../core/array/frame';
 import { BoundedMap } from '../../core/bounded-map';
-import { addressIn } from '../decoder';
 import { partOf } from './numbers';
 import { WrittenTimes } from './written-times';
 
@@ -38,6 +37,10 @@ const FAULTS: [RegExp, FrameFault][] = [
   [/no.resources/i, 'no-resources'],
   [/type\W{1,3}aod|angle.of.departure/i, 'angle-of-departure'],
 ];
+
+/** The first Bluetooth address in some text, as we write it. */
+export const addressIn = (text: string): string | undefined =>
+  /\b[\dA-F]{2}([:-])(?:[\dA-F]{2}\1){4}[\dA-F]{2}\b/i.exec(text)?.[0].replaceAll('-', ':').toUpperCase();
 
 export const faultIn = (text: string): FrameFault | undefined => FAULTS.find(([words]) => words.test(text))?.[1];
 const numberIn = (text: string): number | undefined => (/^[+-]?\d/.test(text) ? parseFloat(text) : undefined);

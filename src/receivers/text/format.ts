@@ -1,14 +1,7 @@
 import type { IqFrame } from '../../core/array/frame';
 import type { ReceiverOptions } from '../decoder';
 import type { Facts } from './facts';
-
-export interface Line {
-  /** Without what terminals and loggers add, and the time that they gave it. */
-  readonly text: string;
-  readonly time?: number;
-  /** With that time still in it, as it may be a table's first column. */
-  readonly whole: string;
-}
+import type { Line } from './lines';
 
 /** A report as the text has it, before flags and defaults. */
 export interface TextReport {

@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import { CHANNEL_COUNT, channelAt, channelFrequencyMhz } from '../../core/array/channels';
 import { FRAME_FAULTS, MAX_NAME_LENGTH, MAX_PATTERN_LENGTH, MAX_SAMPLES, type IqFrame } from '../../core/array/frame';
-import { addressIn, type ReceiverOptions } from '../decoder';
-import type { Failure, Line, TextContext, TextParser } from './format';
+import type { ReceiverOptions } from '../decoder';
+import { addressIn } from './facts';
+import type { Failure, TextContext, TextParser } from './format';
+import type { Line } from './lines';
 
 const FORMAT_VERSION = 1;
 const OUR_KEYS = [/^\{.*\}$/, /"iq": ?\[ ?\[/, /"time":/, /"phy":/, /"(slotUs|timesUs)":/];
@@ -81,12 +83,13 @@ function frameIn(line: string, options: ReceiverOptions): IqFrame | Failure {
   }
 }
 
-/** Whether most of the lines that could be frames have a frame's keys, or are frames once the flags are added. */
-export function holdsFrames(lines: readonly Line[], options: ReceiverOptions): boolean {
+/** How many lines have a frame's keys, or are frames once the flags are added. Zero unless most that could be are. */
+export function framesAmong(lines: readonly Line[], options: ReceiverOptions): number {
   const objects = lines.filter(({ text }) => /^[[{].*"iq"/.test(text));
   const isFrame = ({ text }: Line): boolean =>
     OUR_KEYS.every((key) => key.test(text)) || 'iq' in frameIn(text, options);
-  return 2 * objects.filter(isFrame).length > objects.length;
+  const frames = objects.filter(isFrame).length;
+  return 2 * frames > objects.length ? frames : 0;
 }
 
 /** Frame files: one JSON object a report. */

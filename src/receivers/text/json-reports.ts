@@ -1,5 +1,6 @@
 import { factsAmong, factsIn, OPTIONAL_ROLES, plainName, type Facts } from './facts';
-import type { Line, TextContext, TextParser } from './format';
+import type { TextContext, TextParser } from './format';
+import type { Line } from './lines';
 import { JsonScanner, type JsonHandler, type JsonObject } from './json-scanner';
 import type { JsonLayout } from './layout';
 import { interleaved, numbersIn, swapped } from './numbers';

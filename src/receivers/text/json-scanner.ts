@@ -42,7 +42,10 @@ function textOf(quoted?: string, singly?: string, bare?: string): string | undef
   return quoted.includes('\\') ? quoted.replace(ESCAPE, (escape) => JSON.parse(`"${escape}"`) as string) : quoted;
 }
 
-/** Reads the JSON objects in some text, a line at a time, and picks up again after damage. */
+/**
+ * Reads the JSON objects in some text, a line at a time, and picks up again after damage. Programs print `NaN`, `05`, a
+ * last comma and Python's quotes, which strict parsers refuse; a tolerant one reads `05` as 0.
+ */
 export class JsonScanner {
   private levels: Level[] = [];
   private expected: 'key' | ':' | 'value' | ',' = 'value';

@@ -1,19 +1,18 @@
 import { fullSampleCount, REFERENCE_SAMPLES } from '../../core/array/schedule';
 import { BoundedMap } from '../../core/bounded-map';
 import { factsAmong, faultIn, joinedFields, rolesBeyond, type Facts, type Role } from './facts';
-import type { Line, TextContext, TextParser } from './format';
+import type { TextContext, TextParser } from './format';
 import type { LineForm, LinesLayout } from './layout';
+import { isBlank, type Line } from './lines';
 import { factsOf, hasForm, phraseOf, type Phrase } from './phrase';
 import { changesPacket, restarts, TextRows, type Row } from './rows';
 import { Table } from './table';
-import { FULL_COUNTS, LEAST_SAMPLES, misfitAt, STEADY_MISFIT, stepsToTone } from './tone';
+import { FULL_COUNTS, MIN_SAMPLES, residualAt, STEADY_RESIDUAL, offsetOfTone } from './tone';
 
 /** Zephyr numbers the tags that it follows, and gives each one's address and PHY on a line of its own. */
 export const ZEPHYR_SYNC = /\bPER_ADV_SYNC\[(\d+)\]: \[DEVICE\]/;
 const ZEPHYR_REPORT = /\bCTE\[(\d+)\]/;
 const OUT_OF_STEP = 'these samples do not start with the reference tone; print a line between reports';
-
-export const isBlank = (text: string): boolean => !/[^\s,;"]/.test(text);
 
 interface Header {
   readonly forms: Set<LineForm>;
@@ -84,7 +83,7 @@ export class LineReports implements TextParser {
     const row = rows instanceof TextRows ? rows.read(phrase) : undefined;
     if (typeof row === 'object') return this.addRow({ ...row, facts: { ...said, ...row.facts } });
     const found = phrase.numbers?.values.length ?? 0;
-    if (row === 'damaged' && layout.one_line && found >= 2 * LEAST_SAMPLES)
+    if (row === 'damaged' && layout.one_line && found >= 2 * MIN_SAMPLES)
       return context.reject(`its ${found} numbers do not fit the layout; some were lost`);
 
     const header = layout.headers.find((form) => hasForm(phrase, form));
@@ -160,13 +159,13 @@ export class LineReports implements TextParser {
     this.open = undefined;
     this.samplesBefore = iq.slice(-2 * REFERENCE_SAMPLES);
     // A few stray numbers are no report, and a capture may start in the middle of one.
-    if (found < count && facts.count === undefined && (found < LEAST_SAMPLES || samplesBefore.length === 0)) return;
+    if (found < count && facts.count === undefined && (found < MIN_SAMPLES || samplesBefore.length === 0)) return;
     const phy = context.options.board?.timed ? undefined : (context.options.phy ?? facts.phy);
     const steps =
-      start === 'unmarked' && found >= Math.max(count, LEAST_SAMPLES) ? stepsToTone(samplesBefore, iq, phy) : 0;
+      start === 'unmarked' && found >= Math.max(count, MIN_SAMPLES) ? offsetOfTone(samplesBefore, iq, phy) : 0;
     if (steps !== 0) return this.restart(facts, [...samplesBefore, ...iq], found - steps);
     if (found !== count) return context.reject(`expected ${count} samples, found ${found}`);
-    if (start === 'ruled' && misfitAt(iq, 0, phy) > 2 * STEADY_MISFIT) return context.reject(OUT_OF_STEP);
+    if (start === 'ruled' && residualAt(iq, 0, phy) > 2 * STEADY_RESIDUAL) return context.reject(OUT_OF_STEP);
     if (open.problem) return context.reject(open.problem);
     context.emit(open);
   }

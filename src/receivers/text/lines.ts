@@ -1,58 +1,95 @@
-import { StringDecoder } from 'node:string_decoder';
-import type { Line } from './format';
 import { hourOf } from './written-times';
 
-export const MAX_LINE_LENGTH = 131_072;
+const MAX_LINE_LENGTH = 131_072;
+export const TOO_LONG = `it is longer than ${MAX_LINE_LENGTH} characters; expected one report or sample a line`;
 
-/** Cuts bytes into lines, in UTF-8 or UTF-16, with any line ending. */
+export interface Line {
+  /** Without what terminals and loggers add, and the time that they gave it. */
+  readonly text: string;
+  readonly time?: number;
+  /** With that time still in it, as it may be a table's first column. */
+  readonly whole: string;
+}
+
+export interface NumberedLine {
+  readonly line: Line;
+  readonly number: number;
+  /** It is one of the pieces of a very long line of JSON, or stands for a line that was too long to keep. */
+  readonly excess?: 'piece' | 'lost';
+}
+
+/** Reads lines by one layout, and guesses nothing. */
+export interface LineReader {
+  read(line: NumberedLine): void;
+  /** `rest` is what follows the last line ending. */
+  end(rest: NumberedLine): void;
+}
+
+/** By the byte-order mark. All else is UTF-8. */
+const ENCODINGS: Partial<Record<number, string>> = { 0xfeff: 'utf-16be', 0xfffe: 'utf-16le' };
+
+/** Cuts bytes into lines, in UTF-8 or UTF-16, with any line ending. A long line of JSON is cut between objects. */
 export class LineSplitter {
-  private decoder?: StringDecoder;
-  private bigEndian = false;
-  private heldBytes = Buffer.alloc(0);
+  private decoder?: TextDecoder;
+  private firstByte = Buffer.alloc(0);
   private partial = '';
-  private overlong = false;
+  private number = 1;
+  private excess?: NumberedLine['excess'];
   private afterReturn = false;
 
-  /** A long line of JSON is given in pieces, cut between objects. Any other that is too long is given as undefined, once. */
-  constructor(private readonly onLine: (line: string | undefined, continues?: boolean) => void) {}
+  constructor(private readonly onLine: (line: NumberedLine) => void) {}
 
   push(chunk: Buffer): void {
-    let bytes = this.heldBytes.length > 0 ? Buffer.concat([this.heldBytes, chunk]) : chunk;
-    const usable = !this.decoder && bytes.length < 2 ? 0 : bytes.length;
-    if (!this.decoder && usable > 0) {
-      this.bigEndian = bytes[0] === 0xfe && bytes[1] === 0xff;
-      this.decoder = new StringDecoder(this.bigEndian || (bytes[0] === 0xff && bytes[1] === 0xfe) ? 'utf16le' : 'utf8');
-    }
-    const whole = this.bigEndian ? usable & ~1 : usable;
-    this.heldBytes = Buffer.from(bytes.subarray(whole));
-    bytes = bytes.subarray(0, whole);
     // Without its NULs, UTF-16 that has no byte-order mark reads as ASCII.
-    const text = this.decoder?.write(this.bigEndian ? Buffer.from(bytes).swap16() : bytes).replace(/[\0\ufeff]/g, '');
+    const text = this.decode(chunk).replace(/[\0\ufeff]/g, '');
     if (!text) return;
-
     const ending = text.includes('\r') ? /\r\n|\r|\n/ : '\n';
     const pieces = text.slice(this.afterReturn && text.startsWith('\n') ? 1 : 0).split(ending);
     this.afterReturn = text.endsWith('\r');
     for (let n = 0; n < pieces.length; n++) {
-      if (!this.overlong) this.partial += pieces[n];
-      while (this.partial.length > MAX_LINE_LENGTH) {
-        const cut = this.partial.lastIndexOf('},', MAX_LINE_LENGTH - 2) + 2;
-        this.overlong = cut < 2;
-        this.onLine(this.overlong ? undefined : this.partial.slice(0, cut), true);
-        this.partial = this.overlong ? '' : this.partial.slice(cut);
-      }
-      if (n === pieces.length - 1) break;
-      if (!this.overlong) this.onLine(this.partial);
-      this.partial = '';
-      this.overlong = false;
+      if (n > 0) this.endLine();
+      if (this.excess !== 'lost') this.partial += pieces[n];
+      while (this.partial.length > MAX_LINE_LENGTH) this.cutLongLine();
     }
   }
 
   /** What follows the last line ending. */
-  get rest(): string {
-    return this.partial;
+  get rest(): NumberedLine {
+    return this.numbered(this.partial);
+  }
+
+  private decode(chunk: Buffer): string {
+    if (this.decoder) return this.decoder.decode(chunk, { stream: true });
+    const start = Buffer.concat([this.firstByte, chunk]);
+    if (start.length < 2) {
+      this.firstByte = start;
+      return '';
+    }
+    this.decoder = new TextDecoder(ENCODINGS[start.readUInt16BE()]);
+    return this.decode(start);
+  }
+
+  private endLine(): void {
+    if (this.excess !== 'lost') this.onLine(this.rest);
+    this.partial = '';
+    this.excess = undefined;
+    this.number++;
+  }
+
+  private cutLongLine(): void {
+    const { partial } = this;
+    const cut = partial.lastIndexOf('},', MAX_LINE_LENGTH - 2);
+    this.excess = cut < 0 ? 'lost' : 'piece';
+    this.partial = cut < 0 ? '' : partial.slice(cut + 2);
+    this.onLine(this.numbered(cut < 0 ? '' : partial.slice(0, cut + 2)));
+  }
+
+  private numbered(text: string): NumberedLine {
+    return { line: cleanLine(text), number: this.number, excess: this.excess };
   }
 }
+
+export const isBlank = (text: string): boolean => !/[^\s,;"]/.test(text);
 
 // eslint-disable-next-line no-control-regex -- a terminal's colour and cursor codes start with ESC
 const TERMINAL_CODE = /\x1b\[[\d;?]{0,32}[A-Za-z]/g;
@@ -67,7 +104,7 @@ const STAMP = new RegExp(
 /** Whole numbers and delimiters alone, as most rows of samples are. */
 const PLAIN_ROW = /^[\d-][\d,;\t -]*\d$/;
 
-export function cleanLine(line: string): Line {
+function cleanLine(line: string): Line {
   if (PLAIN_ROW.test(line) || (line.startsWith('{') && line.endsWith('}'))) return { text: line, whole: line };
   const whole = line
     .replace(TERMINAL_CODE, '')

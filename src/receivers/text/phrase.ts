@@ -1,7 +1,7 @@
 import { factsIn, fieldsIn, rolesOf, type Facts } from './facts';
 import { MAX_WORDING_LENGTH, type LineForm } from './layout';
 import { numbersIn, type Numbers } from './numbers';
-import { LEAST_SAMPLES } from './tone';
+import { MIN_SAMPLES } from './tone';
 
 /** A line of text, taken apart. It depends on no other line. */
 export interface Phrase {
@@ -55,10 +55,10 @@ function takeNamed(line: string, named: Map<string, string>): string {
 
 export function phraseOf(text: string, decimalComma = false): Phrase {
   const named = new Map<string, string>();
-  const pointed = decimalComma ? text.replace(/(?<=\d),(?=\d)/g, '.') : text;
-  const rest = /[a-z]/i.test(text) ? takeNamed(pointed, named) : pointed;
-  const { count = LEAST_SAMPLES } = factsOf({ named });
-  const numbers = numbersIn(rest, 2 * Math.min(LEAST_SAMPLES, count || 1));
+  const withPoints = decimalComma ? text.replace(/(?<=\d),(?=\d)/g, '.') : text;
+  const rest = /[a-z]/i.test(text) ? takeNamed(withPoints, named) : withPoints;
+  const { count = MIN_SAMPLES } = factsOf({ named });
+  const numbers = numbersIn(rest, 2 * Math.min(MIN_SAMPLES, count || 1));
   const marks = numbers ? BETWEEN_NUMBERS.exec(rest)?.[1] : undefined;
   const words = rest.match(WORD) ?? (numbers ? [] : [rest.charAt(0).replace(/\d/, '#')]);
   const wording = [...new Set(words), marks].join(' ').trim();

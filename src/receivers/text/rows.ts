@@ -9,14 +9,14 @@ export interface Row {
   readonly index?: number;
   readonly facts: Facts;
 }
-export type Placing = Pick<TextForm, 'numbers' | 'iq_columns' | 'per_line'>;
+export type SampleColumns = Pick<TextForm, 'numbers' | 'iq_columns' | 'per_line'>;
 
 /** With more numbers a line, a list may have been wrapped at some width. */
 const MOST_UNWRAPPED = 8;
 const PACKET_ROLES = ['packet', 'channel', 'address'] as const;
 
 /** The samples among numbers that have no labels. Without `per_line` they are a list, whose lines may differ in length. */
-export function samplesAmong(values: readonly number[], form: Placing): number[] | undefined {
+export function samplesAmong(values: readonly number[], form: SampleColumns): number[] | undefined {
   const [i, q] = form.iq_columns;
   const count = form.per_line ?? (values.length - Math.min(i, q) + 1) / 2;
   const isWrapped = form.per_line === undefined && form.numbers > MOST_UNWRAPPED;

@@ -1,5 +1,6 @@
+import { cellsOf, plainDecimal } from './csv';
 import { factsAmong, factsIn, plainName, rolesBeyond, rolesOf, type Facts, type Role } from './facts';
-import type { Line } from './format';
+import type { Line } from './lines';
 import type { TableForm } from './layout';
 import { interleaved, numbersIn, swapped } from './numbers';
 import type { Row } from './rows';
@@ -7,39 +8,10 @@ import type { Row } from './rows';
 /** Names one of many columns that together are a list of samples. */
 export const namesOneValue = (name: string): boolean => /^(iq|samples?|s|v)\d+$/.test(plainName(name));
 
-/** A cell that starts with a quote or a square bracket runs to the one that closes it. */
-const ENCLOSED = / *(?:=?"[^"]*(?:""[^"]*)*|\[\[.*?(?:\]\]|$)|\[[^\]]*)|/y;
-
-function unquoted(cell: string): string {
-  const text = cell.trim();
-  const inner = /^=?(["'])(.*)\1$/.exec(text)?.[2];
-  return inner?.replaceAll('""', '"').trim() ?? text;
-}
-
-/** The cells of one line of CSV, without their quotes and padding. */
-export function cellsOf(line: string, delimiter: string): string[] {
-  if (delimiter === ' ') return line.trim().split(/ +/);
-  const isPlain = !/["'[ ]/.test(line);
-  const mark = delimiter.charCodeAt(0);
-  const cells = [];
-  for (let from = 0; from <= line.length;) {
-    ENCLOSED.lastIndex = from;
-    let to = isPlain || !ENCLOSED.test(line) ? from : ENCLOSED.lastIndex;
-    while (to < line.length && line.charCodeAt(to) !== mark) to++;
-    cells.push(isPlain ? line.slice(from, to) : unquoted(line.slice(from, to)));
-    from = to + 1;
-  }
-  return cells;
-}
-
-/** A spreadsheet may have a decimal comma, and may write −5 as (5) or 5-. */
-export const pointed = (cell: string): string =>
-  cell.replace(/^\(([\d.,]+)\)$|^([\d.,]+)-$/, '-$1$2').replace(/^([^,]*\d),(\d+(e[+-]?\d+)?)$/i, '$1.$2');
-
 function numberOf(cell = ''): number {
   if (cell === '') return NaN;
   const plain = Number(cell);
-  return Number.isNaN(plain) ? Number(pointed(cell)) : plain;
+  return Number.isNaN(plain) ? Number(plainDecimal(cell)) : plain;
 }
 
 const listIn = (cell = ''): readonly number[] | undefined =>
@@ -89,7 +61,7 @@ export class Table {
     if (!iq?.every(Number.isFinite)) return undefined;
     if (this.hasNewFacts(cells)) {
       const cellOf = (name: string): string => cells[heading.indexOf(name)] ?? '';
-      const facts = factsIn(fields, (name) => (name === fields.pattern ? cellOf(name) : pointed(cellOf(name))));
+      const facts = factsIn(fields, (name) => (name === fields.pattern ? cellOf(name) : plainDecimal(cellOf(name))));
       const spare = this.spareNames.map((name) => [name, cellOf(name)] as const);
       this.previous = { cells, facts: spare.length > 0 ? { ...factsAmong(spare, this.spareRoles), ...facts } : facts };
     }

@@ -4,18 +4,18 @@ import { fullSampleCount, REFERENCE_SAMPLES } from '../../core/array/schedule';
 /** Of a whole tone, with either slot. */
 export const FULL_COUNTS = [1, 2].map(fullSampleCount);
 /** Fewer samples than this give no bearing. */
-export const LEAST_SAMPLES = REFERENCE_SAMPLES + 1;
-export const STEADY_MISFIT = 0.2;
+export const MIN_SAMPLES = REFERENCE_SAMPLES + 1;
+export const STEADY_RESIDUAL = 0.2;
 /** In radians a sample. Constants and counters turn by less than the least; an oversampled tone turns by more. */
-const LEAST_TURN = 0.25;
-const NOMINAL_TURN = { '1M': Math.PI / 2, '2M': Math.PI };
-const TURN_TOLERANCE = 0.6;
+const MIN_PHASE_STEP = 0.25;
+const NOMINAL_PHASE_STEP = { '1M': Math.PI / 2, '2M': Math.PI };
+const PHASE_STEP_TOLERANCE = 0.6;
 /** A start is doubted if another fits better by this factor, and by more than noise would explain. */
 const CLEARLY_BETTER = 2;
-const MISFIT_NOISE = 0.01;
+const RESIDUAL_NOISE = 0.01;
 
 /** The share of the reference period, taken to start at sample `from`, that a steady tone does not explain. */
-export function misfitAt(iq: readonly number[], from: number, phy?: Phy): number {
+export function residualAt(iq: readonly number[], from: number, phy?: Phy): number {
   const part = iq.slice(2 * from, 2 * (from + REFERENCE_SAMPLES));
   let re = 0;
   let im = 0;
@@ -23,12 +23,17 @@ export function misfitAt(iq: readonly number[], from: number, phy?: Phy): number
     re += part[n] * part[n - 2] + part[n + 1] * part[n - 1];
     im += part[n + 1] * part[n - 2] - part[n] * part[n - 1];
   }
-  const turn = Math.atan2(im, re);
-  if (phy ? Math.abs(Math.abs(turn) - NOMINAL_TURN[phy]) > TURN_TOLERANCE : Math.abs(turn) < LEAST_TURN) return 1;
+  const phaseStep = Math.atan2(im, re);
+  if (
+    phy
+      ? Math.abs(Math.abs(phaseStep) - NOMINAL_PHASE_STEP[phy]) > PHASE_STEP_TOLERANCE
+      : Math.abs(phaseStep) < MIN_PHASE_STEP
+  )
+    return 1;
   const sum = { re: 0, im: 0, energy: 0 };
   for (let n = 0; n < part.length; n += 2) {
-    const cos = Math.cos((turn * n) / 2);
-    const sin = Math.sin((turn * n) / 2);
+    const cos = Math.cos((phaseStep * n) / 2);
+    const sin = Math.sin((phaseStep * n) / 2);
     sum.re += part[n] * cos + part[n + 1] * sin;
     sum.im += part[n + 1] * cos - part[n] * sin;
     sum.energy += part[n] ** 2 + part[n + 1] ** 2;
@@ -37,18 +42,18 @@ export function misfitAt(iq: readonly number[], from: number, phy?: Phy): number
 }
 
 export const startsWithTone = (iq: readonly number[], from = 0, phy?: Phy): boolean =>
-  misfitAt(iq, from, phy) < STEADY_MISFIT;
+  residualAt(iq, from, phy) < STEADY_RESIDUAL;
 
-/** The misfit at every sample that could start a reference period. */
-export const misfitsOf = (iq: readonly number[], phy?: Phy): number[] =>
-  Array.from({ length: iq.length / 2 - REFERENCE_SAMPLES + 1 }, (_, from) => misfitAt(iq, from, phy));
+/** The residual at every sample that could start a reference period. */
+export const residualsOf = (iq: readonly number[], phy?: Phy): number[] =>
+  Array.from({ length: iq.length / 2 - REFERENCE_SAMPLES + 1 }, (_, from) => residualAt(iq, from, phy));
 
 /** By how many samples the reference period starts after the first of `iq`. Negative if it starts among those `before`. */
-export function stepsToTone(before: readonly number[], iq: readonly number[], phy?: Phy): number {
-  const misfits = misfitsOf([...before, ...iq], phy);
-  const own = misfits.at(before.length / 2) ?? 0;
-  const best = Math.min(...misfits);
-  if (own < 2 * STEADY_MISFIT && own < CLEARLY_BETTER * best + MISFIT_NOISE) return 0;
+export function offsetOfTone(before: readonly number[], iq: readonly number[], phy?: Phy): number {
+  const residuals = residualsOf([...before, ...iq], phy);
+  const own = residuals.at(before.length / 2) ?? 0;
+  const best = Math.min(...residuals);
+  if (own < 2 * STEADY_RESIDUAL && own < CLEARLY_BETTER * best + RESIDUAL_NOISE) return 0;
   // With no tone among these samples, it may have started in the last few.
-  return (best < STEADY_MISFIT ? misfits.indexOf(best) : misfits.length) - before.length / 2;
+  return (best < STEADY_RESIDUAL ? residuals.indexOf(best) : residuals.length) - before.length / 2;
 }

@@ -1,6 +1,6 @@
 import { mean, median, rms } from '../../../core/statistics';
-import { samplesAmong, type Placing } from '../rows';
-import { FULL_COUNTS, LEAST_SAMPLES, misfitAt, misfitsOf, STEADY_MISFIT } from '../tone';
+import { samplesAmong, type SampleColumns } from '../rows';
+import { FULL_COUNTS, MIN_SAMPLES, residualAt, residualsOf, STEADY_RESIDUAL } from '../tone';
 
 /** A line with more numbers than this is a list of samples, and not the columns of one. */
 const MAX_COLUMNS = 16;
@@ -21,30 +21,40 @@ export function toneScore(iq: readonly number[]): number {
   const weaker = Math.min(...[0, 1].map((part) => rms(unsaturated.map((pair) => pair[part]))));
   const steadiness = (mean(levels) / rms(levels)) ** 2;
   // Any numbers have a steady stretch somewhere, but a tone has one in every report.
-  const misfits = [...misfitsOf(iq, '1M'), ...misfitsOf(iq, '2M')].sort((a, b) => a - b);
-  const misfit = misfits.at(Math.floor(all.length / SAMPLES_PER_TONE)) ?? 1;
-  return (1 - misfit) * steadiness * Math.min(1, (4 * weaker) / rms(levels)) || 0;
+  const residuals = [...residualsOf(iq, '1M'), ...residualsOf(iq, '2M')].sort((a, b) => a - b);
+  const residual = residuals.at(Math.floor(all.length / SAMPLES_PER_TONE)) ?? 1;
+  return (1 - residual) * steadiness * Math.min(1, (4 * weaker) / rms(levels)) || 0;
 }
 
 /** The reading that the tone shows to be right, if it clearly shows one. */
-function clearBest(forms: Placing[], misfitOf: (form: Placing) => number, most: number): Placing | undefined {
-  const [best, second] = forms.map((form) => ({ form, misfit: misfitOf(form) })).sort((a, b) => a.misfit - b.misfit);
-  return best.misfit < most && second.misfit > CLEAR_LEAD * best.misfit ? best.form : undefined;
+function clearBest(
+  forms: SampleColumns[],
+  residualOf: (form: SampleColumns) => number,
+  most: number,
+): SampleColumns | undefined {
+  const [best, second] = forms
+    .map((form) => ({ form, residual: residualOf(form) }))
+    .sort((a, b) => a.residual - b.residual);
+  return best.residual < most && second.residual > CLEAR_LEAD * best.residual ? best.form : undefined;
 }
 
 /** Where lines of equally many bare numbers have their samples, with I first unless `given`; or why that is not known. */
-export function placeSamples(lines: (readonly number[])[], given?: readonly [number, number]): Placing | string {
+export function placeSamples(lines: (readonly number[])[], given?: readonly [number, number]): SampleColumns | string {
   const numbers = lines[0].length;
-  const at = ([i, q]: readonly number[], per_line?: number): Placing => ({ numbers, iq_columns: [i, q], per_line });
+  const at = ([i, q]: readonly number[], per_line?: number): SampleColumns => ({
+    numbers,
+    iq_columns: [i, q],
+    per_line,
+  });
   const readings = (length: number, perLine: number) => Array.from({ length }, (_, n) => at([n + 1, n + 2], perLine));
-  const rowsBy = (form: Placing): number[][] => lines.map((values) => samplesAmong(values, form) ?? []);
-  const scoreOf = (form: Placing): number => toneScore(rowsBy(form).flat());
+  const rowsBy = (form: SampleColumns): number[][] => lines.map((values) => samplesAmong(values, form) ?? []);
+  const scoreOf = (form: SampleColumns): number => toneScore(rowsBy(form).flat());
 
   const count = FULL_COUNTS.find((each) => numbers > 2 * each && numbers <= 2 * each + MAX_OTHER_NUMBERS);
   if (count) {
-    const misfitOf = (form: Placing): number => median(rowsBy(form).map((iq) => misfitAt(iq, 0)));
+    const residualOf = (form: SampleColumns): number => median(rowsBy(form).map((iq) => residualAt(iq, 0)));
     return (
-      (given ? at(given, count) : clearBest(readings(numbers - 2 * count + 1, count), misfitOf, STEADY_MISFIT)) ??
+      (given ? at(given, count) : clearBest(readings(numbers - 2 * count + 1, count), residualOf, STEADY_RESIDUAL)) ??
       `a line has ${numbers} numbers, and the tone does not show where its ${count} samples start; give --iq-columns, such as 3,4`
     );
   }
@@ -58,7 +68,7 @@ export function placeSamples(lines: (readonly number[])[], given?: readonly [num
   if (given && Math.max(...given) <= numbers) return at(given, 1);
   const pair = clearBest(readings(Math.min(numbers, MAX_COLUMNS) - 1, 1), (form) => 1 - scoreOf(form), 1 - PLAIN_TONE);
   // The later lines of a list have no reference period, and a few lines may seem to have one by chance.
-  if (numbers >= MAX_COLUMNS / 2 && (!pair || lines.length < 2 * LEAST_SAMPLES)) return list;
+  if (numbers >= MAX_COLUMNS / 2 && (!pair || lines.length < 2 * MIN_SAMPLES)) return list;
   return (
     pair ??
     `the samples have ${numbers} columns, and the tone does not show which are I and Q; give --iq-columns, such as 1,2`

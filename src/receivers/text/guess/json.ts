@@ -1,10 +1,10 @@
 import type { ReceiverOptions } from '../../decoder';
 import { fieldsIn, fieldsWhere, namesSamples, partNamed, plainName } from '../facts';
-import type { Line } from '../format';
+import type { Line } from '../lines';
 import { OTHER_END, samplesAt, SHARED_ROLES } from '../json-reports';
 import { JsonScanner, TOO_DEEP, type JsonObject } from '../json-scanner';
 import type { JsonLayout } from '../layout';
-import { LEAST_SAMPLES } from '../tone';
+import { MIN_SAMPLES } from '../tone';
 import { grouped, standingFields, usualFields } from './vote';
 
 const MAX_GUESSES = 4;
@@ -17,7 +17,7 @@ const tagsValues = (objects: readonly JsonObject[], samples: string[] = []): Jso
 function samplePaths(object: JsonObject): string[][] {
   const lengthAt = (path: string): number => samplesAt(object, [path])?.length ?? 0;
   const paths = [...object.keys()];
-  const leastAt = (path: string): number => (/iq|qi|sample/.test(plainName(path)) ? 1 : 2 * LEAST_SAMPLES);
+  const leastAt = (path: string): number => (/iq|qi|sample/.test(plainName(path)) ? 1 : 2 * MIN_SAMPLES);
   const lists = paths.filter((path) => namesSamples(path) && lengthAt(path) >= leastAt(path)).map((path) => [path]);
   const [i, q] = ['i', 'q'].map((part) => paths.findLast((path) => partNamed(path) === part && lengthAt(path) > 0));
   return (i && q ? [...lists, [i, q]] : lists).reverse();

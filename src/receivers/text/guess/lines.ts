@@ -1,12 +1,12 @@
 import type { ReceiverOptions } from '../../decoder';
 import { joinedFields } from '../facts';
-import type { Line } from '../format';
 import { MAX_LINE_FORMS, type LinesLayout, type TextForm } from '../layout';
-import { isBlank, ZEPHYR_SYNC } from '../line-reports';
+import { ZEPHYR_SYNC } from '../line-reports';
+import { isBlank, type Line } from '../lines';
 import { phraseOf, widthOf, type Phrase } from '../phrase';
 import { TextRows, type Row } from '../rows';
 import { Table } from '../table';
-import { LEAST_SAMPLES } from '../tone';
+import { MIN_SAMPLES } from '../tone';
 import { placeSamples, toneScore } from './columns';
 import { outlineOf, type Place } from './outline';
 import { headingIn, withFields, type Heading } from './table';
@@ -54,11 +54,11 @@ function textForms(phrases: Phrase[], decimal_comma: boolean, { iqColumns }: Rec
     const values = usual.slice(0, MAX_SCORED_LINES).map(({ numbers }) => numbers?.values ?? []);
     const labelled = { numbers: values[0].length, iq_columns: [1, 2] as [number, number] };
     const placing = usual[0].numbers?.labelled ? labelled : placeSamples(values, iqColumns);
-    if (typeof placing === 'string') return values.flat().length > 3 * LEAST_SAMPLES ? placing : [];
+    if (typeof placing === 'string') return values.flat().length > 3 * MIN_SAMPLES ? placing : [];
     return { kind: 'text', lines: chosen.map((kind) => formOf(kind)), ...placing, decimal_comma };
   };
   const singles = kinds.filter(([{ numbers }]) => !numbers?.part);
-  const recurring = singles.filter((kind) => kind.length > 1 || widthOf(kind[0]) > LEAST_SAMPLES);
+  const recurring = singles.filter((kind) => kind.length > 1 || widthOf(kind[0]) > MIN_SAMPLES);
   const mixes = [2, MAX_KINDS, recurring.length].map((length) => Math.min(length, recurring.length));
   const forms = [
     ...singles.slice(0, MAX_KINDS).flatMap((kind) => formFor(kind)),
@@ -104,7 +104,7 @@ export function linesLayouts(all: readonly Line[], options: ReceiverOptions): Gu
   const headings = distinct.flatMap((line) => headingIn(line, options.iqColumns) ?? []).slice(0, 2 * MAX_KINDS);
   const tables = headings.reverse().flatMap((heading) => tableLayout(heading, lines, phrases, options) ?? []);
   // As text, a heading such as i0,q0,i1,q1 would pass for a report.
-  if (headings.some(({ bare }) => bare.iq_columns.length > 2 * LEAST_SAMPLES) && tables.length > 0) return tables;
+  if (headings.some(({ bare }) => bare.iq_columns.length > 2 * MIN_SAMPLES) && tables.length > 0) return tables;
   const texts = textForms(phrases, decimalComma, options).flatMap((form) => textLayout(form, phrases, options) ?? []);
   return [...tables, ...texts];
 }

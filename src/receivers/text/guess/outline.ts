@@ -7,7 +7,7 @@ import { MAX_LINE_FORMS, type LineForm, type LinesLayout } from '../layout';
 import { factsOf, hasForm, type Phrase } from '../phrase';
 import { isTimedWhole } from '../reporter';
 import { changesPacket, restarts, type Row } from '../rows';
-import { FULL_COUNTS, LEAST_SAMPLES, startsWithTone } from '../tone';
+import { FULL_COUNTS, MIN_SAMPLES, startsWithTone } from '../tone';
 import { formOf, grouped, standingFields } from './vote';
 
 /** A row of samples, with the lines between it and the row before. */
@@ -19,7 +19,7 @@ export interface Place {
   readonly blanks: number;
 }
 
-export interface Outline {
+interface Outline {
   readonly shape: Pick<LinesLayout, 'headers' | 'standing' | 'count' | 'one_line' | 'numbered' | 'blank_lines'>;
   /** The lines that stand before the first report, and those that stand before most. All others are strays. */
   readonly introduction: Phrase[];
@@ -29,7 +29,7 @@ const DEVICE = /\b(?:addr(?:ess)?|mac|tag|device|from|beacon)\b/i;
 const UNSEPARATED =
   'nothing shows where one report ends and the next begins; give --slot-us, or print a line between them';
 
-const isWide = ({ row }: Place): boolean => row.iq.length >= 2 * LEAST_SAMPLES;
+const isWide = ({ row }: Place): boolean => row.iq.length >= 2 * MIN_SAMPLES;
 /** How many samples there are from each of these rows to the next. */
 const lengthsOf = (bounds: readonly Place[], iq: readonly number[]): number[] =>
   bounds.map(({ at }, n) => (bounds.at(n + 1)?.at ?? iq.length / 2) - at);
@@ -58,7 +58,7 @@ function startsAmong(apart: Place[], places: readonly Place[], iq: number[], opt
 
 /** The commonest length that could give a bearing. A tie goes to that of a whole tone, and then to the longer. */
 function usualLength(lengths: number[]): number {
-  const weightOf = (length: number): number => (length < LEAST_SAMPLES ? 0 : 2 + Number(FULL_COUNTS.includes(length)));
+  const weightOf = (length: number): number => (length < MIN_SAMPLES ? 0 : 2 + Number(FULL_COUNTS.includes(length)));
   const longest = Math.max(...lengths);
   // The last report may still be on its way.
   const ended = lengths.filter((length, n) => n < lengths.length - 1 || length === longest);
@@ -100,7 +100,7 @@ export function outlineOf(places: readonly Place[], rowFields: Fields, options: 
   });
   const starts = startsAmong(apart, places, iq, options);
   // A few stray numbers may come before the first report; more are the end of one that was cut.
-  const first = starts.findLast(({ at }) => at < LEAST_SAMPLES)?.at ?? 0;
+  const first = starts.findLast(({ at }) => at < MIN_SAMPLES)?.at ?? 0;
   const preamble = places.filter(({ at }) => at <= first).flatMap(({ gap }) => gap);
 
   const lengths = lengthsOf(starts, iq);

@@ -1,7 +1,8 @@
+import { cellsOf, plainDecimal } from '../csv';
 import { fieldsIn, namesSamples, partNamed, plainName, rolesOf } from '../facts';
-import type { Line } from '../format';
+import type { Line } from '../lines';
 import { MAX_COLUMNS, MAX_WORDING_LENGTH, type TableForm } from '../layout';
-import { cellsOf, namesOneValue, pointed, Table } from '../table';
+import { namesOneValue, Table } from '../table';
 
 /** A line that names columns, and its table, as yet with no fields. */
 export interface Heading {
@@ -45,7 +46,9 @@ export function withFields(form: TableForm, lines: readonly Line[]): TableForm |
   const needed = columns.length > 2 ? 0 : heading.findLastIndex(Boolean);
   if (!rows.some((cells) => cells.length > needed)) return undefined;
   const others = [...heading.keys()].filter((n) => !columns.includes(n + 1) && rolesOf(heading[n]).length > 0);
-  const fields = fieldsIn(others.flatMap((n) => rows.map((cells) => [heading[n], pointed(cells[n] ?? '')] as const)));
+  const fields = fieldsIn(
+    others.flatMap((n) => rows.map((cells) => [heading[n], plainDecimal(cells[n] ?? '')] as const)),
+  );
   // A column of faults shows none in a good report.
   const fault = heading.find((name) => rolesOf(name).includes('fault'));
   return { ...form, fields: { ...fields, ...(fault && { fault }) } };

@@ -3,20 +3,26 @@ import { fullSampleCount } from '../../../core/array/schedule';
 import { sum } from '../../../core/statistics';
 import type { ReceiverOptions } from '../../decoder';
 import { isDfMark, isDfSample } from '../df-frames';
-import type { Line, TextContext, TextReport } from '../format';
-import { holdsFrames } from '../json-lines';
-import { JsonReports } from '../json-reports';
+import type { TextContext, TextReport } from '../format';
+import type { Line } from '../lines';
+import { framesAmong } from '../json-lines';
 import type { GuessedLayout, TextLayout } from '../layout';
-import { LineReports } from '../line-reports';
 import { factsOf, phraseOf, widthOf } from '../phrase';
 import { isTimedWhole, radioOf } from '../reporter';
+import { parserOf } from '../sample-reader';
 import { timeUnitOf } from '../time-unit';
-import { FULL_COUNTS, LEAST_SAMPLES, startsWithTone } from '../tone';
+import { FULL_COUNTS, MIN_SAMPLES, startsWithTone } from '../tone';
 import { jsonLayouts } from './json';
 import { linesLayouts } from './lines';
 
 /** Whether more text can be waited for, or no more can be held, or there is no more. */
 export type Patience = 'more' | 'full' | 'ended';
+
+/** A layout, and how many of the first lines' reports bear it out. */
+interface SampleGuess {
+  readonly layout: TextLayout;
+  readonly reports: number;
+}
 
 /** So many reports outvote a stray line or a cut in one of them. */
 const SETTLING_REPORTS = 3;
@@ -33,15 +39,14 @@ function tryOut(layout: GuessedLayout, lines: readonly Line[], options: Receiver
   const emit: TextContext['emit'] = (report) => {
     if ('facts' in report) reports.push(report);
   };
-  const context = { options, emit, stamp: () => 0, reject: () => undefined };
-  const parser = layout.format === 'json' ? new JsonReports(layout, context) : new LineReports(layout, context);
+  const parser = parserOf(layout, { options, emit, stamp: () => 0, reject: () => undefined });
   for (const line of lines) parser.read(line);
   const hasKnownLength = (report: TextReport) =>
     layout.format === 'json' ||
     isWhole(report) ||
     isTimedWhole(report.iq.length / 2, options) ||
     'count' in report.facts;
-  const long = reports.filter(({ iq }) => iq.length >= 2 * LEAST_SAMPLES);
+  const long = reports.filter(({ iq }) => iq.length >= 2 * MIN_SAMPLES);
   const convincing = long.filter((report) => hasKnownLength(report) || startsWithTone(report.iq));
   const samples = sum(convincing.map((report) => (report.iq.length / 2) * (hasKnownLength(report) ? 2 : 1)));
   const isNamed = layout.format === 'json' || layout.rows.kind === 'table';
@@ -77,19 +82,22 @@ function completed(layout: GuessedLayout, reports: readonly TextReport[], option
 function isStockConsole(lines: readonly Line[]): boolean {
   const phrases = lines.map(({ text }) => phraseOf(text));
   const headers = phrases.map((phrase) => factsOf(phrase)).filter(({ count, slot }) => count && slot).length;
-  return headers >= SETTLING_REPORTS && sum(phrases.map(widthOf)) < headers * LEAST_SAMPLES;
+  return headers >= SETTLING_REPORTS && sum(phrases.map(widthOf)) < headers * MIN_SAMPLES;
 }
 
-/** The layout of the text that starts with these lines; or why it cannot be read; or undefined, if they do not tell. */
-export function guessLayout(
+/** The layout of the IQ text that starts with these lines; or why it cannot be read; or undefined, if they do not tell. */
+export function guessSamples(
   lines: readonly Line[],
   options: ReceiverOptions,
   patience: Patience,
-): TextLayout | string | undefined {
-  if (holdsFrames(lines, options)) return { version: 1, format: 'frame-file' };
+): SampleGuess | string | undefined {
+  const frames = framesAmong(lines, options);
+  if (frames > 0) return { layout: { version: 1, format: 'frame-file' }, reports: frames };
   // A capture may start anywhere in a frame, and a long way before its end.
   const dfSamples = lines.filter(isDfSample).length;
-  if (dfSamples >= LEAST_SAMPLES && lines.some(isDfMark)) return { version: 1, format: 'df-frames' };
+  const dfMarks = lines.filter(isDfMark).length;
+  if (dfSamples >= MIN_SAMPLES && dfMarks > 0)
+    return { layout: { version: 1, format: 'df-frames' }, reports: Math.ceil(dfMarks / 2) };
   if (2 * dfSamples > lines.length && patience === 'more') return undefined;
 
   const guesses = [...jsonLayouts(lines, options), ...linesLayouts(lines, options)];
@@ -100,10 +108,12 @@ export function guessLayout(
     const times = new Set(best.convincing.map(({ facts }) => facts.time?.value));
     const needed = times.size === 1 && !times.has(undefined) ? 2 * SETTLING_REPORTS : SETTLING_REPORTS;
     const isSettled = patience !== 'more' || (best.isSure && best.convincing.length >= needed);
-    return isSettled ? completed(best.layout, best.convincing, options) : undefined;
+    if (!isSettled) return undefined;
+    return { layout: completed(best.layout, best.convincing, options), reports: best.convincing.length };
   }
   const problem = guesses.find((guess) => typeof guess === 'string');
   if (problem) return patience === 'more' ? undefined : problem;
-  if (best) return patience === 'ended' ? completed(best.layout, best.reports, options) : undefined;
+  if (best)
+    return patience === 'ended' ? { layout: completed(best.layout, best.reports, options), reports: 0 } : undefined;
   return isStockConsole(lines) ? NO_SAMPLES : undefined;
 }
