@@ -48,14 +48,3 @@ export function matchTag(tags: readonly string[] | undefined, address: string, n
     tags?.find((tag) => tag === BEACON_NAME && tag === family)
   );
 }
-
-/** For input that does not say: the tone turns a quarter of a cycle between reference samples on 1M, and half on 2M. */
-export function guessPhy(iq: ArrayLike<number>): Phy {
-  let re = 0;
-  let im = 0;
-  for (let n = 2; n < Math.min(14, iq.length); n += 2) {
-    re += iq[n] * iq[n - 2] + iq[n + 1] * iq[n - 1];
-    im += iq[n + 1] * iq[n - 2] - iq[n] * iq[n - 1];
-  }
-  return -re > Math.abs(im) ? '2M' : '1M';
-}

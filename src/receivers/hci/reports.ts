@@ -1,6 +1,6 @@
 import { CHANNEL_COUNT, channelFrequencyMhz } from '../../core/array/channels';
 import { malformedFrame, type IqFrame, type Phy } from '../../core/array/frame';
-import { guessPhy } from '../decoder';
+import { guessPhy } from '../tone';
 import type { IqReport } from './events';
 
 /** What an IQ report does not say of itself. */

@@ -3,19 +3,13 @@ import { BoundedMap } from '../../core/bounded-map';
 import { spanned } from '../../core/geometry/matrix';
 import type { Line } from '../text/lines';
 import { plainDecimal } from '../text/csv';
+import { PER_SECOND, unixUnitOf } from '../text/time-unit';
 import { WrittenTimes } from '../text/written-times';
 import { angleColumns, describeColumns, isMeasured, ownerOf, type Column, type Columns } from './angle-columns';
 import { nameOf, placed, type NamedContext } from './format';
 import { UbloxAngles, type AnchorState } from './ublox';
 
 const SOURCE = 'angles';
-/** Unix times in milliseconds, microseconds and nanoseconds are greater than these, and seconds of any kind are not. */
-const UNIX_TIMES = [
-  { over: 1e17, factor: 1e-9 },
-  { over: 1e14, factor: 1e-6 },
-  { over: 1e11, factor: 1e-3 },
-];
-
 /** A spreadsheet's day numbers for the years 2000 to 2099. As seconds, they would step faster than any tag sends. */
 const DAY_NUMBERS = { least: 36_526, most: 73_051, mostStep: 2e-4 };
 
@@ -150,7 +144,7 @@ export class AngleRecords {
     bare.least = Math.min(bare.least, number);
     bare.most = Math.max(bare.most, number);
     bare.count++;
-    return number * (UNIX_TIMES.find(({ over }) => number > over)?.factor ?? 1);
+    return number * (1 / PER_SECOND[unixUnitOf(number) ?? 's']);
   }
 
   private directionIn(

@@ -2,6 +2,7 @@ import { CHANNEL_COUNT, channelFrequencyMhz } from '../../core/array/channels';
 import { MAX_NAME_LENGTH, MAX_PATTERN_LENGTH, type FrameFault, type Phy } from '../../core/array/frame';
 import { BoundedMap } from '../../core/bounded-map';
 import { partOf } from './numbers';
+import type { TimeUnit } from './time-unit';
 import { WrittenTimes } from './written-times';
 
 /** What a header, a row or an object says of a report. */
@@ -28,8 +29,6 @@ export type Role = keyof Facts;
 /** What the text calls each fact. */
 export type Fields = Partial<Record<Role, string>>;
 
-export const PER_SECOND = { s: 1, ms: 1e3, us: 1e6, ns: 1e9 };
-export type TimeUnit = keyof typeof PER_SECOND;
 const UNITS: Record<TimeUnit, RegExp> = { s: /^s(ec(onds)?)?$/, ms: /^m(illi)?s$/, us: /^(u|micro)s$/, ns: /^ns$/ };
 const MAX_VALUE_LENGTH = 400;
 const FAULTS: [RegExp, FrameFault][] = [

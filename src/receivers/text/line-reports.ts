@@ -7,7 +7,7 @@ import { isBlank, type Line } from './lines';
 import { factsOf, hasForm, phraseOf, type Phrase } from './phrase';
 import { changesPacket, restarts, TextRows, type Row } from './rows';
 import { Table } from './table';
-import { FULL_COUNTS, MIN_SAMPLES, residualAt, STEADY_RESIDUAL, offsetOfTone } from './tone';
+import { FULL_COUNTS, MIN_SAMPLES, residualAt, STEADY_RESIDUAL, offsetOfTone } from '../tone';
 
 /** Zephyr numbers the tags that it follows, and gives each one's address and PHY on a line of its own. */
 export const ZEPHYR_SYNC = /\bPER_ADV_SYNC\[(\d+)\]: \[DEVICE\]/;

@@ -1,7 +1,7 @@
 import { factsIn, fieldsIn, rolesOf, type Facts } from './facts';
 import { MAX_WORDING_LENGTH, type LineForm } from './layout';
 import { numbersIn, type Numbers } from './numbers';
-import { MIN_SAMPLES } from './tone';
+import { MIN_SAMPLES } from '../tone';
 
 /** A line of text, taken apart. It depends on no other line. */
 export interface Phrase {

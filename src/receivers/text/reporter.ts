@@ -1,7 +1,8 @@
 import { channelAt } from '../../core/array/channels';
 import { MAX_SAMPLES, type IqFrame } from '../../core/array/frame';
 import { fullSampleCount } from '../../core/array/schedule';
-import { guessPhy, matchTag, type ReceiverOptions } from '../decoder';
+import { matchTag, type ReceiverOptions } from '../decoder';
+import { guessPhy } from '../tone';
 import type { Failure, TextReport } from './format';
 import type { GuessedLayout } from './layout';
 

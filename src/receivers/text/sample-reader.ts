@@ -3,7 +3,7 @@ import { round } from '../../core/statistics';
 import type { ReceiverOptions, Sink } from '../decoder';
 import type { LiveTimeline } from '../live-timeline';
 import { DfFrames } from './df-frames';
-import { PER_SECOND, type Facts, type TimeUnit } from './facts';
+import type { Facts } from './facts';
 import type { Failure, TextContext, TextParser, TextReport } from './format';
 import { frameFileParser } from './json-lines';
 import { JsonReports } from './json-reports';
@@ -11,7 +11,7 @@ import type { GuessedLayout, TextLayout } from './layout';
 import { LineReports } from './line-reports';
 import { TOO_LONG, type LineReader, type NumberedLine } from './lines';
 import { frameOf } from './reporter';
-import { timeUnitOf } from './time-unit';
+import { PER_SECOND, timeUnitOf, type TimeUnit } from './time-unit';
 import { WrittenTimes } from './written-times';
 
 /** Saved text that gives no times is taken to hold ten reports a second. */

@@ -1,6 +1,6 @@
 import { mean, median, rms } from '../../../core/statistics';
 import { samplesAmong, type SampleColumns } from '../rows';
-import { FULL_COUNTS, MIN_SAMPLES, residualAt, residualsOf, STEADY_RESIDUAL } from '../tone';
+import { FULL_COUNTS, MIN_SAMPLES, residualAt, residualsOf, STEADY_RESIDUAL } from '../../tone';
 
 /** A line with more numbers than this is a list of samples, and not the columns of one. */
 const MAX_COLUMNS = 16;

@@ -4,7 +4,7 @@ import type { Line } from '../lines';
 import { OTHER_END, samplesAt, SHARED_ROLES } from '../json-reports';
 import { JsonScanner, TOO_DEEP, type JsonObject } from '../json-scanner';
 import type { JsonLayout } from '../layout';
-import { MIN_SAMPLES } from '../tone';
+import { MIN_SAMPLES } from '../../tone';
 import { grouped, standingFields, usualFields } from './vote';
 
 const MAX_GUESSES = 4;

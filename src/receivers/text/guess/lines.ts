@@ -6,7 +6,7 @@ import { isBlank, type Line } from '../lines';
 import { phraseOf, widthOf, type Phrase } from '../phrase';
 import { TextRows, type Row } from '../rows';
 import { Table } from '../table';
-import { MIN_SAMPLES } from '../tone';
+import { MIN_SAMPLES } from '../../tone';
 import { placeSamples, toneScore } from './columns';
 import { outlineOf, type Place } from './outline';
 import { headingIn, withFields, type Heading } from './table';

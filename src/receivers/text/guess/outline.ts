@@ -7,7 +7,7 @@ import { MAX_LINE_FORMS, type LineForm, type LinesLayout } from '../layout';
 import { factsOf, hasForm, type Phrase } from '../phrase';
 import { isTimedWhole } from '../reporter';
 import { changesPacket, restarts, type Row } from '../rows';
-import { FULL_COUNTS, MIN_SAMPLES, startsWithTone } from '../tone';
+import { FULL_COUNTS, MIN_SAMPLES, startsWithTone } from '../../tone';
 import { formOf, grouped, standingFields } from './vote';
 
 /** A row of samples, with the lines between it and the row before. */

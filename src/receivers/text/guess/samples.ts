@@ -4,14 +4,14 @@ import { sum } from '../../../core/statistics';
 import type { ReceiverOptions } from '../../decoder';
 import { isDfMark, isDfSample } from '../df-frames';
 import type { TextContext, TextReport } from '../format';
-import type { Line } from '../lines';
 import { framesAmong } from '../json-lines';
 import type { GuessedLayout, TextLayout } from '../layout';
+import type { Line } from '../lines';
 import { factsOf, phraseOf, widthOf } from '../phrase';
 import { isTimedWhole, radioOf } from '../reporter';
 import { parserOf } from '../sample-reader';
 import { timeUnitOf } from '../time-unit';
-import { FULL_COUNTS, MIN_SAMPLES, startsWithTone } from '../tone';
+import { FULL_COUNTS, MIN_SAMPLES, startsWithTone } from '../../tone';
 import { jsonLayouts } from './json';
 import { linesLayouts } from './lines';
 

@@ -3,7 +3,7 @@ import { groupBy, sum } from '../../../core/statistics';
 import { factsIn, fieldsIn, fieldsWhere, type Fields } from '../facts';
 import type { LineForm } from '../layout';
 import type { Phrase } from '../phrase';
-import { startsWithTone } from '../tone';
+import { startsWithTone } from '../../tone';
 
 /** The items that share each key, the heaviest group first. */
 export function grouped<T>(items: readonly T[], keyOf: (item: T) => unknown, weightOf?: (item: T) => number): T[][] {

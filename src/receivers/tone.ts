@@ -1,5 +1,5 @@
-import type { Phy } from '../../core/array/frame';
-import { fullSampleCount, REFERENCE_SAMPLES } from '../../core/array/schedule';
+import type { Phy } from '../core/array/frame';
+import { fullSampleCount, REFERENCE_SAMPLES } from '../core/array/schedule';
 
 /** Of a whole tone, with either slot. */
 export const FULL_COUNTS = [1, 2].map(fullSampleCount);
@@ -14,22 +14,27 @@ const PHASE_STEP_TOLERANCE = 0.6;
 const CLEARLY_BETTER = 2;
 const RESIDUAL_NOISE = 0.01;
 
+/** How far the phase turns from one of these samples to the next, on average. */
+function phaseStepOf(iq: readonly number[]): number {
+  let re = 0;
+  let im = 0;
+  for (let n = 2; n < iq.length; n += 2) {
+    re += iq[n] * iq[n - 2] + iq[n + 1] * iq[n - 1];
+    im += iq[n + 1] * iq[n - 2] - iq[n] * iq[n - 1];
+  }
+  return Math.atan2(im, re);
+}
+
+/** For input that does not say: the tone turns a quarter of a cycle between reference samples on 1M, and half on 2M. */
+export const guessPhy = (iq: readonly number[]): Phy =>
+  Math.abs(phaseStepOf(iq.slice(0, 2 * (REFERENCE_SAMPLES - 1)))) > 0.75 * Math.PI ? '2M' : '1M';
+
 /** The share of the reference period, taken to start at sample `from`, that a steady tone does not explain. */
 export function residualAt(iq: readonly number[], from: number, phy?: Phy): number {
   const part = iq.slice(2 * from, 2 * (from + REFERENCE_SAMPLES));
-  let re = 0;
-  let im = 0;
-  for (let n = 2; n < part.length; n += 2) {
-    re += part[n] * part[n - 2] + part[n + 1] * part[n - 1];
-    im += part[n + 1] * part[n - 2] - part[n] * part[n - 1];
-  }
-  const phaseStep = Math.atan2(im, re);
-  if (
-    phy
-      ? Math.abs(Math.abs(phaseStep) - NOMINAL_PHASE_STEP[phy]) > PHASE_STEP_TOLERANCE
-      : Math.abs(phaseStep) < MIN_PHASE_STEP
-  )
-    return 1;
+  const phaseStep = phaseStepOf(part);
+  const turn = Math.abs(phaseStep);
+  if (phy ? Math.abs(turn - NOMINAL_PHASE_STEP[phy]) > PHASE_STEP_TOLERANCE : turn < MIN_PHASE_STEP) return 1;
   const sum = { re: 0, im: 0, energy: 0 };
   for (let n = 0; n < part.length; n += 2) {
     const cos = Math.cos((phaseStep * n) / 2);
