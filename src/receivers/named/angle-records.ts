@@ -1,21 +1,15 @@
 import { lookingAxes, lookingOut, malformedAngle, type Angle } from '../../core/angle';
 import { BoundedMap } from '../../core/bounded-map';
 import { spanned } from '../../core/geometry/matrix';
-import type { Line } from '../text/format';
-import { pointed } from '../text/table';
+import type { Line } from '../text/lines';
+import { plainDecimal } from '../text/csv';
+import { PER_SECOND, unixUnitOf } from '../text/time-unit';
 import { WrittenTimes } from '../text/written-times';
 import { angleColumns, describeColumns, isMeasured, ownerOf, type Column, type Columns } from './angle-columns';
 import { nameOf, placed, type NamedContext } from './format';
 import { UbloxAngles, type AnchorState } from './ublox';
 
 const SOURCE = 'angles';
-/** Unix times in milliseconds, microseconds and nanoseconds are greater than these, and seconds of any kind are not. */
-const UNIX_TIMES = [
-  { over: 1e17, factor: 1e-9 },
-  { over: 1e14, factor: 1e-6 },
-  { over: 1e11, factor: 1e-3 },
-];
-
 /** A spreadsheet's day numbers for the years 2000 to 2099. As seconds, they would step faster than any tag sends. */
 const DAY_NUMBERS = { least: 36_526, most: 73_051, mostStep: 2e-4 };
 
@@ -34,7 +28,7 @@ const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 export function numberIn(value: unknown): number {
   if (typeof value !== 'string') return typeof value === 'number' ? value : NaN;
   if (DECIMAL.test(value)) return Number(value);
-  return DECIMAL.test(pointed(value)) ? Number(pointed(value)) : NaN;
+  return DECIMAL.test(plainDecimal(value)) ? Number(plainDecimal(value)) : NaN;
 }
 
 /** Makes angles of the rows of a table, or the objects of some JSON. Each is read by its own names. */
@@ -150,7 +144,7 @@ export class AngleRecords {
     bare.least = Math.min(bare.least, number);
     bare.most = Math.max(bare.most, number);
     bare.count++;
-    return number * (UNIX_TIMES.find(({ over }) => number > over)?.factor ?? 1);
+    return number * (1 / PER_SECOND[unixUnitOf(number) ?? 's']);
   }
 
   private directionIn(

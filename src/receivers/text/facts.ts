@@ -1,8 +1,8 @@
 import { CHANNEL_COUNT, channelFrequencyMhz } from '../../core/array/channels';
 import { MAX_NAME_LENGTH, MAX_PATTERN_LENGTH, type FrameFault, type Phy } from '../../core/array/frame';
 import { BoundedMap } from '../../core/bounded-map';
-import { addressIn } from '../decoder';
 import { partOf } from './numbers';
+import type { TimeUnit } from './time-unit';
 import { WrittenTimes } from './written-times';
 
 /** What a header, a row or an object says of a report. */
@@ -29,8 +29,6 @@ export type Role = keyof Facts;
 /** What the text calls each fact. */
 export type Fields = Partial<Record<Role, string>>;
 
-export const PER_SECOND = { s: 1, ms: 1e3, us: 1e6, ns: 1e9 };
-export type TimeUnit = keyof typeof PER_SECOND;
 const UNITS: Record<TimeUnit, RegExp> = { s: /^s(ec(onds)?)?$/, ms: /^m(illi)?s$/, us: /^(u|micro)s$/, ns: /^ns$/ };
 const MAX_VALUE_LENGTH = 400;
 const FAULTS: [RegExp, FrameFault][] = [
@@ -38,6 +36,10 @@ const FAULTS: [RegExp, FrameFault][] = [
   [/no.resources/i, 'no-resources'],
   [/type\W{1,3}aod|angle.of.departure/i, 'angle-of-departure'],
 ];
+
+/** The first Bluetooth address in some text, as we write it. */
+export const addressIn = (text: string): string | undefined =>
+  /\b[\dA-F]{2}([:-])(?:[\dA-F]{2}\1){4}[\dA-F]{2}\b/i.exec(text)?.[0].replaceAll('-', ':').toUpperCase();
 
 export const faultIn = (text: string): FrameFault | undefined => FAULTS.find(([words]) => words.test(text))?.[1];
 const numberIn = (text: string): number | undefined => (/^[+-]?\d/.test(text) ? parseFloat(text) : undefined);
