@@ -13,6 +13,19 @@ const NO_RETURN_VOID = {
   message: 'Make the call, and then return.',
 };
 
+const ASSERTS = 'CallExpression[callee.name=/^expect/]';
+const unchecked = (list) =>
+  `:not([${list}.callee.name="nonEmpty"], [${list}.elements.0][${list}.elements.0.type!="SpreadElement"])`;
+const NO_EMPTY_CLAIMS = [
+  'CallExpression[callee.object.name="Math"][callee.property.name=/^(max|min)$/][arguments.length=1]',
+  `ForOfStatement[await=false]:has(${ASSERTS})${unchecked('right')}`,
+  `CallExpression[callee.property.name="forEach"]:has(:function ${ASSERTS})${unchecked('callee.object')}`,
+  `CallExpression[callee.name="expect"] CallExpression[callee.property.name="every"]${unchecked('callee.object')}`,
+].map((selector) => ({
+  selector,
+  message: 'This passes on an empty list. Use greatest, least or nonEmpty, from test/support/nonempty.',
+}));
+
 export default defineConfig(
   { ignores: ['dist', '.test-env', 'build', 'install', 'log'] },
   js.configs.recommended,
@@ -44,6 +57,10 @@ export default defineConfig(
       ],
     },
   },
-  { files: ['{test,bench}/**/*.ts'], extends: [tseslint.configs.recommended] },
+  {
+    files: ['{test,bench,scripts}/**/*.ts'],
+    extends: [tseslint.configs.recommended],
+    rules: { 'no-restricted-syntax': ['error', ...NO_EMPTY_CLAIMS] },
+  },
   { files: ['**/*.js'], languageOptions: { sourceType: 'commonjs', globals: globals.node } },
 );

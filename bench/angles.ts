@@ -5,6 +5,7 @@ import { standingSigma, walk } from '../test/support/angle-logs';
 import { median } from '../test/support/geometry';
 import { BINARIES, fly, ON_GROUND } from '../test/support/sitl';
 import { percent, table } from './print';
+import { greatest } from '../test/support/nonempty';
 
 const SEEDS = Array.from({ length: 20 }, (_, n) => n + 1);
 /** They fly in real time. With more than this on two cores, reports go stale. */
@@ -42,7 +43,7 @@ async function mirrors() {
       wronglyNamed.push((await angleFlight(seed, receiver, { anyTurn, ...(seed > 10 && { path: circuit }) })).namedAt);
     }
     const times = named.filter((time) => time !== undefined);
-    const after = pair([median(times), Math.max(...times)], 0);
+    const after = pair([median(times), greatest(times)], 0);
     rows.push([receiver, times.length, after, wronglyNamed.filter((time) => time !== undefined).length]);
   }
   table(['Receiver', 'Named, of 20', 'After, s: median; worst', 'Sound arrays named, of 20'], rows);

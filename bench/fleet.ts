@@ -11,6 +11,7 @@ import { CLI } from '../test/support/product';
 import { cpuOf } from './cost';
 import { refusedS } from '../test/support/wrong-tags';
 import { percent, table } from './print';
+import { greatest } from '../test/support/nonempty';
 
 const [WARM_UP_S, MEASURED_S] = [27, 27];
 const now = () => performance.now() / 1000;
@@ -90,7 +91,7 @@ export async function wrongTags() {
     for (let seed = 1001; seed <= 1100; seed++) right.push(await refusedS(seed, receiver));
     for (let seed = 1001; seed <= 1040; seed++) wrong.push(await refusedS(seed, receiver, true));
     const count = (flights) => `${flights.filter((seconds) => seconds > 0).length} of ${flights.length}`;
-    rows.push([receiver, count(wrong), count(right), Math.max(...right).toFixed(1)]);
+    rows.push([receiver, count(wrong), count(right), greatest(right).toFixed(1)]);
   }
   table(['Receiver', 'A wrong tag refused', 'The right tag refused', 'For at most, s'], rows);
 }

@@ -8,6 +8,7 @@ import * as scenes from '../test/support/scenes';
 import { groupBy } from '../src/core/statistics';
 import { SimulatedRadio } from '../src/simulation/radio';
 import { percent, table } from './print';
+import { greatest } from '../test/support/nonempty';
 
 const SEEDS = 50;
 const metres = (value) => `${value.toFixed(2)} m`;
@@ -98,13 +99,7 @@ export async function homing() {
     }
     const misses = flights.map(({ missedM }) => missedM);
     const met = `${flights.filter((flight) => flight.met).length} of 20`;
-    rows.push([
-      name,
-      withinM ? `${withinM} m` : 'No hand-over',
-      met,
-      metres(median(misses)),
-      metres(Math.max(...misses)),
-    ]);
+    rows.push([name, withinM ? `${withinM} m` : 'No hand-over', met, metres(median(misses)), metres(greatest(misses))]);
   }
   table(['Flight', 'Wanted', 'Met', 'Median miss', 'Worst'], rows);
 }
@@ -117,7 +112,7 @@ export async function docking() {
   ]) {
     const misses = [];
     for (let seed = 1; seed <= SEEDS; seed++) misses.push((await dock({ seed, tags, odometry })).missedM);
-    rows.push([name, metres(median(misses)), metres(Math.max(...misses))]);
+    rows.push([name, metres(median(misses)), metres(greatest(misses))]);
   }
   table(['With', 'Median miss', 'Worst'], rows);
 }

@@ -37,6 +37,7 @@ import {
 import { speed, streaming } from './speed';
 import { STALLS, stalled } from './stalls';
 import { RECORDINGS, haveRecordings } from '../test/support/product';
+import { greatest } from '../test/support/nonempty';
 
 const angle = (value) => `${value.toFixed(2)}°`;
 const draw = (name, ...chart) => writeFileSync(join(__dirname, '../docs/images', name), plot(...chart));
@@ -73,7 +74,7 @@ const SECTIONS = {
       `\nCFO scatter: ${all.toFixed(0)} Hz from all samples, ${reference.toFixed(0)} Hz from the reference samples: ${(reference / all).toFixed(0)} times less`,
     );
     const differences = baselineDifferences({ method: 'paper' });
-    const worst = (key) => Math.max(...differences.map((each) => Math.abs(each[key]))).toFixed(3);
+    const worst = (key) => greatest(differences.map((each) => Math.abs(each[key]))).toFixed(3);
     console.log(
       `Worst difference from the independent medians: ${worst('azimuthDeg')}° azimuth, ${worst('elevationDeg')}° elevation, ${worst('cfoKhz')} kHz`,
     );

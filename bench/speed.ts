@@ -6,6 +6,7 @@ import { NORDIC_12_PATCH } from '../src';
 import { toJsonLine } from '../src/receivers/text/json-lines';
 import { trials } from '../test/support/simulated-accuracy';
 import { CLI, bearingsOf, testPython } from '../test/support/product';
+import { least } from '../test/support/nonempty';
 
 /** The best of several passes, through the operators, in microseconds a report. */
 function timePerReport(frames, passes, options) {
@@ -14,7 +15,7 @@ function timePerReport(frames, passes, options) {
     bearingsOf(frames, options);
     return performance.now() - start;
   });
-  return (1000 * Math.min(...times)) / frames.length;
+  return (1000 * least(times)) / frames.length;
 }
 
 export function timeCommand(command, ...args) {

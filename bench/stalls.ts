@@ -9,6 +9,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { CLI } from '../test/support/product';
 import { startRig } from './latency';
 import { inRos, NODE } from './ros';
+import { greatest } from '../test/support/nonempty';
 
 const WARM_UP_MS = 8000;
 const TESTS = join(__dirname, '../test');
@@ -59,7 +60,7 @@ export async function stalled(name, seconds) {
   await sleep(1000 * seconds);
   let result;
   await rig.pause(100, () => {
-    const longestS = Math.max(...times.slice(1).map((time, n) => time - times[n])) / 1000;
+    const longestS = greatest(times.slice(1).map((time, n) => time - times[n])) / 1000;
     result = { reports, targets: times.length, longestS };
   });
   const signalledAt = performance.now();

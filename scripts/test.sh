@@ -13,7 +13,7 @@ jest=(npx jest --maxWorkers=3 "$@" --passWithNoTests)
 status=0
 
 # These two only compute, for minutes. At the lowest priority, they take the time that the others spend waiting.
-computing='(docking/closed-loop|backup/coming-home)'
+computing='(docking-closed-loop|backup-coming-home)'
 log=$(mktemp)
 nice -n 19 node_modules/.bin/jest --runInBand "$@" --passWithNoTests --testPathIgnorePatterns="^(?!.*$computing)" >"$log" 2>&1 &
 background=$!

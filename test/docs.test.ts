@@ -8,6 +8,7 @@ import { TOPICS } from '../src/core/messages/outputs';
 import { notices } from '../src/core/faults/entries/notices';
 import { ENTRIES } from '../src/core/faults/registry';
 import { ROOT } from './support/process';
+import { nonEmpty } from './support/nonempty';
 
 const filesIn = (folder, ending) =>
   readdirSync(join(ROOT, folder))
@@ -31,7 +32,7 @@ test('the reference lists every setting with its default, every topic and every 
   const rows = read(join(ROOT, 'docs/reference.md'))
     .split('\n')
     .map((line) => line.split('|').map((cell) => cell.trim()));
-  for (const [key, schema] of Object.entries(SHAPE)) {
+  for (const [key, schema] of nonEmpty(Object.entries(SHAPE))) {
     const usual = JSON.stringify(schema.parse(undefined))?.replaceAll('"', '');
     expect(rows).toContainEqual([
       '',
@@ -42,13 +43,13 @@ test('the reference lists every setting with its default, every topic and every 
       '',
     ]);
   }
-  for (const name of [TOPICS, notices].flatMap(Object.keys))
+  for (const name of nonEmpty([TOPICS, notices].flatMap(Object.keys)))
     expect(rows.flatMap((row) => row[1]?.split(', '))).toContain(`\`${name}\``);
 });
 
 test('the tables of faults are those that scripts/fault-tables.ts writes, and leave none out', () => {
   const pages = TABLED.map(read);
-  for (const page of pages) expect(page).toBe(withTables(page));
+  for (const page of nonEmpty(pages)) expect(page).toBe(withTables(page));
   const manual = pages.join('').replace(/\*(\w+)\*/g, '{$1}');
   expect(ENTRIES.filter(({ sentence, remedy }) => !manual.includes(`| ${sentence} | ${remedy} |`))).toEqual([]);
 });
@@ -102,7 +103,7 @@ test("the contributors' page has the layers that ESLint enforces", () => {
 test('every example configuration loads', async () => {
   const ours = filesIn('config', '.yaml').filter((path) => !read(path).includes('ros__parameters'));
   expect(ours).toHaveLength(5);
-  for (const path of ours) {
+  for (const path of nonEmpty(ours)) {
     const { version, ...values } = parse(read(path));
     expect(version).toBe(1);
     await resolveSettings([{ from: path, values }]);

@@ -4,6 +4,7 @@ import { parse } from 'yaml';
 import { testPython } from './support/product';
 import { jsonLines, series } from './support/board';
 import { ROOT, kept, scratch, succeed } from './support/process';
+import { nonEmpty } from './support/nonempty';
 
 jest.setTimeout(400_000);
 
@@ -79,5 +80,6 @@ test('the Dockerfile passes hadolint and is not root, and the compose file names
   await succeed(join(testPython, '../hadolint'), [dockerfile]);
   expect(readFileSync(dockerfile, 'utf8').match(/^USER .*/gm)).toEqual(['USER 10001']);
   const { services } = parse(readFileSync(join(ROOT, 'docker/compose.yaml'), 'utf8'));
-  for (const { command } of Object.values(services)) expect(readdirSync(join(ROOT, 'launch'))).toContain(command[3]);
+  for (const { command } of nonEmpty(Object.values(services)))
+    expect(readdirSync(join(ROOT, 'launch'))).toContain(command[3]);
 });

@@ -7,6 +7,7 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync,
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { CLI } from './support/product';
+import { nonEmpty } from './support/nonempty';
 
 const TUTORIALS = join(__dirname, '../docs/tutorials');
 const NUMBER = /-?\d+(?:\.\d+)?/g;
@@ -72,7 +73,7 @@ test.concurrent.each(readdirSync(TUTORIALS))(
     try {
       mkdirSync(join(cwd, 'bin'));
       symlinkSync(CLI, join(cwd, 'bin/bluebearing'));
-      for (const { file, text, commands, shown } of steps) {
+      for (const { file, text, commands, shown } of nonEmpty(steps)) {
         if (file) {
           writeFileSync(join(cwd, file), text + PATIENCE);
           continue;

@@ -5,7 +5,6 @@ import { Faults, UNTIL_CLEARED } from '../core/faults/raised';
 import { inverse, rotate } from '../core/geometry/rotation';
 import { norm, radians, scale, subtract } from '../core/geometry/vector';
 import type { Estimate, Fix } from '../core/position';
-import { ticks } from '../core/ticks';
 import { LANDED_STATE } from './heights';
 import { Intent } from './intent';
 import { requestParameter } from './parameters';

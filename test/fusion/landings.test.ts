@@ -13,8 +13,9 @@ import {
   meanChiSquared,
   worstOf,
 } from '../support/landings';
+import { greatest, nonEmpty } from '../support/nonempty';
 
-const acrossM = (targets) => Math.max(...targets.map(({ error }) => Math.hypot(error[0], error[1])));
+const acrossM = (targets) => greatest(targets.map(({ error }) => Math.hypot(error[0], error[1])));
 const from = (rows, seconds) => rows.filter(({ time }) => time >= seconds);
 const flown = (options, vehicle) =>
   fly({ seconds: 27, vehicles: [{ truthAt: approach(1), drifts: true, ...vehicle }], ...options });
@@ -32,7 +33,7 @@ test('phase errors that look like a curved wave do not put the pad half a metre 
   const { targets } = await landing(228, { baroM: 2 });
   const low = targets.filter(({ position }) => position[2] < -1 && position[2] > -2.5);
   expect(low.length).toBeGreaterThan(20);
-  for (const { error } of low) expect(Math.abs(error[2])).toBeLessThan(0.6);
+  for (const { error } of nonEmpty(low)) expect(Math.abs(error[2])).toBeLessThan(0.6);
 });
 
 test.each([0.6, 2, 5])('the very first target from %d m up has the right range', async (heightM) => {
@@ -41,7 +42,7 @@ test.each([0.6, 2, 5])('the very first target from %d m up has the right range',
     vehicles: [{ truthAt: () => ({ position: [0.1, 0, -heightM], angles: [0, 0, 0] }) }],
   });
   expect(targets.at(-1).step.fix.filter).toBeDefined();
-  for (const { error } of targets) expect(Math.abs(error[2])).toBeLessThan(0.3);
+  for (const { error } of nonEmpty(targets)) expect(Math.abs(error[2])).toBeLessThan(0.3);
 });
 
 test('turned off, it leaves a turned pad metres out', async () => {
@@ -120,7 +121,7 @@ test.each([true, false])(
       { kind: 'range', source: 'ros', time, rangeM: Math.hypot(...place(time)) },
       { kind: 'frame', frame: asFrame(report(FACING.up(place(time)), { time })) },
     ]);
-    for (const { frame, fix } of await steps({ wrap: 'spec' }, inputs))
+    for (const { frame, fix } of nonEmpty(await steps({ wrap: 'spec' }, inputs)))
       expect(distance(fix.positionNed, place(frame.time))).toBeLessThan(0.2);
   },
 );
@@ -131,7 +132,7 @@ test.each(['Past at 50 m, at 5 m/s', 'Past at 300 m, at 18 m/s', 'In from 700 m 
     const runs = [];
     for (const seed of [1, 2, 3]) runs.push(await asideAfterCrossing(CROSSINGS[name], seed));
     expect(median(runs)).toBeLessThan(3);
-    for (const asideDeg of runs) expect(asideDeg).toBeLessThan(6);
+    for (const asideDeg of nonEmpty(runs)) expect(asideDeg).toBeLessThan(6);
   },
 );
 

@@ -8,6 +8,7 @@ import { settingsOf, updates } from '../support/chain';
 import { fly } from '../support/flight';
 import { DEG, distance, inNed, minus, near, plus, rms, times } from '../support/geometry';
 import { bearingAt, consistency, sigmasSquared } from '../support/scenes';
+import { greatest, nonEmpty } from '../support/nonempty';
 
 const source = 'test';
 const ticks = (seconds) => Array.from({ length: 10 * seconds }, (_, n) => n / 10);
@@ -24,7 +25,7 @@ const height = (time, heightM, more = {}) => ({ kind: 'height', source, time, he
 const seen = bearingAt;
 
 const fixesOf = (all) => all.flatMap(({ step }) => (step?.fix?.positionNed ? step.fix : []));
-const worstM = (all, place) => Math.max(...fixesOf(all).map((fix) => distance(fix.positionNed, place(fix.time))));
+const worstM = (all, place) => greatest(fixesOf(all).map((fix) => distance(fix.positionNed, place(fix.time))));
 const verdictsOf = (all, kind) => all.flatMap(({ input, status }) => (input?.kind === kind ? status.verdict : []));
 
 describe.each([true, false])('with odometry: %s', (moving) => {
@@ -72,7 +73,7 @@ describe.each([true, false])('with odometry: %s', (moving) => {
     expect(late).toHaveLength(44);
     const errors = late.map(({ time, rangeM }) => rangeM - Math.hypot(...passing(time)));
     expect(rms(errors)).toBeLessThan(0.4);
-    for (const fix of late) expect(sigmasSquared(fix, passing(fix.time))).toBeLessThan(4);
+    for (const fix of nonEmpty(late)) expect(sigmasSquared(fix, passing(fix.time))).toBeLessThan(4);
   });
 
   describe('with two arrays 6 m apart', () => {
@@ -222,7 +223,7 @@ test('as time passes with no tag, the estimate is carried on for 3 s with a sigm
   const silent = (await updates({}, inputs)).filter(({ input }) => !input);
   const carried = silent.flatMap(({ estimate }) => estimate ?? []);
   expect(carried.at(-1).time).toBeCloseTo(7.85, 0.8);
-  for (const { time, positionNed } of carried) expect(distance(positionNed, place(time))).toBeLessThan(0.1);
+  for (const { time, positionNed } of nonEmpty(carried)) expect(distance(positionNed, place(time))).toBeLessThan(0.1);
   expect(carried.at(-1).covarianceNed[1][1]).toBeGreaterThan(carried[0].covarianceNed[1][1]);
 });
 

@@ -14,6 +14,7 @@ import { fromEuler } from '../../src/core/geometry/rotation';
 import { Random } from '../../src/simulation/random';
 import { DEG, inBody, inNed, minus, near, plus, times } from '../support/geometry';
 import { bearingAt } from '../support/scenes';
+import { nonEmpty } from '../support/nonempty';
 
 const TILT = [12, -8, 130];
 const DECK = [-6, 4, 250];
@@ -91,7 +92,7 @@ describe.each(Object.keys(MODELS))('the Jacobian of %s matches finite difference
       state.x[index] -= change;
       return predicted;
     };
-    for (const [n, { jacobian }] of model.rows(state, moment).entries()) {
+    for (const [n, { jacobian }] of nonEmpty(model.rows(state, moment).entries())) {
       const stated = Array(state.x.length).fill(0);
       for (const [index, derivative] of jacobian) stated[index] += derivative;
       const found = stated.map(

@@ -11,6 +11,7 @@ import { navigate } from '../../src/app/chain/navigate';
 import { bearingsOf, collect } from '../support/product';
 import { FACING, asFrame, normal, report } from '../support/board';
 import * as geometry from '../support/geometry';
+import { greatest, nonEmpty } from '../support/nonempty';
 
 const { DEG, degreesBetween, distance, inBody, inNed, minus, near, normalise, plus, rms, times, towards } = geometry;
 const attitudeOf = (angles) => fromEuler(...times(angles, DEG));
@@ -120,7 +121,7 @@ describe('the tracker', () => {
     const still = () => towards(10, 40);
     const errors = follow(100, still, (n) => (n % 10 === 9 ? towards(60, 20) : still()));
     expect(errors.filter((_, n) => n % 10 === 9)).toEqual(Array(10).fill(undefined));
-    expect(Math.max(...found(errors.slice(5)))).toBeLessThan(2);
+    expect(greatest(found(errors.slice(5)))).toBeLessThan(2);
   });
 
   test.each([
@@ -130,7 +131,7 @@ describe('the tracker', () => {
     const errors = follow(at + 20, (n) => (n < at ? towards(-90, 20) : towards(10, 40)));
     expect(errors[at]).toBeUndefined();
     expect(errors.slice(at + 2)).not.toContain(undefined);
-    expect(Math.max(...found(errors.slice(at)))).toBeLessThan(3);
+    expect(greatest(found(errors.slice(at)))).toBeLessThan(3);
   });
 });
 
@@ -254,7 +255,7 @@ describe('position', () => {
       const [time, angles] = [n / 10, [10, 5, 9 * n]];
       return [attitude(angles, time), heard(FACING.down(inBody(angles, times(VEHICLE, -1))), { time })];
     });
-    for (const { track } of await steps({ array_on: 'vehicle', boresight: [0, -90] }, ...inputs.flat()))
+    for (const { track } of nonEmpty(await steps({ array_on: 'vehicle', boresight: [0, -90] }, ...inputs.flat())))
       expect(degreesBetween(track.losNed, times(VEHICLE, -1))).toBeLessThan(0.2);
   });
 });

@@ -9,6 +9,7 @@ import { Autopilot } from '../support/autopilot';
 import { FACING, remoteArray, report, uniform } from '../support/board';
 import { distance, inBody, inNed, middle, minus, near, parts, plus, times } from '../support/geometry';
 import { ROOT, cli, every, later, launch, scratch, sleep, start, until } from '../support/process';
+import { nonEmpty } from '../support/nonempty';
 
 const INSTALLATIONS = {
   ground: { flags: [], sees: ({ position }) => FACING.up(position) },
@@ -28,7 +29,7 @@ const guide = async (autopilot, installation, ...flags) => start(await runArgume
 
 async function expectTargetsAt(autopilot, wanted) {
   const targets = await autopilot.next('LANDING_TARGET', 10);
-  for (const target of targets) expect(distance(parts(target), wanted)).toBeLessThan(0.2);
+  for (const target of nonEmpty(targets)) expect(distance(parts(target), wanted)).toBeLessThan(0.2);
   return targets;
 }
 
@@ -41,7 +42,7 @@ describe('LANDING_TARGET', () => {
     const autopilot = await new Autopilot(kind, { system: 7 }).connect();
     await guide(autopilot, INSTALLATIONS[arrayOn]);
     const targets = await expectTargetsAt(autopilot, toPad(autopilot));
-    for (const [n, { x, y, z, ...target }] of targets.entries()) {
+    for (const [n, { x, y, z, ...target }] of nonEmpty(targets.entries())) {
       expect(target).toMatchObject({ version: 2, system: 7, component: 191, frame: 12, position_valid: 1, type: 1 });
       const derived = [Math.hypot(x, y, z), Math.atan2(y, z), Math.atan2(-x, z)];
       expect([target.distance, target.angle_x, target.angle_y]).toEqual(near(derived, 4));
@@ -226,7 +227,7 @@ test('no failure sends a stale or wrong target, and output resumes by itself', a
   const NAMED = { 'tag lost': 'tag lost', 'attitude stopped': 'attitude: stale', 'height negative': 'negative-height' };
   await expectTargetsAt(autopilot, toPad(autopilot));
 
-  for (const [failure, [begin, end]] of Object.entries(SILENCING)) {
+  for (const [failure, [begin, end]] of nonEmpty(Object.entries(SILENCING))) {
     begin();
     await sleep(900);
     const since = now();

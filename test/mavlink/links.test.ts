@@ -4,8 +4,9 @@ import { chiSquared, HOVER, fly } from '../support/flight';
 import { near, plus } from '../support/geometry';
 import { deviation } from '../support/product';
 import { troubledDescent, troubledDescents } from '../support/landings';
+import { greatest, nonEmpty } from '../support/nonempty';
 
-const worstM = (targets) => Math.max(...targets.map(({ error }) => Math.hypot(...error)));
+const worstM = (targets) => greatest(targets.map(({ error }) => Math.hypot(...error)));
 const between = (rows, from = 0, to = Infinity) => rows.filter(({ time }) => time >= from && time < to);
 const statesOf = ({ states }, ...stretch) => [...new Set(between(states, ...stretch).map(({ state }) => state))];
 const said = ({ states }) => states.map(({ message }) => message).join('\n');
@@ -123,7 +124,7 @@ describe('position aiding', () => {
       const flight = await fly({ settings, vehicles: [{ kind, origin }] });
       expect(heard(flight.vehicle, 'SET_GPS_GLOBAL_ORIGIN')).toEqual([]);
       expect(placesOf(flight).length).toBeGreaterThan(80);
-      for (const place of placesOf(flight)) expect(place).toEqual(near([114.4, -4], 0));
+      for (const place of nonEmpty(placesOf(flight))) expect(place).toEqual(near([114.4, -4], 0));
     },
   );
 
@@ -141,7 +142,7 @@ test.each([
   const each = (time, _world, vehicle) => (vehicle.padLocal = plus([20, 30, 1], shiftAt(time)));
   const flight = await fly({ each, vehicles: [{ kind: 'px4' }] });
   expectGuided({ ...flight, targets: flight.targets.filter(({ time }) => time < 5 || time > 5.1) }, 7);
-  expect(Math.max(...heard(flight.vehicle, 'LANDING_TARGET').map(({ x }) => x))).toBeLessThan(22);
+  expect(greatest(heard(flight.vehicle, 'LANDING_TARGET').map(({ x }) => x))).toBeLessThan(22);
 });
 
 test('an autopilot that hears nothing is still sent targets, with a warning', async () => {
@@ -169,7 +170,7 @@ describe('guidance', () => {
   test('asks a copter that stands 10 cm aside to move only until it has stood for a second', async () => {
     const truthAt = (time) => ({ position: [0.1, 0, -Math.max(0, 1.5 - 0.5 * time)], angles: [0, 0, 0] });
     const { targets } = await fly({ seconds: 6, vehicles: [{ truthAt, landedState: 4 }] });
-    for (const { step } of between(targets, 3, 3.5)) expect(step.target[0]).toBeCloseTo(-0.1, 1);
+    for (const { step } of nonEmpty(between(targets, 3, 3.5))) expect(step.target[0]).toBeCloseTo(-0.1, 1);
     expect(between(targets, 5).map(({ step }) => step.target)).toEqual(Array(10).fill([0, 0, 0.05]));
   });
 
@@ -184,7 +185,7 @@ describe('guidance', () => {
     const rangeAt = (heightM) => heightM + 0.3;
     const { targets } = await fly({ seconds: 12 - fromS, each, vehicles: [{ truthAt, rangeAt }] });
     const descending = between(targets, 5.5 - fromS, 7 - fromS);
-    expect(Math.max(...descending.map(({ error }) => Math.abs(error[2])))).toBeLessThan(withinM);
+    expect(greatest(descending.map(({ error }) => Math.abs(error[2])))).toBeLessThan(withinM);
     expect(between(targets, 11 - fromS).map(({ step }) => step.target)).toEqual(Array(10).fill([0, 0, 0.05]));
   });
 

@@ -1,6 +1,7 @@
 // Closed loop on the autopilots' own simulators. Each test needs its binary (see BINARIES), and `unshare` and `ip`.
 import { ASIDE, BINARIES, FLIGHTS, fly, thrice } from '../support/sitl';
 import { flyHome } from '../support/sitl-homing';
+import { nonEmpty } from '../support/nonempty';
 
 jest.setTimeout(20 * 60_000);
 
@@ -11,9 +12,9 @@ function tell(name, flights) {
   return flights;
 }
 
-for (const [name, [withinM, plan]] of Object.entries(FLIGHTS))
+for (const [name, [withinM, plan]] of nonEmpty(Object.entries(FLIGHTS)))
   on(plan.model ?? 'quad')(`${name}: lands once, within ${withinM} m, and disarms`, async () => {
-    for (const { missedM, touchdowns, disarmS, told } of tell(name, await thrice(plan))) {
+    for (const { missedM, touchdowns, disarmS, told } of nonEmpty(tell(name, await thrice(plan)))) {
       expect(missedM).toBeLessThanOrEqual(withinM);
       expect(touchdowns).toBe(1);
       // ArduPlane's own land detector waits for 5 s.
@@ -93,7 +94,7 @@ for (const scenario of ['precision', 'return'])
     const flights = [await fly({ ...plan, perfect: true })];
     for (const heading of [60, 150, 250]) flights.push(await fly({ ...plan, heading }));
     const [perfect, ...ours] = tell(`PX4, ${scenario}, perfect first`, flights);
-    for (const { missedM, touchdowns, disarmS } of ours) {
+    for (const { missedM, touchdowns, disarmS } of nonEmpty(ours)) {
       expect(missedM).toBeLessThanOrEqual(perfect.missedM + 0.1);
       expect(touchdowns).toBe(1);
       expect(disarmS).toBeLessThan(perfect.disarmS + 2.5);
@@ -104,7 +105,7 @@ for (const scenario of ['precision', 'return'])
 on('quad')('a copter comes home from each failure of GNSS, with no failsafe', async () => {
   const faults = ['loss', 'jamming', 'jump', 'drag'];
   const flights = await Promise.all(faults.map((fault, n) => flyHome({ seed: 1 + n, fault })));
-  for (const { missedM, handedOverS, failsafeS } of tell(faults.join(), flights)) {
+  for (const { missedM, handedOverS, failsafeS } of nonEmpty(tell(faults.join(), flights))) {
     expect(missedM).toBeLessThan(0.3);
     expect(handedOverS).toBeGreaterThan(0);
     expect(failsafeS).toBeNull();

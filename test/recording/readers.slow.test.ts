@@ -4,6 +4,7 @@ import { FACING, remoteArray, report } from '../support/board';
 import { degreesBetween, inBody, near, parts, rosOrientation, times, turn } from '../support/geometry';
 import { cli, every, kept, python, scratch, start } from '../support/process';
 import { anyText, frameOf, inRos, recorded } from '../support/recorded';
+import { nonEmpty } from '../support/nonempty';
 
 test('a flight is decoded by rosbags and mcap-ros2-support, and replays to the same bearings', async () => {
   const changes = { GLOBAL_POSITION_INT: { lat: 6e8, lon: 1e8, alt: 110_000 } };
@@ -68,7 +69,7 @@ test('a flight is decoded by rosbags and mcap-ros2-support, and replays to the s
 
   for (const replay of [await cli('estimate', path), await cli('run', '--source', path, '--format', 'jsonl')]) {
     expect(replay.rows).toHaveLength(rows.length);
-    for (const { index, losNed } of kept(rows))
+    for (const { index, losNed } of nonEmpty(kept(rows)))
       expect(degreesBetween(replay.rows[index].losNed, losNed)).toBeLessThan(0.001);
   }
 });

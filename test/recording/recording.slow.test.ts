@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { near } from '../support/geometry';
 import { CLI } from '../support/product';
 import { cli, fixture, kept, launch, scratch, start, until } from '../support/process';
+import { nonEmpty } from '../support/nonempty';
 
 test('after kill -9, all but the last second reads back', async () => {
   const path = scratch('killed.mcap');
@@ -85,7 +86,7 @@ describe('a folder', () => {
     expect(replays.map(({ stderr }) => stderr).join()).not.toContain('cut short');
     const replayed = replays.flatMap(({ rows }) => rows);
     expect(replayed).toHaveLength(live.length);
-    live.forEach(
+    nonEmpty(live).forEach(
       ({ status, azimuthDeg }, n) => status === 'ok' && expect(replayed[n].azimuthDeg).toBeCloseTo(azimuthDeg, 2),
     );
   });
@@ -131,6 +132,7 @@ test("the pad filter's inputs are recorded, and a replay gives the same position
   const replayed = await cli('run', '--source', path, '--format', 'jsonl');
   const placed = flown.rows.filter(({ positionNed }) => positionNed);
   expect(placed.length).toBeGreaterThan(10);
-  for (const { index, positionNed } of placed) expect(replayed.rows[index].positionNed).toEqual(near(positionNed, 2));
+  for (const { index, positionNed } of nonEmpty(placed))
+    expect(replayed.rows[index].positionNed).toEqual(near(positionNed, 2));
   expect(replayed.stderr).toMatch(/pad heading is 1[01]\d°/);
 });

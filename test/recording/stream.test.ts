@@ -6,6 +6,7 @@ import { McapSplitter } from '../../src/recording/mcap-splitter';
 import { sizeOf } from '../support/decode';
 import { fixture } from '../support/process';
 import { bearingsOf } from '../support/product';
+import { nonEmpty } from '../support/nonempty';
 
 fc.configureGlobal({ seed: 52833, numRuns: 20 });
 
@@ -36,8 +37,8 @@ test('it does not throw on damaged input, and lets no NaN out', async () => {
         BYTES,
       );
       const frames = (await read([damaged])).flatMap(({ frame }) => frame ?? []);
-      for (const { status, losArray, covarianceArray } of bearingsOf(frames))
-        expect(status !== 'ok' || [losArray, covarianceArray].flat(2).every(Number.isFinite)).toBe(true);
+      for (const { status, losArray, covarianceArray } of nonEmpty(bearingsOf(frames)))
+        expect(status !== 'ok' || nonEmpty([losArray, covarianceArray].flat(2)).every(Number.isFinite)).toBe(true);
     }),
   );
 });

@@ -8,6 +8,7 @@ import { degreesBetween, distance, inBody, parts, rosOrientation, times } from '
 import { launch, ROOT, until } from '../support/process';
 import { anyText, inRos } from '../support/recorded';
 import { env, PREFIX, RosPeer, stampAt, startNode } from '../support/ros';
+import { greatest, least, nonEmpty } from '../support/nonempty';
 
 const BEARING = 'bluebearing/msg/Bearing';
 const DIAGNOSTICS = 'diagnostic_msgs/msg/DiagnosticArray';
@@ -102,7 +103,7 @@ test('inputs of the wrong type, of another clock, or that may rest on our pose a
     ['height', 'other-clock', /\/height are 100\.\d s behind .* stamp_on_arrival/],
     ['odom', 'own-output', /\/peer makes it .* trust_odom/],
   ];
-  for (const [topic, state, text] of expected) {
+  for (const [topic, state, text] of nonEmpty(expected)) {
     const { level, message } = await reaches(peer, `bluebearing: topic-${topic}`, state);
     expect(level).toBe(1);
     expect(message).toMatch(text);
@@ -144,10 +145,10 @@ test("pose has no covariance of z with x or y when the height is fixed, as robot
   const covarianceOn = async (topic) => (await peer.some(topic, 5)).at(-1).pose.covariance;
   const withZ = (covariance) => [2, 8, 12, 13].map((index) => Math.abs(covariance[index]));
   const fixed = await covarianceOn('/fixed/pose');
-  expect(Math.max(...withZ(fixed))).toBeLessThan(1e-12);
+  expect(greatest(withZ(fixed))).toBeLessThan(1e-12);
   expect(Math.min(fixed[0], fixed[7], fixed[14])).toBeGreaterThan(1e-3);
   // A height that is 0.2 m out moves the vehicle along the bearing: by 0.2² × 2 / 10 with east, and more with north.
-  expect(Math.min(...withZ(await covarianceOn('/free/pose')))).toBeGreaterThan(0.004);
+  expect(least(withZ(await covarianceOn('/free/pose')))).toBeGreaterThan(0.004);
 });
 
 test("the container's entry point keeps DDS to UDP on loopback, and an ordinary node gets its data", async () => {

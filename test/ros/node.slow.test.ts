@@ -8,6 +8,7 @@ import * as geometry from '../support/geometry';
 import { cli, every, python, scratch, sleep, until } from '../support/process';
 import { recording, withRecordings } from '../support/recordings';
 import { PREFIX, RosPeer, secondsOf, stampAt, startNode } from '../support/ros';
+import { nonEmpty } from '../support/nonempty';
 
 const { DEG, degreesBetween, distance, inBody, mean, middle, minus, near, parts, plus, times, turn } = geometry;
 const BEARING = 'bluebearing/msg/Bearing';
@@ -281,7 +282,7 @@ describe.each(readdirSync(join(PREFIX, 'share/bluebearing/launch')).filter((name
       accessSync(join(PREFIX, 'lib', node.package, node.executable), constants.X_OK);
       expect(node).toMatchObject({ respawn: true, arguments: expect.arrayContaining(['--wait']) });
       const [given] = node.parameters;
-      for (const key of Object.keys(given)) expect([...Object.keys(SHAPE), 'use_sim_time']).toContain(key);
+      for (const key of nonEmpty(Object.keys(given))) expect([...Object.keys(SHAPE), 'use_sim_time']).toContain(key);
       const file = scratch('parameters.yaml', JSON.stringify({ [`/${node.name}`]: { ros__parameters: given } }));
       const remaps = (node.remappings ?? []).flatMap((rule) => ['-r', rule.join(':=')]);
       const source = await remoteArray(() => []);

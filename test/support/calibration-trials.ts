@@ -24,6 +24,7 @@ import { flightSamples, standingSamples } from '../../src/tools/calibrate/sample
 import { fly, MOUNTS, type Conditions } from './calibration-flights';
 import { settingsOf } from './chain';
 import { DEG, distance, inBody, normalise, plus, towards } from './geometry';
+import { greatest } from './nonempty';
 
 const MOUNT_NAMES = Object.keys(MOUNTS) as (keyof typeof MOUNTS)[];
 
@@ -163,5 +164,5 @@ export async function calibrateDrives(count: number) {
   for (let seed = 101; seed <= 100 + count; seed++) errors.push(...(await errorsOfDrive(seed)));
   const sizesCm = errors.map(({ errorM }) => 100 * errorM);
   const ratio = rms(errors.map(({ errorM, sigmaM }) => errorM / sigmaM));
-  return { medianCm: median(sizesCm), worstCm: Math.max(...sizesCm), ratio };
+  return { medianCm: median(sizesCm), worstCm: greatest(sizesCm), ratio };
 }

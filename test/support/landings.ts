@@ -3,6 +3,7 @@ import { Random } from '../../src/simulation/random';
 import { approach, chiSquared, fly } from './flight';
 import { DEG, inNed, mean } from './geometry';
 import { quantile } from './product';
+import { greatest, least } from './nonempty';
 
 /** What the field got wrong, by seed. */
 export const FIELDS = {
@@ -66,12 +67,12 @@ async function overSeeds(count, measure) {
 /** Of the worst seed. */
 export async function worstOf(count, field) {
   const all = await overSeeds(count, async (seed, random) => figuresOf(await landing(seed, FIELDS[field](random))));
-  const most = (key) => Math.max(...all.map((figures) => figures[key]));
+  const most = (key) => greatest(all.map((figures) => figures[key]));
   return {
     highM: most('highM'),
     lowM: most('lowM'),
     downM: most('downM'),
-    sent: Math.min(...all.map(({ sent }) => sent)),
+    sent: least(all.map(({ sent }) => sent)),
     all,
   };
 }

@@ -6,7 +6,7 @@ import { installationOf } from './installation';
 import { flagOf, SHAPE, type Key, type Settings } from './schema';
 
 // A setting takes effect or is refused. One that is for another command or source is let be, since one file serves
-// them all; so is one that the manual says another replaces. test/config/every-setting.test.ts holds each to that.
+// them all; so is one that the manual says another replaces. test/app/every-setting.test.ts holds each to that.
 
 interface Resolved {
   /** Before calibrations replaced any. */

@@ -1,5 +1,4 @@
 import { dirname, resolve } from 'node:path';
-import type { z } from 'zod';
 import { messageOf, UserError } from '../../core/errors';
 import type { Layer } from '../../core/layer';
 import type { Notify } from '../../core/notice';

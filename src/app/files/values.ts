@@ -20,9 +20,12 @@ export const toWord =
   (value: unknown): unknown =>
     words.find((word) => typeof value === 'string' && word.toLowerCase() === value.trim().toLowerCase()) ?? value;
 
-export const choice = <const T extends string>(words: readonly T[]) => z.preprocess(toWord(words), z.enum(words));
-export const number = (min: number, max: number) => z.preprocess(toNumber, z.number().min(min).max(max));
-export const integer = (min: number, max: number) => z.preprocess(toNumber, z.int().min(min).max(max));
+export const choice = <const T extends string>(words: readonly T[]): z.ZodType<T> =>
+  z.preprocess(toWord(words), z.enum(words));
+export const number = (min: number, max: number): z.ZodType<number> =>
+  z.preprocess(toNumber, z.number().min(min).max(max));
+export const integer = (min: number, max: number): z.ZodType<number> =>
+  z.preprocess(toNumber, z.int().min(min).max(max));
 export const toggle = z.preprocess(toBoolean, z.boolean());
 export const text = z.preprocess(toText, z.string().max(4096));
 export const name = z.preprocess(toText, z.string().min(1).max(MAX_NAME_LENGTH));
@@ -34,8 +37,10 @@ const metres = number(-1e5, 1e5);
 export const position = z.preprocess(toList, z.tuple([metres, metres, metres]));
 export const boresight = z.preprocess(toList, z.tuple([angle, number(-90, 90)]));
 export const rollAndPitch = z.preprocess(toList, z.tuple([number(-45, 45), number(-45, 45)]));
-export const atMost = (limit: number) => (record: object) =>
-  Object.keys(record).length >= 1 && Object.keys(record).length <= limit;
+export const atMost =
+  (limit: number) =>
+  (record: object): boolean =>
+    Object.keys(record).length >= 1 && Object.keys(record).length <= limit;
 
 export const place = z.preprocess(toList, z.tuple([number(-90, 90), number(-180, 180), number(-500, 9000)]));
 

@@ -1,3 +1,4 @@
+import { decoderFor } from '../../core/text';
 import { hourOf } from './written-times';
 
 const MAX_LINE_LENGTH = 131_072;
@@ -24,9 +25,6 @@ export interface LineReader {
   /** `rest` is what follows the last line ending. */
   end(rest: NumberedLine): void;
 }
-
-/** By the byte-order mark. All else is UTF-8. */
-const ENCODINGS: Partial<Record<number, string>> = { 0xfeff: 'utf-16be', 0xfffe: 'utf-16le' };
 
 /** Cuts bytes into lines, in UTF-8 or UTF-16, with any line ending. A long line of JSON is cut between objects. */
 export class LineSplitter {
@@ -65,7 +63,7 @@ export class LineSplitter {
       this.firstByte = start;
       return '';
     }
-    this.decoder = new TextDecoder(ENCODINGS[start.readUInt16BE()]);
+    this.decoder = decoderFor(start);
     return this.decode(start);
   }
 

@@ -1,0 +1,104 @@
+import { PNG } from 'pngjs';
+import { FACING, jsonLines, series } from '../support/board';
+import { phone } from '../support/browser';
+import { scratch, start, until } from '../support/process';
+import { greatest, least, nonEmpty } from '../support/nonempty';
+
+const TAG = '<img src=x onerror="document.title=1">';
+
+async function serve(...flags) {
+  // 30° to the right of boresight as the array sees it: west of a board that lies face up, top edge north.
+  const frames = scratch('frames.jsonl', jsonLines(series(100, FACING.up([0, -5.77, -10]), { tag: TAG })));
+  const node = start('run', '--source', frames, '--height-m', 10, '--view', '--listen', 0, '--format', 'jsonl', flags);
+  return { node, url: new URL((await until(() => /http:\S+/.exec(node.stderr)))[0]) };
+}
+
+test('the page shows a recording in Chromium, on a phone too, with nothing from elsewhere', async () => {
+  const { node, url } = await serve();
+  expect(url.hostname).toBe('127.0.0.1');
+  const page = await phone();
+  const [origins, errors] = [new Set(), []];
+  page.on('request', (request) => origins.add(new URL(request.url()).origin));
+  page.on('pageerror', (error) => errors.push(error));
+  page.on('console', (message) => errors.push(message.text()));
+  await page.goto(url.href);
+
+  await page.getByText(/^azimuth -(89|90)\.\d°, elevation (59|60)\.\d°/).waitFor();
+  await page.getByText(/-5\.[78]\d m east, 10\.00 m up/).waitFor();
+  await page.getByText('receiver: ok').waitFor();
+  const health = await page.locator('#health').boundingBox();
+  expect(health.y + health.height).toBeLessThan(740 / 2);
+  expect(await page.locator('#report').textContent()).toContain(`${TAG}: ok, CFO 12.0 kHz`);
+  expect([await page.title(), await page.locator('img').count()]).toEqual(['bluebearing', 0]);
+  expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
+
+  const pixels = async (id) => {
+    const { width, height, data } = PNG.sync.read(await page.locator(`#${id}`).screenshot());
+    const all = Array.from({ length: width * height }, (_, n) => ({
+      x: (n % width) - width / 2,
+      y: Math.floor(n / width) - height / 2,
+      rgb: [...data.subarray(4 * n, 4 * n + 3)],
+    }));
+    return { radius: Math.min(width, height) / 2, all };
+  };
+  const { radius, all } = await pixels('spectrum');
+  const peak = all.filter(({ rgb: [red, green, blue] }) => red > 250 && green > 225 && blue < 120);
+  expect(peak.length).toBeGreaterThan(20);
+  for (const { x, y } of nonEmpty(peak)) expect(Math.hypot(x / radius - 0.5, y / radius)).toBeLessThan(0.15);
+  for (const id of ['azimuthDeg', 'elevationDeg', 'map', 'raw', 'corrected']) {
+    const coloured = (await pixels(id)).all.filter(({ rgb }) => greatest(rgb) - least(rgb) > 100);
+    expect([id, coloured.length > 8]).toEqual([id, true]);
+  }
+  expect([[...origins], errors]).toEqual([[url.origin], []]);
+
+  await node.stop();
+  await page.getByText('not connected: this is old').waitFor();
+});
+
+test('each tag has a trace of its own colour', async () => {
+  const reports = [
+    [-5, 'west'],
+    [5, 'east'],
+  ].map(([east, tag]) => series(300, FACING.up([0, east, -10]), { tag }));
+  const frames = scratch('frames.jsonl', jsonLines(reports.flat().sort((a, b) => a.time - b.time)));
+  const node = start('run', '--source', frames, '--view', '--listen', 0, '--format', 'jsonl');
+  const page = await phone();
+  await page.goto((await until(() => /http:\S+/.exec(node.stderr)))[0]);
+  const seen = node.rows.length;
+  await until(() => node.rows.length > seen + 40);
+  const { width, height, data } = PNG.sync.read(await page.locator('#azimuthDeg').screenshot());
+  const hues = (from, to) => {
+    const colours = Array.from({ length: width * Math.floor((to - from) * height) }, (_, n) => {
+      const at = 4 * (n + width * Math.floor(from * height));
+      return [...data.subarray(at, at + 3)];
+    }).filter((rgb) => greatest(rgb) - least(rgb) > 100);
+    return [...new Set(colours.map((rgb) => rgb.indexOf(greatest(rgb))))];
+  };
+  const [upper, between, lower] = [hues(0, 0.35), hues(0.38, 0.5), hues(0.55, 1)];
+  expect([upper.length, between.length, lower.length]).toEqual([1, 0, 1]);
+  expect(upper).not.toEqual(lower);
+});
+
+test("the filter's range, height and heading are shown with their sigmas", async () => {
+  const node = start('run', '--scene', 'landing', '--sim-turn-deg', 110, '--view', '--listen', 0);
+  const page = await phone();
+  await page.goto((await until(() => /http:\S+/.exec(node.stderr)))[0]);
+  await page.getByText(/pad heading is 1[01]\d°, not 0°/).waitFor();
+  await page.getByText(/landing targets sent [6-9]\d/).waitFor();
+  expect(await page.locator('#health').textContent()).toContain('mavlink: ok');
+  expect(await page.locator('#figures').textContent()).toMatch(/range [\d.]+ ± .*height [\d.]+ ± .*1[01]\d.* ± /);
+});
+
+test('the map shows each vehicle of a fleet, where GNSS has it, and the state of its backup', async () => {
+  const fleet = ['--vehicles', '{1: red, 7: blue}'];
+  const node = start('run', '--scene', 'return', '--gnss-backup', ...fleet, '--view', '--listen', 0);
+  const page = await phone();
+  await page.goto((await until(() => /http:\S+/.exec(node.stderr)))[0]);
+  await page.locator('#backup').getByText('vehicle 7: GNSS backup (needs-heading)').waitFor();
+  await page.locator('#backup').getByText('vehicle 1: GNSS backup (ready)').waitFor();
+  expect(await page.locator('#place').textContent()).toMatch(/vehicle 1: .* m up.*vehicle 7: .* m up/);
+  expect(await page.locator('#health').textContent()).toContain('vehicle 7: position: ok');
+  await page.waitForTimeout(600);
+  const { data } = PNG.sync.read(await page.locator('#map').screenshot());
+  expect(data.includes(Buffer.from([0xff, 0x7b, 0x39, 0xff]))).toBe(true);
+});
