@@ -170,12 +170,12 @@ const WILD_FIELDS = {
 const spoiler = (random) => (id, fields) => {
   const choices = Object.entries<number>(WILD_FIELDS[id] ?? {});
   if (choices.length === 0 || random.uniform() > 0.01) return {};
-  const [name, greatest] = choices[Math.floor(random.uniform(0, choices.length))];
+  const [name, limit] = choices[Math.floor(random.uniform(0, choices.length))];
   const unit = { 30: 0.1, 32: 1, 33: 1000, 132: 100 }[id];
-  const size = random.uniform() < 0.3 ? greatest : unit * 10 ** random.uniform(0.3, 3);
+  const size = random.uniform() < 0.3 ? limit : unit * 10 ** random.uniform(0.3, 3);
   const value = (fields[name] ?? 0) + (id === 132 || random.uniform() < 0.5 ? size : -size);
-  const held = Math.max(-greatest, Math.min(greatest, value));
-  return { [name]: greatest < 1e30 ? Math.round(held) : held };
+  const held = Math.max(-limit, Math.min(limit, value));
+  return { [name]: limit < 1e30 ? Math.round(held) : held };
 };
 
 /** A descent with a random mix of faults on the autopilot's link, each for a random stretch; and with `wild` values. */

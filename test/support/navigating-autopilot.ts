@@ -142,8 +142,8 @@ export class NavigatingAutopilot extends ModelAutopilot {
 
   fieldsOf(id, time) {
     const { body, believed, receiver } = this;
-    if (id === 245)
-      return { vtolState: 0, landedState: body.landed ? 1 : this.kind === 'copter' && body.phase === 'land' ? 4 : 2 };
+    const inAir = this.kind === 'copter' && body.phase === 'land' ? 4 : 2;
+    if (id === 245) return { vtolState: 0, landedState: body.landed ? 1 : inAir };
     if (id === 74) return { airspeed: body.airspeed * this.airspeedShare + receiver.random.normal(0.3) };
     if (id === 32) {
       const [[x, y], [vx, vy]] = [believed.position, believed.velocity];
