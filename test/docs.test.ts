@@ -97,7 +97,7 @@ test("the contributors' page has the layers that ESLint enforces", () => {
   const table = /^\| Folders of `src\/`.*\n.*\n((?:\|.*\n)+)/m.exec(read(join(ROOT, 'CONTRIBUTING.md')))[1].trim();
   const namesIn = (text) => text.match(/[\w-]+/g).sort();
   const rows = table.split('\n').map((row) => namesIn(row.split('|')[1]));
-  expect(rows.reverse()).toEqual(layers.split('\n').map(namesIn));
+  expect(rows).toEqual(layers.split('\n').map(namesIn));
 });
 
 test('every example configuration loads', async () => {
