@@ -72,7 +72,7 @@ export class Port {
     readonly name: string,
     open: () => Promise<Link>,
     private readonly options: { readonly key?: Buffer; readonly address?: Address },
-    private readonly keeper: Keeper,
+    keeper: Keeper,
   ) {
     this.codec = new Codec(options.key);
     const attempt = (): Promise<Link> =>
@@ -137,8 +137,6 @@ export class Port {
         beating.unsubscribe();
         receiving.unsubscribe();
         this.link = undefined;
-        const closed = link.close();
-        this.keeper.onClosing?.(closed);
       };
     });
   }

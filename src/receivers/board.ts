@@ -2,7 +2,6 @@ import type { Address } from '../core/link/address';
 import type { Link } from '../core/link/link';
 import { openTcp } from '../core/link/network';
 import { openSerial } from '../core/link/serial';
-import type { Controller } from './hci/controller';
 
 /** Zephyr's hci_uart, with flow control. */
 export const HCI_BAUD = 1_000_000;
@@ -13,10 +12,4 @@ export function openBoard(address: Address, baud = HCI_BAUD): Promise<Link> {
   if (address.kind !== 'serial') return openTcp(address);
   const rate = address.baud ?? baud;
   return openSerial(address.path, rate, rate > TEXT_BAUD);
-}
-
-/** Leaves the controller idle, if it is still there to hear. */
-export async function release(link: Link, controller?: Controller): Promise<void> {
-  await controller?.reset(1).catch(() => undefined);
-  await link.close();
 }

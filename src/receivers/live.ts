@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { defer, finalize, map, Observable, tap } from 'rxjs';
+import { defer, map, Observable, tap } from 'rxjs';
 import type { Clock } from '../core/clock';
 import type { Address } from '../core/link/address';
-import { keepOpen, type Keeper, type Link } from '../core/link/link';
+import { keepOpen, type Keeper, type Link, type Session } from '../core/link/link';
 import { openUdp, type Endpoint } from '../core/link/network';
 import { about } from '../core/notice';
 import { anchorAnswers } from './anchor-probe';
 import { isDamaged, type AnyTextOptions, type Received } from './any-text';
-import { HCI_BAUD, openBoard, release, TEXT_BAUD } from './board';
+import { HCI_BAUD, openBoard, TEXT_BAUD } from './board';
 import { datagramLines } from './datagram-lines';
 import { Controller, REBUILD } from './hci/controller';
 import { followTags } from './hci/host';
@@ -31,14 +31,14 @@ export function liveInputs(
   if (address.kind === 'udpin') return fromDatagrams(name, address, options, clock, keeper);
   return defer(() => {
     const board: { protocol?: 'hci' | 'text'; isAnchor?: boolean; baud: number } = { baud: HCI_BAUD };
-    let closing = Promise.resolve();
     const notify = about(name, keeper.notify);
 
-    const session = (link: Link): Observable<Received> =>
+    const session: Session<Received> = (link, onLeaving) =>
       new Observable((subscriber) => {
         const controller = new Controller(link);
         const anchor = { ...options.anchor };
         const commands = new UbloxCommands(link, anchor, notify);
+        onLeaving(() => (board.protocol === 'hci' ? controller : commands).leave());
         const beginAnchor = (): void => {
           board.protocol = 'text';
           board.isAnchor = true;
@@ -88,13 +88,9 @@ export function liveInputs(
           }
         };
         probe().catch((error: unknown) => subscriber.error(error));
-        return () => {
-          text?.unsubscribe();
-          closing = board.protocol === 'hci' ? release(link, controller) : commands.leave().then(() => release(link));
-          keeper.onClosing?.(closing);
-        };
+        return text;
       });
-    return keepOpen(name, () => closing.then(() => openBoard(address, board.baud)), session, keeper);
+    return keepOpen(name, () => openBoard(address, board.baud), session, keeper);
   });
 }
 
@@ -107,11 +103,6 @@ function fromDatagrams(
   keeper: Keeper,
 ): Observable<Received> {
   const session = (link: Link): Observable<Received> =>
-    liveText({ received: datagramLines(link), byteTimeS: 0 }, options, clock, about(name, keeper.notify)).pipe(
-      finalize(() => {
-        const closed = link.close();
-        keeper.onClosing?.(closed);
-      }),
-    );
+    liveText({ received: datagramLines(link), byteTimeS: 0 }, options, clock, about(name, keeper.notify));
   return keepOpen(name, () => openUdp(endpoint, true), session, keeper);
 }

@@ -26,10 +26,6 @@ export function brokerAngles(name: string, broker: Broker, clock: Clock, keeper:
       subscriber.add(interval(WATCH_MS).subscribe(() => timeline.watch()));
       // The client's own keep-alive ends the session if the broker stops answering.
       subscriber.add(ticks.subscribe(() => keeper.onAnswer?.(name)));
-      subscriber.add(() => {
-        const closed = link.close();
-        keeper.onClosing?.(closed);
-      });
       return link.messages(broker.topic ?? `${ANGLE_TOPIC}#`).subscribe({
         next({ topic, payload, retained }) {
           if (OTHER_TOPIC.test(topic)) return;

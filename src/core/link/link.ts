@@ -33,29 +33,43 @@ export interface Keeper {
 
 const RETRY_MS = 250;
 
+/** A session gives `onLeaving` what has to be said to the other end before the link is closed. */
+export type Session<T, L = Link> = (link: L, onLeaving: (leave: () => Promise<void>) => void) => Observable<T>;
+
 /**
- * Runs a session on a link, and again whenever the link or the session fails. The session closes its link.
+ * Runs a session on a link, and again whenever the link or the session fails. The link is closed when its session ends.
  * A UserError ends it for good only if the link has never opened: later, the cause may pass, as when a cable is back.
  */
 export function keepOpen<T, L extends Pick<Link, 'close'> = Link>(
   name: string,
   open: () => Promise<L>,
-  session: (link: L) => Observable<T>,
-  { notify, wait }: Keeper,
+  session: Session<T, L>,
+  { notify, wait, onClosing }: Keeper,
 ): Observable<T> {
   return defer(() => {
     let worked = false;
     let stopped = false;
     let opened = 0;
     let lastProblem = '';
+    let closing = Promise.resolve();
     const attempt = async (): Promise<L> => {
+      await closing;
       const link = await open();
       opened++;
       if (stopped) await link.close();
       return link;
     };
+    const run = (link: L): Observable<T> => {
+      let leave: (() => Promise<void>) | undefined;
+      return session(link, (given) => (leave = given)).pipe(
+        finalize(() => {
+          closing = leave ? leave().then(() => link.close()) : link.close();
+          onClosing?.(closing);
+        }),
+      );
+    };
     return defer(attempt).pipe(
-      switchMap(session),
+      switchMap(run),
       tap(() => {
         if (lastProblem) notify('link-up', `${name}: connected`);
         worked = true;

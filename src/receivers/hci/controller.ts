@@ -75,6 +75,11 @@ export class Controller {
     return false;
   }
 
+  /** Leaves it idle, if it is still there to hear. */
+  async leave(): Promise<void> {
+    await this.reset(1).catch(() => undefined);
+  }
+
   async requireFeatures(...needed: (keyof typeof FEATURES)[]): Promise<void> {
     const mask = await this.demand(commands.readFeatures());
     const missing = needed.filter((name) => !((mask[FEATURES[name] >> 3] >> (FEATURES[name] & 7)) & 1));

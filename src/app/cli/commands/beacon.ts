@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { defer, finalize, from, switchMap, takeUntil } from 'rxjs';
+import { defer, from, switchMap, takeUntil } from 'rxjs';
 import { UserError } from '../../../core/errors';
 import { parseAddress } from '../../../core/link/address';
-import { keepOpen, UnfitDevice, type Link } from '../../../core/link/link';
+import { keepOpen, UnfitDevice, type Session } from '../../../core/link/link';
 import { SLOW_S } from '../../../core/pace';
-import { openBoard, release } from '../../../receivers/board';
+import { openBoard } from '../../../receivers/board';
 import { advertise } from '../../../receivers/hci/beacon';
 import { Controller, REBUILD } from '../../../receivers/hci/controller';
 import { addressAt } from '../../../receivers/hci/events';
@@ -49,19 +49,18 @@ export async function beacon(request: Request, device: string, flags: BeaconFlag
   if (1 / rateHz > SLOW_S.note) say(`${rateHz} Hz is too slow to land on; use --rate-hz 10`);
 
   let closing = Promise.resolve();
-  const session = (link: Link): ReturnType<typeof advertise> => {
+  const onClosing = (closed: Promise<void>): void => void (closing = closed);
+  const session: Session<{ name: string; address: string }> = (link, onLeaving) => {
     const controller = new Controller(link);
+    onLeaving(() => controller.leave());
     return defer(() => controller.reset()).pipe(
       switchMap((answered) => {
         if (!answered) throw new UnfitDevice(`${device} does not answer an HCI reset; check the port, or ${REBUILD}`);
         return advertise(controller, { name, address, spareAddress: addressFor(device), rateHz, cteUs, phy });
       }),
-      finalize(() => {
-        closing = release(link, controller);
-      }),
     );
   };
-  await keepOpen(device, () => closing.then(() => openBoard(port)), session, { notify })
+  await keepOpen(device, () => openBoard(port), session, { notify, onClosing })
     .pipe(takeUntil(from(untilStopped(duration_s))))
     .forEach((tag) =>
       say(
