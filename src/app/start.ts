@@ -15,8 +15,9 @@ import { readerOptionsOf } from './plan/geometry';
 import { mountFromTf } from './plan/mount-from-tf';
 import { planOf } from './plan/plan';
 import { entriesOf } from './plan/sources';
+import type { Context } from './run/context';
 import { Outputs } from './run/dispatch';
-import { assemble, type Node, type Context } from './run/node';
+import { assemble, type Node } from './run/node';
 
 /** Time for a board to be left idle and a recording to be ended. A disk that has stalled is not waited for longer. */
 const CLOSING_MS = 600;

@@ -1,16 +1,13 @@
-import { ignoreElements, map, merge, NEVER, takeUntil, tap, type Observable, type Subject } from 'rxjs';
+import { ignoreElements, map, merge, NEVER, takeUntil, tap, type Observable } from 'rxjs';
 import type { WrapRule } from '../../core/array/schedule';
-import type { Clock } from '../../core/clock';
 import type { HealthPart } from '../../core/health-part';
 import type { Source, Tick } from '../../core/input';
-import type { Keeper } from '../../core/link/link';
 import { after, seconds, ticks } from '../../core/ticks';
 import type { Update } from '../../core/update';
 import { Traffic } from '../../mavlink/traffic';
 import { GuidanceSwitch, TRIGGER } from '../../ros/guidance-switch';
 import { RosNode } from '../../ros/node';
 import { RealRobot } from '../../ros/real-robot';
-import type { Subscriptions } from '../../ros/subscriptions';
 import { dockHealth } from '../../tools/health/dock';
 import { Roster } from '../../tools/health/roster';
 import { Health } from '../../tools/health/health';
@@ -18,30 +15,12 @@ import { Answers, Idleness } from '../../tools/health/idleness';
 import { JoinedSources } from '../../tools/health/sources';
 import { navigate } from '../chain/navigate';
 import type { End } from './autopilots';
-import type { Outputs } from './dispatch';
+import type { Context } from './context';
 import { openOutputs } from './outputs';
 import type { Plan } from './plan';
 import { openSource } from './sources';
 import { openSurroundings } from './surroundings';
 import { serveVehicles } from './vehicles';
-
-/** What a node is put together in. */
-export interface Context {
-  readonly clock: Clock;
-  readonly keeper: Keeper;
-  /** Its own are added to these. */
-  readonly outputs: Outputs;
-  /** It ends at the first value, and gives one itself when its sources have ended. */
-  readonly stopped: Subject<void>;
-  readonly ros?: RosNode;
-  readonly topics?: Subscriptions;
-  /** A program's own inputs. */
-  readonly caller?: Source & { readonly hasAttitude?: boolean };
-  /** Its error ends the node. */
-  readonly failure?: Observable<never>;
-  /** In place of the plan's MAVLink links. */
-  readonly ends?: readonly End[];
-}
 
 export interface Node {
   /** It runs while this has a subscriber, who passes each to the outputs. */
@@ -78,15 +57,13 @@ export async function assemble(plan: Plan, context: Context): Promise<Node> {
     keeper: { ...keeper, wait: plan.waits || plan.sources.length > 1, onAnswer: answers.take },
     defaultArray: plan.defaultArray,
     served,
-    addOutput: outputs.add.bind(outputs),
   };
   const receivers: Source[] = [];
   for (const source of plan.sources) receivers.push(await openSource(source, peers));
   const sourceName = receivers.map(({ name }) => name).join(', ');
   const received = new JoinedSources(receivers, clock, notify);
   const positionTopics: string[] = [];
-  const around = { ...context, keeper, callerHasAttitude: caller?.hasAttitude, positionTopics: () => positionTopics };
-  const { sources, awaited } = await openSurroundings(plan, around);
+  const { sources, awaited } = await openSurroundings(plan, { ...context, keeper }, positionTopics);
 
   const fleet = systems && new Roster(systems, clock, notify);
   const linksAreQuiet = (): boolean => served.every(({ telemetry }) => telemetry?.connection.isQuiet ?? true);
@@ -117,8 +94,7 @@ export async function assemble(plan: Plan, context: Context): Promise<Node> {
   for (const each of [received, ...(topics?.watches ?? []), guidance]) outputs.add(each);
   const watched = { health, wrapRule: () => monitor.wrapRule };
   const guiding = (): boolean => guidance.on && !robot?.isHeard;
-  for await (const output of openOutputs(plan, { sourceName, ros, clock, notify, watched, guiding, positionTopics }))
-    outputs.add(output);
+  await openOutputs(plan, context, { sourceName, watched, guiding, positionTopics });
 
   if (chain.wrap !== 'auto') monitor.wrapRule = chain.wrap;
   const onWrapRule = (rule: WrapRule): void => {

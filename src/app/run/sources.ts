@@ -5,7 +5,6 @@ import type { Input, Source } from '../../core/input';
 import type { Keeper } from '../../core/link/link';
 import { mapEach } from '../../core/map-each';
 import type { Notify } from '../../core/notice';
-import type { Output } from '../../core/output';
 import { seconds } from '../../core/ticks';
 import { labeller, type Labels } from '../../receivers/labels';
 import { liveInputs } from '../../receivers/live';
@@ -15,20 +14,14 @@ import { replay } from '../../recording/replay';
 import { TargetTally } from '../../recording/target-tally';
 import type { Subscriptions } from '../../ros/subscriptions';
 import { readRecordings, type Reading } from '../files/recordings';
+import type { Context } from './context';
 import type { LivePlan, SourcePlan } from './plan';
 import type { Served } from './vehicles';
 
 /** What a source may need of the rest of the node. */
-export interface Peers {
-  readonly clock: Clock;
-  readonly keeper: Keeper;
+interface Peers extends Context {
   readonly defaultArray: string;
   readonly served: readonly Served[];
-  readonly topics?: Subscriptions;
-  /** A program's own inputs. */
-  readonly caller?: Source;
-  /** For a simulation that is steered by what the node puts out. */
-  readonly addOutput: (output: Output) => void;
 }
 
 const labelled = ({ name, inputs }: Source, labels: Labels, notify: Notify): Source => ({
@@ -91,7 +84,7 @@ export async function openSource(plan: SourcePlan, peers: Peers): Promise<Source
   }
   if (plan.kind === 'scene') {
     const { inputs, output } = (await import('../../simulation/scene.js')).sceneOf(plan.scenario, notify);
-    if (output) peers.addOutput(output);
+    if (output) peers.outputs.add(output);
     return { name: 'the simulation', inputs: replay(() => inputs(plan.isEndless ? Infinity : undefined), clock) };
   }
   if (plan.kind !== 'sitl') throw new UserError(`the source ${plan.kind} has no link to come by`);

@@ -1,22 +1,13 @@
-import type { Clock } from '../../core/clock';
 import type { Source } from '../../core/input';
-import type { Keeper } from '../../core/link/link';
-import type { Subscriptions } from '../../ros/subscriptions';
 import type { HealthOptions } from '../../tools/health/health';
+import type { Context } from './context';
 import type { Plan } from './plan';
-
-interface Around {
-  readonly clock: Clock;
-  readonly keeper: Keeper;
-  readonly topics?: Subscriptions;
-  readonly callerHasAttitude?: boolean;
-  readonly positionTopics: () => readonly string[];
-}
 
 /** Attitude, height and motion from outside the source, and what to say while they are missing. */
 export async function openSurroundings(
   { surroundings, autopilots }: Plan,
-  { clock, keeper, topics, callerHasAttitude, positionTopics }: Around,
+  { clock, keeper, topics, caller }: Context,
+  positionTopics: readonly string[],
 ): Promise<{ sources: Source[]; awaited: HealthOptions['awaited'] }> {
   const { attitudeTopic, heightTopic, motionTopic, needsAttitude: needed, deck } = surroundings;
   const attitude = attitudeTopic && topics?.attitude('attitude', attitudeTopic);
@@ -24,7 +15,7 @@ export async function openSurroundings(
     ? (await import('./autopilots.js')).deckAttitude(deck.name, deck.link, clock, keeper)
     : deck?.topic && topics?.attitude('deck-attitude', deck.topic);
   const links = autopilots?.links.join(' or ');
-  const from = [callerHasAttitude && "the caller's attitude", attitude?.name, links && `ATTITUDE on ${links}`]
+  const from = [caller?.hasAttitude && "the caller's attitude", attitude?.name, links && `ATTITUDE on ${links}`]
     .filter(Boolean)
     .join(' or ');
   return {
@@ -33,7 +24,7 @@ export async function openSurroundings(
       ofDeck,
       heightTopic && topics?.height(heightTopic),
       topics?.range(),
-      motionTopic && topics?.motion(motionTopic.isTrusted ? () => [] : positionTopics),
+      motionTopic && topics?.motion(() => (motionTopic.isTrusted ? [] : positionTopics)),
     ].filter((source) => source !== undefined),
     awaited: [
       ...(from || needed
