@@ -47,7 +47,7 @@ const PLAIN: BagOptions = { baseFrame: 'base_link', deckFrame: 'deck', arrays: [
 /** Of decompressed messages, in one batch of inputs. */
 const BATCH_BYTES = 1 << 18;
 
-export type BagReaderOptions = Partial<BagOptions> & { readonly settingsOnly?: boolean };
+type BagReaderOptions = Partial<BagOptions> & { readonly settingsOnly?: boolean };
 
 interface Channel {
   readonly topic: BagTopic;
@@ -73,15 +73,15 @@ export class BagReader {
   private batchBytes = 0;
 
   constructor(
-    private readonly options: BagReaderOptions,
-    notify: Notify,
+    private readonly options: BagReaderOptions = {},
+    notify: Notify = () => undefined,
   ) {
     this.roles = new TopicRoles(options.topics ?? {}, notify);
     this.reader = new InputReader({ ...PLAIN, ...options, source: 'recording', patienceS: 0 }, notify);
   }
 
   /** What was learnt of transforms and topics carries over to the next file of a split bag. */
-  nextFile(): void {
+  protected nextFile(): void {
     this.channels.clear();
     this.complete = false;
     this.ranged = false;
@@ -90,7 +90,7 @@ export class BagReader {
   }
 
   /** The inputs before a fault are delivered. */
-  *read(records: readonly BagRecord[]): Generator<Input[]> {
+  protected *read(records: readonly BagRecord[]): Generator<Input[]> {
     // A topic is chosen among all those that are known by now.
     for (const record of records) this.learn(record);
     const inputs: Input[] = [];

@@ -1,11 +1,10 @@
 import { codeOf, messageOf, UserError } from '../core/errors';
 import type { Input } from '../core/input';
 import type { Notify } from '../core/notice';
-import { BagReader, type BagOptions, type BagReaderOptions } from './bag-reader';
+import { BagReader, type BagOptions } from './bag-reader';
 import { inBatches, type BagRecord } from './bag-records';
 import { isCompressedMessage } from './compression';
 import { McapRecords } from './mcap-records';
-import type { TopicRoles } from './topic-roles';
 import { damaged, Unreadable } from './unreadable';
 import { loadZstd } from './zstd';
 
@@ -19,47 +18,31 @@ const CUT_EARLY = `it was cut short, and up to the cut ${NO_FRAMES}`;
 export type BagFile = AsyncIterable<Buffer | BagRecord[]>;
 
 /** Turns the files of a bag into inputs, and keeps why one could not be read to its end. */
-export class RecordingDecoder {
+export class RecordingDecoder extends BagReader {
   /** Why the rest cannot be read. */
   failure?: string;
-  private readonly reader: BagReader;
-
-  constructor(options: BagReaderOptions = {}, notify: Notify = () => undefined) {
-    this.reader = new BagReader(options, notify);
-  }
-
-  /** Those that the recording was made with, once they have been read. */
-  get settings(): Record<string, unknown> | undefined {
-    return this.reader.settings;
-  }
-
-  get roles(): TopicRoles {
-    return this.reader.roles;
-  }
-
-  get complete(): boolean {
-    return this.reader.complete && !this.failure;
-  }
 
   /** The inputs in the next file, in batches of a bounded size. Throws only for what the settings must decide. */
   async *readFile(file: BagFile): AsyncGenerator<Input[]> {
-    this.reader.nextFile();
+    this.nextFile();
     this.failure = undefined;
     const mcap = new McapRecords();
     try {
-      for await (const piece of file) yield* this.decode(Array.isArray(piece) ? [piece] : inBatches(mcap.push(piece)));
+      for await (const piece of file)
+        yield* this.readBatches(Array.isArray(piece) ? [piece] : inBatches(mcap.push(piece)));
       mcap.end();
     } catch (error) {
       if (!(error instanceof Unreadable)) throw error;
       this.failure = error.message;
+      this.complete = false;
     }
   }
 
-  private async *decode(batches: AsyncIterable<BagRecord[]> | BagRecord[][]): AsyncGenerator<Input[]> {
+  private async *readBatches(batches: AsyncIterable<BagRecord[]> | BagRecord[][]): AsyncGenerator<Input[]> {
     try {
       for await (const records of batches) {
         if (records.some(isCompressedMessage)) await loadZstd();
-        yield* this.reader.read(records);
+        yield* this.read(records);
       }
     } catch (error) {
       throw error instanceof UserError ? error : faultOf(error);
