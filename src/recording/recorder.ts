@@ -103,9 +103,8 @@ export class Recorder implements Output {
       this.carried.shift();
   }
 
-  notice(notice: Notice): void {
-    const time = this.clock();
-    if (!this.closed) this.write(LOG.topic, LOG.type, logMessage(notice, time));
+  notice({ name, level, message }: Notice): void {
+    if (!this.closed) this.write(LOG.topic, LOG.type, logMessage(name, level, message, this.clock()));
   }
 
   report(parts: readonly HealthPart[]): void {

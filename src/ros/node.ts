@@ -4,7 +4,8 @@ import { Subject, type Observable } from 'rxjs';
 import { steadyClock, systemOffset, type Clock } from '../core/clock';
 import { messageOf, printable, UserError } from '../core/errors';
 import type { Layer } from '../core/layer';
-import { secondsOf, stampOf, type Stamp } from '../core/messages/common';
+import { secondsOf, type Stamp } from '../core/messages/common';
+import { LOG, logMessage, type LogLevel } from '../core/messages/status';
 import { withRosText } from '../core/messages/text';
 import type { Notify } from '../core/notice';
 import { parameterLayers, remaps, splitArguments, type RosArguments } from './arguments';
@@ -21,8 +22,6 @@ function asParameter(value: unknown, types: Rcl['ParameterType']): [type: number
   if (Array.isArray(value) && typeof value[0] === 'string') return [types.PARAMETER_STRING_ARRAY, value];
   return [types.PARAMETER_STRING, typeof value === 'object' ? JSON.stringify(value) : (value ?? '')];
 }
-
-const LOG_LEVELS = { ok: 20, info: 20, warn: 30, error: 40, fatal: 50 };
 
 /** Our place in the ROS graph. */
 export class RosNode {
@@ -46,7 +45,7 @@ export class RosNode {
       messages.subscribe(({ clock }) => (simulated = secondsOf(clock)));
     }
     this.clock = simulatedTime ? () => simulated : steadyClock;
-    this.rosout = this.publisher('rcl_interfaces/msg/Log', '/rosout', 'kept');
+    this.rosout = this.publisher(LOG.type, '/rosout', 'kept');
     node.undeclareParameter('use_sim_time');
     this.declare('use_sim_time', simulatedTime, 'take the time from /clock');
   }
@@ -157,17 +156,9 @@ export class RosNode {
   }
 
   /** Straight to /rosout: rcl's own logger would write to the terminal too, and wait for it. */
-  log(level: keyof typeof LOG_LEVELS, msg: string): void {
+  log(level: LogLevel, msg: string): void {
     const name = this.fullName.slice(1).replaceAll('/', '.');
-    this.rosout.publish({
-      stamp: stampOf(this.clock() + this.timeOffset),
-      level: LOG_LEVELS[level],
-      name,
-      msg: printable(msg),
-      file: '',
-      function: '',
-      line: 0,
-    });
+    this.rosout.publish(logMessage(name, level, printable(msg), this.clock() + this.timeOffset));
   }
 
   spin(): void {

@@ -1,5 +1,4 @@
 import { labelOf, type HealthPart } from '../health-part';
-import type { Notice } from '../notice';
 import { VERSION } from '../version';
 import { header, stampOf } from './common';
 
@@ -11,13 +10,17 @@ export const BACKUP = { topic: 'gnss_backup', type: 'std_msgs/msg/String' };
 
 /** Notices, in a recording. */
 export const LOG = { topic: '/notices', type: 'rcl_interfaces/msg/Log' };
-const LOG_LEVELS = { info: 20, warn: 30 };
+const LOG_LEVELS = { ok: 20, info: 20, warn: 30, error: 40, fatal: 50 };
+export type LogLevel = keyof typeof LOG_LEVELS;
 
-export const logMessage = ({ name, level, message }: Notice, time: number): object => ({
+export const logMessage = (name: string, level: LogLevel, msg: string, time: number): object => ({
   stamp: stampOf(time),
   level: LOG_LEVELS[level],
   name,
-  msg: message,
+  msg,
+  file: '',
+  function: '',
+  line: 0,
 });
 
 /** As REP 107 asks. */
