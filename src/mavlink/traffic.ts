@@ -11,7 +11,7 @@ import { asideM, asideSigmaM } from './pad-match';
 const STANDING_M = 3;
 /** One that holds the pad has left it when it has been surely so far aside or above, for so long. */
 const LEFT = { asideM: 3, aboveM: 10, seconds: 2 };
-/** A position that is older says nothing of a vehicle in the air. */
+/** A position that is older says nothing of a vehicle in the air, nor of one that may have been carried. */
 const FRESH_S = 3;
 
 interface Member {
@@ -20,7 +20,7 @@ interface Member {
   fixedAt: number;
   /** When last seen, it was at the pad and low. */
   isNear: boolean;
-  /** An operator has said that it is not in the way where it stands. */
+  /** An operator has said that it is not in the way where it stands. That ends when it may have been moved. */
   isExcused: boolean;
   awaySince?: number;
   /** What its pilot was last told, and whether that was during a landing. */
@@ -76,9 +76,11 @@ export class Traffic implements Output {
     const member = this.members.get(system);
     if (!member) return;
     if (estimate && fixOf(step)) {
+      if (steadyClock() - member.fixedAt > FRESH_S) member.isExcused = false;
       member.fixedAt = steadyClock();
       member.isNear = asideM(estimate.positionNed) < STANDING_M && -estimate.positionNed[2] < STANDING_M;
     }
+    if (member.guidance.pilot.isAirborne) member.isExcused = false;
     if (stands(member)) this.claimants.add(member);
     if (member.guidance.isLandingOnPad) {
       member.isExcused = false;
