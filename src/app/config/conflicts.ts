@@ -5,16 +5,11 @@ import type { Settings } from './schema';
 export const conflictIn = (settings: Settings): string | undefined =>
   setUpConflictIn(settings) ?? backupConflictIn(settings) ?? fleetConflictIn(settings);
 
-function fleetConflictIn({
-  vehicles,
-  mavlink = [],
-  mavlink_system,
-  array_on,
-  tags,
-  source,
-  origin,
-  sim_mavlink,
-}: Settings): string | undefined {
+const sourcesIn = ({ source, sources = [] }: Settings): string[] =>
+  [source, ...sources.map((entry) => entry.source)].filter((each) => each !== undefined);
+
+function fleetConflictIn(settings: Settings): string | undefined {
+  const { vehicles, mavlink = [], mavlink_system, array_on, tags, origin, sim_mavlink } = settings;
   const links = [mavlink].flat();
   if (new Set(links).size < links.length) return 'a MAVLink address is given twice; leave one out';
   if (!vehicles)
@@ -29,7 +24,7 @@ function fleetConflictIn({
     return 'two of the vehicles have one tag; give each its own';
   if (names.length > 1 && names.includes(BEACON_NAME))
     return `the tag ${BEACON_NAME} fits every tag that "bluebearing beacon" makes; name each vehicle's in full, as "bluebearing check" prints it`;
-  if (source === 'sitl' && (!origin || sim_mavlink))
+  if (sourcesIn(settings).includes('sitl') && (!origin || sim_mavlink))
     return 'a fleet in SITL needs --origin, the place of its one pad, and takes no --sim-mavlink';
   return undefined;
 }
@@ -47,7 +42,7 @@ function backupConflictIn(settings: Settings): string | undefined {
 
 function setUpConflictIn(settings: Settings): string | undefined {
   const { array_on, deck, mavlink, arrays = [], sources = [] } = settings;
-  const named = [settings.source, ...sources.map(({ source }) => source)].filter((source) => source !== undefined);
+  const named = sourcesIn(settings);
   if (settings.ground_reflection && (array_on !== 'ground' || settings.method === 'paper'))
     return '--ground-reflection needs the array on the ground, and the best method';
   if (settings.position_aiding) {
