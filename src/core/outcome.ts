@@ -18,8 +18,7 @@ export interface Rejection<Frame extends Report = IqFrame> {
 export const whyRejected = ({ status, fault: ofStream }: Rejection<Report>): Fault =>
   ofStream?.reason === status ? ofStream : fault(`bearings/${status}`);
 
-/** What every stage gives for every report: the stage's result, or why there is none. */
-export type Outcome<T, Frame extends Report = IqFrame> =
-  (T & { readonly status: 'ok'; readonly frame: Frame }) | Rejection<Frame>;
-
 export type Ok<T, Frame extends Report = IqFrame> = T & { readonly status: 'ok'; readonly frame: Frame };
+
+/** What every stage gives for every report: the stage's result, or why there is none. */
+export type Outcome<T, Frame extends Report = IqFrame> = Ok<T, Frame> | Rejection<Frame>;

@@ -4,7 +4,7 @@ import { BoundedMap } from '../core/bounded-map';
 import { steadyClock, type Clock } from '../core/clock';
 import { fault } from '../core/faults/fault';
 import { MAX_LAG_S } from '../core/faults/lag';
-import { compose, fromEuler, inverse, toRotationVector, type Quaternion } from '../core/geometry/rotation';
+import { fromEuler, rotationBetween, type Quaternion } from '../core/geometry/rotation';
 import { norm, radians } from '../core/geometry/vector';
 import type { Input, Source } from '../core/input';
 import { mapEach } from '../core/map-each';
@@ -197,8 +197,7 @@ export class Telemetry implements Source {
       const nedFromBody = fromEuler(message.roll, message.pitch, message.yaw);
       boot.tiltCosine = Math.cos(message.roll) * Math.cos(message.pitch);
       boot.first ??= { at: steadyClock(), attitude: nedFromBody };
-      if (!boot.clock.synchronised)
-        boot.turned ||= norm(toRotationVector(compose(inverse(boot.first.attitude), nedFromBody))) > STILL;
+      if (!boot.clock.synchronised) boot.turned ||= norm(rotationBetween(boot.first.attitude, nedFromBody)) > STILL;
       return [{ kind: 'attitude', source: SOURCE, time, nedFromBody }];
     }
     if (message instanceof common.LocalPositionNed) {

@@ -90,7 +90,7 @@ export class Navigator {
     const { time } = input;
     this.image?.take(input);
     if (input.kind === 'refusal') {
-      estimator.records.attitudes[input.of === 'attitude' ? 'attitude' : 'deck-attitude'].refuse(time);
+      estimator.records.attitudes[input.of].refuse(time);
       return { time, input };
     }
     const status = backup && input.kind === 'gnss' ? backup.takeFix(input) : estimator.add(input);

@@ -3,6 +3,8 @@ import type { Phy } from './frame';
 const SPEED_OF_LIGHT = 299_792_458;
 
 export const CHANNEL_COUNT = 40;
+/** For a report that names no channel. It costs at most 1.6% in wavelength. */
+export const MID_BAND_MHZ = 2440;
 
 /** The tone's nominal offset from the channel's centre. */
 export const TONE_HZ: Record<Phy, number> = { '1M': 250e3, '2M': 500e3 };

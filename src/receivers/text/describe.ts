@@ -1,7 +1,7 @@
+import { MID_BAND_MHZ } from '../../core/array/channels';
 import type { ReceiverOptions } from '../decoder';
 import { joinedFields, type Fields } from './facts';
 import type { GuessedLayout, JsonLayout, LineForm, LinesLayout, TableForm, TextForm, TextLayout } from './layout';
-import { MID_BAND_MHZ } from './reporter';
 
 const UNIT_NAMES = { s: 'seconds', ms: 'ms', us: 'µs', ns: 'ns' };
 const ROLE_NAMES: Partial<Record<string, string>> = { rssi: 'RSSI', phy: 'PHY', index: 'sample number' };

@@ -1,13 +1,10 @@
-import { channelAt } from '../../core/array/channels';
+import { channelAt, MID_BAND_MHZ } from '../../core/array/channels';
 import { MAX_SAMPLES, type IqFrame } from '../../core/array/frame';
 import { fullSampleCount } from '../../core/array/schedule';
 import { matchTag, type ReceiverOptions } from '../decoder';
 import { guessPhy } from '../tone';
 import type { Failure, TextReport } from './format';
 import type { GuessedLayout } from './layout';
-
-/** Costs at most 1.6% in wavelength, for text that names no channel. */
-export const MID_BAND_MHZ = 2440;
 
 /** Whether the board has timing of its own, and so many samples are one of its reports. */
 export const isTimedWhole = (count: number, { board }: ReceiverOptions): boolean =>

@@ -1,5 +1,6 @@
 import { BoundedMap } from '../../core/bounded-map';
 import { recordedFault } from '../../core/faults/fault';
+import { directionOf } from '../../core/geometry/frames';
 import { nedOffset, type Geodetic } from '../../core/geometry/geodetic';
 import { add, degrees, norm, radians, ZERO, type Vec3 } from '../../core/geometry/vector';
 import type { Input } from '../../core/input';
@@ -144,9 +145,7 @@ export class VehicleLog {
     this.losses.bearing(time, positionNed);
     this.plot('bearing', path, time, [azimuthDeg, report.azimuthStdDeg, elevationDeg, report.elevationStdDeg]);
     if (rssiDbm !== undefined) this.plot('signal', path, time, [rangeM, rssiDbm]);
-    const [azimuth, elevation] = [radians(azimuthDeg), radians(elevationDeg)];
-    const level = Math.cos(elevation);
-    this.directions = add(this.directions, [level * Math.cos(azimuth), level * Math.sin(azimuth), Math.sin(elevation)]);
+    this.directions = add(this.directions, directionOf(radians(azimuthDeg), radians(elevationDeg)));
     if (!positionNed) return;
     this.counts.positions++;
     this.lastFix = { time, positionNed };

@@ -2,7 +2,7 @@ import { samplePhases } from '../../aoa/iq/antennas';
 import { Aperture } from '../../aoa/iq/aperture';
 import { inspect } from '../../aoa/iq/inspection';
 import type { AntennaArray } from '../../core/array/antenna-array';
-import { channelFrequencyMhz, wavenumber } from '../../core/array/channels';
+import { channelFrequencyMhz, MID_BAND_MHZ, wavenumber } from '../../core/array/channels';
 import { isIqFrame } from '../../core/array/frame';
 import { scheduleOf, type WrapRule } from '../../core/array/schedule';
 import { quadratic } from '../../core/geometry/matrix';
@@ -10,9 +10,6 @@ import { degrees, scale, type Vec3 } from '../../core/geometry/vector';
 import type { HealthPart } from '../../core/health-part';
 import type { Report } from '../../core/measurement';
 import { arrayBearingOf, fixOf, type GuidedStep, type Step } from '../../core/update';
-
-/** For a bearing that does not say its frequency. */
-const MID_BAND_MHZ = 2440;
 
 type Figure = readonly [value: number, sigma: number];
 
