@@ -1,3 +1,4 @@
+import { BoundedMap } from './bounded-map';
 import { notices } from './faults/entries/notices';
 
 export interface Notice {
@@ -14,6 +15,17 @@ export const noticeOf = (name: Notice['name'], message: string): Notice => ({
 });
 
 export type Notify = (name: Notice['name'], message: string) => void;
+
+/** Passes each message on only the first time, and none after `most` different ones. */
+export function once<Words extends string[]>(say: (...words: Words) => void, most = Infinity): typeof say {
+  const told = new BoundedMap<string, true>(64);
+  return (...words) => {
+    const key = words.join();
+    if (told.size >= most) return;
+    if (!told.has(key)) say(...words);
+    told.set(key, true);
+  };
+}
 
 /** Says which file or link each message is about. */
 export const about =

@@ -1,6 +1,6 @@
 import type { Input } from '../core/input';
 import { sameId } from '../core/measurement';
-import type { Notify } from '../core/notice';
+import { once, type Notify } from '../core/notice';
 import { matchTag } from './decoder';
 
 /** Of the tags and arrays that are heard and nobody asked for. */
@@ -35,12 +35,7 @@ function relabelled(input: Input, labels: { array?: string; tag?: string }): Inp
  */
 export function labeller(labels: Labels, notify: Notify): (input: Input) => Input[] {
   const { wantedTags: tags, wantedArrays } = labels;
-  const told = new Set<string>();
-  const tellOnce = (message: string): void => {
-    if (told.has(message) || told.size >= MAX_TOLD) return;
-    told.add(message);
-    notify('other-tag', message);
-  };
+  const tellOnce = once((message: string) => notify('other-tag', message), MAX_TOLD);
   return (given) => {
     if (given.kind !== 'frame' && given.kind !== 'bearing' && given.kind !== 'angle' && given.kind !== 'range')
       return [given];

@@ -6,7 +6,7 @@ import { layoutFor, prefixOf, TOPICS, type Layout, type Topic } from '../core/me
 import { BACKUP, DIAGNOSTICS, diagnosticsMessage, SETTINGS_TOPIC, settingsMessage } from '../core/messages/status';
 import type { TfMessage } from '../core/messages/tf-tree';
 import { staticTransforms, tagTransform } from '../core/messages/transforms';
-import type { Notify } from '../core/notice';
+import { once, type Notify } from '../core/notice';
 import type { Output } from '../core/output';
 import type { Update } from '../core/update';
 import { frameClashes } from './frame-clashes';
@@ -54,19 +54,17 @@ export class Publishers implements Output {
     private readonly options: PublishOptions,
     notify: Notify,
   ) {
-    const missing = new Set<string>();
+    const notifyOnce = once(notify);
     const open = (
       type: string,
       topic: string,
       qos: keyof typeof QOS = options.bestEffort ? 'bestEffort' : 'reliable',
     ): Publisher | undefined => {
       if (RosNode.knows(type)) return ros.publisher(type, topic, qos);
-      if (!missing.has(type))
-        notify(
-          'missing-type',
-          `${type} is not installed, so its topics are left out; build with colcon and source the workspace`,
-        );
-      missing.add(type);
+      notifyOnce(
+        'missing-type',
+        `${type} is not installed, so its topics are left out; build with colcon and source the workspace`,
+      );
       return undefined;
     };
     const outputs: [string, Topic, (keyof typeof QOS)?][] = [

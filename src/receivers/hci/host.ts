@@ -4,7 +4,7 @@ import { malformedFrame, type IqFrame, type SwitchedSampling } from '../../core/
 import { BoundedMap } from '../../core/bounded-map';
 import { steadyClock, type Clock } from '../../core/clock';
 import { UnfitDevice } from '../../core/link/link';
-import type { Notice, Notify } from '../../core/notice';
+import { once, type Notify } from '../../core/notice';
 import { SLOW_S } from '../../core/pace';
 import { ticks } from '../../core/ticks';
 import { AirClock } from '../air-clock';
@@ -78,7 +78,7 @@ class Host {
   private readonly advertisers = new BoundedMap<string, Advertisement & { at: number }>(64);
   private readonly ignoredUntil = new BoundedMap<string, number>(64);
   private readonly syncs = new BoundedMap<number, Sync>(64);
-  private readonly notified = new BoundedMap<string, true>(64);
+  private readonly notifyOnce: Notify;
   private pending?: { tag: string; name?: string; deadline: number; cancel?: 'done' | 'refused' };
   /** By tag: the address that was followed first. While another is, the scan stays on for it. */
   private readonly firstFollowed = new BoundedMap<string, string>(64);
@@ -93,7 +93,9 @@ class Host {
     private readonly options: ReceiverOptions,
     private readonly clock: Clock,
     private readonly notify: Notify,
-  ) {}
+  ) {
+    this.notifyOnce = once(notify);
+  }
 
   async prepare(): Promise<SwitchedSampling> {
     const { controller, options } = this;
@@ -302,10 +304,5 @@ class Host {
       'other-tag',
       `${next.tag} is heard too, but the firmware follows only ${this.capacity}; choose with --tag, or raise CONFIG_BT_PER_ADV_SYNC_MAX`,
     );
-  }
-
-  private notifyOnce(name: Notice['name'], message: string): void {
-    if (!this.notified.has(message)) this.notify(name, message);
-    this.notified.set(message, true);
   }
 }

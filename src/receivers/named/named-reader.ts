@@ -1,4 +1,4 @@
-import { BoundedMap } from '../../core/bounded-map';
+import { once } from '../../core/notice';
 import type { Sink } from '../decoder';
 import type { LineReader, NumberedLine } from '../text/lines';
 import { AngleJson } from './angle-json';
@@ -18,11 +18,7 @@ export class NamedReader implements LineReader {
 
   /** `live` stamps what comes from a port; without it, the text is a file's. */
   constructor(sink: Omit<Sink, 'frame'>, anchor: AnchorState, live?: Timeline) {
-    const assumed = new BoundedMap<string, true>(32);
-    const assume = (what: string): void => {
-      if (!assumed.has(what)) sink.assume?.(what);
-      assumed.set(what, true);
-    };
+    const assume = once((what: string) => sink.assume?.(what));
     const context: NamedContext = {
       timeline: live ?? new FileTimeline(assume),
       emit: (reading) => sink.reading?.(reading),
