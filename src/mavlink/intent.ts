@@ -124,6 +124,12 @@ export class Intent {
     return here && nedOffset(here, place);
   }
 
+  /** NaN while that is not known. */
+  private fromPadM(place: Geodetic): number {
+    const [estimate, offset] = [this.freshEstimate, this.offsetTo(place)];
+    return estimate && offset ? asideM(add(estimate.positionNed, offset)) : NaN;
+  }
+
   private isHome(place: Geodetic): boolean {
     return this.home !== undefined && apartM(place, this.home.place) < SAME_PLACE_M;
   }
@@ -135,10 +141,10 @@ export class Intent {
   /** A precision landing moves the destination from home to our target: PX4 little by little, and QuadPlane at once. */
   private setDestination(leg: Leg, place?: Geodetic): void {
     if (!place) return;
-    const [estimate, offset] = [this.freshEstimate, this.offsetTo(place)];
-    const isPad = estimate && offset && asideM(add(estimate.positionNed, offset)) <= this.radiusM;
-    if (this.isHome(place) || isPad) leg.isHomeward = true;
-    else if (!leg.destination || apartM(place, leg.destination.place) > this.radiusM) leg.isHomeward = false;
+    const offM = this.fromPadM(place);
+    const isNearer = leg.destination !== undefined && offM <= this.fromPadM(leg.destination.place);
+    if (this.isHome(place) || offM <= this.radiusM) leg.isHomeward = true;
+    else if (!isNearer) leg.isHomeward = false;
     leg.destination = { place, at: this.clock() };
   }
 

@@ -134,6 +134,17 @@ describe('a landing', () => {
     expect([guided(2, 3), guided(5)]).toEqual([1, 0]);
   });
 
+  test('at a rally point 18 m off is not guided, though the return began over the pad', async () => {
+    const [near, rally] = [
+      [9, 0, -30],
+      [18, 0, -30],
+    ];
+    const vehicle = { truthAt: route([4, near], [9, rally]), mode: COPTER.rtl, home: PAD, destination: near };
+    const changes = { 4: { destination: rally }, 10: { landedState: LANDING, destination: undefined } };
+    const { guided } = await flown(vehicle, changes, { seconds: 13 });
+    expect([guided(2, 4), guided(10)]).toEqual([1, 0]);
+  });
+
   test("in PX4's Precision Land is guided from anywhere", async () => {
     expect((await flown({ kind: 'px4', mode: PX4.precisionLand, truthAt: at(FAR) })).guided(3)).toBe(1);
   });
