@@ -188,6 +188,7 @@ describe('with no fleet', () => {
 
 test.each([
   [{ vehicles: '{1: red, 7: RED}' }, 'one tag'],
+  [{ vehicles: '{1: red}', sources: '[sitl]', mavlink: 'udpin:127.0.0.1:1' }, 'needs --origin'],
   [{ vehicles: '{0: red}' }, 'system IDs from 1 to 254'],
   [{ vehicles: '{1: bluebearing, 2: b}' }, 'fits every tag'],
   [{ vehicles: '{1: red}', array_on: 'vehicle' }, 'array on the ground'],
