@@ -26,9 +26,13 @@ once() {
 }
 
 once "$build" 'npm ci --include=dev --ignore-scripts --no-audit --no-fund'
-rm -rf src dist
-cp -r "$source/src" "$source/tsconfig.json" .
-npm run build --silent
+sources=$(cd "$source" && find -L src tsconfig.json package.json package-lock.json -type f -exec cksum {} + | sort | cksum)
+if [ "$(cat .compiled 2>/dev/null)" != "$sources" ]; then
+  rm -rf .compiled src dist
+  cp -r "$source/src" "$source/tsconfig.json" .
+  npm run build --silent
+  echo "$sources" >.compiled
+fi
 
 # npm drops an optional package that fails to compile, and says nothing; so rclnodejs is compiled and checked apart.
 # Its build calls rimraf, which it does not install.

@@ -46,11 +46,16 @@ END
   echo "$wanted" >"$env/installed"
 fi
 
+parts=(CMakeLists.txt package.xml package.json package-lock.json tsconfig.json config docker launch msg scripts src)
+sources=$({ node --version; find "${parts[@]}" -type f -exec cksum {} +; } | sort | cksum)
+[ "$(cat "$env/built" 2>/dev/null)" != "$sources" ] || exit 0
+rm -f "$env/built"
+
 # A copy, so that the build cannot lean on this checkout's node_modules or dist.
 copy=$env/workspace/src/bluebearing
 rm -rf "$copy"
 mkdir -p "$copy"
-tar -c --exclude=./.git --exclude=./.test-env --exclude=./node_modules --exclude=./dist . | tar -x -C "$copy"
+cp -a "${parts[@]}" "$copy"
 
 source "$env/ros.sh"
 cd "$env/workspace"
@@ -58,4 +63,15 @@ if ! python3 -c 'import tf2_msgs' 2>/dev/null && [ ! -d src/tf2_msgs ]; then
   cp -r "$root/test/ros/tf2_msgs" src/
 fi
 echo "Building with colcon"
-colcon build --symlink-install --event-handlers status- desktop_notification-
+quietly=(--event-handlers status- desktop_notification-)
+colcon build --symlink-install "${quietly[@]}"
+
+# The other kind of install takes over what npm and tsc have just made, as a second build would.
+rm -rf "$env/merged/install"
+mkdir -p "$env"/merged/{build/bluebearing,install/share/bluebearing}
+ln -sfn "$PWD/build/bluebearing/node" "$env/merged/build/bluebearing/node"
+cp -al install/bluebearing/share/bluebearing/node "$env/merged/install/share/bluebearing/"
+cd "$env/merged"
+echo merged >install/.colcon_install_layout
+colcon build --merge-install --base-paths "$copy" "${quietly[@]}"
+echo "$sources" >"$env/built"

@@ -12,6 +12,8 @@ const sourced = execFileSync('bash', ['-c', sourcing], { cwd: ROOT, encoding: 'u
 export const env = {
   ...Object.fromEntries(sourced.split('\0').map((entry) => entry.split(/=(.*)/s, 2))),
   ROS_AUTOMATIC_DISCOVERY_RANGE: 'LOCALHOST',
+  // A node that runs for a few seconds would spend much of its CPU on loading these.
+  NODE_EXTRA_CA_CERTS: undefined,
 };
 // Humble knows only this, and later distributions warn of it.
 if (env.ROS_DISTRO === 'humble') env.ROS_LOCALHOST_ONLY = '1';
