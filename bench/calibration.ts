@@ -4,6 +4,8 @@ import { DRIFTING_GNSS, ROUGH_FIELD, UBLOX } from '../test/support/calibration-f
 import { calibrateDrives, calibrateFlights, calibratePlaces, checkFlights } from '../test/support/calibration-trials';
 import { table } from './print';
 
+const SEEDS = Array.from({ length: 15 }, (_, n) => n + 1);
+
 const FLIGHTS = [
   ['Exact GNSS', {}],
   ['Drifting GNSS', DRIFTING_GNSS],
@@ -38,7 +40,7 @@ const mountCells = ({ calibrated, tried, heading, tilt, ratio }) => [
 export async function calibration() {
   const rows = [];
   for (const [name, conditions] of FLIGHTS) {
-    const result = await calibrateFlights(15, conditions);
+    const result = await calibrateFlights(SEEDS, conditions);
     const kept = [result.late, result.prompt].map((count) => `${count.kept} of ${count.of}`);
     rows.push([name, ...mountCells(result), result.latencyMs.toFixed(0), ...kept]);
   }

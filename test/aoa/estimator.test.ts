@@ -140,7 +140,7 @@ describe('rejections', () => {
   test('antennas that agree on no wave give no bearing', () => {
     const scattered = () => Object.fromEntries(Object.keys(PATCHES).map((id) => [id, [999 * uniform(), 0]]));
     const lines = Array.from({ length: 200 }, () => report([1, 0, 1], { patches: scattered() }));
-    expect(statuses(lines).filter((status) => status === 'ok').length).toBeLessThanOrEqual(2);
+    expect(statuses(lines).filter((status) => status !== 'ok').length).toBeGreaterThanOrEqual(198);
   });
 
   test('noise, silence and a constant give no bearing', () => {
@@ -148,7 +148,7 @@ describe('rejections', () => {
     const lines = makers.flatMap((make) =>
       Array.from({ length: 1000 }, () => withIq((iq) => iq.map(() => [make(), make()]))),
     );
-    expect(statuses(lines)).not.toContain('ok');
+    expect(statuses(lines).filter((status) => status !== 'ok')).toHaveLength(3000);
   });
 });
 

@@ -102,7 +102,7 @@ describe('a live stream', () => {
 
   test('that is nearly all rejected gives none of the lucky few', async () => {
     const inputs = Array.from({ length: 200 }, (_, n) => heard(report(n % 40 === 39 ? [1, 0, 1] : [1, 0, 0.02])));
-    expect(await statuses({}, inputs)).not.toContain('ok');
+    expect((await statuses({}, inputs)).filter((status) => status !== 'ok')).toHaveLength(200);
   });
 });
 

@@ -24,7 +24,7 @@ withRecordings('the estimator on real recordings', () => {
 
   test.each([['single-1M.btsnoop', 'no-aperture']])('%s gives no bearing, and says why', async (name, reason) => {
     const { rows, stderr } = await estimate(name);
-    expect(kept(rows)).toEqual([]);
+    expect(kept(nonEmpty(rows))).toEqual([]);
     expect(stderr).toContain(`${reason}: `);
   });
 

@@ -1,9 +1,6 @@
 // The GNSS backup in a closed loop, in virtual time. `npm run bench -- homing` flies 20 seeds of each row.
 import { comeHome, ROWS } from '../support/homing';
 
-// It waits its turn behind every other test.
-jest.setTimeout(30 * 60_000);
-
 describe.each(Object.entries(ROWS))('%s', (_, { withinM, ...plan }) => {
   if (withinM)
     test(`ends within ${withinM} m, after one hand-over and no failsafe`, async () => {

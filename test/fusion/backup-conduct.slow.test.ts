@@ -62,6 +62,8 @@ test('it does not fight a pilot who switches back, and never sets a mode or a pa
   const { sourceSet, heard } = flight.field.autopilot;
   expect([setsOf(flight), sourceSet]).toEqual([[2], 1]);
   expect(flight.told).toContain('bluebearing: source is left to the pilot');
+  // MAV_CMD_SET_EKF_SOURCE_SET is there, so MAV_CMD_DO_SET_MODE would be.
+  expect(heard.map(({ command }) => command)).toContain(42007);
   expect(heard.filter(({ name, command }) => ['PARAM_SET', 'SET_MODE'].includes(name) || command === 176)).toEqual([]);
 });
 

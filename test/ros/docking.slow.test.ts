@@ -3,13 +3,17 @@ import { join } from 'node:path';
 import { DockingServer } from '../../src/simulation/docking-server';
 import { Random } from '../../src/simulation/random';
 import { WheeledRobot } from '../../src/simulation/wheeled-robot';
-import { FACING, remoteArray, report } from '../support/board';
+import { FACING, megahertzOf, report } from '../support/board';
 import { LAYOUTS } from '../support/dockings';
 import { DEG, inBody, minus, turn } from '../support/geometry';
 import { cli, every, scratch, until } from '../support/process';
 import { PREFIX, RosPeer, secondsOf, stampAt, startNode } from '../support/ros';
 
 const CONFIG = join(PREFIX, 'share/bluebearing/config/docking.yaml');
+const TAGS = Object.entries(LAYOUTS['three tags'].tags);
+const STEP_S = 0.02;
+/** Simulated time waits for the node at this lead, so that a busy computer makes a docking slower and no different. */
+const MOST_AHEAD_S = 0.3;
 const now = () => Date.now() / 1000;
 
 /** ROS has y to the left, and a yaw that is anticlockwise. */
@@ -24,38 +28,42 @@ function odometryOf(robot, time) {
   };
 }
 
+function frameOf([name, place], robot, time) {
+  const { x, y, yaw } = robot.truth;
+  const line = minus(inBody([0, 0, yaw / DEG], minus(place, [x, y, 0])), [0.1, 0, -0.2]);
+  const { iq, pattern, channel } = report(FACING.forward(line), { noise: 4 });
+  const radio = { channel, frequency_mhz: megahertzOf(channel), phy: 1, slot_us: 1, rssi: -60 };
+  return { header: { stamp: stampAt(time) }, tag: `dock-${name}`, iq: iq.flat(), pattern, ...radio };
+}
+
 test.each([
   [1, { x: -1.5, y: 0.9, yaw: -10 * DEG }],
   [2, { x: -1.8, y: -0.6, yaw: 40 * DEG }],
 ])('robot %i docks by its wheels and detected_dock_pose alone', async (seed, start) => {
   const robot = new WheeledRobot(start, new Random(seed));
-  const source = await remoteArray(() =>
-    Object.entries(LAYOUTS['three tags'].tags).flatMap(([name, place]) => {
-      const { x, y, yaw } = robot.truth;
-      const line = minus(inBody([0, 0, yaw / DEG], minus(place, [x, y, 0])), [0.1, 0, -0.2]);
-      // In the last 20 cm nothing is heard.
-      return x < -0.2 ? report(FACING.forward(line), { tag: `dock-${name}`, noise: 4 }) : [];
-    }),
-  );
   const peer = await RosPeer.start({ '/detected_dock_pose': 'geometry_msgs/msg/PoseStamped' });
   const history = [];
   let server;
-  every(20, () => {
-    const time = now();
-    const twist = server?.control(time, robot.reckoned) ?? { speed: 0, rate: 0 };
-    robot.drive(twist, Math.min(0.1, time - (history.at(-1)?.time ?? time)));
-    history.push({ time, reckoned: robot.reckoned });
-    peer.order('publish', '/odom', 'nav_msgs/msg/Odometry', odometryOf(robot, time));
-
+  every(1000 * STEP_S, () => {
+    const time = 500 + STEP_S * history.length;
     const { header, pose } = peer.heard('/detected_dock_pose').at(-1) ?? {};
-    if (!pose) return;
-    const stamp = secondsOf(header.stamp);
-    const [forward, left] = turn(pose.orientation, [1, 0, 0]);
-    server ??= new DockingServer(time);
-    const dock = { x: pose.position.x, y: -pose.position.y, yaw: -Math.atan2(left, forward) };
-    server.detect(stamp, dock, history.findLast((each) => each.time <= stamp).reckoned);
+    if (pose) {
+      const stamp = secondsOf(header.stamp);
+      const [forward, left] = turn(pose.orientation, [1, 0, 0]);
+      const dock = { x: pose.position.x, y: -pose.position.y, yaw: -Math.atan2(left, forward) };
+      server ??= new DockingServer(time);
+      server.detect(stamp, dock, history.findLast((each) => each.time <= stamp + 1e-6).reckoned);
+      if (time - stamp > MOST_AHEAD_S) return;
+    }
+    robot.drive(server?.control(time, robot.reckoned) ?? { speed: 0, rate: 0 }, STEP_S);
+    history.push({ time, reckoned: robot.reckoned });
+    peer.order('publish', '/clock', 'rosgraph_msgs/msg/Clock', { clock: stampAt(time) });
+    peer.order('publish', '/odom', 'nav_msgs/msg/Odometry', odometryOf(robot, time));
+    // The tags take turns. In the last 20 cm nothing is heard.
+    if (robot.truth.x < -0.2)
+      peer.order('publish', '/frames', 'bluebearing/msg/IqFrame', frameOf(TAGS[history.length % 3], robot, time));
   });
-  startNode(CONFIG, '--source', source);
+  startNode(CONFIG, '--source', 'ros', '--ros-args', '-p', 'use_sim_time:=true');
 
   await until(() => server?.hasEnded, 80);
   expect(server.state).toBe('docked');

@@ -134,6 +134,7 @@ test('on simulated time, a pause ages nothing and a jump back is followed', asyn
   await sleep(3000);
   const { header, status } = (await peer.next('/diagnostics'))[0];
   expect(secondsOf(header.stamp)).toBeCloseTo(time, 3);
+  expect(status.filter(({ name }) => /: (receiver|attitude)$/.test(name)).map(({ level }) => level)).toEqual([0, 0]);
   expect(status.filter(({ name, level }) => level > 0 && /receiver|attitude/.test(name))).toEqual([]);
   [time, paused] = [100, false];
   const after = (await peer.next('/bearing', 20)).at(-1);

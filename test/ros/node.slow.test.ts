@@ -238,7 +238,9 @@ test('a robot docks by detected_dock_pose alone, from 3 m away and 30° off, to 
 
   let docked = false;
   every(20, () => {
-    const { pose } = peer.heard('/detected_dock_pose').at(-1);
+    const { header, pose } = peer.heard('/detected_dock_pose').at(-1);
+    // On a busy computer a pose may be late, and to steer by it would send the robot round in a circle.
+    if (Date.now() / 1000 - secondsOf(header.stamp) > 0.25) return;
     const range = Math.hypot(pose.position.x, pose.position.y);
     docked ||= pose.position.x < 0.01;
     // Aims at a point on the dock's axis, so as to arrive along it.
@@ -248,9 +250,9 @@ test('a robot docks by detected_dock_pose alone, from 3 m away and 30° off, to 
     robot.yawDeg -= (0.02 * speed * 8 * Math.atan2(left, ahead)) / DEG;
     robot.position = plus(robot.position, times(geometry.towards(robot.yawDeg, 0), 0.02 * speed));
   });
-  await until(() => docked, 40);
+  await until(() => docked, 80);
   expect(Math.hypot(...robot.position)).toBeLessThan(0.05);
-  expect(Math.abs(robot.yawDeg - 90)).toBeLessThan(15);
+  expect(degreesBetween(geometry.towards(robot.yawDeg, 0), [0, 1, 0])).toBeLessThan(15);
 });
 
 test('the published position covariance is consistent with the true error over a flight', async () => {

@@ -58,11 +58,11 @@ function summarise(runs: ReturnType<typeof errorsOf>[], tried: number) {
   };
 }
 
-/** So many flights for each of the four mounts. */
-export async function calibrateFlights(count: number, conditions: Conditions) {
+/** A flight for each seed and each of the four mounts. Reports are late unless the seed is a multiple of 3. */
+export async function calibrateFlights(seeds: number[], conditions: Conditions) {
   const flights = [];
   for (const name of MOUNT_NAMES)
-    for (let seed = 1; seed <= count; seed++) {
+    for (const seed of seeds) {
       const { log, pipeline, settings, truth } = await fly(name, seed, conditions);
       const { installation } = pipeline;
       const [mounted] = installation.arrays;
@@ -78,7 +78,7 @@ export async function calibrateFlights(count: number, conditions: Conditions) {
   const errorsS = flights.map(({ latency, truth }) => latency.valueS - truth.latencyS);
   const errors = flights.map((flight) => flight.errors);
   return {
-    ...summarise(errors, MOUNT_NAMES.length * count),
+    ...summarise(errors, MOUNT_NAMES.length * seeds.length),
     latencyMs: 1000 * rms(errorsS),
     latencyRatio: rms(flights.map(({ latency }, n) => errorsS[n] / latency.sigmaS)),
     late: keptOf(true),

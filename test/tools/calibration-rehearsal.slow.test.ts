@@ -31,6 +31,7 @@ test("the manual's rehearsal prints what the manual shows", async () => {
   const steps = [...rehearsal.matchAll(/```sh\n([^]*?)```\n+```text\n([^]*?)```/g)];
   expect(steps).toHaveLength(6);
   const cwd = scratch();
+  const figures = [];
   for (const [, commands, shown] of nonEmpty(steps)) {
     const script = `bluebearing() { "${process.execPath}" "${CLI}" "$@" 2>&1; }\n${commands}`;
     const { lines } = await launch('bash', ['-c', script], { cwd }).ended;
@@ -38,13 +39,13 @@ test("the manual's rehearsal prints what the manual shows", async () => {
       const wording = (line: string): string => line.replace(NUMBER, '#');
       const printed = lines.find((line) => wording(line) === wording(expected)) ?? lines.join('\n');
       expect(wording(printed)).toBe(wording(expected));
-      // A live run may end a report sooner or later.
-      const numbers = (expected.match(NUMBER) ?? []).map(Number);
-      nonEmpty(printed.match(NUMBER) ?? []).forEach((number, n) =>
-        expect(Math.abs(Number(number) - numbers[n])).toBeLessThan(0.3 + 0.05 * Math.abs(numbers[n])),
-      );
+      const numbersIn = (line: string): number[] => (line.match(NUMBER) ?? []).map(Number);
+      figures.push(...numbersIn(expected).map((wanted, n) => [wanted, numbersIn(printed)[n]]));
     }
   }
+  // A live run may end a report sooner or later.
+  for (const [wanted, found] of nonEmpty(figures))
+    expect(Math.abs(found - wanted)).toBeLessThan(0.3 + 0.05 * Math.abs(wanted));
 });
 
 describe("the simulator's truth", () => {

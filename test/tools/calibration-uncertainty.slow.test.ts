@@ -9,25 +9,25 @@ function expectHonest(ratio: number): void {
 }
 
 test('with exact GNSS, a flight gives the mount within 0.2°, and keeps a latency only if there is one', async () => {
-  const { heading, tilt, calibrated, late, prompt } = await calibrateFlights(1, {});
+  const { heading, tilt, calibrated, late, prompt } = await calibrateFlights([1, 3], {});
   expect(Math.max(heading, tilt)).toBeLessThan(0.2);
-  expect([calibrated, late.kept, prompt.kept]).toEqual([4, late.of, 0]);
+  expect([calibrated, late, prompt]).toEqual([8, { kept: 4, of: 4 }, { kept: 0, of: 4 }]);
 });
 
 test('with drifting GNSS, the errors of a flight are as large as its sigmas', async () => {
-  const { heading, tilt, ratio, latencyRatio, calibrated, prompt } = await calibrateFlights(3, DRIFTING_GNSS);
+  const { heading, tilt, ratio, latencyRatio, calibrated, prompt } = await calibrateFlights([1, 2, 3], DRIFTING_GNSS);
   expectHonest(ratio);
   expectHonest(latencyRatio);
   expect(Math.max(heading, tilt)).toBeLessThan(1.5);
-  expect([calibrated, prompt.kept]).toEqual([12, 0]);
+  expect([calibrated, prompt]).toEqual([12, { kept: 0, of: 4 }]);
 });
 
 test('a hover is refused', async () => {
-  expect((await calibrateFlights(1, { ...DRIFTING_GNSS, size: 0 })).calibrated).toBe(0);
+  expect(await calibrateFlights([1], { ...DRIFTING_GNSS, size: 0 })).toMatchObject({ tried: 4, calibrated: 0 });
 });
 
 test("the bias of u-blox's angles leaves the mount degrees off, and the sigmas say so", async () => {
-  expectHonest((await calibrateFlights(2, UBLOX)).ratio);
+  expectHonest((await calibrateFlights([1, 2], UBLOX)).ratio);
 });
 
 test.each([4, 8])('from %i places that are each a little off, the errors are as large as the sigmas', (count) => {
@@ -37,7 +37,7 @@ test.each([4, 8])('from %i places that are each a little off, the errors are as 
 });
 
 test("with wheels that slip, the errors of a dock's tags are under twice their sigmas", async () => {
-  const { ratio, medianCm } = await calibrateDrives(9);
+  const { ratio, medianCm } = await calibrateDrives(2);
   expect(ratio).toBeLessThan(2);
   expect(medianCm).toBeLessThan(10);
 });

@@ -2,10 +2,16 @@ import { mountError } from '../../src/tools/calibrate/mount-angles';
 import { errorWords, flagsOf, headingWords, tiltWords } from '../../src/tools/calibrate/mount-words';
 import { mount } from '../../src/core/geometry/frames';
 import type { Mat3 } from '../../src/core/geometry/matrix';
+import { installationOf } from '../../src/app/config/installation';
+import { settingsOf } from '../support/chain';
 import { DEG } from '../support/geometry';
 
-const GROUND = { arrayOn: 'ground', onDeck: false } as const;
-const VEHICLE = { arrayOn: 'vehicle', onDeck: false } as const;
+let GROUND, VEHICLE;
+beforeAll(async () => {
+  GROUND = installationOf(await settingsOf({ array_on: 'ground' }));
+  VEHICLE = installationOf(await settingsOf({ array_on: 'vehicle' }));
+});
+
 /** Uncertain by 0.2° about the carrier's x, 0.3° about y, and 0.5° about the vertical. */
 const COVARIANCE: Mat3 = [
   [(0.2 * DEG) ** 2, 0, 0],
@@ -13,7 +19,7 @@ const COVARIANCE: Mat3 = [
   [0, 0, (0.5 * DEG) ** 2],
 ];
 
-function described(angles: [number, number, number], carrier: typeof GROUND | typeof VEHICLE): string[] {
+function described(angles: [number, number, number], carrier): string[] {
   const { found } = mountError(mount(...angles), COVARIANCE, mount(0, 0));
   return [headingWords(found, carrier), tiltWords(found, carrier), flagsOf(found)];
 }

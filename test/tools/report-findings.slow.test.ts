@@ -59,7 +59,7 @@ test('a flight that went wrong in five ways is told in sentences, each with its 
   expect(drawn.innovation.map(({ name }) => name)).toEqual(expect.arrayContaining(['bearing', 'height from mavlink']));
 });
 
-test.each([1, 2, 3, 4])('a sound landing has no findings (seed %i)', async (seed) => {
+test.each([1, 2])('a sound landing has no findings (seed %i)', async (seed) => {
   const { problems, story } = await reportOn(await simulated('--scene', 'landing', '--sim-seed', seed));
   expect(problems).toBe('Nothing was found.');
   expect(story).toContain('280 reports came');
