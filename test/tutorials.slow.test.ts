@@ -1,4 +1,5 @@
-// Follows each tutorial as a reader would, on the built command. In a section whose heading starts with a number:
+// Follows each tutorial as a reader would, on the built command, but with no waiting in real time.
+// In a section whose heading starts with a number:
 // - a YAML block after "Save this as `NAME`" becomes that file;
 // - each sh block is run, and the text block after it is what it must print. A line of "..." stands for any others,
 //   and "..." at the end of a line for the rest of it.
@@ -8,15 +9,12 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { CLI } from './support/product';
 import { nonEmpty } from './support/nonempty';
+import { HURRIED } from './support/process';
 
 const TUTORIALS = join(__dirname, '../docs/tutorials');
 const NUMBER = /-?\d+(?:\.\d+)?/g;
-/** A busy computer must not make the node drop reports as too old, which would change every count. */
-const PATIENCE = 'max_frame_age_s: 60\n';
 /** The live table samples reports by the wall clock, so only its columns are compared. The summary under it has the figures. */
 const LIVE_ROW = /^ +\d+\.\d +-?\d+\.\d /;
-/** While the computer stalls, the link to the stand-in autopilot looks slow, and targets are rightly withheld. */
-const TARGET_COUNT = /landing targets sent$/;
 
 function stepsOf(markdown) {
   const numbered = markdown.split(/^(?=## )/m).filter((section) => /^## \d/.test(section));
@@ -36,7 +34,6 @@ const numbersOf = (line) => line.match(NUMBER) ?? [];
 /** A whole number may be off by 5%. A measured one may be off by 10%, or by 0.3. */
 function toleranceOf(number, line) {
   if (LIVE_ROW.test(line)) return Infinity;
-  if (TARGET_COUNT.test(line)) return 0.75 * number;
   return number.includes('.') ? Math.max(0.3, 0.1 * Math.abs(number)) : 0.05 * Math.abs(number);
 }
 
@@ -69,13 +66,18 @@ test.concurrent.each(readdirSync(TUTORIALS))(
     const steps = stepsOf(readFileSync(join(TUTORIALS, name), 'utf8'));
     expect(steps.filter(({ commands }) => commands).length).toBeGreaterThanOrEqual(4);
     const cwd = mkdtempSync(join(tmpdir(), 'bluebearing-'));
-    const env = { ...process.env, PATH: `${cwd}/bin:${process.env.PATH}`, NODE_EXTRA_CA_CERTS: undefined };
+    const env = {
+      ...process.env,
+      PATH: `${cwd}/bin:${process.env.PATH}`,
+      NODE_EXTRA_CA_CERTS: undefined,
+      NODE_OPTIONS: `--require "${HURRIED}"`,
+    };
     try {
       mkdirSync(join(cwd, 'bin'));
       symlinkSync(CLI, join(cwd, 'bin/bluebearing'));
       for (const { file, text, commands, shown } of nonEmpty(steps)) {
         if (file) {
-          writeFileSync(join(cwd, file), text + PATIENCE);
+          writeFileSync(join(cwd, file), text);
           continue;
         }
         const { code, output } = await shell(commands, { cwd, env, timeout: 150_000 });

@@ -4,28 +4,34 @@ import { CLI } from '../support/product';
 import { FACING, jsonLines, report, series } from '../support/board';
 import { settingsOf } from '../support/chain';
 import { degreesBetween, near, towards } from '../support/geometry';
-import { cli, fixture, kept, launch, scratch, start, until } from '../support/process';
+import { apart, cli, fixture, kept, launch, scratch, start, until } from '../support/process';
 import { nonEmpty } from '../support/nonempty';
 
 const frameFile = (reports = series(10, FACING.forward(towards(25, 10)))) => scratch('frames.txt', jsonLines(reports));
 const angles = ({ azimuthDeg, elevationDeg }) => [azimuthDeg, elevationDeg];
 
-test('run, with nothing else, shows a simulated descent, its error and the landing targets', async () => {
-  const node = start('run', '--loop');
-  await until(() => node.lines.length > 4);
-  const { code, lines, stderr } = await node.stop();
-  expect(code).toBe(0);
-  expect(lines[0]).toMatch(/azimuth°.*elevation°.*error°.*landing target/);
-  expect(Number(/against the truth: ([\d.]+)° RMS/.exec(stderr)[1])).toBeLessThan(1);
-  expect(Number(/(\d+) landing targets sent/.exec(stderr)[1])).toBeGreaterThan(5);
-});
+test.concurrent(
+  'run, with nothing else, shows a simulated descent, its error and the landing targets',
+  apart(async () => {
+    const node = start('run', '--loop');
+    await until(() => node.lines.length > 4);
+    const { code, lines, stderr } = await node.stop();
+    expect(code).toBe(0);
+    expect(lines[0]).toMatch(/azimuth°.*elevation°.*error°.*landing target/);
+    expect(Number(/against the truth: ([\d.]+)° RMS/.exec(stderr)[1])).toBeLessThan(1);
+    expect(Number(/(\d+) landing targets sent/.exec(stderr)[1])).toBeGreaterThan(5);
+  }),
+);
 
-test('run replays a file at its own pace, stamped with the present', async () => {
-  const began = Date.now() / 1000;
-  const { rows } = await cli('run', '--source', frameFile(), '--format', 'jsonl');
-  expect(rows[9].time - rows[0].time).toBeCloseTo(0.9, 3);
-  expect([rows[0].time > began, rows[9].time < Date.now() / 1000]).toEqual([true, true]);
-});
+test.concurrent(
+  'run replays a file at its own pace, stamped with the present',
+  apart(async () => {
+    const began = Date.now() / 1000;
+    const { rows } = await cli('run', '--source', frameFile(), '--format', 'jsonl');
+    expect(rows[9].time - rows[0].time).toBeCloseTo(0.9, 3);
+    expect([rows[0].time > began, rows[9].time < Date.now() / 1000]).toEqual([true, true]);
+  }),
+);
 
 describe('estimate', () => {
   test('prints a line for every report, in order, and counts the rejections', async () => {
@@ -133,7 +139,7 @@ test("--help shows a newcomer's dozen settings, and --help-all every one", async
 test('every flag of the first release is still taken', async () => {
   const lines = readFileSync(fixture('flags-v1.txt'), 'utf8').trim().split('\n');
   for (const [command, ...flags] of nonEmpty(lines.map((line) => line.split(' '))))
-    expect((await help(command)).join().match(/--[a-z-]+/g)).toEqual(expect.arrayContaining(flags));
+    expect((await help(command)).join().match(/--[a-z-]+/g)).toEqual(expect.arrayContaining(nonEmpty(flags)));
 });
 
 test('a saved layout reads the same text alike, whatever stray line comes first', async () => {

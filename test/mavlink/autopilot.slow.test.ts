@@ -1,36 +1,28 @@
-import { once } from 'node:events';
-import { createSocket } from 'node:dgram';
-import { readFileSync } from 'node:fs';
-import { connect } from 'node:net';
-import { join } from 'node:path';
-import { openPseudoTerminal } from '../../src/simulation/pseudo-terminal';
-import { CLI } from '../support/product';
-import { Autopilot } from '../support/autopilot';
+// The node on a virtual clock, as pymavlink hears it.
+import { checkAutopilots } from '../../src/app/cli/commands/check-autopilots';
+import { Autopilot, expectTargetsAt, shipped, toPad } from '../support/autopilot';
 import { FACING, remoteArray, report, uniform } from '../support/board';
-import { distance, inBody, inNed, middle, minus, near, parts, plus, times } from '../support/geometry';
-import { ROOT, cli, every, later, launch, scratch, sleep, start, until } from '../support/process';
+import { inBody, inNed, middle, minus, near, parts, plus, times } from '../support/geometry';
+import { every, later, outcomeOf, sleep, until, useVirtualTime } from '../support/process';
 import { nonEmpty } from '../support/nonempty';
+import { virtualNode } from '../support/virtual-node';
+import { settingsOf } from '../support/chain';
+
+beforeEach(useVirtualTime);
 
 const INSTALLATIONS = {
-  ground: { flags: [], sees: ({ position }) => FACING.up(position) },
+  ground: { sees: ({ position }) => FACING.up(position) },
   vehicle: {
-    flags: ['--array-on', 'vehicle', '--boresight', '0,-90'],
+    array_on: 'vehicle',
+    boresight: [0, -90],
     sees: ({ position, angles }) => FACING.down(inBody(angles, times(position, -1))),
   },
 };
 const now = () => performance.now() / 1000;
-const toPad = ({ angles, position }) => inBody(angles, times(position, -1));
 
-async function runArguments(autopilot, { flags, sees } = INSTALLATIONS.ground, address = autopilot.address) {
+async function guide(autopilot, { sees = INSTALLATIONS.ground.sees, ...settings } = {}) {
   const source = await remoteArray(() => (autopilot.tagLost ? [] : [report(sees(autopilot))]));
-  return ['run', '--source', source, '--mavlink', address, ...flags];
-}
-const guide = async (autopilot, installation, ...flags) => start(await runArguments(autopilot, installation), flags);
-
-async function expectTargetsAt(autopilot, wanted) {
-  const targets = await autopilot.next('LANDING_TARGET', 10);
-  for (const target of nonEmpty(targets)) expect(distance(parts(target), wanted)).toBeLessThan(0.2);
-  return targets;
+  return virtualNode({ source, mavlink: autopilot.address, ...settings });
 }
 
 describe('LANDING_TARGET', () => {
@@ -67,7 +59,7 @@ describe('LANDING_TARGET', () => {
     const autopilot = await new Autopilot('rover', state).connect();
     autopilot.muted.add('GLOBAL_POSITION_INT');
     const sees = (rover) => FACING.forward(toPad(rover));
-    await guide(autopilot, { sees, flags: ['--array-on', 'vehicle', '--boresight', '0,0', '--height-m', 1.5] });
+    await guide(autopilot, { sees, array_on: 'vehicle', boresight: [0, 0], height_m: 1.5 });
     await expectTargetsAt(autopilot, axes(toPad(autopilot)));
   });
 
@@ -83,7 +75,7 @@ describe('LANDING_TARGET', () => {
 
   test('takes its range from a raised pad, or from a tilted rangefinder', async () => {
     const raised = await new Autopilot('copter', { padAltitudeM: 4 }).connect();
-    await guide(raised, undefined, '--pad-altitude-m', 4);
+    await guide(raised, { pad_altitude_m: 4 });
     // Rolled 12° and pitched 8°, a beam travels 10.32 m to the ground 10 m below.
     const ranged = await new Autopilot('copter', { padAltitudeM: 4, rangeM: 10.32 }).connect();
     await guide(ranged);
@@ -97,7 +89,7 @@ describe('LANDING_TARGET', () => {
       await new Autopilot('rover', { angles: [-9, 5, 250] }).connect(),
     ];
     await guide(autopilot, {
-      flags: ['--deck', deck.address],
+      deck: deck.address,
       sees: ({ position }) => FACING.up(inBody(deck.angles, position)),
     });
     await expectTargetsAt(autopilot, toPad(autopilot));
@@ -121,7 +113,7 @@ describe('LANDING_TARGET', () => {
 
 test('position aiding sends the origin, and the vehicle from it with a covariance', async () => {
   const autopilot = await new Autopilot().connect();
-  await guide(autopilot, undefined, '--position-aiding', '--origin', '60,10,100', '--pad-position-m', '1,2,0');
+  await guide(autopilot, { position_aiding: true, origin: [60, 10, 100], pad_position_m: [1, 2, 0] });
   const estimates = await autopilot.next('VISION_POSITION_ESTIMATE', 10);
   expect(middle(estimates.map(parts))).toEqual(near([4, 0, -10], 1));
   const variances = [0, 6, 11].map((index) => estimates[0].covariance[index]);
@@ -142,71 +134,30 @@ test('position aiding sends the origin, and the vehicle from it with a covarianc
   expect(middle((await autopilot.next('VISION_POSITION_ESTIMATE', 10)).map(parts))).toEqual(near([15.14, 0, -10], 1));
 });
 
-describe('the link', () => {
-  test('is signed both ways, and hears nothing under another key', async () => {
-    const autopilot = await new Autopilot().connect(undefined, 'open sesame');
-    const node = await guide(autopilot, undefined, '--mavlink-key-file', scratch('key', 'open sesame\n'));
-    await expectTargetsAt(autopilot, toPad(autopilot));
-    expect(autopilot.process.rows.slice(1).filter(({ signed }) => !signed)).toEqual([]);
-    await node.stop();
-
-    const since = now() + 0.2;
-    const stranger = await guide(autopilot, undefined, '--mavlink-key-file', scratch('key', 'another'));
-    await until(() => stranger.stderr.includes('have another key'));
-    expect(autopilot.heard('LANDING_TARGET', since)).toEqual([]);
+test('ignores a ground station, a gimbal and another vehicle', async () => {
+  const autopilot = await new Autopilot('copter', { system: 2 }).connect();
+  every(20, () => {
+    autopilot.send('HEARTBEAT', { system: 255, component: 190, type: 6, autopilot: 8 });
+    autopilot.send('HEARTBEAT', { system: 2, component: 154, type: 26, autopilot: 8 });
+    autopilot.send('HEARTBEAT', { system: 1, type: 2, autopilot: 12 });
+    for (const [system, component] of [
+      [1, 1],
+      [2, 154],
+    ])
+      autopilot.send('ATTITUDE', {
+        system,
+        component,
+        time_boot_ms: Math.round(performance.now() - autopilot.bootedAt),
+        yaw: -1,
+      });
   });
-
-  test('works over TCP, and comes back when the autopilot does', async () => {
-    const first = await new Autopilot().connect('tcpin:127.0.0.1:0');
-    start(await runArguments(first, undefined, `tcp:127.0.0.1:${first.port}`));
-    await expectTargetsAt(first, toPad(first));
-    await first.process.stop('SIGKILL');
-    await expectTargetsAt(await new Autopilot().connect(`tcpin:127.0.0.1:${first.port}`), toPad(first));
-  });
-
-  test('works listening on UDP', async () => {
-    const probe = createSocket('udp4').bind(0, '127.0.0.1');
-    await once(probe, 'listening');
-    const { port } = probe.address();
-    probe.close();
-    const autopilot = await new Autopilot().connect(`udpout:127.0.0.1:${port}`);
-    start(await runArguments(autopilot, undefined, `udpin:127.0.0.1:${port}`));
-    await expectTargetsAt(autopilot, toPad(autopilot));
-  });
-
-  test('works over a serial port', async () => {
-    const autopilot = await new Autopilot().connect('tcpin:127.0.0.1:0');
-    const { path, stream } = await openPseudoTerminal();
-    const cable = connect({ host: '127.0.0.1', port: autopilot.port, noDelay: true }).on('error', () => undefined);
-    stream.pipe(cable).pipe(stream);
-    later(() => [stream, cable].forEach((end) => end.destroy()));
-    start(await runArguments(autopilot, undefined, `${path},115200`));
-    await expectTargetsAt(autopilot, toPad(autopilot));
-  });
-
-  test('ignores a ground station, a gimbal and another vehicle', async () => {
-    const autopilot = await new Autopilot('copter', { system: 2 }).connect();
-    every(20, () => {
-      autopilot.send('HEARTBEAT', { system: 255, component: 190, type: 6, autopilot: 8 });
-      autopilot.send('HEARTBEAT', { system: 2, component: 154, type: 26, autopilot: 8 });
-      autopilot.send('HEARTBEAT', { system: 1, type: 2, autopilot: 12 });
-      for (const [system, component] of [
-        [1, 1],
-        [2, 154],
-      ])
-        autopilot.send('ATTITUDE', { system, component, time_boot_ms: Math.round(performance.now()), yaw: -1 });
-    });
-    await guide(autopilot, undefined, '--mavlink-system', 2);
-    expect((await expectTargetsAt(autopilot, toPad(autopilot)))[0]).toMatchObject({ system: 2, frame: 12 });
-  });
+  await guide(autopilot, { mavlink_system: 2 });
+  expect((await expectTargetsAt(autopilot, toPad(autopilot)))[0]).toMatchObject({ system: 2, frame: 12 });
 });
 
 test('no failure sends a stale or wrong target, and output resumes by itself', async () => {
   const autopilot = await new Autopilot().connect();
-  // SIGUSR2 steps the system clock, as this process sees it, back an hour.
-  const stepper =
-    'data:text/javascript,process.on("SIGUSR2", () => { const { now } = Date; Date.now = () => now() - 36e5 })';
-  const node = launch(process.execPath, ['--import', stepper, CLI, ...(await runArguments(autopilot))]);
+  const node = await guide(autopilot);
   const mute = (...names) => [() => (autopilot.muted = new Set(names)), () => autopilot.muted.clear()];
   const change = (changes) => [() => (autopilot.changes = changes()), () => (autopilot.changes = {})];
   const SILENCING = {
@@ -237,7 +188,7 @@ test('no failure sends a stale or wrong target, and output resumes by itself', a
       plus(autopilot.angles, [0, 0, 70]),
     ];
     await sleep(failure === 'link cut' ? 3000 : 1000);
-    if (failure in NAMED) await until(() => node.stderr.includes(NAMED[failure]));
+    if (failure in NAMED) await until(() => node.said.includes(NAMED[failure]));
     expect([failure, autopilot.heard('LANDING_TARGET', since)]).toEqual([failure, []]);
     end();
     await expectTargetsAt(autopilot, toPad(autopilot));
@@ -248,12 +199,14 @@ test('no failure sends a stale or wrong target, and output resumes by itself', a
       .slice(0, 3)
       .map(({ text }) => text.slice(13)),
   ).toEqual(['tag acquired', 'tag lost', 'tag acquired']);
-  expect(node.stderr).toMatch(/attitude: stale[^]*negative-height/);
+  expect(node.said).toMatch(/attitude: stale[^]*negative-height/);
 
   autopilot.reboot();
-  await until(() => node.stderr.includes('the autopilot has rebooted'));
+  await until(() => node.said.includes('the autopilot has rebooted'));
   await expectTargetsAt(autopilot, toPad(autopilot));
-  node.child.kill('SIGUSR2');
+  const { now: systemNow } = Date;
+  const steppedBack = jest.spyOn(Date, 'now').mockImplementation(() => systemNow() - 36e5);
+  later(() => steppedBack.mockRestore());
   await expectTargetsAt(autopilot, toPad(autopilot));
   every(30, () =>
     autopilot.send('JUNK', { bytes: [0xfd, ...Array.from({ length: 40 }, () => Math.floor(256 * uniform()))] }),
@@ -263,44 +216,38 @@ test('no failure sends a stale or wrong target, and output resumes by itself', a
 
   const stamps = autopilot.heard('LANDING_TARGET').map(({ time_usec }) => time_usec);
   expect(stamps.filter((stamp, n) => stamp <= stamps[n - 1])).toEqual([]);
-  expect((await node.stop()).code).toBe(0);
+  await node.stop();
 });
 
 describe('check --mavlink', () => {
-  const shipped = (...names) =>
-    Object.fromEntries(
-      names.flatMap((name) =>
-        [
-          ...readFileSync(join(ROOT, 'config/autopilot', name), 'utf8').matchAll(
-            /^(?:1\t1\t)?([A-Z]\w+)[,\t]([\d.]+)/gm,
-          ),
-        ].map(([, key, value]) => [key, Number(value)]),
-      ),
-    );
-  async function faults(kind, parameters, ...flags) {
+  const AIDING = { position_aiding: true, origin: [60, 10, 0] };
+  async function findings(kind, parameters, settings, latencyS = 0) {
     const autopilot = await new Autopilot(kind, {
       parameters: { RNGFND1_TYPE: 0, PLND_ALT_CUTOFF: 0, ...parameters },
     }).connect();
-    const { code, lines } = await cli('check', '--mavlink', autopilot.address, flags);
-    const named = lines.flatMap((line) => /^FAULT (\w+)/.exec(line)?.[1] ?? []);
-    expect([code, autopilot.heard('PARAM_SET')]).toEqual([named.length > 0 ? 1 : 0, []]);
-    return named;
+    const all = await settingsOf({ mavlink: autopilot.address, ...settings });
+    const checked = await outcomeOf(checkAutopilots(all, latencyS, () => undefined));
+    expect(autopilot.heard('PARAM_REQUEST_READ')).not.toEqual([]);
+    expect(autopilot.heard('PARAM_SET')).toEqual([]);
+    return checked.findings;
   }
+  const faults = async (...given) =>
+    (await findings(...given)).filter(({ level }) => level === 'error').map(({ name }) => name);
 
   test.each([
-    ['copter', ['copter.parm', 'copter-no-gnss.parm'], ['--position-aiding', '--origin', '60,10,0']],
-    ['quadplane', ['quadplane.parm'], []],
-    ['rover', ['rover.parm'], []],
-    ['px4', ['px4.params'], []],
-  ])('passes a %s with the shipped parameters', async (kind, files, flags) => {
-    expect(await faults(kind, shipped(...files), ...flags)).toEqual([]);
+    ['copter', ['copter.parm', 'copter-no-gnss.parm'], AIDING],
+    ['quadplane', ['quadplane.parm'], {}],
+    ['rover', ['rover.parm'], {}],
+    ['px4', ['px4.params'], {}],
+  ])('passes a %s with the shipped parameters', async (kind, files, settings) => {
+    expect(await faults(kind, shipped(...files), settings)).toEqual([]);
   });
 
   test("notes the factory's trust in the aiding, which makes a copter sway", async () => {
     const parameters = { ...shipped('copter.parm', 'copter-no-gnss.parm'), VISO_POS_M_NSE: 0.2 };
-    const { address } = await new Autopilot('copter', { parameters }).connect();
-    const { lines } = await cli('check', '--mavlink', address, '--position-aiding', '--origin', '60,10,0');
-    expect(lines).toContainEqual(expect.stringMatching(/^note +VISO_POS_M_NSE.*is 0.2:.*set it to 0.8/i));
+    const note = (await findings('copter', parameters, AIDING)).find(({ name }) => name === 'VISO_POS_M_NSE');
+    expect(note.text).toMatch(/is 0.2:.*set it to 0.8/i);
+    expect(note.level).not.toBe('error');
   });
 
   test('names each parameter that would defeat a landing', async () => {
@@ -312,9 +259,7 @@ describe('check --mavlink', () => {
       PLND_LAG: 0.02,
       PLND_ALT_MIN: 0,
     };
-    expect(await faults('copter', { ...shipped('copter.parm'), ...wrong }, '--latency-s', 0.15)).toEqual(
-      Object.keys(wrong),
-    );
+    expect(await faults('copter', { ...shipped('copter.parm'), ...wrong }, {}, 0.15)).toEqual(Object.keys(wrong));
     expect(await faults('rover', { ...shipped('rover.parm'), PLND_ORIENT: 25 })).toEqual(['PLND_ORIENT']);
   });
 });

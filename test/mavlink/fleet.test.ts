@@ -99,9 +99,9 @@ describe('the pad', () => {
 
   test('stays held by one that is switched off on it, until an operator releases it', async () => {
     const answers = [];
-    const each = (time, [red], traffic) => {
+    const each = (time, [red], node) => {
       Object.assign(red, landing(time));
-      if (time === 50 || time === 51) answers.push(traffic.release());
+      if (time === 50 || time === 51) answers.push(node.releasePad());
     };
     const red = { ...LANDER, about: (time) => time < 31 };
     const { pilots } = await flyFleet({ vehicles: [red, BLUE], seconds: 54, each });
@@ -132,7 +132,7 @@ describe('the pad', () => {
 
   test('is held by one that stands on it from the start, and a release of that one lasts', async () => {
     const parked = { ...RED, armed: false, landedState: 1, truthAt: hover([0.1, 0, -0.2], 0) };
-    const each = (time, _, traffic) => time === 6 && traffic.release();
+    const each = (time, _, node) => time === 6 && node.releasePad();
     const { pilots } = await flyFleet({ vehicles: [parked, { ...BLUE, mode: LAND }], each });
     expect(between(pilots[1], 2, 6)).toEqual([]);
     expectGuided(pilots[1], 6, 10);

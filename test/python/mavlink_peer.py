@@ -1,4 +1,7 @@
-"""pymavlink on a pipe: sends each JSON line of standard input as a message, and prints each message that arrives."""
+"""pymavlink on a pipe: sends each JSON line of standard input as a message, and prints each message that arrives.
+
+An empty line is echoed once all that came before it, by either way, has been dealt with.
+"""
 
 import hashlib
 import json
@@ -32,13 +35,15 @@ def send(name, system=1, component=1, **fields):
 
 pending = b''
 while True:
+    lines = []
     if 0 in select.select([0, link.fd], [], [], 0.02)[0]:
         data = os.read(0, 65536)
         if not data:
             break
         *lines, pending = (pending + data).split(b'\n')
         for line in lines:
-            send(**json.loads(line))
+            if line:
+                send(**json.loads(line))
     while message := link.recv_msg():
         fields = {'reason': message.reason} if message.get_type() == 'BAD_DATA' else message.to_dict()
         if 'ts1' in fields:
@@ -51,3 +56,4 @@ while True:
             version=2 if message.get_msgbuf()[0] == 0xFD else 1,
         )
         print(json.dumps({key: str(value) if value != value else value for key, value in fields.items()}), flush=True)
+    print('\n' * lines.count(b''), end='', flush=True)

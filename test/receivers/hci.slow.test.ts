@@ -3,7 +3,8 @@ import { uniform } from '../support/board';
 import { Board, tagAt } from '../support/controller';
 import { median } from '../support/geometry';
 import { btsnoop } from '../support/formats';
-import { cli, scratch, kept, start, until } from '../support/process';
+import { cli, kept, scratch, start, until, useVirtualTime } from '../support/process';
+import { virtualNode } from '../support/virtual-node';
 
 const run = (source, ...flags) => start('run', '--source', source, '--format', 'jsonl', flags);
 
@@ -22,36 +23,40 @@ describe('the host', () => {
   ];
 
   test('follows the tags asked for, by name or address, and no other', async () => {
-    const node = run(await new Board(THREE, { maxSyncs: 3 }).listen(), '--tag', 'pad,c0:00:00:00:00:03');
+    useVirtualTime();
+    const source = await new Board(THREE, { maxSyncs: 3 }).listen();
+    const node = await virtualNode({ source, tag: 'pad,c0:00:00:00:00:03' });
     await until(() => kept(node.rows).length > 40);
     const seen = new Set(kept(node.rows).map(({ tag, azimuthDeg }) => `${tag} ${Math.round(azimuthDeg / 10) * 10}`));
     expect([...seen].sort()).toEqual(['c0:00:00:00:00:03 170', 'pad 30']);
   });
 
   test.each([
-    ['more tags than the firmware follows', THREE, /raise CONFIG_BT_PER_ADV_SYNC_MAX/, []],
-    ['a slow beacon', [tagAt(0, { intervalS: 2.4 })], /every 2.40 s, too slow to land on/, []],
-    ['angle of departure', [tagAt(0, { sample: () => ({ iq: [], fault: 'angle-of-departure' }) })], /overlay-aoa/, []],
-    [
-      'another tag, whose name stays text',
-      [tagAt(0, { name: '\x1b[2Jx' })],
-      /ignoring \S+ \(\?\[2Jx\)/,
-      ['--tag', 'z'],
-    ],
-  ])('warns of %s', async (_, tags, message, flags) => {
-    const node = run(await new Board(tags).listen(), ...flags);
-    await until(() => message.test(node.stderr));
+    ['more tags than the firmware follows', THREE, /raise CONFIG_BT_PER_ADV_SYNC_MAX/],
+    ['a slow beacon', [tagAt(0, { intervalS: 2.4 })], /every 2.40 s, too slow to land on/],
+    ['angle of departure', [tagAt(0, { sample: () => ({ iq: [], fault: 'angle-of-departure' }) })], /overlay-aoa/],
+  ])('warns of %s', async (_, tags, message) => {
+    useVirtualTime();
+    const node = await virtualNode({ source: await new Board(tags).listen() });
+    await until(() => message.test(node.said));
+    await node.stop();
+  });
+
+  test('warns of another tag, whose name stays text', async () => {
+    const node = run(await new Board([tagAt(0, { name: '\x1b[2Jx' })]).listen(), '--tag', 'z');
+    await until(() => /ignoring \S+ \(\?\[2Jx\)/.test(node.stderr));
     expect((await node.stop()).code).toBe(0);
   });
 
   test('names firmware that cannot receive tones', async () => {
+    useVirtualTime();
     const board = new Board([tagAt(0)]);
     board.deliver = (packet) => {
       if (packet.readUInt16LE(4) === 0x2003) packet[9] &= ~0x10;
       board.write(packet);
     };
-    const { code, stderr } = await run(await board.listen()).ended;
-    expect([code, stderr]).toEqual([1, expect.stringMatching(/lacks connectionless CTE reception; build hci_uart/)]);
+    const node = await virtualNode({ source: await board.listen() });
+    await expect(node.ended()).rejects.toThrow(/lacks connectionless CTE reception; build hci_uart/);
   });
 
   test('names a pattern that is too long for the firmware', async () => {
@@ -84,12 +89,13 @@ test("a beacon keeps its board's address over restarts, differs from another, an
 
 describe('time stamps', () => {
   test('lose the jitter of USB, and keep the gap of a lost packet', async () => {
+    useVirtualTime();
     const tag = tagAt(0);
     const lossy = (time, sampling) => (Math.round(time / 0.05) % 5 === 0 ? undefined : tag.sample(time, sampling));
     const board = new Board([{ ...tag, sample: lossy }]);
     board.deliver = (packet) => setTimeout(() => board.write(packet), packet[3] === 0x15 ? 20 * uniform() : 0);
     const source = await board.listen();
-    const node = run(source);
+    const node = await virtualNode({ source });
     await until(() => node.rows.length > 50);
     await node.stop();
     const gaps = node.rows.slice(21).map(({ time }, n) => (time - node.rows[20 + n].time) / 0.05);

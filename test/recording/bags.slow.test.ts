@@ -1,26 +1,31 @@
 // Bags that another writer made of our messages, and ours as another reader sees them.
-import { readFileSync } from 'node:fs';
-import { CLI } from '../support/product';
-import { cli, kept, launch, python, scratch, start, until } from '../support/process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { cli, kept, python, scratch, start, startWith, until } from '../support/process';
 
 const MOUNT = ['--array-on', 'vehicle', '--boresight', '20,-80'];
 const bearingsIn = ({ rows }) => rows.map(({ losNed }) => losNed);
 
-async function flight() {
-  const path = scratch('flight.mcap');
-  await cli('simulate', '--record', path, MOUNT);
-  const wanted = await cli('estimate', path);
-  expect(kept(wanted.rows).length).toBeGreaterThan(100);
-  const bag = async (compression, files, names) => {
-    const folder = scratch('bag');
-    await python('make_bag.py', path, folder, compression, files, JSON.stringify(names));
-    return folder;
-  };
-  return { path, bag, wanted: bearingsIn(wanted) };
+const home = mkdtempSync(join(tmpdir(), 'bluebearing-'));
+const flight = join(home, 'flight.mcap');
+let wanted;
+
+beforeAll(async () => {
+  await cli('simulate', '--record', flight, MOUNT);
+  const estimated = await cli('estimate', flight);
+  expect(kept(estimated.rows).length).toBeGreaterThan(100);
+  wanted = bearingsIn(estimated);
+});
+afterAll(() => rmSync(home, { recursive: true }));
+
+async function bag(compression, files, names) {
+  const folder = scratch('bag');
+  await python('make_bag.py', flight, folder, compression, files, JSON.stringify(names));
+  return folder;
 }
 
 test('a bag gives the same bearings, with its mount: split, compressed, in a namespace or remapped', async () => {
-  const { bag, wanted } = await flight();
   for (const made of [
     ['ZSTD', 12, { '*': '/uav' }],
     ['LZ4', 1, { '/attitude': '/mavros/imu/data', '/frames': '/nose/iq' }],
@@ -29,7 +34,6 @@ test('a bag gives the same bearings, with its mount: split, compressed, in a nam
 });
 
 test('a bag without its settings says that the mount is missing, and bag_topics is checked', async () => {
-  const { bag, wanted } = await flight();
   const folder = await bag('NONE', 1, { '/bluebearing_settings': null, '/attitude': '/imu/data_raw' });
   expect((await cli('estimate', folder)).stderr).toContain('its mount is missing');
   expect(bearingsIn(await cli('estimate', folder, MOUNT, '--bag-topics', '{attitude: /imu/data_raw}'))).toEqual(wanted);
@@ -40,9 +44,8 @@ test('a bag without its settings says that the mount is missing, and bag_topics 
 });
 
 test('a recording keeps its mount on standard input', async () => {
-  const { path, wanted } = await flight();
   const piped = start('estimate', '-');
-  piped.child.stdin.end(readFileSync(path));
+  piped.child.stdin.end(readFileSync(flight));
   expect(bearingsIn(await piped.ended)).toEqual(wanted);
 });
 
@@ -50,7 +53,16 @@ test('a closed recording has an index and a summary, and stays in order over a s
   const path = scratch('stepped.mcap');
   const stepper =
     'data:text/javascript,process.on("SIGUSR2", () => { const { now } = Date; Date.now = () => now() - 36e5 })';
-  const node = launch(process.execPath, ['--import', stepper, CLI, 'run', '--record', path, '--format', 'jsonl']);
+  const node = startWith(
+    { node: ['--import', stepper] },
+    'run',
+    '--rate-hz',
+    50,
+    '--record',
+    path,
+    '--format',
+    'jsonl',
+  );
   await until(() => node.rows.length > 10);
   node.child.kill('SIGUSR2');
   await until(() => node.rows.length > 30);
@@ -59,5 +71,6 @@ test('a closed recording has an index and a summary, and stays in order over a s
     { indexed: true, counted: true, ordered: true },
   ]);
   const times = (await cli('estimate', path)).rows.map(({ time }) => time);
+  expect(times).toHaveLength(node.rows.length);
   expect(times).toEqual(times.toSorted((a, b) => a - b));
 });

@@ -1,7 +1,7 @@
 // SQLite bags that Python's rosbags wrote, against the MCAP recording that it copied them from.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdtempSync, readFileSync, readdirSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Database } from 'node-sqlite3-wasm';
@@ -10,6 +10,7 @@ import { readingOf } from '../../src/app/plan/sources';
 import { settingsOf } from '../support/chain';
 import { cli, launch, python, scratch, start } from '../support/process';
 import { CLI } from '../support/product';
+import { nonEmpty } from '../support/nonempty';
 
 const PAGE = 4096;
 const home = mkdtempSync(join(tmpdir(), 'bluebearing-'));
@@ -30,9 +31,18 @@ async function read(path, onBatch = () => undefined) {
   return { inputs, said: said.join('\n'), bytes };
 }
 
+const made = new Map();
+
+/** A copy of its own, of a bag that is written once. */
 async function bag(options = {}) {
+  const key = JSON.stringify(options);
+  if (!made.has(key)) {
+    const original = join(home, String(made.size), 'bag');
+    await python('make_db3.py', flight, original, key);
+    made.set(key, original);
+  }
   const folder = scratch('bag');
-  await python('make_db3.py', flight, folder, JSON.stringify(options));
+  cpSync(made.get(key), folder, { recursive: true });
   return folder;
 }
 
@@ -60,7 +70,7 @@ test.each([
 
 test('the command finds the mount in a folder, by its metadata.yaml, or in a file', async () => {
   const folder = await bag({ humble: true });
-  const { rows } = await cli('estimate', flight);
+  const rows = nonEmpty((await cli('estimate', flight)).rows);
   for (const name of ['', 'metadata.yaml', 'bag_0.db3'])
     expect(await cli('estimate', join(folder, name))).toMatchObject({ code: 0, rows });
 });
@@ -81,7 +91,8 @@ test.each([{}, { killed: true }, { compression: 'FILE' }])(
         .digest('hex');
     const state = () => [statSync(folder).mtimeMs, readdirSync(folder).map((name) => [name, digest(name)])];
     const before = state();
-    await read(folder, () => expect(state()).toEqual(before));
+    const { inputs } = await read(folder, () => expect(state()).toEqual(before));
+    expect(inputs).toHaveLength(wanted.length);
     expect(state()).toEqual(before);
   },
 );

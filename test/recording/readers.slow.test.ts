@@ -2,11 +2,13 @@ import fc from 'fast-check';
 import { Autopilot } from '../support/autopilot';
 import { FACING, remoteArray, report } from '../support/board';
 import { degreesBetween, inBody, near, parts, rosOrientation, times, turn } from '../support/geometry';
-import { cli, every, kept, python, scratch, start } from '../support/process';
+import { cli, every, hurried, kept, python, scratch, useVirtualTime } from '../support/process';
 import { anyText, frameOf, inRos, recorded } from '../support/recorded';
 import { nonEmpty } from '../support/nonempty';
+import { virtualNode } from '../support/virtual-node';
 
 test('a flight is decoded by rosbags and mcap-ros2-support, and replays to the same bearings', async () => {
+  useVirtualTime();
   const changes = { GLOBAL_POSITION_INT: { lat: 6e8, lon: 1e8, alt: 110_000 } };
   const autopilot = await new Autopilot('copter', { changes }).connect();
   const sent = [];
@@ -16,21 +18,8 @@ test('a flight is decoded by rosbags and mcap-ros2-support, and replays to the s
     return sent.slice(-1);
   });
   const path = scratch('flight.mcap');
-  const node = start(
-    'run',
-    '--source',
-    source,
-    '--mavlink',
-    autopilot.address,
-    '--record',
-    path,
-    '--format',
-    'jsonl',
-    '--array-on',
-    'vehicle',
-    '--boresight',
-    '0,-90',
-  );
+  const mount = { array_on: 'vehicle', boresight: [0, -90] };
+  const node = await virtualNode({ source, mavlink: autopilot.address, record: path, ...mount });
   await autopilot.next('LANDING_TARGET', 10);
   every(20, () => (autopilot.angles = [12, -8, autopilot.angles[2] + 0.3]));
   await autopilot.next('LANDING_TARGET', 20);
@@ -67,7 +56,7 @@ test('a flight is decoded by rosbags and mcap-ros2-support, and replays to the s
   expect(parts(topics['/landing_target'][0].vector)).toEqual(near(parts(autopilot.heard('LANDING_TARGET')[0]), 4));
   expect(parts(topics['/pose'][0].pose.pose.position)).toEqual(near([-2, 3, 10], 0));
 
-  for (const replay of [await cli('estimate', path), await cli('run', '--source', path, '--format', 'jsonl')]) {
+  for (const replay of [await cli('estimate', path), await hurried('run', '--source', path, '--format', 'jsonl')]) {
     expect(replay.rows).toHaveLength(rows.length);
     for (const { index, losNed } of nonEmpty(kept(rows)))
       expect(degreesBetween(replay.rows[index].losNed, losNed)).toBeLessThan(0.001);

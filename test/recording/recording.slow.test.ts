@@ -2,32 +2,38 @@ import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { near } from '../support/geometry';
 import { CLI } from '../support/product';
-import { cli, fixture, kept, launch, scratch, start, until } from '../support/process';
+import { apart, cli, fixture, hurried, kept, launch, scratch, start, until } from '../support/process';
 import { nonEmpty } from '../support/nonempty';
 
-test('after kill -9, all but the last second reads back', async () => {
-  const path = scratch('killed.mcap');
-  const node = start('run', '--rate-hz', 50, '--record', path, '--format', 'jsonl');
-  await until(() => node.rows.length > 130);
-  await node.stop('SIGKILL');
-  const { code, rows, stderr } = await cli('estimate', path);
-  expect([code, stderr]).toEqual([0, expect.stringContaining('cut short')]);
-  expect(node.rows.at(-1).time - rows.at(-1).time).toBeLessThan(1);
-});
+test.concurrent(
+  'after kill -9, all but the last second reads back',
+  apart(async () => {
+    const path = scratch('killed.mcap');
+    const node = start('run', '--rate-hz', 50, '--record', path, '--format', 'jsonl');
+    await until(() => node.rows.length > 130);
+    await node.stop('SIGKILL');
+    const { code, rows, stderr } = await cli('estimate', path);
+    expect([code, stderr]).toEqual([0, expect.stringContaining('cut short')]);
+    expect(node.rows.at(-1).time - rows.at(-1).time).toBeLessThan(1);
+  }),
+);
 
-test('a disk that takes no more stops the recording, not the navigation', async () => {
-  const path = scratch('full.mcap');
-  // Room for over two seconds: on a busy machine, the first reports are stale.
-  const limited = ['-c', 'ulimit -f 600 && exec "$@"', 'bash', process.execPath, CLI];
-  const node = launch('bash', [...limited, 'run', '--rate-hz', 50, '--record', path, '--format', 'jsonl']);
-  await until(() => node.stderr.includes('recording: stopped, and what is written is kept'));
-  const before = kept(node.rows).length;
-  await until(() => kept(node.rows).length > before + 20);
-  expect((await node.stop()).code).toBe(0);
-  const { rows } = await cli('estimate', path);
-  expect(rows.length).toBeGreaterThan(100);
-  expect(kept(rows).length).toBeGreaterThan(10);
-});
+test.concurrent(
+  'a disk that takes no more stops the recording, not the navigation',
+  apart(async () => {
+    const path = scratch('full.mcap');
+    // Room for over two seconds: on a busy machine, the first reports are stale.
+    const limited = ['-c', 'ulimit -f 600 && exec "$@"', 'bash', process.execPath, '--no-opt', CLI];
+    const node = launch('bash', [...limited, 'run', '--rate-hz', 50, '--record', path, '--format', 'jsonl']);
+    await until(() => node.stderr.includes('recording: stopped, and what is written is kept'));
+    const before = kept(node.rows).length;
+    await until(() => kept(node.rows).length > before + 20);
+    expect((await node.stop()).code).toBe(0);
+    const { rows } = await cli('estimate', path);
+    expect(rows.length).toBeGreaterThan(100);
+    expect(kept(rows).length).toBeGreaterThan(10);
+  }),
+);
 
 test('an existing file is never overwritten', async () => {
   const path = scratch('precious.mcap', 'precious');
@@ -46,7 +52,7 @@ test('a recording of version 1 still opens, with its mount and attitude', async 
 });
 
 test('a recording of version 2 still opens, with its mount, attitude, altitude and motion', async () => {
-  const { rows } = await cli('run', '--source', fixture('recording-v2.mcap'), '--format', 'jsonl');
+  const { rows } = await hurried('run', '--source', fixture('recording-v2.mcap'), '--format', 'jsonl');
   // The vehicle is 10 m up with an altitude that reads 11. Its array is turned 110°, which its motion begins to show.
   expect(rows).toHaveLength(5);
   expect(rows[0].positionNed[2]).toBeCloseTo(-11, 0);
@@ -59,62 +65,67 @@ describe('a folder', () => {
       .filter((name) => /^bluebearing-\d+-20\d{6}T\d{6}Z\.mcap$/.test(name))
       .sort();
 
-  test('gets a new file for each run and each stretch of time, each whole, and no report is lost between them', async () => {
-    const folder = `${scratch()}/flights/`;
-    const run = () =>
-      start(
-        'run',
-        '--record',
-        folder,
-        '--record-file-s',
-        1,
-        '--array-on',
-        'vehicle',
-        '--boresight',
-        '0,-90',
-        '--format',
-        'jsonl',
-      );
-    const live = [];
-    for (const count of [15, 3]) {
-      const node = run();
-      await until(() => node.rows.length >= count);
-      live.push(...(await node.stop('SIGTERM')).rows);
-    }
-    const replays = await Promise.all(recordingsIn(folder).map((name) => cli('estimate', join(folder, name))));
-    expect(replays.length).toBeGreaterThanOrEqual(3);
-    expect(replays.map(({ stderr }) => stderr).join()).not.toContain('cut short');
-    const replayed = replays.flatMap(({ rows }) => rows);
-    expect(replayed).toHaveLength(live.length);
-    nonEmpty(live).forEach(
-      ({ status, azimuthDeg }, n) => status === 'ok' && expect(replayed[n].azimuthDeg).toBeCloseTo(azimuthDeg, 2),
-    );
-  });
+  test.concurrent(
+    'gets a new file for each run and each stretch of time, each whole, and no report is lost between them',
+    apart(async () => {
+      const folder = `${scratch()}/flights/`;
+      const run = () =>
+        start(
+          'run',
+          '--record',
+          folder,
+          '--record-file-s',
+          1,
+          '--array-on',
+          'vehicle',
+          '--boresight',
+          '0,-90',
+          '--format',
+          'jsonl',
+        );
+      const live = [];
+      for (const count of [15, 3]) {
+        const node = run();
+        await until(() => node.rows.length >= count);
+        live.push(...(await node.stop('SIGTERM')).rows);
+      }
+      const replays = await Promise.all(recordingsIn(folder).map((name) => cli('estimate', join(folder, name))));
+      expect(replays.length).toBeGreaterThanOrEqual(3);
+      expect(replays.map(({ stderr }) => stderr).join()).not.toContain('cut short');
+      const replayed = replays.flatMap(({ rows }) => rows);
+      expect(replayed).toHaveLength(live.length);
+      for (const row of nonEmpty(kept(live)))
+        expect(replayed[live.indexOf(row)].azimuthDeg).toBeCloseTo(row.azimuthDeg, 2);
+    }),
+  );
 
-  test('is kept under its limit by deleting the oldest files of our own making, and no others', async () => {
-    const folder = scratch();
-    const others = {
-      'notes.txt': 'mine',
-      'keep.mcap': readFileSync(fixture('recording-v1.mcap')),
-      'bluebearing-000001-19990101T000000Z.mcap': 'not ours',
-    };
-    for (const [name, content] of Object.entries(others)) writeFileSync(join(folder, name), content);
-    expect((await cli('simulate', '--record', folder, '--record-limit-mb', 0.6, '--duration-s', 20)).code).toBe(0);
-    const names = readdirSync(folder);
-    const size = names
-      .filter((name) => !(name in others))
-      .reduce((total, name) => total + statSync(join(folder, name)).size, 0);
-    expect([size > 400e3, size <= 600e3]).toEqual([true, true]);
-    expect(names).toEqual(expect.arrayContaining(Object.keys(others)));
-    const numbers = recordingsIn(folder).map((name) => Number(name.split('-')[1]));
-    expect(numbers[0]).toBeGreaterThan(2);
-    expect(numbers).toEqual(numbers.map((_, n) => numbers[0] + n));
-  });
+  test.concurrent(
+    'is kept under its limit by deleting the oldest files of our own making, and no others',
+    apart(async () => {
+      const folder = scratch();
+      const others = {
+        'notes.txt': 'mine',
+        'keep.mcap': readFileSync(fixture('recording-v1.mcap')),
+        'bluebearing-000001-19990101T000000Z.mcap': 'not ours',
+      };
+      for (const [name, content] of Object.entries(others)) writeFileSync(join(folder, name), content);
+      expect((await cli('simulate', '--record', folder, '--record-limit-mb', 0.6, '--duration-s', 20)).code).toBe(0);
+      const names = readdirSync(folder);
+      const size = names
+        .filter((name) => !(name in others))
+        .reduce((total, name) => total + statSync(join(folder, name)).size, 0);
+      expect([size > 400e3, size <= 600e3]).toEqual([true, true]);
+      expect(names).toEqual(expect.arrayContaining(Object.keys(others)));
+      const numbers = recordingsIn(folder).map((name) => Number(name.split('-')[1]));
+      expect(numbers[0]).toBeGreaterThan(2);
+      expect(numbers).toEqual(numbers.map((_, n) => numbers[0] + n));
+    }),
+  );
 });
 
 test("the pad filter's inputs are recorded, and a replay gives the same positions and heading", async () => {
   const path = scratch('landing.mcap');
-  const flown = await cli(
+  const flown = await hurried(
     'run',
     '--scene',
     'landing',
@@ -129,7 +140,7 @@ test("the pad filter's inputs are recorded, and a replay gives the same position
     '--format',
     'jsonl',
   );
-  const replayed = await cli('run', '--source', path, '--format', 'jsonl');
+  const replayed = await hurried('run', '--source', path, '--format', 'jsonl');
   const placed = flown.rows.filter(({ positionNed }) => positionNed);
   expect(placed.length).toBeGreaterThan(10);
   for (const { index, positionNed } of nonEmpty(placed))

@@ -1,7 +1,10 @@
 // An autopilot whose every byte pymavlink writes and reads.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { nonEmpty } from './nonempty';
 import { testPython } from './product';
-import { DEG, plus, times } from './geometry';
-import { every, launch, script, until } from './process';
+import { DEG, distance, inBody, parts, plus, times } from './geometry';
+import { ROOT, catchUps, every, later, launch, script, until } from './process';
 
 const KINDS = {
   copter: { autopilot: 3, type: 2 },
@@ -14,12 +17,29 @@ const IDS = { ATTITUDE: 30, LOCAL_POSITION_NED: 32, GLOBAL_POSITION_INT: 33, DIS
 export class MavlinkPeer {
   async connect(address, ...passphrase) {
     const onRow = (message) => this.hear(Object.assign(message, { at: performance.now() / 1000 }));
-    this.process = launch(testPython, [script('mavlink_peer.py'), address, ...passphrase], { onRow });
-    this.port = (await until(() => this.process.rows[0], 90)).port;
+    const onLine = (line) => line === '' && this.echo.resolve();
+    this.process = launch(testPython, [script('mavlink_peer.py'), address, ...passphrase], { onRow, onLine });
+    void this.process.ended.then(({ stderr }) => this.echo.reject(new Error(`pymavlink has ended: ${stderr}`)));
+    await this.catchUp();
+    this.port = this.process.rows[0].port;
+    const catchUp = () => this.catchUp();
+    catchUps.add(catchUp);
+    later(() => catchUps.delete(catchUp));
     return this;
   }
 
+  /** Resolves once pymavlink has sent and read all that there is, and our answers to that. */
+  async catchUp() {
+    do {
+      this.hasSent = false;
+      const echo = new Promise((resolve, reject) => (this.echo = { resolve, reject }));
+      this.process.child.stdin.write('\n');
+      await echo;
+    } while (this.hasSent);
+  }
+
   send(name, fields) {
+    this.hasSent = true;
     this.process.child.stdin.write(`${JSON.stringify({ name, ...fields })}\n`);
   }
 
@@ -109,4 +129,19 @@ export class Autopilot extends MavlinkPeer {
     if (name === 'PARAM_REQUEST_READ' && param_id in this.parameters)
       this.say('PARAM_VALUE', { param_id, param_value: this.parameters[param_id], param_type: 9 });
   }
+}
+
+export const toPad = ({ angles, position }) => inBody(angles, times(position, -1));
+
+export async function expectTargetsAt(autopilot, wanted) {
+  const targets = await autopilot.next('LANDING_TARGET', 10);
+  for (const target of nonEmpty(targets)) expect(distance(parts(target), wanted)).toBeLessThan(0.2);
+  return targets;
+}
+
+/** The parameters in these files of config/autopilot. */
+export function shipped(...names) {
+  const text = names.map((name) => readFileSync(join(ROOT, 'config/autopilot', name), 'utf8')).join('\n');
+  const lines = nonEmpty(text.matchAll(/^(?:1\t1\t)?([A-Z]\w+)[,\t]([\d.]+)/gm));
+  return Object.fromEntries(lines.map(([, key, value]) => [key, Number(value)]));
 }
