@@ -123,9 +123,10 @@ test.each([
   await expect(settingsOf({ config: scratch('c.yaml', text) })).rejects.toThrow(message);
 });
 
+/** A command with few settings has no --help-all. */
 async function help(command) {
-  const { lines } = await cli(command, '--help');
-  return lines.join().includes('--help-all') ? (await cli(command, '--help-all')).lines : lines;
+  const { code, lines } = await cli(command, '--help-all');
+  return code === 0 ? lines : (await cli(command, '--help')).lines;
 }
 
 test("--help shows a newcomer's dozen settings, and --help-all every one", async () => {

@@ -21,7 +21,7 @@ test.concurrent(
     expect(autopilot.process.rows.slice(1).filter(({ signed }) => !signed)).toEqual([]);
     await node.stop();
 
-    const since = now() + 0.2;
+    const since = performance.now() / 1000 + 0.2;
     const stranger = await guide(autopilot, autopilot.address, '--mavlink-key-file', scratch('key', 'another'));
     await until(() => stranger.stderr.includes('have another key'));
     expect(autopilot.heard('LANDING_TARGET', since)).toEqual([]);

@@ -5,11 +5,12 @@ import { FileDecoder } from '../../src/receivers/file-decoder';
 import { decodeEvent } from '../../src/receivers/hci/events';
 import { H4Splitter } from '../../src/receivers/hci/h4';
 import { bearingsOf } from '../support/product';
-import { FACING, jsonLines, report, series } from '../support/board';
+import { FACING, asFrame, jsonLines, report, series } from '../support/board';
 import { btsnoop, consoleText, conversation, dfFrames, iqEvent, pcap, pcapng } from '../support/formats';
 import { degreesBetween, towards } from '../support/geometry';
 import { decode, sizeOf } from '../support/decode';
 import { nonEmpty } from '../support/nonempty';
+import { kept } from '../support/process';
 
 fc.configureGlobal({ seed: 52833, numRuns: 20 });
 
@@ -157,6 +158,9 @@ describe('every parser', () => {
       return chunks.flatMap((chunk) => parser.push(chunk)).map(map);
     },
   });
+  const numbersOfBearings = (frames) =>
+    kept(bearingsOf(frames)).flatMap(({ losArray, covarianceArray }) => [losArray, covarianceArray].flat(2));
+  const frameOf = (event) => (event?.kind === 'iq' ? asFrame({ ...REPORTS[0], ...event, phy: '1M' }) : []);
   const PARSERS = {
     ...Object.fromEntries(
       Object.entries(FILES).map(([format, content]) => [
@@ -164,17 +168,23 @@ describe('every parser', () => {
         { bytes: Buffer.from(content), make: () => new FileDecoder(sink, {}), read: (chunks) => decode(chunks).frames },
       ]),
     ),
-    H4: streaming(() => new H4Splitter(), Buffer.concat(REPORTS.map(iqEvent)), decodeEvent),
-    MAVLink: streaming(
-      () => new Codec(),
-      Buffer.concat([1, 2, 3, 4].map((yaw) => sender.encode(build(common.Attitude, { timeBootMs: yaw, yaw }), 1))),
-    ),
+    H4: {
+      ...streaming(() => new H4Splitter(), Buffer.concat(REPORTS.map(iqEvent)), decodeEvent),
+      numbersIn: (events) => numbersOfBearings(events.flatMap(frameOf)),
+    },
+    MAVLink: {
+      ...streaming(
+        () => new Codec(),
+        Buffer.concat([1, 2, 3, 4].map((yaw) => sender.encode(build(common.Attitude, { timeBootMs: yaw, yaw }), 1))),
+      ),
+      numbersIn: (packets) => packets.flatMap(({ message: { roll, pitch, yaw } }) => [roll, pitch, yaw]),
+    },
   };
   const cutAt = (bytes, cuts) =>
     [0, ...cuts.toSorted((a, b) => a - b)].map((start, n, all) => bytes.subarray(start, all[n + 1]));
 
   describe.each(Object.keys(PARSERS))('%s', (name) => {
-    const { bytes, make, read } = PARSERS[name];
+    const { bytes, make, read, numbersIn = numbersOfBearings } = PARSERS[name];
     const place = fc.nat(bytes.length - 1);
 
     test('gives the same however its input is split', () => {
@@ -186,17 +196,10 @@ describe('every parser', () => {
 
     test('does not throw on damaged input, and lets no NaN out', () => {
       const damage = fc.array(fc.tuple(place, fc.nat(8), fc.uint8Array({ maxLength: 8 })), { minLength: 1 });
-      fc.assert(
-        fc.property(damage, (edits) => {
-          const damaged = edits.reduce(
-            (all, [at, lost, added]) => Buffer.concat([all.subarray(0, at), added, all.subarray(at + lost)]),
-            bytes,
-          );
-          const frames = read([damaged]).flatMap((value) => (value?.sampling ? value : (value?.frame ?? [])));
-          for (const { status, losArray, covarianceArray } of nonEmpty(bearingsOf(frames)))
-            expect(status !== 'ok' || nonEmpty([losArray, covarianceArray].flat(2)).every(Number.isFinite)).toBe(true);
-        }),
-      );
+      const spoil = (all, [at, lost, added]) => Buffer.concat([all.subarray(0, at), added, all.subarray(at + lost)]);
+      // Damage may leave nothing of one input, but not of all.
+      const numbers = fc.sample(damage).flatMap((edits) => numbersIn(read([edits.reduce(spoil, bytes)])));
+      expect(nonEmpty(numbers).filter((number) => !Number.isFinite(number))).toEqual([]);
     });
 
     test('does not grow on a frame that never ends, or on noise', () => {

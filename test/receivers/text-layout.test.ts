@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import fc from 'fast-check';
 import { AnyTextDecoder } from '../../src/receivers/any-text';
 import { LiveTimeline } from '../../src/receivers/live-timeline';
 import { cellsOf } from '../../src/receivers/text/csv';
@@ -12,8 +11,7 @@ import { median, towards } from '../support/geometry';
 import { ROOT } from '../support/process';
 import { posted, withRecordings } from '../support/recordings';
 import { SHAPES } from '../support/shapes';
-
-fc.configureGlobal({ seed: 52833, numRuns: 5 });
+import { STRAYS, trialsOf } from '../support/damaged-texts';
 
 /** On the 2M PHY, where the tone cannot show that I and Q have changed places. */
 const REPORTS = series(6, FACING.up(towards(-140, 60)), { phy: '2M' }).map((each, n) => ({ ...each, time: n + 1 }));
@@ -25,28 +23,6 @@ const WRITERS = {
   DF_BEGIN: dfFrames,
   "Zephyr's console": consoleText,
 };
-const STRAYS = [
-  'Qi charger: idle',
-  'QI charger: idle',
-  'motor q/i loop: order 2',
-  'Q: I am here',
-  'wifi: channel 6 rssi -40',
-  'battery 3700 mV, 25 C',
-  'pattern: 1,2,3,4',
-  'PHY 1M',
-  'slot 2 us',
-  'samples count 45',
-  'time=99999999',
-  'q,i,volts',
-  '1,5;2,5',
-  '12,34',
-  '{"status":"ok","phy":"1M"}',
-  '{"iq":[1,2,3,4]}',
-  '{"cut":',
-  'DF_BEGIN',
-  '-----',
-  '',
-];
 
 function open(options, live?) {
   const found = { frames: [], warnings: [], refusals: [], assumed: [], layouts: [] };
@@ -65,43 +41,17 @@ function read(text, options: object = FLAGS) {
 
 const soundIn = (text, options?) => read(text, options).frames.filter(({ fault }) => !fault);
 const samplesIn = (text, options?) => soundIn(text, options).map(({ iq }) => iq.map((value) => value + 0));
-/** All that a report's bearing depends on. */
-const inputsIn = (text) =>
-  soundIn(text).map(({ frequencyMhz, phy, sampling, iq }) => JSON.stringify([frequencyMhz, phy, sampling, iq]));
 const pairsOf = ({ iq }) => `${iq.join('\n')}\n`;
 
 describe.each(Object.keys(WRITERS))('%s', (name) => {
   const text = WRITERS[name](REPORTS);
-  const lines = text.split('\n');
-  /** Damage may cost the reports that it touches, and all others are as they were. */
-  const expectIntact = (damaged, whole, touched) => {
-    const inputs = inputsIn(damaged);
-    expect(whole).toHaveLength(REPORTS.length);
-    expect(inputs.filter((each) => whole.includes(each)).length).toBeGreaterThanOrEqual(whole.length - touched);
-    expect(inputs.filter((each) => !whole.includes(each)).length).toBeLessThanOrEqual(1);
-  };
 
-  test('no stray line changes the bearing of another report', () => {
-    const whole = inputsIn(text);
-    const place = fc.oneof(fc.nat(2), fc.nat(lines.length));
-    fc.assert(
-      fc.property(place, fc.constantFrom(...STRAYS), (at, stray) =>
-        expectIntact(lines.toSpliced(at, 0, stray).join('\n'), whole, 1),
-      ),
-    );
-  });
-
-  test('no cut changes the bearing of another report', () => {
-    const whole = inputsIn(text);
-    const reportLength = Math.floor(text.length / REPORTS.length);
-    // Without its heading a table is another text, and a document is one without the key of its first report.
-    const hasHeading = /^CSV|document|array|by name/.test(name);
-    const place = hasHeading ? fc.integer({ min: reportLength + 1000, max: text.length }) : fc.nat(text.length);
-    fc.assert(
-      fc.property(fc.oneof(fc.constant(hasHeading ? text.length : 0), place), fc.nat(reportLength >> 1), (at, lost) =>
-        expectIntact(text.slice(0, at) + text.slice(at + lost), whole, at === 0 ? 1 : 2),
-      ),
-    );
+  test('no stray line and no cut changes the bearing of another report', () => {
+    const { strays, cuts } = trialsOf(name, text, REPORTS.length, FLAGS);
+    // The benchmark's "parsers" has the whole sweep.
+    const runs = { seed: 52833 + Object.keys(WRITERS).indexOf(name), numRuns: 2 };
+    expect(() => strays(runs)).not.toThrow();
+    expect(() => cuts(runs)).not.toThrow();
   });
 
   test('its layout can be saved, and then reads the same with no flags', () => {
@@ -166,7 +116,9 @@ test.each([
 test.each([0, 3])('an overlong line after %i reports of a frame file is one bad report', (at) => {
   for (const filler of ['7', '{"a":1},']) {
     const lines = jsonLines(REPORTS).split('\n');
-    const { frames, warnings, refusals } = read(lines.toSpliced(at, 0, `{"iq":[${filler.repeat(300_000)}`).join('\n'));
+    const { frames, warnings, refusals } = read(
+      lines.toSpliced(at, 0, `{"iq":[${filler.repeat(300_000 / filler.length)}`).join('\n'),
+    );
     expect(frames.filter(({ fault }) => !fault)).toHaveLength(REPORTS.length);
     expect([refusals, warnings]).toEqual([[], [expect.stringContaining(`line ${at + 1}: it is longer than 131072`)]]);
   }

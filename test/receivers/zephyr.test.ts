@@ -10,7 +10,8 @@ import { iqEvent } from '../support/formats';
 import { degreesBetween, towards } from '../support/geometry';
 import { listen, lossOf } from '../support/host';
 import { bearingsOf } from '../support/product';
-import { nonEmpty } from '../support/nonempty';
+import { greatest } from '../support/nonempty';
+import { kept } from '../support/process';
 
 const SECOND = { name: 'b', address: 'C0:00:00:00:00:02' };
 
@@ -82,20 +83,17 @@ describe('a bridge that damages long packets', () => {
       .flatMap((event, n) => {
         const frame = { ...asFrame(reports[0]), time: n / 10 };
         if (event?.kind === 'damaged-iq') return { ...frame, fault: 'malformed' };
-        return event?.kind === 'iq' ? { ...asFrame({ ...reports[0], ...event, iq: [...event.iq] }), time: n / 10 } : [];
+        return event?.kind === 'iq' ? { ...asFrame({ ...reports[0], ...event, phy: '1M' }), time: n / 10 } : [];
       });
 
   test('gives no wrong bearing, whatever bytes are lost or changed', () => {
     const edit = fc.tuple(fc.nat(wire.length - 1), fc.constantFrom(1, 2, 8, 24, 64), fc.boolean(), fc.nat(255));
     const damage = (bytes, [at, length, lost, value]) =>
       Buffer.concat([bytes.subarray(0, at), Buffer.alloc(lost ? 0 : length, value), bytes.subarray(at + length)]);
-    fc.assert(
-      fc.property(fc.array(edit, { minLength: 1, maxLength: 3 }), (edits) => {
-        for (const { status, losArray } of nonEmpty(bearingsOf(framesIn(edits.reduce(damage, wire)))))
-          if (status === 'ok') expect(degreesBetween(losArray, LOS)).toBeLessThan(5);
-      }),
-      { seed: 52833, numRuns: 150 },
-    );
+    const bearings = fc
+      .sample(fc.array(edit, { minLength: 1, maxLength: 3 }), { seed: 52833, numRuns: 150 })
+      .flatMap((edits) => kept(bearingsOf(framesIn(edits.reduce(damage, wire)))));
+    expect(greatest(bearings.map(({ losArray }) => degreesBetween(losArray, LOS)))).toBeLessThan(5);
   });
 
   test('is named by check, with its cure', async () => {

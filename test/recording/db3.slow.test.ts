@@ -37,7 +37,7 @@ const made = new Map();
 async function bag(options = {}) {
   const key = JSON.stringify(options);
   if (!made.has(key)) {
-    const original = join(home, String(made.size), 'bag');
+    const original = join(mkdtempSync(join(home, 'made-')), 'bag');
     await python('make_db3.py', flight, original, key);
     made.set(key, original);
   }

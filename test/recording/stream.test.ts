@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { RecordingDecoder } from '../../src/recording/reader';
 import { McapSplitter } from '../../src/recording/mcap-splitter';
 import { sizeOf } from '../support/decode';
-import { fixture } from '../support/process';
+import { fixture, kept } from '../support/process';
 import { bearingsOf } from '../support/product';
 import { nonEmpty } from '../support/nonempty';
 
@@ -30,17 +30,16 @@ test('it gives the same however its input is split', async () => {
 
 test('it does not throw on damaged input, and lets no NaN out', async () => {
   const damage = fc.array(fc.tuple(place, fc.nat(8), fc.uint8Array({ maxLength: 8 })), { minLength: 1 });
-  await fc.assert(
-    fc.asyncProperty(damage, async (edits) => {
-      const damaged = edits.reduce(
-        (all, [at, lost, added]) => Buffer.concat([all.subarray(0, at), added, all.subarray(at + lost)]),
-        BYTES,
-      );
-      const frames = (await read([damaged])).flatMap(({ frame }) => frame ?? []);
-      for (const { status, losArray, covarianceArray } of nonEmpty(bearingsOf(frames)))
-        expect(status !== 'ok' || nonEmpty([losArray, covarianceArray].flat(2)).every(Number.isFinite)).toBe(true);
-    }),
-  );
+  const spoil = (all, [at, lost, added]) => Buffer.concat([all.subarray(0, at), added, all.subarray(at + lost)]);
+  // Damage may leave nothing of one input, but not of all.
+  const bearings = [];
+  for (const edits of nonEmpty(fc.sample(damage, 60))) {
+    const frames = (await read([edits.reduce(spoil, BYTES)])).flatMap(({ frame }) => frame ?? []);
+    bearings.push(...kept(bearingsOf(frames)));
+  }
+  expect(bearings.length).toBeGreaterThan(10);
+  const numbers = bearings.flatMap(({ losArray, covarianceArray }) => [losArray, covarianceArray].flat(2));
+  expect(numbers.filter((number) => !Number.isFinite(number))).toEqual([]);
 });
 
 test('noise stops the reading', async () => {

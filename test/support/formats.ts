@@ -1,5 +1,5 @@
 // Writers of the formats that the product reads, from their published layouts.
-import { megahertzOf } from './board';
+import { megahertzOf } from './iq-reports';
 
 const u16 = (value) => [value & 0xff, (value >> 8) & 0xff];
 const event = (code, fields) => Buffer.from([0x04, code, fields.length, ...fields]);

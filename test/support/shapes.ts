@@ -1,5 +1,5 @@
 // The ways in which people print IQ reports. Each takes reports with 1 µs slots, and names what it carries beside samples.
-import { megahertzOf } from './board';
+import { megahertzOf } from './iq-reports';
 
 export const ADDRESS = 'C0:11:22:33:44:55';
 const BARE = 'c01122334455';
