@@ -42,8 +42,11 @@ describe.each(Object.keys(SHAPES))('%s', (name) => {
   });
 
   test('cut and corrupted, gives no wrong bearing', () => {
-    // The benchmark's "parsers" has the whole sweep.
-    expect(greatest(errorsWhenCorrupted(text, FLAGS, LOS, { seed: 52833, numRuns: 2 }))).toBeLessThan(5);
+    // Damage may leave no bearing to judge, and then more is tried. The benchmark's "parsers" has the whole sweep.
+    const errorsDeg = [];
+    for (let seed = 52833; errorsDeg.length === 0 && seed < 52843; seed++)
+      errorsDeg.push(...errorsWhenCorrupted(text, FLAGS, LOS, { seed, numRuns: 2 }));
+    expect(greatest(errorsDeg)).toBeLessThan(5);
   });
 });
 

@@ -1,8 +1,10 @@
 // The habits of Zephyr's link layer, and of the DK's USB bridge.
 import fc from 'fast-check';
+import { DEFAULT_PATTERN } from '../../src/core/array/antenna-array';
 import { intervalFor } from '../../src/receivers/hci/beacon';
 import { decodeEvent } from '../../src/receivers/hci/events';
 import { H4Splitter } from '../../src/receivers/hci/h4';
+import { diagnose } from '../../src/tools/check/diagnosis';
 import { FACING, asFrame, series } from '../support/board';
 import { estimate } from '../support/chain';
 import { tagAt } from '../support/controller';
@@ -74,7 +76,9 @@ test('two beacons of one interval can each lose half, which is warned of; ours d
 
 describe('a bridge that damages long packets', () => {
   const LOS = towards(-140, 50);
-  const reports = series(6, FACING.up(LOS));
+  // The pattern that our host sets.
+  const reportsOf = (count) => series(count, FACING.up(LOS), { pattern: DEFAULT_PATTERN });
+  const reports = reportsOf(6);
   const wire = Buffer.concat(reports.map(iqEvent));
   const framesIn = (bytes) =>
     new H4Splitter()
@@ -97,10 +101,13 @@ describe('a bridge that damages long packets', () => {
   });
 
   test('is named by check, with its cure', async () => {
-    const packets = series(40, FACING.up(LOS))
+    const packets = reportsOf(40)
       .map(iqEvent)
       .map((packet, n) => (n % 3 ? packet : packet.subarray(0, 64)));
-    const { faults } = await estimate(framesIn(Buffer.concat(packets)));
-    expect(faults).toMatchObject([{ text: expect.stringMatching(/J-Link.*mass storage/) }]);
+    const { outcomes } = await estimate(framesIn(Buffer.concat(packets)));
+    expect(kept(outcomes).length).toBeGreaterThan(20);
+    expect(diagnose(outcomes)).toMatchObject([
+      { text: expect.stringMatching(/^3\d% of reports: .*J-Link.*mass storage/) },
+    ]);
   });
 });

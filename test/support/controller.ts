@@ -31,7 +31,7 @@ export class Board {
       this.packets.push(packet);
       this.deliver(packet);
     });
-    every(2, () => this.controller.advance(performance.now() / 1000));
+    every(5, () => this.controller.advance(performance.now() / 1000));
     later(() => this.stream?.destroy());
   }
 
