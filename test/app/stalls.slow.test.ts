@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { jsonLines, series } from '../support/board';
 import { listeningCopter } from '../support/listener';
-import { cli, fixture, later, scratch, sleep, start, startWith } from '../support/process';
+import { cli, fixture, later, scratch, sleep, start, startWith, until } from '../support/process';
 import { CLI } from '../support/product';
 
 const FAST = ['run', '--rate-hz', '133', '--format', 'jsonl'];
@@ -37,8 +37,10 @@ test('a disk whose writes never return holds up no target, nor the end', async (
   do await copter.more(100);
   while ((await rowsOnDisk()) <= 20);
   node.child.kill('SIGUSR2');
+  await until(() => node.stderr.includes('the disk has stalled'));
   await copter.more(150);
-  expect((await node.stop('SIGTERM')).signal).toBe('SIGTERM');
+  const { code, signal, stderr } = await node.stop('SIGTERM');
+  expect({ code, signal, stderr }).toEqual({ code: null, signal: 'SIGTERM', stderr });
   expect(await rowsOnDisk()).toBeGreaterThan(20);
 });
 

@@ -227,7 +227,7 @@ test("PX4's target is smoothed", async () => {
 test.each([true, false])(
   'over descents with a random mix of these faults, no target is 5 sigma out; wild values: %s',
   async (wild) => {
-    const { reports, targets, wrong } = await troubledDescents(4, wild);
+    const { reports, targets, wrong } = await troubledDescents(10, wild);
     expect(wrong).toEqual([]);
     expect(targets).toBeGreaterThan(0.8 * reports);
   },
