@@ -5,6 +5,7 @@ import { NamedDecoder } from '../../src/receivers/named/named-decoder';
 import { readText, silabs, SILABS_TOPIC, uudf } from '../support/anchors';
 import { DEG, near } from '../support/geometry';
 import { nonEmpty } from '../support/nonempty';
+import { later } from '../support/process';
 
 describe('Channel Sounding', () => {
   const ras = (time, rangeM, start = 'Latest distance') =>
@@ -68,6 +69,7 @@ describe('a u-blox anchor', () => {
     const state = {};
     let commands;
     await new Promise((resolve) => (commands = new UbloxCommands({ received, send }, state, resolve)).begin());
+    later(() => commands.leave());
     const angleOf = (first, second) => {
       const angles = [];
       new NamedDecoder({ reading: (angle) => angles.push(angle), warn() {} }, state).push(
