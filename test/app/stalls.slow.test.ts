@@ -1,9 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { join } from 'node:path';
 import { jsonLines, series } from '../support/board';
 import { listeningCopter } from '../support/listener';
-import { ROOT, cli, later, launch, scratch, sleep, start } from '../support/process';
+import { cli, fixture, later, scratch, sleep, start, startWith, until } from '../support/process';
 import { CLI } from '../support/product';
 
 const FAST = ['run', '--rate-hz', '133', '--format', 'jsonl'];
@@ -32,26 +31,16 @@ test('a closed standard output ends a node only if it has no other output', asyn
 test('a disk whose writes never return holds up no target, nor the end', async () => {
   const copter = await listeningCopter();
   const path = scratch('flight.mcap');
-  const node = launch(
-    process.execPath,
-    [
-      '--require',
-      join(ROOT, 'test/fixtures/stalled-disk.js'),
-      CLI,
-      ...FAST,
-      '--mavlink',
-      copter.address,
-      '--record',
-      path,
-    ],
-    { env: { ...process.env, STALLED_PIPE: scratch('pipe') } },
-  );
+  const stalling = { node: ['--require', fixture('stalled-disk.js')], env: { STALLED_PIPE: scratch('pipe') } };
+  const node = startWith(stalling, FAST, '--mavlink', copter.address, '--record', path);
   const rowsOnDisk = async () => (await cli('estimate', path)).rows.length;
   do await copter.more(100);
   while ((await rowsOnDisk()) <= 20);
   node.child.kill('SIGUSR2');
+  await until(() => node.stderr.includes('the disk has stalled'));
   await copter.more(150);
-  expect((await node.stop('SIGTERM')).signal).toBe('SIGTERM');
+  const { code, signal, stderr } = await node.stop('SIGTERM');
+  expect({ code, signal, stderr }).toEqual({ code: null, signal: 'SIGTERM', stderr });
   expect(await rowsOnDisk()).toBeGreaterThan(20);
 });
 

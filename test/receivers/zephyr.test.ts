@@ -1,8 +1,10 @@
 // The habits of Zephyr's link layer, and of the DK's USB bridge.
 import fc from 'fast-check';
+import { DEFAULT_PATTERN } from '../../src/core/array/antenna-array';
 import { intervalFor } from '../../src/receivers/hci/beacon';
 import { decodeEvent } from '../../src/receivers/hci/events';
 import { H4Splitter } from '../../src/receivers/hci/h4';
+import { diagnose } from '../../src/tools/check/diagnosis';
 import { FACING, asFrame, series } from '../support/board';
 import { estimate } from '../support/chain';
 import { tagAt } from '../support/controller';
@@ -10,7 +12,8 @@ import { iqEvent } from '../support/formats';
 import { degreesBetween, towards } from '../support/geometry';
 import { listen, lossOf } from '../support/host';
 import { bearingsOf } from '../support/product';
-import { nonEmpty } from '../support/nonempty';
+import { greatest } from '../support/nonempty';
+import { kept } from '../support/process';
 
 const SECOND = { name: 'b', address: 'C0:00:00:00:00:02' };
 
@@ -73,7 +76,9 @@ test('two beacons of one interval can each lose half, which is warned of; ours d
 
 describe('a bridge that damages long packets', () => {
   const LOS = towards(-140, 50);
-  const reports = series(6, FACING.up(LOS));
+  // The pattern that our host sets.
+  const reportsOf = (count) => series(count, FACING.up(LOS), { pattern: DEFAULT_PATTERN });
+  const reports = reportsOf(6);
   const wire = Buffer.concat(reports.map(iqEvent));
   const framesIn = (bytes) =>
     new H4Splitter()
@@ -82,27 +87,27 @@ describe('a bridge that damages long packets', () => {
       .flatMap((event, n) => {
         const frame = { ...asFrame(reports[0]), time: n / 10 };
         if (event?.kind === 'damaged-iq') return { ...frame, fault: 'malformed' };
-        return event?.kind === 'iq' ? { ...asFrame({ ...reports[0], ...event, iq: [...event.iq] }), time: n / 10 } : [];
+        return event?.kind === 'iq' ? { ...asFrame({ ...reports[0], ...event, phy: '1M' }), time: n / 10 } : [];
       });
 
   test('gives no wrong bearing, whatever bytes are lost or changed', () => {
     const edit = fc.tuple(fc.nat(wire.length - 1), fc.constantFrom(1, 2, 8, 24, 64), fc.boolean(), fc.nat(255));
     const damage = (bytes, [at, length, lost, value]) =>
       Buffer.concat([bytes.subarray(0, at), Buffer.alloc(lost ? 0 : length, value), bytes.subarray(at + length)]);
-    fc.assert(
-      fc.property(fc.array(edit, { minLength: 1, maxLength: 3 }), (edits) => {
-        for (const { status, losArray } of nonEmpty(bearingsOf(framesIn(edits.reduce(damage, wire)))))
-          if (status === 'ok') expect(degreesBetween(losArray, LOS)).toBeLessThan(5);
-      }),
-      { seed: 52833, numRuns: 150 },
-    );
+    const bearings = fc
+      .sample(fc.array(edit, { minLength: 1, maxLength: 3 }), { seed: 52833, numRuns: 150 })
+      .flatMap((edits) => kept(bearingsOf(framesIn(edits.reduce(damage, wire)))));
+    expect(greatest(bearings.map(({ losArray }) => degreesBetween(losArray, LOS)))).toBeLessThan(5);
   });
 
   test('is named by check, with its cure', async () => {
-    const packets = series(40, FACING.up(LOS))
+    const packets = reportsOf(40)
       .map(iqEvent)
       .map((packet, n) => (n % 3 ? packet : packet.subarray(0, 64)));
-    const { faults } = await estimate(framesIn(Buffer.concat(packets)));
-    expect(faults).toMatchObject([{ text: expect.stringMatching(/J-Link.*mass storage/) }]);
+    const { outcomes } = await estimate(framesIn(Buffer.concat(packets)));
+    expect(kept(outcomes).length).toBeGreaterThan(20);
+    expect(diagnose(outcomes)).toMatchObject([
+      { text: expect.stringMatching(/^3\d% of reports: .*J-Link.*mass storage/) },
+    ]);
   });
 });
