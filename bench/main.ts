@@ -12,6 +12,7 @@ import { dockings } from './dockings';
 import { cost } from './cost';
 import { consistency, docking, filter, heading, homing, links } from './flights';
 import { fleet, wrongTags } from './fleet';
+import { integrity } from './integrity';
 import { parsers } from './parsers';
 import { percent, table } from './print';
 import { floor, latency } from './latency';
@@ -248,6 +249,7 @@ const SECTIONS = {
   angleLandings,
   fleet,
   wrongTags,
+  integrity,
   parsers,
   report,
 

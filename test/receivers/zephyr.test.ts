@@ -1,6 +1,6 @@
 // The habits of Zephyr's link layer, and of the DK's USB bridge.
 import fc from 'fast-check';
-import { DEFAULT_PATTERN } from '../../src/core/array/antenna-array';
+import { DEFAULT_PATTERN, NORDIC_SAMPLE_PATTERN } from '../../src/core/array/antenna-array';
 import { intervalFor } from '../../src/receivers/hci/beacon';
 import { decodeEvent } from '../../src/receivers/hci/events';
 import { H4Splitter } from '../../src/receivers/hci/h4';
@@ -74,10 +74,12 @@ test('two beacons of one interval can each lose half, which is warned of; ours d
   expect(padLoss(ours)).toBeLessThan(0.05);
 });
 
-describe('a bridge that damages long packets', () => {
+describe.each([
+  ['our pattern', DEFAULT_PATTERN],
+  ["Nordic's pattern", NORDIC_SAMPLE_PATTERN],
+])('a bridge that damages long packets, with %s', (_, pattern) => {
   const LOS = towards(-140, 50);
-  // The pattern that our host sets.
-  const reportsOf = (count) => series(count, FACING.up(LOS), { pattern: DEFAULT_PATTERN });
+  const reportsOf = (count) => series(count, FACING.up(LOS), { pattern });
   const reports = reportsOf(6);
   const wire = Buffer.concat(reports.map(iqEvent));
   const framesIn = (bytes) =>
@@ -95,7 +97,7 @@ describe('a bridge that damages long packets', () => {
     const damage = (bytes, [at, length, lost, value]) =>
       Buffer.concat([bytes.subarray(0, at), Buffer.alloc(lost ? 0 : length, value), bytes.subarray(at + length)]);
     const bearings = fc
-      .sample(fc.array(edit, { minLength: 1, maxLength: 3 }), { seed: 52833, numRuns: 150 })
+      .sample(fc.array(edit, { minLength: 1, maxLength: 3 }), { seed: 52833, numRuns: 2000 })
       .flatMap((edits) => kept(bearingsOf(framesIn(edits.reduce(damage, wire)))));
     expect(greatest(bearings.map(({ losArray }) => degreesBetween(losArray, LOS)))).toBeLessThan(5);
   });

@@ -8,7 +8,7 @@ import type { Outcome, RejectionReason } from '../../core/outcome';
 import { Aperture } from './aperture';
 import { refinePeak, unitDirection, type Peak } from './beamformer';
 import type { Tone } from './cfo';
-import { difference, overflowed, repeatsSooner, spiked } from './faults/symptoms';
+import { difference, overflowed, repeatsSooner, spiked, stuckReference } from './faults/symptoms';
 import type { Inspection, Wave } from './inspection';
 import type { TwoRayFit } from './two-ray';
 import { directionCovariance, excessNoise, phaseError, systematicCovariance } from './uncertainty';
@@ -79,6 +79,7 @@ export function estimateDirection(
     return reject(near || inView(unitDirection(aperture, peak)) ? 'poor-fit' : 'outside-field-of-view');
   }
   if (repeatsSooner(inspection)) return reject('wrong-pattern');
+  if (stuckReference(inspection)) return reject('malformed');
   if (wave.tied) return reject('ambiguous');
 
   const excess = excessNoise(fit, noise, 1) / noise;

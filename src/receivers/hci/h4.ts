@@ -1,10 +1,11 @@
 import { EVENTS, iqLayout, SUBEVENTS } from './events';
 
+const EVENT_PACKET = 0x04;
 const STATIC_ADDRESS_REPLY = 27;
 
 /** Whether an event can start here; undefined until enough has arrived to tell. */
 function startsEvent(bytes: Buffer, at: number): boolean | undefined {
-  if (bytes[at] !== 0x04) return false;
+  if (bytes[at] !== EVENT_PACKET) return false;
   if (bytes.length < at + 4) return undefined;
   const code = bytes[at + 1];
   const length = bytes[at + 2];
@@ -27,14 +28,16 @@ function startsEvent(bytes: Buffer, at: number): boolean | undefined {
 
 /**
  * Where a report ends. One that has lost bytes takes in the start of the next event: that shows as another report's
- * header within it, or as any event's header near its end with none after it.
+ * header within it, or as any event's header near its end with none after it. If that header was lost too, what
+ * follows the report is no event at all. It is then cut short, so that it reads as damaged.
  */
 function endOf(bytes: Buffer, at: number, stated: number): number {
   if (!iqLayout(bytes[at + 1], bytes[at + 3])) return stated;
   const broken = stated < bytes.length && startsEvent(bytes, stated) === false;
-  for (let next = bytes.indexOf(0x04, at + 4); next >= 0 && next < stated; next = bytes.indexOf(0x04, next + 1))
+  const startFrom = (from: number): number => bytes.indexOf(EVENT_PACKET, from);
+  for (let next = startFrom(at + 4); next >= 0 && next < stated; next = startFrom(next + 1))
     if ((broken || iqLayout(bytes[next + 1], bytes[next + 3])) && startsEvent(bytes, next)) return next;
-  return stated;
+  return broken && bytes[stated] !== EVENT_PACKET ? stated - 1 : stated;
 }
 
 /**

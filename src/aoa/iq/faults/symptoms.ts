@@ -138,3 +138,15 @@ export function spiked(inspection: Inspection): boolean {
   const few = misses.filter((miss) => miss > worst / 4).length <= 2;
   return few && worst > SPIKE * median(misses) && worst > lobe.energy / tone.sampleCount / 2;
 }
+
+/**
+ * A tone turns by 18° or more between reference samples, so three alike in a row are bytes that were overwritten. They
+ * look like a tone 250 kHz too low, and can choose the wrong lobe.
+ */
+export function stuckReference({ frame: { iq, sampling } }: Inspection): boolean {
+  if (!('pattern' in sampling)) return false;
+  const repeats = (n: number): boolean => iq[2 * n] === iq[2 * n - 2] && iq[2 * n + 1] === iq[2 * n - 1];
+  for (let n = 2; n < REFERENCE_SAMPLES; n++)
+    if (repeats(n) && repeats(n - 1) && hasPhase(iq[2 * n], iq[2 * n + 1], saturationMarker(iq))) return true;
+  return false;
+}
