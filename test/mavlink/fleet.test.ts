@@ -141,7 +141,7 @@ describe('the pad', () => {
   test('is held again by a released one that is carried back and switched on', async () => {
     const about = (time) => time < 4 || time > 12;
     const parked = { ...RED, armed: false, landedState: 1, truthAt: hover([0.1, 0, -0.2], 0), about };
-    const each = (time, _, traffic) => time === 6 && traffic.release();
+    const each = (time, _, node) => time === 6 && node.releasePad();
     const { pilots } = await flyFleet({ vehicles: [parked, { ...BLUE, mode: LAND }], seconds: 20, each });
     expectGuided(pilots[1], 6, 12);
     expect(between(pilots[1], 15)).toEqual([]);
@@ -150,8 +150,8 @@ describe('the pad', () => {
   test('is held again by a released one that its pilot hops onto it', async () => {
     const truthAt = (time) => hover([Math.min(2.5, Math.max(0, 12.5 - time)), 0, -0.5], 0)(time);
     const parked = { ...RED, armed: false, landedState: 1, mode: LOITER, truthAt };
-    const each = (time, [red], traffic) => {
-      if (time === 6) traffic.release();
+    const each = (time, [red], node) => {
+      if (time === 6) node.releasePad();
       const flies = time > 9 && time < 13;
       Object.assign(red, { armed: flies, landedState: flies ? 2 : 1 });
     };
