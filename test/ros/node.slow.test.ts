@@ -201,7 +201,8 @@ test('two arrays, each with its own node, feed one fix over DDS', async () => {
     ['west', -4],
     ['east', 4],
   ]) {
-    const source = await remoteArray(() => [report(FACING.up([3, -2 - east, -10]))]);
+    // This checks the wiring and the geometry. With noise, a still tag's position wanders by over 0.1 m in seconds.
+    const source = await remoteArray(() => [report(FACING.up([3, -2 - east, -10]), { noise: 0 })]);
     startNode(
       '--source',
       source,
@@ -217,7 +218,7 @@ test('two arrays, each with its own node, feed one fix over DDS', async () => {
     );
   }
   startNode(join(PREFIX, 'share/bluebearing/config/several_arrays.yaml'));
-  expect(distance(middle((await peer.some('/pose', 30)).map(positionOf)), [-2, 3, 10])).toBeLessThan(0.1);
+  expect(distance(middle((await peer.some('/pose', 30)).map(positionOf)), [-2, 3, 10])).toBeLessThan(0.03);
 });
 
 test('a robot docks by detected_dock_pose alone, from 3 m away and 30° off, to within 5 cm', async () => {
