@@ -3,15 +3,7 @@ import { FACING, jsonLines, series } from '../support/board';
 import { phone } from '../support/browser';
 import { scratch, start, until } from '../support/process';
 import { greatest, least, nonEmpty } from '../support/nonempty';
-
-const TAG = '<img src=x onerror="document.title=1">';
-
-async function serve(...flags) {
-  // 30° to the right of boresight as the array sees it: west of a board that lies face up, top edge north.
-  const frames = scratch('frames.jsonl', jsonLines(series(100, FACING.up([0, -5.77, -10]), { tag: TAG })));
-  const node = start('run', '--source', frames, '--height-m', 10, '--view', '--listen', 0, '--format', 'jsonl', flags);
-  return { node, url: new URL((await until(() => /http:\S+/.exec(node.stderr)))[0]) };
-}
+import { addressOf, serve, TAG } from '../support/view';
 
 test('the page shows a recording in Chromium, on a phone too, with nothing from elsewhere', async () => {
   const { node, url } = await serve();
@@ -63,7 +55,7 @@ test('each tag has a trace of its own colour', async () => {
   const frames = scratch('frames.jsonl', jsonLines(reports.flat().sort((a, b) => a.time - b.time)));
   const node = start('run', '--source', frames, '--view', '--listen', 0, '--format', 'jsonl');
   const page = await phone();
-  await page.goto((await until(() => /http:\S+/.exec(node.stderr)))[0]);
+  await page.goto(await addressOf(node));
   const seen = node.rows.length;
   await until(() => node.rows.length > seen + 40);
   const { width, height, data } = PNG.sync.read(await page.locator('#azimuthDeg').screenshot());
@@ -82,7 +74,7 @@ test('each tag has a trace of its own colour', async () => {
 test("the filter's range, height and heading are shown with their sigmas", async () => {
   const node = start('run', '--scene', 'landing', '--sim-turn-deg', 110, '--view', '--listen', 0);
   const page = await phone();
-  await page.goto((await until(() => /http:\S+/.exec(node.stderr)))[0]);
+  await page.goto(await addressOf(node));
   await page.getByText(/pad heading is 1[01]\d°, not 0°/).waitFor();
   await page.getByText(/landing targets sent [6-9]\d/).waitFor();
   expect(await page.locator('#health').textContent()).toContain('mavlink: ok');
@@ -93,7 +85,7 @@ test('the map shows each vehicle of a fleet, where GNSS has it, and the state of
   const fleet = ['--vehicles', '{1: red, 7: blue}'];
   const node = start('run', '--scene', 'return', '--gnss-backup', ...fleet, '--view', '--listen', 0);
   const page = await phone();
-  await page.goto((await until(() => /http:\S+/.exec(node.stderr)))[0]);
+  await page.goto(await addressOf(node));
   await page.locator('#backup').getByText('vehicle 7: GNSS backup (needs-heading)').waitFor();
   await page.locator('#backup').getByText('vehicle 1: GNSS backup (ready)').waitFor();
   expect(await page.locator('#place').textContent()).toMatch(/vehicle 1: .* m up.*vehicle 7: .* m up/);

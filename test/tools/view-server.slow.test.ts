@@ -1,17 +1,8 @@
 import { once } from 'node:events';
 import { get } from 'node:http';
 import { connect } from 'node:net';
-import { FACING, jsonLines, series } from '../support/board';
-import { kept, later, scratch, start, until } from '../support/process';
-
-const TAG = '<img src=x onerror="document.title=1">';
-
-async function serve(...flags) {
-  // 30° to the right of boresight as the array sees it: west of a board that lies face up, top edge north.
-  const frames = scratch('frames.jsonl', jsonLines(series(100, FACING.up([0, -5.77, -10]), { tag: TAG })));
-  const node = start('run', '--source', frames, '--height-m', 10, '--view', '--listen', 0, '--format', 'jsonl', flags);
-  return { node, url: new URL((await until(() => /http:\S+/.exec(node.stderr)))[0]) };
-}
+import { kept, later, until } from '../support/process';
+import { serve } from '../support/view';
 
 test('tabs that never read, or ask without end, do not hold up navigation', async () => {
   const { node, url } = await serve();
