@@ -14,12 +14,10 @@ test('the verdict and a place on the earth are on ROS, before and after GNSS fai
   await until(() => verdicts().includes('gnss-lost'), 60);
   expect(verdicts()).toContain('ready');
 
-  const before = peer.heard('/navsat_fix').length;
-  await until(() => peer.heard('/navsat_fix').length > before + 10);
   // The scene's pad is at 45° north, 10° east, and the copter is about 32 m north and 24 m west of it.
-  const { latitude, longitude } = peer.heard('/navsat_fix').at(-1);
+  const { latitude, longitude } = (await peer.next('/navsat_fix', 11)).at(-1);
   expect(Math.hypot(111_132 * (latitude - 45) - 32, 78_847 * (longitude - 10) + 24)).toBeLessThan(10);
-  await until(() => JSON.stringify(peer.heard('/diagnostics').at(-1)).includes('gnss-lost'));
+  await until(() => JSON.stringify(peer.heard('/diagnostics').slice(-1)).includes('gnss-lost'));
   await node.stop();
 
   const { stderr } = await cli('run', '--source', recording, '--format', 'none');

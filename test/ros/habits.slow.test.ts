@@ -185,10 +185,10 @@ describe('with odometry', () => {
     const state = (await peer.some('/pad_odometry', 10)).at(-1);
     expect(state).toMatchObject({ header: { frame_id: 'map' }, child_frame_id: 'base_link' });
     expect(distance(parts(state.pose.pose.position), [-2, 3, 10])).toBeLessThan(0.15);
-    const { latitude, longitude, altitude, position_covariance_type } = peer.heard('/navsat_fix').at(-1);
+    const { latitude, longitude, altitude, position_covariance_type } = (await peer.next('/navsat_fix'))[0];
     expect(distance([(latitude - 60) * 111_412, (longitude - 10) * 55_800, altitude], [3, -2, 110])).toBeLessThan(0.15);
     expect(position_covariance_type).toBe(3);
-    const { pose, covariance } = peer.heard(dockTopic).at(-1).pose;
+    const { pose, covariance } = (await peer.next(dockTopic))[0].pose;
     const [forward, right, down] = inBody(ANGLES, TO_PAD);
     expect(distance(parts(pose.position), [forward, -right, -down])).toBeLessThan(0.15);
     // 2° at 10.6 m.

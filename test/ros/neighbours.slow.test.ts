@@ -132,7 +132,8 @@ test('stamp_on_arrival takes stamps from boot, and trust_odom the odometry of a 
   // It is published only while odometry is used, and so many outlast the second look at who makes that.
   const state = (await peer.some('/pad_odometry', 40)).at(-1);
   expect(distance(parts(state.pose.pose.position), [-2, 3, 10])).toBeLessThan(0.3);
-  expect(degreesBetween(parts(peer.heard('/bearing').at(-1).direction), TO_PAD)).toBeLessThan(1);
+  const [{ direction }] = await peer.next('/bearing');
+  expect(degreesBetween(parts(direction), TO_PAD)).toBeLessThan(1);
   expect(node.stderr).not.toMatch(/is not used|another clock or/);
 });
 
