@@ -207,6 +207,9 @@ export const TAG_MOTION = {
   forgottenS: 30,
 };
 
+/** The solver's longest step: this share of the range, and this turn. */
+export const STEP = { mostShare: 0.5, mostTurn: radians(30) };
+
 export const DOCK = {
   /** Of a yaw that the settings give. */
   priorSigma: radians(10),
@@ -214,10 +217,10 @@ export const DOCK = {
   overrulingSigma: radians(25),
   vaguestSigma: radians(40),
   /**
-   * A search begins at this range, takes up to so many steps, and is made again this often while there is no pose. A step is
-   * at most this share of the range, and this turn, and is the last if it is this share of those. `wideSigma` is the yaw's when nothing shows it.
+   * A search begins at this range and at so many headings, takes up to so many steps, and is made again this often while there
+   * is no pose. A step is the last if it is this share of the longest. `wideSigma` is the yaw's when nothing shows it.
    */
-  fit: { firstM: 1.5, steps: 8, searchEveryS: 0.5, mostShare: 0.5, mostTurn: radians(30), settled: 0.05, wideSigma: 2 },
+  fit: { firstM: 1.5, headings: 12, steps: 8, searchEveryS: 0.5, settled: 0.05, wideSigma: 2 },
   /** Bearings are averaged over this much of the way, and this much turning; at rest, over so many. So many means are kept. */
   keyframe: { metres: 0.12, turn: radians(10), mostCount: 30, kept: 20 },
   /** How far an array may be askew on its robot; the floor's pull on an elevation; and the angle over which errors are alike. */

@@ -18,8 +18,9 @@ import { copterAcceleration } from './models/drag';
 import { PAD_PLACE } from './models/gnss';
 import { ALTITUDE_BIAS } from './models/height';
 import { lineAt, lineOf, positionOf, type Ends } from './models/line-of-sight';
-import { NOW, type Model, type Moment, type Row } from './models/model';
+import { NOW, type Model, type Moment } from './models/model';
 import { corrected, errorMap, isByHeight } from './polar';
+import { absorb, innovationOf, type Innovation } from './solver';
 import {
   jacobianOf,
   PAD_VELOCITY,
@@ -65,14 +66,6 @@ export interface Geometry {
   /** Bearings cross widely, so the error has no long axis that noise could swing. */
   readonly crossed: boolean;
   readonly surveyed: boolean;
-}
-
-/** A sample set against a hypothesis, and not yet fused. */
-export interface Innovation {
-  readonly rows: readonly Row[];
-  readonly variances: readonly number[];
-  readonly nis: number;
-  readonly determinant: number;
 }
 
 /** An extended Kalman filter, begun from one guess. */
@@ -159,27 +152,7 @@ export class Hypothesis {
   }
 
   innovationOf(model: Model, moment: Moment): Innovation {
-    const rows = model.rows(this.state, moment);
-    // Gaussian elimination of the innovation's covariance: each row in turn is taken as known.
-    const covariance = rows.map((row, n) =>
-      rows.map((other, m) =>
-        m < n ? 0 : this.state.covariance(row.jacobian, other.jacobian) + (m === n ? row.noise : 0),
-      ),
-    );
-    const variances = covariance.map((row, n) => row[n]);
-    const residual = rows.map(({ innovation }) => innovation);
-    let nis = 0;
-    let determinant = 1;
-    for (const [n, pivot] of covariance.entries()) {
-      nis += residual[n] ** 2 / pivot[n];
-      determinant *= pivot[n];
-      for (let m = n + 1; m < rows.length; m++) {
-        const share = pivot[m] / pivot[n];
-        residual[m] -= share * residual[n];
-        for (let k = m; k < rows.length; k++) covariance[m][k] -= share * pivot[k];
-      }
-    }
-    return { rows, variances, nis, determinant };
+    return innovationOf(this.state, model.rows(this.state, moment));
   }
 
   /** Makes room for a sample that resets the estimate. */
@@ -197,11 +170,7 @@ export class Hypothesis {
     const { state } = this;
     const only = model.only?.(state);
     const before = state.x.slice();
-    for (const { innovation, jacobian, noise } of rows) {
-      let residual = innovation;
-      for (const pair of jacobian) residual -= pair[1] * (state.x[pair[0]] - before[pair[0]]);
-      state.update(jacobian, residual, noise, only);
-    }
+    absorb(state, rows, before, only);
     this.logWeight += model.logLikelihood?.(nis, determinant) ?? 0;
     if (!only && !model.cartesian && !geometry.crossed && (geometry.heard || model.axes))
       this.retract([before[0], before[1], before[2]], before[TURN], geometry);

@@ -1,7 +1,8 @@
 import { add, norm, scale, ZERO, type Vec3 } from '../core/geometry/vector';
 import { clamp } from '../core/statistics';
 import { SUB_FILTERS } from './constants';
-import type { Hypothesis, Innovation } from './hypothesis';
+import type { Hypothesis } from './hypothesis';
+import type { Innovation } from './solver';
 
 interface SubFilter {
   readonly hypothesis: Hypothesis;

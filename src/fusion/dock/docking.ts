@@ -16,7 +16,7 @@ import { DOCK, GATE, ODOMETRY } from '../constants';
 import type { DistanceOptions } from '../distances';
 import { rangedHeightModel } from '../models/height';
 import { atDock, lineOf } from '../models/line-of-sight';
-import { NOW } from '../models/model';
+import { NOW, type Sample } from '../models/model';
 import { rangeErrors, rangeModel } from '../models/range';
 import type { OdometryPose } from '../odometer';
 import type { Records } from '../records';
@@ -27,7 +27,6 @@ import { DockFinder } from './finder';
 import type { Fit } from './fit';
 import { middleOfTags, showsYawStanding } from './layout';
 import { dockPoseOf, type Docked } from './pose';
-import type { Factor } from './sliding-window';
 
 /** Nothing at all says which way the dock is turned: an error of a radian, at the lever of its tags. */
 const UNKNOWN_TURN = 1;
@@ -190,7 +189,7 @@ export class Docking {
     return { nedFromDock, sigma: DOCK.priorSigma, isMeasured: false };
   }
 
-  private distancesOf({ observation, ranges }: Epoch): Factor[] {
+  private distancesOf({ observation, ranges }: Epoch): Sample[] {
     const { records, options } = this;
     const height = records.rangedHeightAt(observation.time);
     const ranged = ranges().flatMap(([path, range]) => {

@@ -18,11 +18,12 @@ import { untested, type Status } from '../../core/status';
 import { DOCK, GATE, RANGE, TIMING } from '../constants';
 import type { Observation } from '../models/bearing';
 import { lineOf, signOf, withArray } from '../models/line-of-sight';
+import type { Sample } from '../models/model';
 import type { OdometryPose } from '../odometer';
 import { jacobianOf, POSITION, TURN } from '../state';
-import { fitsReversed, searchHeadings, solve, turnedTo, type Fit, type Problem } from './fit';
+import { fitFrom, fitsReversed, searchHeadings, turnedTo, type Fit, type Approach } from './fit';
 import { middleOfTags } from './layout';
-import { singleFactor, SlidingWindow, type Factor } from './sliding-window';
+import { singleSample, SlidingWindow } from './sliding-window';
 
 type Doubt = 'weak-geometry' | 'dock-yaw-unclear' | 'dock-misfit';
 
@@ -50,7 +51,7 @@ export class DockFinder {
     path: string,
     observation: Observation,
     odometry: OdometryPose | undefined,
-    others: readonly Factor[],
+    others: readonly Sample[],
     prior: number | undefined,
   ): { status: Status; fit?: Fit; doubt?: Doubt } {
     const { time, ends } = observation;
@@ -71,25 +72,25 @@ export class DockFinder {
 
     const isNewPath = !this.window.has(path);
     this.window.add(path, observation, odometry);
-    const problem: Problem = { measurements: [...this.window.recall(time, odometry), ...others], ends, prior };
-    const fit = this.fitOf(problem, observation, odometry, isNewPath ? undefined : expected);
+    const approach: Approach = { measurements: [...this.window.recall(time, odometry), ...others], ends, prior };
+    const fit = this.fitOf(approach, observation, odometry, isNewPath ? undefined : expected);
     if (odometry && Math.abs(time - this.reversedAt) > DOCK.fit.searchEveryS) {
       this.reversedAt = time;
-      if (fitsReversed(fit, problem)) this.doubtedUntil = time + DOCK.doubtedS;
+      if (fitsReversed(fit, approach)) this.doubtedUntil = time + DOCK.doubtedS;
     }
     const doubt = this.doubtOf(fit, observation);
     this.found = { fit, time, odometry, doubt };
     return { status, fit, doubt };
   }
 
-  private fitOf(problem: Problem, observation: Observation, odometry?: OdometryPose, expected?: Fit): Fit {
+  private fitOf(approach: Approach, observation: Observation, odometry?: OdometryPose, expected?: Fit): Fit {
     const { time } = observation;
     const { found } = this;
     if (!expected || !found || (found.doubt && Math.abs(time - this.searchedAt) > DOCK.fit.searchEveryS)) {
       this.searchedAt = time;
-      return searchHeadings(observation, problem);
+      return searchHeadings(observation, approach);
     }
-    const fit = solve(expected, problem);
+    const fit = fitFrom(expected, approach);
     if (odometry || found.doubt || !fit.hasSettled) return fit;
     // With no odometry, a fit has only one moment's bearings. The dock does not turn, so its yaw is averaged.
     const share = Math.min(1, Math.abs(time - found.time) / DOCK.steadyS);
@@ -123,7 +124,7 @@ export class DockFinder {
     if (isSure && isOutOfView && Math.abs(time - (found?.time ?? 0)) < DOCK.doubtedS) return untested('unused');
 
     state.x.set(positionNed, POSITION);
-    const { model, moment } = singleFactor(observation, odometry);
+    const { model, moment } = singleSample(observation, odometry);
     const unseenM = odometry ? 0 : DOCK.usualSpeed * (time - (found?.time ?? time));
     const rows = model.rows(state, { ...moment, variance: moment.variance + unseenM ** 2 });
     const variance = rows.map(({ jacobian, noise }) => state.covariance(jacobian) + noise);

@@ -1,20 +1,15 @@
-import { add, norm, scale, subtract, wrapAngle, type Vec3 } from '../../core/geometry/vector';
-import { DOCK, HEADING } from '../constants';
+import { norm, scale, wrapAngle } from '../../core/geometry/vector';
+import { sum } from '../../core/statistics';
+import { DOCK } from '../constants';
 import type { Observation } from '../models/bearing';
-import { lineOf, positionOf, withArray, type Ends } from '../models/line-of-sight';
-import type { Row } from '../models/model';
+import { lineOf, type Ends } from '../models/line-of-sight';
+import type { Sample } from '../models/model';
+import { poseSeeing, stepToward, type Pose } from '../pose';
+import { linearSolve, solve, type Linearised } from '../solver';
 import { POSITION, State, TURN } from '../state';
-import type { Factor } from './sliding-window';
 
-// The place and yaw that fit a whole approach, by Gauss and Newton's method over the estimator's own models. A filter
-// will not do here: a few degrees of bearing make tens of degrees of yaw, and a filter that is linearised anew at each
-// bearing comes to be sure of a yaw that nothing has shown.
-
-/** The vehicle from the pad, and how far the dock is turned from its configured heading. */
-interface Pose {
-  readonly positionNed: Vec3;
-  readonly turn: number;
-}
+// The place and yaw that fit a whole approach. A few degrees of bearing make tens of degrees of yaw, so every bearing must
+// be linearised again: a filter comes to be sure of a yaw that nothing has shown.
 
 export interface Fit extends Pose {
   /** For the covariance, and the slow errors that were found. */
@@ -27,79 +22,68 @@ export interface Fit extends Pose {
   readonly hasSettled: boolean;
 }
 
-export interface Problem {
-  readonly measurements: readonly Factor[];
+export interface Approach {
+  readonly measurements: readonly Sample[];
   /** Of the newest bearing. */
   readonly ends: Ends;
   /** A turn that was given, or found before. */
   readonly prior?: number;
 }
 
-/** One step. A turn that is `held` stays as it is. */
-function gaussNewtonStep(from: Pose, { measurements, ends, prior }: Problem, held: boolean): Fit {
-  const { wideSigma, mostShare, mostTurn } = DOCK.fit;
+/** A pose; and, once the bearings have left its yaw so vague that the prior was used, the NIS of that. */
+type Point = Pose & { readonly priorNis?: number };
+
+function linearise(from: Pose, { measurements, ends }: Approach, held: boolean): Linearised {
+  const { wideSigma } = DOCK.fit;
   const line = lineOf(ends, from.positionNed, from.turn);
   const state = new State();
   state.x.set(from.positionNed, POSITION);
   state.x[TURN] = from.turn;
   for (let n = 0; n < 3; n++) state.addVariance(POSITION + n, (wideSigma * (norm(line) + norm(ends.groundArm))) ** 2);
   state.addVariance(TURN, held ? 0 : wideSigma ** 2);
-
-  const rows = measurements.flatMap(({ model, moment }) => model.rows(state, moment));
-  const before = state.x.slice();
-  let chiSquare = 0;
-  const take = ({ innovation, jacobian, noise }: Row): void => {
-    const residual = jacobian.reduce(
-      (total, [at, derivative]) => total - derivative * (state.x[at] - before[at]),
-      innovation,
-    );
-    chiSquare += residual ** 2 / (state.covariance(jacobian) + noise);
-    state.update(jacobian, residual, noise);
-  };
-  rows.forEach(take);
-  const restsOnPrior = prior !== undefined && state.variance(TURN) > DOCK.overrulingSigma ** 2;
-  if (restsOnPrior)
-    take({ innovation: wrapAngle(prior - from.turn), jacobian: [[TURN, 1]], noise: DOCK.priorSigma ** 2 });
-
-  // The step is made in the line of sight, which the bearings hold, and is shortened where it would overshoot.
-  const turnStep = state.x[TURN] - from.turn;
-  const probe = 1e-3;
-  const nudged = add(from.positionNed, scale(subtract(state.vector(POSITION), from.positionNed), probe));
-  const inArray = (positionNed: Vec3, turn: number): Vec3 => withArray(ends, -turn, lineOf(ends, positionNed, turn));
-  const start = inArray(from.positionNed, from.turn);
-  const lineStep = scale(subtract(inArray(nudged, from.turn + probe * turnStep), start), 1 / probe);
-  const length = Math.max(norm(lineStep) / (mostShare * norm(line)), Math.abs(turnStep) / mostTurn);
-  const share = Math.min(1, 1 / length);
-  const turn = wrapAngle(from.turn + share * turnStep);
-  const positionNed = positionOf(ends, withArray(ends, turn, add(start, scale(lineStep, share))), turn);
-  state.x.set(positionNed, POSITION);
-  state.x[TURN] = turn;
-  return {
-    positionNed,
-    turn,
-    state,
-    chiSquare,
-    count: rows.length,
-    restsOnPrior,
-    hasSettled: length < DOCK.fit.settled,
-  };
+  return { state, factors: measurements.map(({ model, moment }) => ({ rows: model.rows(state, moment) })) };
 }
 
-export function solve(first: Pose, problem: Problem, held = false): Fit {
-  let fit = gaussNewtonStep(first, problem, held);
-  for (let n = 1; n < DOCK.fit.steps && !fit.hasSettled; n++) fit = gaussNewtonStep(fit, problem, held);
-  return fit;
+function retract(from: Pose, state: State, { ends, prior }: Approach): { point: Point; hasSettled: boolean } {
+  let priorNis: number | undefined;
+  if (prior !== undefined && state.variance(TURN) > DOCK.overrulingSigma ** 2) {
+    const innovation = wrapAngle(prior - from.turn) + from.turn - state.x[TURN];
+    const rows = [{ innovation, jacobian: [[TURN, 1]] as const, noise: DOCK.priorSigma ** 2 }];
+    priorNis = linearSolve({ state, factors: [{ rows }] })[0].nis;
+  }
+  const { pose, length } = stepToward(state, from, ends);
+  return { point: { ...pose, priorNis }, hasSettled: length < DOCK.fit.settled };
+}
+
+/** A turn that is `held` stays as it is. */
+export function fitFrom(first: Pose, approach: Approach, held = false): Fit {
+  let count = 0;
+  const { point, state, terms, hasSettled } = solve<Point>(
+    {
+      linearise(from) {
+        const linearised = linearise(from, approach, held);
+        count = sum(linearised.factors.map(({ rows }) => rows.length));
+        return linearised;
+      },
+      retract: (from, posterior) => retract(from, posterior, approach),
+    },
+    first,
+    DOCK.fit.steps,
+  );
+  const { positionNed, turn, priorNis } = point;
+  state.x.set(positionNed, POSITION);
+  state.x[TURN] = turn;
+  const chiSquare = sum(terms.map(({ nis }) => nis)) + (priorNis ?? 0);
+  return { positionNed, turn, state, chiSquare, count, restsOnPrior: priorNis !== undefined, hasSettled };
 }
 
 /** With no earlier answer to start from, every heading is tried. */
-export function searchHeadings({ ends, direction }: Observation, problem: Problem): Fit {
-  const heldAt = (turn: number): Fit => {
-    const line = withArray(ends, turn, scale(direction, DOCK.fit.firstM));
-    return solve({ positionNed: positionOf(ends, line, turn), turn }, problem, true);
-  };
-  const tried = Array.from({ length: HEADING.count }, (_, n) => heldAt((2 * Math.PI * n) / HEADING.count));
+export function searchHeadings({ ends, direction }: Observation, approach: Approach): Fit {
+  const heldAt = (turn: number): Fit =>
+    fitFrom(poseSeeing(ends, scale(direction, DOCK.fit.firstM), turn), approach, true);
+  const tried = Array.from({ length: DOCK.fit.headings }, (_, n) => heldAt((2 * Math.PI * n) / DOCK.fit.headings));
   const best = tried.reduce((a, b) => (b.chiSquare < a.chiSquare ? b : a));
-  return solve(best, problem);
+  return fitFrom(best, approach);
 }
 
 /** The fit that has this turn, and is otherwise as near as may be. */
@@ -110,12 +94,12 @@ export function turnedTo(fit: Fit, turn: number): Fit {
 }
 
 /** An array that faces back, and is said to face forward, shows a dock that recedes as the robot nears it. */
-export function fitsReversed(fit: Fit, problem: Problem): boolean {
+export function fitsReversed(fit: Fit, approach: Approach): boolean {
   const { share, margin } = DOCK.reversed;
   if (fit.chiSquare < margin) return false;
-  const measurements = problem.measurements.map(({ model, moment }) => ({
+  const measurements = approach.measurements.map(({ model, moment }) => ({
     model,
     moment: { ...moment, movedNed: scale(moment.movedNed, -1) },
   }));
-  return solve(fit, { ...problem, measurements }).chiSquare < share * (fit.chiSquare - margin);
+  return fitFrom(fit, { ...approach, measurements }).chiSquare < share * (fit.chiSquare - margin);
 }

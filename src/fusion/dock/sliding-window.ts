@@ -14,7 +14,7 @@ import {
 } from '../../core/geometry/vector';
 import { DOCK, ODOMETRY, TIMING } from '../constants';
 import { bearingModel, type Observation } from '../models/bearing';
-import type { Model, Moment } from '../models/model';
+import type { Sample } from '../models/model';
 import type { OdometryPose } from '../odometer';
 import type { Block } from '../state';
 
@@ -28,12 +28,6 @@ interface Keyframe {
   /** The odometry at the first of them, and at the last. */
   readonly first?: OdometryPose;
   readonly last?: OdometryPose;
-}
-
-/** A measurement, and how its time lies to the present. */
-export interface Factor {
-  readonly model: Model;
-  readonly moment: Moment;
 }
 
 const MOUNT: Block = { name: 'mount', size: 1, sigma: 1, correlationS: Infinity };
@@ -84,7 +78,7 @@ export class SlidingWindow {
   }
 
   /** Everything, as seen from this moment. */
-  recall(time: number, odometry?: OdometryPose): Factor[] {
+  recall(time: number, odometry?: OdometryPose): Sample[] {
     return [...this.keyframes.values()].flatMap((own) => {
       const usable = own.filter(({ last, observation }) =>
         odometry ? last?.leg === odometry.leg : Math.abs(time - observation.time) < TIMING.freshS.bearing,
@@ -92,7 +86,7 @@ export class SlidingWindow {
       const directions = usable.map(inArray);
       return usable.map((keyframe, n) => {
         const alike = directions.filter((other) => angleBetween(other, directions[n]) < DOCK.error.alikeWithin).length;
-        return factorOf(keyframe, alike, time, odometry);
+        return sampleOf(keyframe, alike, time, odometry);
       });
     });
   }
@@ -109,19 +103,19 @@ function keyframeOf(observation: Observation, odometry?: OdometryPose): Keyframe
 }
 
 /** One bearing of this moment, as the window would weigh it. */
-export const singleFactor = (observation: Observation, odometry?: OdometryPose): Factor =>
-  factorOf(keyframeOf(observation, odometry), 1, observation.time, odometry);
+export const singleSample = (observation: Observation, odometry?: OdometryPose): Sample =>
+  sampleOf(keyframeOf(observation, odometry), 1, observation.time, odometry);
 
 /**
  * Half the variance of an array's slow error stays with a tag, and is fitted. The rest changes across the array's view,
  * as does the floor's pull on an elevation, so it is shared only by the keyframes that are `alike` in direction.
  */
-function factorOf(
+function sampleOf(
   { observation, count, endNed, last }: Keyframe,
   alike: number,
   time: number,
   odometry?: OdometryPose,
-): Factor {
+): Sample {
   const { direction, ends, coneAxis } = observation;
   const { mountSigma, floorSigma } = DOCK.error;
   const sideways = across(direction);

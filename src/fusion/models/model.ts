@@ -40,6 +40,12 @@ export interface Model {
   logLikelihood?(nis: number, determinant: number): number;
 }
 
+/** A measurement, and how its time lies to the present. */
+export interface Sample {
+  readonly model: Model;
+  readonly moment: Moment;
+}
+
 export const padVelocityOf = ({ x }: State): Vec3 => [x[PAD_VELOCITY], x[PAD_VELOCITY + 1], 0];
 
 export function positionAt(state: State, { seconds, movedNed }: Moment): Vec3 {

@@ -1,0 +1,111 @@
+import type { Row } from './models/model';
+import type { Jacobian, State } from './state';
+
+// The one solver: least squares by Gauss and Newton's method, in covariance form. Factors are absorbed in the order of
+// their times, so process noise can lie between them, and the state ends as the posterior of the newest moment. A window is
+// linearised again until it settles. The filter is the case of a window of one factor, whose prior is all that came before.
+
+/** Rows set against a state, and not yet absorbed. */
+export interface Innovation {
+  readonly rows: readonly Row[];
+  readonly variances: readonly number[];
+  /** The normalised innovation squared, and the determinant of the innovation's covariance. */
+  readonly nis: number;
+  readonly determinant: number;
+}
+
+/** One measurement of a window, linearised. */
+export interface Factor {
+  readonly rows: readonly Row[];
+  /** Adds the process noise between the factor before and this one. */
+  process?(state: State): void;
+}
+
+/** What became of a factor. Constants are left out of its log-likelihood, which is given all that came before it. */
+export interface Term {
+  readonly nis: number;
+  readonly logLikelihood: number;
+  readonly isOutlier: boolean;
+}
+
+export interface Linearised {
+  /** Its mean is where the factors were linearised, and its covariance is the prior's. */
+  readonly state: State;
+  /** The prior's means, by index, where they lie elsewhere. */
+  readonly priorMeans?: Jacobian;
+  readonly factors: readonly Factor[];
+  /** The robust loss. A factor with a greater NIS is not absorbed, and counts as if it had just this much. */
+  readonly outlierNis?: number;
+}
+
+export interface Problem<Point> {
+  linearise(point: Point): Linearised;
+  /** The next point, on the way to this posterior. */
+  retract(point: Point, posterior: State): { readonly point: Point; readonly hasSettled: boolean };
+}
+
+export interface Solution<Point> {
+  readonly point: Point;
+  readonly state: State;
+  /** In the order of the factors. */
+  readonly terms: readonly Term[];
+  readonly hasSettled: boolean;
+}
+
+function residualOf({ innovation, jacobian }: Row, { x }: State, linearisedAt: Float64Array): number {
+  let residual = innovation;
+  for (const pair of jacobian) residual -= pair[1] * (x[pair[0]] - linearisedAt[pair[0]]);
+  return residual;
+}
+
+export function innovationOf(state: State, rows: readonly Row[], linearisedAt = state.x): Innovation {
+  // Gaussian elimination of the innovation's covariance: each row in turn is taken as known.
+  const covariance = rows.map((row, n) =>
+    rows.map((other, m) => (m < n ? 0 : state.covariance(row.jacobian, other.jacobian) + (m === n ? row.noise : 0))),
+  );
+  const variances = covariance.map((row, n) => row[n]);
+  const residual = rows.map((row) => residualOf(row, state, linearisedAt));
+  let nis = 0;
+  let determinant = 1;
+  for (let n = 0; n < rows.length; n++) {
+    const pivot = covariance[n];
+    nis += residual[n] ** 2 / pivot[n];
+    determinant *= pivot[n];
+    for (let m = n + 1; m < rows.length; m++) {
+      const share = pivot[m] / pivot[n];
+      residual[m] -= share * residual[n];
+      for (let k = m; k < rows.length; k++) covariance[m][k] -= share * pivot[k];
+    }
+  }
+  return { rows, variances, nis, determinant };
+}
+
+/** With `only`, the other states count with their errors, and are left as they are. */
+export function absorb(state: State, rows: readonly Row[], linearisedAt: Float64Array, only?: readonly number[]): void {
+  for (const row of rows) state.update(row.jacobian, residualOf(row, state, linearisedAt), row.noise, only);
+}
+
+/** One step, which turns the state into the posterior. It is the whole solution of a linear problem. */
+export function linearSolve({ state, priorMeans = [], factors, outlierNis = Infinity }: Linearised): Term[] {
+  const linearisedAt = state.x.slice();
+  for (const [at, mean] of priorMeans) state.x[at] = mean;
+  return factors.map((factor) => {
+    factor.process?.(state);
+    const { nis, determinant } = innovationOf(state, factor.rows, linearisedAt);
+    const isOutlier = nis > outlierNis;
+    if (!isOutlier) absorb(state, factor.rows, linearisedAt);
+    return { nis, logLikelihood: -(Math.min(nis, outlierNis) + Math.log(determinant)) / 2, isOutlier };
+  });
+}
+
+export function solve<Point>(problem: Problem<Point>, first: Point, mostSteps: number): Solution<Point> {
+  let from = first;
+  for (let steps = 1; ; steps++) {
+    const linearised = problem.linearise(from);
+    const { state } = linearised;
+    const terms = linearSolve(linearised);
+    const { point, hasSettled } = problem.retract(from, state);
+    if (hasSettled || steps >= mostSteps) return { point, state, terms, hasSettled };
+    from = point;
+  }
+}
