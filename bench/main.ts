@@ -12,7 +12,7 @@ import { dockings } from './dockings';
 import { cost } from './cost';
 import { consistency, docking, filter, heading, homing, links } from './flights';
 import { fleet, wrongTags } from './fleet';
-import { integrity } from './integrity';
+import { integrity, still } from './integrity';
 import { parsers } from './parsers';
 import { percent, table } from './print';
 import { floor, latency } from './latency';
@@ -250,6 +250,7 @@ const SECTIONS = {
   fleet,
   wrongTags,
   integrity,
+  still,
   parsers,
   report,
 

@@ -27,6 +27,6 @@ export { trackBearings } from './aoa/operators/track-bearings';
 export type { TrackedBearing } from './core/bearing';
 export { readFrames, type ReadFramesOptions } from './app/library/read-frames';
 export type { Measurement } from './core/measurement';
-export type { Estimate } from './core/position';
+export type { Estimate, Integrity } from './core/position';
 export type { DockPose } from './core/position';
 export type { Status } from './core/status';

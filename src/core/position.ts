@@ -9,31 +9,37 @@ export interface Position {
   readonly covarianceNed: Mat3;
 }
 
-/** What the vehicle's own motion has shown. */
-export interface PadEstimate {
-  /** How far the array is turned from its configured heading, clockwise from above; zero while that stands. */
-  readonly turn: number;
-  readonly turnSigma: number;
-  /** Along this line of sight. */
-  readonly rangeM: number;
-  readonly rangeSigmaM: number;
-  /** The filter's own, which is smoothed. */
-  readonly state: Position;
-  /** The vehicle's, from the pad. */
-  readonly velocityNed: Vec3;
-  readonly velocityVariance: number;
-  readonly padVelocityNed: Vec3;
-  /** The bearing less the one expected, and its normalised square (NIS). */
-  readonly innovation: Vec3;
-  readonly misfit: number;
+/**
+ * - `proven`: the bearings follow the vehicle's own motion, and every explanation that stands has the pad the same way.
+ * - `pending`: the vehicle's motion is measured, and has not yet shown that.
+ * - `believed`: nothing measures its motion, so the configuration is taken on trust.
+ */
+export type Proof = 'proven' | 'pending' | 'believed';
+
+/** What a position is worth. */
+export interface Integrity {
+  readonly proof: Proof;
+  /** A bound on its error, under every explanation that stands. It is Infinity while the bearings may not be this vehicle's. */
+  readonly protectionLevelM: number;
+  /** The array has been found to be turned from its configured heading, by `turn`. That is corrected. */
+  readonly turned: boolean;
+  /** The receiver has been found to have left and right the wrong way round. That is corrected. */
+  readonly mirrored: boolean;
+  /** The name of an array that has been found to disagree with the others, and is not used. */
+  readonly leftOut?: string;
+}
+
+/** A position as it is published. */
+export interface AssuredPosition extends Position {
+  readonly time: number;
+  readonly integrity: Integrity;
 }
 
 /**
  * The position that one bearing gives: its own direction, at the filter's range. Autopilots and fusion filters take
  * its noise to be white, and do their own smoothing. A bearing that is coarse or that lags gives the filter's own position.
  */
-export interface Fix extends Position {
-  readonly time: number;
+export interface Fix extends AssuredPosition {
   /** The attitudes at that time, where known. */
   readonly nedFromVehicle?: Quaternion;
   /** Of the vehicle's, from being carried past its last sample. */
@@ -43,15 +49,16 @@ export interface Fix extends Position {
   readonly rangeM: number;
   /** From the array's configured heading to the one that was used, as a rotation vector. */
   readonly turn: Vec3;
+  /** The bearing's mirror image was used. */
+  readonly mirrored?: boolean;
   /** Where the pad is on the earth, and the sigma of that, once the GNSS backup has surveyed it. */
   readonly pad?: { readonly place: Geodetic; readonly sigmaM: number };
-  /** Where the vehicle's own motion was used. */
-  readonly filter?: PadEstimate;
+  /** The estimate of the same moment, where the vehicle's own motion was used. */
+  readonly filter?: Estimate;
 }
 
 /** The filter's own state, which is smoothed. What no measurement has shown is left out. */
-export interface Estimate extends Position {
-  readonly time: number;
+export interface Estimate extends AssuredPosition {
   /** The vehicle's, from the pad. */
   readonly velocityNed: Vec3;
   readonly velocityVariance: number;

@@ -10,10 +10,12 @@ export type Refusal =
   | 'no-deck-attitude'
   | 'weak-geometry'
   | 'inconsistent'
-  | 'heading-unclear'
   | 'dock-yaw-unclear'
   | 'dock-misfit'
-  | 'wrong-tag';
+  | 'wrong-tag'
+  | 'stuck'
+  | 'behind-array'
+  | 'bad-array';
 
 export interface BearingResult {
   readonly status: Status;

@@ -41,6 +41,8 @@ export const ODOMETRY = {
   change: { speed: 1, acceleration: 12 },
   /** Motion within this many sigmas of the velocity's error says nothing of the range. */
   significantSigmas: 2.4,
+  /** A vehicle that is slower than so many of those sigmas is hovering. */
+  hoverSigmas: 4,
 };
 
 export const ATTITUDE = {
@@ -62,8 +64,6 @@ export const BEARING = {
   maxBiases: 16,
   /** The scatter between reports is learnt: the share that is kept at each, and the greatest step that counts in full. */
   scatter: { memory: 0.95, cap: radians(6) },
-  /** Of the Student's t that weighs hypotheses: no one bearing should rule one out. */
-  freedom: 8,
   /** A gated bearing this near to the prediction is not fused, but is still good to steer by. */
   harmless: radians(4),
   /** A bearing with more noise than this is too coarse to steer by alone, and its fix is the filter's own position. */
@@ -125,7 +125,7 @@ export const AIRSPEED = {
 export const SURVEY = {
   tiltSigma: radians(3),
   /** The heading is known once its sigma is this small, and those that are so far apart from it have only this weight. */
-  heading: { sigma: radians(4), apart: radians(10), doubt: 0.002 },
+  heading: { sigma: radians(4), apart: radians(20), doubt: 0.002 },
   /** A survey rests on at least so many seconds of bearings. A short pass behind an array can look like one in front. */
   heardS: 8,
   /** It is finished no further off than this, since from afar a small error of the array's moves the pad by much. */
@@ -156,54 +156,135 @@ export const NEAREST = {
 };
 
 export const HEADING = {
-  /** One filter cannot start from any heading. This many can. */
-  count: 12,
-  /** The configured heading, or the one that was last found. */
-  favoured: { share: 0.9, sigma: radians(1.5), modelledSigma: radians(5) },
+  /** The least sigma with which a filter starts, for a vehicle that is moved by a model. */
+  modelledSigma: radians(5),
   /** In √s. */
   wander: radians(0.1),
-  /** Slower motion (m/s) may be the odometry's own drift, and is no evidence for a heading. */
-  speed: 0.2,
   /** The configured heading stands until it is contradicted by this much. */
   contradicted: radians(4),
-  /** Two headings give different answers if they differ by this angle, and move the vehicle by so much. */
-  matters: { angle: radians(12), metres: 0.15, share: 0.05 },
-  /** A vehicle that has no other position can fly by a heading that is within this angle, with this weight against it. */
-  rough: { angle: radians(45), maxDoubt: 0.2 },
-  /** The weight that other answers may have: against the favoured heading, and against one that has been found. */
-  maxDoubt: { favoured: 0.3, found: 0.03 },
+  /**
+   * A filter refines the monitor's heading, from so many of its sigmas, since it has the same bearings again. It is run anew
+   * if the monitor's moves by the first angle, and given up if its own strays by the second.
+   */
+  refined: { sigmas: 2, moved: radians(25), strayed: radians(50) },
 };
 
-/**
- * The logarithm of the odds between the bearings and their mirror image: at which a mirrored array is named, at which the
- * question is closed, and the most that one bearing adds. Evidence fades over `memoryS` of bearings.
- */
-export const MIRROR = { named: 10, cleared: 40, mostPerBearing: 1.5, memoryS: 20, longestStepS: 0.25 };
+/** The errors of a vehicle's own motion, where it has no odometry: see `Way`. */
+export const OWN_MOTION = {
+  gnssVelocity: { sigmaM: 0.15, wander: 0.05 },
+  gnssPosition: { sigmaM: 1, wander: 0.3 },
+  byHeight: { climb: 0.1, lift: 0.1 },
+  /** A copter's drag is reckoned at this airspeed. */
+  lean: { airspeed: 3, errors: { sigmaM: 0.15, speed: 6, agility: 0.6 } },
+};
 
-export const TAG_MOTION = {
-  /** A swerve is measured over twice this span, by samples with no longer a gap than the second. */
-  spanS: 1.4,
-  longestStepS: 0.3,
-  /** Lower, a barometer's error is too great a share of the height; and so is a bearing's, under the sine of this elevation. */
-  lowestM: 4,
-  steep: Math.sin(radians(20)),
-  /** The vehicle's swerve counts once it would turn the bearing by this angle, and by so many sigmas of its noise. */
-  leastAngle: radians(1.5),
-  sigmas: 3,
-  /** A swerve of the tag's alone may be a reflection, so it must be so many times greater. */
-  tagAlone: 3,
-  /** A tag that goes faster from one bearing to the next, in m/s, has stepped. */
-  mostSpeed: 15,
-  /** So many of one bearing's variances are no evidence against a tag. A swerve's error has three, but excusing all is slow. */
-  excused: 2,
-  /** By how much a wrong height may scale the tag's swerves. */
-  scales: { least: 0.65, most: 1.6 },
-  /** The share of the swerves that is left unexplained when a tag is refused, and when it is taken back. */
-  unexplained: { named: 0.3, cleared: 0.15 },
-  /** How many seconds of swerves that takes. */
-  neededS: { ofVehicle: 0.6, ofEither: 2.6 },
-  memoryS: 6,
-  /** After this long with no sample, as between flights, the tag is given another chance. */
+/** Odds are against what is believed. `sure`, `ruledOut` and `behind` are logarithms of odds. */
+export const MONITOR = {
+  odds: {
+    turned: 0.1,
+    mirrored: 0.03,
+    /** On a straight approach, a dock's mirror image is the dock seen from behind. */
+    mirroredAtDock: 1e-6,
+    padMoves: 0.03,
+    deckMoves: 1,
+    rough: { even: 0.01, uneven: 0.2 },
+    badArray: 0.01,
+    behind: 0.02,
+    /** At each keyframe. */
+    change: 0.005,
+  },
+  /** To leave what is believed; to leave out an array; to go from one other explanation to the next; and to cut the window. */
+  sure: { leaving: 1.5, leavingOut: 4, switching: 1, change: 3 },
+  /** The odds at which a rival that is still, or moving, is named as a fault; what is added with no odometry; for how long they must hold; and the odds at which that is withdrawn. */
+  accused: { still: 3, moving: 7, withoutOdometry: 8, lastingS: 1, withdrawn: -7 },
+  /**
+   * A copter's lean shows its motion only roughly. So another heading needs odds that are longer by `margin`, is then known
+   * no better than `turnSigma`, and is not sought below `aboveM`, where the ground effect and the altitude's error mislead.
+   */
+  lean: { margin: 9, turnSigma: radians(8), aboveM: 3 },
+  ruledOut: Math.log(1e-4),
+  refutedBehind: { still: 11, moving: 5 },
+  /** What is ridden out is named once all else is no more probable than this, and the rivals with no geometry have no better odds. */
+  named: { doubt: 0.005, unrelated: -3 },
+  /** The chance of an error beyond the protection level that each explanation may leave. */
+  risk: 5e-4,
+  /** A gap in the odometry that is shorter than this does not turn a proof that is pending into belief. */
+  awaitedS: 10,
+  /**
+   * With no motion, the window is a moment long, and its verdicts on the arrays are votes. Each counts for at most `most`,
+   * `favour` is added to it, and it fades over `memoryS`. Their mean is worth so many verdicts. Set on a real walk indoors.
+   */
+  vote: { most: 4, favour: 0.4, memoryS: 20, worth: 16 },
+  /** Motion counts from so many sigmas of its own error, or this turn of the array. */
+  moved: { sigmas: 4.5, turn: radians(10) },
+  /** A change cuts the window only once it has outlasted any reflection. */
+  lastingS: 1,
+  /** An explanation agrees if it has the pad within this angle, with so many sigmas of its heading; or this near, with this share of the range. */
+  agreement: { angle: radians(70), sigmas: 1.5, metres: 0.5, share: 0.05 },
+  /** Any heading is tried in so many sectors. */
+  sectors: 4,
+  /** Of the configured heading; of a sector; the least of one that is found; and the most of one that is remembered. */
+  turnSigma: { kept: radians(1.5), sector: radians(35), found: radians(2), remembered: radians(15) },
+  /** Bearings are averaged for so long. No mean is better than this angle, nor its place than this distance. */
+  keyframe: { seconds: 0.28, leastNoise: radians(0.3), leastM: 0.02 },
+  /**
+   * Keyframes that are older than `recentS` are merged if they are `alike`. So many of them are kept on each line of sight,
+   * and fewer on many. After a fault, the window is `faultedS` long.
+   */
+  window: {
+    recentS: 2,
+    alike: radians(1),
+    mergedUpTo: radians(4),
+    sparedUpTo: radians(12),
+    kept: 14,
+    longestS: { odometry: Infinity, gnss: Infinity, lean: 8, nothing: 1.5 },
+    faultedS: 10,
+  },
+  /**
+   * The angle across which an array's slow error changes by its own size: for one that is said to be `even`, and one that
+   * is not. What that gradient leaves is another after `correlationAngle`. A bad array's errors are so many times its own.
+   */
+  slowError: {
+    even: { usual: radians(70), rough: radians(10) },
+    uneven: { usual: radians(45), rough: radians(20) },
+    correlationAngle: radians(150),
+    rougher: 4,
+    badArray: 6,
+  },
+  /** For each rival with no geometry: its odds, the tag's speed, and how that changes (m/s in √s); and the sigmas of a direction's length, and of a first range. */
+  unrelated: {
+    kinds: {
+      still: { odds: 0.03, speed: 0, agility: 0 },
+      cruising: { odds: 0.02, speed: 1, agility: 0.14 },
+      wandering: { odds: 0.001, speed: 2, agility: 0.5 },
+    },
+    lengthSigma: 0.02,
+    anyRangeM: 1000,
+  },
+  /** The log-likelihood of a first bearing, which may lie anywhere within about 20°. */
+  anyDirection: 2.2,
+  outlierNis: 16,
+  /** A range beyond what so many of the latest keyframes allow is doubted, with this sigma for its logarithm. */
+  farthest: { keyframes: 3, share: 0.2 },
+  /** A position that is so many times nearer or further than the adopted fit has it, and so many metres, is not of that fit. */
+  sameRange: { factor: 1.5, metres: 2 },
+  altitudeSigmaM: 2.2,
+  /** The change of a moving pad's velocity, in m/s in √s. */
+  padWander: 0.05,
+  /** A fit starts at this range if nothing gives one, may be this much further than twice that, and is never nearer than the third. */
+  firstRangeM: 3,
+  wideM: 10,
+  nearestM: 0.3,
+  /** A fit takes up to so many steps. One is the last if it is this share of the longest. */
+  steps: 4,
+  settled: 0.3,
+  /** An explanation waits one keyframe for each so much that it is behind, and no more than so many; less, once a rival with no geometry has such odds. */
+  retry: { perRound: { calm: 1.2, eager: 4 }, mostRounds: { calm: 16, eager: 3 }, eagerAbove: -1.5, mostKeyframes: 3 },
+  watchedBeyondM: 1.5,
+  /** A tag is behind an array only if it is this far behind its plane. Nearer, a fit's own error may put it there. */
+  behindM: 1.5,
+  /** So many unlisted tags are watched, each until it has been silent for so long. */
+  mostTags: 6,
   forgottenS: 30,
 };
 
@@ -257,8 +338,8 @@ export const DOCK = {
   harmlessLeverM: 0.1,
 };
 
-/** The chance that it moves, its speed if so (m/s), and the change of that (m/s in √s). */
-export const PAD = { movingShare: { pad: 0.03, deck: 0.5 }, speedSigma: 2, wander: 0.02 };
+/** The speed of one that moves (m/s), and the change of that (m/s in √s). */
+export const PAD = { speedSigma: 2, wander: 0.02 };
 
 export const RANGE = {
   /** How long a ranging radio keeps its offset, and its error of scale. */
@@ -271,15 +352,12 @@ export const RANGE = {
   shallow: Math.sin(radians(8)),
   /** The sine of the angle above which two bearings fix a place about as well along either as across it. */
   crossed: Math.sin(radians(45)),
-  /** With nothing to give a range, within this height of the pad, these are tried. */
-  blind: { belowM: 3, guessesM: [0.7, 2, 6, 18, 50] },
-  /** They must then agree to this share, after the vehicle has moved across the bearing by this share of the range. */
-  agreement: 0.15,
-  parallax: 0.06,
+  /** With nothing else to give a range, within this height of the pad, motion may: once its sigma is this share of it. */
+  blind: { belowM: 3, share: 0.27 },
 };
 
-/** A hypothesis that is this far behind, in log-likelihood, is pruned. */
-export const PRUNED_BEHIND = 20;
+/** A filter can be run again from its start for so many steps: about a minute, at ten reports a second. */
+export const JOURNAL_STEPS = 2500;
 
 export const GATE = {
   /** The normalised innovation squared (NIS) past which a sample is not fused. */
@@ -288,7 +366,9 @@ export const GATE = {
   agreeing: 3,
   /** for this long. */
   timeoutS: {
-    bearing: 0.15,
+    /** Longer than a reflection lasts. One of several need not wait, since the others outvote it in a new start. */
+    bearing: 0.6,
+    bearingOfSeveral: 0.15,
     surveyedBearing: 1.5,
     dockBearing: 0.5,
     height: 0.5,

@@ -1,7 +1,7 @@
 import type { HeightMeasurement, RangeMeasurement } from '../core/measurement';
 import { untested, type Status } from '../core/status';
 import { GATE, HEIGHT, NEAR_FIELD, NEAREST, TIMING } from './constants';
-import type { FilterBank } from './filter-bank';
+import type { Filter } from './filter';
 import { ALTITUDE_BIAS, altitudeModel, rangedHeightModel, slowSigma } from './models/height';
 import { offsetName, rangeErrors, rangeModel } from './models/range';
 import type { Records, RecordsOptions } from './records';
@@ -37,15 +37,14 @@ export class Distances {
   /** The lines of sight that have had a range. */
   private readonly ranged = new Set<string>();
 
-  /** `known` is from an earlier filter. With `uneven` bearings, a range from motion is too rough to correct an altitude. */
+  /** `known` is from an earlier filter. */
   constructor(
-    private readonly filter: FilterBank,
+    private readonly filter: Filter,
     private readonly records: Records,
     private readonly options: DistanceOptions,
     private readonly known: Biases,
-    uneven: boolean,
   ) {
-    this.altitudeChecked = (this.knowsMotion && !uneven) || known.altitude !== undefined;
+    this.altitudeChecked = this.knowsMotion || known.altitude !== undefined;
   }
 
   /** The vehicle's motion is known in metres, and so can show the range. */
@@ -116,7 +115,7 @@ export class Distances {
   }
 
   private found(name: string): Block['prior'] {
-    const { state } = this.filter.best;
+    const { state } = this.filter.lead;
     const at = state.find(name);
     return at ? { mean: state.x[at], sigma: Math.sqrt(state.variance(at)) } : undefined;
   }

@@ -2,9 +2,9 @@ import { geodeticAt, type Geodetic } from '../core/geometry/geodetic';
 import { addMatrices, diagonal, type Mat3 } from '../core/geometry/matrix';
 import { add, norm, scale, subtract, unit, ZERO, type Vec3 } from '../core/geometry/vector';
 import type { Aid, Estimate } from '../core/position';
-import type { Consensus } from './consensus';
+import type { LineEstimate } from './line-estimate';
 import { AIDING_SPEED_BEYOND_M, TIMING, type Dynamics } from './constants';
-import type { FilterBank } from './filter-bank';
+import type { Filter } from './filter';
 import { WIND } from './models/airspeed';
 import { PAD_PLACE } from './models/gnss';
 import { ALTITUDE_BIAS } from './models/height';
@@ -13,10 +13,10 @@ import { padVelocityOf, positionAt, positionJacobian, type Moment } from './mode
 import { PAD_VELOCITY, POSITION, VELOCITY, type State } from './state';
 
 /** Undefined if its sigma, north and east together, is too great for this kind of vehicle. */
-export function aidOf(estimate: Estimate, filter: FilterBank, { vaguestM }: Dynamics): Aid | undefined {
+export function aidOf(estimate: Estimate, filter: Filter, { vaguestM }: Dynamics): Aid | undefined {
   const { time, positionNed, covarianceNed, velocityNed, padPlace } = estimate;
   if (!(covarianceNed[0][0] + covarianceNed[1][1] < vaguestM ** 2)) return undefined;
-  const velocity = { ned: velocityNed, covarianceNed: filter.best.state.matrix(VELOCITY) };
+  const velocity = { ned: velocityNed, covarianceNed: filter.lead.state.matrix(VELOCITY) };
   return {
     positionNed,
     covarianceNed,
@@ -37,21 +37,26 @@ function covarianceAt(state: State, moment: Moment): Mat3 {
   return addMatrices([row(north), row(east), row(down)], diagonal(moment.variance));
 }
 
-export function estimateOf(filter: FilterBank, moment: Moment, consensus: Consensus, gnssOrigin?: Geodetic): Estimate {
-  const { state } = filter.best;
+export function estimateOf(
+  filter: Filter,
+  moment: Moment,
+  found: LineEstimate,
+  gnssOrigin?: Geodetic,
+): Omit<Estimate, 'integrity'> {
+  const { state } = filter.lead;
   const line = lineAt(filter.ends, state, moment);
   const padVelocityNed = padVelocityOf(state);
   const bias = state.find(ALTITUDE_BIAS);
   const place = state.find(PAD_PLACE.name);
   return {
     time: filter.time + moment.seconds,
-    positionNed: add(positionAt(state, moment), scale(unit(line), consensus.addedM)),
+    positionNed: add(positionAt(state, moment), scale(unit(line), found.addedM)),
     covarianceNed: covarianceAt(state, moment),
     velocityNed: subtract(add(filter.odometry?.velocityNed ?? ZERO, state.vector(VELOCITY)), padVelocityNed),
     velocityVariance: state.variance(VELOCITY) + state.variance(PAD_VELOCITY),
     padVelocityNed,
-    turn: consensus.turn,
-    turnSigma: consensus.turnSigma,
+    turn: found.turn,
+    turnSigma: found.turnSigma,
     altitudeBiasM: bias && state.x[bias],
     altitudeBiasSigmaM: bias && Math.sqrt(state.variance(bias)),
     padPlace: place && gnssOrigin ? geodeticAt(gnssOrigin, state.vector(place)) : undefined,

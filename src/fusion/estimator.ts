@@ -1,41 +1,46 @@
 import { IDENTITY, rotate } from '../core/geometry/rotation';
-import { dot, norm, scale, turnAbout, ZERO, type Vec3 } from '../core/geometry/vector';
+import { norm, scale, ZERO } from '../core/geometry/vector';
 import { arrayNamed } from '../core/installation';
-import type {
-  AirspeedMeasurement,
-  BearingMeasurement,
-  GnssMeasurement,
-  HeightMeasurement,
-  Measurement,
-  RangeMeasurement,
+import {
+  mirrorImage,
+  type AirspeedMeasurement,
+  type AttitudeMeasurement,
+  type BearingMeasurement,
+  type GnssMeasurement,
+  type HeightMeasurement,
+  type Measurement,
+  type RangeMeasurement,
 } from '../core/measurement';
 import type { Aid, Estimate, Fix } from '../core/position';
 import { isPossible } from '../core/possible';
 import { untested, type Status } from '../core/status';
 import type { BearingResult, Refusal } from './bearing-result';
-import { consensusOf, type Consensus } from './consensus';
-import { AIRSPEED, BEARING, GATE, GNSS, NEAR_FIELD, SURVEY, TIMING } from './constants';
-import type { DistanceOptions } from './distances';
+import { AIRSPEED, BEARING, GATE, GNSS, MONITOR, NEAR_FIELD, SURVEY, TIMING } from './constants';
 import { Docking } from './dock/docking';
 import { aidOf, estimateOf } from './estimate';
-import type { FilterBank } from './filter-bank';
+import type { Filter } from './filter';
 import { positionFrom } from './fix';
-import type { Hypothesis } from './hypothesis';
+import type { Journal } from './journal';
+import { lineEstimateOf, type LineEstimate } from './line-estimate';
 import { Memory } from './memory';
 import { airspeedModel, planeModel } from './models/airspeed';
-import { isCoarse, pathBlocks } from './models/bearing';
+import { isCoarse, observationOf, pathBlocks } from './models/bearing';
 import { gnssModel } from './models/gnss';
-import { atDock, lineAt, type Ends } from './models/line-of-sight';
+import { atDock, isBehind, lineAt, type Ends } from './models/line-of-sight';
 import { NOW } from './models/model';
+import type { Finding } from './monitor/finding';
+import { Monitors, type MonitorOptions, type Placing } from './monitor/monitors';
+import { OwnMotion } from './own-motion';
 import { Path } from './path';
 import { Records } from './records';
-import { Run, type Epoch } from './run';
+import { firstRange, Run, type Epoch, type RunContext } from './run';
+import { SharedHeading } from './shared-heading';
 import type { SharedPad } from './shared-pad';
 import { crossesWidely } from './start';
 import { Surveyor } from './surveyor';
 import { Vehicle, type VehicleOptions } from './vehicle';
 
-export type EstimatorOptions = DistanceOptions & VehicleOptions & { readonly pad?: SharedPad };
+export type EstimatorOptions = MonitorOptions & VehicleOptions & { readonly pad?: SharedPad };
 
 const refused = (fix: Refusal, status = untested('unused')): BearingResult => ({ status, fix });
 
@@ -43,42 +48,45 @@ const refused = (fix: Refusal, status = untested('unused')): BearingResult => ({
 const whenTrue = <T extends { time: number; lagS?: number }>(sample: T): T =>
   sample.lagS ? { ...sample, time: sample.time - sample.lagS } : sample;
 
-/** An array that is heard from behind gives the mirror image of the bearing. */
-function isBehind(line: Vec3, { nedFromArray, pivot }: Ends, { turn, levelSigmaM }: Hypothesis): boolean {
-  const back = turnAbout(pivot, turn, rotate(nedFromArray, [0, 0, 1]));
-  return dot(line, back) > 0 && levelSigmaM < norm(line);
-}
-
 /** Takes every measurement, once and at its own time, and says where the vehicle is from the pad. */
 export class Estimator {
   readonly records: Records;
   readonly vehicle: Vehicle;
   readonly surveyor: Surveyor;
   readonly docking: Docking;
+  readonly motion: OwnMotion;
+  readonly monitors: Monitors;
   private memory = new Memory();
   private readonly paths = new Map<string, Path>();
   private run?: Run;
   /** The last bearing, and what the filter made of it, if it gave a fix. */
-  private last?: { bearing: BearingMeasurement; consensus?: Consensus };
+  private last?: { bearing: BearingMeasurement; found?: LineEstimate };
+  /** What the monitor had of the bearings, at the last one. */
+  private followed?: { readonly epoch: object; readonly mirrored: boolean };
+  private readonly sharedHeading?: SharedHeading;
   private curvedAt = -Infinity;
-  /** When this vehicle's motion last proved the pad's heading, and the time of the last heading that it has had from any. */
-  private provedAt = -Infinity;
-  private headingKnownAt = -Infinity;
 
   constructor(private readonly options: EstimatorOptions) {
     this.records = new Records(options);
     this.vehicle = new Vehicle(this.records, options);
-    this.surveyor = new Surveyor(this.records, this.vehicle);
+    this.surveyor = new Surveyor(
+      this.records,
+      this.vehicle,
+      () => this.monitors.isHeadingProven && !this.monitors.isMirrored,
+    );
+    this.motion = new OwnMotion(this.vehicle, this.records);
+    this.monitors = new Monitors(this.records, this.motion, options);
+    this.sharedHeading = options.pad && new SharedHeading(options.pad, this.monitors);
     this.docking = new Docking(this.records, this.vehicle, options);
   }
 
   /** Any measurement but a bearing. */
   add(sample: Exclude<Measurement, BearingMeasurement>): Status {
     if (!isPossible(sample)) return untested('impossible');
+    this.monitors.tend();
     switch (sample.kind) {
       case 'attitude':
-        if (this.docking.noteAttitude()) this.forgetNorth();
-        return this.records.addAttitude(sample);
+        return this.addAttitude(sample);
       case 'deck-attitude':
         return this.records.addAttitude(sample);
       case 'odometry':
@@ -98,23 +106,47 @@ export class Estimator {
     }
   }
 
+  /** A bearing that is to give no position. The monitor may yet find that its tag is this vehicle's. */
+  watch(given: BearingMeasurement): void {
+    const bearing = whenTrue(given);
+    const ends = this.records.endsOf(bearing);
+    if (typeof ends === 'object' && !this.surveyor.survey) this.monitors.watch(bearing, this.placingOf(bearing, ends));
+  }
+
   /** A bearing of a tag and an array that have their places. One that is `suspect` is gated, but starts no filter. */
   addBearing(given: BearingMeasurement, suspect = false): BearingResult {
-    const bearing = whenTrue(given);
-    const { time } = bearing;
-    const ends = this.records.endsOf(bearing);
+    const heard = whenTrue(given);
+    const { time } = heard;
+    const ends = this.records.endsOf(heard);
     if (typeof ends === 'string') return refused(ends === 'unplaced' ? 'inconsistent' : ends);
-    this.last = { bearing };
+    this.last = { bearing: heard };
+    if (this.sharedHeading?.follow(time) && !this.run?.filter.isSurveyed) this.restart();
+    const { fault, adopted } = this.consult(heard, ends) ?? {};
+    const { mirrored, leftOut } = adopted?.explanation ?? {};
+    const bearing = mirrored ? mirrorImage(heard) : heard;
     if (this.docking.seeksYaw(time)) {
       this.restart();
-      return suspect ? refused('outlier') : this.docking.addBearing(this.epochOf(bearing, atDock(ends)), given.time);
+      if (suspect) return refused('outlier');
+      const epoch = this.epochOf(bearing, atDock(ends));
+      const result = this.docking.addBearing(epoch, given.time, (position) =>
+        this.monitors.integrityOf(position, given.time),
+      );
+      if (typeof result.fix === 'string') return result;
+      if (!fault) return { ...result, fix: { ...result.fix, mirrored } };
+      this.docking.restart();
+      return refused(fault, result.status);
     }
+    if (fault) {
+      this.restart();
+      return refused(fault);
+    }
+    if (leftOut !== undefined && leftOut === arrayNamed(this.options.installation, heard.array)?.name)
+      return refused('bad-array');
+    if (this.monitors.isBehind) return refused('behind-array');
     const epoch = this.epochOf(bearing, ends);
-    this.followSharedHeading(time);
-    if (!suspect && ends.turning === 'pad' && !this.options.installation.onDeck)
-      epoch.path.motion.see(epoch.observation, this.vehicle.odometryAt(time), this.records.heightAt(time)?.heightM);
 
     let run = this.run?.reaches(time) ? this.run : undefined;
+    const journal = run?.filter.isSurveyed ? undefined : run?.filter.journal;
     let status = untested('reset');
     if (run) {
       status = this.offer(run, epoch);
@@ -127,16 +159,15 @@ export class Estimator {
     } else if (suspect) return refused('outlier');
 
     if (!run) {
-      const started = this.start(epoch);
+      const started = this.start(epoch, status.verdict === 'reset' ? journal : undefined);
       if (typeof started === 'string') return refused(started === 'no-range' ? this.whyNoRange(epoch) : started);
       run = started;
     }
-    run.filter.prune();
     return this.docking.assume(this.conclude(run, epoch, status, given.time));
   }
 
   /** The filter, moved on if need be, if it can take a sample of this time. */
-  filterAt(time: number): FilterBank | undefined {
+  filterAt(time: number): Filter | undefined {
     return this.runAt(time)?.filter;
   }
 
@@ -145,15 +176,16 @@ export class Estimator {
     this.run = undefined;
   }
 
-  /** Carried on from the last fix, for as long as the filter lasts. With `roughly`, a rough heading will do. */
-  estimateAt(time: number, roughly = false): Estimate | undefined {
+  /** Carried on from the last fix, for as long as the filter lasts. */
+  estimateAt(time: number): Estimate | undefined {
     const filter = this.run?.reaches(time) ? this.run.filter : undefined;
     const moment = filter?.momentAt(time);
     if (!filter || !moment) return undefined;
     const coasts = filter.isModelled && (filter.isSurveyed || this.run?.hasGivenFix);
-    const consensus = this.last?.consensus ?? (coasts ? consensusOf(filter, moment, this.memory.turn) : undefined);
-    if (!consensus || (consensus.headingUnclear && !(roughly && consensus.headingIsRough))) return undefined;
-    const estimate = estimateOf(filter, moment, consensus, this.records.gnssOrigin);
+    const found = this.last?.found ?? (coasts ? lineEstimateOf(filter, moment) : undefined);
+    if (!found) return undefined;
+    const position = estimateOf(filter, moment, found, this.records.gnssOrigin);
+    const estimate = { ...position, integrity: this.monitors.integrityOf(position, time) };
     const rangeOffsetsM = this.run?.distances.rangeOffsetsM;
     return rangeOffsetsM ? { ...estimate, rangeOffsetsM } : estimate;
   }
@@ -161,21 +193,55 @@ export class Estimator {
   /** The same for an autopilot to fly by, for as long as it is sure enough. */
   aidAt(time: number): Aid | undefined {
     const filter = this.filterAt(time);
-    const estimate = filter && this.estimateAt(time, true);
+    const estimate = filter && this.estimateAt(time);
     return estimate && aidOf(estimate, filter, this.vehicle.processModelAt(time));
   }
 
-  /** A vehicle that has not lately shown the pad's heading itself takes the one that another has. */
-  private followSharedHeading(time: number): void {
-    const heading = this.options.pad?.heading;
-    if (!heading || heading.time <= this.headingKnownAt || Math.abs(time - this.provedAt) < TIMING.gapS) return;
-    this.headingKnownAt = heading.time;
-    if (this.memory.adopt(heading.turn) && !this.run?.filter.isSurveyed) this.restart();
+  private placingOf(bearing: BearingMeasurement, ends: Ends): Placing {
+    const { time } = bearing;
+    const isAtDock = this.docking.seeksYaw(time);
+    const rangeM = (): number => {
+      const observation = observationOf(time, bearing, ends, { slow: 0, white: 0 }, pathBlocks(0));
+      const epoch = { observation, others: [], ranges: () => this.records.rangesAt(time) };
+      return firstRange(epoch, this.contextAt(time)) ?? MONITOR.firstRangeM;
+    };
+    return { path: this.pathNameOf(bearing) ?? '', ends: isAtDock ? atDock(ends) : ends, isAtDock, rangeM };
+  }
+
+  /** Shows a bearing to its monitor, and gives up whatever was found by an explanation that has fallen. */
+  private consult(bearing: BearingMeasurement, ends: Ends): Finding | undefined {
+    const { monitors, followed, run } = this;
+    const { survey } = this.surveyor;
+    if (survey) {
+      monitors.restOn(survey);
+      return undefined;
+    }
+    const { finding, epoch } = monitors.follow(bearing, this.placingOf(bearing, ends));
+    const mirrored = monitors.isMirrored;
+    this.followed = { epoch, mirrored };
+    if (followed && followed.mirrored !== mirrored) {
+      this.paths.clear();
+      this.docking.restart();
+    }
+    if (followed?.epoch !== epoch && run?.filter.odometry) this.restart();
+    else if (run && !run.follow(finding.adopted)) {
+      this.memory = new Memory();
+      this.restart();
+    }
+    return finding;
+  }
+
+  private addAttitude(sample: AttitudeMeasurement): Status {
+    if (this.docking.noteAttitude()) this.forgetNorth();
+    const status = this.records.addAttitude(sample);
+    if (this.vehicle.isModelled) this.motion.noteAttitude(sample.time);
+    return status;
   }
 
   private forgetNorth(): void {
     this.records.forgetAttitudes();
     this.memory = new Memory();
+    this.monitors.clear();
     this.paths.clear();
     this.restart();
   }
@@ -188,11 +254,13 @@ export class Estimator {
     filter.ends = observation.ends;
     if (epoch.others.some((other) => crossesWidely(observation, other.observation)))
       filter.crossedAt = observation.time;
-    const line = filter.isSurveyed ? lineAt(observation.ends, filter.best.state, NOW) : ZERO;
+    const line = filter.isSurveyed ? lineAt(observation.ends, filter.lead.state, NOW) : ZERO;
     const watched = norm(line) > SURVEY.watchedBeyondM;
-    if (watched && isBehind(line, observation.ends, filter.best)) return untested('unused');
+    const isSure = filter.lead.levelSigmaM < norm(line);
+    if (watched && isSure && isBehind(observation.ends, line, filter.lead.turn)) return untested('unused');
 
-    const status = path.offer(filter, observation, GATE.timeoutS[watched ? 'surveyedBearing' : 'bearing']);
+    const kind = epoch.others.length > 0 ? 'bearingOfSeveral' : 'bearing';
+    const status = path.offer(filter, observation, GATE.timeoutS[watched ? 'surveyedBearing' : kind]);
     const stepped = status.verdict === 'reset' || (filter.trustsSubFilters && filter.subFilters.sawStep);
     if (watched && stepped && this.surveyor.onGnss) {
       this.surveyor.giveUp(true);
@@ -202,16 +270,18 @@ export class Estimator {
     return status;
   }
 
-  private start(epoch: Epoch): Run | 'no-range' | 'inconsistent' {
+  private contextAt(time: number): RunContext {
     const { records, options, vehicle, surveyor } = this;
-    const { time } = epoch.observation;
-    const { prior } = surveyor;
-    const known = this.memory.recall(time, vehicle.odometryAt(time)?.leg);
-    const turn = prior && (prior.sure || known.turn === 0) ? prior.turn : known.turn;
-    const started = Run.start(epoch, { records, options, vehicle, ...known, turn, prior });
+    const biases = this.memory.recall(time, vehicle.odometryAt(time)?.leg);
+    return { records, options, vehicle, biases, prior: surveyor.prior };
+  }
+
+  private start(epoch: Epoch, journal?: Journal): Run | 'no-range' | 'inconsistent' {
+    const adopted = this.surveyor.survey ? undefined : this.monitors.finding?.adopted;
+    const started = Run.start(epoch, { ...this.contextAt(epoch.observation.time), adopted }, journal);
     // A surveyed filter may be all that the vehicle has to fly by, so it goes on until another can start.
     if (typeof started === 'object') this.run = started;
-    else if (!prior?.sure) this.run = undefined;
+    else if (adopted) this.run = undefined;
     return started;
   }
 
@@ -280,15 +350,9 @@ export class Estimator {
     const name = this.pathNameOf(bearing) ?? '';
     const path = paths.get(name) ?? new Path(name, pathBlocks(paths.size, bearing.floorAngle), this.options.gnssBackup);
     paths.set(name, path);
-
-    const { arrayOn, onDeck } = this.options.installation;
-    const history = records.attitudes[arrayOn === 'vehicle' ? 'attitude' : 'deck-attitude'];
-    const carrier = arrayOn === 'vehicle' || onDeck ? history.at(time) : 'fixed';
-    const error =
-      typeof carrier === 'string' ? { slow: 0, white: 0 } : { slow: records.attitudeSigma, white: carrier.sigma };
     return {
       path,
-      observation: path.see(bearing, ends, error),
+      observation: path.see(bearing, ends, records.attitudeErrorAt(time)),
       others: [...paths.values()].flatMap((other) =>
         other !== path && other.observation && Math.abs(time - other.observation.time) < TIMING.freshS.bearing
           ? { path: other, observation: other.observation }
@@ -330,21 +394,12 @@ export class Estimator {
     const { filter, distances } = run;
     const { observation } = epoch;
     const { ends } = observation;
-    if (epoch.path.motion.isContradicted) return refused('wrong-tag', status);
-    const consensus = run.consensus(epoch, memory.turn);
-    if (!consensus || !last) return refused(this.whyNoRange(epoch), status);
-    if (consensus.headingUnclear) return refused('heading-unclear', status);
-    const { turn, turnSigma, rangeM, rangeSigmaM } = consensus;
-    memory.note(time, () => ({
-      leg: filter.odometry?.leg,
-      turn: consensus.turnIsSure ? turn : memory.turn,
-      biases: distances.biases,
-    }));
-    last.consensus = consensus;
-    if (this.options.pad && run.provesHeading(consensus)) {
-      this.options.pad.heading = { turn, time };
-      this.provedAt = this.headingKnownAt = time;
-    }
+    const found = run.lineEstimate(epoch);
+    if (!found || !last) return refused(this.whyNoRange(epoch), status);
+    const { turn, turnSigma, rangeM } = found;
+    memory.note(time, () => ({ leg: filter.odometry?.leg, biases: distances.biases }));
+    last.found = found;
+    if (distances.knowsMotion) this.sharedHeading?.offer(time, turn, turnSigma);
     run.hasGivenFix = true;
 
     const estimate = this.estimateAt(time);
@@ -354,30 +409,21 @@ export class Estimator {
     const { survey } = this.surveyor;
     const moved = (filter.odometry ?? filter.isModelled) ? estimate : undefined;
     const isSharp = time === observation.time && !isCoarse(observation.noise);
-    const position = isSharp ? positionFrom(observation, others, filter, consensus) : estimate;
+    const position = isSharp ? positionFrom(observation, others, filter, found) : estimate;
     if (!position) return refused('outlier', status);
     const fix: Fix = {
       positionNed: position.positionNed,
       covarianceNed: position.covarianceNed,
       time,
+      integrity: estimate && position === estimate ? estimate.integrity : this.monitors.integrityOf(position, time),
       nedFromVehicle: typeof vehicle === 'string' ? undefined : vehicle.nedFromBody,
       attitudeSigma: typeof vehicle === 'string' ? undefined : vehicle.sigma,
       nedFromDeck: typeof deck === 'string' ? IDENTITY : deck.nedFromBody,
       rangeM,
       turn: scale(ends.pivot, turn),
+      mirrored: this.monitors.isMirrored,
       pad: survey && { place: estimate?.padPlace ?? survey.padPlace, sigmaM: survey.placeSigmaM },
-      filter: moved && {
-        turn,
-        turnSigma,
-        rangeM,
-        rangeSigmaM,
-        state: { positionNed: moved.positionNed, covarianceNed: moved.covarianceNed },
-        velocityNed: moved.velocityNed,
-        velocityVariance: moved.velocityVariance,
-        padVelocityNed: moved.padVelocityNed,
-        innovation: turnAbout(ends.pivot, filter.best.turn, epoch.path.innovation ?? ZERO),
-        misfit: status.testRatio * GATE.nis,
-      },
+      filter: moved,
     };
     return { status, fix, estimate };
   }

@@ -3,27 +3,27 @@ import { addMatrices, apply, diagonal, invert, outer, propagate, scaleMatrix, sp
 import { compose, fromRotationVector, toMatrix } from '../core/geometry/rotation';
 import { add, cross, norm, scale, subtract, turnAbout, unit, ZERO } from '../core/geometry/vector';
 import type { Position } from '../core/position';
-import type { Consensus } from './consensus';
-import type { FilterBank } from './filter-bank';
+import type { LineEstimate } from './line-estimate';
+import type { Filter } from './filter';
 import type { Observation } from './models/bearing';
 import { lineAt, positionOf } from './models/line-of-sight';
 import { NOW, positionAt } from './models/model';
 import { jacobianOf, POSITION } from './state';
 
 /** The position along one bearing, at its own time. */
-function positionAlong(observation: Observation, filter: FilterBank, consensus: Consensus): Position {
-  const { turn, turnSigma, addedM, addedVariance } = consensus;
-  const { state } = filter.best;
+function positionAlong(observation: Observation, filter: Filter, found: LineEstimate): Position {
+  const { turn, turnSigma, addedM } = found;
+  const { state } = filter.lead;
   const { ends, coneAxis } = observation;
   const line = lineAt(ends, state, filter.momentAt(observation.time) ?? NOW);
   const outward = jacobianOf(POSITION, unit(line));
   const rangeM = norm(line) + addedM;
-  const rangeVariance = state.covariance(outward) + addedVariance;
+  const rangeVariance = state.covariance(outward);
 
   let rotation = fromRotationVector(scale(ends.pivot, turn));
   if (coneAxis) {
     // Antennas in a line give a cone, and the filter says where on it the tag is.
-    const expected = turnAbout(ends.pivot, -filter.best.turn, line);
+    const expected = turnAbout(ends.pivot, -filter.lead.turn, line);
     rotation = compose(rotation, turnRoundCone(coneAxis, observation.direction, expected));
   }
   const matrix = toMatrix(rotation);
@@ -64,19 +64,19 @@ function positionAlong(observation: Observation, filter: FilterBank, consensus: 
 export function positionFrom(
   observation: Observation,
   others: readonly Observation[],
-  filter: FilterBank,
-  consensus: Consensus,
+  filter: Filter,
+  found: LineEstimate,
 ): Position {
-  const { state } = filter.best;
+  const { state } = filter.lead;
   const moment = filter.momentAt(observation.time) ?? NOW;
-  const own = positionAlong(observation, filter, consensus);
+  const own = positionAlong(observation, filter, found);
   if (others.length === 0) return own;
 
   // They share their range, so their information is averaged, and not added.
   let information = diagonal(0);
   let informationVector = ZERO;
   for (const each of [observation, ...others]) {
-    const { positionNed, covarianceNed } = each === observation ? own : positionAlong(each, filter, consensus);
+    const { positionNed, covarianceNed } = each === observation ? own : positionAlong(each, filter, found);
     const since = subtract(positionAt(state, moment), positionAt(state, filter.momentAt(each.time) ?? NOW));
     const weight = scaleMatrix(invert(covarianceNed) ?? diagonal(0), 1 / (others.length + 1));
     information = addMatrices(information, weight);

@@ -41,17 +41,19 @@ export interface Known {
   readonly sigma: number;
 }
 
-/** One guess at what no single filter can start without. */
-export interface Guess {
+/** How the pad lies, and moves. */
+export interface Lie {
   readonly turn: number;
   readonly turnSigma: number;
-  /** It is the heading that stands until the motion contradicts it. */
-  readonly favoured: boolean;
-  readonly padMoves: boolean;
+  /** Of a pad that moves. */
+  readonly padVelocity?: { readonly ned: Vec3; readonly sigma: number };
+}
+
+/** What a filter cannot start without. */
+export interface Guess extends Lie {
   /** The line of sight, as the configured heading has it, and the sigma of its length. */
   readonly line: Vec3;
   readonly rangeSigmaM: number;
-  readonly logWeight: number;
   readonly known?: readonly Known[];
 }
 
@@ -66,12 +68,13 @@ export interface Geometry {
   /** Bearings cross widely, so the error has no long axis that noise could swing. */
   readonly crossed: boolean;
   readonly surveyed: boolean;
+  /** The odometry's motion may be no more than its own error. */
+  readonly hovering: boolean;
 }
 
 /** An extended Kalman filter, begun from one guess. */
 export class Hypothesis {
   readonly state = new State();
-  logWeight: number;
   /** In the last step, by the vehicle's model. */
   accelerationNed = ZERO;
 
@@ -90,12 +93,18 @@ export class Hypothesis {
     const { speed, climb } =
       'agility' in motion ? motion : { speed: motion.velocitySigma, climb: motion.velocitySigma };
     for (const [n, sigma] of [speed, speed, climb].entries()) state.addVariance(VELOCITY + n, sigma ** 2);
-    for (let n = 0; n < 2; n++) state.addVariance(PAD_VELOCITY + n, guess.padMoves ? PAD.speedSigma ** 2 : 0);
+    for (let n = 0; guess.padVelocity && n < 2; n++) {
+      state.x[PAD_VELOCITY + n] = guess.padVelocity.ned[n];
+      state.addVariance(PAD_VELOCITY + n, guess.padVelocity.sigma ** 2);
+    }
     for (const { block, means, sigma } of guess.known ?? []) {
       const at = state.use({ ...block, prior: { mean: 0, sigma } });
       state.x.set(means.slice(0, block.size), at);
     }
-    this.logWeight = guess.logWeight;
+  }
+
+  begunAnew(lie: Lie): Hypothesis {
+    return new Hypothesis({ ...this.guess, ...lie }, this.firstEnds, this.firstMotion);
   }
 
   copy(): Hypothesis {
@@ -132,7 +141,7 @@ export class Hypothesis {
       state.integrate(POSITION + n, VELOCITY + n, seconds);
     }
     if ('agility' in motion) this.accelerate(seconds, motion);
-    if (this.guess.padMoves) this.movePad(seconds);
+    if (this.guess.padVelocity) this.movePad(seconds);
     if (heard) this.constrainRange(direction, ends, nearestM);
 
     const ahead = unit(lineAt(ends, state, NOW));
@@ -155,23 +164,28 @@ export class Hypothesis {
     return innovationOf(this.state, model.rows(this.state, moment));
   }
 
-  /** Makes room for a sample that resets the estimate. */
-  inflateForReset(model: Model, { rows }: Innovation, ends: Ends): void {
+  /** Makes room for a sample that resets the estimate, and fuses it. */
+  resetTo(model: Model, moment: Moment, geometry: Geometry): void {
     const { state } = this;
-    const direction = unit(lineAt(ends, state, NOW));
+    const { rows } = this.innovationOf(model, moment);
+    const direction = unit(lineAt(geometry.ends, state, NOW));
     const bias = state.find(ALTITUDE_BIAS);
     // What the altitude reads stays as it was.
     const outward: Jacobian = [...jacobianOf(POSITION, direction), ...(bias ? [[bias, direction[2]] as const] : [])];
     const sizeM = Math.hypot(...rows.map(({ innovation }) => innovation));
     for (const step of model.step?.(state, outward) ?? []) state.addVarianceAlong(step, (10 * sizeM) ** 2);
+    this.fuse(model, this.innovationOf(model, moment), geometry);
   }
 
-  fuse(model: Model, { rows, nis, determinant }: Innovation, geometry: Geometry): void {
+  fuse(model: Model, { rows }: Innovation, geometry: Geometry): void {
     const { state } = this;
     const only = model.only?.(state);
     const before = state.x.slice();
     absorb(state, rows, before, only);
-    this.logWeight += model.logLikelihood?.(nis, determinant) ?? 0;
+    // In a hover, all that a bearing could say of any slow error comes of the odometry's drift.
+    if (model.slowErrors && geometry.hovering)
+      for (const at of [...model.slowErrors, ALTITUDE_BIAS].map((name) => state.find(name)))
+        if (at) state.shift([[at, 1]], before[at] - state.x[at]);
     if (!only && !model.cartesian && !geometry.crossed && (geometry.heard || model.axes))
       this.retract([before[0], before[1], before[2]], before[TURN], geometry);
   }

@@ -3,7 +3,7 @@ import { add, angleBetween, norm, scale, subtract, unit, ZERO, type Vec3 } from 
 import type { BearingMeasurement } from '../core/measurement';
 import type { Status } from '../core/status';
 import { BEARING } from './constants';
-import type { FilterBank } from './filter-bank';
+import type { Filter } from './filter';
 import {
   bearingModel,
   isCoarse,
@@ -15,15 +15,13 @@ import {
   type Recent,
 } from './models/bearing';
 import type { Ends } from './models/line-of-sight';
-import { TagMotion } from './tag-motion';
 
 /** The bearings from one array to one tag. */
 export class Path {
   /** The last one, unless it was an outlier. */
   observation?: Observation;
   /** The last one less what was expected. */
-  innovation?: Vec3;
-  readonly motion = new TagMotion();
+  private innovation?: Vec3;
   /** The bearings' scatter from one to the next, which no single report shows. */
   private scatter = diagonal(0);
 
@@ -60,13 +58,13 @@ export class Path {
   }
 
   /** To a filter that is starting, and so expects nothing. */
-  begin(filter: FilterBank, observation: Observation): Status {
+  begin(filter: Filter, observation: Observation): Status {
     this.innovation = undefined;
     const model = bearingModel(observation, this.scatter);
     return filter.offer({ source: this.name, time: observation.time, model, timeoutS: Infinity });
   }
 
-  offer(filter: FilterBank, observation: Observation, timeoutS: number): Status {
+  offer(filter: Filter, observation: Observation, timeoutS: number): Status {
     // With no motion to hold it, a filter that learns the slow errors of coarse bearings wanders off by metres on real
     // logs. Where they cross, those errors partly cancel instead.
     const isAdrift = filter.isCrossed && !filter.odometry && !filter.isModelled && isCoarse(observation.noise);

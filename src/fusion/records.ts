@@ -13,6 +13,7 @@ import { untested, type Status } from '../core/status';
 import { TimedBuffer } from '../core/timed-buffer';
 import { ATTITUDE, HEIGHT, TIMING } from './constants';
 import { Gate } from './gate';
+import type { AttitudeError } from './models/bearing';
 import { endsOf, type Ends } from './models/line-of-sight';
 import { Odometer } from './odometer';
 
@@ -40,7 +41,7 @@ export class Records {
   readonly attitudes: Record<AttitudeMeasurement['kind'], AttitudeHistory>;
   readonly odometer = new Odometer();
   /** Of the attitude of whatever carries the array. */
-  attitudeSigma: number;
+  private attitudeSigma: number;
   /** The first GNSS position, from which the others are measured. */
   gnssOrigin?: Geodetic;
   private readonly attitudeGates = { attitude: new Gate(), 'deck-attitude': new Gate() };
@@ -74,6 +75,14 @@ export class Records {
     const carriesArray = (kind === 'attitude') === (this.options.installation.arrayOn === 'vehicle');
     if (carriesArray) this.attitudeSigma = sigma ?? radians(this.options.attitudeStdDeg);
     return status;
+  }
+
+  /** Of the attitude of whatever carries the array. */
+  attitudeErrorAt(time: number): AttitudeError {
+    const { arrayOn, onDeck } = this.options.installation;
+    const history = this.attitudes[arrayOn === 'vehicle' ? 'attitude' : 'deck-attitude'];
+    const carrier = arrayOn === 'vehicle' || onDeck ? history.at(time) : 'fixed';
+    return typeof carrier === 'string' ? { slow: 0, white: 0 } : { slow: this.attitudeSigma, white: carrier.sigma };
   }
 
   /** For when the attitude's north changes. */

@@ -1,24 +1,20 @@
-import { cross, DOWN, norm, scale, subtract, turnAbout, unit, type Vec3 } from '../core/geometry/vector';
+import { DOWN, scale, turnAbout, unit, wrapAngle } from '../core/geometry/vector';
 import type { RangeMeasurement } from '../core/measurement';
-import { consensusOf, type Consensus } from './consensus';
 import { HEADING, HEIGHT, NEAREST, RANGE, SURVEY, TIMING } from './constants';
 import { Distances, type Biases, type DistanceOptions } from './distances';
-import { FilterBank, levelSpeed } from './filter-bank';
-import type { Guess, Hypothesis, Known } from './hypothesis';
+import { Filter } from './filter';
+import type { Guess, Hypothesis, Known, Lie } from './hypothesis';
+import type { Journal } from './journal';
+import { lineEstimateOf, type LineEstimate } from './line-estimate';
 import { varianceAlong, type Observation } from './models/bearing';
 import { lineAt } from './models/line-of-sight';
 import { NOW } from './models/model';
+import { beliefIn, rangeIn } from './monitor/finding';
+import type { Fit } from './monitor/fit';
 import type { Path } from './path';
 import type { Records } from './records';
-import {
-  blindGuesses,
-  favouredGuess,
-  guessesAround,
-  movingShareOf,
-  rangeByCrossing,
-  rangeByHeight,
-  slopeGivesRange,
-} from './start';
+import { rangeByCrossing, rangeByHeight, slopeGivesRange } from './start';
+import { PAD_VELOCITY } from './state';
 import type { Vehicle } from './vehicle';
 
 /** The models are linearised again so many times, where one bearing and one distance do not give the start exactly. */
@@ -34,27 +30,31 @@ export interface Epoch {
   readonly nearM?: number;
 }
 
-/** What a survey says. One that is not `sure` only says which heading to favour. */
+/** What a survey says: of the vehicle; and, if it is sure, of the pad. */
 export interface Prior {
-  readonly turn: number;
+  readonly turn?: number;
   readonly known: readonly Known[];
-  readonly sure: boolean;
 }
 
 /** What outlasts a run. */
-interface RunContext {
+export interface RunContext {
   readonly records: Records;
   readonly options: DistanceOptions;
   readonly vehicle: Vehicle;
-  readonly turn: number;
+  /** The monitor's explanation. There is none with a survey that is sure. */
+  readonly adopted?: Fit;
   readonly biases: Biases;
   readonly prior?: Prior;
 }
 
-const hovers = ({ time, ends }: Observation, vehicle: Vehicle): boolean =>
-  vehicle.isModelled
-    ? !vehicle.state?.armed
-    : levelSpeed(vehicle.odometryAt(time)?.velocityNed, ends) < HEADING.speed / 3;
+interface Range {
+  readonly rangeM: number;
+  readonly sigmaM: number;
+}
+
+const isParked = ({ isModelled, state }: Vehicle): boolean => isModelled && !state?.armed;
+
+const turnOf = ({ adopted, prior }: RunContext): number => (adopted ? beliefIn(adopted).turn : (prior?.turn ?? 0));
 
 /** Whether the vehicle may be about level with the pad, and so near enough to be looked for with no range at all. */
 function mayBeNear({ time, coneAxis }: Observation, records: Records): boolean {
@@ -69,13 +69,16 @@ function hasSunk({ state }: Hypothesis, observation: Observation): boolean {
 }
 
 /** By whatever is surest. */
-function firstRange({ observation, others, ranges, nearM }: Epoch, context: RunContext): number | undefined {
-  const { records, options, vehicle, turn, biases } = context;
+export function firstRange(
+  { observation, others, ranges, nearM }: Omit<Epoch, 'path'>,
+  context: RunContext,
+): number | undefined {
+  const { records, options, vehicle, biases } = context;
   const height = records.heightAt(observation.time);
   // With antennas in a line, nothing but a height says how far up the vehicle is.
   if (observation.coneAxis && !height) return undefined;
   const crossing = others.map((other) => other.observation);
-  const rangeM = ranges().at(0)?.[1].rangeM ?? nearM ?? rangeByCrossing(observation, crossing, turn);
+  const rangeM = ranges().at(0)?.[1].rangeM ?? nearM ?? rangeByCrossing(observation, crossing, turnOf(context));
   if (rangeM !== undefined || !height) return rangeM;
   const doubted = !height.ranged && vehicle.odometryAt(observation.time) !== undefined;
   return rangeByHeight(
@@ -87,41 +90,64 @@ function firstRange({ observation, others, ranges, nearM }: Epoch, context: RunC
   );
 }
 
-/** With neither odometry nor a model, nothing could tell one heading from another. */
-function guessesFrom(favoured: Guess, { time, ends }: Observation, context: RunContext, hovering: boolean): Guess[] {
-  const { vehicle, options, prior } = context;
-  if (vehicle.odometryAt(time))
-    return guessesAround(favoured, hovering, movingShareOf(ends, options.installation.onDeck));
-  if (!vehicle.isModelled) return [favoured];
-  const guess = { ...favoured, known: prior?.known };
-  if (prior?.sure) return [{ ...guess, turnSigma: SURVEY.kept.turn }];
-  return guessesAround({ ...guess, turnSigma: HEADING.favoured.modelledSigma }, hovering, 0);
+/** With nothing else to give a range, the monitor's window may have one from the vehicle's motion across the bearing. */
+function rangeByMotion({ observation }: Epoch, { records, vehicle, adopted }: RunContext): Range | undefined {
+  if (!adopted || !vehicle.odometryAt(observation.time) || !mayBeNear(observation, records)) return undefined;
+  const range = rangeIn(adopted);
+  return range.sigmaM < RANGE.blind.share * range.rangeM ? range : undefined;
+}
+
+/** With neither odometry nor a model, nothing could contradict a heading. */
+function turnSigmaOf(time: number, { vehicle, adopted }: RunContext): number {
+  if (!adopted) return SURVEY.kept.turn;
+  const turnSigma = beliefIn(adopted).turnSigma * (adopted.explanation.keepsHeading ? 1 : HEADING.refined.sigmas);
+  if (vehicle.isModelled) return Math.max(turnSigma, HEADING.modelledSigma);
+  return vehicle.odometryAt(time) ? turnSigma : 0;
+}
+
+function lieOf(time: number, context: RunContext): Lie {
+  const moving = context.adopted?.explanation.padMoves ? context.adopted : undefined;
+  return {
+    turn: turnOf(context),
+    turnSigma: turnSigmaOf(time, context),
+    padVelocity: moving && {
+      ned: moving.point.padVelocityNed,
+      sigma: 2 * Math.sqrt(moving.state.variance(PAD_VELOCITY) + moving.state.variance(PAD_VELOCITY + 1)),
+    },
+  };
+}
+
+function guessOf({ time, direction }: Observation, { rangeM, sigmaM }: Range, context: RunContext): Guess {
+  const known = context.vehicle.isModelled ? context.prior?.known : undefined;
+  return { ...lieOf(time, context), line: scale(direction, rangeM), rangeSigmaM: sigmaM, known };
 }
 
 /** One filter, from its start to the gap or the contradiction that ends it. */
 export class Run {
-  readonly filter: FilterBank;
+  readonly filter: Filter;
   readonly distances: Distances;
   hasGivenFix = false;
   /** Every sample that it was started from agreed with the others. */
   private readonly consistent: boolean;
-  private readonly startNed?: Vec3;
+  /** It began with a vehicle that has a model, and was disarmed. */
+  private readonly parked: boolean;
   private rangeFound = false;
+  /** It began with a range from motion alone. */
+  private isBlind = false;
 
   private constructor(
-    guesses: readonly Guess[],
+    guess: Guess,
     epoch: Epoch,
-    private readonly context: RunContext,
-    /** It began with no range; or with a vehicle that had not yet moved across, so that no other heading was tried. */
-    private readonly begun: 'blind' | 'hovering' | 'in full',
+    private context: RunContext,
+    journal?: Journal,
   ) {
     const { records, options, vehicle, biases } = context;
     const { time, ends } = epoch.observation;
-    const filter = new FilterBank(time, ends, guesses, vehicle);
-    const distances = new Distances(filter, records, options, biases, epoch.observation.isUneven);
+    const filter = new Filter(time, ends, guess, vehicle, journal);
+    const distances = new Distances(filter, records, options, biases);
+    this.parked = isParked(vehicle) && context.adopted !== undefined;
     this.filter = filter;
     this.distances = distances;
-    this.startNed = filter.odometry?.positionNed;
 
     // The surest first. The altitude comes last, since how far it is believed depends on what else there is.
     const bearings = [epoch, ...epoch.others].map(({ path, observation }) => path.begin(filter, observation));
@@ -134,44 +160,29 @@ export class Run {
     this.consistent = bearings.every(({ verdict }) => verdict === 'fused') && height?.verdict !== 'reset';
   }
 
-  static start(epoch: Epoch, context: RunContext): Run | 'no-range' | 'inconsistent' {
+  static start(epoch: Epoch, context: RunContext, journal?: Journal): Run | 'no-range' | 'inconsistent' {
     const { observation } = epoch;
-    const { records, vehicle, turn, prior } = context;
-    const hasOdometry = vehicle.odometryAt(observation.time) !== undefined;
     const rangeM = firstRange(epoch, context);
-    let run: Run;
-    if (rangeM === undefined) {
-      if (!hasOdometry || !mayBeNear(observation, records)) return 'no-range';
-      run = new Run(blindGuesses(observation.direction, turn), epoch, context, 'blind');
-    } else {
-      let guess = favouredGuess(scale(observation.direction, rangeM), turn, hasOdometry);
-      for (let n = 0; n < REFINEMENTS && (epoch.others.length > 0 || observation.coneAxis); n++) {
-        const { best } = new Run([guess], epoch, context, 'in full').filter;
-        const line = turnAbout(observation.ends.pivot, -best.turn, lineAt(observation.ends, best.state, NOW));
-        guess = favouredGuess(line, turn, hasOdometry);
-      }
-      const hovering = (hasOdometry || vehicle.isModelled) && !prior?.sure && hovers(observation, vehicle);
-      run = new Run(
-        guessesFrom(guess, observation, context, hovering),
-        epoch,
-        context,
-        hovering ? 'hovering' : 'in full',
-      );
-      if (prior?.sure) run.filter.settle();
+    const range = rangeM === undefined ? rangeByMotion(epoch, context) : { rangeM, sigmaM: 3 * rangeM + 10 };
+    if (!range) return 'no-range';
+    let guess = guessOf(observation, range, context);
+    for (let n = 0; n < REFINEMENTS && (epoch.others.length > 0 || observation.coneAxis); n++) {
+      const { lead } = new Run(guess, epoch, context).filter;
+      guess = {
+        ...guess,
+        line: turnAbout(observation.ends.pivot, -lead.turn, lineAt(observation.ends, lead.state, NOW)),
+      };
     }
+    const run = new Run(guess, epoch, context, journal);
+    run.isBlind = rangeM === undefined;
+    run.filter.isSurveyed = context.prior?.turn !== undefined;
     return run.consistent ? run : 'inconsistent';
-  }
-
-  /** It has weighed every heading, and the motion has left only one. */
-  provesHeading({ turnSigma, headingDoubt }: Consensus): boolean {
-    const { sigma, doubt } = SURVEY.heading;
-    return this.begun === 'in full' && this.distances.knowsMotion && turnSigma < sigma && headingDoubt < doubt;
   }
 
   /** Whether a sample of this time can be fused. */
   reaches(time: number): boolean {
     const { filter } = this;
-    const coasts = filter.isModelled && this.begun !== 'hovering';
+    const coasts = filter.isModelled && !this.parked;
     return (coasts || Math.abs(time - filter.lastBearingAt) < TIMING.gapS) && filter.momentAt(time) !== undefined;
   }
 
@@ -179,38 +190,45 @@ export class Run {
     this.filter.predict(time, this.distances.nearestM(time));
   }
 
-  /** Whether a start from this epoch would now try other guesses. */
+  /** Takes up the monitor's explanation, by running the filter again if that is far from its own. False if it cannot. */
+  follow(adopted: Fit): boolean {
+    const { filter } = this;
+    const [now, then] = [adopted.explanation, this.context.adopted?.explanation];
+    if (now.mirrored !== then?.mirrored || now.leftOut !== then.leftOut) return false;
+    const { turn } = beliefIn(adopted);
+    const isWithin = (other: number, angle: number): boolean => Math.abs(wrapAngle(other - turn)) <= angle;
+    const { sigmas, moved, strayed } = HEADING.refined;
+    const { guess } = filter.lead;
+    const reach = Math.min(moved, Math.max(sigmas * guess.turnSigma, HEADING.contradicted));
+    if (now.padMoves !== then.padMoves || !isWithin(guess.turn, reach)) {
+      this.context = { ...this.context, adopted };
+      const lead = filter.journal.replay(lieOf(filter.time, this.context));
+      if (!lead) return now.padMoves === then.padMoves && isWithin(filter.lead.turn, reach);
+      filter.lead = lead;
+    }
+    return isWithin(filter.lead.turn, strayed);
+  }
+
+  /** Whether a start from this epoch would now be another. */
   isOutgrown(epoch: Epoch): boolean {
     const { filter, context } = this;
-    if (filter.isSurveyed) return false;
-    if (filter.isModelled !== context.vehicle.isModelled) return true;
-    if (filter.isModelled && this.begun !== 'hovering' && hovers(epoch.observation, context.vehicle)) return true;
-    if (this.begun === 'blind')
-      return firstRange(epoch, this.context) !== undefined || !mayBeNear(epoch.observation, this.context.records);
     const { observation } = epoch;
-    if (!this.rangeFound && !observation.coneAxis && this.filter.hypotheses.every((each) => hasSunk(each, observation)))
-      return firstRange(epoch, this.context) !== undefined;
-    return this.begun === 'hovering' && !hovers(epoch.observation, this.context.vehicle);
+    if (filter.isSurveyed) return false;
+    if (filter.isModelled !== context.vehicle.isModelled || this.parked !== isParked(context.vehicle)) return true;
+    if (this.isBlind) return firstRange(epoch, context) !== undefined || !mayBeNear(observation, context.records);
+    const isLost = !this.rangeFound && !observation.coneAxis && hasSunk(filter.lead, observation);
+    return isLost && firstRange(epoch, context) !== undefined;
   }
 
   /** Undefined while the range is not known well enough to give. */
-  consensus({ observation, others }: Epoch, standingTurn: number): Consensus | undefined {
+  lineEstimate({ observation, others }: Epoch): LineEstimate | undefined {
     const { filter, distances } = this;
-    const { time, direction } = observation;
-    const consensus = consensusOf(filter, filter.momentAt(time) ?? NOW, standingTurn);
-    const share = consensus.rangeSigmaM / consensus.rangeM;
-    if (this.begun === 'blind' && filter.odometry && this.startNed) {
-      // Until the vehicle has moved across the bearing, guesses agree only by chance.
-      const acrossM = norm(cross(subtract(filter.odometry.positionNed, this.startNed), direction));
-      this.rangeFound = this.rangeFound
-        ? share < 2 * RANGE.agreement
-        : share < RANGE.agreement && acrossM > RANGE.parallax * consensus.rangeM;
-    } else {
-      // Just above the pad a height's error rivals the range, yet it scales the answer without turning it.
-      const byHeight = distances.hasHeight(time) && slopeGivesRange(observation) && !hasSunk(filter.best, observation);
-      const byOthers = distances.knowsMotion || distances.hasRange(time) || others.length > 0;
-      this.rangeFound = byHeight || (byOthers && share < RANGE.maxShare);
-    }
-    return this.rangeFound ? consensus : undefined;
+    const { time } = observation;
+    const found = lineEstimateOf(filter, filter.momentAt(time) ?? NOW);
+    // Just above the pad a height's error rivals the range, yet it scales the answer without turning it.
+    const byHeight = distances.hasHeight(time) && slopeGivesRange(observation) && !hasSunk(filter.lead, observation);
+    const byOthers = distances.knowsMotion || distances.hasRange(time) || others.length > 0;
+    this.rangeFound = (byHeight && !this.isBlind) || (byOthers && found.rangeSigmaM < RANGE.maxShare * found.rangeM);
+    return this.rangeFound ? found : undefined;
   }
 }

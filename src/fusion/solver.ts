@@ -91,10 +91,11 @@ export function linearSolve({ state, priorMeans = [], factors, outlierNis = Infi
   for (const [at, mean] of priorMeans) state.x[at] = mean;
   return factors.map((factor) => {
     factor.process?.(state);
-    const { nis, determinant } = innovationOf(state, factor.rows, linearisedAt);
-    const isOutlier = nis > outlierNis;
+    const innovation = innovationOf(state, factor.rows, linearisedAt);
+    const isOutlier = innovation.nis > outlierNis;
+    const nis = isOutlier ? outlierNis : innovation.nis;
     if (!isOutlier) absorb(state, factor.rows, linearisedAt);
-    return { nis, logLikelihood: -(Math.min(nis, outlierNis) + Math.log(determinant)) / 2, isOutlier };
+    return { nis, logLikelihood: -(nis + Math.log(innovation.determinant)) / 2, isOutlier };
   });
 }
 

@@ -1,10 +1,8 @@
-import { rotate } from '../core/geometry/rotation';
-import { cross, dot, DOWN, norm, scale, subtract, turnAbout, unit, ZERO, type Vec3 } from '../core/geometry/vector';
+import { cross, dot, DOWN, norm, subtract, turnAbout, unit, ZERO, type Vec3 } from '../core/geometry/vector';
 import type { HeightMeasurement } from '../core/measurement';
-import { HEADING, PAD, RANGE } from './constants';
-import type { Guess } from './hypothesis';
+import { RANGE } from './constants';
 import { varianceAlong, type Observation } from './models/bearing';
-import { lineOf, positionOf, type Ends } from './models/line-of-sight';
+import { lineOf, positionOf } from './models/line-of-sight';
 
 // First guesses. They say only where the models are linearised: the filter takes its knowledge from the samples.
 
@@ -57,46 +55,3 @@ export function rangeByCrossing(
 
 export const crossesWidely = (a: Observation, b: Observation): boolean =>
   norm(cross(a.direction, b.direction)) > RANGE.crossed;
-
-/** The heading that stands. With no odometry, nothing can contradict it. */
-export function favouredGuess(line: Vec3, turn: number, hasOdometry: boolean): Guess {
-  const turnSigma = hasOdometry ? HEADING.favoured.sigma * (turn === 0 ? 1 : 2) : 0;
-  return { turn, turnSigma, favoured: true, padMoves: false, line, rangeSigmaM: 3 * norm(line) + 10, logWeight: 0 };
-}
-
-/** For a vehicle with odometry and no range at all. */
-export function blindGuesses(direction: Vec3, turn: number): Guess[] {
-  return RANGE.blind.guessesM.map((rangeM) => ({
-    ...favouredGuess(scale(direction, rangeM), turn, true),
-    rangeSigmaM: rangeM / 2,
-  }));
-}
-
-/**
- * The chance that the pad moves. From a straight course, a pad that moves and one that is turned look the same, and an
- * upright array serves just such courses. So its pad is taken to stand still, unless it is on a deck.
- */
-export function movingShareOf({ nedFromArray }: Ends, onDeck: boolean): number {
-  if (onDeck) return PAD.movingShare.deck;
-  const upright = Math.abs(rotate(nedFromArray, DOWN)[2]) < Math.SQRT1_2;
-  return upright ? 0 : PAD.movingShare.pad;
-}
-
-/** For a vehicle with odometry: a pad that is still or moves, at the favoured heading and, unless it hovers, all others. */
-export function guessesAround(favoured: Guess, hovers: boolean, movingShare: number): Guess[] {
-  const {
-    count,
-    favoured: { share },
-  } = HEADING;
-  const others = Array.from({ length: hovers ? 0 : count }, (_, n) => ({
-    ...favoured,
-    turn: favoured.turn + (2 * Math.PI * n) / count,
-    turnSigma: Math.PI / count,
-    favoured: false,
-    logWeight: Math.log((1 - share) / share / count),
-  }));
-  const still = [favoured, ...others];
-  if (movingShare === 0) return still;
-  const odds = Math.log(movingShare / (1 - movingShare));
-  return [...still, ...still.map((guess) => ({ ...guess, padMoves: true, logWeight: guess.logWeight + odds }))];
-}

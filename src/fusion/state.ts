@@ -67,13 +67,21 @@ export class State {
       return known.at;
     }
     const at = this.x.length;
-    this.grow(at + block.size);
-    this.blocks.set(block.name, { at, block });
-    for (let index = at; index < at + block.size; index++) {
-      this.x[index] = block.prior?.mean ?? 0;
-      this.addVariance(index, (block.prior ?? block).sigma ** 2);
-    }
+    this.useAll([block]);
     return at;
+  }
+
+  /** Adds blocks that are not yet there, at one stroke. */
+  useAll(blocks: readonly Block[]): void {
+    let at = this.x.length;
+    this.grow(blocks.reduce((size, block) => size + block.size, at));
+    for (const block of blocks) {
+      this.blocks.set(block.name, { at, block });
+      for (const end = at + block.size; at < end; at++) {
+        this.x[at] = block.prior?.mean ?? 0;
+        this.addVariance(at, (block.prior ?? block).sigma ** 2);
+      }
+    }
   }
 
   vector(at: number): Vec3 {
@@ -104,7 +112,12 @@ export class State {
     const { p } = this;
     const size = this.x.length;
     let total = 0;
-    for (const row of a) for (const column of b) total += row[1] * column[1] * p[row[0] * size + column[0]];
+    for (const row of a) {
+      const first = row[0] * size;
+      let inner = 0;
+      for (const column of b) inner += column[1] * p[first + column[0]];
+      total += row[1] * inner;
+    }
     return total;
   }
 
@@ -155,12 +168,15 @@ export class State {
   }
 
   decayBlocks(seconds: number, sweep: Sweep): void {
-    for (const { at, block } of this.blocks.values()) {
-      const { correlationS, correlationAngle = Infinity, correlationElevation = Infinity } = block;
-      const correlationTimes =
-        seconds / correlationS + sweep.angle / correlationAngle + sweep.elevation / correlationElevation;
-      for (let n = 0; n < block.size; n++) this.decay(at + n, correlationTimes, block.sigma);
-    }
+    for (const { block } of this.blocks.values()) this.decayBlock(block, seconds, sweep);
+  }
+
+  decayBlock(block: Block, seconds: number, sweep: Sweep): void {
+    const { correlationS, correlationAngle = Infinity, correlationElevation = Infinity } = block;
+    const correlationTimes =
+      seconds / correlationS + sweep.angle / correlationAngle + sweep.elevation / correlationElevation;
+    const at = this.use(block);
+    for (let n = 0; n < block.size; n++) this.decay(at + n, correlationTimes, block.sigma);
   }
 
   /** Carries the errors of three states through a linear map. */
@@ -196,7 +212,11 @@ export class State {
     const { p, column } = this;
     const size = column.length;
     column.fill(0);
-    for (const pair of jacobian) for (let n = 0; n < size; n++) column[n] += pair[1] * p[pair[0] * size + n];
+    for (const pair of jacobian) {
+      const first = pair[0] * size;
+      const derivative = pair[1];
+      if (derivative !== 0) for (let n = 0; n < size; n++) column[n] += derivative * p[first + n];
+    }
     let variance = 0;
     for (const pair of jacobian) variance += pair[1] * column[pair[0]];
     return variance;
@@ -216,6 +236,7 @@ export class State {
     this.p = new Float64Array(size * size);
     this.column = new Float64Array(size);
     this.x.set(x);
-    for (let row = 0; row < x.length; row++) this.p.set(p.subarray(row * x.length, (row + 1) * x.length), row * size);
+    for (let row = 0; row < x.length; row++)
+      for (let n = 0; n < x.length; n++) this.p[row * size + n] = p[row * x.length + n];
   }
 }

@@ -1,11 +1,10 @@
 import { nedOffset, type Geodetic } from '../core/geometry/geodetic';
-import { norm, wrapAngle } from '../core/geometry/vector';
+import { norm } from '../core/geometry/vector';
 import type { GnssMeasurement } from '../core/measurement';
-import { sum } from '../core/statistics';
 import { untested, type Status } from '../core/status';
 import type { Survey } from '../core/survey';
 import { GATE, GNSS, SURVEY } from './constants';
-import type { FilterBank } from './filter-bank';
+import type { Filter } from './filter';
 import { gnssPositionModel, gnssTestModel, gnssVelocityModel, type GnssErrors } from './models/gnss';
 import { NOW } from './models/model';
 import type { Records } from './records';
@@ -28,24 +27,23 @@ export class Surveyor {
   onGnss = true;
   /** The last survey was given up because the bearings contradicted it. */
   contradicted = false;
-  /** Of this run's last survey. A saved one's may be another pad's, and would turn every fix until motion showed that. */
-  private lastTurn = 0;
 
   constructor(
     private readonly records: Records,
     private readonly vehicle: Vehicle,
+    /** Whether the monitor has left no other heading. */
+    private readonly isHeadingProven: () => boolean,
   ) {}
 
   /** For a filter that is about to start. */
   get prior(): Prior | undefined {
     const { survey, unchecked } = this;
-    if (survey) return { turn: survey.turn, known: knownOf(survey, this.originNear(survey.padPlace)), sure: true };
-    return unchecked && { turn: this.lastTurn, known: knownOfVehicle(unchecked), sure: false };
+    if (survey) return { turn: survey.turn, known: knownOf(survey, this.originNear(survey.padPlace)) };
+    return unchecked && { known: knownOfVehicle(unchecked) };
   }
 
   /** The survey must be made again. */
   giveUp(contradicted: boolean): void {
-    this.lastTurn = this.survey?.turn ?? this.lastTurn;
     this.unchecked = this.survey ?? this.unchecked;
     this.survey = undefined;
     this.missing = 'heading';
@@ -54,34 +52,34 @@ export class Surveyor {
   }
 
   /** Undefined if there is nothing to compare the fix with. */
-  judge(filter: FilterBank | undefined, sample: GnssMeasurement): GnssFinding | undefined {
+  judge(filter: Filter | undefined, sample: GnssMeasurement): GnssFinding | undefined {
     const { time, position, velocityNed, sigmaM = 0 } = sample;
     const moment = filter?.isSurveyed ? filter.momentAt(time) : undefined;
     if (!filter || !moment) return undefined;
     if (sigmaM > GNSS.wildSigmaM) return 'wild';
     if (velocityNed) {
-      const { nis, rows } = filter.best.innovationOf(gnssVelocityModel(velocityNed), NOW);
+      const { nis, rows } = filter.lead.innovationOf(gnssVelocityModel(velocityNed), NOW);
       const offBy = Math.hypot(...rows.map(({ innovation }) => innovation));
       if (nis > GATE.nis && offBy > this.vehicle.processModelAt(time).wildSpeed) return 'wild';
     }
     const model = gnssTestModel(nedOffset(this.originNear(position), position), errorsOf(sample));
-    const witnesses = [filter.best, ...(filter.trustsSubFilters ? filter.subFilters.hypotheses : [])];
+    const witnesses = [filter.lead, ...(filter.trustsSubFilters ? filter.subFilters.hypotheses : [])];
     const nis = Math.max(...witnesses.map((witness) => witness.innovationOf(model, moment).nis));
     if (nis > GNSS.test.wrongNis) return 'wrong';
     return nis > GNSS.test.closeNis ? 'fair' : 'close';
   }
 
-  fuse(filter: FilterBank | undefined, sample: GnssMeasurement): Status {
+  fuse(filter: Filter | undefined, sample: GnssMeasurement): Status {
     const { time, position, velocityNed, sigmaM = 0 } = sample;
     if (!this.onGnss || sigmaM > GNSS.wildSigmaM) return untested('gated');
     if (!filter?.isModelled) return untested('unused');
-    if (filter.isSurveyed) filter.subFilters.renew(time, filter.best, filter.isHeard);
+    if (filter.isSurveyed) filter.subFilters.renew(time, filter.lead, filter.isHeard);
 
     let status = untested('unused');
     // At rest, all that a velocity shows is its own noise.
     const resting = filter.isOnSurface && Math.hypot(...(velocityNed ?? [])) < GNSS.restingSpeed;
     if (velocityNed && !resting) {
-      const model = gnssVelocityModel(velocityNed, filter.best.accelerationNed, time - filter.time);
+      const model = gnssVelocityModel(velocityNed, filter.lead.accelerationNed, time - filter.time);
       status = filter.offer({ source: 'gnss velocity', time, model, timeoutS: GATE.timeoutS.gnssVelocity });
     }
     if (filter.ageOf('gnss', time) < GNSS.intervalS) return status;
@@ -93,9 +91,9 @@ export class Surveyor {
   }
 
   /** Forgets all that GNSS has said since some moment before this time. */
-  rollBack(filter: FilterBank | undefined, before: number): void {
+  rollBack(filter: Filter | undefined, before: number): void {
     const subFilter = filter?.subFilters.takeOver(before);
-    if (filter && subFilter) filter.hypotheses = [subFilter];
+    if (filter && subFilter) filter.lead = subFilter;
   }
 
   /** Places are measured from the first that is seen. */
@@ -103,17 +101,18 @@ export class Surveyor {
     return (this.records.gnssOrigin ??= place);
   }
 
-  private review(filter: FilterBank, time: number, origin: Geodetic): void {
-    const survey = surveyOf(filter.subFilters.hypotheses.at(0) ?? filter.best, origin);
+  private review(filter: Filter, time: number, origin: Geodetic): void {
+    const survey = surveyOf(filter.subFilters.hypotheses.at(0) ?? filter.lead, origin);
     if (!survey) return;
     if (!filter.isSurveyed) {
-      const hasFlown = this.vehicle.state?.armed && filter.heardS >= SURVEY.heardS;
-      this.missing = hasFlown && isHeadingSure(filter) ? 'place' : 'heading';
-      const isNear = filter.isHeard && norm(filter.best.state.vector(POSITION)) < SURVEY.withinM;
+      const hasFlown = this.vehicle.state?.armed && filter.journal.heardS >= SURVEY.heardS;
+      const isHeadingSure = filter.lead.turnSigma < SURVEY.heading.sigma && this.isHeadingProven();
+      this.missing = hasFlown && isHeadingSure ? 'place' : 'heading';
+      const isNear = filter.isHeard && norm(filter.lead.state.vector(POSITION)) < SURVEY.withinM;
       if (this.missing === 'heading' || !isNear || survey.placeSigmaM > this.vehicle.processModelAt(time).surveyedM)
         return;
-      filter.settle();
-      filter.subFilters.renew(time, filter.best, filter.isHeard);
+      filter.isSurveyed = true;
+      filter.subFilters.renew(time, filter.lead, filter.isHeard);
     }
     this.survey = survey;
     this.contradicted = false;
@@ -124,10 +123,4 @@ export class Surveyor {
 function errorsOf({ sigmaM = 0, velocityNed }: GnssMeasurement): GnssErrors {
   const lagM = GNSS.lagSigmaS * Math.hypot(...(velocityNed ?? []));
   return { sigmaM: Math.max(sigmaM, GNSS.steering.sigmaM), noiseM: Math.hypot(GNSS.steering.noiseM, lagM) };
-}
-
-function isHeadingSure({ hypotheses, best }: FilterBank): boolean {
-  const { sigma, apart, doubt } = SURVEY.heading;
-  const rivals = hypotheses.filter(({ turn }) => Math.abs(wrapAngle(turn - best.turn)) > apart);
-  return best.turnSigma < sigma && sum(rivals.map(({ logWeight }) => Math.exp(logWeight - best.logWeight))) < doubt;
 }

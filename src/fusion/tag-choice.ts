@@ -13,6 +13,13 @@ export interface TagOptions {
   readonly mayChangeTag?: (from: string, to: string) => boolean;
 }
 
+/** What the vehicle's own motion has shown of a tag, and when that was first heard. */
+export interface Standing {
+  readonly follows: boolean;
+  readonly isRefuted: boolean;
+  readonly since: number;
+}
+
 /** Says which tags are ours. */
 export class TagChoice {
   /** The last report that gave a bearing on each line of sight. */
@@ -20,7 +27,11 @@ export class TagChoice {
   /** By entry of `tags`: the tag that has given a position. */
   private readonly held = new Map<string, string>();
 
-  constructor(private readonly options: TagOptions) {}
+  /** `standingOf` is undefined where motion cannot tell one tag from another. */
+  constructor(
+    private readonly options: TagOptions,
+    private readonly standingOf: (report: Report) => Standing | undefined,
+  ) {}
 
   /** Why the bearing of this report must give no position, if it must not. */
   objection(report: Report): 'unknown-tag' | 'several-tags' | 'other-tag' | undefined {
@@ -33,11 +44,13 @@ export class TagChoice {
     const unplaced = (other: Report): boolean =>
       (this.entryOf(other) === this.entryOf(report) && identityOf(other) !== identity) ||
       (arrays.length === 1 && other.array !== report.array);
-    if (report.rival ?? this.heardWithin(CROWDED_S, report).some(unplaced)) return 'several-tags';
+    const others = this.heardWithin(CROWDED_S, report).filter(unplaced);
+    const isCrowded = report.rival !== undefined || others.length > 0;
+    if (isCrowded && !this.isPicked(report, others)) return 'several-tags';
 
     const held = this.held.get(this.entryOf(report)) ?? identity;
     if (held === identity) return undefined;
-    if (!mayChangeTag?.(held, identity)) return 'other-tag';
+    if (!isCrowded && !this.standingOf(report)?.follows && !mayChangeTag?.(held, identity)) return 'other-tag';
     this.hold(report);
     return undefined;
   }
@@ -51,6 +64,16 @@ export class TagChoice {
   isAnyMissing(report: Report): boolean {
     const heard = new Set(this.heardWithin(MISSING_S, report).map(({ tag }) => tag));
     return heard.size < this.options.installation.tags.size;
+  }
+
+  /** Of several, ours is the one that moves with the vehicle. Until one does, it is one that was alone, or is left alone. */
+  private isPicked(report: Report, others: readonly Report[]): boolean {
+    const ours = this.standingOf(report);
+    const theirs = others.map((other) => this.standingOf(other));
+    if (!ours || ours.isRefuted || theirs.some((each) => each?.follows)) return false;
+    const yields = (other?: Standing): boolean =>
+      other !== undefined && (other.isRefuted || other.since - ours.since > CROWDED_S);
+    return ours.follows || (report.rival === undefined && theirs.every(yields));
   }
 
   private entryOf({ tag = '' }: Report): string {

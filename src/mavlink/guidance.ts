@@ -97,7 +97,10 @@ export class Guidance implements Output {
 
   guide(update: Update): Guided | undefined {
     const { targets } = this.session;
-    return targets && this.sendTarget(update, targets);
+    const guided = targets && this.sendTarget(update, targets);
+    const stop = guided?.target ? undefined : targets?.stop(() => this.stamp(this.clock()));
+    if (stop && this.vehicle && this.options.guiding()) this.telemetry.connection.send(stop);
+    return guided;
   }
 
   take(update: Update): void {
@@ -165,6 +168,7 @@ export class Guidance implements Output {
     if (step?.status !== 'ok') return undefined;
     const { fix } = step;
     if (isFault(addressee)) return { withheld: addressee.text };
+    if ((fix === 'wrong-tag' || fix === 'stuck') && this.options.guiding()) targets.abandon(addressee);
     if (typeof fix === 'string') return { withheld: fault(`position/${fix}`).text };
     if (!estimate) return undefined;
     const stamp = this.stamp(fix.time);

@@ -62,6 +62,10 @@ export class Intent {
     return this.leg?.landing?.aimNed !== undefined && !this.isLandingOnPad;
   }
 
+  get isLanding(): boolean {
+    return this.leg?.landing !== undefined;
+  }
+
   get isLandingOnPad(): boolean {
     const { landing, purpose } = this.leg ?? {};
     if (!landing || !this.estimate) return false;

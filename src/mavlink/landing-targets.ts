@@ -3,15 +3,19 @@ import { steadyClock, type Clock } from '../core/clock';
 import { fault, type Fault } from '../core/faults/fault';
 import { Faults, UNTIL_CLEARED } from '../core/faults/raised';
 import { inverse, rotate } from '../core/geometry/rotation';
-import { norm, radians, scale, subtract } from '../core/geometry/vector';
+import { add, levelPart, norm, radians, scale, subtract, type Vec3 } from '../core/geometry/vector';
 import type { Estimate, Fix } from '../core/position';
+import { build } from './codec';
 import { LANDED_STATE } from './heights';
 import { Intent } from './intent';
+import { Leash, STEP_M } from './leash';
+import { purposeOf } from './modes';
 import { requestParameter } from './parameters';
 import { Pilot } from './pilot';
 import { objectionToTargets } from './sharing';
 import { ardupilotTarget, ORIENTATION, px4Target, SENSOR_AXES } from './targets';
 import { Telemetry } from './telemetry';
+import { Tether } from './tether';
 import type { Vehicle } from './vehicle';
 
 /** A Rover that has not told us PLND_ORIENT by now is taken to have the default. */
@@ -24,6 +28,14 @@ const MIN_DEPTH_M = 0.05;
 const LAG_ASKED_AT = [1, 6, 20];
 /** A landing vehicle that has been this low for this long is standing. */
 const STANDING = { metres: 0.08, seconds: 1 };
+/**
+ * ArduPilot takes a target that keeps ahead of it for a moving one, and follows it for 2 s after the last message. So an
+ * aircraft whose doubtful targets cease is told that it has arrived, if it was moving: after a gap, so often, and for so long.
+ */
+const STOP = { movedM: 0.15, gapS: 0.55, everyS: 0.05, forS: 3, below: [0, 0, 1] as Vec3 };
+/** With no proof, a rover is stopped so far outside its circle, and so near its dock. It then rolls on for about 0.6 m. */
+const ROVER = { outsideM: 0.3, nearM: 0.5 };
+const ROVER_HOLD = { command: 176, _param1: 1, _param2: 4 };
 
 export interface TargetOptions {
   /** A landing that is aimed further from the pad is not guided. */
@@ -40,6 +52,14 @@ export class LandingTargets {
   private readonly since = steadyClock();
   /** What its pilot is told of a landing. The health has it already, as the reason for each withheld target. */
   private readonly landing: Faults;
+  private readonly leash = new Leash();
+  private tether = new Tether();
+  /** The mode, and whether it is landing. */
+  private task?: string;
+  /** A rover has had targets in this task, and must now be stopped. */
+  private rover: 'idle' | 'docking' | 'halting' = 'idle';
+  /** The latest target to an armed and moving ArduPilot aircraft, and when it is to be stopped if no other follows. */
+  private led?: { at: number; stopFrom?: number; stoppedAt?: number };
   private ticks = 0;
   private orientation?: number;
   /** When it was last seen to be in the air. */
@@ -50,7 +70,7 @@ export class LandingTargets {
     private readonly telemetry: Telemetry,
     private readonly pilot: Pilot,
     private readonly options: TargetOptions,
-    clock: Clock,
+    private readonly clock: Clock,
     private readonly padObjection?: () => Fault | undefined,
   ) {
     this.intent = new Intent(telemetry, options.radiusM, clock);
@@ -65,7 +85,10 @@ export class LandingTargets {
   }
 
   /** Call it twice a second. */
-  tend({ kind }: Vehicle): void {
+  tend(vehicle: Vehicle): void {
+    const { kind } = vehicle;
+    this.followTask(vehicle);
+    if (this.rover === 'halting') this.halt(vehicle);
     const { connection } = this.telemetry;
     if (this.intent.isLandingElsewhere)
       this.pilot.raise(fault('withheld/landing-elsewhere', { radius: this.options.radiusM }), this.landing);
@@ -80,25 +103,114 @@ export class LandingTargets {
   targetFor(vehicle: Vehicle, fix: Fix, estimate: Estimate, stamp: bigint): common.LandingTarget | Fault {
     const { padObjection, options } = this;
     if (options.pretence && vehicle.armed) return fault('withheld/not-live', { source: options.pretence });
-    return (
+    const objection =
       objectionToTargets(this.telemetry.connection, padObjection !== undefined) ??
       this.intent.objectionAt(vehicle, estimate.positionNed) ??
-      (vehicle.armed ? padObjection?.() : undefined) ??
-      this.formOf(vehicle, fix, estimate, stamp)
-    );
+      (vehicle.armed ? padObjection?.() : undefined);
+    if (objection) this.led = undefined;
+    return objection ?? this.earnedBy(vehicle, fix, estimate, stamp);
   }
 
-  private formOf({ kind }: Vehicle, fix: Fix, estimate: Estimate, stamp: bigint): common.LandingTarget | Fault {
+  /** A fault has been established, so no target will follow. */
+  abandon(vehicle: Vehicle): void {
+    this.followTask(vehicle);
+    if (this.rover === 'docking') this.halt(vehicle);
+    const { led } = this;
+    if (led) led.stopFrom = Math.min(led.stopFrom ?? Infinity, this.clock(), led.at + STOP.gapS);
+  }
+
+  /** Call it whenever there is no target. */
+  stop(stamp: () => bigint): common.LandingTarget | undefined {
+    const { led } = this;
+    if (led?.stopFrom === undefined) return undefined;
+    const now = this.clock();
+    if (now < led.stopFrom || now > led.stopFrom + STOP.forS || now - (led.stoppedAt ?? -Infinity) < STOP.everyS)
+      return undefined;
+    led.stoppedAt = now;
+    return ardupilotTarget(stamp(), STOP.below);
+  }
+
+  private followTask({ mode, armed }: Vehicle): void {
+    const task = `${mode} ${armed} ${this.intent.isLanding}`;
+    if (task === this.task) return;
+    this.task = task;
+    this.rover = 'idle';
+    this.leash.renew();
+    this.tether = new Tether();
+  }
+
+  /** With no more targets, Rover would drive on to the last one, and report a docking 3 m short of it. */
+  private halt({ system, component }: Vehicle): void {
+    this.rover = 'halting';
+    const hold = { targetSystem: system, targetComponent: component, ...ROVER_HOLD };
+    this.telemetry.connection.send(build(common.CommandLong, hold));
+    this.pilot.raise(fault('mavlink/halted'));
+  }
+
+  /** The whole way to the pad, unless the vehicle is armed and the proof is pending. */
+  private earnedBy(vehicle: Vehicle, fix: Fix, estimate: Estimate, stamp: bigint): common.LandingTarget | Fault {
+    const { leash } = this;
+    const { kind, armed } = vehicle;
+    this.followTask(vehicle);
+    const here = this.telemetry.boot.odometer.at(fix.time);
+    const { proof } = fix.integrity;
+    // PX4 steers straight for each target that it is sent, so it gets the smoothed position.
+    const wholeNed = scale((kind === 'PX4' ? estimate : fix).positionNed, -1);
+    const isTethered = here && armed && kind !== 'Rover' && this.intent.isLanding;
+    const toPadNed = isTethered ? this.tether.limit(wholeNed, estimate, here) : wholeNed;
+    if (kind === 'Rover' && armed && purposeOf(vehicle) === 'seek' && this.rover === 'idle') this.rover = 'docking';
+    if (here && proof === 'proven') leash.prove(estimate, here);
+    if (!armed || proof !== 'pending')
+      return this.lead(vehicle, fix, this.formOf(vehicle, fix, toPadNed, stamp), false);
+    if (!here) return fault('withheld/no-local-position');
+
+    const outsideM = leash.doubt(estimate, here, kind === 'Rover');
+    // Rover would take the end of a step for the dock. So it has the true distance, and is stopped when the budget is spent.
+    if (kind === 'Rover') {
+      const mayGoOn = outsideM < ROVER.outsideM && norm(levelPart(toPadNed)) > ROVER.nearM;
+      if (this.rover === 'idle' || (mayGoOn && this.rover === 'docking'))
+        return this.formOf(vehicle, fix, toPadNed, stamp);
+      this.abandon(vehicle);
+      return fault('withheld/unproven');
+    }
+    const step = leash.stepToward(toPadNed, here);
+    if (!step) {
+      this.abandon(vehicle);
+      return fault('withheld/unproven');
+    }
+    const isShort = norm(subtract(levelPart(toPadNed), step)) > STEP_M / 2;
+    return this.lead(vehicle, fix, this.formOf(vehicle, fix, [step[0], step[1], toPadNed[2]], stamp), isShort);
+  }
+
+  private lead(
+    { kind, armed }: Vehicle,
+    { time }: Fix,
+    target: common.LandingTarget | Fault,
+    isShort: boolean,
+  ): common.LandingTarget | Fault {
+    if (!(target instanceof common.LandingTarget)) return target;
+    const at = this.clock();
+    const isLed = armed && kind !== 'Rover' && kind !== 'PX4' && this.isMovingAt(time);
+    this.led = isLed ? { at, stopFrom: isShort ? at + STOP.gapS : undefined } : undefined;
+    return target;
+  }
+
+  private isMovingAt(time: number): boolean {
+    const { odometer } = this.telemetry.boot;
+    const [before, here] = [odometer.at(time - STOP.gapS), odometer.at(time)];
+    return !before || !here ? false : norm(levelPart(subtract(here.positionNed, before.positionNed))) > STOP.movedM;
+  }
+
+  private formOf({ kind }: Vehicle, fix: Fix, toPadNed: Vec3, stamp: bigint): common.LandingTarget | Fault {
     const { telemetry } = this;
     const { nedFromVehicle, attitudeSigma = 0, positionNed, covarianceNed } = fix;
     if (!nedFromVehicle || (kind !== 'PX4' && attitudeSigma > MAX_ATTITUDE_SIGMA))
       return fault('position/no-vehicle-attitude');
-    const body = rotate(inverse(nedFromVehicle), scale(positionNed, -1));
+    const body = rotate(inverse(nedFromVehicle), toPadNed);
     if (kind === 'PX4') {
       const local = telemetry.boot.odometer.inOwnFrame(fix.time);
       if (!local) return fault('withheld/no-local-position');
-      // PX4 steers straight for each target that it is sent, so it gets the smoothed position.
-      return px4Target(stamp, subtract(local, estimate.positionNed), body);
+      return px4Target(stamp, add(local, toPadNed), body);
     }
     const { orientation, since } = this;
     if (

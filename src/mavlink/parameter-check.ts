@@ -1,6 +1,7 @@
 import { fault, graded, type Fault } from '../core/faults/fault';
 import { LAG_TOLERANCE_S, lagAdvice, MAX_LAG_S } from '../core/faults/lag';
 import { clamp } from '../core/statistics';
+import { STEP_M } from './leash';
 import type { Vehicle } from './vehicle';
 
 const SOURCE = { gnss: 3, external: 6 };
@@ -87,6 +88,10 @@ function copterRules({ backup, onDeck, needsRangefinder }: Use): Record<string, 
       other('PLND_STRICT') !== 0 &&
       'a copter that loses the tag retries even after touchdown, and takes off again; set it to 0.75, and PLND_ALT_MAX to 8',
     PLND_STRICT: READ,
+    PLND_XY_DIST_MAX: (value) =>
+      !(value > 0 && value < STEP_M) && {
+        note: 'it descends while the bearings are not yet proven, and may touch down beside the pad; set it to 0.8',
+      },
     PLND_OPTIONS: (value) =>
       (onDeck || backup) && !(value & OPTION.movingTarget)
         ? `${onDeck ? "the deck's velocity" : 'the drift that follows jamming'} is not followed; set it to 5`

@@ -15,6 +15,7 @@ import {
 } from '../support/landings';
 import { greatest, nonEmpty } from '../support/nonempty';
 
+const GATE_NIS = 25;
 const acrossM = (targets) => greatest(targets.map(({ error }) => Math.hypot(error[0], error[1])));
 const from = (rows, seconds) => rows.filter(({ time }) => time >= seconds);
 const flown = (options, vehicle) =>
@@ -55,20 +56,24 @@ test.each([
   ['vehicle', 90],
   ['vehicle', 180],
 ])(
-  'an array on the %s that is turned %i° is found to be, and while in doubt nothing is sent',
+  'an array on the %s that is turned %i° is found to be, and until then its targets are steps',
   async (array_on, turnDeg) => {
     const { rows, targets } = await landing(2, { turnDeg, settings: { array_on } });
     const { filter } = rows.at(-20).step.fix;
     expect(Math.cos(filter.turn - turnDeg * DEG)).toBeGreaterThan(Math.cos(4 * DEG));
-    expect(rows.map(({ step }) => step.status)).toContain('heading-unclear');
+    expect(acrossM(targets.filter(({ isStep }) => isStep))).toBeGreaterThan(5);
+    expect(acrossM(targets.filter(({ isStep }) => !isStep))).toBeLessThan(2);
     expect(acrossM(from(targets, 5))).toBeLessThan(0.6);
   },
 );
 
 test('a heading that is right stands, and each update gives its innovation', async () => {
-  const filters = (await landing(3, {})).rows.flatMap(({ step }) => step.fix?.filter ?? []);
+  const { rows } = await landing(3, {});
+  const filters = rows.flatMap(({ step }) => step.fix?.filter ?? []);
   expect(new Set(filters.map(({ turn }) => turn))).toEqual(new Set([0]));
-  expect(mean(filters.map(({ misfit }) => misfit))).toBeCloseTo(1.5, -0.4);
+  expect(
+    mean(rows.filter(({ step }) => step.fix?.filter).map(({ status }) => GATE_NIS * status.testRatio)),
+  ).toBeCloseTo(1.5, -0.4);
 });
 
 test.each([

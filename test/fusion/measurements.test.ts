@@ -190,7 +190,7 @@ test('a plane that is heard before its height has arrived is not taken for a rob
 
 test('in a hover off the zenith, noise does not move the smoothed position', async () => {
   const { rows } = await fly({ seconds: 30, radio: { snrDb: 5, elementErrorDeg: 0 } });
-  expect(distance(rows.at(-1).step.fix.filter.state.positionNed, [3, -4, -10])).toBeLessThan(0.3);
+  expect(distance(rows.at(-1).step.fix.filter.positionNed, [3, -4, -10])).toBeLessThan(0.3);
 });
 
 test('GNSS shows where the pad is, and an airspeed the wind', async () => {

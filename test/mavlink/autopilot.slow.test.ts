@@ -20,9 +20,10 @@ const INSTALLATIONS = {
 };
 const now = () => performance.now() / 1000;
 
+/** These vehicles stand still, which proves nothing. With their motion left out, the settings are believed. */
 async function guide(autopilot, { sees = INSTALLATIONS.ground.sees, ...settings } = {}) {
   const source = await remoteArray(() => (autopilot.tagLost ? [] : [report(sees(autopilot))]));
-  return virtualNode({ source, mavlink: autopilot.address, ...settings });
+  return virtualNode({ source, mavlink: autopilot.address, pad_filter: false, ...settings });
 }
 
 describe('LANDING_TARGET', () => {
@@ -97,13 +98,14 @@ describe('LANDING_TARGET', () => {
   });
 
   test.each(['ground', 'vehicle'])('lands a model copter, with the array on the %s', async (arrayOn) => {
-    const autopilot = await new Autopilot('copter', { position: [4, -3, -8] }).connect();
-    await guide(autopilot, INSTALLATIONS[arrayOn]);
+    const autopilot = await new Autopilot('copter', { position: [4, -3, -11] }).connect();
+    await guide(autopilot, { ...INSTALLATIONS[arrayOn], pad_filter: true });
     await autopilot.next('LANDING_TARGET');
     every(20, () => {
       const target = autopilot.heard('LANDING_TARGET', now() - 0.3).at(-1);
       const [north, east] = target ? inNed(autopilot.angles, parts(target)) : [0, 0];
-      autopilot.position = plus(autopilot.position, times([1.5 * north, 1.5 * east, target ? 1.8 : 0], 0.02));
+      autopilot.velocity = [1.5 * north, 1.5 * east, target ? 1.8 : 0];
+      autopilot.position = plus(autopilot.position, times(autopilot.velocity, 0.02));
       autopilot.angles = plus(autopilot.angles, [-0.05, 0.05, 0.3]);
     });
     await until(() => autopilot.position[2] > -0.3);
@@ -156,8 +158,9 @@ test('ignores a ground station, a gimbal and another vehicle', async () => {
 });
 
 test('no failure sends a stale or wrong target, and output resumes by itself', async () => {
-  const autopilot = await new Autopilot().connect();
-  const node = await guide(autopilot);
+  // Disarmed, it gets whole targets with no proof.
+  const autopilot = await new Autopilot('copter', { armed: false }).connect();
+  const node = await guide(autopilot, { pad_filter: true });
   const mute = (...names) => [() => (autopilot.muted = new Set(names)), () => autopilot.muted.clear()];
   const change = (changes) => [() => (autopilot.changes = changes()), () => (autopilot.changes = {})];
   const SILENCING = {

@@ -103,7 +103,7 @@ describe('a landing', () => {
   });
 
   test('on a deck is guided, though the deck has sailed 30 m from where that began', async () => {
-    const vehicle = { truthAt: at(NEAR), padVelocity: [3, 0, 0] };
+    const vehicle = { truthAt: route([0, [-3, -1, -20]], [3.5, NEAR]), padVelocity: [3, 0, 0] };
     expect((await flown(vehicle, { 4: { mode: COPTER.land } }, { seconds: 16 })).guided(4)).toBe(1);
   });
 

@@ -1,7 +1,7 @@
-// What real links do, in virtual time. Unless a test says otherwise, a copter hovers 10 m up and 5 m aside.
+// What real links do, in virtual time. Unless a test says otherwise, a copter sways and then hovers, 10 m up and 5 m aside.
 import { parseAddress } from '../../src/core/link/address';
-import { chiSquared, HOVER, fly } from '../support/flight';
-import { near, plus } from '../support/geometry';
+import { chiSquared, HOVER, fly as flyStill } from '../support/flight';
+import { near, plus, toward } from '../support/geometry';
 import { deviation } from '../support/product';
 import { troubledDescent, troubledDescents } from '../support/landings';
 import { greatest, nonEmpty } from '../support/nonempty';
@@ -12,12 +12,20 @@ const statesOf = ({ states }, ...stretch) => [...new Set(between(states, ...stre
 const said = ({ states }) => states.map(({ message }) => message).join('\n');
 const heard = ({ heard: messages }, wanted) => messages.filter(({ name }) => name === wanted);
 const reboots = ({ notices }) => notices.filter(({ name }) => name === 'reboot').length;
-const rocking = (time) => ({ ...HOVER(), angles: [8 * Math.sin(3 * time), 8 * Math.cos(2 * time), 130] });
+/** It slows to a halt in 3.5 s, which proves its bearings, so that its targets are whole. */
+function swaying(time) {
+  const angle = 5 * Math.sin((Math.PI / 2) * Math.min(1, time / 3.5));
+  return { ...HOVER(), position: plus(HOVER().position, toward(angle, 0.8)) };
+}
+const fly = ({ vehicles = [{}], ...plan }) =>
+  flyStill({ ...plan, vehicles: vehicles.map((vehicle) => ({ truthAt: swaying, ...vehicle })) });
+const rocking = (time) => ({ ...swaying(time), angles: [8 * Math.sin(3 * time), 8 * Math.cos(2 * time), 130] });
 
 /** Nine in ten reports give a target from then on, and none at any time is wrong. */
 function expectGuided({ rows, targets }, from = 2) {
   expect(between(targets, from).length).toBeGreaterThan(0.9 * between(rows, from).length);
-  expect(worstM(targets)).toBeLessThan(0.6);
+  expect(worstM(targets.filter(({ isStep }) => !isStep))).toBeLessThan(0.6);
+  expect(greatest(targets.map((row) => chiSquared(row, row.error)))).toBeLessThan(25);
 }
 
 describe('a delay, while the copter rocks', () => {
@@ -121,7 +129,7 @@ describe('position aiding', () => {
     "uses a %s's own origin, 111.4 m south of ours, from the first position",
     async (kind) => {
       const origin = { latitude: 6e8 - 10_000, longitude: 1e8, altitude: 1e5 };
-      const flight = await fly({ settings, vehicles: [{ kind, origin }] });
+      const flight = await flyStill({ settings, vehicles: [{ kind, origin }] });
       expect(heard(flight.vehicle, 'SET_GPS_GLOBAL_ORIGIN')).toEqual([]);
       expect(placesOf(flight).length).toBeGreaterThan(80);
       for (const place of nonEmpty(placesOf(flight))) expect(place).toEqual(near([114.4, -4], 0));
@@ -129,7 +137,7 @@ describe('position aiding', () => {
   );
 
   test('sets ours where there is none', async () => {
-    const flight = await fly({ settings });
+    const flight = await flyStill({ settings });
     expect(flight.vehicle.origin).toEqual({ latitude: 6e8, longitude: 1e8, altitude: 1e5 });
     expect(placesOf(flight).at(-1)).toEqual(near([3, -4], 0));
   });
@@ -142,7 +150,9 @@ test.each([
   const each = (time, _world, vehicle) => (vehicle.padLocal = plus([20, 30, 1], shiftAt(time)));
   const flight = await fly({ each, vehicles: [{ kind: 'px4' }] });
   expectGuided({ ...flight, targets: flight.targets.filter(({ time }) => time < 5 || time > 5.1) }, 7);
-  expect(greatest(heard(flight.vehicle, 'LANDING_TARGET').map(({ x }) => x))).toBeLessThan(22);
+  expect(greatest(heard(flight.vehicle, 'LANDING_TARGET').flatMap(({ time, x }) => (time > 4 ? x : [])))).toBeLessThan(
+    22,
+  );
 });
 
 test('an autopilot that hears nothing is still sent targets, with a warning', async () => {

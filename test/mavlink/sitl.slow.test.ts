@@ -75,16 +75,48 @@ on('quadplane')('check sees whether the applet runs', async () => {
   expect(missing.lines.join('\n')).toContain('FAULT PLND_ALT_CUTOFF');
 });
 
-on('rover')('a rover stops within 0.3 m of its dock', async () => {
+for (const [model, plan] of [
+  ['quad', {}],
+  ['quadplane', { files: ['quadplane.parm'] }],
+  ['px4', { files: ['px4.params'], scenario: 'precision' }],
+])
+  on(model)(`a stuck receiver leads ${model} under 4 m`, async () => {
+    const { furthestM } = await fly({ model, ...plan, stuckAt: [20, 15] });
+    process.stderr.write(`stuck, ${model}: ${furthestM} m\n`);
+    expect(furthestM).toBeGreaterThan(0.5);
+    expect(furthestM).toBeLessThan(4);
+  });
+
+describe('a rover', () => {
   const dock = [2, 5.5];
   // The range comes from the tag's elevation: it is a known 1 m above the array.
-  const flags = `--array-on vehicle --boresight 0,30 --array-position-m 0,0,-0.3 --tag-position-m 0,0,-1.3 --height-m 0 --height-std-m 0.02 --pad-position-m ${dock},0`;
+  const mount = `--array-on vehicle --boresight 0,30 --array-position-m 0,0,-0.3 --tag-position-m 0,0,-1.3 --height-m 0 --height-std-m 0.02`;
   // Untuned, the simulated rover cannot hold a line.
   const tune = { ARMING_CHECK: 0, ATC_SPEED_P: 0.1, ATC_STR_RAT_FF: 0.75, CRUISE_SPEED: 5, CRUISE_THROTTLE: 30 };
   const servos = { SERVO1_MIN: 1000, SERVO1_MAX: 2000, SERVO3_MIN: 1000, SERVO3_MAX: 2000 };
-  const plan = { model: 'rover', scenario: 'dock', files: ['rover.parm'], extra: { ...tune, ...servos } };
-  const [{ missedM }] = tell('rover', [await fly({ ...plan, heading: 50, dock, flags })]);
-  expect(missedM).toBeLessThanOrEqual(0.3);
+  const plan = {
+    model: 'rover',
+    scenario: 'dock',
+    files: ['rover.parm'],
+    extra: { ...tune, ...servos },
+    heading: 50,
+    dock,
+  };
+
+  on('rover')('stops within 0.3 m of its dock', async () => {
+    const [{ missedM, said }] = tell('rover', [await fly({ ...plan, flags: `${mount} --pad-position-m ${dock},0` })]);
+    expect(missedM).toBeLessThanOrEqual(0.3);
+    expect(said).toContain('Docking complete');
+  });
+
+  on('rover')('with a stuck receiver is stopped, and reports no docking', async () => {
+    // The dock then seems to be 2.7 m ahead for ever: near enough for Rover to take a lost target for an arrival.
+    const { furthestM, said } = await fly({ ...plan, flags: mount, stuckAt: [0, -10] });
+    process.stderr.write(`stuck, rover: ${furthestM} m\n`);
+    expect(said).not.toContain('Docking complete');
+    expect(said).toContain('bluebearing: not proven: docking stopped');
+    expect(furthestM).toBeLessThan(4);
+  });
 });
 
 for (const scenario of ['precision', 'return'])

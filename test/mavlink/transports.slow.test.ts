@@ -7,9 +7,10 @@ import { Autopilot, expectTargetsAt, shipped, toPad } from '../support/autopilot
 import { FACING, remoteArray, report } from '../support/board';
 import { apart, cli, later, scratch, start, until } from '../support/process';
 
+/** The vehicle stands still, which proves nothing. With its motion left out, the settings are believed. */
 async function guide(autopilot, address, ...flags) {
   const source = await remoteArray(() => [report(FACING.up(autopilot.position))]);
-  return start('run', '--source', source, '--mavlink', address, flags);
+  return start('run', '--source', source, '--mavlink', address, '--no-pad-filter', flags);
 }
 
 test.concurrent(

@@ -121,9 +121,10 @@ def dock():
     start_guidance()
     pilot.arm()
     pilot.set_mode(DOCK)
-    pilot.until('docking', lambda: 'Docking complete' in latest['STATUSTEXT'].text)
-    pilot.wait(3)
-    return {'missedM': math.dist(pilot.truth()[:2], plan['dock'])}
+    pilot.until('the end', lambda: any(text.endswith(('Docking complete', 'docking stopped')) for text in pilot.said))
+    pilot.wait(5)
+    place = pilot.truth()[:2]
+    return {'missedM': math.dist(place, plan['dock']), 'furthestM': math.hypot(*place), 'said': pilot.said}
 
 
 def check():

@@ -77,12 +77,23 @@ class Pilot:
 
     def start_guidance(self, *arguments):
         origin = f'{HOME[0]},{HOME[1]},{self.rest - plan.get("originDownM", 0)}'
-        spawn([*plan['command'], '--source', 'sitl', '--origin', origin, '--format', 'jsonl', *arguments], 'rows.jsonl')
+        source = ['--source', 'sitl', '--origin', origin]
+        if 'stuckAt' in plan:
+            receiver = os.path.join(os.path.dirname(__file__), 'stuck_receiver.py')
+            spawn([sys.executable, receiver, '7000', *map(str, plan['stuckAt'])], 'receiver.log')
+            source = ['--source', 'tcp:127.0.0.1:7000']
+        spawn([*plan['command'], *source, '--format', 'jsonl', *arguments], 'rows.jsonl')
 
     def judge_landing(self):
         """The miss is measured where it first meets the ground."""
-        self.until('touchdown', lambda: self.truth()[2] > -0.005, 150)
-        result = {'missedM': round(math.hypot(*self.truth()[:2]), 3), 'touchdowns': 1}
+        start, gone = self.truth()[:2], [0]
+
+        def landed():
+            gone.append(math.dist(self.truth()[:2], start))
+            return self.truth()[2] > -0.005
+
+        self.until('touchdown', landed, 150)
+        result = {'missedM': round(math.hypot(*self.truth()[:2]), 3), 'touchdowns': 1, 'furthestM': round(max(gone), 2)}
         touched, down = self.now(), True
 
         def ended():

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import math
 import sys
 from pathlib import Path
 
@@ -17,6 +18,8 @@ def plain(value):
         names = value.__slots__
     elif isinstance(value, (bytes, list)):
         return [plain(item) for item in value]
+    elif isinstance(value, float) and math.isinf(value):
+        return None  # JSON has no infinity.
     else:
         return value.tolist() if hasattr(value, 'tolist') else value
     return {name: plain(getattr(value, name)) for name in names}

@@ -24,8 +24,8 @@ def plain(value):
         return {name: plain(getattr(value, name)) for name in value.get_fields_and_field_types()}
     if isinstance(value, bytes):
         return value[0]
-    if isinstance(value, float) and math.isnan(value):
-        return None  # JSON has no NaN.
+    if isinstance(value, float) and not math.isfinite(value):
+        return None  # JSON has no NaN, and no infinity.
     if hasattr(value, 'tolist'):
         return value.tolist()
     return [plain(item) for item in value] if isinstance(value, list) else value

@@ -26,16 +26,16 @@ test('a smoothed bearing is used at the time at which it was true', async () => 
 describe.each([1, 2])('round the pad, with seed %i', (seed) => {
   const flown = (settings) => angleFlight(seed, 'ublox', { path: circuit, anyTurn: seed === 2, ...settings });
 
-  test('a mirrored array is named, and is not steered by from then on', async () => {
-    const { namedAt, sentAfterNamed } = await flown({ sim_mirrored: true });
+  test('a mirrored array is named, and is corrected', async () => {
+    const { namedAt, acrossM } = await flown({ sim_mirrored: true });
     expect(namedAt).toBeLessThan(12);
-    expect(sentAfterNamed).toBe(0);
+    expect(acrossM).toBeLessThan(1.5 * (await flown({})).acrossM);
   });
 
   test('with the setting, it is as good as any', async () => {
-    const { namedAt, sent, acrossM } = await flown({ sim_mirrored: true, mirrored: true });
+    const { namedAt, placed, acrossM } = await flown({ sim_mirrored: true, mirrored: true });
     expect(namedAt).toBeUndefined();
-    expect(sent).toBeGreaterThan(0.9);
+    expect(placed).toBeGreaterThan(0.9);
     expect(acrossM).toBeLessThan(0.9);
   });
 });

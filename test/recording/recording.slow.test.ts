@@ -10,7 +10,8 @@ test.concurrent(
   apart(async () => {
     const path = scratch('killed.mcap');
     const node = start('run', '--rate-hz', 50, '--record', path, '--format', 'jsonl');
-    await until(() => node.rows.length > 130);
+    // On a busy machine, the first reports are stale.
+    await until(() => kept(node.rows).length > 130);
     await node.stop('SIGKILL');
     const { code, rows, stderr } = await cli('estimate', path);
     expect([code, stderr]).toEqual([0, expect.stringContaining('cut short')]);
@@ -53,10 +54,10 @@ test('a recording of version 1 still opens, with its mount and attitude', async 
 
 test('a recording of version 2 still opens, with its mount, attitude, altitude and motion', async () => {
   const { rows } = await hurried('run', '--source', fixture('recording-v2.mcap'), '--format', 'jsonl');
-  // The vehicle is 10 m up with an altitude that reads 11. Its array is turned 110°, which its motion begins to show.
+  // The vehicle is 10 m up with an altitude that reads 11. Only with its motion is a proof waited for.
   expect(rows).toHaveLength(5);
   expect(rows[0].positionNed[2]).toBeCloseTo(-11, 0);
-  expect(rows.at(-1).status).toBe('heading-unclear');
+  expect(rows.at(-1).proof).toBe('pending');
 });
 
 describe('a folder', () => {

@@ -167,10 +167,11 @@ describe('with odometry', () => {
     pose: { pose: { position: { x: 7 }, orientation: rosOrientation(ANGLES) } },
   });
 
-  test("the filter's state, the dock's covariance and a NavSatFix are published", async () => {
+  test("the filter's state, its integrity, the dock's covariance and a NavSatFix are published", async () => {
     const dockTopic = '/detected_dock_pose_with_covariance';
     const peer = await RosPeer.start({
       '/pad_odometry': ODOMETRY,
+      '/integrity': 'bluebearing/msg/Integrity',
       '/navsat_fix': 'sensor_msgs/msg/NavSatFix',
       [dockTopic]: POSE,
     });
@@ -185,6 +186,8 @@ describe('with odometry', () => {
     const state = (await peer.some('/pad_odometry', 10)).at(-1);
     expect(state).toMatchObject({ header: { frame_id: 'map' }, child_frame_id: 'base_link' });
     expect(distance(parts(state.pose.pose.position), [-2, 3, 10])).toBeLessThan(0.15);
+    // It has odometry and has not moved, so its proof is pending.
+    expect((await peer.next('/integrity'))[0]).toMatchObject({ header: { frame_id: 'map' }, proof: 1, left_out: '' });
     const { latitude, longitude, altitude, position_covariance_type } = (await peer.next('/navsat_fix'))[0];
     expect(distance([(latitude - 60) * 111_412, (longitude - 10) * 55_800, altitude], [3, -2, 110])).toBeLessThan(0.15);
     expect(position_covariance_type).toBe(3);

@@ -145,7 +145,8 @@ test('the installed node takes a namespace, a remap and a parameter file, and ev
   const { status } = await until(() =>
     peer.heard('/diagnostics').find((each) => each.status.every(({ level }) => level === 0)),
   );
-  expect(status.map(({ name }) => name)).toEqual(
+  // A fault that has come and gone, such as a topic that was slow to start, follows these.
+  expect(status.slice(0, 4).map(({ name }) => name)).toEqual(
     ['receiver', 'bearings', 'attitude', 'position'].map((part) => `uav/nose: ${part}`),
   );
   expect(status.flatMap(({ values }) => values.map(({ key }) => key))).toEqual(

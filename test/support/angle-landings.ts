@@ -4,6 +4,8 @@ import { approach, chiSquared, fly } from './flight';
 import { mean } from './geometry';
 import { quantile } from './product';
 
+const [LOITER, LAND] = [5, 9];
+
 /** Round the pad at 1.5 m/s, 4 m out and 5 m up, one way or the other. */
 export function circuit(seed) {
   const random = new Random(500 + seed);
@@ -20,17 +22,19 @@ export async function angleFlight(seed, receiver, { path = approach, anyTurn = f
   const flight = await fly({
     seconds: 27,
     seed,
+    each: (time, _, vehicle) => (vehicle.mode = time < 6 ? LOITER : LAND),
     settings: { sim_receiver: receiver, rate_hz: 20, sim_turn_deg, ...settings },
     vehicles: [{ truthAt: path(seed), drifts: true }],
   });
   const { rows, targets } = flight;
-  const late = targets.filter(({ time }) => time > 7);
-  const namedAt = rows.find(({ step }) => step.status === 'mirrored')?.time;
+  const namedAt = rows.find(({ step }) => step.fix?.integrity?.mirrored)?.time;
+  const fromS = Math.max(7, namedAt ?? 0);
+  const late = targets.filter(({ time }) => time > fromS);
   return {
     ...flight,
     namedAt,
-    sentAfterNamed: targets.filter(({ time }) => time >= namedAt).length,
-    sent: late.length / rows.filter(({ time }) => time > 7).length,
+    placed: rows.filter(({ step }) => step.fix?.positionNed).length / rows.length,
+    sent: late.length / rows.filter(({ time }) => time > fromS).length,
     acrossM: quantile(
       late.map(({ error }) => Math.hypot(error[0], error[1])),
       0.5,

@@ -106,6 +106,8 @@ export async function walk(values = {}) {
   const sigmas = fixed.map(({ fix }) => Math.sqrt(fix.covarianceNed[0][0] + fix.covarianceNed[1][1]));
   return {
     fixed: fixed.length / timed.length,
+    /** The share of positions for which each array was named as left out. */
+    leftOut: ROOM.map(({ name }) => fixed.filter(({ fix }) => fix.integrity.leftOut === name).length / fixed.length),
     medianM: median(errors),
     p90M: quantile(errors, 0.9),
     errorOverSigma: rms(errors.map((error, n) => error / sigmas[n])),

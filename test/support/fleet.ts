@@ -7,7 +7,7 @@ import { DriftingOdometry } from '../../src/simulation/odometry';
 import { SimulatedRadio } from '../../src/simulation/radio';
 import { Random } from '../../src/simulation/random';
 import { ModelAutopilot } from './flight';
-import { DEG, inNed, plus } from './geometry';
+import { DEG, inNed, level, plus, size, times } from './geometry';
 import { sleep, useVirtualTime } from './process';
 import { virtualNode } from './virtual-node';
 
@@ -82,8 +82,10 @@ function heardBy({ heard, truthAt }) {
     .filter(({ name }) => name === 'LANDING_TARGET')
     .map(({ time, x, y, z }) => {
       const { position, angles } = truthAt(time);
-      const [north, east] = plus(inNed(angles, [x, y, z]), position);
-      return { time, errorM: Math.hypot(north, east) };
+      const [sent, asideM] = [level(inNed(angles, [x, y, z])), size(level(position))];
+      // A step is judged by where it points.
+      const isStep = Math.abs(size(sent) - 1) < 0.01;
+      return { time, errorM: size(plus(times(sent, isStep ? asideM : 1), level(position))) };
     });
   return {
     targets,

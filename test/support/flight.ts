@@ -168,6 +168,7 @@ export function autopilotOn(link, settings, notify, options = {}) {
 /**
  * `plan.each(time, world)` may change anything in flight. `world.tagAt(time)` puts the tag on something else. `world.delays()` gives the delay of each copy of a packet
  * that arrives. With `sim_receiver` among the settings, the product's own simulation gives the reports. Resolves with each report's step, its truth, and the error of any target, in NED.
+ * A target that `isStep` falls short on purpose, so its error is that of its position.
  */
 export async function fly({
   seconds = 10,
@@ -220,8 +221,10 @@ export async function fly({
         const step = { ...update.step, ...guided };
         const { position, angles } = vehicle.truthAt(world.time);
         const wanted = vehicle.kind === 'px4' ? vehicle.padLocal : times(position, -1);
-        const error = step.target && minus(vehicle.kind === 'px4' ? step.target : inNed(angles, step.target), wanted);
-        rows.push({ time: world.time, step, position, error });
+        const isStep = vehicle.armed && step.fix?.integrity?.proof === 'pending';
+        const sent = step.target && minus(vehicle.kind === 'px4' ? step.target : inNed(angles, step.target), wanted);
+        const error = sent && isStep ? minus(position, step.fix.positionNed) : sent;
+        rows.push({ time: world.time, step, status: update.status, position, error, isStep });
       });
     for (let n = 0; n < 5; n++) await null;
 

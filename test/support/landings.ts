@@ -130,7 +130,7 @@ export const CROSSINGS = {
   'In from 700 m at 18 m/s, weaving 8 m': (time) => [700 - 18 * time, 8 * Math.sin(0.3 * time), 1.8 * time - 80],
 };
 
-/** The array faces 20° from its configured heading. How far aside its targets are, on average, from 20 to 24 s. */
+/** The array faces 20° from its configured heading. How far aside its positions are, on average, from 20 to 24 s. */
 export async function asideAfterCrossing(path, seed, reflection = 0) {
   const random = new Random(19 * seed);
   const configuredDeg = random.uniform(-180, 180);
@@ -141,7 +141,7 @@ export async function asideAfterCrossing(path, seed, reflection = 0) {
     const facing = configuredDeg + turnDeg;
     return { position: inNed([0, 0, facing], [forward, side * right, down]), angles: [0, -3, facing + 90 * side] };
   };
-  const { targets } = await fly({
+  const { rows } = await fly({
     seconds: 24,
     seed,
     turnDeg,
@@ -149,10 +149,10 @@ export async function asideAfterCrossing(path, seed, reflection = 0) {
     radio: { powerDbm: 12, ground: { reflection, levelM: 0.7 } },
     vehicles: [{ truthAt, drifts: true, baroM: random.normal(2) }],
   });
-  const aside = targets
-    .filter(({ time }) => time >= 20)
-    .map(({ position: [north, east], error }) => {
-      const [sentNorth, sentEast] = [north - error[0], east - error[1]];
+  const aside = rows
+    .filter(({ time, step }) => time >= 20 && step.fix?.positionNed)
+    .map(({ position: [north, east], step }) => {
+      const [sentNorth, sentEast] = step.fix.positionNed;
       return Math.atan2(north * sentEast - east * sentNorth, north * sentNorth + east * sentEast) / DEG;
     });
   return aside.length > 0 ? Math.abs(mean(aside)) : undefined;

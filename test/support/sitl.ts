@@ -52,6 +52,8 @@ export const FLIGHTS = {
   ...Object.fromEntries(
     [20, 110, 180].map((turn) => [`pad turned ${turn}°`, [0.1, { flags: `${ON_GROUND} --sim-turn-deg ${turn}` }]]),
   ),
+  'pad turned 180°, from 3 m up': [0.3, { hover: [4, -3, -3], flags: `${ON_GROUND} --sim-turn-deg 180` }],
+  'a mirrored receiver of angles': [0.3, { flags: `${ON_GROUND} --sim-receiver angles --sim-mirrored` }],
   'second flight, from a pad 3 m up': [0.1, { scenario: 'twice', baro: 3, flags: `${ON_GROUND} --pad-altitude-m 3` }],
   'tag silent at 2.5 m': [0.3, { flags: `${ON_GROUND} --sim-silent-below-m 2.5` }],
   'tag silent at 2.5 m, with a rangefinder': [
@@ -124,7 +126,7 @@ export async function fly({
   const words =
     scenario === 'check'
       ? `check${plan.backup ? ' --gnss-backup' : ''}`
-      : `run ${RADIO} --sim-seed ${heading} ${flags}`;
+      : `run ${plan.stuckAt ? '' : `${RADIO} --sim-seed ${heading} `}${flags}`;
   const whole = JSON.stringify({
     ...plan,
     binary,

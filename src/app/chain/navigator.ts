@@ -4,7 +4,8 @@ import type { TrackedBearing } from '../../core/bearing';
 import { BoundedMap } from '../../core/bounded-map';
 import type { NoFixReason } from '../../core/faults/registry';
 import { azimuthOf, elevationOf } from '../../core/geometry/frames';
-import { apply, propagate } from '../../core/geometry/matrix';
+import { apply, multiply, propagate } from '../../core/geometry/matrix';
+import { MIRROR } from '../../core/geometry/mirror';
 import { compose, fromRotationVector, toMatrix, type Quaternion } from '../../core/geometry/rotation';
 import { norm, ZERO } from '../../core/geometry/vector';
 import type { FrameInput, Input } from '../../core/input';
@@ -20,20 +21,17 @@ import type { Outcome, Ok } from '../../core/outcome';
 import { Pace } from '../../core/pace';
 import type { DockPose } from '../../core/position';
 import { isPossible } from '../../core/possible';
-import { untested, type Status } from '../../core/status';
+import { untested } from '../../core/status';
 import type { Located, Step, Update } from '../../core/update';
 import { Backup, type Saved } from '../../fusion/backup/backup';
 import { DOCK, HEIGHT } from '../../fusion/constants';
 import { Estimator, type EstimatorOptions } from '../../fusion/estimator';
 import type { BearingResult } from '../../fusion/bearing-result';
-import { MirrorWatch } from '../../fusion/mirror-watch';
 import { TagChoice, type TagOptions } from '../../fusion/tag-choice';
 
 export type NavigatorOptions = EstimatorOptions &
   TagOptions & {
     readonly saved?: Saved;
-    /** Real recordings have shown which way round this IQ board is. */
-    readonly boardIsProven?: boolean;
   };
 
 /** A little under a tenth of a second, so that it falls on every fifth attitude. */
@@ -50,17 +48,15 @@ export class Navigator {
   private readonly tracked = new BoundedMap<string, Ok<Located, Report>>(64);
   /** Those of the last fix. */
   private turn = ZERO;
+  private mirrored = false;
   private padVelocityNed = ZERO;
   private readonly backup?: Backup;
   private aidedAt = -Infinity;
   private carriedAt = -Infinity;
-  private readonly mirror = new MirrorWatch();
-  /** Takes all that this one takes, but the mirror image of each bearing, for as long as that might be the right one. */
-  private image?: Navigator;
 
   constructor(private readonly options: NavigatorOptions) {
     this.estimator = new Estimator(options);
-    this.tags = new TagChoice(options);
+    this.tags = new TagChoice(options, (report) => this.estimator.monitors.standingOf(report));
     if (options.gnssBackup) this.backup = new Backup(this.estimator, options.saved, options.pad);
   }
 
@@ -82,13 +78,12 @@ export class Navigator {
     const { estimator } = this;
     // Until the vehicle has been heard, it is not known whether a saved flight goes on.
     const backup = estimator.vehicle.state && this.backup?.at(time).backup;
-    return { time, estimate: this.mirror.isMirrored ? undefined : estimator.estimateAt(time), backup };
+    return { time, estimate: estimator.estimateAt(time), backup };
   }
 
   take(input: Exclude<Input, Heard>): Update {
     const { estimator, backup } = this;
     const { time } = input;
-    this.image?.take(input);
     if (input.kind === 'refusal') {
       estimator.records.attitudes[input.of].refuse(time);
       return { time, input };
@@ -103,9 +98,7 @@ export class Navigator {
       return { time, input, status };
     this.aidedAt = time;
     const verdict = backup ? backup.at(time) : { aid: estimator.aidAt(time) };
-    // GNSS's own position, which stands in until there is a survey, owes nothing to the bearings.
-    const restsOnBearings = !backup || estimator.surveyor.survey !== undefined;
-    return { time, input, status, ...verdict, ...(this.mirror.isMirrored && restsOnBearings && { aid: undefined }) };
+    return { time, input, status, ...verdict };
   }
 
   /** `bearing` is what the operators made of the input. */
@@ -119,14 +112,12 @@ export class Navigator {
     }
     const source = input.kind === 'frame' ? 'frames' : input.source;
     const { status, fix, estimate, dock } = this.locate(bearing, source);
-    if (input.kind !== 'frame' || !this.options.boardIsProven) this.watchMirror(bearing, source, status);
-    if (this.mirror.isMirrored) return { time, input, status, step: { status: 'mirrored', frame } };
-    if (fix === 'heading-unclear') return { time, input, status, step: { status: fix, frame, inArray: bearing } };
     const step = { ...bearing, fix };
     if (bearing.track) this.tracked.set(pathOf(frame), step);
     if (typeof fix === 'object') {
       this.tags.hold(frame);
       this.turn = fix.turn;
+      this.mirrored = fix.mirrored === true;
       this.padVelocityNed = fix.filter?.padVelocityNed ?? this.padVelocityNed;
     }
     return {
@@ -135,25 +126,15 @@ export class Navigator {
       status,
       estimate,
       dock,
-      step: norm(this.turn) > 0 ? turned(step, fromRotationVector(this.turn)) : step,
+      step: norm(this.turn) > 0 || this.mirrored ? corrected(step, fromRotationVector(this.turn), this.mirrored) : step,
     };
   }
 
   private carriedDockAt(time: number): DockPose | undefined {
     const isDue = Math.abs(time - this.carriedAt) >= DOCK.carryEveryS;
-    if (!this.options.installation.dock || !isDue || this.mirror.isMirrored) return undefined;
+    if (!this.options.installation.dock || !isDue) return undefined;
     this.carriedAt = time;
     return this.estimator.docking.carriedAt(time);
-  }
-
-  private watchMirror(bearing: Ok<TrackedBearing, Report>, source: string, status: Status): void {
-    const { mirror, estimator } = this;
-    const { time } = bearing.frame;
-    // Only the vehicle's own motion can tell the two apart.
-    if (this.mirror.isCleared || !(estimator.vehicle.odometryAt(time) ?? estimator.vehicle.isModelled)) return;
-    this.image ??= new Navigator({ ...this.options, saved: undefined, pad: undefined });
-    mirror.weigh(time, status, this.image.locate(mirrorImage(bearing), source).status);
-    if (mirror.isCleared) this.image = undefined;
   }
 
   private locate(
@@ -162,34 +143,24 @@ export class Navigator {
   ): Omit<BearingResult, 'fix'> & { fix: BearingResult['fix'] | NoFixReason } {
     const { frame, track } = bearing;
     const objection = this.pace.tooSlow(frame) ? 'slow-beacon' : this.tags.objection(frame);
+    const { time, array, tag, address, name } = frame;
+    const measurement = { kind: 'bearing' as const, source, time, array, tag, address, name, ...directionIn(bearing) };
+    if (objection === 'several-tags' || objection === 'other-tag') this.estimator.watch(measurement);
     if (objection) return { status: untested('unused'), fix: objection };
     this.backup?.takeTag(identityOf(frame));
-    const { time, array, tag, address, name } = frame;
-    const sighted = this.estimator.addBearing(
-      {
-        kind: 'bearing',
-        source,
-        time,
-        array,
-        tag,
-        address,
-        name,
-        ...directionIn(bearing),
-      },
-      track === undefined,
-    );
+    const sighted = this.estimator.addBearing(measurement, track === undefined);
     const noRange = sighted.fix === 'no-height' || sighted.fix === 'weak-geometry';
     return noRange && this.tags.isAnyMissing(frame) ? { ...sighted, fix: 'missing-tag' } : sighted;
   }
 }
 
-/** The same step, by the heading that the filter has found. */
-function turned(step: Ok<Located, Report>, turn: Quaternion): Step {
-  const matrix = toMatrix(turn);
+/** The same step, by the heading and the handedness that have been found. */
+function corrected(step: Ok<Located, Report>, turn: Quaternion, mirrored: boolean): Step {
+  const matrix = mirrored ? multiply(toMatrix(turn), propagate(toMatrix(step.nedFromArray), MIRROR)) : toMatrix(turn);
   const { track } = step;
   const losNed = apply(matrix, step.losNed);
   return {
-    ...step,
+    ...(mirrored ? mirrorImage(step) : step),
     losNed,
     covarianceNed: propagate(matrix, step.covarianceNed),
     floorNed: propagate(matrix, step.floorNed),

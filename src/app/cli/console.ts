@@ -9,7 +9,7 @@ import type { Output } from '../../core/output';
 import { fixOf, type Update } from '../../core/update';
 import type { SimulatedFrame } from '../../simulation/world';
 import type { Settings } from '../config/schema';
-import { csvHeader, csvLine, jsonLine, RECEIVER_COLUMNS, STEP_COLUMNS, stepRow } from './rows';
+import { csvHeader, csvLine, INTEGRITY_COLUMNS, jsonLine, RECEIVER_COLUMNS, STEP_COLUMNS, stepRow } from './rows';
 import { drops, print, say, tally } from './terminal';
 
 const TEXT_EVERY_S = 0.45;
@@ -55,6 +55,7 @@ export class Console implements Output {
     if (this.format === 'csv' && index === 0) {
       if (this.hasSeveralArrays || !isIqFrame(step.frame)) this.columns = [...STEP_COLUMNS, ...RECEIVER_COLUMNS];
       if (this.hasFleet) this.columns = [...this.columns, 'system'];
+      this.columns = [...this.columns, ...INTEGRITY_COLUMNS];
       print(csvHeader(this.columns));
     }
     if (this.format === 'csv') print(csvLine(stepRow(index, step, system), this.columns));

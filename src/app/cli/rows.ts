@@ -5,6 +5,7 @@ import { trace } from '../../core/geometry/matrix';
 import { degrees, type Vec3 } from '../../core/geometry/vector';
 import type { RangeMeasurement, Report } from '../../core/measurement';
 import type { Outcome } from '../../core/outcome';
+import type { Integrity } from '../../core/position';
 import type { Step } from '../../core/update';
 
 /** One report, as a line of JSON or CSV. */
@@ -48,6 +49,12 @@ export function rangeRow(index: number, { time, tag, array, rangeM, sigmaM }: Ra
   return { index, time, status: 'range', tag, array, rangeM, rangeStdM: sigmaM && round(sigmaM, 1e3) };
 }
 
+/** JSON has no infinity, so a level that bounds nothing is left out. */
+const integrityCells = ({ proof, protectionLevelM }: Integrity): Row => ({
+  proof,
+  protectionLevelM: Number.isFinite(protectionLevelM) ? round(protectionLevelM, 1e3) : undefined,
+});
+
 export function stepRow(index: number, step: Step, system?: number): Row {
   if (step.status !== 'ok') return { ...bearingRow(index, step), system };
   const { track, fix, target, withheld } = step;
@@ -61,6 +68,7 @@ export function stepRow(index: number, step: Step, system?: number): Row {
     target: target && vector(target, 1e4),
     withheld,
     system,
+    ...(typeof fix === 'object' && integrityCells(fix.integrity)),
   };
 }
 
@@ -91,6 +99,9 @@ export const STEP_COLUMNS = [
 
 /** After the others, for anything but one board's IQ reports. */
 export const RECEIVER_COLUMNS = ['array', 'lagS', 'rangeM', 'rangeStdM'];
+
+/** Last, wherever there are positions. */
+export const INTEGRITY_COLUMNS = ['proof', 'protectionLevelM'];
 
 /** The CSV columns of a vector. */
 const PARTS: Partial<Record<string, string[]>> = {

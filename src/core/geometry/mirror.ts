@@ -3,6 +3,12 @@ import type { Vec3 } from './vector';
 
 // In the array frame, left and right change places.
 
+export const MIRROR: Mat3 = [
+  [1, 0, 0],
+  [0, -1, 0],
+  [0, 0, 1],
+];
+
 export const mirroredVector = ([x, y, z]: Vec3): Vec3 => [x, -y, z];
 
 export function mirroredCovariance([x, y, z]: Mat3): Mat3 {

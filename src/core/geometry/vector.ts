@@ -14,6 +14,9 @@ export const dot = (a: Vec3, b: Vec3): number => a[0] * b[0] + a[1] * b[1] + a[2
 export const norm = (a: Vec3): number => Math.sqrt(dot(a, a));
 export const unit = (a: Vec3): Vec3 => scale(a, 1 / norm(a));
 
+/** Its north and east. */
+export const levelPart = ([north, east]: Vec3): Vec3 => [north, east, 0];
+
 /** The part of a vector that lies along a unit axis, and the rest of it. */
 export const parallelPart = (v: Vec3, axis: Vec3): Vec3 => scale(axis, dot(axis, v));
 export const perpendicularPart = (v: Vec3, axis: Vec3): Vec3 => subtract(v, parallelPart(v, axis));
@@ -37,3 +40,6 @@ export function turnAbout(axis: Vec3, angle: number, v: Vec3): Vec3 {
   const inPlane = add(scale(v, cosine), scale(cross(axis, v), Math.sin(angle)));
   return add(inPlane, scale(axis, dot(axis, v) * (1 - cosine)));
 }
+
+/** The vector, shortened if it is longer. */
+export const within = (vector: Vec3, most: number): Vec3 => scale(vector, Math.min(1, most / (norm(vector) || 1)));

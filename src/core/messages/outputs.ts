@@ -14,7 +14,7 @@ import { compose, IDENTITY, inverse, rotate, toMatrix, type Quaternion } from '.
 import { add, norm, ZERO, type Vec3 } from '../geometry/vector';
 import { arrayNamed, type Installation } from '../installation';
 import type { Report } from '../measurement';
-import type { DockPose, Fix, Position } from '../position';
+import type { DockPose, Fix, Position, Proof } from '../position';
 import { arrayBearingOf, fixOf, type Step, type Update } from '../update';
 import { header, UNKNOWN, xyz, type Pose } from './common';
 import { TYPES } from './input-reader';
@@ -58,6 +58,8 @@ export interface Topic {
   build(update: Update, time: number, layout: Layout): object | undefined;
 }
 
+/** The constants of Integrity.msg. */
+const PROOFS: Record<Proof, number> = { believed: 0, pending: 1, proven: 2 };
 const UNKNOWN_RATE_VARIANCE = 1e3;
 /** Metres a second. A pad that moves faster is no longer where the origin has it. */
 const STILL_PAD = 0.3;
@@ -187,9 +189,17 @@ export const TOPICS: Readonly<Record<string, Topic>> = {
     header: header(time, layout.mapFrame),
     pose: poseInMap(fix, fix, layout),
   })),
+  integrity: fixTopic('bluebearing/msg/Integrity', ({ integrity }, time, layout) => ({
+    header: header(time, layout.mapFrame),
+    proof: PROOFS[integrity.proof],
+    protection_level: integrity.protectionLevelM,
+    turned: integrity.turned,
+    mirrored: integrity.mirrored,
+    left_out: integrity.leftOut ?? '',
+  })),
   pad_odometry: fixTopic('nav_msgs/msg/Odometry', (fix, time, layout) => {
     if (!fix.filter) return undefined;
-    const pose = poseInMap(fix.filter.state, fix, layout);
+    const pose = poseInMap(fix.filter, fix, layout);
     const linear = xyz(rotate(compose(inverse(pose.pose.orientation), ENU_FROM_NED), fix.filter.velocityNed));
     const twist = {
       twist: { linear, angular: xyz(ZERO) },

@@ -23,6 +23,9 @@ const reportSchema = z.object({
   /** `ok`, or why the bearing gave no position. */
   fix: text.optional(),
   rangeM: figure,
+  proof: text.optional(),
+  /** Left out while there is no bound. */
+  protectionLevelM: figure,
   /** For a landing target that was sent: the time from the air to the autopilot. */
   sentAfterS: figure,
   withheld: text.optional(),
@@ -68,6 +71,8 @@ function reportOf(step: Step): ReportTrace {
     elevationStdDeg: rounded(degrees(Math.sqrt(elevationVariance)), 2),
     fix: typeof step.fix === 'string' ? step.fix : 'ok',
     rangeM: rounded(fixOf(step)?.rangeM, 3),
+    proof: fixOf(step)?.integrity.proof,
+    protectionLevelM: rounded(fixOf(step)?.integrity.protectionLevelM, 2),
     sentAfterS: rounded(sentAfterS, 4),
     withheld,
   };

@@ -79,6 +79,7 @@ export class Backup {
     const { estimator } = this;
     const { time } = sample;
     this.lastFix = sample;
+    estimator.motion.noteGnss(sample);
     const finding = estimator.surveyor.judge(estimator.filterAt(time), sample);
     // Of a saved survey and a receiver that has a fix, the survey is the likelier to be wrong.
     if (this.onTrial && finding === 'wrong') this.giveUp(true);

@@ -7,17 +7,18 @@ import {
   rotate,
   type Quaternion,
 } from '../../core/geometry/rotation';
-import { add, cross, dot, DOWN, norm, scale, subtract, unit, ZERO, type Vec3 } from '../../core/geometry/vector';
+import { add, cross, dot, DOWN, norm, scale, subtract, ZERO, type Vec3 } from '../../core/geometry/vector';
 import { hasSpreadTags, type Installation } from '../../core/installation';
 import type { OdometryMeasurement } from '../../core/measurement';
-import type { DockPose, Estimate, Fix, Position } from '../../core/position';
+import type { DockPose, Estimate, Fix, Integrity, Position } from '../../core/position';
 import type { BearingResult } from '../bearing-result';
-import { DOCK, GATE, ODOMETRY } from '../constants';
+import { DOCK, ODOMETRY } from '../constants';
 import type { DistanceOptions } from '../distances';
 import { rangedHeightModel } from '../models/height';
 import { atDock, lineOf } from '../models/line-of-sight';
 import { NOW, type Sample } from '../models/model';
 import { rangeErrors, rangeModel } from '../models/range';
+import { ownLevelM } from '../monitor/finding';
 import type { OdometryPose } from '../odometer';
 import type { Records } from '../records';
 import type { Epoch } from '../run';
@@ -62,9 +63,14 @@ export class Docking {
     this.hasAttitude = true;
     if (!this.borrowsAttitude) return false;
     this.borrowsAttitude = false;
+    this.restart();
+    return true;
+  }
+
+  /** Forgets the approach so far. */
+  restart(): void {
     this.finder = new DockFinder(this.installation);
     this.last = undefined;
-    return true;
   }
 
   noteOdometry({ source, time, frameFromBody }: OdometryMeasurement): void {
@@ -86,7 +92,7 @@ export class Docking {
   }
 
   /** A bearing, while the yaw is sought. The fix is for `time`, which is later than a bearing that lags. */
-  addBearing(epoch: Epoch, time: number): BearingResult {
+  addBearing(epoch: Epoch, time: number, integrityOf: (position: Position) => Integrity): BearingResult {
     const { path, observation } = epoch;
     const { arrayOn, padHeading = 0 } = this.installation;
     const then = this.vehicle.odometryAt(observation.time);
@@ -115,8 +121,11 @@ export class Docking {
         covarianceNed: fit.state.matrix(POSITION),
         docked,
       };
-    const estimate = this.estimateOf(placed, time, odometry);
-    const fix = this.fixOf(fit, estimate, epoch, status.testRatio);
+    const published = this.estimateOf(placed, time, odometry);
+    // The monitor has the attitude's north.
+    const integrity = integrityOf({ positionNed: placed.positionNed, covarianceNed: published.covarianceNed });
+    const estimate = { ...published, integrity };
+    const fix = this.fixOf(fit, estimate, epoch);
     return { status, fix, estimate, dock: this.poseAt(time) };
   }
 
@@ -141,7 +150,9 @@ export class Docking {
       covarianceNed,
       docked: this.givenBy(fix),
     };
-    return { ...result, fix: { ...fix, covarianceNed }, dock: this.poseAt(time) };
+    const protectionLevelM = Math.max(fix.integrity.protectionLevelM, ownLevelM({ positionNed, covarianceNed }));
+    const integrity = { ...fix.integrity, protectionLevelM };
+    return { ...result, fix: { ...fix, covarianceNed, integrity }, dock: this.poseAt(time) };
   }
 
   /** The pose by odometry, for a little while after the last bearing that gave one. */
@@ -207,7 +218,7 @@ export class Docking {
     return this.borrowsAttitude ? -turn : 0;
   }
 
-  private estimateOf(fit: Fit, time: number, odometry?: OdometryPose): Estimate {
+  private estimateOf(fit: Fit, time: number, odometry?: OdometryPose): Omit<Estimate, 'integrity'> {
     const { state, positionNed, turn } = fit;
     const north = fromEuler(0, 0, this.turnOfNorth(fit));
     const byTurn = this.borrowsAttitude ? cross(positionNed, DOWN) : ZERO;
@@ -230,32 +241,20 @@ export class Docking {
     };
   }
 
-  private fixOf(fit: Fit, estimate: Estimate, { observation: { ends } }: Epoch, testRatio: number): Fix {
-    const { time, positionNed, covarianceNed, turn, turnSigma, velocityNed, velocityVariance } = estimate;
+  private fixOf(fit: Fit, estimate: Estimate, { observation: { ends } }: Epoch): Fix {
+    const { time, positionNed, covarianceNed, turn, integrity } = estimate;
     const attitude = this.attitudeAt(time);
-    const line = lineOf(ends, fit.positionNed, fit.turn);
-    const rangeM = norm(line);
     return {
       time,
+      integrity,
       positionNed,
       covarianceNed,
       nedFromVehicle: attitude && compose(fromEuler(0, 0, this.turnOfNorth(fit)), attitude.nedFromBody),
       attitudeSigma: attitude?.sigma,
       nedFromDeck: IDENTITY,
-      rangeM,
+      rangeM: norm(lineOf(ends, fit.positionNed, fit.turn)),
       turn: scale(ends.pivot, ends.turning === 'dock' ? this.turnOfNorth(fit) : turn),
-      filter: this.vehicle.odometryAt(time) && {
-        turn,
-        turnSigma,
-        rangeM,
-        rangeSigmaM: Math.sqrt(fit.state.covariance(jacobianOf(POSITION, unit(line)))),
-        state: { positionNed, covarianceNed },
-        velocityNed,
-        velocityVariance,
-        padVelocityNed: ZERO,
-        innovation: ZERO,
-        misfit: testRatio * GATE.nis,
-      },
+      filter: this.vehicle.odometryAt(time) && estimate,
     };
   }
 }

@@ -31,7 +31,7 @@ import { sum } from '../../core/statistics';
 import { BEARING, SURVEY } from '../constants';
 import { TURN, type Block } from '../state';
 import { lineAt, lineJacobian, signOf, withArray, type Ends } from './line-of-sight';
-import { heavyTailedLikelihood, type Model, type Row } from './model';
+import { type Model, type Row } from './model';
 
 /** A state of unit variance, and what each unit of it adds to a direction. */
 interface SlowError {
@@ -49,13 +49,11 @@ export interface Observation {
   readonly ends: Ends;
   /** A unit vector along the line of sight, from its ground end to its vehicle end. */
   readonly direction: Vec3;
-  /** What it is measured from: itself; or, for a coarse one, the mean of the last few, which has little of its noise. */
+  /** What it is measured from: the mean of the last few. Axes that followed its own noise would let the filter drift. */
   readonly reference: Vec3;
   /** The covariance of the error of `direction` that is new in each report. */
   readonly noise: Mat3;
   readonly slowErrors: readonly SlowError[];
-  /** Its slow error changes so fast across the sky that the vehicle's motion gives only a rough range. */
-  readonly isUneven: boolean;
   /** The axis of a line of antennas, which measures only the angle from that. */
   readonly coneAxis?: Vec3;
 }
@@ -164,7 +162,7 @@ export function observationOf(
     scaleMatrix(sideways, attitude.white ** 2),
   );
   const direction = apply(rotation, losArray);
-  const referenceArray = recent && isCoarse(white) ? recent.losArray : losArray;
+  const referenceArray = recent?.losArray ?? losArray;
   const biases = biasAxesOf({ ...bearing, losArray: referenceArray }, slow, recent?.losArray).map((axis, n) => ({
     block: blocks[n],
     axis: apply(rotation, axis),
@@ -177,7 +175,6 @@ export function observationOf(
     reference: apply(rotation, referenceArray),
     noise: propagate(rotation, referenceArray === losArray ? white : propagate(swing(losArray, referenceArray), white)),
     slowErrors: lineArray ? biases : [...biases, ...rippleOf(direction, recent?.direction ?? direction, blocks[2])],
-    isUneven: bearing.floorAngle !== undefined,
     coneAxis: lineArray && apply(rotation, lineArray),
   };
 }
@@ -187,11 +184,21 @@ export function varianceAlong({ noise, slowErrors }: Observation, along: Vec3): 
   return quadratic(noise, along) + sum(slowErrors.slice(0, 2).map(({ axis }) => dot(axis, along) ** 2));
 }
 
+export interface BearingModel extends Model {
+  readonly axes: readonly Vec3[];
+  /** For each row: its axis, the variance of its noise, and its derivative by each slow error. */
+  readonly components: readonly {
+    readonly axis: Vec3;
+    readonly variance: number;
+    readonly byError: readonly number[];
+  }[];
+}
+
 /**
  * A bearing measures the component of the line of sight along axes that are fixed in the array: two at right angles
  * to it, or the one axis of a line of antennas. `scatter` is the noise that successive bearings have shown.
  */
-export function bearingModel(observation: Observation, scatter: Mat3): Model & { readonly axes: readonly Vec3[] } {
+export function bearingModel(observation: Observation, scatter: Mat3): BearingModel {
   const { ends, direction, reference, noise, slowErrors, coneAxis } = observation;
   const axes = coneAxis ? [coneAxis] : principalAxes(reference, addMatrices(noise, scatter));
   const components = axes.map((axis) => ({
@@ -202,6 +209,8 @@ export function bearingModel(observation: Observation, scatter: Mat3): Model & {
   }));
   return {
     axes,
+    components,
+    slowErrors: slowErrors.map(({ block }) => block.name),
     rows(state, moment) {
       const errors = slowErrors.map(({ block }) => state.use(block));
       const line = lineAt(ends, state, moment);
@@ -225,6 +234,5 @@ export function bearingModel(observation: Observation, scatter: Mat3): Model & {
         };
       });
     },
-    logLikelihood: heavyTailedLikelihood,
   };
 }

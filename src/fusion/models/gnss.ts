@@ -1,7 +1,7 @@
 import { norm, ZERO, type Vec3 } from '../../core/geometry/vector';
 import { GNSS } from '../constants';
 import { VELOCITY, type Block, type Jacobian, type State } from '../state';
-import { heavyTailedLikelihood, positionAt, positionJacobian, type Model, type Moment, type Row } from './model';
+import { positionAt, positionJacobian, type Model, type Moment, type Row } from './model';
 
 /** The pad, in the frame of the GNSS positions. */
 export const PAD_PLACE: Block = { name: 'pad place', size: 3, sigma: GNSS.unknownPlaceM, correlationS: Infinity };
@@ -59,7 +59,6 @@ export function gnssPositionModel(measuredNed: Vec3, { sigmaM, noiseM }: GnssErr
     step: placeSteps,
     cartesian: true,
     fromGnss: true,
-    logLikelihood: heavyTailedLikelihood,
   };
 }
 
@@ -81,6 +80,5 @@ export function gnssVelocityModel(measuredNed: Vec3, accelerationNed: Vec3 = ZER
     step: () => [0, 1].map((n) => [[VELOCITY + n, 1]]),
     cartesian: true,
     fromGnss: true,
-    logLikelihood: heavyTailedLikelihood,
   };
 }

@@ -1,6 +1,6 @@
 import { HEIGHT } from '../constants';
 import { POSITION, type Block, type State } from '../state';
-import { cappedLikelihood, positionAt, positionJacobian, type Model, type Moment, type Row } from './model';
+import { positionAt, positionJacobian, type Model, type Moment, type Row } from './model';
 
 /** The name of the state that says how much too great the altitude is. */
 export const ALTITUDE_BIAS = 'altitude bias';
@@ -32,6 +32,5 @@ export function rangedHeightModel(heightM: number, sigmaM: number): Model {
   return {
     rows: (state, moment) => [heightRow(heightM, noise, offset, state, moment)],
     step: (_, outward) => [outward],
-    logLikelihood: cappedLikelihood,
   };
 }

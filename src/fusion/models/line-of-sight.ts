@@ -1,6 +1,7 @@
 import { compose, rotate, type Quaternion } from '../../core/geometry/rotation';
 import { add, cross, dot, DOWN, scale, subtract, turnAbout, type Vec3 } from '../../core/geometry/vector';
 import type { Installation, MountedArray } from '../../core/installation';
+import { MONITOR } from '../constants';
 import { TURN, type Jacobian, type State } from '../state';
 import { positionAt, positionJacobian, type Moment } from './model';
 
@@ -45,6 +46,14 @@ export const atDock = (ends: Ends): Ends => (ends.turning === 'mount' ? { ...end
 
 /** A bearing points from the array to the tag, and a line of sight from the ground to the vehicle. */
 export const signOf = ({ arrayOn }: Ends): number => (arrayOn === 'ground' ? 1 : -1);
+
+export const isUpright = ({ nedFromArray }: Ends): boolean => Math.abs(rotate(nedFromArray, DOWN)[2]) < Math.SQRT1_2;
+
+/** Whether this line of sight leaves an upright array on the ground by its back. */
+export function isBehind(ends: Ends, line: Vec3, turn: number): boolean {
+  if (ends.turning !== 'pad' || !isUpright(ends)) return false;
+  return dot(line, withArray(ends, turn, rotate(ends.nedFromArray, DOWN))) > MONITOR.behindM;
+}
 
 /** A vector that is fixed in the array, once the filter's turn is made. */
 export function withArray({ turning, pivot }: Ends, turn: number, vector: Vec3): Vec3 {

@@ -1,5 +1,4 @@
 import { add, scale, subtract, ZERO, type Vec3 } from '../../core/geometry/vector';
-import { BEARING } from '../constants';
 import { jacobianOf, PAD_VELOCITY, POSITION, VELOCITY, type Jacobian, type State } from '../state';
 
 /** One component of a measurement, set against a state. */
@@ -36,8 +35,8 @@ export interface Model {
   readonly fromGnss?: boolean;
   /** For a bearing: the direction of each row. */
   readonly axes?: readonly Vec3[];
-  /** What it adds to the log-weight of a hypothesis, given its NIS and the determinant of its innovation's covariance. */
-  logLikelihood?(nis: number, determinant: number): number;
+  /** And the names of its slow errors' states. */
+  readonly slowErrors?: readonly string[];
 }
 
 /** A measurement, and how its time lies to the present. */
@@ -64,10 +63,3 @@ export function positionJacobian(gradient: Vec3, { seconds }: Moment): Jacobian 
     [PAD_VELOCITY + 1, -gradient[1] * seconds],
   ];
 }
-
-/** Student's t, so that no one sample rules a hypothesis out. */
-export const heavyTailedLikelihood = (nis: number, determinant: number): number =>
-  -Math.log(determinant) / 2 - ((BEARING.freedom + 2) / 2) * Math.log(1 + nis / BEARING.freedom);
-
-/** For a distance that is sure. The limit keeps one sample from deciding between hypotheses. */
-export const cappedLikelihood = (nis: number): number => -Math.min(8, nis) / 2;

@@ -2,7 +2,7 @@ import { norm, scale, unit } from '../../core/geometry/vector';
 import { RANGE } from '../constants';
 import type { Block } from '../state';
 import { lineAt, lineJacobian, type Ends } from './line-of-sight';
-import { cappedLikelihood, type Model } from './model';
+import { type Model } from './model';
 
 /** The slow errors of one ranging radio: what it adds to every range, and the share of the range that it adds. */
 interface RangeErrors {
@@ -44,6 +44,5 @@ export function rangeModel(rangeM: number, sigmaM: number, ends: Ends, errors?: 
       return [{ innovation, jacobian, noise: sigmaM ** 2 + moment.variance }];
     },
     step: (_, outward) => [outward],
-    logLikelihood: cappedLikelihood,
   };
 }

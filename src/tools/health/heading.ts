@@ -1,5 +1,6 @@
-import { fault, prefixed, type Fault } from '../../core/faults/fault';
+import { fault, type Fault } from '../../core/faults/fault';
 import { Faults, UNTIL_CLEARED } from '../../core/faults/raised';
+import type { FaultId } from '../../core/faults/registry';
 import { degrees, radians, wrapAngle } from '../../core/geometry/vector';
 import { partOf } from '../../core/health-part';
 import type { Notify } from '../../core/notice';
@@ -10,7 +11,6 @@ import { fixOf } from '../../core/update';
 const NOTABLE = radians(10);
 /** The turn is refined quickly at first. */
 const SETTLING_S = 1;
-const MIRRORED = prefixed('the array is mirrored, and is not steered by: ', fault('bearings/mirrored'));
 
 export interface HeadingOptions {
   /** What is turned, as the user would say it, and its configured heading. */
@@ -38,13 +38,24 @@ export function headingHealth(options: HeadingOptions, notify: Notify): Output {
     if (brief) options.tell?.(brief);
     notify('heading', text);
   };
+  const hold = (id: FaultId, found: Fault | undefined, mayClear: boolean): void => {
+    if (found && faults.hold(found)) tell(found);
+    else if (!found && mayClear) faults.clear(id);
+  };
   return {
     name: 'heading',
     take({ time, step }) {
       now = time;
-      if (step?.status === 'mirrored' && faults.hold(MIRRORED)) tell(MIRRORED);
-      const { filter, pad } = fixOf(step) ?? {};
-      if (!filter || (options.awaitsSurvey && !pad)) return;
+      const { filter, pad, integrity } = fixOf(step) ?? {};
+      if (!integrity) return;
+      const { mirrored, leftOut, turned, proof } = integrity;
+      hold('heading/mirrored', mirrored ? fault('heading/mirrored') : undefined, proof === 'proven');
+      hold(
+        'heading/left-out',
+        leftOut === undefined ? undefined : fault('heading/left-out', { array: leftOut }),
+        proof !== 'pending',
+      );
+      if (!filter || (options.awaitsSurvey && !pad) || !(turned || filter.turn === 0)) return;
       turn.latest = filter.turn;
       if (Math.abs(wrapAngle(turn.latest - turn.settled)) < NOTABLE) turn.agreedAt = time;
       if (Math.abs(time - turn.agreedAt) < SETTLING_S) return;
@@ -52,8 +63,9 @@ export function headingHealth(options: HeadingOptions, notify: Notify): Output {
       tell(turnedBy(turn.settled, options));
     },
     health() {
-      if (Math.abs(turn.settled) < NOTABLE) return undefined;
-      return partOf(this.name, [turnedBy(turn.latest, options)], { 'turn (°)': Math.round(degrees(turn.latest)) });
+      const found = [...faults.raised, ...(Math.abs(turn.settled) < NOTABLE ? [] : [turnedBy(turn.latest, options)])];
+      if (found.length === 0) return undefined;
+      return partOf(this.name, found, { 'turn (°)': Math.round(degrees(turn.latest)) });
     },
   };
 }

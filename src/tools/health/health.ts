@@ -6,6 +6,7 @@ import { partOf, type HealthPart } from '../../core/health-part';
 import { timeOf, type Input } from '../../core/input';
 import { whyRejected } from '../../core/outcome';
 import type { Output } from '../../core/output';
+import type { Integrity, Proof } from '../../core/position';
 import { SLOW_S } from '../../core/pace';
 import { commonest, median } from '../../core/statistics';
 import type { Step, Update } from '../../core/update';
@@ -25,6 +26,14 @@ const WINDOW_S = 3;
 const MAX_RECENT = 2048;
 const STALE_S = 0.5;
 const SLOW_HZ = 1 / SLOW_S.note;
+
+const FIXED: Record<Proof, string> = {
+  proven: 'fixed and proven',
+  pending: 'fixed, and not yet proven by motion',
+  believed: 'fixed, if the settings are right: there is no odometry to prove them',
+};
+/** Bearings that are refused for these reasons may come beside others that give a position. */
+const SPARE: readonly NoFixReason[] = ['bad-array', 'several-tags'];
 
 interface Recent {
   readonly at: number;
@@ -48,6 +57,7 @@ export class Health implements Output {
   wrapRule?: WrapRule;
   private recent: Recent[] = [];
   private rangeOffsetsM: Readonly<Record<string, number>> = {};
+  private integrity: Pick<Integrity, 'proof' | 'protectionLevelM'> = { proof: 'believed', protectionLevelM: Infinity };
   private startedAt?: number;
   private attitudeIsLent = false;
   private readonly refusals = new Map<string, { time: number; why: string }>();
@@ -72,6 +82,7 @@ export class Health implements Output {
     this.startedAt ??= this.clock();
     this.totals.set(status, (this.totals.get(status) ?? 0) + 1);
     const fix = step.status === 'ok' ? step.fix : undefined;
+    if (typeof fix === 'object') this.integrity = fix.integrity;
     const entry = {
       at: this.clock(),
       tag: frame.tag,
@@ -167,8 +178,15 @@ export class Health implements Output {
       ([path, offsetM]) => [`range offset, ${path} (m)`, figure(offsetM, 2)] as const,
     );
     const values = { 'height age (ms)': figure(1000 * this.ageOf('height')), ...Object.fromEntries(offsets) };
-    const outcome = commonest(recent.flatMap(({ fix }) => fix ?? []));
-    if (outcome === 'ok') return partOf('position', [], values, 'fixed');
+    const outcomes = recent.flatMap(({ fix }) => fix ?? []);
+    const spare = SPARE.find((reason) => outcomes.includes(reason));
+    const outcome = commonest(outcomes.filter((each) => each !== spare)) ?? commonest(outcomes);
+    if (outcome === 'ok') {
+      const { proof, protectionLevelM } = this.integrity;
+      const faults = spare ? [prefixed('fixed, with some bearings unused: ', fault(`position/${spare}`))] : [];
+      const worth = { ...values, proof, 'protection level (m)': figure(protectionLevelM, 1) };
+      return partOf('position', faults, worth, FIXED[proof]);
+    }
     if (!outcome) return partOf('position', [fault('starved/position')], values);
     const unheard = this.options.tags.filter((tag) => !recent.some((each) => each.tag === tag && each.status === 'ok'));
     const names = outcome === 'missing-tag' && unheard.length > 0 ? ` (${unheard.join(', ')})` : '';

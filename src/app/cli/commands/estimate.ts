@@ -19,6 +19,7 @@ import {
   bearingRow,
   csvHeader,
   csvLine,
+  INTEGRITY_COLUMNS,
   jsonLine,
   rangeRow,
   RECEIVER_COLUMNS,
@@ -124,6 +125,7 @@ export async function estimate(request: Request, paths: readonly string[], flags
       if (!frame || !isIqFrame(frame) || files.length > 1 || arrays.length > 1)
         columns = [...columns, ...RECEIVER_COLUMNS];
       if (settings.vehicles && flags.positions) columns = [...columns, 'system'];
+      if (flags.positions) columns = [...columns, ...INTEGRITY_COLUMNS];
       text = `${csvHeader(columns)}\n`;
     }
     for (const result of results) {

@@ -97,11 +97,6 @@ export const bearings = {
     'if many are, move the array away from metal and walls',
     terse,
   ),
-  mirrored: error(
-    "the vehicle's motion fits the mirror image of the bearings, and not the bearings",
-    'change the setting mirrored, and confirm it with check --orient',
-    { brief: 'array is mirrored: no targets' },
-  ),
   'no-attitude': error(
     'no attitude has arrived for the carrier of the array',
     'give the node an attitude, with --mavlink or on the topic attitude',
@@ -115,11 +110,6 @@ export const bearings = {
   'unusable-attitude': error(
     'the IMU says that it has no orientation, or sends a zero quaternion',
     'use the topic of a filter that gives one',
-  ),
-  'heading-unclear': error(
-    "the vehicle's motion contradicts the array's heading, and has not yet shown the true one",
-    'correct the heading in boresight, or fly a few metres across the pad',
-    terse,
   ),
   'unknown-array': error('the report comes from an array that is not listed in arrays', 'add it to arrays', terse),
   'stale-frame': error(

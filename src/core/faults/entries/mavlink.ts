@@ -66,6 +66,11 @@ export const mavlink = {
     'another program may be setting the rates, or the link is full, or held down by its MAV_n_RATE',
     slowStream,
   ),
+  halted: warn(
+    'the rover was put in HOLD, since its bearings are not proven and it would have reported a docking',
+    'drive a few metres across the line to the dock, and try again. If this lasts, run check',
+    { brief: 'not proven: docking stopped' },
+  ),
   'false-range': warn(
     'the rangefinder reads {range} m where the altitude gives {altitude}, and is not used',
     'if it is right, give --height-source rangefinder',

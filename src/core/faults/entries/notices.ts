@@ -19,7 +19,7 @@ export const notices = {
   'wrap-rule': info("The firmware's wrap rule has been found"),
   'tag-acquired': info('Targets begin'),
   'tag-lost': warn('Targets cease'),
-  heading: warn('The array is found to be turned, or mirrored'),
+  heading: warn('An array is found to be turned or mirrored, or is left out'),
   guidance: info('A service has switched guidance'),
   'backup-ready': info('The GNSS backup is ready'),
   backup: warn('The GNSS backup has another verdict'),

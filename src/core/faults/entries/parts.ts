@@ -56,6 +56,16 @@ export const parts = {
       'to make it so, add {turn}° to the heading in boresight',
       { brief: '{carrier} heading is {found}, not {configured}' },
     ),
+    mirrored: warn(
+      'the array has left and right the wrong way round, and that is corrected',
+      'change the setting mirrored, and confirm it with check --orient',
+      { brief: 'array is mirrored, and corrected' },
+    ),
+    'left-out': warn(
+      'the array {array} disagrees with the others, and is left out',
+      'check that it has not been knocked, and its entry in arrays',
+      { brief: 'array {array} is left out' },
+    ),
     restored: warn('{carrier} heading is {found}°, as configured', 'none is needed', {
       as: 'turned',
       brief: '{carrier} heading is {found}, as configured',

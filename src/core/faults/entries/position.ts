@@ -17,8 +17,20 @@ export const position = {
     'if it is meant, restart, or disarm the vehicle so that it is taken',
   ),
   'wrong-tag': warn(
-    'the tag does not move as the vehicle does, so it is on something else',
+    "the bearings do not follow the vehicle's motion, so the tag is on something else, or the receiver is stuck",
     "name this vehicle's own in --tag, or list a fleet in --vehicles",
+  ),
+  stuck: warn(
+    "the bearings followed the vehicle's motion, and now stand still",
+    'restart the receiver, and check that the tag is still on its mount',
+  ),
+  'behind-array': warn(
+    "the vehicle's motion shows that the tag is behind the array, which gives its mirror image",
+    'keep in front of the array, or add one that faces the other way',
+  ),
+  'bad-array': warn(
+    'this array disagrees with the others, and is left out',
+    'check that it has not been knocked, and its entry in arrays',
   ),
   'slow-beacon': warn('the tag sends too seldom to steer by', 'shorten its periodic interval to 100 ms'),
   'missing-tag': warn(

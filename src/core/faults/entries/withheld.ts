@@ -21,9 +21,13 @@ export const withheld = {
     brief: 'landing elsewhere: not guiding',
   }),
   'far-aside': warn('the pad is more than {radius} m aside (target_radius_m)', RADIUS, terse),
+  unproven: warn(
+    "short steps have not shown that the bearings follow the vehicle's motion",
+    'fly a few metres across the pad, and try again. If this lasts, run check',
+  ),
   'no-local-position': warn(
     'LOCAL_POSITION_NED is missing, stale, or has just jumped',
-    'check that PX4 has a position, and that the link is not full',
+    'check that the autopilot has a position, and that the link is not full',
     terse,
   ),
   'orientation-unknown': warn('waiting for PLND_ORIENT', 'wait a second', terse),

@@ -1,5 +1,5 @@
 // A receiver of angles on the pad, and what can go wrong with it and with the field.
-import { DEG, dot, inBody, normalise, plus, times, toward } from '../../test/support/geometry';
+import { DEG, dot, inBody, normalise, plus, times, toward } from '../geometry';
 
 const FIELD_OF_VIEW_DEG = 80;
 
@@ -69,6 +69,12 @@ export const FAULTS = {
     const place = somewhereNear(random);
     tags.clear();
     tags.set('spare', () => place);
+  },
+  "Another vehicle's tag, and ours silent": ({ tags }, random) => {
+    const [centre, heightM] = [toward(anyWay(random), random.uniform(0, 6)), random.uniform(6, 20)];
+    const [phase, radiusM, rate] = [anyWay(random), random.uniform(1, 8), random.uniform(-0.4, 0.4)];
+    tags.clear();
+    tags.set('stranger', (time) => plus(plus(centre, toward(phase + rate * time, radiusM)), [0, 0, -heightM]));
   },
   'A second tag appears': ({ tags, events }, random, fromS) => {
     const place = somewhereNear(random);

@@ -1,14 +1,14 @@
 // One landing in a closed loop, in virtual time, on the node's own chain and MAVLink side with default settings.
 import { merge, Subject } from 'rxjs';
-import { navigate } from '../../src/app/chain/navigate';
-import { pipelineOf } from '../../src/app/plan/geometry';
-import { steadyClock } from '../../src/core/clock';
-import { DriftingOdometry } from '../../src/simulation/odometry';
-import { Random } from '../../src/simulation/random';
-import { settingsOf } from '../../test/support/chain';
-import { autopilotOn, ModelAutopilot } from '../../test/support/flight';
-import { inNed, level, plus, size, times } from '../../test/support/geometry';
-import { virtualTime } from '../../test/support/virtual-time';
+import { navigate } from '../../../src/app/chain/navigate';
+import { pipelineOf } from '../../../src/app/plan/geometry';
+import { steadyClock } from '../../../src/core/clock';
+import { DriftingOdometry } from '../../../src/simulation/odometry';
+import { Random } from '../../../src/simulation/random';
+import { settingsOf } from '../chain';
+import { autopilotOn, ModelAutopilot } from '../flight';
+import { distance, inNed, level, plus, size, times } from '../geometry';
+import { virtualTime } from '../virtual-time';
 import { Copter } from './copter';
 import { FAULTS, Receiver } from './faults';
 
@@ -18,10 +18,10 @@ const TAG_ON_VEHICLE = [0, 0, -0.15];
 const [LOITER, LAND] = [5, 9];
 const [IN_AIR, LANDING] = [2, 4];
 /** The reasons by which the node says that something is at fault. */
-const BLAME = ['mirrored', 'wrong-tag', 'inconsistent'];
+const BLAME = ['wrong-tag', 'stuck', 'bad-array', 'inconsistent'];
 
 /** `faults` are names in FAULTS. `ledM` is the most that it was ever further from the pad than its unguided twin. */
-export async function land(seed, faults) {
+export async function land(seed, faults, watch) {
   const settings = await settingsOf({ mavlink: 'udpin:127.0.0.1:1', tag_position_m: TAG_ON_VEHICLE });
   const random = new Random(2 * seed);
   const [copter, twin] = [0, 1].map(() => new Copter(new Random(2 * seed + 1)));
@@ -50,7 +50,7 @@ export async function land(seed, faults) {
     const field = { receiver: new Receiver(random), tags, autopilot, events: [] };
     for (const name of faults) FAULTS[name](field, random, LANDS_AT_S + random.uniform(1, 12));
 
-    const result = { ledM: 0, reports: 0, positions: 0, isBlamed: false };
+    const result = { ledM: 0, reports: 0, positions: 0, isBlamed: false, exceeded: 0, proven: [] };
     const running = merge(source.inputs, heard)
       .pipe(navigate(pipelineOf(settings), steadyClock))
       .subscribe((update) => {
@@ -59,8 +59,17 @@ export async function land(seed, faults) {
         guidance.take(step ? { ...update, step: { ...step, ...guided } } : update);
         if (!step) return;
         result.reports++;
-        result.positions += Number(typeof step.fix === 'object');
-        result.isBlamed ||= BLAME.includes(step.status) || BLAME.includes(step.fix);
+        result.isBlamed ||= BLAME.includes(step.fix);
+        watch?.({ time, step, guided, copter, receiver: field.receiver });
+        if (typeof step.fix !== 'object') return;
+        const { proof, protectionLevelM, turned, mirrored } = step.fix.integrity;
+        const errorM = distance(step.fix.positionNed, copter.position);
+        result.isBlamed ||= mirrored || turned;
+        result.positions++;
+        result.exceeded += Number(errorM > protectionLevelM);
+        if (proof !== 'proven') return;
+        result.provenAtS ??= time;
+        result.proven.push({ errorM, protectionLevelM });
       });
     // The link opens on a promise.
     for (let n = 0; n < 5; n++) await null;
@@ -78,7 +87,7 @@ export async function land(seed, faults) {
       result.ledM = Math.max(result.ledM, size(level(copter.position)) - size(level(twin.position)));
       autopilot.advance(time, 2 * tick);
       for (const [tag, placeOf] of tick % 5 === 3 ? tags : []) {
-        const losArray = field.receiver.hear(time, placeOf());
+        const losArray = field.receiver.hear(time, placeOf(time));
         if (losArray) heard.next({ kind: 'angle', source: 'bench', time: steadyClock(), tag, losArray });
       }
     }

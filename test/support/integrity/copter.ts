@@ -1,9 +1,12 @@
-// A copter in LAND, which follows landing targets as ArduCopter 4.6 does. It shares no code with the product.
-import { DEG, level, minus, plus, size, times, toward } from '../../test/support/geometry';
+// A copter in LAND, which follows landing targets as ArduCopter 4.6 does with our parameter file.
+// It shares no code with the product.
+import { DEG, level, minus, plus, size, times, toward } from '../geometry';
 
 const GRAVITY = 9.81;
 /** It takes a target up after so long with no gap, and keeps it for so long after the last. */
-const TARGET = { settlingS: 2, gapS: 0.5, keptS: 2, pausesBeyondM: 2.5 };
+const TARGET = { settlingS: 2, gapS: 0.5, keptS: 2, pausesBeyondM: 0.8 };
+/** Its filter of the target's place and velocity: m²/s³; the noise that it assumes; and how many outliers it passes over. */
+const FILTER = { processNoise: 0.0156, share: 0.01, leastM: 0.02, gate: 3, outliers: 3 };
 const limited = (vector, most) => times(vector, Math.min(1, most / (size(vector) || 1)));
 
 export class Copter {
@@ -28,12 +31,32 @@ export class Copter {
 
   /** `offsetNed` is from the vehicle to where it is told that the pad is. */
   hear(time, offsetNed) {
-    const place = level(plus(this.position, offsetNed));
-    const last = this.target;
-    const isKept = last && time - last.at < (this.follows(time) ? TARGET.keptS : TARGET.gapS);
-    this.target = isKept
-      ? { since: last.since, at: time, place: plus(times(last.place, 0.8), times(place, 0.2)) }
-      : { since: time, at: time, place };
+    const seen = level(plus(this.position, offsetNed));
+    const noise = Math.max(FILTER.leastM, FILTER.share * size(offsetNed)) ** 2;
+    const { target } = this;
+    if (!target || time - target.at >= (this.follows(time) ? TARGET.keptS : TARGET.gapS)) {
+      this.target = { since: time, at: time, place: seen, velocity: [0, 0, 0], outliers: 0, spread: [noise, 0, 4] };
+      return;
+    }
+    const [pp, pv, vv] = target.spread;
+    const miss = minus(seen, target.place);
+    const isOutlier = Math.max(miss[0] ** 2, miss[1] ** 2) > FILTER.gate * (pp + noise);
+    if (isOutlier && target.outliers++ < FILTER.outliers) return;
+    const [near, fast] = [pp / (pp + noise), pv / (pp + noise)];
+    target.outliers = 0;
+    target.at = time;
+    target.place = plus(target.place, times(miss, near));
+    target.velocity = plus(target.velocity, times(miss, fast));
+    target.spread = [pp * (1 - near), pv * (1 - near), vv - fast * pv];
+  }
+
+  /** The target goes on at the velocity that it was seen to have. */
+  coast(seconds) {
+    const { target } = this;
+    if (!target) return;
+    const [pp, pv, vv] = target.spread;
+    target.place = plus(target.place, times(target.velocity, seconds));
+    target.spread = [pp + 2 * seconds * pv + seconds ** 2 * vv, pv + seconds * vv, vv + FILTER.processNoise * seconds];
   }
 
   follows(time) {
@@ -43,6 +66,7 @@ export class Copter {
 
   step(time, seconds, isLanding) {
     const { random, position, velocity, yaw } = this;
+    this.coast(seconds);
     const isGuided = isLanding && this.follows(time);
     // When it loses the target, it stops where it can.
     if (isGuided) this.held = level(plus(position, times(velocity, size(level(velocity)) / 5)));
@@ -58,7 +82,7 @@ export class Copter {
     const fresh = () => random.normal(Math.sqrt(1 - keep ** 2));
     this.gust = plus(times(this.gust, keep), [fresh(), fresh(), 0]);
     const drag = times(minus(level(velocity), plus(this.wind, this.gust)), 0.3);
-    const sink = isLanding ? this.sinkFor(isGuided ? size(off) : 0) : 0;
+    const sink = isLanding ? this.sinkFor(isGuided && size(off)) : 0;
     const acceleration = plus(minus(this.push, drag), [0, 0, 3 * (sink - velocity[2])]);
     this.velocity = plus(velocity, times(acceleration, seconds));
     this.position = plus(position, times(this.velocity, seconds));
@@ -67,10 +91,9 @@ export class Copter {
     this.angles = times([Math.atan2(right, Math.hypot(forward, GRAVITY)), Math.atan2(-forward, GRAVITY), yaw], 1 / DEG);
   }
 
+  /** `offM` is false while it is not guided. */
   sinkFor(offM) {
-    const heightM = -this.position[2];
     if (offM > TARGET.pausesBeyondM) return 0;
-    if (heightM > 10) return 1.5;
-    return heightM > 0.35 && heightM < 2 ? Math.max(0.1, 0.5 - (offM * 0.5) / 0.15) : 0.5;
+    return -this.position[2] > 10 ? 1.5 : 0.5;
   }
 }

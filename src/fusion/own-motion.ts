@@ -1,0 +1,114 @@
+import { nedOffset, type Geodetic } from '../core/geometry/geodetic';
+import { add, levelPart, norm, scale, subtract, ZERO, type Vec3 } from '../core/geometry/vector';
+import type { GnssMeasurement } from '../core/measurement';
+import { DRAG, GNSS, ODOMETRY, OWN_MOTION, TIMING } from './constants';
+import type { Records } from './records';
+import type { Vehicle } from './vehicle';
+
+/** What is known of where the vehicle has gone, from anything but the bearings. */
+export interface Way {
+  /** Odometry and GNSS measure the motion. A copter's `lean` shows only its swerves. */
+  readonly by: 'odometry' | 'gnss' | 'lean' | 'nothing';
+  /** Positions can be compared while this and `by` stay the same. */
+  readonly leg: number;
+  readonly positionNed: Vec3;
+  /** The position's white error, and the variance that it gains each second. */
+  readonly sigmaM: number;
+  readonly wander: number;
+  /** The sigma of the velocity that it leaves out, on the level and vertically; and how that changes, in m/s in √s. */
+  readonly speed: number;
+  readonly climb: number;
+  readonly agility: number;
+  readonly lift: number;
+}
+
+export const isMeasured = ({ by }: Way): boolean => by === 'odometry' || by === 'gnss';
+
+interface Reckoned {
+  readonly time: number;
+  readonly leg: number;
+  readonly positionNed: Vec3;
+  readonly velocityNed: Vec3;
+}
+
+const NO_VELOCITY = { speed: 0, climb: 0, agility: 0, lift: 0 };
+
+const ifFresh = (last: Reckoned | undefined, time: number): Reckoned | undefined =>
+  last && Math.abs(time - last.time) < TIMING.freshS.gnss ? last : undefined;
+
+/** The vehicle's own motion, by the best that there is. The monitor sets the bearings against it. */
+export class OwnMotion {
+  private gnss?: Reckoned & { readonly place: Geodetic; readonly hasVelocity: boolean };
+  private lean?: Reckoned;
+  private legs = 0;
+  private heightM = 0;
+
+  constructor(
+    private readonly vehicle: Vehicle,
+    private readonly records: Records,
+  ) {}
+
+  /** A receiver's own fix, which owes nothing to our output. Its velocity is far smoother than its position. */
+  noteGnss({ time, position: place, velocityNed: given }: GnssMeasurement): void {
+    const velocityNed = levelPart(given ?? ZERO);
+    const { gnss } = this;
+    const last = ifFresh(gnss, time) && gnss;
+    const moved =
+      last &&
+      (given ? scale(add(last.velocityNed, velocityNed), (time - last.time) / 2) : nedOffset(last.place, place));
+    this.gnss = {
+      time,
+      leg: last?.leg ?? this.legs++,
+      positionNed: last && moved ? add(last.positionNed, levelPart(moved)) : ZERO,
+      velocityNed,
+      place,
+      hasVelocity: given !== undefined,
+    };
+  }
+
+  /** A usual copter in still air. The wind is then a velocity that is left out. */
+  noteAttitude(time: number): void {
+    const last = ifFresh(this.lean, time);
+    const seconds = time - (last?.time ?? time);
+    const { pushNed, dragged } = this.vehicle.processModelAt(time, seconds);
+    if (!pushNed || !dragged || seconds < 0) return;
+    const rate = DRAG.linear + DRAG.square * OWN_MOTION.lean.airspeed;
+    const before = last?.velocityNed ?? scale(pushNed, 1 / rate);
+    const velocityNed = add(before, scale(subtract(pushNed, scale(before, rate)), seconds));
+    const positionNed = add(last?.positionNed ?? ZERO, scale(velocityNed, seconds));
+    this.lean = { time, leg: last?.leg ?? this.legs++, positionNed, velocityNed };
+  }
+
+  at(time: number): Way {
+    const odometry = this.vehicle.odometryAt(time);
+    if (odometry) {
+      const { leg, positionNed, sigmaM, velocitySigma } = odometry;
+      const wander = 2 * ODOMETRY.drift.correlationS * velocitySigma ** 2;
+      return { by: 'odometry', leg, positionNed, sigmaM, wander, ...NO_VELOCITY };
+    }
+    const { speed, climb, agility, lift } = this.vehicle.processModelAt(time);
+    const unknown: Way = {
+      by: 'nothing',
+      leg: 0,
+      positionNed: ZERO,
+      sigmaM: 0,
+      wander: 0,
+      speed,
+      climb,
+      agility,
+      lift,
+    };
+    const gnss = this.vehicle.isModelled ? ifFresh(this.gnss, time) : undefined;
+    const known = gnss ?? ifFresh(this.lean, time);
+    if (!known) return unknown;
+    const [north, east] = add(known.positionNed, scale(known.velocityNed, time - known.time));
+    const height = this.records.altitudeAt(time) ?? this.records.heightAt(time);
+    this.heightM = height?.heightM ?? this.heightM;
+    const positionNed: Vec3 = [north, east, -this.heightM];
+    const reckoned = { ...unknown, leg: known.leg, positionNed, ...(height && OWN_MOTION.byHeight) };
+    if (!gnss) return { ...reckoned, by: 'lean', ...OWN_MOTION.lean.errors };
+    const { sigmaM, wander } = OWN_MOTION[this.gnss?.hasVelocity ? 'gnssVelocity' : 'gnssPosition'];
+    const lagM = GNSS.lagSigmaS * norm(gnss.velocityNed);
+    return { ...reckoned, by: 'gnss', sigmaM: Math.hypot(sigmaM, lagM), wander, speed: 0, agility: 0 };
+  }
+}
