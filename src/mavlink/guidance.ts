@@ -193,11 +193,12 @@ export class Guidance implements Output {
 
   private get session(): Session {
     const { telemetry, pilot, clock } = this;
-    const { targets, padObjection } = this.options;
+    const { targets, positions, padObjection } = this.options;
+    const hasBackup = positions !== undefined && 'backup' in positions;
     if (this.known?.boot !== telemetry.boot)
       this.known = {
         boot: telemetry.boot,
-        targets: targets && new LandingTargets(telemetry, pilot, targets, clock, padObjection),
+        targets: targets && new LandingTargets(telemetry, pilot, { ...targets, hasBackup }, clock, padObjection),
         positions: this.newFeed(),
       };
     return this.known;

@@ -34,7 +34,7 @@ const STANDING = { metres: 0.08, seconds: 1 };
  */
 const STOP = { movedM: 0.15, gapS: 0.55, everyS: 0.05, forS: 3, below: [0, 0, 1] as Vec3 };
 /** With no proof, a rover is stopped so far outside its circle, and so near its dock. It then rolls on for about 0.6 m. */
-const ROVER = { outsideM: 0.3, nearM: 0.5 };
+const ROVER = { outsideM: 0.5, nearM: 0.5 };
 const ROVER_HOLD = { command: 176, _param1: 1, _param2: 4 };
 
 export interface TargetOptions {
@@ -42,6 +42,8 @@ export interface TargetOptions {
   readonly radiusM: number;
   /** What the fixes come from, if not from live measurements. They then say nothing of where this vehicle is. */
   readonly pretence?: string;
+  /** The autopilot's odometry may follow a spoofed GNSS, so it cannot hold a proven landing to a place. */
+  readonly hasBackup?: boolean;
 }
 
 /** Whether one boot of an autopilot may be steered to the pad, and the target in the form that it takes. */
@@ -156,7 +158,7 @@ export class LandingTargets {
     const { proof } = fix.integrity;
     // PX4 steers straight for each target that it is sent, so it gets the smoothed position.
     const wholeNed = scale((kind === 'PX4' ? estimate : fix).positionNed, -1);
-    const isTethered = here && armed && kind !== 'Rover' && this.intent.isLanding;
+    const isTethered = here && armed && kind !== 'Rover' && this.intent.isLanding && !this.options.hasBackup;
     const toPadNed = isTethered ? this.tether.limit(wholeNed, estimate, here) : wholeNed;
     if (kind === 'Rover' && armed && purposeOf(vehicle) === 'seek' && this.rover === 'idle') this.rover = 'docking';
     if (here && proof === 'proven') leash.prove(estimate, here);

@@ -106,14 +106,14 @@ describe('a rover', () => {
   on('rover')('stops within 0.3 m of its dock', async () => {
     const [{ missedM, said }] = tell('rover', [await fly({ ...plan, flags: `${mount} --pad-position-m ${dock},0` })]);
     expect(missedM).toBeLessThanOrEqual(0.3);
-    expect(said).toContain('Docking complete');
+    expect(said).toContain('Dock: Docking complete');
   });
 
   on('rover')('with a stuck receiver is stopped, and reports no docking', async () => {
     // The dock then seems to be 2.7 m ahead for ever: near enough for Rover to take a lost target for an arrival.
     const { furthestM, said } = await fly({ ...plan, flags: mount, stuckAt: [0, -10] });
     process.stderr.write(`stuck, rover: ${furthestM} m\n`);
-    expect(said).not.toContain('Docking complete');
+    expect(said).not.toContain('Dock: Docking complete');
     expect(said).toContain('bluebearing: not proven: docking stopped');
     expect(furthestM).toBeLessThan(4);
   });

@@ -47,7 +47,7 @@ def fly_out_and_lose_gnss(north, east, down):
 
 def main():
     pilot.stream({30: 10, 32: 10, 115: 50, 0: 5}, 'ATTITUDE', TRUTH)
-    pilot.pad = lambda: plan['pad']
+    pilot.pad = lambda: plan.get('pad', (0, 0))
     if plan.get('perfect'):
         pilot.on_message = send_perfect_target
     else:
