@@ -58,7 +58,7 @@ export class LandingTargets {
   private tether = new Tether();
   /** The mode, and whether it is landing. */
   private task?: string;
-  /** A rover has had targets in this task, and must now be stopped. */
+  /** A rover is `docking` once it has had a target in this task, and `halting` until it has taken up HOLD. */
   private rover: 'idle' | 'docking' | 'halting' = 'idle';
   /** The latest target to an armed and moving ArduPilot aircraft, and when it is to be stopped if no other follows. */
   private led?: { at: number; stopFrom?: number; stoppedAt?: number };
@@ -200,7 +200,8 @@ export class LandingTargets {
   private isMovingAt(time: number): boolean {
     const { odometer } = this.telemetry.boot;
     const [before, here] = [odometer.at(time - STOP.gapS), odometer.at(time)];
-    return !before || !here ? false : norm(levelPart(subtract(here.positionNed, before.positionNed))) > STOP.movedM;
+    if (!before || !here) return false;
+    return norm(levelPart(subtract(here.positionNed, before.positionNed))) > STOP.movedM;
   }
 
   private formOf({ kind }: Vehicle, fix: Fix, toPadNed: Vec3, stamp: bigint): common.LandingTarget | Fault {

@@ -101,11 +101,12 @@ export class Leash {
     const out = this.fromCentre(here);
     if (norm(out) > radiusM + OUTSIDE_M) return undefined;
     const pad = add(out, levelPart(toPadNed));
-    const wanted = add(out, within(levelPart(toPadNed), STEP_M));
+    const straight = within(levelPart(toPadNed), STEP_M);
+    const wanted = add(out, straight);
     if (norm(wanted) > radiusM + LOOP.heldM) this.heldAt ??= here.time;
     if (norm(pad) < radiusM + SLACK_M) {
       this.heldAt = undefined;
-      return within(levelPart(toPadNed), STEP_M);
+      return straight;
     }
     if (this.heldAt === undefined) return within(subtract(within(wanted, radiusM), out), STEP_M);
     if (here.time - this.heldAt > LOOP.longestS) return undefined;

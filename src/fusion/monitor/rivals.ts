@@ -24,7 +24,7 @@ export type Pace = 'calm' | 'eager';
 
 const entryOf = (explanation: Explanation): Entry => ({ explanation, behind: 0, waited: 0 });
 
-export const logWeightOf = (fit: Fit): number => fit.explanation.logPrior + fit.logLikelihood + fit.rangesLogLikelihood;
+const logWeightOf = (fit: Fit): number => fit.explanation.logPrior + fit.logLikelihood + fit.rangesLogLikelihood;
 
 /** With no motion, the window is a moment long. Slow errors then pass for a fault at times, so its verdicts are averaged. */
 function vote([believed, ...others]: readonly Fitted[], time: number): void {
