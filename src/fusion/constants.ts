@@ -182,6 +182,8 @@ export const OWN_MOTION = {
 export const MONITOR = {
   odds: {
     turned: 0.1,
+    /** An upright array is aimed by eye, so it is far more often a little out than turned right round. */
+    misaimed: 0.3,
     mirrored: 0.03,
     /** On a straight approach, a dock's mirror image is the dock seen from behind. */
     mirroredAtDock: 1e-6,

@@ -66,20 +66,21 @@ export function explanationsOf(sighting: Sighting, belief: Belief, doubts: Doubt
   );
   if (!hasMotion) return [believed, ...badArrays];
 
+  const isAimed = doubts.hasHeading && sighting.ends.turning === 'pad' && isUpright(sighting.ends);
+  const oddsOfSector = (n: number): number => (isAimed && n === 0 ? odds.misaimed : odds.turned / sectors);
   const turned = Array.from({ length: sectors }, (_, n) =>
-    less(believed, doubts.hasHeading ? odds.turned / sectors : 1, {
+    less(believed, doubts.hasHeading ? oddsOfSector(n) : 1, {
       turn: turn + (2 * Math.PI * n) / sectors,
       turnSigma: turnSigma.sector,
       keepsHeading: false,
     }),
   );
   const headings = doubts.hasHeading ? [believed, ...turned] : turned;
-  const mayBeBehind = doubts.hasHeading && sighting.ends.turning === 'pad' && isUpright(sighting.ends);
   const moving = oddsOfMoving(sighting, belief, doubts);
   return [
     ...headings,
     roughened(headings[0], sighting),
-    ...(mayBeBehind ? [less(believed, odds.behind, { startsBehind: true })] : []),
+    ...(isAimed ? [less(believed, odds.behind, { startsBehind: true })] : []),
     ...(moving > 0 ? headings.map((each) => less(each, moving, { padMoves: true })) : []),
     ...(doubts.mayBeMirrored
       ? headings.map((each) =>
