@@ -199,11 +199,8 @@ export const MONITOR = {
   sure: { leaving: 1.5, leavingOut: 4, switching: 1, change: 3 },
   /** The odds at which a rival that is still, or moving, is named as a fault; what is added with no odometry; for how long they must hold; and the odds at which that is withdrawn. */
   accused: { still: 3, moving: 7, withoutOdometry: 8, lastingS: 1, withdrawn: -7 },
-  /**
-   * A copter's lean shows its motion only roughly. So another heading needs odds that are longer by `margin`, is then known
-   * no better than `turnSigma`, and is not sought below `aboveM`, where the ground effect and the altitude's error mislead.
-   */
-  lean: { margin: 9, turnSigma: radians(8), aboveM: 3 },
+  /** Lower, the ground holds a copter up, and its lean shows nothing of its motion. */
+  leanAboveM: 1,
   ruledOut: Math.log(1e-4),
   refutedBehind: { still: 11, moving: 5 },
   /** What is ridden out is named once all else is no more probable than this, and the rivals with no geometry have no better odds. */

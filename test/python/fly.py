@@ -46,6 +46,10 @@ def drift_barometer(metres):
         pilot.wait(seconds)
 
 
+def believed():
+    return latest['LOCAL_POSITION_NED'].x, latest['LOCAL_POSITION_NED'].y
+
+
 def fly_to(north, east, down):
     pilot.set_mode(GUIDED)
     pilot.arm()
@@ -57,7 +61,7 @@ def fly_to(north, east, down):
         pilot.wait(3)
         yaw = math.radians(plan['heading'])
         link.mav.set_position_target_local_ned_send(0, 1, 1, 1, 0b100111111000, north, east, down, *[0] * 6, yaw, 0)
-        pilot.until('the waypoint', lambda: math.dist(pilot.truth()[:2], (north, east)) < 1 and pilot.truth()[2] < down + 3.5)
+        pilot.until('the waypoint', lambda: math.dist(believed(), (north, east)) < 1 and pilot.truth()[2] < down + 3.5)
     pilot.wait(3)
 
 

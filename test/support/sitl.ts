@@ -69,8 +69,8 @@ export const FLIGHTS = {
     0.3,
     {
       deck: 1.5,
-      // From abeam. From ahead, the copter leans 15°, which is just where ArduPilot stops seeing that it has landed.
-      extra: { SIM_WIND_DIR: 100 },
+      // From ahead, so that the copter leans by the 15° at which ArduPilot stops seeing that it has landed.
+      extra: { SIM_WIND_DIR: 0 },
       early: false,
       hover: [6, -3, -10],
       files: ['copter.parm', 'copter-deck.parm'],
@@ -87,7 +87,12 @@ export const FLIGHTS = {
     { ...NO_GNSS, originDownM: 5, flags: `${NO_GNSS.flags} --pad-position-m 0,0,-5` },
   ],
   'no GNSS, barometer drifts 0.7 m on the pad': [0.15, { ...NO_GNSS, baroOnPad: -0.7 }],
-  'no GNSS, pad turned 40°': [0.15, { ...NO_GNSS, flags: `${NO_GNSS.flags} --sim-turn-deg 40` }],
+  ...Object.fromEntries(
+    [40, 110, 180].map((turn) => [
+      `no GNSS, pad turned ${turn}°`,
+      [0.15, { ...NO_GNSS, flags: `${NO_GNSS.flags} --sim-turn-deg ${turn}` }],
+    ]),
+  ),
   'no GNSS, tag below the centre': [
     0.15,
     { ...NO_GNSS, flags: '--position-aiding --tag-position-m 0,0,0.1 --array-position-m 0,0,0.25' },

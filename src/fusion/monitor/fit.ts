@@ -1,5 +1,16 @@
 import { inverse, rotate } from '../../core/geometry/rotation';
-import { dot, levelPart, norm, scale, subtract, unit, wrapAngle, ZERO, type Vec3 } from '../../core/geometry/vector';
+import {
+  add,
+  dot,
+  levelPart,
+  norm,
+  scale,
+  subtract,
+  unit,
+  wrapAngle,
+  ZERO,
+  type Vec3,
+} from '../../core/geometry/vector';
 import { sum } from '../../core/statistics';
 import { MONITOR, ODOMETRY, PAD } from '../constants';
 import { altitudeModel } from '../models/height';
@@ -37,6 +48,8 @@ export interface Fit {
 interface Expected {
   readonly keyframe: Keyframe;
   readonly moment: Moment;
+  /** The moment has the vehicle so far from where the point alone would. */
+  readonly detourNed: Vec3;
   readonly rangeM: number;
   readonly inArray: Vec3;
   readonly behind: boolean;
@@ -53,20 +66,43 @@ export function driftBetween(a: Keyframe, b: Keyframe): number {
 
 export const whiteVarianceOf = ({ last }: Keyframe): number => last.way.sigmaM ** 2 + MONITOR.keyframe.leastM ** 2;
 
+/**
+ * What a copter's lean leaves out adds up to metres within a window, which is too far to linearise over. So its path is
+ * taken through the nearest point of each bearing.
+ */
+function detourOf(keyframe: Keyframe, line: Vec3, turn: number, { mirrored }: Explanation): Vec3 {
+  const { ends, direction, coneAxis } = keyframe.viewOf(mirrored).observation;
+  if (keyframe.last.way.by !== 'lean' || coneAxis) return ZERO;
+  const along = withArray(ends, turn, direction);
+  return subtract(scale(along, Math.max(dot(line, along), norm(line) / 2)), line);
+}
+
+/** Rows that were linearised on a detour, as of the point itself. */
+const lessDetour = (rows: readonly Row[], { detourNed }: Expected): readonly Row[] =>
+  detourNed === ZERO
+    ? rows
+    : rows.map((row) => ({
+        ...row,
+        innovation: row.innovation + sum(row.jacobian.map(([at, by]) => by * (detourNed.at(at - POSITION) ?? 0))),
+      }));
+
 /** With no velocity to be found, the models need not know of the time between keyframes. */
-function expectedOf(keyframe: Keyframe, newest: Keyframe, state: State, hasVelocity: boolean): Expected {
+function expectedOf(keyframe: Keyframe, newest: Keyframe, state: State, explanation: Explanation): Expected {
   const { ends } = keyframe.viewOf(false).observation;
-  const moment = {
+  const hasVelocity = explanation.padMoves || newest.last.way.by !== 'odometry';
+  const direct = {
     seconds: hasVelocity ? keyframe.means.time - newest.means.time : 0,
     movedNed: subtract(keyframe.means.wayNed, newest.means.wayNed),
     variance: whiteVarianceOf(keyframe),
   };
-  const line = lineAt(ends, state, moment);
-  const direction = unit(line);
-  const inArray = rotate(inverse(ends.nedFromArray), withArray(ends, -state.x[TURN], direction));
+  const directLine = lineAt(ends, state, direct);
+  const detourNed = detourOf(keyframe, directLine, state.x[TURN], explanation);
+  const moment = { ...direct, movedNed: add(direct.movedNed, detourNed) };
+  const line = add(directLine, detourNed);
+  const inArray = rotate(inverse(ends.nedFromArray), withArray(ends, -state.x[TURN], unit(line)));
   // With no motion, a fit cannot tell the back of an array from its front.
   const behind = keyframe.last.way.by !== 'nothing' && isBehind(ends, line, state.x[TURN]);
-  return { keyframe, moment, rangeM: norm(line), inArray, behind };
+  return { keyframe, moment, detourNed, rangeM: norm(line), inArray, behind };
 }
 
 /** A velocity that changes between two keyframes moves the position at the window's end, and not the earlier ones. */
@@ -168,7 +204,7 @@ function farthestOf(all: readonly Expected[], state: State): [Kind, Factor][] {
   if (!(rangeM > farthestM)) return [];
   const { ends } = keyframe.viewOf(false).observation;
   const model = rangeModel(rangeM * (1 - Math.log(rangeM / farthestM)), MONITOR.farthest.share * rangeM, ends);
-  return [['farthest', { rows: model.rows(state, moment) }]];
+  return [['farthest', { rows: lessDetour(model.rows(state, moment), all[all.length - 1]) }]];
 }
 
 function linearise(
@@ -180,16 +216,21 @@ function linearise(
   const state = stateAt(point, explanation, newest);
   const paths = new Set(keyframes.map(({ blocks }) => blocks));
   state.useAll([...paths].flatMap(({ errors, gradients }) => [errors[0], errors[1], ...gradients]));
-  const hasVelocity = explanation.padMoves || newest.last.way.by !== 'odometry';
-  const all = keyframes.map((keyframe) => expectedOf(keyframe, newest, state, hasVelocity));
+  const all = keyframes.map((keyframe) => expectedOf(keyframe, newest, state, explanation));
   const lastOnPath = new Map(all.map((each) => [each.keyframe.last.path, each]));
   const beforeOnPath = new Map<string, Expected>();
   const factors = all.flatMap((now, n): [Kind, Factor][] => {
     const { path } = now.keyframe.last;
     const before = beforeOnPath.get(path) ?? now;
     beforeOnPath.set(path, now);
-    const own = distancesOf(now, state);
-    own.push(['bearing', { rows: bearingRows(now, lastOnPath.get(path) ?? now, explanation, state) }]);
+    const bearing: [Kind, Factor] = [
+      'bearing',
+      { rows: bearingRows(now, lastOnPath.get(path) ?? now, explanation, state) },
+    ];
+    const own = [...distancesOf(now, state), bearing].map(([kind, { rows }]): [Kind, Factor] => [
+      kind,
+      { rows: lessDetour(rows, now) },
+    ]);
     own[0][1].process = () => {
       if (n > 0) addProcessNoise(state, all[n - 1], now, explanation.padMoves);
       if (before !== now) now.keyframe.ageErrors(state, before.keyframe, explanation.isRough);

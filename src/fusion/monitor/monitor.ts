@@ -1,5 +1,5 @@
 import { norm } from '../../core/geometry/vector';
-import { MONITOR, RANGE } from '../constants';
+import { HEADING, MONITOR, RANGE } from '../constants';
 import { isBehind } from '../models/line-of-sight';
 import { isMeasured } from '../own-motion';
 import { lineSeenAt } from '../pose';
@@ -113,8 +113,7 @@ export class Monitor {
 
     if (challenge) this.judge(challenge, best);
     if (isMeasured(way)) this.unprovenAt = this.follows ? -Infinity : time;
-    const byLean = way.by === 'lean';
-    const adopted = rivals.adopt(fits, !challenge || challenge.accusation <= 0, byLean ? MONITOR.lean.margin : 0);
+    const adopted = rivals.adopt(fits, !challenge || challenge.accusation <= 0);
     const follows = this.follows && logOdds < 0;
     const isLikelyOurs = follows || !challenge || challenge.doubt < MONITOR.named.unrelated;
     const awaitsProof = isMeasured(way) || Math.abs(time - this.unprovenAt) < MONITOR.awaitedS;
@@ -122,17 +121,17 @@ export class Monitor {
 
     if (follows) rivals.dropRefuted();
     if (doubts.hasHeading && turnSigmaOf(adopted) < MONITOR.turnSigma.remembered) {
-      if (byLean) this.remember(adopted);
+      if (way.by === 'lean') this.remember(adopted);
       else if (follows || !challenge) this.beliefs.belief = beliefIn(adopted);
     }
     this.forget(best);
     return this.found;
   }
 
-  /** The window by a copter's lean is short, and soon loses the swerve that showed a heading. So that is believed from now on. */
+  /** The window by a copter's lean is short, and soon loses the swerve that showed a heading. So that is believed from now on, loosely. */
   private remember(adopted: Fit): void {
     if (adopted.explanation.keepsHeading) return;
-    this.beliefs.belief = { ...beliefIn(adopted), turnSigma: MONITOR.lean.turnSigma };
+    this.beliefs.belief = { ...beliefIn(adopted), turnSigma: HEADING.refined.sigmas * turnSigmaOf(adopted) };
     this.rivals = undefined;
   }
 
@@ -158,7 +157,7 @@ export class Monitor {
   /** In the last metre or so, an altitude's error is as great as the range, and no fit can be linearised. */
   private isTooNear({ time, way, ends, height }: Sighting): boolean {
     const { found } = this;
-    if (way.by === 'lean' && found && height && height.heightM < MONITOR.lean.aboveM) return true;
+    if (way.by === 'lean' && found && height && height.heightM < MONITOR.leanAboveM) return true;
     if (!found?.follows || !height || height.offsetSigmaM < MONITOR.watchedBeyondM) return false;
     return norm(lineSeenAt(ends, pointAt(found.adopted, time, way.positionNed))) < MONITOR.watchedBeyondM;
   }

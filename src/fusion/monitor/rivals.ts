@@ -89,15 +89,15 @@ export class Rivals {
     return fits;
   }
 
-  /** What is believed is given up only for long odds, and is taken back at even ones. `margin` lengthens the odds. */
-  adopt(fits: readonly Fit[], mayChange: boolean, margin: number): Fit {
+  /** What is believed is given up only for long odds, and is taken back at even ones. */
+  adopt(fits: readonly Fit[], mayChange: boolean): Fit {
     const { believed } = this;
     const [best] = fits;
     const explanation = this.adopted?.explanation ?? believed;
     const held = fits.find((fit) => fit.explanation === explanation) ?? best;
     const leaving = best.explanation.leftOut === undefined ? 'leaving' : 'leavingOut';
     const isSure =
-      logWeightOf(best) - logWeightOf(held) - margin > MONITOR.sure[explanation === believed ? leaving : 'switching'];
+      logWeightOf(best) - logWeightOf(held) > MONITOR.sure[explanation === believed ? leaving : 'switching'];
     this.adopted = best.explanation === believed || (mayChange && isSure) ? best : held;
     return this.adopted;
   }
