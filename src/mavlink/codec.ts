@@ -19,6 +19,7 @@ const DECODED = new Map<number, MavLinkDataConstructor<MavLinkData>>(
   [
     minimal.Heartbeat,
     common.Attitude,
+    common.AttitudeTarget,
     common.GlobalPositionInt,
     common.LocalPositionNed,
     common.GpsRawInt,

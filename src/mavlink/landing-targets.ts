@@ -3,8 +3,9 @@ import { steadyClock, type Clock } from '../core/clock';
 import { fault, type Fault } from '../core/faults/fault';
 import { Faults, UNTIL_CLEARED } from '../core/faults/raised';
 import { inverse, rotate } from '../core/geometry/rotation';
-import { add, levelPart, norm, radians, scale, subtract, type Vec3 } from '../core/geometry/vector';
+import { add, DOWN, levelPart, norm, radians, scale, subtract, type Vec3 } from '../core/geometry/vector';
 import type { Estimate, Fix } from '../core/position';
+import { Brake } from './brake';
 import { build } from './codec';
 import { LANDED_STATE } from './heights';
 import { Intent } from './intent';
@@ -16,6 +17,7 @@ import { objectionToTargets } from './sharing';
 import { ardupilotTarget, ORIENTATION, px4Target, SENSOR_AXES } from './targets';
 import { Telemetry } from './telemetry';
 import { Tether } from './tether';
+import { DEMAND_HZ, Touchdown } from './touchdown';
 import type { Vehicle } from './vehicle';
 
 /** A Rover that has not told us PLND_ORIENT by now is taken to have the default. */
@@ -26,13 +28,6 @@ const MAX_ATTITUDE_SIGMA = radians(1.2);
 const MIN_DEPTH_M = 0.05;
 /** Ticks of a boot. It is only for the record, and a vehicle with no precision landing never answers. */
 const LAG_ASKED_AT = [1, 6, 20];
-/** A landing vehicle that has been this low for this long is standing. */
-const STANDING = { metres: 0.08, seconds: 1 };
-/**
- * ArduPilot takes a target that keeps ahead of it for a moving one, and follows it for 2 s after the last message. So an
- * aircraft whose doubtful targets cease is told that it has arrived, if it was moving: after a gap, so often, and for so long.
- */
-const STOP = { movedM: 0.15, gapS: 0.55, everyS: 0.05, forS: 3, below: [0, 0, 1] as Vec3 };
 /** With no proof, a rover is stopped so far outside its circle, and so near its dock. It then rolls on for about 0.6 m. */
 const ROVER = { outsideM: 0.5, nearM: 0.5 };
 const ROVER_HOLD = { command: 176, _param1: 1, _param2: 4 };
@@ -60,23 +55,23 @@ export class LandingTargets {
   private task?: string;
   /** A rover is `docking` once it has had a target in this task, and `halting` until it has taken up HOLD. */
   private rover: 'idle' | 'docking' | 'halting' = 'idle';
-  /** The latest target to an armed and moving ArduPilot aircraft, and when it is to be stopped if no other follows. */
-  private led?: { at: number; stopFrom?: number; stoppedAt?: number };
+  private readonly brake: Brake;
+  private readonly touchdown: Touchdown;
   private ticks = 0;
   private orientation?: number;
-  /** When it was last seen to be in the air. */
-  private airborneAt?: number;
 
   /** `padObjection` says why one of a fleet may not have the pad. */
   constructor(
     private readonly telemetry: Telemetry,
     private readonly pilot: Pilot,
     private readonly options: TargetOptions,
-    private readonly clock: Clock,
+    clock: Clock,
     private readonly padObjection?: () => Fault | undefined,
   ) {
     this.intent = new Intent(telemetry, options.radiusM, clock);
     this.landing = new Faults(clock, UNTIL_CLEARED);
+    this.brake = new Brake(clock);
+    this.touchdown = new Touchdown(clock);
   }
 
   hear(message: MavLinkData): void {
@@ -84,6 +79,7 @@ export class LandingTargets {
       this.orientation = message.paramValue;
     if (message instanceof common.ParamValue && message.paramId === 'PLND_LAG') this.lagS = message.paramValue;
     this.intent.hear(message);
+    this.touchdown.hear(message);
   }
 
   /** Call it twice a second. */
@@ -95,6 +91,7 @@ export class LandingTargets {
     if (this.intent.isLandingElsewhere)
       this.pilot.raise(fault('withheld/landing-elsewhere', { radius: this.options.radiusM }), this.landing);
     else this.landing.clear('withheld/landing-elsewhere');
+    if (kind === 'Copter') this.telemetry.streams.want(common.AttitudeTarget, DEMAND_HZ);
     const tick = this.ticks++;
     if (kind === 'Rover' && tick % 4 === 0) requestParameter(connection, 'PLND_ORIENT');
     if (kind !== 'PX4' && this.lagS === undefined && LAG_ASKED_AT.includes(tick))
@@ -109,27 +106,23 @@ export class LandingTargets {
       objectionToTargets(this.telemetry.connection, padObjection !== undefined) ??
       this.intent.objectionAt(vehicle, estimate.positionNed) ??
       (vehicle.armed ? padObjection?.() : undefined);
-    if (objection) this.led = undefined;
-    return objection ?? this.earnedBy(vehicle, fix, estimate, stamp);
+    const isDown = vehicle.kind === 'Copter' && this.telemetry.boot.landedState === LANDED_STATE.landing;
+    const standing = isDown ? this.touchdown.toPadNed : undefined;
+    if (objection ?? standing) this.brake.release();
+    if (objection) return objection;
+    return standing ? this.formOf(vehicle, fix, standing, stamp) : this.earnedBy(vehicle, fix, estimate, stamp);
   }
 
   /** A fault has been established, so no target will follow. */
   abandon(vehicle: Vehicle): void {
     this.followTask(vehicle);
     if (this.rover === 'docking') this.halt(vehicle);
-    const { led } = this;
-    if (led) led.stopFrom = Math.min(led.stopFrom ?? Infinity, this.clock(), led.at + STOP.gapS);
+    this.brake.apply();
   }
 
   /** Call it whenever there is no target. */
   stop(stamp: () => bigint): common.LandingTarget | undefined {
-    const { led } = this;
-    if (led?.stopFrom === undefined) return undefined;
-    const now = this.clock();
-    if (now < led.stopFrom || now > led.stopFrom + STOP.forS || now - (led.stoppedAt ?? -Infinity) < STOP.everyS)
-      return undefined;
-    led.stoppedAt = now;
-    return ardupilotTarget(stamp(), STOP.below);
+    return this.brake.takeTurn() ? ardupilotTarget(stamp(), DOWN) : undefined;
   }
 
   private followTask({ mode, armed }: Vehicle): void {
@@ -191,22 +184,14 @@ export class LandingTargets {
     isShort: boolean,
   ): common.LandingTarget | Fault {
     if (!(target instanceof common.LandingTarget)) return target;
-    const at = this.clock();
-    const isLed = armed && kind !== 'Rover' && kind !== 'PX4' && this.isMovingAt(time);
-    this.led = isLed ? { at, stopFrom: isShort ? at + STOP.gapS : undefined } : undefined;
+    if (armed && kind !== 'Rover' && kind !== 'PX4') this.brake.noteTarget(this.telemetry.boot.odometer, time, isShort);
+    else this.brake.release();
     return target;
-  }
-
-  private isMovingAt(time: number): boolean {
-    const { odometer } = this.telemetry.boot;
-    const [before, here] = [odometer.at(time - STOP.gapS), odometer.at(time)];
-    if (!before || !here) return false;
-    return norm(levelPart(subtract(here.positionNed, before.positionNed))) > STOP.movedM;
   }
 
   private formOf({ kind }: Vehicle, fix: Fix, toPadNed: Vec3, stamp: bigint): common.LandingTarget | Fault {
     const { telemetry } = this;
-    const { nedFromVehicle, attitudeSigma = 0, positionNed, covarianceNed } = fix;
+    const { nedFromVehicle, attitudeSigma = 0, covarianceNed } = fix;
     if (!nedFromVehicle || (kind !== 'PX4' && attitudeSigma > MAX_ATTITUDE_SIGMA))
       return fault('position/no-vehicle-attitude');
     const body = rotate(inverse(nedFromVehicle), toPadNed);
@@ -225,11 +210,6 @@ export class LandingTargets {
     const sensor = SENSOR_AXES[kind === 'Rover' ? (orientation ?? ORIENTATION.forward) : ORIENTATION.down]?.(body);
     if (!sensor) return fault('withheld/wrong-orientation');
     const touching = kind !== 'Rover' && norm(body) < 1 && sensor[2] > -3 * Math.sqrt(covarianceNed[2][2]);
-    if (!touching || -positionNed[2] > STANDING.metres || telemetry.boot.landedState !== LANDED_STATE.landing)
-      this.airborneAt = fix.time;
-    // It can no longer move across. Told to, it would lean ever further, and ArduPilot would never see that it has landed.
-    if (fix.time - (this.airborneAt ??= fix.time) > STANDING.seconds)
-      return ardupilotTarget(stamp, [0, 0, MIN_DEPTH_M]);
     if (touching) return ardupilotTarget(stamp, [sensor[0], sensor[1], Math.max(sensor[2], MIN_DEPTH_M)]);
     return sensor[2] > 0
       ? ardupilotTarget(stamp, sensor)

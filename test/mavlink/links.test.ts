@@ -1,7 +1,7 @@
 // What real links do, in virtual time. Unless a test says otherwise, a copter sways and then hovers, 10 m up and 5 m aside.
 import { parseAddress } from '../../src/core/link/address';
 import { chiSquared, HOVER, fly as flyStill } from '../support/flight';
-import { near, plus, toward } from '../support/geometry';
+import { DEG, near, plus, toward } from '../support/geometry';
 import { deviation } from '../support/product';
 import { troubledDescent, troubledDescents } from '../support/landings';
 import { greatest, nonEmpty } from '../support/nonempty';
@@ -177,17 +177,23 @@ test.each([
 ])('%s is an address', (text, address) => expect(parseAddress(text)).toEqual(address));
 
 describe('guidance', () => {
-  test('asks a copter that stands 10 cm aside to move only until it has stood for a second', async () => {
+  test('asks a copter that stands to stop leaning, whatever its altitude says', async () => {
     const truthAt = (time) => ({ position: [0.1, 0, -Math.max(0, 1.5 - 0.5 * time)], angles: [0, 0, 0] });
-    const { targets } = await fly({ seconds: 6, vehicles: [{ truthAt, landedState: 4 }] });
-    for (const { step } of nonEmpty(between(targets, 3, 3.5))) expect(step.target[0]).toBeCloseTo(-0.1, 1);
-    expect(between(targets, 5).map(({ step }) => step.target)).toEqual(Array(10).fill([0, 0, 0.05]));
+    // It asks to pitch up by 10°, which would carry it south.
+    const q = [Math.cos(5 * DEG), 0, Math.sin(5 * DEG), 0];
+    const demandAt = (time) => ({ q, thrust: time < 3.5 ? 0.37 : 0.01 });
+    const { targets } = await fly({ seconds: 6, vehicles: [{ truthAt, demandAt, landedState: 4, baroM: 0.3 }] });
+    for (const { step } of nonEmpty(between(targets, 2, 3.5))) expect(step.target[0]).toBeLessThan(-0.05);
+    for (const { step } of nonEmpty(between(targets, 4))) {
+      expect(step.target[0]).toBeCloseTo(2 * Math.sin(10 * DEG), 3);
+      expect(step.target[1]).toBeCloseTo(0, 3);
+    }
   });
 
   test.each([
     ['was seen at rest', 0, 0.05],
     ['was first seen in the air', 2, 0.35],
-  ])('lets a copter stand whose rangefinder is 30 cm above its feet, and %s', async (_, fromS, withinM) => {
+  ])('finds the height of a copter whose rangefinder is 30 cm above its feet, and %s', async (_, fromS, withinM) => {
     // It rests for 2 s, climbs to 1.5 m, and is down again after 8 s.
     const heightAt = (time) => Math.max(0, 1.5 - 0.5 * Math.abs(time + fromS - 5));
     const truthAt = (time) => ({ position: [0.05, 0, -heightAt(time)], angles: [0, 0, 0] });
@@ -196,7 +202,6 @@ describe('guidance', () => {
     const { targets } = await fly({ seconds: 12 - fromS, each, vehicles: [{ truthAt, rangeAt }] });
     const descending = between(targets, 5.5 - fromS, 7 - fromS);
     expect(greatest(descending.map(({ error }) => Math.abs(error[2])))).toBeLessThan(withinM);
-    expect(between(targets, 11 - fromS).map(({ step }) => step.target)).toEqual(Array(10).fill([0, 0, 0.05]));
   });
 
   test.each([

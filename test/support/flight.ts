@@ -122,6 +122,7 @@ export class ModelAutopilot {
     const [roll, pitch, yaw] = times(plus(angles, this.attitudeError ?? [0, 0, 0]), DEG);
     const altitudeM = this.baroM - position[2];
     if (id === 30) return { roll, pitch, yaw };
+    if (id === 83) return this.demandAt?.(time);
     const placed = (place, lat, lon) => place && { [lat]: onEarth(place)[0], [lon]: onEarth(place)[1] };
     if (id === 87) return placed(this.destination, 'latInt', 'lonInt');
     if (id === 242) return placed(this.home, 'latitude', 'longitude');
