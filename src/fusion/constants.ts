@@ -352,7 +352,7 @@ export const RANGE = {
   /** The sine of the angle above which two bearings fix a place about as well along either as across it. */
   crossed: Math.sin(radians(45)),
   /** With nothing else to give a range, within this height of the pad, motion may: once its sigma is this share of it. */
-  blind: { belowM: 3, share: 0.27 },
+  blind: { belowM: 3, share: 0.35 },
 };
 
 /** A filter can be run again from its start for so many steps: about a minute, at ten reports a second. */
