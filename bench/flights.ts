@@ -62,7 +62,7 @@ export async function heading() {
 
 export async function links() {
   for (const wild of [false, true]) {
-    const { reports, targets, wrong } = await landings.troubledDescents(2000, wild);
+    const { reports, targets, wrong } = await landings.troubledDescents(500, wild);
     const share = percent(targets / reports);
     console.log(
       `\n${wild ? 'With' : 'No'} wild values: ${wrong.length} wrong of ${targets} targets; ${share} of good reports gave one`,

@@ -9,13 +9,16 @@ export interface Survey {
   /** The array is tilted from its configured mount by this rotation vector, and then turned clockwise from above. */
   readonly tilt: Vec3;
   readonly turn: number;
+  readonly turnSigma: number;
   readonly windNed?: Vec3;
+  /** How far the vehicle truly heads to the right of what its compass says. */
+  readonly compassError?: number;
   /** A copter's deceleration, for each m/s of airspeed and for each square of that. */
   readonly drag?: readonly [linear: number, square: number];
 }
 
 /** How GNSS has failed. */
-export type GnssFailure = 'lost' | 'jammed' | 'wrong';
+export type GnssFailure = 'lost' | 'jammed' | 'frozen' | 'wrong';
 
 /** What the GNSS backup says. */
 export interface BackupVerdict {

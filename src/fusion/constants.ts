@@ -6,16 +6,15 @@ import { radians } from '../core/geometry/vector';
  * With no odometry, by kind of vehicle:
  * - `speed` and `climb`: how fast it may be going at first, in m/s;
  * - `agility` and `lift`: how quickly those may change, beyond what its model says, in m/s in √s;
- * - `wildSpeed`: the error of a GNSS velocity that means jamming, in m/s;
  * - `surveyedM`: how well the pad's place must be known before it relies on a survey;
  * - `vaguestM`: the greatest sigma at which a position is still given to its autopilot.
  */
 export const DYNAMICS = {
-  flying: { speed: 10, climb: 2, agility: 2, lift: 2, wildSpeed: 8, surveyedM: 4, vaguestM: 50 },
+  flying: { speed: 10, climb: 2, agility: 2, lift: 2, surveyedM: 4, vaguestM: 50 },
   /** A rover or a boat. */
-  surface: { speed: 1.5, climb: 0.1, agility: 0.7, lift: 0.7, wildSpeed: 8, surveyedM: 4, vaguestM: 15 },
-  copter: { speed: 10, climb: 2, agility: 0.4, lift: 2, wildSpeed: 8, surveyedM: 4, vaguestM: 50 },
-  plane: { speed: 25, climb: 3, agility: 1, lift: 2, wildSpeed: 30, surveyedM: 15, vaguestM: 400 },
+  surface: { speed: 1.5, climb: 0.1, agility: 0.7, lift: 0.7, surveyedM: 4, vaguestM: 15 },
+  copter: { speed: 10, climb: 2, agility: 0.4, lift: 2, surveyedM: 4, vaguestM: 50 },
+  plane: { speed: 25, climb: 3, agility: 1, lift: 2, surveyedM: 15, vaguestM: 400 },
 };
 export type Dynamics = (typeof DYNAMICS)['flying'];
 
@@ -27,6 +26,9 @@ export const LEAN = { gravity: 9.81, leastCosine: 0.5 };
 
 /** A usual copter's deceleration for each m/s of airspeed (1/s) and each square of that (1/m), and how far its own may differ. */
 export const DRAG = { linear: 0.25, square: 0.022, logSigma: 0.8, logLimit: 2, leastSpeed: 0.5 };
+
+/** The error of the heading that a vehicle's attitude gives. */
+export const COMPASS = { sigma: radians(20), correlationS: 5000 };
 
 export const ODOMETRY = {
   /** The error of its velocity (m/s): an autopilot's; and that of wheels, at rest and as a share of the speed. */
@@ -107,10 +109,8 @@ export const GNSS = {
   steering: { sigmaM: 2, noiseM: 2, correlationS: 30, speedSigma: 0.3 },
   lagSigmaS: 0.1,
   restingSpeed: 0.3,
-  /** The NIS of a fix against a filter that has not had GNSS: under the first it agrees, and over the second it does not. */
-  test: { closeNis: 10, wrongNis: 16 },
-  /** A stated accuracy that means jamming. */
-  wildSigmaM: 25,
+  /** A fix agrees with a filter that is not taking it, if its NIS is less. */
+  closeNis: 10,
 };
 
 export const AIRSPEED = {
@@ -124,25 +124,71 @@ export const AIRSPEED = {
 
 export const SURVEY = {
   tiltSigma: radians(3),
-  /** The heading is known once its sigma is this small, and those that are so far apart from it have only this weight. */
-  heading: { sigma: radians(4), apart: radians(20), doubt: 0.002 },
-  /** A survey rests on at least so many seconds of bearings. A short pass behind an array can look like one in front. */
-  heardS: 8,
-  /** It is finished no further off than this, since from afar a small error of the array's moves the pad by much. */
-  withinM: 100,
+  /** The heading is known once its sigma is this small, and those that are so far apart from it have only this weight. A fleet shares a surer one. */
+  heading: { sigma: radians(10), shared: radians(4), apart: radians(20), doubt: 0.002 },
+  /** A saved survey, or a filter's, is borne out within so many sigmas. The place of one that bears out another may be so many times vaguer. */
+  alikeSigmas: { saved: 2.5, filter: 1 },
+  borneOut: 2,
   /** How well a new filter knows what a survey says. */
-  kept: { turn: radians(2.5), tilt: radians(2), wind: 2, dragLog: 0.3 },
-  /** Beyond this range, bearings that step mean that the pad has moved. Nearer, the vehicle's own jolts do that. */
+  kept: { turn: radians(2.5), tilt: radians(2), wind: 2, dragLog: 0.3, compass: radians(4) },
+  /** Beyond this range, a surveyed filter is slow to give in to bearings that step. Nearer, the vehicle's own jolts do that. */
   watchedBeyondM: 3,
 };
 
-export const SUB_FILTERS = {
-  everyS: 5,
-  /** One that is older, or less sure, is dropped. With no bearings, a long reckoning is worth little. */
-  oldestS: { heard: 120, silent: 11 },
-  vaguestM: 40,
-  /** A running mean of innovations: the share that is kept at each, the most that one counts for, and the mean that is a step. */
-  step: { memory: 0.9, capSigmas: 3, sigmas: 1.4 },
+/** A fix is set against the one before it. */
+export const FIX_CHECK = {
+  /** A step is what its velocity leaves unexplained: m, and m/s² of the interval squared; and m/s if it states none. */
+  step: { metres: 10, acceleration: 1.5, unknownSpeed: 40 },
+  comparedWithinS: 4,
+  /**
+   * The most that a velocity may change: m/s, and m/s² of the interval; and the most that it may be. A receiver that
+   * states a worse accuracy than `confessedM` is allowed a quarter of that acceleration.
+   */
+  wild: { speed: 8, acceleration: 15, mostSpeed: 80, confessedM: 25 },
+  repeatedS: 0.7,
+};
+
+const NO_CHANGE = { placeM: 0, heightM: 0, speed: 0, climb: 0, turn: 0, tilt: 0 };
+
+/** The bearings against GNSS, once the pad is surveyed. `contradicted`, `sure` and `deafLead` are logarithms of odds. */
+export const CROSS_CHECK = {
+  /** For each: how often it happens, and the sigmas of what it changes. GNSS is `displaced` only after an outage. */
+  mishaps: {
+    dragged: { ...NO_CHANGE, perSecond: 1e-3, speed: 1.5 },
+    displaced: { ...NO_CHANGE, perSecond: 1e-2, placeM: 100 },
+    kicked: { ...NO_CHANGE, perSecond: 1e-3, placeM: 0.5, turn: radians(60), tilt: radians(12) },
+    shifted: { ...NO_CHANGE, perSecond: 1e-4, placeM: 10 },
+    barometer: { ...NO_CHANGE, perSecond: 1e-3, heightM: 1.5, climb: 0.1 },
+  },
+  /** The same, and how far the bearing and any range then wander in √s. */
+  deaf: {
+    stuck: { perSecond: 1e-3, angle: 0, metres: 0 },
+    unrelated: { perSecond: 1e-4, angle: radians(8), metres: 3 },
+  },
+  /** In √s: of a drag's velocity, and of a barometer's drift; and of any height. */
+  wander: { speed: [0.1, 0.1, 0.02], heightM: 0.1 },
+  /** A fix's slow error is at least so great, and is believed to be no greater than the second whatever it states. */
+  gnss: { sigmaM: 2, mostM: 8, correlationS: 30, whiteM: 0.4 },
+  /** Added to the survey's own sigma. */
+  placeM: 1.5,
+  /** How far the tag moves across the sky before the array's error is another. */
+  correlationAngle: radians(60),
+  /** Nearer, GNSS's own error could put the tag anywhere in the sky. */
+  beyondM: 3,
+  keyframeS: 0.85,
+  outlierNis: 25,
+  /** The sound account has fallen at these odds, or after so many outliers in a row. */
+  contradicted: 4,
+  outliers: 3,
+  sure: { gnss: 7, bearings: 4 },
+  deafLead: 12,
+  /** A drag that has come to less than this is left alone. */
+  harmlessM: 5,
+  /** One that is slower is not ruled out by a simpler account. */
+  driftSpeed: 2.5,
+  lastingS: 1.5,
+  /** So many accounts of each kind are carried on. */
+  kept: { ofGnss: 8, other: 3 },
 };
 
 /** A tag that is heard is in front of the array: by so many metres, and by this share of the range's sigma. */
@@ -158,6 +204,8 @@ export const NEAREST = {
 export const HEADING = {
   /** The least sigma with which a filter starts, for a vehicle that is moved by a model. */
   modelledSigma: radians(5),
+  /** The same where GNSS will show the heading. */
+  surveyingSigma: radians(15),
   /** In √s. */
   wander: radians(0.1),
   /** The configured heading stands until it is contradicted by this much. */
@@ -173,9 +221,12 @@ export const HEADING = {
 export const OWN_MOTION = {
   gnssVelocity: { sigmaM: 0.15, wander: 0.05 },
   gnssPosition: { sigmaM: 1, wander: 0.3 },
+  /** Of a fix's time; and how long a change of velocity lasts. */
+  gnssJitterS: 0.025,
+  swerveS: 2,
   byHeight: { climb: 0.1, lift: 0.1 },
-  /** A copter's drag is reckoned at this airspeed. */
-  lean: { airspeed: 3, errors: { sigmaM: 0.15, speed: 6, agility: 0.6 } },
+  /** A copter's drag is reckoned at this airspeed, unless a survey has found that and the wind. Less is then left out. */
+  lean: { airspeed: 3, surveyedSpeed: 2, errors: { sigmaM: 0.15, speed: 6, agility: 0.6 } },
 };
 
 /** Odds are against what is believed. `sure`, `ruledOut` and `behind` are logarithms of odds. */
@@ -197,8 +248,8 @@ export const MONITOR = {
   },
   /** To leave what is believed; to leave out an array; to go from one other explanation to the next; and to cut the window. */
   sure: { leaving: 1.5, leavingOut: 4, switching: 1, change: 3 },
-  /** The odds at which a rival that is still, or moving, is named as a fault; what is added with no odometry; for how long they must hold; and the odds at which that is withdrawn. */
-  accused: { still: 3, moving: 7, withoutOdometry: 8, lastingS: 1, withdrawn: -7 },
+  /** The odds at which a rival that is still, or moving, is named as a fault; what is added with no odometry; the first, once a copter flies by the backup; for how long they must hold; and the odds at which that is withdrawn. */
+  accused: { still: 3, moving: 7, withoutOdometry: 8, flownBy: 0.5, lastingS: 1, withdrawn: -7 },
   /** Lower, the ground holds a copter up, and its lean shows nothing of its motion. */
   leanAboveM: 1,
   ruledOut: Math.log(1e-4),
@@ -236,7 +287,7 @@ export const MONITOR = {
     mergedUpTo: radians(4),
     sparedUpTo: radians(12),
     kept: 14,
-    longestS: { odometry: Infinity, gnss: Infinity, lean: 8, nothing: 1.5 },
+    longestS: { odometry: Infinity, gnss: Infinity, lean: 8, leanInWind: 16, nothing: 1.5 },
     faultedS: 10,
   },
   /**
@@ -263,6 +314,8 @@ export const MONITOR = {
   /** The log-likelihood of a first bearing, which may lie anywhere within about 20°. */
   anyDirection: 2.2,
   outlierNis: 16,
+  /** Two keyframes differ only by their noise, within so many sigmas. */
+  alikeSigmas: 3.5,
   /** A range beyond what so many of the latest keyframes allow is doubted, with this sigma for its logarithm. */
   farthest: { keyframes: 3, share: 0.2 },
   /** A position that is so many times nearer or further than the adopted fit has it, and so many metres, is not of that fit. */
@@ -282,6 +335,10 @@ export const MONITOR = {
   watchedBeyondM: 1.5,
   /** A tag is behind an array only if it is this far behind its plane. Nearer, a fit's own error may put it there. */
   behindM: 1.5,
+  /** With only a copter's lean to go by, a fault may have lasted so long when it is found. */
+  unnoticedS: 20,
+  /** So far behind, its bearings are no longer weighed. */
+  passedM: 6,
   /** So many unlisted tags are watched, each until it has been silent for so long. */
   mostTags: 6,
   forgottenS: 30,
@@ -355,8 +412,11 @@ export const RANGE = {
   blind: { belowM: 3, share: 0.35 },
 };
 
-/** A filter can be run again from its start for so many steps: about a minute, at ten reports a second. */
-export const JOURNAL_STEPS = 2500;
+/**
+ * A filter can be run again from its start for so many steps: about a minute, at ten reports a second. A surveyed one is
+ * copied so often instead, and the copies are kept for so long.
+ */
+export const JOURNAL = { steps: 2500, everyS: 5, keptS: 90 };
 
 export const GATE = {
   /** The normalised innovation squared (NIS) past which a sample is not fused. */

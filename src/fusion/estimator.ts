@@ -1,5 +1,5 @@
 import { IDENTITY, rotate } from '../core/geometry/rotation';
-import { norm, scale, ZERO } from '../core/geometry/vector';
+import { norm, scale, wrapAngle, ZERO } from '../core/geometry/vector';
 import { arrayNamed } from '../core/installation';
 import {
   mirrorImage,
@@ -14,8 +14,9 @@ import {
 import type { Aid, Estimate, Fix } from '../core/position';
 import { isPossible } from '../core/possible';
 import { untested, type Status } from '../core/status';
+import type { Survey } from '../core/survey';
 import type { BearingResult, Refusal } from './bearing-result';
-import { AIRSPEED, BEARING, GATE, GNSS, MONITOR, NEAR_FIELD, SURVEY, TIMING } from './constants';
+import { AIRSPEED, BEARING, GATE, GNSS, HEADING, MONITOR, NEAR_FIELD, SURVEY, TIMING } from './constants';
 import { Docking } from './dock/docking';
 import { aidOf, estimateOf } from './estimate';
 import type { Filter } from './filter';
@@ -28,7 +29,7 @@ import { isCoarse, observationOf, pathBlocks } from './models/bearing';
 import { gnssModel } from './models/gnss';
 import { atDock, isBehind, lineAt, type Ends } from './models/line-of-sight';
 import { NOW } from './models/model';
-import type { Finding } from './monitor/finding';
+import { beliefIn, type Finding } from './monitor/finding';
 import { Monitors, type MonitorOptions, type Placing } from './monitor/monitors';
 import { OwnMotion } from './own-motion';
 import { Path } from './path';
@@ -61,6 +62,9 @@ export class Estimator {
   private run?: Run;
   /** The last bearing, and what the filter made of it, if it gave a fix. */
   private last?: { bearing: BearingMeasurement; found?: LineEstimate };
+  private lastEnds?: Ends;
+  /** At the last bearing of a surveyed pad. */
+  private surveyedFinding?: Finding;
   /** What the monitor had of the bearings, at the last one. */
   private followed?: { readonly epoch: object; readonly mirrored: boolean };
   private readonly sharedHeading?: SharedHeading;
@@ -69,11 +73,7 @@ export class Estimator {
   constructor(private readonly options: EstimatorOptions) {
     this.records = new Records(options);
     this.vehicle = new Vehicle(this.records, options);
-    this.surveyor = new Surveyor(
-      this.records,
-      this.vehicle,
-      () => this.monitors.isHeadingProven && !this.monitors.isMirrored,
-    );
+    this.surveyor = new Surveyor(this.records, this.vehicle);
     this.motion = new OwnMotion(this.vehicle, this.records);
     this.monitors = new Monitors(this.records, this.motion, options);
     this.sharedHeading = options.pad && new SharedHeading(options.pad, this.monitors);
@@ -120,55 +120,56 @@ export class Estimator {
     const ends = this.records.endsOf(heard);
     if (typeof ends === 'string') return refused(ends === 'unplaced' ? 'inconsistent' : ends);
     this.last = { bearing: heard };
+    this.lastEnds = ends;
     if (this.sharedHeading?.follow(time) && !this.run?.filter.isSurveyed) this.restart();
     const { fault, adopted } = this.consult(heard, ends) ?? {};
-    const { mirrored, leftOut } = adopted?.explanation ?? {};
+    const { mirrored, leftOut } = adopted?.explanation ?? (this.surveyor.survey ? this.monitors.belief : {});
     const bearing = mirrored ? mirrorImage(heard) : heard;
-    if (this.docking.seeksYaw(time)) {
+    const seeksYaw = this.docking.seeksYaw(time);
+    if (seeksYaw && !this.options.gnssBackup) {
       this.restart();
       if (suspect) return refused('outlier');
-      const epoch = this.epochOf(bearing, atDock(ends));
-      const result = this.docking.addBearing(epoch, given.time, (position) =>
-        this.monitors.integrityOf(position, given.time),
-      );
+      const result = this.dockBy(this.epochOf(bearing, atDock(ends)), given.time);
       if (typeof result.fix === 'string') return result;
       if (!fault) return { ...result, fix: { ...result.fix, mirrored } };
       this.docking.restart();
       return refused(fault, result.status);
     }
     if (fault) {
-      this.restart();
+      if (!this.surveyor.survey) this.restart();
       return refused(fault);
     }
     if (leftOut !== undefined && leftOut === arrayNamed(this.options.installation, heard.array)?.name)
       return refused('bad-array');
     if (this.monitors.isBehind) return refused('behind-array');
     const epoch = this.epochOf(bearing, ends);
-
-    let run = this.run?.reaches(time) ? this.run : undefined;
-    const journal = run?.filter.isSurveyed ? undefined : run?.filter.journal;
-    let status = untested('reset');
-    if (run) {
-      status = this.offer(run, epoch);
-      const harmless = status.verdict !== 'gated' || Math.hypot(...status.innovation) <= BEARING.harmless;
-      if (!harmless || (status.verdict === 'unused' && run.filter.isSurveyed)) {
-        epoch.path.observation = undefined;
-        return refused('outlier', status);
-      }
-      if (status.verdict === 'reset' || run.isOutgrown(epoch)) run = undefined;
-    } else if (suspect) return refused('outlier');
-
-    if (!run) {
-      const started = this.start(epoch, status.verdict === 'reset' ? journal : undefined);
-      if (typeof started === 'string') return refused(started === 'no-range' ? this.whyNoRange(epoch) : started);
-      run = started;
-    }
-    return this.docking.assume(this.conclude(run, epoch, status, given.time));
+    if (!seeksYaw) return this.docking.assume(this.filterBy(epoch, given.time, suspect));
+    // The backup needs the filter's position everywhere, and the dock's own fit gives only its pose.
+    const isTrusted = !suspect && this.monitors.blame.on === 'nobody';
+    const dock = isTrusted ? this.dockBy(epoch, given.time).dock : undefined;
+    return { ...this.filterBy(epoch, given.time, suspect), dock };
   }
 
   /** The filter, moved on if need be, if it can take a sample of this time. */
   filterAt(time: number): Filter | undefined {
     return this.runAt(time)?.filter;
+  }
+
+  /** A steady fix of the receiver's own, for the GNSS backup. It makes the survey, and then needs no bearing to start a filter. */
+  addFix(fix: GnssMeasurement): Status {
+    const { surveyor, monitors } = this;
+    const { time } = fix;
+    this.motion.noteGnss(fix);
+    const sighted = surveyor.survey ? undefined : monitors.sightedAt(time);
+    if (!surveyor.survey) surveyor.begin(sighted, fix);
+    const filter = this.filterAt(time);
+    const [placeNed, ends] = [surveyor.placeOf(fix), this.lastEnds];
+    if (placeNed && ends && !filter?.isSurveyed) {
+      // A filter that has only flown past the array is surer than it should be.
+      if (filter && sighted?.follows && surveyor.accepts(filter)) filter.isSurveyed = true;
+      else this.run = Run.byGnss(time, ends, placeNed, this.contextAt(time));
+    }
+    return surveyor.fuse(this.filterAt(time), fix);
   }
 
   /** The next bearing starts a new filter. */
@@ -197,9 +198,37 @@ export class Estimator {
     return estimate && aidOf(estimate, filter, this.vehicle.processModelAt(time));
   }
 
+  private dockBy(epoch: Epoch, time: number): BearingResult {
+    return this.docking.addBearing(epoch, time, (position) => this.monitors.integrityOf(position, time));
+  }
+
+  /** The fix is for `fixTime`, which is later than a bearing that lags. */
+  private filterBy(epoch: Epoch, fixTime: number, suspect: boolean): BearingResult {
+    const { time } = epoch.observation;
+    let run = this.run?.reaches(time) ? this.run : undefined;
+    const journal = run?.filter.isSurveyed ? undefined : run?.filter.journal;
+    let status = untested('reset');
+    if (run) {
+      status = this.offer(run, epoch);
+      const harmless = status.verdict !== 'gated' || Math.hypot(...status.innovation) <= BEARING.harmless;
+      if (!harmless || (status.verdict === 'unused' && run.filter.isSurveyed)) {
+        epoch.path.observation = undefined;
+        return refused('outlier', status);
+      }
+      if (status.verdict === 'reset' || run.isOutgrown(epoch)) run = undefined;
+    } else if (suspect) return refused('outlier');
+
+    if (!run) {
+      const started = this.start(epoch, status.verdict === 'reset' ? journal : undefined);
+      if (typeof started === 'string') return refused(started === 'no-range' ? this.whyNoRange(epoch) : started);
+      run = started;
+    }
+    return this.conclude(run, epoch, status, fixTime);
+  }
+
   private placingOf(bearing: BearingMeasurement, ends: Ends): Placing {
     const { time } = bearing;
-    const isAtDock = this.docking.seeksYaw(time);
+    const isAtDock = this.docking.seeksYaw(time) && !this.options.gnssBackup;
     const rangeM = (): number => {
       const observation = observationOf(time, bearing, ends, { slow: 0, white: 0 }, pathBlocks(0));
       const epoch = { observation, others: [], ranges: () => this.records.rangesAt(time) };
@@ -212,10 +241,7 @@ export class Estimator {
   private consult(bearing: BearingMeasurement, ends: Ends): Finding | undefined {
     const { monitors, followed, run } = this;
     const { survey } = this.surveyor;
-    if (survey) {
-      monitors.restOn(survey);
-      return undefined;
-    }
+    if (survey) return this.consultSurveyed(bearing, ends, survey);
     const { finding, epoch } = monitors.follow(bearing, this.placingOf(bearing, ends));
     const mirrored = monitors.isMirrored;
     this.followed = { epoch, mirrored };
@@ -231,10 +257,30 @@ export class Estimator {
     return finding;
   }
 
+  /** With GNSS, the survey is cross-checked. Without, the monitor has only a copter's lean to go by. */
+  private consultSurveyed(bearing: BearingMeasurement, ends: Ends, survey: Survey): Finding | undefined {
+    const { monitors, surveyor } = this;
+    const before = this.surveyedFinding;
+    const finding = monitors.followSurveyed(bearing, this.placingOf(bearing, ends), survey);
+    this.surveyedFinding = finding;
+    if (!finding) return undefined;
+    // The vehicle's model still carries it on, from before the bearings went wrong.
+    if (finding.fault && !before?.fault) this.run?.filter.forget('bearings', bearing.time - MONITOR.unnoticedS);
+    const { turn, turnSigma, mirrored } = beliefIn(finding.adopted);
+    const wasMirrored = before?.adopted.explanation.mirrored ?? false;
+    const isOtherwise = mirrored !== wasMirrored || Math.abs(wrapAngle(turn - survey.turn)) > HEADING.refined.moved;
+    if (isOtherwise && !finding.fault) {
+      surveyor.survey = { ...survey, turn, turnSigma };
+      this.paths.clear();
+      this.restart();
+    }
+    return finding;
+  }
+
   private addAttitude(sample: AttitudeMeasurement): Status {
     if (this.docking.noteAttitude()) this.forgetNorth();
     const status = this.records.addAttitude(sample);
-    if (this.vehicle.isModelled) this.motion.noteAttitude(sample.time);
+    if (this.vehicle.isModelled) this.motion.noteAttitude(sample.time, this.surveyor.survey);
     return status;
   }
 
@@ -261,11 +307,8 @@ export class Estimator {
 
     const kind = epoch.others.length > 0 ? 'bearingOfSeveral' : 'bearing';
     const status = path.offer(filter, observation, GATE.timeoutS[watched ? 'surveyedBearing' : kind]);
-    const stepped = status.verdict === 'reset' || (filter.trustsSubFilters && filter.subFilters.sawStep);
-    if (watched && stepped && this.surveyor.onGnss) {
-      this.surveyor.giveUp(true);
-      return { ...status, verdict: 'reset' };
-    }
+    // While GNSS holds the filter, the monitor will say which of the two is wrong.
+    if (watched && status.verdict === 'reset' && this.monitors.isCrossChecking) return { ...status, verdict: 'gated' };
     if (status.verdict === 'fused') this.follow(run, epoch);
     return status;
   }
@@ -273,7 +316,7 @@ export class Estimator {
   private contextAt(time: number): RunContext {
     const { records, options, vehicle, surveyor } = this;
     const biases = this.memory.recall(time, vehicle.odometryAt(time)?.leg);
-    return { records, options, vehicle, biases, prior: surveyor.prior };
+    return { records, options, vehicle, biases, prior: options.gnssBackup ? surveyor.prior : undefined };
   }
 
   private start(epoch: Epoch, journal?: Journal): Run | 'no-range' | 'inconsistent' {
@@ -375,7 +418,7 @@ export class Estimator {
 
   /** Fuses what comes with a bearing that has been fused. */
   private follow(run: Run, { observation: { time }, nearM }: Epoch): void {
-    run.filter.noteBearing(time);
+    run.filter.lastBearingAt = time;
     const fixed = this.options.fixedHeightM !== undefined && this.records.rangedHeightAt(time);
     if (fixed) run.distances.height(fixed);
     if (nearM) run.distances.nearField(time, nearM);

@@ -1,14 +1,12 @@
 import { norm, subtract, ZERO } from '../core/geometry/vector';
-import { clamp } from '../core/statistics';
 import { untested, type Status } from '../core/status';
 import { GATE, ODOMETRY, TIMING } from './constants';
 import { Gate } from './gate';
 import { Hypothesis, type Geometry, type Guess, type Motion } from './hypothesis';
-import { Journal } from './journal';
+import { Journal, type Witness } from './journal';
 import type { Ends } from './models/line-of-sight';
 import type { Model, Moment } from './models/model';
 import type { OdometryPose } from './odometer';
-import { SubFilters } from './sub-filters';
 import type { Vehicle } from './vehicle';
 
 /** A sample for the filter. Samples of one `source` share a record at the gate. */
@@ -17,6 +15,7 @@ interface Offer {
   readonly time: number;
   readonly model: Model;
   readonly timeoutS: number;
+  readonly witness?: Witness;
 }
 
 /**
@@ -35,7 +34,6 @@ export class Filter {
   readonly isModelled: boolean;
   /** Its pad's place and heading are known. */
   isSurveyed = false;
-  readonly subFilters = new SubFilters();
   private readonly gates = new Map<string, Gate>();
 
   constructor(
@@ -64,20 +62,6 @@ export class Filter {
 
   get isHeard(): boolean {
     return this.time - this.lastBearingAt < TIMING.gapS;
-  }
-
-  /**
-   * Whether a reckoning with no GNSS is good enough to accuse GNSS, or the pad. It is not with no bearings; nor for a
-   * plane, whose range the ground's reflection pulls by tens of metres on a glide.
-   */
-  get trustsSubFilters(): boolean {
-    return this.isHeard && this.vehicle.state?.motion !== 'plane';
-  }
-
-  /** A bearing of this time has been fused. */
-  noteBearing(time: number): void {
-    this.journal.heardS += clamp(time - this.lastBearingAt, 0, TIMING.freshS.bearing);
-    this.lastBearingAt = time;
   }
 
   /** How long before this time a source was last used. */
@@ -109,45 +93,40 @@ export class Filter {
     this.odometry = this.vehicle.odometryAt(time);
     const { seconds, movedNed } = moment;
     const motion = this.motionOver(seconds);
-    const { all, geometry } = this;
-    const sweeps = all.map((each) => each.predict(seconds, movedNed, motion, geometry, nearestM));
-    // The bearing truly sweeps alike for all.
-    for (const { state } of all) state.decayBlocks(seconds, sweeps[0]);
-    this.journal.note((each) =>
-      each.state.decayBlocks(seconds, each.predict(seconds, movedNed, motion, geometry, nearestM)),
-    );
+    const { geometry } = this;
+    // A vehicle that flies by our position must be held to the bearings, so their slow error may not take up its motion.
+    const isFlownBy = this.isModelled && this.ageOf('gnss', time) > TIMING.gapS;
+    const step = (each: Hypothesis): void => {
+      const sweep = each.predict(seconds, movedNed, motion, geometry, nearestM);
+      each.state.decayBlocks(seconds, isFlownBy ? { ...sweep, angle: 0 } : sweep);
+    };
+    if (this.isSurveyed) this.journal.mark(time - seconds, this.lead);
+    step(this.lead);
+    this.journal.note(step);
   }
 
-  /** Gates a sample by the hypothesis that expects it best, and fuses it into all or none. */
-  offer({ source, time, model, timeoutS }: Offer): Status {
+  offer({ source, time, model, timeoutS, witness }: Offer): Status {
     const moment = this.momentAt(time);
     if (!moment) return untested('unused');
-    const takers = model.fromGnss ? [this.lead] : this.all;
-    const innovations = takers.map((hypothesis) => hypothesis.innovationOf(model, moment));
-    if (model.axes) this.subFilters.noteBearing(source, model.axes, innovations.slice(1));
-    // After a silence the sub-filters would take any bearing, even from a pad that was kicked meanwhile.
-    const judges = this.isHeard ? innovations : innovations.slice(0, 1);
-    const testRatio = Math.min(...judges.map(({ nis }) => nis)) / GATE.nis;
+    const { lead, geometry } = this;
+    const innovation = lead.innovationOf(model, moment);
+    const testRatio = innovation.nis / GATE.nis;
     const gate = this.gates.get(source) ?? new Gate();
     this.gates.set(source, gate);
     const verdict = gate.judge(time, testRatio, timeoutS);
-    const { rows, variances } = innovations[0];
-    const { geometry } = this;
-    for (const [n, hypothesis] of takers.entries()) {
-      if (verdict === 'fused') hypothesis.fuse(model, innovations[n], geometry);
-      if (verdict === 'reset' && model.step) hypothesis.resetTo(model, moment, geometry);
-    }
-    this.journal.note((each) => {
-      const innovation = each.innovationOf(model, moment);
-      if (innovation.nis <= GATE.nis) each.fuse(model, innovation, geometry);
+    const step = (each: Hypothesis, own = each.innovationOf(model, moment)): void => {
+      if (own.nis <= GATE.nis) each.fuse(model, own, geometry);
       else if (verdict === 'reset' && model.step) each.resetTo(model, moment, geometry);
-    });
-    return { verdict, innovation: rows.map(({ innovation }) => innovation), variance: variances, testRatio };
+    };
+    step(lead, innovation);
+    this.journal.note(step, witness);
+    const { rows, variances } = innovation;
+    return { verdict, innovation: rows.map((row) => row.innovation), variance: variances, testRatio };
   }
 
-  /** The lead, and then the sub-filters. */
-  private get all(): Hypothesis[] {
-    return this.isSurveyed ? [this.lead, ...this.subFilters.hypotheses] : [this.lead];
+  /** Forgets all that a witness has said since some moment before this time. */
+  forget(witness: Witness, since: number): void {
+    this.lead = this.journal.without(witness, since) ?? this.lead;
   }
 
   private get geometry(): Geometry {

@@ -14,7 +14,7 @@ import {
   type Vec3,
 } from '../core/geometry/vector';
 import { HEADING, NEAREST, ODOMETRY, PAD, RANGE } from './constants';
-import { copterAcceleration } from './models/drag';
+import { copterAcceleration, pushedAcceleration } from './models/drag';
 import { PAD_PLACE } from './models/gnss';
 import { ALTITUDE_BIAS } from './models/height';
 import { lineAt, lineOf, positionOf, type Ends } from './models/line-of-sight';
@@ -227,9 +227,7 @@ export class Hypothesis {
     const { state } = this;
     this.accelerationNed = pushNed ?? ZERO;
     if (!pushNed) return;
-    const level = dragged
-      ? copterAcceleration(state, pushNed)
-      : [0, 1].map((n) => ({ value: pushNed[n], jacobian: [] }));
+    const level = (dragged ? copterAcceleration : pushedAcceleration)(state, pushNed);
     for (const [n, { value, jacobian }] of level.entries()) {
       state.x[POSITION + n] += (value * seconds ** 2) / 2;
       const scaled = jacobian.map(([at, derivative]) => [at, derivative * seconds] as const);

@@ -1,14 +1,16 @@
 import { nedOffset, type Geodetic } from '../core/geometry/geodetic';
-import { add, levelPart, norm, scale, subtract, ZERO, type Vec3 } from '../core/geometry/vector';
+import { add, DOWN, levelPart, norm, scale, subtract, turnAbout, ZERO, type Vec3 } from '../core/geometry/vector';
 import type { GnssMeasurement } from '../core/measurement';
+import type { Survey } from '../core/survey';
 import { DRAG, GNSS, ODOMETRY, OWN_MOTION, TIMING } from './constants';
 import type { Records } from './records';
 import type { Vehicle } from './vehicle';
 
 /** What is known of where the vehicle has gone, from anything but the bearings. */
 export interface Way {
-  /** Odometry and GNSS measure the motion. A copter's `lean` shows only its swerves. */
+  /** Odometry and GNSS measure the motion. A copter's `lean` shows only its swerves, unless it `knowsWind`. */
   readonly by: 'odometry' | 'gnss' | 'lean' | 'nothing';
+  readonly knowsWind?: boolean;
   /** Positions can be compared while this and `by` stay the same. */
   readonly leg: number;
   readonly positionNed: Vec3;
@@ -38,8 +40,9 @@ const ifFresh = (last: Reckoned | undefined, time: number): Reckoned | undefined
 
 /** The vehicle's own motion, by the best that there is. The monitor sets the bearings against it. */
 export class OwnMotion {
-  private gnss?: Reckoned & { readonly place: Geodetic; readonly hasVelocity: boolean };
+  private gnss?: Reckoned & { readonly place: Geodetic; readonly hasVelocity: boolean; readonly acceleration: number };
   private lean?: Reckoned;
+  private knowsWind = false;
   private legs = 0;
   private heightM = 0;
 
@@ -62,19 +65,28 @@ export class OwnMotion {
       positionNed: last && moved ? add(last.positionNed, levelPart(moved)) : ZERO,
       velocityNed,
       place,
+      acceleration: last && time > last.time ? norm(subtract(velocityNed, last.velocityNed)) / (time - last.time) : 0,
       hasVelocity: given !== undefined,
     };
   }
 
-  /** A usual copter in still air. The wind is then a velocity that is left out. */
-  noteAttitude(time: number): void {
+  /** GNSS has failed, so what it last said is no longer fresh. */
+  forgetGnss(): void {
+    this.gnss = undefined;
+  }
+
+  /** With no survey it is a usual copter in still air, and the wind is a velocity that is left out. */
+  noteAttitude(time: number, { compassError = 0, windNed, drag }: Partial<Survey> = {}): void {
     const last = ifFresh(this.lean, time);
     const seconds = time - (last?.time ?? time);
-    const { pushNed, dragged } = this.vehicle.processModelAt(time, seconds);
-    if (!pushNed || !dragged || seconds < 0) return;
-    const rate = DRAG.linear + DRAG.square * OWN_MOTION.lean.airspeed;
-    const before = last?.velocityNed ?? scale(pushNed, 1 / rate);
-    const velocityNed = add(before, scale(subtract(pushNed, scale(before, rate)), seconds));
+    const { pushNed: byCompass, dragged } = this.vehicle.processModelAt(time, seconds);
+    if (!byCompass || !dragged || seconds < 0) return;
+    const pushNed = turnAbout(DOWN, compassError, byCompass);
+    const airNed = subtract(last?.velocityNed ?? ZERO, windNed ?? ZERO);
+    const rate = drag ? drag[0] + drag[1] * norm(airNed) : DRAG.linear + DRAG.square * OWN_MOTION.lean.airspeed;
+    const before = last?.velocityNed ?? add(scale(pushNed, 1 / rate), windNed ?? ZERO);
+    const velocityNed = add(before, scale(subtract(pushNed, scale(subtract(before, windNed ?? ZERO), rate)), seconds));
+    this.knowsWind = windNed !== undefined;
     const positionNed = add(last?.positionNed ?? ZERO, scale(velocityNed, seconds));
     this.lean = { time, leg: last?.leg ?? this.legs++, positionNed, velocityNed };
   }
@@ -106,9 +118,20 @@ export class OwnMotion {
     this.heightM = height?.heightM ?? this.heightM;
     const positionNed: Vec3 = [north, east, -this.heightM];
     const reckoned = { ...unknown, leg: known.leg, positionNed, ...(height && OWN_MOTION.byHeight) };
-    if (!gnss) return { ...reckoned, by: 'lean', ...OWN_MOTION.lean.errors };
+    const { errors, surveyedSpeed } = OWN_MOTION.lean;
+    if (!gnss)
+      return { ...reckoned, by: 'lean', ...errors, ...(this.knowsWind && { speed: surveyedSpeed, knowsWind: true }) };
     const { sigmaM, wander } = OWN_MOTION[this.gnss?.hasVelocity ? 'gnssVelocity' : 'gnssPosition'];
-    const lagM = GNSS.lagSigmaS * norm(gnss.velocityNed);
-    return { ...reckoned, by: 'gnss', sigmaM: Math.hypot(sigmaM, lagM), wander, speed: 0, agility: 0 };
+    // A lag that is not known shifts the whole way alike, until the velocity changes.
+    const jitterM = OWN_MOTION.gnssJitterS * norm(gnss.velocityNed);
+    const byLag = OWN_MOTION.swerveS * (GNSS.lagSigmaS * (this.gnss?.acceleration ?? 0)) ** 2;
+    return {
+      ...reckoned,
+      by: 'gnss',
+      sigmaM: Math.hypot(sigmaM, jitterM),
+      wander: wander + byLag,
+      speed: 0,
+      agility: 0,
+    };
   }
 }

@@ -69,7 +69,7 @@ export class Path {
     // logs. Where they cross, those errors partly cancel instead.
     const isAdrift = filter.isCrossed && !filter.odometry && !filter.isModelled && isCoarse(observation.noise);
     const model = bearingModel(isAdrift ? { ...observation, slowErrors: [] } : observation, this.scatter);
-    const status = filter.offer({ source: this.name, time: observation.time, model, timeoutS });
+    const status = filter.offer({ source: this.name, time: observation.time, model, timeoutS, witness: 'bearings' });
     const innovation = status.innovation.reduce((total, part, n) => add(total, scale(model.axes[n], part)), ZERO);
     const { memory, cap } = BEARING.scatter;
     const jump = subtract(innovation, this.innovation ?? innovation);

@@ -1,4 +1,4 @@
-import { DOWN, scale, turnAbout, unit, wrapAngle } from '../core/geometry/vector';
+import { DOWN, norm, scale, turnAbout, unit, wrapAngle, type Vec3 } from '../core/geometry/vector';
 import type { RangeMeasurement } from '../core/measurement';
 import { HEADING, HEIGHT, NEAREST, RANGE, SURVEY, TIMING } from './constants';
 import { Distances, type Biases, type DistanceOptions } from './distances';
@@ -7,11 +7,12 @@ import type { Guess, Hypothesis, Known, Lie } from './hypothesis';
 import type { Journal } from './journal';
 import { lineEstimateOf, type LineEstimate } from './line-estimate';
 import { varianceAlong, type Observation } from './models/bearing';
-import { lineAt } from './models/line-of-sight';
+import { lineAt, type Ends } from './models/line-of-sight';
 import { NOW } from './models/model';
 import { beliefIn, rangeIn } from './monitor/finding';
 import type { Fit } from './monitor/fit';
 import type { Path } from './path';
+import { lineSeenAt } from './pose';
 import type { Records } from './records';
 import { rangeByCrossing, rangeByHeight, slopeGivesRange } from './start';
 import { PAD_VELOCITY } from './state';
@@ -33,6 +34,7 @@ export interface Epoch {
 /** What a survey says: of the vehicle; and, if it is sure, of the pad. */
 export interface Prior {
   readonly turn?: number;
+  readonly turnSigma?: number;
   readonly known: readonly Known[];
 }
 
@@ -98,10 +100,10 @@ function rangeByMotion({ observation }: Epoch, { records, vehicle, adopted }: Ru
 }
 
 /** With neither odometry nor a model, nothing could contradict a heading. */
-function turnSigmaOf(time: number, { vehicle, adopted }: RunContext): number {
-  if (!adopted) return SURVEY.kept.turn;
+function turnSigmaOf(time: number, { vehicle, adopted, prior }: RunContext): number {
+  if (!adopted) return prior?.turnSigma ?? SURVEY.kept.turn;
   const turnSigma = beliefIn(adopted).turnSigma * (adopted.explanation.keepsHeading ? 1 : HEADING.refined.sigmas);
-  if (vehicle.isModelled) return Math.max(turnSigma, HEADING.modelledSigma);
+  if (vehicle.isModelled) return Math.max(turnSigma, prior ? HEADING.surveyingSigma : HEADING.modelledSigma);
   return vehicle.odometryAt(time) ? turnSigma : 0;
 }
 
@@ -127,8 +129,6 @@ export class Run {
   readonly filter: Filter;
   readonly distances: Distances;
   hasGivenFix = false;
-  /** Every sample that it was started from agreed with the others. */
-  private readonly consistent: boolean;
   /** It began with a vehicle that has a model, and was disarmed. */
   private readonly parked: boolean;
   private rangeFound = false;
@@ -137,27 +137,25 @@ export class Run {
 
   private constructor(
     guess: Guess,
-    epoch: Epoch,
+    time: number,
+    ends: Ends,
     private context: RunContext,
     journal?: Journal,
   ) {
-    const { records, options, vehicle, biases } = context;
-    const { time, ends } = epoch.observation;
-    const filter = new Filter(time, ends, guess, vehicle, journal);
-    const distances = new Distances(filter, records, options, biases);
+    const { records, options, vehicle, biases, prior } = context;
+    this.filter = new Filter(time, ends, guess, vehicle, journal);
+    this.filter.isSurveyed = prior?.turn !== undefined;
+    this.distances = new Distances(this.filter, records, options, biases);
     this.parked = isParked(vehicle) && context.adopted !== undefined;
-    this.filter = filter;
-    this.distances = distances;
+  }
 
-    // The surest first. The altitude comes last, since how far it is believed depends on what else there is.
-    const bearings = [epoch, ...epoch.others].map(({ path, observation }) => path.begin(filter, observation));
-    for (const [path, range] of epoch.ranges()) distances.range(path, range);
-    const ranged = records.rangedHeightAt(time);
-    const height = ranged && distances.height(ranged);
-    const altitude = records.altitudeAt(time);
-    if (altitude && (ranged ?? !options.rangefinderOnly)) distances.height(altitude);
-    if (epoch.nearM) distances.nearField(time, epoch.nearM);
-    this.consistent = bearings.every(({ verdict }) => verdict === 'fused') && height?.verdict !== 'reset';
+  /** With no bearing: at about this place from a surveyed pad. The fix itself is yet to be fused. */
+  static byGnss(time: number, ends: Ends, placeNed: Vec3, context: RunContext): Run {
+    const line = lineSeenAt(ends, { positionNed: placeNed, turn: turnOf(context) });
+    const guess = { ...lieOf(time, context), line, rangeSigmaM: norm(line), known: context.prior?.known };
+    const run = new Run(guess, time, ends, context);
+    run.filter.lastBearingAt = -Infinity;
+    return run;
   }
 
   static start(epoch: Epoch, context: RunContext, journal?: Journal): Run | 'no-range' | 'inconsistent' {
@@ -165,18 +163,20 @@ export class Run {
     const rangeM = firstRange(epoch, context);
     const range = rangeM === undefined ? rangeByMotion(epoch, context) : { rangeM, sigmaM: 3 * rangeM + 10 };
     if (!range) return 'no-range';
+    const { time, ends } = observation;
     let guess = guessOf(observation, range, context);
     for (let n = 0; n < REFINEMENTS && (epoch.others.length > 0 || observation.coneAxis); n++) {
-      const { lead } = new Run(guess, epoch, context).filter;
+      const trial = new Run(guess, time, ends, context);
+      trial.begin(epoch);
+      const { lead } = trial.filter;
       guess = {
         ...guess,
         line: turnAbout(observation.ends.pivot, -lead.turn, lineAt(observation.ends, lead.state, NOW)),
       };
     }
-    const run = new Run(guess, epoch, context, journal);
+    const run = new Run(guess, time, ends, context, journal);
     run.isBlind = rangeM === undefined;
-    run.filter.isSurveyed = context.prior?.turn !== undefined;
-    return run.consistent ? run : 'inconsistent';
+    return run.begin(epoch) ? run : 'inconsistent';
   }
 
   /** Whether a sample of this time can be fused. */
@@ -230,5 +230,21 @@ export class Run {
     const byOthers = distances.knowsMotion || distances.hasRange(time) || others.length > 0;
     this.rangeFound = (byHeight && !this.isBlind) || (byOthers && found.rangeSigmaM < RANGE.maxShare * found.rangeM);
     return this.rangeFound ? found : undefined;
+  }
+
+  /** Says whether every sample that it starts from agrees with the others. */
+  private begin(epoch: Epoch): boolean {
+    const { filter, distances } = this;
+    const { records, options } = this.context;
+    const { time } = epoch.observation;
+    // The surest first. The altitude comes last, since how far it is believed depends on what else there is.
+    const bearings = [epoch, ...epoch.others].map(({ path, observation }) => path.begin(filter, observation));
+    for (const [path, range] of epoch.ranges()) distances.range(path, range);
+    const ranged = records.rangedHeightAt(time);
+    const height = ranged && distances.height(ranged);
+    const altitude = records.altitudeAt(time);
+    if (altitude && (ranged ?? !options.rangefinderOnly)) distances.height(altitude);
+    if (epoch.nearM) distances.nearField(time, epoch.nearM);
+    return bearings.every(({ verdict }) => verdict === 'fused') && height?.verdict !== 'reset';
   }
 }

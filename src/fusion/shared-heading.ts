@@ -16,7 +16,7 @@ export class SharedHeading {
 
   offer(time: number, turn: number, turnSigma: number): void {
     const { monitors } = this;
-    if (turnSigma >= SURVEY.heading.sigma || !monitors.isHeadingProven) return;
+    if (turnSigma >= SURVEY.heading.shared || !monitors.isHeadingProven) return;
     this.pad.heading = { turn, mirrored: monitors.isMirrored, time };
     this.provedAt = this.knownAt = time;
   }

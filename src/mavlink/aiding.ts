@@ -2,10 +2,11 @@ import { common, type MavLinkData } from 'node-mavlink';
 import { fault } from '../core/faults/fault';
 import { nedOffset, type Geodetic } from '../core/geometry/geodetic';
 import { addMatrices, apply, diagonal, invert, type Mat3 } from '../core/geometry/matrix';
-import { add, norm, scale, subtract, type Vec3 } from '../core/geometry/vector';
+import { add, levelPart, norm, scale, subtract, ZERO, type Vec3 } from '../core/geometry/vector';
 import type { Aid } from '../core/position';
 import { build } from './codec';
 import { microseconds } from './connection';
+import { SourceProbe } from './source-probe';
 import { visionPosition, visionSpeed } from './targets';
 import { Telemetry } from './telemetry';
 import type { Vehicle } from './vehicle';
@@ -36,7 +37,7 @@ function leastSigmaM([[nn, ne], [, ee]]: Mat3): number {
   return Math.sqrt(Math.max(0, (nn + ee) / 2 - Math.hypot((nn - ee) / 2, ne)));
 }
 
-/** ArduPilot takes no covariance with a velocity. So it gets its own, moved toward ours along the level axes where ours is sure. */
+/** ArduPilot takes no covariance with a velocity, and fuses all three parts. So it gets its own, moved toward ours along the level axes where ours is sure. */
 function nudged(own: Vec3, { ned, covarianceNed }: NonNullable<Aid['velocity']>): Vec3 {
   const weight = invert(addMatrices(covarianceNed, diagonal(OWN_SPEED_SIGMA ** 2))) ?? diagonal(0);
   const [north, east] = scale(apply(weight, subtract(ned, own)), OWN_SPEED_SIGMA ** 2);
@@ -48,6 +49,7 @@ function nudged(own: Vec3, { ned, covarianceNed }: NonNullable<Aid['velocity']>)
  * none. Without, it serves the GNSS backup, whose positions say where on the earth they are from.
  */
 export class Aiding {
+  readonly probe = new SourceProbe();
   private requests = 0;
   private told = false;
   /** The autopilot's. */
@@ -101,6 +103,7 @@ export class Aiding {
     const ours: Vec3 = [north, east, down + this.downM];
     const theirs = inUse ? boot.odometer.inOwnFrame(time) : undefined;
     if (!inUse) this.unusedAt = time;
+    this.probeAt(time, inUse);
     // Its own position changes nothing, but keeps its estimator from giving up.
     const echo = aid.isReckoned && !given && time - this.guidedAt < INERTIAL_S ? theirs : undefined;
     if (echo || !theirs) this.closeAt = time;
@@ -108,7 +111,21 @@ export class Aiding {
     // A plane's range is often tens of metres out. Fused, its corrections would tilt the autopilot's horizon; as resets, they cannot.
     if (motion === 'plane' && inUse && !echo) this.resets++;
     if (!given) this.sendVelocity(stamp, time, echo ? undefined : aid.velocity);
-    return connection.send(visionPosition(stamp, echo ?? ours, aid.covarianceNed, this.resets));
+    if (theirs && !given) this.probe.watchLag(time, subtract(theirs, echo ?? ours), this.resets);
+    const positionNed = add(echo ?? ours, this.probe.markNed);
+    return connection.send(visionPosition(stamp, positionNed, this.statedOf(aid), this.resets));
+  }
+
+  private probeAt(time: number, inUse: boolean): void {
+    const { connection, boot, onGround } = this.telemetry;
+    const isProbed = !inUse && connection.vehicle?.armed && connection.vehicle.kind !== 'PX4' && !onGround;
+    if (isProbed && boot.local ? this.probe.probe(time, boot.local) : this.probe.rest()) this.resets++;
+  }
+
+  /** ArduPilot makes one figure of all three variances, and uses that only on the level. */
+  private statedOf({ covarianceNed }: Aid): Mat3 {
+    if (this.telemetry.connection.vehicle?.kind === 'PX4') return covarianceNed;
+    return [levelPart(covarianceNed[0]), levelPart(covarianceNed[1]), ZERO];
   }
 
   /**

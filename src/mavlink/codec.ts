@@ -23,6 +23,7 @@ const DECODED = new Map<number, MavLinkDataConstructor<MavLinkData>>(
     common.GlobalPositionInt,
     common.LocalPositionNed,
     common.GpsRawInt,
+    common.Gps2Raw,
     common.DistanceSensor,
     common.TimeSync,
     common.ParamValue,

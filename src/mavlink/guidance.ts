@@ -3,6 +3,7 @@ import { ignoreElements, merge, Observable, tap } from 'rxjs';
 import { steadyClock, type Clock } from '../core/clock';
 import { fault, type Fault } from '../core/faults/fault';
 import { MAX_LAG_S } from '../core/faults/lag';
+import type { BackupState } from '../core/faults/registry';
 import { partOf, type HealthPart } from '../core/health-part';
 import type { Notify } from '../core/notice';
 import type { Output } from '../core/output';
@@ -42,6 +43,8 @@ interface Session {
   readonly targets?: LandingTargets;
   readonly positions?: PositionFeed;
 }
+
+const DOUBTING: readonly BackupState[] = ['gnss-doubted', 'gnss-disputed'];
 
 const isFault = (value: object): value is Fault => 'remedy' in value;
 
@@ -105,7 +108,8 @@ export class Guidance implements Output {
 
   take(update: Update): void {
     const { step, aid, backup } = update;
-    const { positions } = this.session;
+    const { positions, targets } = this.session;
+    if (backup && targets) targets.isOdometrySound = !backup.failure && !DOUBTING.includes(backup.state);
     const vehicle = positions && (step ?? aid ?? backup) ? this.vehicle : undefined;
     if (vehicle) positions?.take(update, vehicle);
     const fix = fixOf(step);
@@ -130,7 +134,10 @@ export class Guidance implements Output {
       'landing targets sent': this.sent,
       dropped: this.dropped,
       'link delay (ms)': Math.round(1000 * delayS),
-      ...(this.backup && { 'handed over': this.isHandedOver ? 'yes' : 'no' }),
+      ...(this.backup && {
+        'handed over': this.isHandedOver ? 'yes' : 'no',
+        'flies by': this.backup.handOver.isInUse ? 'bearings' : 'GNSS',
+      }),
       ...(vehicle && !this.options.isStandIn && { mode: modeNameOf(vehicle), armed: vehicle.armed ? 'yes' : 'no' }),
       ...(lagS !== undefined && { PLND_LAG: round(lagS, 3) }),
     };
@@ -193,12 +200,11 @@ export class Guidance implements Output {
 
   private get session(): Session {
     const { telemetry, pilot, clock } = this;
-    const { targets, positions, padObjection } = this.options;
-    const hasBackup = positions !== undefined && 'backup' in positions;
+    const { targets, padObjection } = this.options;
     if (this.known?.boot !== telemetry.boot)
       this.known = {
         boot: telemetry.boot,
-        targets: targets && new LandingTargets(telemetry, pilot, { ...targets, hasBackup }, clock, padObjection),
+        targets: targets && new LandingTargets(telemetry, pilot, targets, clock, padObjection),
         positions: this.newFeed(),
       };
     return this.known;

@@ -49,6 +49,14 @@ export class HandOver {
     else if (result === RESULT.accepted) this.yieldToPilot();
   }
 
+  /** What the autopilot's own position has shown of its source, if anything. A ground station's switch shows no other way. */
+  observe(isInUse?: boolean): void {
+    if (isInUse === undefined || isInUse === this.isInUse || this.pending) return;
+    this.pilotsSet = isInUse ? SET.ours : SET.gnss;
+    if (isInUse) this.pilot.announce('warn', 'autopilot is flying on bearings');
+    this.yieldToPilot();
+  }
+
   /** Call it with each verdict. `hasPosition` says that ours is reaching the autopilot. */
   follow(vehicle: Vehicle, hasFailed: boolean, hasPosition: boolean): void {
     if (hasFailed) {

@@ -7,7 +7,6 @@ import { add, DOWN, levelPart, norm, radians, scale, subtract, type Vec3 } from 
 import type { Estimate, Fix } from '../core/position';
 import { Brake } from './brake';
 import { build } from './codec';
-import { LANDED_STATE } from './heights';
 import { Intent } from './intent';
 import { Leash, STEP_M } from './leash';
 import { purposeOf } from './modes';
@@ -17,7 +16,6 @@ import { objectionToTargets } from './sharing';
 import { ardupilotTarget, ORIENTATION, px4Target, SENSOR_AXES } from './targets';
 import { Telemetry } from './telemetry';
 import { Tether } from './tether';
-import { DEMAND_HZ, Touchdown } from './touchdown';
 import type { Vehicle } from './vehicle';
 
 /** A Rover that has not told us PLND_ORIENT by now is taken to have the default. */
@@ -37,14 +35,14 @@ export interface TargetOptions {
   readonly radiusM: number;
   /** What the fixes come from, if not from live measurements. They then say nothing of where this vehicle is. */
   readonly pretence?: string;
-  /** The autopilot's odometry may follow a spoofed GNSS, so it cannot hold a proven landing to a place. */
-  readonly hasBackup?: boolean;
 }
 
 /** Whether one boot of an autopilot may be steered to the pad, and the target in the form that it takes. */
 export class LandingTargets {
   /** PLND_LAG. */
   lagS?: number;
+  /** False while it may follow a failing GNSS, or our own positions. It then cannot hold a landing to a place. */
+  isOdometrySound = true;
   readonly intent: Intent;
   private readonly since = steadyClock();
   /** What its pilot is told of a landing. The health has it already, as the reason for each withheld target. */
@@ -56,7 +54,6 @@ export class LandingTargets {
   /** A rover is `docking` once it has had a target in this task, and `halting` until it has taken up HOLD. */
   private rover: 'idle' | 'docking' | 'halting' = 'idle';
   private readonly brake: Brake;
-  private readonly touchdown: Touchdown;
   private ticks = 0;
   private orientation?: number;
 
@@ -71,7 +68,6 @@ export class LandingTargets {
     this.intent = new Intent(telemetry, options.radiusM, clock);
     this.landing = new Faults(clock, UNTIL_CLEARED);
     this.brake = new Brake(clock);
-    this.touchdown = new Touchdown(clock);
   }
 
   hear(message: MavLinkData): void {
@@ -79,7 +75,6 @@ export class LandingTargets {
       this.orientation = message.paramValue;
     if (message instanceof common.ParamValue && message.paramId === 'PLND_LAG') this.lagS = message.paramValue;
     this.intent.hear(message);
-    this.touchdown.hear(message);
   }
 
   /** Call it twice a second. */
@@ -91,7 +86,6 @@ export class LandingTargets {
     if (this.intent.isLandingElsewhere)
       this.pilot.raise(fault('withheld/landing-elsewhere', { radius: this.options.radiusM }), this.landing);
     else this.landing.clear('withheld/landing-elsewhere');
-    if (kind === 'Copter') this.telemetry.streams.want(common.AttitudeTarget, DEMAND_HZ);
     const tick = this.ticks++;
     if (kind === 'Rover' && tick % 4 === 0) requestParameter(connection, 'PLND_ORIENT');
     if (kind !== 'PX4' && this.lagS === undefined && LAG_ASKED_AT.includes(tick))
@@ -106,8 +100,8 @@ export class LandingTargets {
       objectionToTargets(this.telemetry.connection, padObjection !== undefined) ??
       this.intent.objectionAt(vehicle, estimate.positionNed) ??
       (vehicle.armed ? padObjection?.() : undefined);
-    const isDown = vehicle.kind === 'Copter' && this.telemetry.boot.landedState === LANDED_STATE.landing;
-    const standing = isDown ? this.touchdown.toPadNed : undefined;
+    const standing =
+      vehicle.kind === 'Copter' && this.telemetry.isStanding ? this.telemetry.boot.touchdown.toPadNed : undefined;
     if (objection ?? standing) this.brake.release();
     if (objection) return objection;
     return standing ? this.formOf(vehicle, fix, standing, stamp) : this.earnedBy(vehicle, fix, estimate, stamp);
@@ -151,7 +145,8 @@ export class LandingTargets {
     const { proof } = fix.integrity;
     // PX4 steers straight for each target that it is sent, so it gets the smoothed position.
     const wholeNed = scale((kind === 'PX4' ? estimate : fix).positionNed, -1);
-    const isTethered = here && armed && kind !== 'Rover' && this.intent.isLanding && !this.options.hasBackup;
+    const isTethered = here && armed && kind !== 'Rover' && this.intent.isLanding && this.isOdometrySound;
+    if (!this.isOdometrySound) this.tether = new Tether();
     const toPadNed = isTethered ? this.tether.limit(wholeNed, estimate, here) : wholeNed;
     if (kind === 'Rover' && armed && purposeOf(vehicle) === 'seek' && this.rover === 'idle') this.rover = 'docking';
     if (here && proof === 'proven') leash.prove(estimate, here);

@@ -7,6 +7,9 @@ import type { Vehicle } from './vehicle';
 const SOURCE = { gnss: 3, external: 6 };
 const OPTION = { movingTarget: 1, fastDescent: 4 };
 const EV_CTRL = { horizontal: 1, others: 0b1110 };
+const HGT_REF = { gnss: 1, vision: 3 };
+const SRC_OPTION = { allVelocities: 1, perCore: 8 };
+const DISABLES_AIRSPEED = 1;
 const FACING_DOWN = 25;
 const RANGEFINDERS = Array.from('123456789A', (n) => `RNGFND${n}`);
 const PX4_PORTS = ['MAV_0', 'MAV_1', 'MAV_2'];
@@ -38,6 +41,8 @@ const notExternal =
   (why: string): Rule =>
   (value) =>
     value === SOURCE.external && `${why}; choose another source`;
+const OWN_LEVER_ARM = mustBe(0, 'the lever arm counts twice, since the position is already that of the vehicle');
+const needsNoQuality: Rule = (value) => value > 0 && 'our position states no quality, and is ignored; set it to 0';
 /** For one that only other rules look at. */
 const READ: Rule = () => false;
 
@@ -73,6 +78,17 @@ function px4Rules({ aiding, backup }: Use): Record<string, Rule> {
     PLD_HACC_RAD: (value) => value < 0.05 && 'the vehicle is never near enough to descend; set it to 0.2',
     ...Object.fromEntries(PX4_PORTS.flatMap(px4PortRules)),
     ...((aiding || backup) && {
+      EKF2_EV_POS_X: OWN_LEVER_ARM,
+      EKF2_EV_POS_Y: OWN_LEVER_ARM,
+      EKF2_EV_POS_Z: OWN_LEVER_ARM,
+      EKF2_EV_QMIN: needsNoQuality,
+      EKF2_EV_DELAY: (value) =>
+        value / 1000 > LAG_TOLERANCE_S && {
+          note: 'each position states its own time, so this makes it older than it is; set it to 0, and reboot',
+        },
+      EKF2_HGT_REF: (value) =>
+        (value === HGT_REF.vision && 'our height is its own, and would be fed back to it; set it to 0, and reboot') ||
+        (value === HGT_REF.gnss && backup && 'the height would follow a spoofed GNSS; set it to 0, and reboot'),
       EKF2_EV_CTRL: (value) =>
         (value & EV_CTRL.horizontal) === 0
           ? 'the position is ignored; set it to 1'
@@ -127,15 +143,14 @@ function poseRule({ posesAs, backup }: Use): Rule {
 
 /** For a position that we give ArduPilot, as aiding or as the GNSS backup. */
 function positionRules({ latencyS }: Use): Record<string, Rule> {
-  const leverArm = mustBe(0, 'the lever arm counts twice, since the position is already that of the vehicle');
   const delayS = clamp(latencyS, 0, MAX_LAG_S);
   return {
     VISO_TYPE: mustBe(1, 'our position is ignored'),
     VISO_SCALE: mustBe(1, 'every position is scaled by it'),
-    VISO_POS_X: leverArm,
-    VISO_POS_Y: leverArm,
-    VISO_POS_Z: leverArm,
-    VISO_QUAL_MIN: (value) => value > 0 && 'our position states no quality, and is ignored; set it to 0',
+    VISO_POS_X: OWN_LEVER_ARM,
+    VISO_POS_Y: OWN_LEVER_ARM,
+    VISO_POS_Z: OWN_LEVER_ARM,
+    VISO_QUAL_MIN: needsNoQuality,
     VISO_DELAY_MS: (value) =>
       Math.abs(value / 1000 - delayS) > LAG_TOLERANCE_S && {
         note: `the measured latency is ${(1000 * latencyS).toFixed(0)} ms, so each position is fused at the wrong time; set it to ${(1000 * delayS).toFixed(0)} and reboot`,
@@ -178,7 +193,10 @@ function backupRules(use: Use): Record<string, Rule> {
     EK3_SRC2_POSZ: mustBe(1, 'after a hand-over the height must come from the barometer'),
     EK3_SRC2_VELZ: mustBe(0, 'neither we nor a failed GNSS measure a vertical velocity'),
     EK3_SRC2_YAW: mustBe(1, 'after a hand-over the heading must come from the compass'),
-    EK3_SRC_OPTIONS: (value) => (value & 1) !== 0 && "a failed GNSS's velocity would still be fused; set it to 0",
+    EK3_SRC_OPTIONS: (value) =>
+      ((value & SRC_OPTION.perCore) !== 0 &&
+        'each core keeps to its own source set, so a hand-over does nothing; set it to 0') ||
+      ((value & SRC_OPTION.allVelocities) !== 0 && "a failed GNSS's velocity would still be fused; set it to 0"),
     COMPASS_USE: (value) => value === 0 && { note: 'with no GNSS the heading needs a compass; use at least one' },
     ...(kind !== 'Copter' && {
       AHRS_OPTIONS: (value) =>
@@ -187,6 +205,9 @@ function backupRules(use: Use): Record<string, Rule> {
     ...(kind === 'QuadPlane' && {
       Q_ENABLE: READ,
       ARSPD_TYPE: (value) => value === 0 && 'with no airspeed sensor, nothing but GNSS gives the speed; fit one',
+      ARSPD_OPTIONS: (value) =>
+        (value & DISABLES_AIRSPEED) !== 0 &&
+        `a jammed or spoofed GNSS would switch the airspeed sensor off; set it to ${value - DISABLES_AIRSPEED}`,
       ARSPD_USE: (value) => value === 0 && 'the airspeed that it reports would rest on our own position; set it to 1',
     }),
   };
@@ -220,6 +241,10 @@ function landingRules(use: Use): Record<string, Rule> {
     PLND_LAND_OFS_Y: offset,
     PLND_LAG: (value) => lagAdvice(value, latencyS) ?? false,
     ...(onDeck && { PLND_EST_TYPE: mustBe(1, "only the Kalman estimator follows a deck's velocity") }),
+    ...(use.backup &&
+      kind === 'Copter' && {
+        PLND_EST_TYPE: mustBe(1, 'only the Kalman estimator follows the drift that comes after jamming'),
+      }),
     ...(kind === 'Copter' && copterRules(use)),
     ...(kind === 'QuadPlane' && {
       Q_ENABLE: (value) => value === 0 && 'this plane cannot land vertically; set it to 1',

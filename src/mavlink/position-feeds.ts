@@ -17,7 +17,7 @@ export abstract class PositionFeed {
 
   constructor(
     protected readonly telemetry: Telemetry,
-    private readonly aiding: Aiding,
+    protected readonly aiding: Aiding,
     private readonly stamp: Stamper,
   ) {}
 
@@ -83,6 +83,7 @@ export class BackupFeed extends PositionFeed {
       return;
     }
     if (aid) this.send(time, aid, handOver.isInUse);
+    if (aid) handOver.observe(this.aiding.probe.isInUse);
     if (!warnOnly) handOver.follow(vehicle, hasFailed, this.flowsAt(time));
   }
 }

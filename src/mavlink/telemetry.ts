@@ -18,10 +18,12 @@ import { BootClock } from './boot-clock';
 import { build } from './codec';
 import { Connection, microseconds } from './connection';
 import { Heights, LANDED_STATE, type HeightOptions } from './heights';
-import { ReceiverFixes } from './receiver-fixes';
+import { requestParameter } from './parameters';
+import { RECEIVER_PARAMETERS, ReceiverFixes } from './receiver-fixes';
 import { Streams } from './streams';
 import { ECHO_HZ, judgeEcho } from './target-echo';
 import { Timeline } from './timeline';
+import { DEMAND_HZ, Touchdown } from './touchdown';
 
 /** Of every measurement that an autopilot gives. */
 export const SOURCE = 'mavlink';
@@ -38,8 +40,6 @@ const SILENT_FOR_S = 3;
 const STILL = radians(1);
 /** By which two messages of one moment disagree. */
 const DISAGREE = { angle: radians(3), metres: 0.7 };
-/** Of a descent, in metres a second. */
-const STOPPED_SPEED = 0.15;
 const METRES_A_UNIT = 0.011;
 
 /** What is known of one boot of the autopilot. */
@@ -49,6 +49,7 @@ class Boot {
   turned = false;
   tiltCosine = 0;
   readonly fixes = new ReceiverFixes();
+  readonly touchdown = new Touchdown();
   landedState = 0;
   vtolState = 0;
   global?: common.GlobalPositionInt;
@@ -104,6 +105,7 @@ export class Telemetry implements Source {
     // Twice a receiver's usual rate, so that no fix is missed.
     if (options.gnssFrom === 'receiver') streams.want(common.GpsRawInt, 10, true);
     else streams.want(common.GpsRawInt, 1);
+    streams.want(common.Gps2Raw, options.gnssFrom === 'receiver' ? 10 : 1);
     this.inputs = merge(
       connection.messages.pipe(mapEach((message) => this.read(message))),
       ticks.pipe(
@@ -130,6 +132,11 @@ export class Telemetry implements Source {
     return this.boot.landedState === LANDED_STATE.onGround;
   }
 
+  /** A copter stands on the ground for a second or two before it says so. */
+  get isStanding(): boolean {
+    return this.boot.landedState === LANDED_STATE.landing && this.boot.touchdown.toPadNed !== undefined;
+  }
+
   get twinned(): boolean {
     return this.timeline.twinned(steadyClock());
   }
@@ -150,7 +157,12 @@ export class Telemetry implements Source {
     if (vehicle.kind === 'PX4') this.streams.want(common.LocalPositionNed, 30, true);
     if (vehicle.kind === 'PX4') this.streams.want(common.LandingTarget, ECHO_HZ);
     if (this.options.gnssFrom === 'receiver' && this.motion === 'plane') this.streams.want(common.VfrHud, 5, true);
+    if (vehicle.kind === 'Copter' || (vehicle.kind === 'PX4' && this.options.gnssFrom !== 'estimator'))
+      this.streams.want(common.AttitudeTarget, DEMAND_HZ);
     this.streams.tend(vehicle);
+    const { fixes } = this.boot;
+    if (fixes.hasSecond && vehicle.kind !== 'PX4')
+      for (const name of RECEIVER_PARAMETERS) if (!fixes.parameters.has(name)) requestParameter(connection, name);
 
     if (!this.answers) faults.hold(fault(vehicle.signs ? 'mavlink/unsigned' : 'mavlink/unanswered'));
     if (delayS > MAX_LAG_S) faults.hold(fault('mavlink/slow-link', { delay: delayS.toFixed(2), limit: MAX_LAG_S }));
@@ -227,10 +239,7 @@ export class Telemetry implements Source {
     const { kind, armed, isPlane } = this.connection.vehicle ?? {};
     if (kind === 'Rover' || !armed) return 'surface';
     const flying = isPlane ? (PLANE_MOTIONS[this.boot.vtolState] ?? 'unknown') : 'copter';
-    // A copter stands on the ground for a second or two before it says so.
-    const { landedState, global } = this.boot;
-    const hasStopped = landedState === LANDED_STATE.landing && Math.abs(global?.vz ?? 0) / 100 < STOPPED_SPEED;
-    if (!this.onGround && !(hasStopped && flying === 'copter')) return flying;
+    if (!this.onGround && !(this.isStanding && flying === 'copter')) return flying;
     // A plane on its runway gathers speed quickly.
     return flying === 'copter' ? 'surface' : 'unknown';
   }
@@ -247,7 +256,7 @@ export class Telemetry implements Source {
       boot.vtolState = message.vtolState;
       return options.gnssFrom === 'estimator' ? [] : state();
     }
-    if (message instanceof common.GpsRawInt) {
+    if (message instanceof common.GpsRawInt || message instanceof common.Gps2Raw) {
       const fix = boot.fixes.read(message, time);
       if (options.gnssFrom !== 'receiver') return [];
       if (fix) return [{ ...fix, source: SOURCE }];
@@ -260,6 +269,8 @@ export class Telemetry implements Source {
 
   private readUnstamped(message: MavLinkData): Input[] {
     const { boot } = this;
+    boot.fixes.hear(message);
+    boot.touchdown.hear(message);
     const askedAt = message instanceof common.TimeSync && message.tc1 !== 0n ? this.asked.get(message.ts1) : undefined;
     if (message instanceof common.TimeSync && askedAt !== undefined) {
       this.asked.delete(message.ts1);

@@ -1,5 +1,5 @@
 import { common, type MavLinkData } from 'node-mavlink';
-import type { Clock } from '../core/clock';
+import { steadyClock } from '../core/clock';
 import { rotate } from '../core/geometry/rotation';
 import { add, levelPart, scale, within, type Vec3 } from '../core/geometry/vector';
 
@@ -19,12 +19,10 @@ const BELOW: Vec3 = [0, 0, 0.3];
 export class Touchdown {
   private standing?: { readonly at: number; readonly toPadNed: Vec3 };
 
-  constructor(private readonly clock: Clock) {}
-
   /** What to give in place of the pad. Undefined while it may be flying. */
   get toPadNed(): Vec3 | undefined {
     const { standing } = this;
-    return standing && this.clock() - standing.at < FRESH_S ? standing.toPadNed : undefined;
+    return standing && steadyClock() - standing.at < FRESH_S ? standing.toPadNed : undefined;
   }
 
   hear(message: MavLinkData): void {
@@ -32,6 +30,6 @@ export class Touchdown {
     const [w, x, y, z] = message.q;
     const away = within(scale(levelPart(rotate({ w, x, y, z }, [0, 0, 1])), ASIDE.perSine), ASIDE.mostM);
     const isStanding = message.thrust < STANDING_THRUST && away.every(Number.isFinite);
-    this.standing = isStanding ? { at: this.clock(), toPadNed: add(away, BELOW) } : undefined;
+    this.standing = isStanding ? { at: steadyClock(), toPadNed: add(away, BELOW) } : undefined;
   }
 }

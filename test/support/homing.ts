@@ -1,25 +1,23 @@
 // The GNSS backup in a closed loop, in virtual time: the node's own chain and MAVLink side, a vehicle, and a fault.
 import { merge, Subject } from 'rxjs';
-import { mount } from '../../src';
 import { navigate } from '../../src/app/chain/navigate';
 import { pipelineOf } from '../../src/app/plan/geometry';
 import { recordingOf } from '../../src/app/plan/plan';
 import { steadyClock } from '../../src/core/clock';
-import { compose, fromEuler } from '../../src/core/geometry/rotation';
 import { noticeOf } from '../../src/core/notice';
 import { Recorder } from '../../src/recording/recorder';
-import { SimulatedRadio } from '../../src/simulation/radio';
 import { Random } from '../../src/simulation/random';
 import { backupHealth } from '../../src/tools/health/backup';
 import { settingsOf } from './chain';
 import { autopilotOn } from './flight';
-import { DEG, inNed, minus, plus, times, toward } from './geometry';
+import { DEG, plus, times, toward } from './geometry';
+import { anglesOn, framesOn } from './homing-arrays';
 import { NavigatingAutopilot, Receiver } from './navigating-autopilot';
 import { Boat, Copter, Plane } from './vehicles';
 import { virtualTime } from './virtual-time';
 
 const STEP_S = 0.02;
-const ARMED_AT_S = 3;
+const ARMED_AT_S = { copter: 3, boat: 3, plane: 8 };
 const anyWay = (random) => random.uniform(-Math.PI, Math.PI);
 
 /** Each takes a source of chance, and gives what becomes of a fix so long after the fault began. */
@@ -49,6 +47,11 @@ export const FAULTS = {
       velocity: careful ? plus(fix.velocity, speed) : fix.velocity,
     });
   },
+  /** The receiver goes on sending its last fix, with new time stamps. */
+  frozen() {
+    let last;
+    return (fix) => ({ ...(last ??= fix), time: fix.time });
+  },
   /** Every 11 s, for up to 2 s: no fix, or one that is 20 to 60 m off. */
   glitches(random) {
     const each = Array.from({ length: 40 }, () => ({
@@ -67,7 +70,7 @@ const NOISY = { fault: 'glitches', gnssSigmaM: 2 };
 /** What is flown, and the most that it may miss by. With no such figure, it must not be handed over. */
 export const ROWS = {
   ...Object.fromEntries(
-    ['loss', 'jamming', 'jump', 'drag'].map((fault) => [`Copter: ${fault}`, { fault, withinM: 0.3 }]),
+    ['loss', 'jamming', 'jump', 'drag', 'frozen'].map((fault) => [`Copter: ${fault}`, { fault, withinM: 0.3 }]),
   ),
   'Copter: loss, and the tag silent for 10 s': {
     each: (sinceS, field) => (field.tagHeard = sinceS < 6 || sinceS > 16),
@@ -78,6 +81,7 @@ export const ROWS = {
     withinM: 0.5,
   },
   'Copter: loss, over a link that takes 60 ms': { field: { delays: () => [0.06] }, withinM: 0.5 },
+  'Copter: loss, and the compass 45° out': { autopilot: { compassDeg: 45 }, withinM: 0.5 },
   'Plane: loss': { kind: 'plane', withinM: 3 },
   'Plane: jamming': { kind: 'plane', fault: 'jamming', withinM: 3 },
   'Plane: loss, with a range': { kind: 'plane', ranges: true, withinM: 3 },
@@ -123,7 +127,7 @@ function startNode(settings, link, heard, record, kept) {
     record.recorder?.notice(noticeOf(name, message));
   };
   const resumed = kept?.failure && { handedOver: kept.handedOver };
-  const saved = kept && { survey: kept.survey, flight: { failure: kept.failure } };
+  const saved = kept && { survey: kept.survey, flight: kept.isOld ? undefined : { failure: kept.failure } };
   const { guidance, source } = autopilotOn(link, settings, notify, { resumed });
   const watch = backupHealth(notify, (level, text) => guidance.pilot.tell(level, text));
   const node = { guidance };
@@ -134,7 +138,7 @@ function startNode(settings, link, heard, record, kept) {
       const whole = guided ? { ...update, step: { ...update.step, ...guided } } : update;
       record.recorder?.take(whole);
       guidance.take(whole);
-      watch.take(update);
+      if (settings.gnss_backup) watch.take(update);
       if (update.backup?.survey) node.kept = { ...update.backup, handedOver: guidance.isHandedOver };
       record.take(update);
     });
@@ -143,7 +147,7 @@ function startNode(settings, link, heard, record, kept) {
 
 /**
  * One flight. The fault begins 2 s after the vehicle is out, and the pilot asks for the return `waitS` later.
- * `each(sinceS, field)` may change anything: `sinceS` is from the fault, and negative before it.
+ * With `ownFaults`, the arrays give angles, and have those faults. `each(sinceS, field)` may change anything: `sinceS` is from the fault, and negative before it.
  */
 export async function comeHome({ seed, kind = 'copter', fault = 'loss', waitS = 1, gnssSigmaM = 1, each, ...plan }) {
   const random = new Random(4099 * seed + 17);
@@ -152,7 +156,7 @@ export async function comeHome({ seed, kind = 'copter', fault = 'loss', waitS = 
   const settings = await settingsOf({
     mavlink: 'udpin:127.0.0.1:1',
     wrap: 'spec',
-    gnss_backup: !aiding,
+    gnss_backup: !aiding && !plan.noBackup,
     ...site.settings,
     ...plan.settings,
   });
@@ -168,6 +172,7 @@ export async function comeHome({ seed, kind = 'copter', fault = 'loss', waitS = 
     const autopilot = new NavigatingAutopilot(body, receiver, random, state, (bytes) =>
       carry(() => received.next(bytes)),
     );
+    if (plan.hasSecondReceiver) autopilot.second = new Receiver(random, gnssSigmaM);
     if (aiding) autopilot.home = [0, 0, 0];
     const send = (bytes) => (carry(() => autopilot.receive(bytes, steadyClock() - start)), true);
     const link = { received, send, close: async () => undefined };
@@ -181,7 +186,7 @@ export async function comeHome({ seed, kind = 'copter', fault = 'loss', waitS = 
       if (aid && (aiding || backup.failure)) record.errors.push({ time, ...aid, truth: body.position });
       if (step?.fix?.positionNed) record.fixes.push({ time, ...step.fix, truth: body.position });
     };
-    let node = startNode(settings, link, heard, record);
+    let node = startNode(settings, link, heard, record, plan.kept);
     Object.assign(field, {
       autopilot,
       health: () => node.guidance.health(),
@@ -189,9 +194,7 @@ export async function comeHome({ seed, kind = 'copter', fault = 'loss', waitS = 
       restart: () => (node = startNode(settings, link, heard, record, node.kept)),
     });
 
-    const arrays = settings.arrays ?? [{ position_m: settings.array_position_m, boresight: settings.boresight }];
-    const ground = { reflection: 0.25, levelM: 0.1 };
-    const radios = arrays.map((_, n) => new SimulatedRadio({ seed: seed + n, snrDb: 7, elementErrorDeg: 3, ground }));
+    const hear = (plan.ownFaults ? anglesOn : framesOn)(field, settings, { seed, ...plan });
     const spoil = FAULTS[fault](random);
     let gust = [0, 0, 0];
     let faultAt = Infinity;
@@ -204,7 +207,7 @@ export async function comeHome({ seed, kind = 'copter', fault = 'loss', waitS = 
         record.recorder.report([node.guidance.health()]);
         await record.recorder.drain();
       }
-      if (body.isOut) faultAt = Math.min(faultAt, time + 2);
+      if (body.isOut || time > plan.faultFromS) faultAt = Math.min(faultAt, time + 2);
       const sinceS = time - faultAt;
       each?.(sinceS, field, time);
       if (sinceS > (plan.untilS ?? Infinity)) break;
@@ -213,23 +216,11 @@ export async function comeHome({ seed, kind = 'copter', fault = 'loss', waitS = 
       gust = plus(times(gust, keep), receiver.noise(Math.sqrt(1 - keep ** 2)));
       const veer = kind === 'plane' ? 30 * DEG * Math.max(0, Math.min(1, sinceS / 10)) : 0;
       const wind = plus(toward(field.windFrom + veer, -5), gust);
-      autopilot.armed = time >= ARMED_AT_S;
+      autopilot.armed = time >= ARMED_AT_S[kind];
       if (autopilot.armed) body.step(STEP_S, wind, autopilot.steering, sinceS > waitS, time);
       autopilot.navigate(time, autopilot.armed ? STEP_S : 1e-9);
       autopilot.advance(time, 2 * tick);
-      if (tick % 5 !== 3 || !field.tagHeard) continue;
-
-      const lie = [...field.tiltDeg, 0];
-      const nedFromPad = compose(fromEuler(...times(lie, DEG)), fromEuler(0, 0, field.turnDeg * DEG));
-      const tagNed = plus(body.position, inNed(body.angles, settings.tag_position_m));
-      for (const [n, { name: array, position_m, boresight = [180, 90] }] of arrays.entries()) {
-        const arrayNed = inNed(lie, inNed([0, 0, field.turnDeg], position_m));
-        const shot = { time: steadyClock(), tagNed, arrayNed, nedFromArray: compose(nedFromPad, mount(...boresight)) };
-        const frame = radios[n].receive(shot);
-        const rangeM = Math.hypot(...minus(tagNed, arrayNed)) + random.normal(0.1);
-        if (frame && plan.ranges) heard.next({ kind: 'range', source: 'test', time: shot.time, rangeM });
-        if (frame) heard.next({ kind: 'frame', frame: { ...frame, array } });
-      }
+      if (tick % 5 === 3 && field.tagHeard) for (const input of hear(time)) heard.next(input);
     }
     field.stop();
     await record.recorder?.close();

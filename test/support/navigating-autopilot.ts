@@ -43,11 +43,12 @@ export class NavigatingAutopilot extends ModelAutopilot {
   switches = [];
   told = [];
   usedAt = 0;
+  placedAt = 0;
 
   constructor(body, receiver, random, state, send) {
     super(state, send);
     Object.assign(this, { body, receiver, sourceSet: state.sourceSet ?? 1 });
-    this.attitudeError = [random.normal(0.5), random.normal(0.5), random.normal(2)];
+    this.attitudeError = [random.normal(0.5), random.normal(0.5), random.normal(2) + (state.compassDeg ?? 0)];
     this.accelerometerError = [random.normal(0.03), random.normal(0.03), 0];
     this.airspeedShare = 1 + random.normal(0.03);
     this.believed = { position: plus(body.position, receiver.error), velocity: body.velocity };
@@ -65,7 +66,12 @@ export class NavigatingAutopilot extends ModelAutopilot {
     const { position, velocity, pad } = this.believed;
     const heightM = this.baroM - this.body.position[2];
     const [north, east] = minus(position, this.home);
-    return { position: [north, east, -heightM], velocity, pad: pad && minus(pad, this.home) };
+    return {
+      position: [north, east, -heightM],
+      velocity,
+      pad: pad && minus(pad, this.home),
+      failsafe: this.failsafeAt !== undefined,
+    };
   }
 
   navigate(time, seconds) {
@@ -79,8 +85,11 @@ export class NavigatingAutopilot extends ModelAutopilot {
     this.lastVelocity = body.velocity;
     believed.velocity = plus(believed.velocity, gained);
     believed.position = plus(believed.position, times(believed.velocity, seconds));
-    if (receiver.advance(time, body) && receiver.fix && this.sourceSet === 1) {
-      const { position, velocity } = receiver.fix;
+    this.second?.advance(time, body);
+    const isNews = receiver.advance(time, body);
+    const fix = receiver.fix ?? (this.parameters?.GPS_AUTO_SWITCH === 0 ? undefined : this.second?.fix);
+    if (isNews && fix && this.sourceSet === 1) {
+      const { position, velocity } = fix;
       this.fuseVelocity(plus(velocity, times(gained, 0.15 / seconds)), 0.15);
       this.fusePosition(plus(position, times(believed.velocity, 0.15)), 1.5, 0.08);
     }
@@ -90,11 +99,15 @@ export class NavigatingAutopilot extends ModelAutopilot {
   fuseVelocity(measured, gain) {
     const innovation = level(minus(measured, this.believed.velocity));
     this.wildSince = size(innovation) > 5 ? (this.wildSince ?? this.time) : undefined;
-    if (this.wildSince === undefined) this.believed.velocity = plus(this.believed.velocity, times(innovation, gain));
+    if (this.wildSince !== undefined) return;
+    this.believed.velocity = plus(this.believed.velocity, times(innovation, gain));
+    if (this.sourceSet === 1) this.usedAt = this.time;
   }
 
-  fusePosition(measured, sigmaM, gain, reset = false) {
+  /** A position that has been refused for 10 s is believed after all. */
+  fusePosition(measured, sigmaM, gain, isMarked = false) {
     const { believed } = this;
+    const reset = isMarked || this.time - this.placedAt > 10;
     const innovation = level(minus(measured, believed.position));
     if (!reset && !this.switched && size(innovation) > 5 * (sigmaM + 0.5)) return;
     const step = times(innovation, reset || this.switched ? 1 : gain);
@@ -102,14 +115,14 @@ export class NavigatingAutopilot extends ModelAutopilot {
     if (!reset && !this.switched) believed.velocity = plus(believed.velocity, times(step, 4 * gain));
     else if (believed.pad) believed.pad = plus(believed.pad, step);
     this.switched = false;
-    this.usedAt = this.time;
+    this.usedAt = this.placedAt = this.time;
   }
 
-  /** As the pilot's own switch does it. */
-  choose(set) {
+  /** As the pilot's own switch does it; or `silently`, as a ground station's command does. */
+  choose(set, silently = false) {
     this.switched = set !== this.sourceSet;
     this.sourceSet = set;
-    this.say(common.StatusText, { severity: 6, text: `Using EKF Source Set ${set}` });
+    if (!silently) this.say(common.StatusText, { severity: 6, text: `Using EKF Source Set ${set}` });
   }
 
   obey({ name, command, _param1, text, x, y, z, covariance, resetCounter, time }) {
@@ -149,11 +162,13 @@ export class NavigatingAutopilot extends ModelAutopilot {
       const [[x, y], [vx, vy]] = [believed.position, believed.velocity];
       return { x, y, z: body.position[2] - this.baroM, vx, vy, vz: body.velocity[2] };
     }
-    if (id !== 24) return super.fieldsOf(id, time);
-    if (!receiver.fix) return { fixType: 1, timeUsec: 0n };
-    const { position, velocity, sigmaM } = receiver.fix;
+    if (id !== 24 && id !== 124) return super.fieldsOf(id, time);
+    if (id === 124 && !this.second) return undefined;
+    const { fix } = id === 24 ? receiver : this.second;
+    if (!fix) return { fixType: 1, timeUsec: 0n };
+    const { position, velocity, sigmaM } = fix;
     return {
-      timeUsec: BigInt(Math.round(1e6 * (this.uptimeS + receiver.fix.time))),
+      timeUsec: BigInt(Math.round(1e6 * (this.uptimeS + fix.time))),
       fixType: 3,
       lat: onEarth(position)[0],
       lon: onEarth(position)[1],

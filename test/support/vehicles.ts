@@ -29,9 +29,13 @@ export class Copter {
     return this.phase === 'wait';
   }
 
-  /** `believed` has the autopilot's position and velocity, and the pad as its landing targets have it. */
+  /**
+   * `believed` has the autopilot's position and velocity, and the pad as its landing targets have it. After a `failsafe` it
+   * holds itself level and comes down, wherever the wind takes it.
+   */
   step(seconds, wind, believed, returning) {
     const heightM = -believed.position[2];
+    if (believed.failsafe) this.phase = 'land';
     if (this.phase === 'climb' && heightM > -this.goal[2] - 1) this.phase = 'out';
     if (this.phase === 'out' && size(level(minus(this.goal, believed.position))) < 2) this.phase = 'wait';
     if (this.phase === 'wait' && returning) this.phase = 'home';
@@ -42,12 +46,12 @@ export class Copter {
     this.wanted = plus(this.wanted, limited(minus(limited(off, speed), this.wanted), 2.5 * seconds));
     const lag = minus(this.wanted, level(believed.velocity));
     if (!this.landed) this.trim = limited(plus(this.trim, times(lag, seconds)), 6);
-    const demand = limited(plus(times(lag, 2), this.trim), GRAVITY * Math.tan(35 * DEG));
+    const demand = limited(plus(times(lag, 2), this.trim), believed.failsafe ? 0 : GRAVITY * Math.tan(35 * DEG));
     this.push = plus(this.push, times(minus(demand, this.push), seconds / 0.15));
     if (['out', 'home'].includes(this.phase) && size(off) > 10)
       this.yaw += within(wrapped(courseOf(off) - this.yaw), 60 * DEG * seconds);
 
-    const descent = size(off) > 2.5 ? 0 : { true: 1.5, false: 0.5 }[heightM > 10];
+    const descent = size(off) > 2.5 && !believed.failsafe ? 0 : { true: 1.5, false: 0.5 }[heightM > 10];
     const sink = { climb: -2.5, land: descent }[this.phase] ?? within(this.goal[2] - believed.position[2], 2);
     const air = minus(level(this.velocity), wind);
     const drag = times(air, this.drag.linear + this.drag.square * size(air));
@@ -63,27 +67,35 @@ export class Copter {
   }
 }
 
-/** Forward of the touchdown point, right of the runway, and up: a first circuit that passes over the array, and a second that lands. */
-const CIRCUIT = [
-  [250, 0, 50],
-  [250, -180, 60],
-  [-480, -180, 60],
-  [-480, 0, 55],
-];
-const LEGS = [...CIRCUIT, [-100, 0, 40], ...CIRCUIT.slice(0, 3), [-480, 0, 45], [0, 0, 0], [500, 0, -45]];
-const DOWNWIND = 7;
+/** Forward of the touchdown point, right of the runway, and up: a take-off, one circuit to either side, and a landing. */
+export function circuit(random) {
+  const [upwindM, farM, upM] = [random.uniform(200, 350), random.uniform(450, 700), random.uniform(50, 70)];
+  const asideM = random.uniform(90, 200) * Math.sign(random.uniform(-1, 1));
+  return [
+    [upwindM, 0, 0.8 * upM],
+    [upwindM, asideM, upM],
+    [-farM, asideM, upM],
+    [-farM, 0, 0.8 * upM],
+  ];
+}
+const DOWNWIND = 2;
+const TAKE_OFF = { acceleration: 4, speed: 16, cruise: 22 };
 
-/** It is launched from its touchdown point, and the array stands 30 m further on. */
+/** It waits on its touchdown point, and takes off over the array, which stands 30 m further on. */
 export class Plane {
   leg = 0;
   bank = 0;
-  airspeed = 22;
-  landed = false;
+  airspeed = 0;
+  landed = true;
+  velocity = [0, 0, 0];
 
   constructor(random, { runway }) {
     this.yaw = this.runway = runway;
-    this.position = plus(this.place([0, 0, 0]), [0, 0, -2]);
-    this.velocity = toward(runway, this.airspeed);
+    const legs = circuit(random);
+    const [farM, , upM] = legs.at(-1);
+    this.legs = [...legs, [0, 0, 0], [-farM, 0, -upM]];
+    this.failsAtM = random.uniform(0, 0.6) * farM;
+    this.position = this.place([0, 0, 0]);
     this.angles = [0, 0, runway / DEG];
   }
 
@@ -99,19 +111,33 @@ export class Plane {
   }
 
   get isOut() {
-    return this.leg >= DOWNWIND && this.onRunway(this.position)[0] < 0;
+    return this.leg >= DOWNWIND && this.onRunway(this.position)[0] < this.failsAtM;
+  }
+
+  /** Its wheels keep it on the runway. It leaves that with its nose into the wind. */
+  roll(seconds, wind) {
+    this.velocity = toward(this.runway, size(this.velocity) + TAKE_OFF.acceleration * seconds);
+    this.position = plus(this.position, times(this.velocity, seconds));
+    const air = level(minus(this.velocity, wind));
+    this.airspeed = size(air);
+    if (this.airspeed < TAKE_OFF.speed) return;
+    this.yaw = courseOf(air);
+    this.landed = false;
+    this.position = plus(this.position, [0, 0, -0.1]);
   }
 
   step(seconds, wind, believed) {
-    const from = this.place(LEGS[this.leg - 1] ?? [0, 0, 0]);
-    const to = this.place(LEGS[this.leg]);
+    if (this.landed) return this.roll(seconds, wind);
+    this.airspeed = Math.min(TAKE_OFF.cruise, this.airspeed + 2 * seconds);
+    const from = this.place(this.legs[this.leg - 1] ?? [0, 0, 0]);
+    const to = this.place(this.legs[this.leg]);
     const lengthM = size(level(minus(to, from)));
     const course = courseOf(minus(to, from));
     const ahead = toward(course);
     const since = minus(believed.position, from);
     const alongM = since[0] * ahead[0] + since[1] * ahead[1];
-    const isLanding = this.leg >= LEGS.length - 2;
-    if (alongM > lengthM - (isLanding ? 0 : 60) && this.leg < LEGS.length - 1) this.leg++;
+    const isLanding = this.leg >= this.legs.length - 2;
+    if (alongM > lengthM - (isLanding ? 0 : 60) && this.leg < this.legs.length - 1) this.leg++;
     const aim = minus(plus(from, times(ahead, alongM + 60)), believed.position);
     const turn = within(wrapped(courseOf(aim) - courseOf(believed.velocity)), Math.PI / 2);
     const demand = Math.atan((2 * size(level(believed.velocity)) ** 2 * Math.sin(turn)) / 60 / GRAVITY);

@@ -63,7 +63,7 @@ const RULES: Partial<Record<Key, Rule>> = {
     'with tags, where each tag has its own place; give it there',
   dock_carry_s: ({ settings }) =>
     !installationOf(settings).dock &&
-    'unless a robot docks, which takes height_m or several tags ahead, and no deck, aiding or backup; leave it out',
+    'unless a robot docks, which takes height_m or several tags ahead, and no deck or aiding; leave it out',
   pad_altitude_m: measuresHeight,
   height_source: measuresHeight,
   height_type: measuresHeight,

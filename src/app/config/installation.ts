@@ -70,8 +70,8 @@ export function installationOf(settings: Settings): Installation {
 }
 
 /** Whether the vehicle stays on the pad's floor: its height is fixed, or it looks ahead for several tags. */
-function docks({ height_m, position_aiding, gnss_backup }: Settings, installation: Installation): boolean {
-  if (installation.onDeck || position_aiding || gnss_backup) return false;
+function docks({ height_m, position_aiding }: Settings, installation: Installation): boolean {
+  if (installation.onDeck || position_aiding) return false;
   const looksAhead = installation.arrayOn === 'vehicle' && facingOf(installation) !== undefined;
   return height_m !== undefined || (looksAhead && hasSpreadTags(installation));
 }

@@ -14,13 +14,15 @@ const survey = z.strictObject({
   key: z.strictObject({ receiver: text, tags: z.array(text).max(32), vehicle: integer(1, 255).optional() }).optional(),
   pad_place: place,
   place_sigma_m: number(0, 100),
+  turn_sigma_deg: number(0, 180).optional(),
   slight_tilt_deg: rollAndPitch.optional(),
   wind_ne: z.tuple([number(-100, 100), number(-100, 100)]).optional(),
+  compass_error_deg: angle.optional(),
   drag: z.tuple([number(1e-5, 100), number(1e-5, 100)]).optional(),
   flight: z
     .strictObject({
       saved_at: z.number(),
-      gnss: z.enum(['lost', 'jammed', 'wrong']).optional(),
+      gnss: z.enum(['lost', 'jammed', 'frozen', 'wrong']).optional(),
       handed_over: z.boolean(),
     })
     .optional(),

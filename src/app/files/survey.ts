@@ -17,20 +17,23 @@ function lieOf(rotation: Quaternion): Pick<Survey, 'tilt' | 'turn'> {
 /** Undefined if the calibration holds none. */
 export function surveyIn({ boresight, twist_deg, survey }: Calibration, configured: Quaternion): Survey | undefined {
   if (!survey) return undefined;
-  const { pad_place, place_sigma_m, wind_ne, drag, slight_tilt_deg: [aboutNorth, aboutEast] = [0, 0] } = survey;
+  const { pad_place, place_sigma_m, turn_sigma_deg, wind_ne, compass_error_deg, drag } = survey;
+  const [aboutNorth, aboutEast] = survey.slight_tilt_deg ?? [0, 0];
   const { turn, tilt } = lieOf(compose(mount(...boresight, twist_deg), inverse(configured)));
   return {
     turn,
+    turnSigma: turn_sigma_deg === undefined ? SURVEY.kept.turn : radians(turn_sigma_deg),
     tilt: add(tilt, [radians(aboutNorth), radians(aboutEast), 0]),
     padPlace: pad_place,
     placeSigmaM: place_sigma_m,
     windNed: wind_ne && [...wind_ne, 0],
+    compassError: compass_error_deg && radians(compass_error_deg),
     drag,
   };
 }
 
 export function calibrationOf(
-  { padPlace, placeSigmaM, tilt, turn, windNed, drag }: Survey,
+  { padPlace, placeSigmaM, tilt, turn, turnSigma, windNed, compassError, drag }: Survey,
   { key, flight }: Pick<NonNullable<Calibration['survey']>, 'key' | 'flight'>,
   { carrierFromArray, calibration }: { carrierFromArray: Quaternion; calibration?: Calibration },
 ): Calibration {
@@ -49,8 +52,10 @@ export function calibrationOf(
       key,
       pad_place: [round(padPlace[0], 8), round(padPlace[1], 8), round(padPlace[2], 2)],
       place_sigma_m: round(placeSigmaM, 2),
+      turn_sigma_deg: round(degrees(turnSigma), 1),
       slight_tilt_deg: isSlight ? [round(degrees(tilt[0]), 3), round(degrees(tilt[1]), 3)] : undefined,
       wind_ne: windNed && [round(windNed[0], 2), round(windNed[1], 2)],
+      compass_error_deg: compassError && round(degrees(wrapAngle(compassError)), 1),
       drag: drag && [round(drag[0], 4), round(drag[1], 5)],
       flight,
     },

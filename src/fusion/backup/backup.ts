@@ -1,6 +1,6 @@
 import type { BackupState } from '../../core/faults/registry';
 import { diagonal } from '../../core/geometry/matrix';
-import { scale, ZERO } from '../../core/geometry/vector';
+import { levelPart, norm, scale, ZERO } from '../../core/geometry/vector';
 import type { GnssMeasurement, VehicleMeasurement } from '../../core/measurement';
 import type { Aid } from '../../core/position';
 import { isPossible } from '../../core/possible';
@@ -9,7 +9,8 @@ import type { Survey, GnssFailure, BackupVerdict } from '../../core/survey';
 import { GNSS, TIMING } from '../constants';
 import type { Estimator } from '../estimator';
 import type { SharedPad } from '../shared-pad';
-import { GnssWatch, type Finding } from './gnss-watch';
+import { FixCheck, type Conduct } from '../monitor/fix-check';
+import { GLITCH_S, GnssWatch, type Finding } from './gnss-watch';
 
 /** What an earlier run left. `flight` is there if that run had this receiver and ended just now, with a vehicle armed. */
 export interface Saved {
@@ -23,16 +24,23 @@ export interface Saved {
 const SUSPECT_S = 2;
 /** So long after disarming, even a failure is forgotten: the pad may have been carried off. */
 const PARKED_S = 30;
+/** Even a jammed receiver gives a steady fix now and then. */
+const SETTLING_S = 1;
+/** A receiver may well repeat its fix while the vehicle is slower. */
+const MOVING_M_PER_S = 0.5;
 /** The pad may have been moved since a survey that is older was last confirmed. */
 const SHARED_S = 60;
 
-/** The GNSS backup: puts each fix before the surveyor and the watch, and gives their verdict. */
+const FAILURES = { displaced: 'wrong', wild: 'jammed', repeated: 'frozen' } as const;
+
+/** The GNSS backup: puts each fix before the monitor and the surveyor, and acts on what they find. */
 export class Backup {
   private readonly watch = new GnssWatch();
+  private readonly fixes = new FixCheck();
   private lastFix?: GnssMeasurement;
+  private steadyAt = -Infinity;
+  private unsteadyAt = -Infinity;
   private armedAt = -Infinity;
-  /** The survey is an earlier run's, and no fix has yet agreed with it. */
-  private onTrial = false;
   /** The identity of the last tag that the estimator was given. */
   private tag?: string;
   /** A flight that was resumed before any tag was heard. With no bearing yet, it has given no position. */
@@ -59,6 +67,8 @@ export class Backup {
     else if (surveyor.survey && (!this.watch.failure || Math.abs(time - this.armedAt) > PARKED_S)) this.giveUp(false);
     if (!hasGnss) {
       this.lastFix = undefined;
+      this.unsteadyAt = time;
+      this.estimator.monitors.noteFix();
       this.note(time, 'lost');
     }
   }
@@ -76,18 +86,22 @@ export class Backup {
 
   takeFix(sample: GnssMeasurement): Status {
     if (!isPossible(sample)) return untested('impossible');
-    const { estimator } = this;
+    const { estimator, watch } = this;
+    const { surveyor, monitors } = estimator;
     const { time } = sample;
     this.lastFix = sample;
-    estimator.motion.noteGnss(sample);
-    const finding = estimator.surveyor.judge(estimator.filterAt(time), sample);
-    // Of a saved survey and a receiver that has a fix, the survey is the likelier to be wrong.
-    if (this.onTrial && finding === 'wrong') this.giveUp(true);
-    else if (finding) this.note(time, finding);
-    if (finding === 'close' || finding === 'fair') this.onTrial = false;
-    const { survey } = estimator.surveyor;
-    if (this.pad && survey && finding === 'close' && !this.watch.trouble) this.pad.surveyed = { survey, time };
-    return estimator.surveyor.fuse(estimator.filterAt(time), sample);
+    const misfit = surveyor.misfitOf(estimator.filterAt(time), sample);
+    const conduct = this.conductOf(sample, misfit);
+    this[conduct === 'steady' ? 'steadyAt' : 'unsteadyAt'] = time;
+    const isSettled = Math.abs(time - this.unsteadyAt) > SETTLING_S;
+    monitors.noteFix(isSettled ? sample : undefined);
+    if (isSettled && this.isOursToBlame(time)) this.giveUp(true);
+    this.note(time, conduct === 'steady' ? this.findingOf(misfit) : FAILURES[conduct]);
+    if (conduct !== 'steady' || watch.failure) return untested('gated');
+
+    const { survey } = surveyor;
+    if (this.pad && survey && monitors.blame.on === 'nobody') this.pad.surveyed = { survey, time };
+    return estimator.addFix(sample);
   }
 
   /** The position is ours once there is a survey. Until then it is GNSS's own, without which ArduPilot would not arm. */
@@ -104,11 +118,12 @@ export class Backup {
     if (!surveyor.survey) {
       if (!this.fixAt(time)) return 'needs-gnss';
       if (surveyor.contradicted) return 'pad-moved';
-      return this.estimator.filterAt(time) ? `needs-${surveyor.missing}` : 'needs-tag';
+      return this.tag !== undefined ? `needs-${surveyor.missing}` : 'needs-tag';
     }
     if (!hasPosition) return 'no-position';
     if (failure) return `gnss-${failure}`;
-    return trouble ? 'gnss-doubted' : 'ready';
+    if (trouble) return 'gnss-doubted';
+    return this.estimator.monitors.blame.on === 'nobody' ? 'ready' : 'gnss-disputed';
   }
 
   private fixAt(time: number): Aid | undefined {
@@ -121,42 +136,80 @@ export class Backup {
     };
   }
 
-  private note(time: number, finding: Finding): void {
-    const { estimator, watch } = this;
-    const { surveyor } = estimator;
-    if (!surveyor.survey) return;
-    const hadFailed = watch.failure !== undefined;
-    watch.note(time, finding);
-    surveyor.onGnss = !watch.trouble;
-    if (hadFailed || !watch.failure || !watch.trouble) return;
-    this.onTrial = false;
-    // Nothing says when a drag began.
-    surveyor.rollBack(
-      estimator.filterAt(time),
-      watch.failure === 'wrong' ? -Infinity : watch.trouble.since - SUSPECT_S,
-    );
+  /** A fix that has stepped or stands still is at fault only if the other sensors say that the vehicle is elsewhere. */
+  private conductOf(fix: GnssMeasurement, misfit?: number): Conduct {
+    const conduct = this.fixes.conductOf(fix);
+    if (conduct === 'repeated')
+      return this.watch.trouble?.cause === 'frozen' || this.isMoving(fix) ? conduct : 'steady';
+    if (conduct !== 'displaced') return conduct;
+    // The survey may rest on the fixes that it has now left.
+    if (this.fixes.hasReturned && this.estimator.surveyor.survey) this.giveUp(true);
+    // With no survey, nothing can say where it belongs, but a glitch does not last.
+    const isRight = this.estimator.surveyor.survey
+      ? (misfit ?? Infinity) < GNSS.closeNis
+      : this.fixes.hasReturned || Math.abs(fix.time - this.steadyAt) > GLITCH_S;
+    if (isRight) this.fixes.forgive();
+    return isRight ? 'steady' : conduct;
   }
 
-  /** Another vehicle's survey serves this one too, if that has just been using it. Its drag is its own. */
+  /** By the fix's own velocity, or by the filter's. */
+  private isMoving({ time, velocityNed = ZERO }: GnssMeasurement): boolean {
+    const estimate = this.estimator.estimateAt(time);
+    const isSeen = estimate !== undefined && norm(levelPart(estimate.velocityNed)) > MOVING_M_PER_S;
+    return isSeen || norm(levelPart(velocityNed)) > MOVING_M_PER_S;
+  }
+
+  /** With steady fixes: the monitor blames the bearings; or there is no position of ours to prefer to a GNSS that was only away. */
+  private isOursToBlame(time: number): boolean {
+    const { estimator, watch } = this;
+    if (estimator.monitors.blame.on === 'bearings') return true;
+    const wasAway = watch.failure !== undefined && watch.failure !== 'wrong' && estimator.monitors.blame.on !== 'gnss';
+    return wasAway && this.awaitingTag === undefined && estimator.aidAt(time) === undefined;
+  }
+
+  /** Of a steady fix. */
+  private findingOf(misfit = Infinity): Finding {
+    if (this.watch.failure && misfit < GNSS.closeNis) return 'agrees';
+    return this.estimator.monitors.blame.on === 'gnss' ? 'dragged' : 'sound';
+  }
+
+  private note(time: number, finding: Finding): void {
+    const { estimator, watch } = this;
+    const { monitors } = estimator;
+    if (!estimator.surveyor.survey) return;
+    const hadFailed = watch.failure !== undefined;
+    watch.note(time, finding);
+    if (hadFailed && !watch.failure) monitors.leaveSurvey();
+    if (hadFailed || !watch.failure || !watch.trouble) return;
+    const { on, since } = monitors.blame;
+    // Bearings that were already the likelier to be wrong are nothing to fly by.
+    if (on !== 'nobody' && since === undefined) return this.giveUp(true);
+    estimator.filterAt(time)?.forget('gnss', (since ?? watch.trouble.since) - SUSPECT_S);
+    monitors.noteFailure();
+  }
+
+  /** Another vehicle's survey serves this one too, if that has just been using it. Its drag and its compass are its own. */
   private adoptShared(time: number): void {
     const { surveyor } = this.estimator;
     const shared = this.pad?.surveyed;
     if (!shared || Math.abs(time - shared.time) > SHARED_S || surveyor.contradicted) return;
-    if (this.estimator.filterAt(time)?.isHeard) this.resume(time, { ...shared.survey, drag: surveyor.unchecked?.drag });
+    if (this.estimator.filterAt(time)?.isHeard)
+      this.resume(time, { ...shared.survey, compassError: undefined, drag: surveyor.unchecked?.drag });
   }
 
   private resume(time: number, survey: Survey, failure?: GnssFailure): void {
     const { surveyor } = this.estimator;
     surveyor.survey = survey;
-    surveyor.onGnss = !failure;
-    if (failure) this.watch.resume(time, failure);
-    this.onTrial = !failure;
+    if (failure) {
+      this.watch.resume(time, failure);
+      this.estimator.monitors.noteFailure();
+    }
     this.estimator.restart();
   }
 
   private giveUp(contradicted: boolean): void {
     this.watch.clear();
-    this.onTrial = false;
+    this.estimator.monitors.leaveSurvey();
     this.estimator.surveyor.giveUp(contradicted);
     this.estimator.restart();
   }

@@ -86,7 +86,7 @@ export class Docking {
     const { fixedHeightM } = this.options;
     // What has a changing height may be an aircraft, far off.
     if (!installation.dock || (fixedHeightM === undefined && this.records.heightAt(time))) return false;
-    const hasOdometry = this.vehicle.odometryAt(time) !== undefined;
+    const hasOdometry = this.odometryAt(time) !== undefined;
     if (hasSpreadTags(installation)) return hasOdometry || showsYawStanding(installation, fixedHeightM);
     return installation.arrayOn === 'ground' && hasOdometry && this.hasWheels;
   }
@@ -95,7 +95,7 @@ export class Docking {
   addBearing(epoch: Epoch, time: number, integrityOf: (position: Position) => Integrity): BearingResult {
     const { path, observation } = epoch;
     const { arrayOn, padHeading = 0 } = this.installation;
-    const then = this.vehicle.odometryAt(observation.time);
+    const then = this.odometryAt(observation.time);
     const { status, fit, doubt } = this.finder.see(path.name, observation, then, this.distancesOf(epoch), this.prior);
     if (!fit) return { status, fix: 'outlier' };
     // An array on the dock has the robot's place without its yaw, if the tag is at the robot's centre.
@@ -108,7 +108,7 @@ export class Docking {
     this.last = undefined;
     if (doubt && !hasPlace) return { status, fix: doubt };
 
-    const odometry = this.vehicle.odometryAt(time);
+    const odometry = this.odometryAt(time);
     const movedNed = odometry && then ? subtract(odometry.positionNed, then.positionNed) : ZERO;
     const placed = { ...fit, positionNed: add(fit.positionNed, movedNed) };
     const sigma = Math.sqrt(fit.state.variance(TURN));
@@ -145,7 +145,7 @@ export class Docking {
     const { time, positionNed } = fix;
     this.last = {
       time,
-      odometry: this.vehicle.odometryAt(time),
+      odometry: this.odometryAt(time),
       positionNed,
       covarianceNed,
       docked: this.givenBy(fix),
@@ -163,6 +163,12 @@ export class Docking {
       : undefined;
   }
 
+  /** Wheels owe nothing to GNSS or to our own positions, so they serve even where the vehicle is moved by a model. */
+  private odometryAt(time: number): OdometryPose | undefined {
+    const isOwn = this.hasWheels && this.vehicle.isModelled;
+    return isOwn ? this.records.odometer.at(time) : this.vehicle.odometryAt(time);
+  }
+
   /** The settings' heading, if that shares the attitude's north: no turn. */
   private get prior(): number | undefined {
     const { arrayOn, padHeading } = this.installation;
@@ -175,7 +181,7 @@ export class Docking {
     if (!last || !nedFromVehicle) return undefined;
     if (time === last.time) return dockPoseOf(time, last, nedFromVehicle, last.docked);
 
-    const odometry = this.vehicle.odometryAt(time);
+    const odometry = this.odometryAt(time);
     if (!odometry || odometry.leg !== last.odometry?.leg) return undefined;
     const metres = odometry.travelledM - last.odometry.travelledM;
     if (metres > DOCK.carryM) return undefined;
@@ -254,7 +260,7 @@ export class Docking {
       nedFromDeck: IDENTITY,
       rangeM: norm(lineOf(ends, fit.positionNed, fit.turn)),
       turn: scale(ends.pivot, ends.turning === 'dock' ? this.turnOfNorth(fit) : turn),
-      filter: this.vehicle.odometryAt(time) && estimate,
+      filter: this.odometryAt(time) && estimate,
     };
   }
 }

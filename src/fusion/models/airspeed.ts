@@ -2,6 +2,7 @@ import { rotate, type Quaternion } from '../../core/geometry/rotation';
 import { add, dot, subtract, ZERO, type Vec3 } from '../../core/geometry/vector';
 import { AIRSPEED } from '../constants';
 import { jacobianOf, VELOCITY, type Block, type Jacobian, type State } from '../state';
+import { byTrueNorth } from './compass';
 import type { Model, Row } from './model';
 
 /** The air's velocity, north and east. */
@@ -10,13 +11,19 @@ export const WIND: Block = { name: 'wind', size: 2, ...AIRSPEED.wind };
 const AIR_ERROR: Block = { name: 'air data error', size: 2, ...AIRSPEED.error };
 
 /** The vehicle's speed through the air, along an axis. */
-function airRow(state: State, speed: number, sigma: number, axisNed: Vec3, odometryVelocityNed: Vec3): Row {
+function airRow(state: State, speed: number, sigma: number, axis: Vec3, odometryVelocityNed: Vec3): Row {
+  const { ned: axisNed, at, byError } = byTrueNorth(state, axis);
   const wind = state.use(WIND);
   const overGround = add(odometryVelocityNed, state.vector(VELOCITY));
   const throughAir = subtract(overGround, [state.x[wind], state.x[wind + 1], 0]);
   return {
     innovation: speed - dot(axisNed, throughAir),
-    jacobian: [...jacobianOf(VELOCITY, axisNed), [wind, -axisNed[0]], [wind + 1, -axisNed[1]]],
+    jacobian: [
+      ...jacobianOf(VELOCITY, axisNed),
+      [wind, -axisNed[0]],
+      [wind + 1, -axisNed[1]],
+      ...(at === undefined ? [] : [[at, dot(byError, throughAir)] as const]),
+    ],
     noise: sigma ** 2,
   };
 }

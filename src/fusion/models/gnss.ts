@@ -58,7 +58,6 @@ export function gnssPositionModel(measuredNed: Vec3, { sigmaM, noiseM }: GnssErr
     },
     step: placeSteps,
     cartesian: true,
-    fromGnss: true,
   };
 }
 
@@ -79,6 +78,5 @@ export function gnssVelocityModel(measuredNed: Vec3, accelerationNed: Vec3 = ZER
       })),
     step: () => [0, 1].map((n) => [[VELOCITY + n, 1]]),
     cartesian: true,
-    fromGnss: true,
   };
 }

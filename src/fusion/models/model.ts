@@ -31,8 +31,6 @@ export interface Model {
   only?(state: State): number[];
   /** It says nothing of the line of sight, so its correction is not made in direction and distance. */
   readonly cartesian?: boolean;
-  /** It comes from GNSS, and so is kept from the sub-filters. */
-  readonly fromGnss?: boolean;
   /** For a bearing: the direction of each row. */
   readonly axes?: readonly Vec3[];
   /** And the names of its slow errors' states. */

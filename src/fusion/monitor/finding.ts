@@ -15,6 +15,7 @@ import { sum } from '../../core/statistics';
 import { MONITOR } from '../constants';
 import { lineOf } from '../models/line-of-sight';
 import type { Way } from '../own-motion';
+import type { Pose } from '../pose';
 import { jacobianOf, POSITION, TURN } from '../state';
 import type { Belief } from './explanations';
 import type { Fit, Point } from './fit';
@@ -38,6 +39,16 @@ export interface Finding {
   readonly awaitsProof: boolean;
   /** They have been seen not to. A receiver is `stuck` if they once did, and now stand still. */
   readonly fault?: 'wrong-tag' | 'stuck';
+}
+
+/** The vehicle and the pad as the monitor has them, when only one heading stands. */
+export interface Sighted extends Pose {
+  /** On the level. */
+  readonly sigmaM: number;
+  readonly turnSigma: number;
+  readonly follows: boolean;
+  /** The vehicle has gone past an upright array, and the bearings with it. A plane may not be heard again before GNSS fails. */
+  readonly hasPassed: boolean;
 }
 
 export const turnSigmaOf = ({ state }: Fit): number => Math.sqrt(state.variance(TURN));
@@ -66,6 +77,15 @@ export function headingDoubt({ adopted, standing }: Finding, angle: number): num
     fit.explanation.mirrored === adopted.explanation.mirrored &&
     Math.abs(wrapAngle(fit.point.turn - adopted.point.turn)) > angle + turnSigmaOf(fit);
   return sum(standing.filter(isOther).map(({ probability }) => probability));
+}
+
+/**
+ * The likeliest explanation that owes nothing to the configured heading. What is configured gets the benefit of any doubt,
+ * and would pass for surer than the bearings have shown.
+ */
+export function freeFitIn({ adopted, standing }: Finding): Fit {
+  const free = standing.filter(({ fit: { explanation } }) => !explanation.keepsHeading && !explanation.mirrored);
+  return free.sort((a, b) => b.probability - a.probability).at(0)?.fit ?? adopted;
 }
 
 /** Whether to steer by one explanation would bring the vehicle nearer to the pad under another. */

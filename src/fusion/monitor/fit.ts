@@ -1,6 +1,8 @@
+import { trace } from '../../core/geometry/matrix';
 import { inverse, rotate } from '../../core/geometry/rotation';
 import {
   add,
+  angleBetween,
   dot,
   levelPart,
   norm,
@@ -20,8 +22,9 @@ import { rangeErrors, rangeModel } from '../models/range';
 import { lineSeenAt, poseSeeing, stepToward, type Pose } from '../pose';
 import { solve, type Factor, type Linearised, type Term } from '../solver';
 import { PAD_VELOCITY, POSITION, State, TURN, VELOCITY } from '../state';
+import { detourAlong, lessDetour } from './detour';
 import type { Explanation } from './explanations';
-import type { Keyframe } from './keyframe';
+import type { Keyframe, View } from './keyframe';
 
 /** The vehicle at the newest keyframe. Its velocity is what its own motion leaves out. */
 export interface Point extends Pose {
@@ -55,6 +58,12 @@ interface Expected {
   readonly behind: boolean;
 }
 
+/** A keyframe, and the one before it on its line of sight. */
+interface Neighbours {
+  readonly keyframe: Keyframe;
+  readonly neighbour?: Keyframe;
+}
+
 type Kind = 'bearing' | 'height' | 'range' | 'farthest';
 
 /** The variance that the vehicle's own position gains between two keyframes. */
@@ -67,27 +76,21 @@ export function driftBetween(a: Keyframe, b: Keyframe): number {
 export const whiteVarianceOf = ({ last }: Keyframe): number => last.way.sigmaM ** 2 + MONITOR.keyframe.leastM ** 2;
 
 /**
- * What a copter's lean leaves out adds up to metres within a window, which is too far to linearise over. So its path is
- * taken through the nearest point of each bearing.
+ * What a copter's lean or GNSS's velocity leaves out adds up to metres within a window, which is too far to linearise over.
  */
-function detourOf(keyframe: Keyframe, line: Vec3, turn: number, { mirrored }: Explanation): Vec3 {
-  const { ends, direction, coneAxis } = keyframe.viewOf(mirrored).observation;
-  if (keyframe.last.way.by !== 'lean' || coneAxis) return ZERO;
-  const along = withArray(ends, turn, direction);
-  return subtract(scale(along, Math.max(dot(line, along), norm(line) / 2)), line);
+function detourOf({ keyframe, neighbour }: Neighbours, line: Vec3, turn: number, view: (of: Keyframe) => View): Vec3 {
+  const { by } = keyframe.last.way;
+  if (by !== 'lean' && by !== 'gnss') return ZERO;
+  const { ends, direction, coneAxis, noise } = view(keyframe).observation;
+  // A linearisation that followed a bearing's own noise would draw the range in, where the motion holds that only weakly.
+  const other = by === 'lean' && neighbour && view(neighbour).observation.direction;
+  const isAlike = other && angleBetween(other, direction) < MONITOR.alikeSigmas * Math.sqrt(trace(noise));
+  return coneAxis ? ZERO : detourAlong(withArray(ends, turn, isAlike ? other : direction), line);
 }
 
-/** Rows that were linearised on a detour, as of the point itself. */
-const lessDetour = (rows: readonly Row[], { detourNed }: Expected): readonly Row[] =>
-  detourNed === ZERO
-    ? rows
-    : rows.map((row) => ({
-        ...row,
-        innovation: row.innovation + sum(row.jacobian.map(([at, by]) => by * (detourNed.at(at - POSITION) ?? 0))),
-      }));
-
 /** With no velocity to be found, the models need not know of the time between keyframes. */
-function expectedOf(keyframe: Keyframe, newest: Keyframe, state: State, explanation: Explanation): Expected {
+function expectedOf(neighbours: Neighbours, newest: Keyframe, state: State, explanation: Explanation): Expected {
+  const { keyframe } = neighbours;
   const { ends } = keyframe.viewOf(false).observation;
   const hasVelocity = explanation.padMoves || newest.last.way.by !== 'odometry';
   const direct = {
@@ -96,12 +99,12 @@ function expectedOf(keyframe: Keyframe, newest: Keyframe, state: State, explanat
     variance: whiteVarianceOf(keyframe),
   };
   const directLine = lineAt(ends, state, direct);
-  const detourNed = detourOf(keyframe, directLine, state.x[TURN], explanation);
+  // With no motion, a fit cannot tell the back of an array from its front.
+  const behind = keyframe.last.way.by !== 'nothing' && isBehind(ends, directLine, state.x[TURN]);
+  const detourNed = detourOf(neighbours, directLine, state.x[TURN], (of) => of.viewOf(explanation.mirrored, behind));
   const moment = { ...direct, movedNed: add(direct.movedNed, detourNed) };
   const line = add(directLine, detourNed);
   const inArray = rotate(inverse(ends.nedFromArray), withArray(ends, -state.x[TURN], unit(line)));
-  // With no motion, a fit cannot tell the back of an array from its front.
-  const behind = keyframe.last.way.by !== 'nothing' && isBehind(ends, line, state.x[TURN]);
   return { keyframe, moment, detourNed, rangeM: norm(line), inArray, behind };
 }
 
@@ -189,7 +192,7 @@ function distancesOf({ keyframe, moment }: Expected, state: State): [Kind, Facto
  * disbelieved as far as it exceeds what the latest heights and elevations give as they stand.
  */
 function farthestOf(all: readonly Expected[], state: State): [Kind, Factor][] {
-  const { keyframe, moment, rangeM } = all[all.length - 1];
+  const { keyframe, moment, detourNed, rangeM } = all[all.length - 1];
   const latest = all
     .filter((each) => each.keyframe.last.path === keyframe.last.path)
     .slice(-MONITOR.farthest.keyframes);
@@ -204,7 +207,7 @@ function farthestOf(all: readonly Expected[], state: State): [Kind, Factor][] {
   if (!(rangeM > farthestM)) return [];
   const { ends } = keyframe.viewOf(false).observation;
   const model = rangeModel(rangeM * (1 - Math.log(rangeM / farthestM)), MONITOR.farthest.share * rangeM, ends);
-  return [['farthest', { rows: lessDetour(model.rows(state, moment), all[all.length - 1]) }]];
+  return [['farthest', { rows: lessDetour(model.rows(state, moment), detourNed) }]];
 }
 
 function linearise(
@@ -216,7 +219,10 @@ function linearise(
   const state = stateAt(point, explanation, newest);
   const paths = new Set(keyframes.map(({ blocks }) => blocks));
   state.useAll([...paths].flatMap(({ errors, gradients }) => [errors[0], errors[1], ...gradients]));
-  const all = keyframes.map((keyframe) => expectedOf(keyframe, newest, state, explanation));
+  const all = keyframes.map((keyframe, n) => {
+    const neighbour = keyframes.slice(Math.max(0, n - paths.size), n).find(({ blocks }) => blocks === keyframe.blocks);
+    return expectedOf({ keyframe, neighbour }, newest, state, explanation);
+  });
   const lastOnPath = new Map(all.map((each) => [each.keyframe.last.path, each]));
   const beforeOnPath = new Map<string, Expected>();
   const factors = all.flatMap((now, n): [Kind, Factor][] => {
@@ -229,7 +235,7 @@ function linearise(
     ];
     const own = [...distancesOf(now, state), bearing].map(([kind, { rows }]): [Kind, Factor] => [
       kind,
-      { rows: lessDetour(rows, now) },
+      { rows: lessDetour(rows, now.detourNed) },
     ]);
     own[0][1].process = () => {
       if (n > 0) addProcessNoise(state, all[n - 1], now, explanation.padMoves);

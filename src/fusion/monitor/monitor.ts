@@ -1,7 +1,7 @@
 import { norm } from '../../core/geometry/vector';
 import { HEADING, MONITOR, RANGE } from '../constants';
 import { isBehind } from '../models/line-of-sight';
-import { isMeasured } from '../own-motion';
+import { isMeasured, type Way } from '../own-motion';
 import { lineSeenAt } from '../pose';
 import { challengeTo, type Challenge } from './challenge';
 import { explanationsOf, type Belief, type Doubts } from './explanations';
@@ -9,11 +9,19 @@ import { beliefIn, pointAt, rangeIn, turnSigmaOf, type Finding } from './finding
 import type { Fit } from './fit';
 import type { Sighting } from './keyframe';
 import { Rivals, type Pace } from './rivals';
+import type { Unrelated } from './unrelated';
 import { Window } from './window';
 
 /** What outlasts a window, and is shared by the monitors of several tags. */
 export interface Beliefs {
   belief: Belief;
+}
+
+/** A copter that flies by a stuck bearing speeds away, while one that is wrongly left to its model soon shows that. */
+function accusingOdds(rival: Unrelated, { by, knowsWind }: Way): number {
+  const { still, moving, withoutOdometry, flownBy } = MONITOR.accused;
+  if (knowsWind && rival === 'still') return flownBy;
+  return (rival === 'still' ? still : moving) + (by === 'odometry' ? 0 : withoutOdometry);
 }
 
 /** Weighs rival explanations of one tag's bearings, or of the listed tags', against the vehicle's own motion. */
@@ -68,7 +76,7 @@ export class Monitor {
     this.last = sighting;
     this.doubts = doubts;
     this.rangeM = rangeM;
-    if (!this.isTooNear(sighting) && this.window.add(sighting)) this.isDue = true;
+    if (!this.isTooNear(sighting) && !this.hasPassed && this.window.add(sighting)) this.isDue = true;
   }
 
   /** Weighs any new keyframe. Called between bearings, it delays no target. */
@@ -113,7 +121,10 @@ export class Monitor {
 
     if (challenge) this.judge(challenge, best);
     if (isMeasured(way)) this.unprovenAt = this.follows ? -Infinity : time;
-    const adopted = rivals.adopt(fits, !challenge || challenge.accusation <= 0);
+    // A heading that a copter has flown by is not given up for one that its lean hardly shows.
+    const isVague =
+      way.by === 'lean' && (way.knowsWind ?? this.hasFollowed) && turnSigmaOf(best) > MONITOR.turnSigma.remembered;
+    const adopted = rivals.adopt(fits, !isVague && (!challenge || challenge.accusation <= 0));
     const follows = this.follows && logOdds < 0;
     const isLikelyOurs = follows || !challenge || challenge.doubt < MONITOR.named.unrelated;
     const awaitsProof = isMeasured(way) || Math.abs(time - this.unprovenAt) < MONITOR.awaitedS;
@@ -143,15 +154,21 @@ export class Monitor {
     const isDoubted = accusation >= 0 || (doubt > 0 && !best.explanation.padMoves);
     this.follows = !isDoubted && (this.follows || isShown);
     this.hasFollowed ||= this.follows;
-    const { still, moving, withoutOdometry, lastingS, withdrawn } = MONITOR.accused;
+    const { lastingS, withdrawn } = MONITOR.accused;
     const { time, way } = this.last;
-    const isAccused =
-      accusation > (likeliest === 'still' ? still : moving) + (way.by === 'odometry' ? 0 : withoutOdometry);
+    const isAccused = accusation > accusingOdds(likeliest, way);
     if (!isAccused) this.innocentAt = time;
     if (this.follows || doubt < withdrawn) this.fault = undefined;
     else if (time - this.innocentAt > lastingS)
       this.fault ??= this.hasFollowed && likeliest === 'still' ? 'stuck' : 'wrong-tag';
     this.pace = Math.max(change.logOdds, accusation) > MONITOR.retry.eagerAbove ? 'eager' : 'calm';
+  }
+
+  /** A vehicle that GNSS has followed past an array is then heard through its back, faintly and far from true. */
+  get hasPassed(): boolean {
+    const { found, last } = this;
+    if (last.way.by !== 'gnss' || !found || found.adopted.explanation.startsBehind) return false;
+    return this.isBehind && rangeIn(found.adopted).rangeM > MONITOR.passedM;
   }
 
   /** In the last metre or so, an altitude's error is as great as the range, and no fit can be linearised. */
@@ -167,7 +184,10 @@ export class Monitor {
     const { window } = this;
     const { longestS, faultedS } = MONITOR.window;
     const outliers = new Set(window.keyframes.filter((_, n) => terms[n].isOutlier && this.follows));
-    window.cutBefore(window.newest.means.time - Math.min(longestS[this.last.way.by], this.fault ? faultedS : Infinity));
+    window.cutBefore(
+      window.newest.means.time -
+        Math.min(longestS[this.last.way.knowsWind ? 'leanInWind' : this.last.way.by], this.fault ? faultedS : Infinity),
+    );
     window.thin(outliers, Math.max(MONITOR.nearestM, rangesM[rangesM.length - 1]));
   }
 }

@@ -1,16 +1,35 @@
-import { norm, subtract } from '../../core/geometry/vector';
+import { nedOffset, type Geodetic } from '../../core/geometry/geodetic';
+import { add, norm, scale, subtract, ZERO } from '../../core/geometry/vector';
 import { arrayNamed } from '../../core/installation';
-import { identityOf, type BearingMeasurement, type RangeMeasurement, type Report } from '../../core/measurement';
+import {
+  identityOf,
+  type BearingMeasurement,
+  type GnssMeasurement,
+  type RangeMeasurement,
+  type Report,
+} from '../../core/measurement';
 import type { Integrity, Position } from '../../core/position';
+import { clamp } from '../../core/statistics';
 import type { Survey } from '../../core/survey';
-import { HEADING, MONITOR, SURVEY } from '../constants';
+import { CROSS_CHECK, GNSS, HEADING, MONITOR, SURVEY, TIMING } from '../constants';
 import type { DistanceOptions } from '../distances';
 import type { Ends } from '../models/line-of-sight';
-import { isMeasured, type OwnMotion } from '../own-motion';
+import { isMeasured, type OwnMotion, type Way } from '../own-motion';
 import type { Records } from '../records';
+import { POSITION } from '../state';
 import type { Standing } from '../tag-choice';
+import { CrossCheck, type Blame } from './cross-check';
 import { AS_CONFIGURED, type Belief } from './explanations';
-import { headingDoubt, integrityOf, ownLevelM, type Finding } from './finding';
+import {
+  headingDoubt,
+  integrityOf,
+  ownLevelM,
+  pointAt,
+  freeFitIn,
+  turnSigmaOf,
+  type Finding,
+  type Sighted,
+} from './finding';
 import type { Sighting } from './keyframe';
 import { Monitor, type Beliefs } from './monitor';
 
@@ -28,12 +47,31 @@ export interface Placing {
   readonly rangeM: () => number;
 }
 
+const hasOneHeading = (finding: Finding): boolean => headingDoubt(finding, SURVEY.heading.apart) < SURVEY.heading.doubt;
+
+interface Surveyed {
+  /** That of the tag whose bearings made the survey. */
+  readonly key: string;
+  readonly padPlace: Geodetic;
+  readonly crossCheck: CrossCheck;
+}
+
+/** Where a fix and the height have the vehicle at the time of a sighting. The fix's lag is not known, which matters at speed. */
+function wayBy(fix: GnssMeasurement, padPlace: Geodetic, { time, way, height }: Sighting): Way {
+  const velocityNed = fix.velocityNed ?? ZERO;
+  const [north, east] = add(nedOffset(padPlace, fix.position), scale(velocityNed, time - fix.time));
+  const sigmaM = Math.hypot(CROSS_CHECK.gnss.whiteM, GNSS.lagSigmaS * norm(velocityNed));
+  return { ...way, by: 'gnss', positionNed: [north, east, -(height?.heightM ?? 0)], sigmaM };
+}
+
 /** A monitor for the listed tags together, or for each of a few unlisted ones. They share what is believed of the array. */
 export class Monitors implements Beliefs {
   belief = AS_CONFIGURED;
   /** That of the last bearing that was to give a position. */
   private followed?: Monitor;
-  private isSurveyed = false;
+  private surveyed?: Surveyed;
+  private fix?: GnssMeasurement;
+  private hasGnssFailed = false;
   private readonly monitors = new Map<string, Monitor>();
 
   constructor(
@@ -46,13 +84,23 @@ export class Monitors implements Beliefs {
   standingOf(report: Report): Standing | undefined {
     const monitor = this.monitors.get(this.keyOf(report));
     const { arrayOn, tags } = this.options.installation;
-    if (!monitor || arrayOn !== 'ground' || tags.size > 0 || !isMeasured(monitor.last.way)) return undefined;
+    if (arrayOn !== 'ground' || tags.size > 0) return undefined;
+    if (this.surveyed) return { follows: this.surveyed.key === this.keyOf(report), isRefuted: false, since: 0 };
+    if (!monitor || !isMeasured(monitor.last.way)) return undefined;
     const { follows, fault } = monitor.finding;
     return { follows, isRefuted: fault !== undefined, since: monitor.since };
   }
 
   get finding(): Finding | undefined {
     return this.followed?.finding;
+  }
+
+  get blame(): Blame {
+    return this.surveyed?.crossCheck.blame ?? { on: 'nobody' };
+  }
+
+  get isCrossChecking(): boolean {
+    return this.surveyed !== undefined && this.fix !== undefined && !this.hasGnssFailed;
   }
 
   get isBehind(): boolean {
@@ -66,24 +114,38 @@ export class Monitors implements Beliefs {
   /** The motion has left only one heading. */
   get isHeadingProven(): boolean {
     const { finding } = this;
-    return finding?.follows === true && headingDoubt(finding, SURVEY.heading.apart) < SURVEY.heading.doubt;
+    return finding?.follows === true && hasOneHeading(finding);
+  }
+
+  /** Undefined until GNSS's motion has left only one heading. */
+  sightedAt(time: number): Sighted | undefined {
+    const { followed, finding } = this;
+    const way = this.motion.at(time);
+    if (!followed || !finding || finding.fault || this.isMirrored) return undefined;
+    if (way.by !== 'gnss' || way.leg !== followed.last.way.leg) return undefined;
+    if (!hasOneHeading(finding)) return undefined;
+    const fit = freeFitIn(finding);
+    const since = way.wander * Math.abs(time - fit.newest.means.time);
+    return {
+      positionNed: pointAt(fit, time, way.positionNed).positionNed,
+      sigmaM: Math.sqrt(Math.max(fit.state.variance(POSITION), fit.state.variance(POSITION + 1)) + since),
+      turn: fit.point.turn,
+      turnSigma: turnSigmaOf(fit),
+      follows: finding.follows,
+      hasPassed: followed.hasPassed,
+    };
   }
 
   integrityOf(position: Position, time: number): Integrity {
-    const { finding, isSurveyed, belief } = this;
+    const { finding, surveyed, belief } = this;
     if (finding) return integrityOf(position, time, this.motion.at(time), finding);
-    const turned = Math.abs(belief.turn) > HEADING.contradicted;
-    return {
-      proof: isSurveyed ? 'proven' : 'believed',
-      protectionLevelM: ownLevelM(position),
-      turned,
-      mirrored: false,
-    };
+    const named = { turned: Math.abs(belief.turn) > HEADING.contradicted, mirrored: false, leftOut: belief.leftOut };
+    if (this.blame.on !== 'nobody') return { proof: 'pending', protectionLevelM: Infinity, ...named };
+    return { proof: surveyed ? 'proven' : 'believed', protectionLevelM: ownLevelM(position), ...named };
   }
 
   /** A bearing that is to give a position. */
   follow(bearing: BearingMeasurement, placing: Placing): Monitor {
-    this.isSurveyed = false;
     return (this.followed = this.see(bearing, placing));
   }
 
@@ -93,11 +155,44 @@ export class Monitors implements Beliefs {
     if (this.monitors.size < MONITOR.mostTags || this.monitors.has(this.keyOf(bearing))) this.see(bearing, placing);
   }
 
-  /** A survey is made of proven bearings, and the backup's own tests then watch over it. */
-  restOn({ turn }: Survey): void {
-    this.clear();
-    this.isSurveyed = true;
-    this.belief = { ...AS_CONFIGURED, turn, turnSigma: SURVEY.kept.turn };
+  /**
+   * A bearing of a pad that has been surveyed. It is set against GNSS for as long as that gives steady fixes, and against
+   * the vehicle's own motion once GNSS has failed. There is a finding only then.
+   */
+  followSurveyed(bearing: BearingMeasurement, placing: Placing, survey: Survey): Finding | undefined {
+    const surveyed = (this.surveyed ??= this.restOn(survey, this.keyOf(bearing)));
+    const { fix } = this;
+    if (
+      fix &&
+      Math.abs(bearing.time - fix.time) < TIMING.freshS.gnss &&
+      this.belief.leftOut !== this.arrayOf(bearing)
+    ) {
+      const sighting = this.sightingOf(bearing, placing);
+      const { sigmaM, mostM } = CROSS_CHECK.gnss;
+      const way = wayBy(fix, surveyed.padPlace, sighting);
+      surveyed.crossCheck.see({ ...sighting, way }, clamp(fix.sigmaM ?? 0, sigmaM, mostM));
+    }
+    if (this.hasGnssFailed) this.followed = this.see(bearing, placing);
+    return this.finding;
+  }
+
+  /** The latest steady fix, or that there is none. */
+  noteFix(fix?: GnssMeasurement): void {
+    if (!fix) this.surveyed?.crossCheck.noteOutage();
+    this.fix = fix;
+  }
+
+  noteFailure(): void {
+    this.hasGnssFailed = true;
+    this.motion.forgetGnss();
+  }
+
+  /** The survey has been given up, or GNSS is taken back. What the pad is believed to be is kept. */
+  leaveSurvey(): void {
+    this.surveyed = undefined;
+    this.hasGnssFailed = false;
+    this.followed = undefined;
+    this.monitors.clear();
   }
 
   tend(): void {
@@ -112,8 +207,19 @@ export class Monitors implements Beliefs {
 
   clear(): void {
     this.belief = AS_CONFIGURED;
+    this.leaveSurvey();
+  }
+
+  /** A survey is made of proven bearings. */
+  private restOn(survey: Survey, key: string): Surveyed {
     this.followed = undefined;
     this.monitors.clear();
+    this.belief = { ...AS_CONFIGURED, turn: survey.turn, turnSigma: survey.turnSigma, leftOut: this.belief.leftOut };
+    return { key, padPlace: survey.padPlace, crossCheck: new CrossCheck(survey) };
+  }
+
+  private arrayOf({ array }: Report): string {
+    return arrayNamed(this.options.installation, array)?.name ?? '';
   }
 
   private forgetSilent(time: number): void {
@@ -144,13 +250,13 @@ export class Monitors implements Beliefs {
   }
 
   private sightingOf(bearing: BearingMeasurement, { path, ends }: Placing): Sighting {
-    const { records, options } = this;
+    const { records } = this;
     const { time } = bearing;
     const range = records.rangesAt(time).find(([name]) => name === path)?.[1];
     return {
       time,
       path,
-      array: arrayNamed(options.installation, bearing.array)?.name ?? '',
+      array: this.arrayOf(bearing),
       bearing,
       ends,
       attitudeError: records.attitudeErrorAt(time),

@@ -10,13 +10,14 @@ import type { Survey, BackupVerdict } from '../../core/survey';
 /** Two surveys of a pad that has not moved differ by less. */
 const SAME_LIE = radians(8);
 
-function valuesOf({ padPlace, placeSigmaM, turn, tilt, windNed }: Survey): HealthPart['values'] {
+function valuesOf({ padPlace, placeSigmaM, turn, tilt, windNed, compassError }: Survey): HealthPart['values'] {
   return {
     'pad latitude (°)': round(padPlace[0], 7),
     'pad longitude (°)': round(padPlace[1], 7),
     'place sigma (m)': round(placeSigmaM, 1),
     'turn (°)': round(degrees(turn), 0),
     'tilt (°)': round(degrees(norm(tilt)), 1),
+    ...(compassError !== undefined && { 'compass error (°)': round(degrees(compassError), 0) }),
     ...(windNed && { 'wind (m/s)': round(norm(windNed), 1) }),
   };
 }

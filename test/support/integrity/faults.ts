@@ -6,14 +6,15 @@ const FIELD_OF_VIEW_DEG = 80;
 const anyWay = (random) => random.uniform(-Math.PI, Math.PI);
 const sideways = (random, sigmaDeg) => [random.normal(sigmaDeg * DEG), random.normal(sigmaDeg * DEG), 0];
 
-/** It lies face up. Its noise is 0.5° to 8°, and it has 2° to 4° of error that changes across its view. */
+/** It lies face up, unless it has another `mount`. Its noise is 0.5° to 8°, and it has 2° to 4° of error that changes across its view. */
 export class Receiver {
   /** Its roll, pitch and yaw, in degrees. */
   lie = [0, 0, 0];
   /** Each changes a direction in the array frame. */
   spoilers = [];
 
-  constructor(random) {
+  constructor(random, mount = [0, 0, 0]) {
+    this.mount = mount;
     this.random = random;
     this.noiseDeg = 0.5 * 16 ** random.uniform();
     const sizeDeg = random.uniform(2, 4);
@@ -26,7 +27,7 @@ export class Receiver {
 
   /** Undefined for a tag that is out of its view. */
   hear(time, tagNed) {
-    const line = inBody(this.lie, normalise(tagNed));
+    const line = inBody(this.mount, inBody(this.lie, normalise(tagNed)));
     if (-line[2] < Math.cos(FIELD_OF_VIEW_DEG * DEG)) return undefined;
     const bent = this.ripples.reduce(
       (sum, { wave, phase, error }) => plus(sum, times(error, Math.sin(dot(wave, line) + phase))),

@@ -38,6 +38,11 @@ export const backup = {
   'gnss-doubted': warn('GNSS is missing or disagrees; that may be only a glitch', 'wait for the verdict', {
     terse: true,
   }),
+  'gnss-disputed': warn(
+    'GNSS and the bearings disagree, and either may be wrong. The vehicle is left on GNSS',
+    'fly a curve, which shows which is wrong; and be ready to fly by hand',
+    { brief: 'GNSS and bearings disagree', terse: true, afterS },
+  ),
   'gnss-lost': warn('GNSS is lost; the position comes from the bearings', FIND_THE_CAUSE, {
     brief: 'GNSS is lost',
     terse: true,
@@ -47,6 +52,11 @@ export const backup = {
     'GNSS gives wild fixes, as when it is jammed; the position comes from the bearings',
     FIND_THE_CAUSE,
     { brief: 'GNSS is jammed', terse: true, remindS },
+  ),
+  'gnss-frozen': warn(
+    'the GNSS receiver repeats one fix while the vehicle moves; the position comes from the bearings',
+    'restart the receiver, and look at its power and its cable',
+    { brief: 'GNSS is frozen', terse: true, remindS },
   ),
   'gnss-wrong': warn(
     'GNSS has jumped or been dragged away, as by a spoof; the position comes from the bearings',

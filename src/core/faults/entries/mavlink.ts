@@ -40,7 +40,7 @@ export const mavlink = {
   ),
   'same-id': error(
     'two vehicles have the same system ID, {system}',
-    'give each its own (SYSID_THISMAV or MAV_SYS_ID)',
+    'give each its own (SYSID_THISMAV, MAV_SYSID or MAV_SYS_ID)',
     { effect: NOTHING },
   ),
   'shared-targets': error(
