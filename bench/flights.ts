@@ -1,7 +1,6 @@
 // Flights, descents and dockings in virtual time.
 import { dock } from '../test/support/docking';
 import { median } from '../test/support/geometry';
-import { comeHome, ROWS } from '../test/support/homing';
 import { listen, lossOf } from '../test/support/host';
 import * as landings from '../test/support/landings';
 import * as scenes from '../test/support/scenes';
@@ -86,22 +85,6 @@ export async function links() {
     rows.push([`${rateHz} Hz`, await loss(undefined), await loss(['pad'])]);
   }
   table(['Rate', 'Lost while the scan stays on', 'With every tag named and found'], rows);
-}
-
-export async function homing() {
-  const rows = [];
-  for (const [name, { withinM, ...plan }] of Object.entries(ROWS)) {
-    const flights = [];
-    for (let seed = 1; seed <= 20; seed++) {
-      const { missedM, beyondM = 0, switches, failsafeAt } = await comeHome({ seed: 100 + seed, ...plan });
-      const met = withinM ? missedM < withinM && Math.abs(beyondM) < 60 && !failsafeAt : switches.length === 0;
-      flights.push({ missedM, met });
-    }
-    const misses = flights.map(({ missedM }) => missedM);
-    const met = `${flights.filter((flight) => flight.met).length} of 20`;
-    rows.push([name, withinM ? `${withinM} m` : 'No hand-over', met, metres(median(misses)), metres(greatest(misses))]);
-  }
-  table(['Flight', 'Wanted', 'Met', 'Median miss', 'Worst'], rows);
 }
 
 export async function docking() {

@@ -24,8 +24,9 @@ export async function sitl() {
     return;
   }
   const jobs = Object.entries(HOMINGS)
-    .flatMap(([name, [count, plan]]) => Array(count).fill({ name, plan }))
-    .map(({ name, plan }, n) => ({ name, plan: { ...plan, seed: 101 + n } }));
+    .flatMap(([name, [count, plan]]) => Array.from({ length: count }, (_, own) => ({ name, plan, own })))
+    // Every row of planes flies the same missions, in the same winds.
+    .map(({ name, plan, own }, n) => ({ name, plan: { ...plan, seed: 101 + (plan.kind === 'plane' ? own : n) } }));
   const flights = await lastValueFrom(from(jobs).pipe(mergeMap(outcomeOf, AT_ONCE), toArray()));
   const rows = Object.keys(HOMINGS).map((name) => {
     const own = flights.filter((flight) => flight.name === name);

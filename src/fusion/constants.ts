@@ -248,6 +248,8 @@ export const MONITOR = {
   },
   /** To leave what is believed; to leave out an array; to go from one other explanation to the next; and to cut the window. */
   sure: { leaving: 1.5, leavingOut: 4, switching: 1, change: 3 },
+  /** A surveyed heading is left once it is so far behind, or once no rival with no geometry has more than these odds; for a fit at about the filter's range. */
+  surveyLeft: { behind: 18, unrelated: -7, rangeFactor: 1.6 },
   /** The odds at which a rival that is still, or moving, is named as a fault; what is added with no odometry; the first, once a copter flies by the backup; for how long they must hold; and the odds at which that is withdrawn. */
   accused: { still: 3, moving: 7, withoutOdometry: 8, flownBy: 0.5, lastingS: 1, withdrawn: -7 },
   /** Lower, the ground holds a copter up, and its lean shows nothing of its motion. */

@@ -10,6 +10,7 @@ import {
   type HeightMeasurement,
   type Measurement,
   type RangeMeasurement,
+  type VehicleMeasurement,
 } from '../core/measurement';
 import type { Aid, Estimate, Fix } from '../core/position';
 import { isPossible } from '../core/possible';
@@ -26,7 +27,7 @@ import { lineEstimateOf, type LineEstimate } from './line-estimate';
 import { Memory } from './memory';
 import { airspeedModel, planeModel } from './models/airspeed';
 import { isCoarse, observationOf, pathBlocks } from './models/bearing';
-import { gnssModel } from './models/gnss';
+import { gnssModel, gnssVelocityModel } from './models/gnss';
 import { atDock, isBehind, lineAt, type Ends } from './models/line-of-sight';
 import { NOW } from './models/model';
 import { beliefIn, type Finding } from './monitor/finding';
@@ -68,6 +69,7 @@ export class Estimator {
   /** What the monitor had of the bearings, at the last one. */
   private followed?: { readonly epoch: object; readonly mirrored: boolean };
   private readonly sharedHeading?: SharedHeading;
+  private isCopter = false;
   private curvedAt = -Infinity;
 
   constructor(private readonly options: EstimatorOptions) {
@@ -101,8 +103,7 @@ export class Estimator {
       case 'airspeed':
         return this.addAirspeed(sample);
       case 'vehicle':
-        this.vehicle.state = sample;
-        return untested('fused');
+        return this.addVehicle(sample);
     }
   }
 
@@ -230,6 +231,8 @@ export class Estimator {
     const { time } = bearing;
     const isAtDock = this.docking.seeksYaw(time) && !this.options.gnssBackup;
     const rangeM = (): number => {
+      const { filter } = this.run ?? {};
+      if (filter?.isSurveyed) return norm(lineAt(ends, filter.lead.state, NOW));
       const observation = observationOf(time, bearing, ends, { slow: 0, white: 0 }, pathBlocks(0));
       const epoch = { observation, others: [], ranges: () => this.records.rangesAt(time) };
       return firstRange(epoch, this.contextAt(time)) ?? MONITOR.firstRangeM;
@@ -275,6 +278,16 @@ export class Estimator {
       this.restart();
     }
     return finding;
+  }
+
+  /** With no GNSS, nothing else says that a copter which has landed far off stays where it is. */
+  private addVehicle(sample: VehicleMeasurement): Status {
+    const { time, motion } = sample;
+    this.vehicle.state = sample;
+    this.isCopter ||= motion === 'copter';
+    const filter = this.isCopter && motion === 'surface' && this.surveyor.survey ? this.filterAt(time) : undefined;
+    filter?.offer({ source: 'rest', time, model: gnssVelocityModel(ZERO), timeoutS: GATE.timeoutS.gnssVelocity });
+    return untested('fused');
   }
 
   private addAttitude(sample: AttitudeMeasurement): Status {

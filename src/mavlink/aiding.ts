@@ -2,7 +2,7 @@ import { common, type MavLinkData } from 'node-mavlink';
 import { fault } from '../core/faults/fault';
 import { nedOffset, type Geodetic } from '../core/geometry/geodetic';
 import { addMatrices, apply, diagonal, invert, type Mat3 } from '../core/geometry/matrix';
-import { add, levelPart, norm, scale, subtract, ZERO, type Vec3 } from '../core/geometry/vector';
+import { add, levelPart, norm, radians, scale, subtract, ZERO, type Vec3 } from '../core/geometry/vector';
 import type { Aid } from '../core/position';
 import { build } from './codec';
 import { microseconds } from './connection';
@@ -22,6 +22,8 @@ const INERTIAL_S = 15;
 const SWITCHING_S = 1;
 /** A velocity that is further from its own (m/s) would be refused, and bring on its failsafe. */
 const GREATEST_NUDGE = 2;
+/** A plane is given a velocity only while it is this level, and this often: ArduPilot trusts each as if it were GNSS's. */
+const PLANE = { levelCosine: Math.cos(radians(15)), everyS: 1.45 };
 /** About how well an autopilot knows its own velocity, in m/s. */
 const OWN_SPEED_SIGMA = 1;
 
@@ -56,6 +58,7 @@ export class Aiding {
   private origin?: Geodetic;
   private resets = 0;
   private unusedAt = -Infinity;
+  private spedAt = -Infinity;
   private closeAt = Infinity;
   /** When it last flew by a position of ours that had been measured, and agreed with it. */
   private guidedAt = -Infinity;
@@ -111,7 +114,7 @@ export class Aiding {
     // A plane's range is often tens of metres out. Fused, its corrections would tilt the autopilot's horizon; as resets, they cannot.
     if (motion === 'plane' && inUse && !echo) this.resets++;
     if (!given) this.sendVelocity(stamp, time, echo ? undefined : aid.velocity);
-    if (theirs && !given) this.probe.watchLag(time, subtract(theirs, echo ?? ours), this.resets);
+    if (inUse && !given) this.probe.watchLag(time, theirs && subtract(theirs, echo ?? ours), this.resets);
     const positionNed = add(echo ?? ours, this.probe.markNed);
     return connection.send(visionPosition(stamp, positionNed, this.statedOf(aid), this.resets));
   }
@@ -133,9 +136,14 @@ export class Aiding {
    * receiver would stand in ArduPilot's checks, and bring on its failsafe.
    */
   private sendVelocity(stamp: bigint, time: number, velocity: Aid['velocity']): void {
-    const { connection, boot } = this.telemetry;
+    const { connection, boot, motion } = this.telemetry;
     const own = boot.local?.velocityNed;
     if (!own || connection.vehicle?.kind === 'PX4' || (!velocity && time - this.unusedAt > SWITCHING_S)) return;
+    const isSettled = time - this.unusedAt > SWITCHING_S;
+    // Its attitude is corrected by our velocity, which is made from that attitude. In a turn, the two run away together.
+    if (motion === 'plane' && isSettled && (boot.tiltCosine < PLANE.levelCosine || time - this.spedAt < PLANE.everyS))
+      return;
+    this.spedAt = time;
     connection.send(visionSpeed(stamp, velocity ? nudged(own, velocity) : own, this.resets));
   }
 

@@ -49,9 +49,9 @@ export class SourceProbe {
     return wasMarked;
   }
 
-  /** For as long as it is thought to be used: how far the autopilot is from it, and how many resets there have been. */
-  watchLag(time: number, lagNed: Vec3, resets: number): void {
-    this.away = norm(levelPart(lagNed)) > LEFT.metres ? (this.away ?? { since: time, resets }) : undefined;
+  /** For as long as it is thought to be used: how far the autopilot is from it, unless it has just stepped; and our resets. */
+  watchLag(time: number, lagNed: Vec3 | undefined, resets: number): void {
+    this.away = norm(levelPart(lagNed ?? ZERO)) > LEFT.metres ? (this.away ?? { since: time, resets }) : undefined;
     const { away } = this;
     this.isAway = away !== undefined && time - away.since > LEFT.seconds && resets - away.resets >= LEFT.resets;
   }

@@ -22,9 +22,9 @@ describe.each(Object.entries(ROWS))('%s', (_, { withinM, ...plan }) => {
     });
 });
 
-test("with warnings only, the same spoof brings on the autopilot's failsafe, and the pilot is told", async () => {
-  const flight = await comeHome({ seed: 1, fault: 'jump', settings: { gnss_warn_only: true } });
+test("with warnings only, the same loss brings on the autopilot's failsafe, and the pilot is told", async () => {
+  const flight = await comeHome({ seed: 1, fault: 'loss', settings: { gnss_warn_only: true } });
   expect(flight.switches).toEqual([]);
   expect(flight.failsafeAt).toBeGreaterThan(flight.faultAt);
-  expect(flight.told).toContain('bluebearing: GNSS is wrong: spoofed?');
+  expect(flight.told).toContain('bluebearing: GNSS is lost');
 });

@@ -10,11 +10,11 @@ function failureAfter(...stretches) {
 
 test('a failure takes 4 s, but jamming only two fixes', () => {
   expect([failureAfter(['lost', 3.8]), failureAfter(['lost', 4.4])]).toEqual([undefined, 'lost']);
-  expect([failureAfter(['wild', 0.2]), failureAfter(['wild', 0.4])]).toEqual([undefined, 'jammed']);
+  expect([failureAfter(['jammed', 0.2]), failureAfter(['jammed', 0.4])]).toEqual([undefined, 'jammed']);
 });
 
-test('fair fixes end a doubt, and only 10 s of close ones end a failure', () => {
-  expect(failureAfter(['wrong', 2], ['fair', 5], ['wrong', 2])).toBeUndefined();
-  expect(failureAfter(['wrong', 5], ['fair', 20], ['close', 9])).toBe('wrong');
-  expect(failureAfter(['wrong', 5], ['close', 11])).toBeUndefined();
+test('sound fixes end a doubt, and only 10 s of those that agree end a failure', () => {
+  expect(failureAfter(['wrong', 2], ['sound', 5], ['wrong', 2])).toBeUndefined();
+  expect(failureAfter(['wrong', 5], ['sound', 20], ['agrees', 9])).toBe('wrong');
+  expect(failureAfter(['wrong', 5], ['agrees', 11])).toBeUndefined();
 });

@@ -26,7 +26,7 @@ async function restartBeside(system) {
   });
   const before = await SurveyFile.open(surveyOf(settings), jest.fn());
   Object.assign(before, { isHandedOver: () => true, vehicleHeard: () => 1 });
-  const survey = { padPlace: [60, 10, 100], placeSigmaM: 1, tilt: [0, 0, 0], turn: 0 };
+  const survey = { padPlace: [60, 10, 100], placeSigmaM: 1, tilt: [0, 0, 0], turn: 0, turnSigma: 0.05 };
   before.take({ time: 0, backup: { state: 'gnss-wrong', failure: 'wrong', survey } });
   await before.close();
 

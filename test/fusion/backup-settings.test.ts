@@ -26,6 +26,8 @@ describe('the survey file', () => {
     placeSigmaM: 1.5,
     tilt: [0, 3 * DEG, 0],
     turn: 90 * DEG,
+    turnSigma: 4 * DEG,
+    compassError: -20 * DEG,
     windNed: [3, -4, 0],
     drag: [0.3, 0.02],
   };

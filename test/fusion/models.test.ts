@@ -2,6 +2,7 @@
 import { mount } from '../../src';
 import { airspeedModel, planeModel } from '../../src/fusion/models/airspeed';
 import { bearingModel, pathBlocks, observationOf, withTilt } from '../../src/fusion/models/bearing';
+import { COMPASS_ERROR } from '../../src/fusion/models/compass';
 import { copterAcceleration } from '../../src/fusion/models/drag';
 import { gnssModel, gnssPositionModel, gnssTestModel, gnssVelocityModel } from '../../src/fusion/models/gnss';
 import { altitudeModel, rangedHeightModel } from '../../src/fusion/models/height';
@@ -82,6 +83,7 @@ describe.each(Object.keys(MODELS))('the Jacobian of %s matches finite difference
     const random = new Random(name.length);
     const state = new State();
     state.x.set(position, POSITION);
+    state.use(COMPASS_ERROR);
     model.rows(state, moment);
     state.x.forEach((value, n) => (state.x[n] = value + random.normal(0.3)));
 

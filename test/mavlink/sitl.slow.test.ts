@@ -144,6 +144,16 @@ on('quad')('a copter comes home from each failure of GNSS, with no failsafe', as
   }
 });
 
+on('quad')("a ground station's switch of the source is noticed, either way", async () => {
+  const [toOurs, toGnss] = await Promise.all([
+    flyHome({ seed: 5, fault: 'none', stationSetsAtS: 1, stationSet: 2 }),
+    flyHome({ seed: 6, fault: 'drag', stationSetsAtS: 35, stationSet: 1 }),
+  ]);
+  expect(toOurs.seenOnOursS).toBeGreaterThan(2);
+  expect(toOurs.missedM).toBeLessThan(0.3);
+  expect(toGnss.seenOffOursS).toBeGreaterThan(36);
+});
+
 on('px4')('PX4 comes home when GNSS is lost', async () => {
   const [{ missedM }] = tell('PX4, GNSS lost', [await flyHome({ kind: 'px4', seed: 1 })]);
   expect(missedM).toBeLessThan(0.3);

@@ -105,15 +105,19 @@ def go_to(north, east, down):
 
 
 def copter(started):
+    up = plan.get('upM', 40)
     set_mode('guided')
     pilot.arm()
-    pilot.until('take-off', lambda: pilot.truth()[2] < -1, each_second=lambda: pilot.command(22, 0, 0, 0, 0, 0, 0, 40))
-    pilot.until('the height', lambda: pilot.truth()[2] < -37)
-    go_to(*toward(plan['course'], 100), -40)
+    pilot.until('take-off', lambda: pilot.truth()[2] < -1, each_second=lambda: pilot.command(22, 0, 0, 0, 0, 0, 0, up))
+    pilot.until('the height', lambda: pilot.truth()[2] < 3 - up)
+    go_to(*toward(plan['course'], plan.get('outM', 100)), -up)
     pilot.until('its moment', lambda: time.time() - started > plan.get('faultAtS', 0))
     field.fault_at = pilot.now()
     pilot.wait(1)
     set_mode('return')
+    if 'stationSetsAtS' in plan:
+        pilot.wait(plan['stationSetsAtS'])
+        pilot.command(42007, plan['stationSet'])
     if plan.get('restart'):
         pilot.wait(6)
         children[-1].kill()
@@ -134,9 +138,8 @@ def upload(items):
 
 
 def plane(_):
-    """It takes off from its touchdown point. The first circuit ends in a pass over the array, and the second lands."""
-    circuit = [(250, 0, 50), (250, -150, 60), (-420, -150, 60)]
-    legs = [*circuit, (-420, 0, 55), (-100, 0, 40), *circuit, (-420, 0, 45)]
+    """It takes off from its touchdown point, over the array, flies one circuit, and lands. GNSS fails on the downwind leg."""
+    legs = plan['circuit']
     upload([(16, (0, 0, 0)), (22, (150, 0, 25)), *[(16, leg) for leg in legs], (21, (0, 0, 0))])
 
     def place():
@@ -144,9 +147,10 @@ def plane(_):
         ahead = toward(plan['heading'], 1)
         return north * ahead[0] + east * ahead[1], east * ahead[0] - north * ahead[1]
 
+    pilot.wait(5)
     set_mode('auto')
     pilot.arm()
-    pilot.until('the downwind leg', lambda: latest['MISSION_CURRENT'].seq == len(legs) and place()[0] < 0, 300)
+    pilot.until('the downwind leg', lambda: latest['MISSION_CURRENT'].seq == len(legs) and place()[0] < plan['failsAtM'], 300)
     field.fault_at = pilot.now()
     pilot.until('touchdown', lambda: pilot.truth()[2] > -0.05, 200)
     return {'missedM': round(abs(place()[1]), 2), 'beyondM': round(place()[0], 1)}
@@ -180,7 +184,8 @@ def main():
     pilot.until('the node', lambda: Path('rows.jsonl').stat().st_size > 0)
     pilot.on_message = field.follow
     result = {'quad': copter, 'plane': plane, 'motorboat': boat}[plan['model']](started)
-    times = {'readyS': 'backup ready', 'handedOverS': 'handed over', 'failsafeS': 'EKF variance', 'padMovedS': 'pad moved'}
+    times = {'readyS': 'backup ready', 'handedOverS': 'handed over', 'failsafeS': 'EKF variance', 'padMovedS': 'pad moved',
+             'seenOnOursS': 'is flying on bearings', 'seenOffOursS': 'left to the pilot'}
     return {**result, **{key: field.when(words) for key, words in times.items()}, 'mostLeanDeg': round(field.most_lean)}
 
 

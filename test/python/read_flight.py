@@ -1,4 +1,4 @@
-"""Prints what a copter's DataFlash or telemetry log holds of its flight, as JSON. Times are seconds from its boot."""
+"""Prints what a copter's DataFlash or telemetry log holds of its flight, as JSON. Times are seconds from its last boot."""
 
 import json
 import math
@@ -35,5 +35,8 @@ read = from_dataflash if sys.argv[1].endswith('.bin') else from_telemetry
 found = {'attitudes': [], 'fixes': [], 'track': []}
 while message := log.recv_match():
     if row := read(message, message.get_type()):
-        found[row[0]].append(row[1])
+        rows = found[row[0]]
+        if rows and row[1][0] < rows[-1][0]:
+            rows.clear()
+        rows.append(row[1])
 print(json.dumps(found))

@@ -9,7 +9,7 @@ import { FAULTS, Receiver } from './integrity/faults';
 
 const arraysOf = (settings) =>
   settings.arrays ?? [{ position_m: settings.array_position_m, boresight: settings.boresight }];
-const tagOf = ({ body }, settings) => plus(body.position, inNed(body.angles, settings.tag_position_m));
+const tagOf = ({ body }, place) => plus(body.position, inNed(body.angles, place));
 const placeOf = ({ tiltDeg, turnDeg }, position) => inNed([...tiltDeg, 0], inNed([0, 0, turnDeg], position));
 
 /** IQ boards over reflecting ground, and with `ranges` a ranger. */
@@ -20,15 +20,23 @@ export function framesOn(field, settings, { seed, ranges }) {
     ...array,
     radio: new SimulatedRadio({ seed: seed + n, snrDb: 7, elementErrorDeg: 3, ground }),
   }));
+  const tags = settings.tags ? Object.entries(settings.tags) : [[undefined, settings.tag_position_m]];
+  const paths = boards.flatMap((board) => tags.map(([tag, place]) => ({ ...board, tag, place })));
   return () =>
-    boards.flatMap(({ name: array, position_m, boresight = [180, 90], radio }) => {
-      const [time, tagNed, arrayNed] = [steadyClock(), tagOf(field, settings), placeOf(field, position_m)];
+    paths.flatMap(({ name: array, position_m, boresight = [180, 90], radio, tag, place }) => {
+      const [time, tagNed, arrayNed] = [steadyClock(), tagOf(field, place), placeOf(field, position_m)];
       const tilt = fromEuler(...times([...field.tiltDeg, 0], DEG));
       const nedFromArray = compose(compose(tilt, fromEuler(0, 0, field.turnDeg * DEG)), mount(...boresight));
       const frame = radio.receive({ time, tagNed, arrayNed, nedFromArray });
       if (!frame) return [];
-      const range = { kind: 'range', source: 'test', time, rangeM: distance(tagNed, arrayNed) + random.normal(0.1) };
-      return [...(ranges ? [range] : []), { kind: 'frame', frame: { ...frame, array } }];
+      const range = {
+        kind: 'range',
+        source: 'test',
+        time,
+        tag,
+        rangeM: distance(tagNed, arrayNed) + random.normal(0.1),
+      };
+      return [...(ranges ? [range] : []), { kind: 'frame', frame: { ...frame, array, tag } }];
     });
 }
 
@@ -41,7 +49,7 @@ export function anglesOn(field, settings, { seed, ownFaults }) {
     receiver.lie = [...field.tiltDeg, field.turnDeg];
     return { ...array, receiver };
   });
-  const tags = new Map([['ours', () => tagOf(field, settings)]]);
+  const tags = new Map([['ours', () => tagOf(field, settings.tag_position_m)]]);
   const spoilt = { receiver: receivers[0].receiver, tags, autopilot: field.autopilot, events: [] };
   for (const [name, fromS] of Object.entries(ownFaults)) FAULTS[name](spoilt, random, fromS);
   return (time) => {

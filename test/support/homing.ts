@@ -177,10 +177,11 @@ export async function comeHome({ seed, kind = 'copter', fault = 'loss', waitS = 
     const send = (bytes) => (carry(() => autopilot.receive(bytes, steadyClock() - start)), true);
     const link = { received, send, close: async () => undefined };
 
-    const record = { time: 0, notices: [], states: [], errors: [], fixes: [] };
+    const record = { time: 0, notices: [], states: [], errors: [], fixes: [], docks: [] };
     if (plan.recordTo) record.recorder = await Recorder.create(recordingOf(settings, plan.recordTo), steadyClock);
-    record.take = ({ backup, aid, step }) => {
+    record.take = ({ backup, aid, step, dock }) => {
       const { time } = record;
+      if (dock) record.docks.push(dock);
       if (backup && backup.state !== record.states.at(-1)?.state) record.states.push({ time, state: backup.state });
       if (backup?.survey) record.survey = backup.survey;
       if (aid && (aiding || backup.failure)) record.errors.push({ time, ...aid, truth: body.position });

@@ -136,7 +136,11 @@ export class NavigatingAutopilot extends ModelAutopilot {
       this.switched ||= _param1 !== this.sourceSet;
       this.sourceSet = _param1;
     }
-    if (name === 'VISION_SPEED_ESTIMATE' && this.sourceSet === 2) this.fuseVelocity([x, y, 0], 0.06);
+    if (name === 'VISION_SPEED_ESTIMATE' && this.sourceSet === 2) {
+      // A Kalman filter gives more weight to what comes seldom.
+      this.fuseVelocity([x, y, 0], 0.06 * Math.sqrt(Math.min(30, (time - (this.spedAt ?? time - 0.1)) / 0.1)));
+      this.spedAt = time;
+    }
     if (name === 'VISION_POSITION_ESTIMATE' && this.sourceSet === 2) {
       const stated = Math.cbrt(covariance[0] ** 2 + covariance[6] ** 2 + covariance[11] ** 2);
       const sigmaM = Math.min(10, Math.max(0.8, stated));

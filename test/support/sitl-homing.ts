@@ -2,6 +2,7 @@
 import { dirname, join, resolve } from 'node:path';
 import { Random } from '../../src/simulation/random';
 import { DEG } from './geometry';
+import { circuit } from './vehicles';
 import { BINARIES, fly, ON_GROUND } from './sitl';
 
 const GUSTS = { SIM_WIND_TC: 1, SIM_WIND_TURB: 0.5 };
@@ -11,6 +12,11 @@ const toward = (angleDeg, length) => [Math.cos, Math.sin].map((part) => (length 
 const tilted = (random) => `--sim-pad-tilt-deg ${toward(random.uniform(0, 360), random.uniform(0, 5))}`;
 /** The airframe's own parameters, from the tree that the binary was built in. */
 const ofTree = (model, file) => join(dirname(resolve(BINARIES[model])), '../../../Tools/autotest', file);
+
+function missionOf(random) {
+  const legs = circuit(random);
+  return { circuit: legs, failsAtM: random.uniform(0, 0.6) * legs.at(-1)[0] };
+}
 
 const VEHICLES = {
   copter(random, { silent, radio }) {
@@ -39,6 +45,7 @@ const VEHICLES = {
     model: 'plane',
     files: [ofTree('plane', 'models/plane.parm'), 'plane-gnss-backup.parm'],
     flags: `--no-landing-target --boresight ${heading - 180},10 --array-position-m 0,0,-1 --pad-position-m ${toward(heading, 30)},0 --sim-turn-deg ${random.uniform(-15, 15).toFixed(0)} ${tilted(random)}`,
+    ...missionOf(random),
     veerDeg: 30,
     extra: { SIM_WIND_SPD: 0 },
   }),
@@ -66,14 +73,15 @@ export const HOMINGS = {
   'Copter: loss, and the barometer 2 m low': [2, { baroM: -2 }],
   'Copter: loss, behind a 57,600-baud radio': [4, { radio: true }],
   'Copter: loss, and the node killed and restarted': [2, { restart: true }],
-  'Plane: loss': [5, { kind: 'plane' }],
-  'Plane: jamming': [5, { kind: 'plane', fault: 'jamming' }],
-  'Plane: loss, with a range': [5, { kind: 'plane', ranges: true }],
-  'Boat: loss, with two arrays': [5, { kind: 'boat' }],
-  'Boat: loss, with one array and a range': [5, { kind: 'boat', ranges: true }],
-  'Copter: noise and glitches': [20, NOISY],
-  'Plane: noise and glitches': [20, { kind: 'plane', ...NOISY }],
-  'Boat: noise and glitches': [20, { kind: 'boat', ...NOISY }],
+  'Copter: loss, from 300 m out and 80 m up': [4, { outM: 300, upM: 80 }],
+  'Plane: loss': [10, { kind: 'plane' }],
+  'Plane: jamming': [10, { kind: 'plane', fault: 'jamming' }],
+  'Plane: on GNSS': [10, { kind: 'plane', fault: 'none' }],
+  'Boat: loss, with two arrays': [10, { kind: 'boat' }],
+  'Boat: loss, with one array and a range': [3, { kind: 'boat', ranges: true }],
+  'Copter: noise and glitches': [3, NOISY],
+  'Plane: noise and glitches': [3, { kind: 'plane', ...NOISY }],
+  'Boat: noise and glitches': [3, { kind: 'boat', ...NOISY }],
 };
 
 export function flyHome({ kind = 'copter', seed, fault = 'loss', ...given }) {

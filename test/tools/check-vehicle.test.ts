@@ -46,6 +46,18 @@ test.each(['aiding', 'backup'])(
   },
 );
 
+test.each([
+  ['Copter', { EK3_SRC_OPTIONS: 8, PLND_EST_TYPE: 0 }, ['error EK3_SRC_OPTIONS', 'error PLND_EST_TYPE']],
+  ['Copter', { EK3_SRC_OPTIONS: 2, PLND_EST_TYPE: 1 }, []],
+  ['QuadPlane', { ARSPD_OPTIONS: 11 }, ['error ARSPD_OPTIONS']],
+  ['QuadPlane', { ARSPD_OPTIONS: 10 }, []],
+  ['PX4', { EKF2_EV_POS_Y: 0.1, EKF2_EV_QMIN: 1 }, ['error EKF2_EV_POS_Y', 'error EKF2_EV_QMIN']],
+  ['PX4', { EKF2_EV_DELAY: 175, EKF2_HGT_REF: 1 }, ['warn EKF2_EV_DELAY', 'error EKF2_HGT_REF']],
+  ['PX4', { EKF2_EV_POS_Y: 0, EKF2_EV_QMIN: 0, EKF2_EV_DELAY: 0, EKF2_HGT_REF: 0 }, []],
+])('with the backup, a %s with %j gives %j', (kind, parameters, expected) => {
+  expect(found({ kind, backup: true }, parameters)).toEqual(expected);
+});
+
 test("of PX4's ports that are in use, one that is too slow or does not forward is noted", () => {
   const port = (n, config, rate, forward) => ({
     [`MAV_${n}_CONFIG`]: config,

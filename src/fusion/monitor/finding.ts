@@ -113,6 +113,12 @@ function establishedIn({
   };
 }
 
+/** How far a position would move if the pad lay as it was surveyed after all. A copter's lean never quite rules that out. */
+export function swingFrom(surveyedTurn: number, { adopted }: Finding, { positionNed }: Position): number {
+  const { turn, mirrored } = beliefIn(adopted);
+  return 2 * norm(levelPart(positionNed)) * (mirrored ? 1 : Math.abs(Math.sin((turn - surveyedTurn) / 2)));
+}
+
 /** So many sigmas of an explanation of this probability leave it no more than its share of the risk. */
 const sigmasFor = (probability: number): number => Math.sqrt(2 * Math.log(Math.max(1, probability / MONITOR.risk)));
 

@@ -20,7 +20,8 @@ export interface Beliefs {
 /** A copter that flies by a stuck bearing speeds away, while one that is wrongly left to its model soon shows that. */
 function accusingOdds(rival: Unrelated, { by, knowsWind }: Way): number {
   const { still, moving, withoutOdometry, flownBy } = MONITOR.accused;
-  if (knowsWind && rival === 'still') return flownBy;
+  // Its tag has been proven while there was GNSS.
+  if (knowsWind) return rival === 'still' ? flownBy : Infinity;
   return (rival === 'still' ? still : moving) + (by === 'odometry' ? 0 : withoutOdometry);
 }
 
@@ -121,10 +122,7 @@ export class Monitor {
 
     if (challenge) this.judge(challenge, best);
     if (isMeasured(way)) this.unprovenAt = this.follows ? -Infinity : time;
-    // A heading that a copter has flown by is not given up for one that its lean hardly shows.
-    const isVague =
-      way.by === 'lean' && (way.knowsWind ?? this.hasFollowed) && turnSigmaOf(best) > MONITOR.turnSigma.remembered;
-    const adopted = rivals.adopt(fits, !isVague && (!challenge || challenge.accusation <= 0));
+    const adopted = rivals.adopt(fits, this.mayAdopt(best, rivals.adoptedBehind, challenge));
     const follows = this.follows && logOdds < 0;
     const isLikelyOurs = follows || !challenge || challenge.doubt < MONITOR.named.unrelated;
     const awaitsProof = isMeasured(way) || Math.abs(time - this.unprovenAt) < MONITOR.awaitedS;
@@ -137,6 +135,22 @@ export class Monitor {
     }
     this.forget(best);
     return this.found;
+  }
+
+  /**
+   * A real copter's lean is far from its model at times. So a heading that it has flown by is given up only for one that is
+   * well known; and a surveyed one, only for one that is also far ahead of it, or of every rival with no geometry.
+   */
+  private mayAdopt(fit: Fit, lead: number, challenge?: Challenge): boolean {
+    const { by, knowsWind } = this.last.way;
+    if (!challenge) return true;
+    const isVague = by === 'lean' && (knowsWind ?? this.hasFollowed) && turnSigmaOf(fit) > MONITOR.turnSigma.remembered;
+    const { doubt, accusation } = challenge;
+    const { behind, unrelated, rangeFactor } = MONITOR.surveyLeft;
+    if (isVague || !knowsWind) return !isVague && accusation <= 0;
+    // No kick changes the range.
+    const isAsFar = Math.abs(Math.log(rangeIn(fit).rangeM / this.rangeM())) < Math.log(rangeFactor);
+    return isAsFar && doubt < (lead > behind ? 0 : unrelated);
   }
 
   /** The window by a copter's lean is short, and soon loses the swerve that showed a heading. So that is believed from now on, loosely. */

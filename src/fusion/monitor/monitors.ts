@@ -1,4 +1,5 @@
 import { nedOffset, type Geodetic } from '../../core/geometry/geodetic';
+import { rotate } from '../../core/geometry/rotation';
 import { add, norm, scale, subtract, ZERO } from '../../core/geometry/vector';
 import { arrayNamed } from '../../core/installation';
 import {
@@ -11,7 +12,7 @@ import {
 import type { Integrity, Position } from '../../core/position';
 import { clamp } from '../../core/statistics';
 import type { Survey } from '../../core/survey';
-import { CROSS_CHECK, GNSS, HEADING, MONITOR, SURVEY, TIMING } from '../constants';
+import { CROSS_CHECK, GNSS, HEADING, MONITOR, RANGE, SURVEY, TIMING } from '../constants';
 import type { DistanceOptions } from '../distances';
 import type { Ends } from '../models/line-of-sight';
 import { isMeasured, type OwnMotion, type Way } from '../own-motion';
@@ -24,6 +25,7 @@ import {
   headingDoubt,
   integrityOf,
   ownLevelM,
+  swingFrom,
   pointAt,
   freeFitIn,
   turnSigmaOf,
@@ -32,6 +34,7 @@ import {
 } from './finding';
 import type { Sighting } from './keyframe';
 import { Monitor, type Beliefs } from './monitor';
+import { RangeHold } from './range-hold';
 
 export interface MonitorOptions extends DistanceOptions {
   /** Real recordings have shown which way round this IQ board is. */
@@ -52,8 +55,10 @@ const hasOneHeading = (finding: Finding): boolean => headingDoubt(finding, SURVE
 interface Surveyed {
   /** That of the tag whose bearings made the survey. */
   readonly key: string;
+  readonly turn: number;
   readonly padPlace: Geodetic;
   readonly crossCheck: CrossCheck;
+  readonly rangeHold: RangeHold;
 }
 
 /** Where a fix and the height have the vehicle at the time of a sighting. The fix's lag is not known, which matters at speed. */
@@ -137,11 +142,11 @@ export class Monitors implements Beliefs {
   }
 
   integrityOf(position: Position, time: number): Integrity {
-    const { finding, surveyed, belief } = this;
-    if (finding) return integrityOf(position, time, this.motion.at(time), finding);
-    const named = { turned: Math.abs(belief.turn) > HEADING.contradicted, mirrored: false, leftOut: belief.leftOut };
-    if (this.blame.on !== 'nobody') return { proof: 'pending', protectionLevelM: Infinity, ...named };
-    return { proof: surveyed ? 'proven' : 'believed', protectionLevelM: ownLevelM(position), ...named };
+    const { finding, surveyed } = this;
+    const integrity = finding ? integrityOf(position, time, this.motion.at(time), finding) : this.unweighed(position);
+    if (!surveyed || !Number.isFinite(integrity.protectionLevelM)) return integrity;
+    const levelM = surveyed.rangeHold.levelOf(position, integrity.protectionLevelM);
+    return { ...integrity, protectionLevelM: levelM + (finding ? swingFrom(surveyed.turn, finding, position) : 0) };
   }
 
   /** A bearing that is to give a position. */
@@ -173,6 +178,9 @@ export class Monitors implements Beliefs {
       surveyed.crossCheck.see({ ...sighting, way }, clamp(fix.sigmaM ?? 0, sigmaM, mostM));
     }
     if (this.hasGnssFailed) this.followed = this.see(bearing, placing);
+    const last = this.followed?.last;
+    const isShallow = Math.abs(rotate(placing.ends.nedFromArray, bearing.losArray)[2]) < RANGE.shallow;
+    surveyed.rangeHold.isShown = !isShallow || last?.way.by !== 'lean' || last.range !== undefined;
     return this.finding;
   }
 
@@ -210,12 +218,26 @@ export class Monitors implements Beliefs {
     this.leaveSurvey();
   }
 
+  /** Of a position of which there is no finding. */
+  private unweighed(position: Position): Integrity {
+    const { turn, leftOut } = this.belief;
+    const named = { turned: Math.abs(turn) > HEADING.contradicted, mirrored: false, leftOut };
+    if (this.blame.on !== 'nobody') return { proof: 'pending', protectionLevelM: Infinity, ...named };
+    return { proof: this.surveyed ? 'proven' : 'believed', protectionLevelM: ownLevelM(position), ...named };
+  }
+
   /** A survey is made of proven bearings. */
   private restOn(survey: Survey, key: string): Surveyed {
     this.followed = undefined;
     this.monitors.clear();
     this.belief = { ...AS_CONFIGURED, turn: survey.turn, turnSigma: survey.turnSigma, leftOut: this.belief.leftOut };
-    return { key, padPlace: survey.padPlace, crossCheck: new CrossCheck(survey) };
+    return {
+      key,
+      turn: survey.turn,
+      padPlace: survey.padPlace,
+      crossCheck: new CrossCheck(survey),
+      rangeHold: new RangeHold(),
+    };
   }
 
   private arrayOf({ array }: Report): string {

@@ -62,6 +62,11 @@ export class Rivals {
     );
   }
 
+  /** By how much the logarithm of the adopted explanation's odds is behind the best. */
+  get adoptedBehind(): number {
+    return this.entries.find(({ explanation }) => explanation === this.adopted?.explanation)?.behind ?? 0;
+  }
+
   /** Gives the fits that were made, the best first. The further behind an explanation is, the less often it is tried. */
   refit(window: Window, last: Sighting, pace: Pace): Fit[] {
     // A dock's tags show its yaw to a robot that stands.

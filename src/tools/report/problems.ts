@@ -68,7 +68,9 @@ const losses: Finder = ({ losses: { count, longest } }, subject) => {
 const handOvers: Finder = (vehicle, subject) => {
   const { times } = subject;
   const verdicts = spansOf(subject, LANES.backup, vehicle);
-  const failures = verdicts.filter(({ state }) => /^gnss-(lost|jammed|wrong)$|^no-position$|^pad-moved$/.test(state));
+  const failures = verdicts.filter(({ state }) =>
+    /^gnss-(lost|jammed|frozen|wrong|disputed)$|^no-position$|^pad-moved$/.test(state),
+  );
   const switches = spansOf(subject, VEHICLE_LANES.handedOver, vehicle);
   return failures.slice(0, MAX_OF_A_KIND).map(({ from, to, state, level, text }): Problem => {
     const happened = `at ${times.of(from)}, and for ${duration(to - from)}, the GNSS backup said "${text}" (${state})`;
