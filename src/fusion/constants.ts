@@ -431,6 +431,8 @@ export const GATE = {
     bearing: 0.6,
     bearingOfSeveral: 0.15,
     surveyedBearing: 1.5,
+    /** While GNSS holds the filter, the monitor first has time to say which of the two is wrong. */
+    crossCheckedBearing: 6,
     dockBearing: 0.5,
     height: 0.5,
     range: 1,

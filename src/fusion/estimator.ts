@@ -17,7 +17,7 @@ import { isPossible } from '../core/possible';
 import { untested, type Status } from '../core/status';
 import type { Survey } from '../core/survey';
 import type { BearingResult, Refusal } from './bearing-result';
-import { AIRSPEED, BEARING, GATE, GNSS, HEADING, MONITOR, NEAR_FIELD, SURVEY, TIMING } from './constants';
+import { AIRSPEED, BEARING, GATE, GNSS, HEADING, MONITOR, SURVEY, TIMING } from './constants';
 import { Docking } from './dock/docking';
 import { aidOf, estimateOf } from './estimate';
 import type { Filter } from './filter';
@@ -33,7 +33,7 @@ import { NOW } from './models/model';
 import { beliefIn, type Finding } from './monitor/finding';
 import { Monitors, type MonitorOptions, type Placing } from './monitor/monitors';
 import { OwnMotion } from './own-motion';
-import { Path } from './path';
+import { Paths } from './paths';
 import { Records } from './records';
 import { firstRange, Run, type Epoch, type RunContext } from './run';
 import { SharedHeading } from './shared-heading';
@@ -59,21 +59,20 @@ export class Estimator {
   readonly motion: OwnMotion;
   readonly monitors: Monitors;
   private memory = new Memory();
-  private readonly paths = new Map<string, Path>();
+  private readonly paths: Paths;
   private run?: Run;
-  /** The last bearing, and what the filter made of it, if it gave a fix. */
-  private last?: { bearing: BearingMeasurement; found?: LineEstimate };
-  private lastEnds?: Ends;
+  /** The ends of the last bearing, and what the filter made of it, if it gave a fix. */
+  private last?: { readonly ends: Ends; found?: LineEstimate };
   /** At the last bearing of a surveyed pad. */
   private surveyedFinding?: Finding;
   /** What the monitor had of the bearings, at the last one. */
   private followed?: { readonly epoch: object; readonly mirrored: boolean };
   private readonly sharedHeading?: SharedHeading;
   private isCopter = false;
-  private curvedAt = -Infinity;
 
   constructor(private readonly options: EstimatorOptions) {
     this.records = new Records(options);
+    this.paths = new Paths(this.records, options);
     this.vehicle = new Vehicle(this.records, options);
     this.surveyor = new Surveyor(this.records, this.vehicle);
     this.motion = new OwnMotion(this.vehicle, this.records);
@@ -120,17 +119,18 @@ export class Estimator {
     const { time } = heard;
     const ends = this.records.endsOf(heard);
     if (typeof ends === 'string') return refused(ends === 'unplaced' ? 'inconsistent' : ends);
-    this.last = { bearing: heard };
-    this.lastEnds = ends;
+    this.last = { ends };
+    this.paths.last = heard;
     if (this.sharedHeading?.follow(time) && !this.run?.filter.isSurveyed) this.restart();
     const { fault, adopted } = this.consult(heard, ends) ?? {};
-    const { mirrored, leftOut } = adopted?.explanation ?? (this.surveyor.survey ? this.monitors.belief : {});
+    const mirrored = adopted?.explanation.mirrored;
+    const { leftOut } = this.monitors;
     const bearing = mirrored ? mirrorImage(heard) : heard;
     const seeksYaw = this.docking.seeksYaw(time);
     if (seeksYaw && !this.options.gnssBackup) {
       this.restart();
       if (suspect) return refused('outlier');
-      const result = this.dockBy(this.epochOf(bearing, atDock(ends)), given.time);
+      const result = this.dockBy(this.paths.epochOf(bearing, atDock(ends)), given.time);
       if (typeof result.fix === 'string') return result;
       if (!fault) return { ...result, fix: { ...result.fix, mirrored } };
       this.docking.restart();
@@ -143,7 +143,7 @@ export class Estimator {
     if (leftOut !== undefined && leftOut === arrayNamed(this.options.installation, heard.array)?.name)
       return refused('bad-array');
     if (this.monitors.isBehind) return refused('behind-array');
-    const epoch = this.epochOf(bearing, ends);
+    const epoch = this.paths.epochOf(bearing, ends);
     if (!seeksYaw) return this.docking.assume(this.filterBy(epoch, given.time, suspect));
     // The backup needs the filter's position everywhere, and the dock's own fit gives only its pose.
     const isTrusted = !suspect && this.monitors.blame.on === 'nobody';
@@ -164,7 +164,7 @@ export class Estimator {
     const sighted = surveyor.survey ? undefined : monitors.sightedAt(time);
     if (!surveyor.survey) surveyor.begin(sighted, fix);
     const filter = this.filterAt(time);
-    const [placeNed, ends] = [surveyor.placeOf(fix), this.lastEnds];
+    const [placeNed, ends] = [surveyor.placeOf(fix), this.last?.ends];
     if (placeNed && ends && !filter?.isSurveyed) {
       // A filter that has only flown past the array is surer than it should be.
       if (filter && sighted?.follows && surveyor.accepts(filter)) filter.isSurveyed = true;
@@ -237,7 +237,7 @@ export class Estimator {
       const epoch = { observation, others: [], ranges: () => this.records.rangesAt(time) };
       return firstRange(epoch, this.contextAt(time)) ?? MONITOR.firstRangeM;
     };
-    return { path: this.pathNameOf(bearing) ?? '', ends: isAtDock ? atDock(ends) : ends, isAtDock, rangeM };
+    return { path: this.paths.nameOf(bearing) ?? '', ends: isAtDock ? atDock(ends) : ends, isAtDock, rangeM };
   }
 
   /** Shows a bearing to its monitor, and gives up whatever was found by an explanation that has fallen. */
@@ -319,9 +319,8 @@ export class Estimator {
     if (watched && isSure && isBehind(observation.ends, line, filter.lead.turn)) return untested('unused');
 
     const kind = epoch.others.length > 0 ? 'bearingOfSeveral' : 'bearing';
-    const status = path.offer(filter, observation, GATE.timeoutS[watched ? 'surveyedBearing' : kind]);
-    // While GNSS holds the filter, the monitor will say which of the two is wrong.
-    if (watched && status.verdict === 'reset' && this.monitors.isCrossChecking) return { ...status, verdict: 'gated' };
+    const surveyedKind = this.monitors.isCrossChecking ? 'crossCheckedBearing' : 'surveyedBearing';
+    const status = path.offer(filter, observation, GATE.timeoutS[watched ? surveyedKind : kind]);
     if (status.verdict === 'fused') this.follow(run, epoch);
     return status;
   }
@@ -359,8 +358,8 @@ export class Estimator {
   private addRange(given: RangeMeasurement): Status {
     const { tags } = this.options.installation;
     const sample = tags.size === 1 ? { ...given, tag: given.tag ?? [...tags.keys()][0] } : given;
-    const path = this.pathNameOf(sample);
-    if (path === undefined || !this.isOfOurTag(sample)) return untested('unplaced');
+    const path = this.paths.nameOf(sample);
+    if (path === undefined || !this.paths.isOfOurTag(sample)) return untested('unplaced');
     const status = this.runAt(sample.time)?.distances.range(path, sample) ?? untested('unused');
     if (status.verdict !== 'gated') this.records.addRange(path, sample);
     return status;
@@ -383,50 +382,6 @@ export class Estimator {
         ? planeModel(speed, sigma, attitude.nedFromBody)
         : airspeedModel(speed, sigma, forwardNed, this.vehicle.odometryAt(time)?.velocityNed ?? ZERO);
     return filter.offer({ source: 'airspeed', time, model, timeoutS: GATE.timeoutS.airspeed });
-  }
-
-  /** Undefined if the array or the tag has no place. */
-  private pathNameOf({ array, tag = '' }: { array?: string; tag?: string }): string | undefined {
-    const { installation } = this.options;
-    const mounted = arrayNamed(installation, array);
-    if (installation.tags.size === 0) return mounted?.name;
-    return mounted && installation.tags.has(tag) ? `${mounted.name} ${tag}` : undefined;
-  }
-
-  /** Where no tags are listed, a range that names one must name the one that gives the bearings. */
-  private isOfOurTag({ tag }: RangeMeasurement): boolean {
-    const bearing = this.last?.bearing;
-    if (this.options.installation.tags.size > 0 || tag === undefined || bearing?.tag === undefined) return true;
-    return [bearing.tag, bearing.address, bearing.name].includes(tag);
-  }
-
-  private epochOf(bearing: BearingMeasurement, ends: Ends): Epoch {
-    const { records, paths } = this;
-    const { time } = bearing;
-    const name = this.pathNameOf(bearing) ?? '';
-    const path = paths.get(name) ?? new Path(name, pathBlocks(paths.size, bearing.floorAngle), this.options.gnssBackup);
-    paths.set(name, path);
-    return {
-      path,
-      observation: path.see(bearing, ends, records.attitudeErrorAt(time)),
-      others: [...paths.values()].flatMap((other) =>
-        other !== path && other.observation && Math.abs(time - other.observation.time) < TIMING.freshS.bearing
-          ? { path: other, observation: other.observation }
-          : [],
-      ),
-      ranges: () => records.rangesAt(time).filter(([, range]) => this.isOfOurTag(range)),
-      nearM: this.confirmedNearM(bearing),
-    };
-  }
-
-  /** In the last 40 cm the wave's curve gives a rough range, where an altitude can be wrong by ten times that. */
-  private confirmedNearM({ time, nearM = Infinity }: BearingMeasurement): number | undefined {
-    if (nearM >= NEAR_FIELD.furthestM || this.options.fixedHeightM !== undefined) return undefined;
-    const confirmed = Math.abs(time - this.curvedAt) < NEAR_FIELD.confirmedWithinS;
-    this.curvedAt = time;
-    const height = this.records.heightAt(time);
-    const low = height && height.heightM < NEAR_FIELD.below[height.ranged ? 'rangedM' : 'altitudeM'];
-    return confirmed && low ? nearM : undefined;
   }
 
   /** Fuses what comes with a bearing that has been fused. */

@@ -100,7 +100,8 @@ export class Backup {
     if (conduct !== 'steady' || watch.failure) return untested('gated');
 
     const { survey } = surveyor;
-    if (this.pad && survey && monitors.blame.on === 'nobody') this.pad.surveyed = { survey, time };
+    const isBorneOut = monitors.blame.on === 'nobody' && estimator.filterAt(time)?.isHeard;
+    if (this.pad && survey && isBorneOut) this.pad.surveyed = { survey, time };
     return estimator.addFix(sample);
   }
 

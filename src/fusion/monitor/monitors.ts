@@ -1,40 +1,29 @@
-import { nedOffset, type Geodetic } from '../../core/geometry/geodetic';
-import { rotate } from '../../core/geometry/rotation';
-import { add, norm, scale, subtract, ZERO } from '../../core/geometry/vector';
-import { arrayNamed } from '../../core/installation';
-import {
-  identityOf,
-  type BearingMeasurement,
-  type GnssMeasurement,
-  type RangeMeasurement,
-  type Report,
-} from '../../core/measurement';
+import { identityOf, type BearingMeasurement, type GnssMeasurement, type Report } from '../../core/measurement';
 import type { Integrity, Position } from '../../core/position';
-import { clamp } from '../../core/statistics';
 import type { Survey } from '../../core/survey';
-import { CROSS_CHECK, GNSS, HEADING, MONITOR, RANGE, SURVEY, TIMING } from '../constants';
+import { HEADING, MONITOR, SURVEY } from '../constants';
 import type { DistanceOptions } from '../distances';
 import type { Ends } from '../models/line-of-sight';
-import { isMeasured, type OwnMotion, type Way } from '../own-motion';
+import { isMeasured, type OwnMotion } from '../own-motion';
 import type { Records } from '../records';
 import { POSITION } from '../state';
 import type { Standing } from '../tag-choice';
-import { CrossCheck, type Blame } from './cross-check';
+import type { Blame } from './cross-check';
 import { AS_CONFIGURED, type Belief } from './explanations';
 import {
+  freeFitIn,
   headingDoubt,
   integrityOf,
   ownLevelM,
-  swingFrom,
   pointAt,
-  freeFitIn,
   turnSigmaOf,
   type Finding,
   type Sighted,
 } from './finding';
 import type { Sighting } from './keyframe';
 import { Monitor, type Beliefs } from './monitor';
-import { RangeHold } from './range-hold';
+import { Sightings } from './sightings';
+import { Surveyed } from './surveyed';
 
 export interface MonitorOptions extends DistanceOptions {
   /** Real recordings have shown which way round this IQ board is. */
@@ -52,23 +41,6 @@ export interface Placing {
 
 const hasOneHeading = (finding: Finding): boolean => headingDoubt(finding, SURVEY.heading.apart) < SURVEY.heading.doubt;
 
-interface Surveyed {
-  /** That of the tag whose bearings made the survey. */
-  readonly key: string;
-  readonly turn: number;
-  readonly padPlace: Geodetic;
-  readonly crossCheck: CrossCheck;
-  readonly rangeHold: RangeHold;
-}
-
-/** Where a fix and the height have the vehicle at the time of a sighting. The fix's lag is not known, which matters at speed. */
-function wayBy(fix: GnssMeasurement, padPlace: Geodetic, { time, way, height }: Sighting): Way {
-  const velocityNed = fix.velocityNed ?? ZERO;
-  const [north, east] = add(nedOffset(padPlace, fix.position), scale(velocityNed, time - fix.time));
-  const sigmaM = Math.hypot(CROSS_CHECK.gnss.whiteM, GNSS.lagSigmaS * norm(velocityNed));
-  return { ...way, by: 'gnss', positionNed: [north, east, -(height?.heightM ?? 0)], sigmaM };
-}
-
 /** A monitor for the listed tags together, or for each of a few unlisted ones. They share what is believed of the array. */
 export class Monitors implements Beliefs {
   belief = AS_CONFIGURED;
@@ -77,13 +49,16 @@ export class Monitors implements Beliefs {
   private surveyed?: Surveyed;
   private fix?: GnssMeasurement;
   private hasGnssFailed = false;
+  private readonly sightings: Sightings;
   private readonly monitors = new Map<string, Monitor>();
 
   constructor(
-    private readonly records: Records,
+    records: Records,
     private readonly motion: OwnMotion,
     private readonly options: MonitorOptions,
-  ) {}
+  ) {
+    this.sightings = new Sightings(records, motion, options);
+  }
 
   /** Any tag on the ground follows the motion of an array on the vehicle, so there motion picks none. */
   standingOf(report: Report): Standing | undefined {
@@ -116,6 +91,11 @@ export class Monitors implements Beliefs {
     return this.finding?.adopted.explanation.mirrored ?? false;
   }
 
+  /** The name of an array that is not to be used. */
+  get leftOut(): string | undefined {
+    return this.finding?.adopted.explanation.leftOut ?? this.surveyed?.leftOut;
+  }
+
   /** The motion has left only one heading. */
   get isHeadingProven(): boolean {
     const { finding } = this;
@@ -145,8 +125,7 @@ export class Monitors implements Beliefs {
     const { finding, surveyed } = this;
     const integrity = finding ? integrityOf(position, time, this.motion.at(time), finding) : this.unweighed(position);
     if (!surveyed || !Number.isFinite(integrity.protectionLevelM)) return integrity;
-    const levelM = surveyed.rangeHold.levelOf(position, integrity.protectionLevelM);
-    return { ...integrity, protectionLevelM: levelM + (finding ? swingFrom(surveyed.turn, finding, position) : 0) };
+    return { ...integrity, protectionLevelM: surveyed.levelOf(position, integrity.protectionLevelM, finding) };
   }
 
   /** A bearing that is to give a position. */
@@ -166,21 +145,9 @@ export class Monitors implements Beliefs {
    */
   followSurveyed(bearing: BearingMeasurement, placing: Placing, survey: Survey): Finding | undefined {
     const surveyed = (this.surveyed ??= this.restOn(survey, this.keyOf(bearing)));
-    const { fix } = this;
-    if (
-      fix &&
-      Math.abs(bearing.time - fix.time) < TIMING.freshS.gnss &&
-      this.belief.leftOut !== this.arrayOf(bearing)
-    ) {
-      const sighting = this.sightingOf(bearing, placing);
-      const { sigmaM, mostM } = CROSS_CHECK.gnss;
-      const way = wayBy(fix, surveyed.padPlace, sighting);
-      surveyed.crossCheck.see({ ...sighting, way }, clamp(fix.sigmaM ?? 0, sigmaM, mostM));
-    }
-    if (this.hasGnssFailed) this.followed = this.see(bearing, placing);
-    const last = this.followed?.last;
-    const isShallow = Math.abs(rotate(placing.ends.nedFromArray, bearing.losArray)[2]) < RANGE.shallow;
-    surveyed.rangeHold.isShown = !isShallow || last?.way.by !== 'lean' || last.range !== undefined;
+    const sighting = this.sightings.of(bearing, placing.path, placing.ends);
+    surveyed.see(sighting, this.fix);
+    if (this.hasGnssFailed) this.followed = this.see(bearing, placing, sighting);
     return this.finding;
   }
 
@@ -220,8 +187,7 @@ export class Monitors implements Beliefs {
 
   /** Of a position of which there is no finding. */
   private unweighed(position: Position): Integrity {
-    const { turn, leftOut } = this.belief;
-    const named = { turned: Math.abs(turn) > HEADING.contradicted, mirrored: false, leftOut };
+    const named = { turned: Math.abs(this.belief.turn) > HEADING.contradicted, mirrored: false, leftOut: this.leftOut };
     if (this.blame.on !== 'nobody') return { proof: 'pending', protectionLevelM: Infinity, ...named };
     return { proof: this.surveyed ? 'proven' : 'believed', protectionLevelM: ownLevelM(position), ...named };
   }
@@ -230,18 +196,9 @@ export class Monitors implements Beliefs {
   private restOn(survey: Survey, key: string): Surveyed {
     this.followed = undefined;
     this.monitors.clear();
-    this.belief = { ...AS_CONFIGURED, turn: survey.turn, turnSigma: survey.turnSigma, leftOut: this.belief.leftOut };
-    return {
-      key,
-      turn: survey.turn,
-      padPlace: survey.padPlace,
-      crossCheck: new CrossCheck(survey),
-      rangeHold: new RangeHold(),
-    };
-  }
-
-  private arrayOf({ array }: Report): string {
-    return arrayNamed(this.options.installation, array)?.name ?? '';
+    const { leftOut } = this.belief;
+    this.belief = { ...AS_CONFIGURED, turn: survey.turn, turnSigma: survey.turnSigma, leftOut };
+    return new Surveyed(survey, key, leftOut);
   }
 
   private forgetSilent(time: number): void {
@@ -249,11 +206,11 @@ export class Monitors implements Beliefs {
       if (Math.abs(time - last.time) > MONITOR.forgottenS) this.monitors.delete(key);
   }
 
-  private see(bearing: BearingMeasurement, placing: Placing): Monitor {
+  private see(bearing: BearingMeasurement, placing: Placing, known?: Sighting): Monitor {
     const { monitors, options } = this;
     this.forgetSilent(bearing.time);
     const { installation, boardIsProven } = options;
-    const sighting = this.sightingOf(bearing, placing);
+    const sighting = known ?? this.sightings.of(bearing, placing.path, placing.ends);
     const doubts = {
       onDeck: installation.onDeck,
       mayBeMirrored: !boardIsProven || bearing.source !== 'frames',
@@ -269,39 +226,5 @@ export class Monitors implements Beliefs {
   private keyOf(report: Report): string {
     const { tags, arrays } = this.options.installation;
     return `${tags.size > 0 ? '' : identityOf(report)}\n${arrays.length > 1 ? '' : (report.array ?? '')}`;
-  }
-
-  private sightingOf(bearing: BearingMeasurement, { path, ends }: Placing): Sighting {
-    const { records } = this;
-    const { time } = bearing;
-    const range = records.rangesAt(time).find(([name]) => name === path)?.[1];
-    return {
-      time,
-      path,
-      array: this.arrayOf(bearing),
-      bearing,
-      ends,
-      attitudeError: records.attitudeErrorAt(time),
-      way: this.motion.at(time),
-      height: this.heightAt(time),
-      range: range && this.withErrors(range, time),
-    };
-  }
-
-  /** The altitude if there is one, since a rangefinder may be over a roof. */
-  private heightAt(time: number): Sighting['height'] {
-    const { records, options } = this;
-    const hasAltitude = options.fixedHeightM === undefined && !options.rangefinderOnly;
-    const sample = (hasAltitude ? records.altitudeAt(time) : undefined) ?? records.rangedHeightAt(time);
-    if (!sample) return undefined;
-    const { heightM, ranged, sigmaM = options.heightStdM } = sample;
-    return { heightM, sigmaM, offsetSigmaM: ranged ? options.heightStdM : MONITOR.altitudeSigmaM };
-  }
-
-  /** It is taken for the bearing's own moment, and the vehicle may have moved since. */
-  private withErrors(range: RangeMeasurement, time: number): Sighting['range'] {
-    const { sigmaM = this.options.rangeStdM, offsetSigmaM = sigmaM } = range;
-    const movedM = norm(subtract(this.motion.at(time).positionNed, this.motion.at(range.time).positionNed));
-    return { ...range, sigmaM: Math.hypot(sigmaM, movedM), offsetSigmaM: this.options.rangeOffsetStdM ?? offsetSigmaM };
   }
 }
