@@ -81,7 +81,7 @@ export class ReceiverFixes {
 
   private choiceAt(time: number): number {
     const { parameters, used, heard } = this;
-    if (!this.hasSecond) return 0;
+    if (!heard[0] || !heard[1]) return 0;
     const rule = parameters.get('GPS_AUTO_SWITCH');
     const primary = parameters.get('GPS_PRIMARY') === 1 ? 1 : 0;
     if (rule === SWITCH.never || (rule === SWITCH.ifPrimaryFails && this.fixTypeOf(primary, time) >= FIX_3D))

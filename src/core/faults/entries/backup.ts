@@ -13,7 +13,7 @@ export const backup = {
     terse: true,
     afterS,
   }),
-  'needs-tag': warn('not ready: the tag has given no position yet', 'bring the vehicle in front of the array', {
+  'needs-tag': warn('not ready: the tag has not been heard yet', 'bring the vehicle in front of the array', {
     brief: 'backup needs to hear the tag',
     afterS,
   }),
@@ -27,7 +27,7 @@ export const backup = {
     afterS,
   }),
   'pad-moved': warn(
-    'not ready: the bearings contradict the survey, so the pad may have been moved. The vehicle is left on GNSS, and the survey is being made again',
+    'not ready: the bearings contradict the survey, so the pad may have been moved, or the receiver may be stuck. The vehicle is left on GNSS, and the survey is being made again',
     'fix the pad in place, and fly past it',
     { brief: 'pad moved? No backup; GNSS is kept', terse: true },
   ),
@@ -35,7 +35,7 @@ export const backup = {
     brief: 'backup ready',
     terse: true,
   }),
-  'gnss-doubted': warn('GNSS is missing or disagrees; that may be only a glitch', 'wait for the verdict', {
+  'gnss-doubted': warn('GNSS is missing or has stepped; that may be only a glitch', 'wait for the verdict', {
     terse: true,
   }),
   'gnss-disputed': warn(
