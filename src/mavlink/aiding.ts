@@ -22,8 +22,8 @@ const INERTIAL_S = 15;
 const SWITCHING_S = 1;
 /** A velocity that is further from its own (m/s) would be refused, and bring on its failsafe. */
 const GREATEST_NUDGE = 2;
-/** A plane is given a velocity only while it is this level, and this often: ArduPilot trusts each as if it were GNSS's. */
-const PLANE = { levelCosine: Math.cos(radians(15)), everyS: 1.45 };
+/** ArduPilot trusts each velocity as if it were GNSS's. So a plane gets one only while it is this level, and this often; or while its own is so far astray. */
+const PLANE = { levelCosine: Math.cos(radians(15)), everyS: 1.45, astraySpeed: 8 };
 /** About how well an autopilot knows its own velocity, in m/s. */
 const OWN_SPEED_SIGMA = 1;
 
@@ -139,10 +139,10 @@ export class Aiding {
     const { connection, boot, motion } = this.telemetry;
     const own = boot.local?.velocityNed;
     if (!own || connection.vehicle?.kind === 'PX4' || (!velocity && time - this.unusedAt > SWITCHING_S)) return;
-    const isSettled = time - this.unusedAt > SWITCHING_S;
     // Its attitude is corrected by our velocity, which is made from that attitude. In a turn, the two run away together.
-    if (motion === 'plane' && isSettled && (boot.tiltCosine < PLANE.levelCosine || time - this.spedAt < PLANE.everyS))
-      return;
+    const isDue = boot.tiltCosine > PLANE.levelCosine && time - this.spedAt > PLANE.everyS;
+    const isAstray = norm(levelPart(subtract(velocity?.ned ?? own, own))) > PLANE.astraySpeed;
+    if (motion === 'plane' && time - this.unusedAt > SWITCHING_S && !isDue && !isAstray) return;
     this.spedAt = time;
     connection.send(visionSpeed(stamp, velocity ? nudged(own, velocity) : own, this.resets));
   }

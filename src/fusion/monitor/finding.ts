@@ -12,7 +12,7 @@ import {
 } from '../../core/geometry/vector';
 import type { Integrity, Position } from '../../core/position';
 import { sum } from '../../core/statistics';
-import { MONITOR } from '../constants';
+import { MONITOR, SURVEY } from '../constants';
 import { lineOf } from '../models/line-of-sight';
 import type { Way } from '../own-motion';
 import type { Pose } from '../pose';
@@ -71,12 +71,13 @@ export function beliefIn(fit: Fit): Belief {
   return { ...(keepsHeading ? { turn, turnSigma } : found), mirrored, padMoves, leftOut };
 }
 
-/** The probability that the array is turned by more than an angle from where the adopted explanation has it. */
-export function headingDoubt({ adopted, standing }: Finding, angle: number): number {
+/** Whether it is all but sure that the array is turned about as the adopted explanation has it. */
+export function hasOneHeading({ adopted, standing }: Finding): boolean {
+  const { apart, doubt } = SURVEY.heading;
   const isOther = ({ fit }: Rival): boolean =>
     fit.explanation.mirrored === adopted.explanation.mirrored &&
-    Math.abs(wrapAngle(fit.point.turn - adopted.point.turn)) > angle + turnSigmaOf(fit);
-  return sum(standing.filter(isOther).map(({ probability }) => probability));
+    Math.abs(wrapAngle(fit.point.turn - adopted.point.turn)) > apart + turnSigmaOf(fit);
+  return sum(standing.filter(isOther).map(({ probability }) => probability)) < doubt;
 }
 
 /**

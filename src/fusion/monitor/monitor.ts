@@ -5,7 +5,7 @@ import { isMeasured, type Way } from '../own-motion';
 import { lineSeenAt } from '../pose';
 import { challengeTo, type Challenge } from './challenge';
 import { explanationsOf, type Belief, type Doubts } from './explanations';
-import { beliefIn, pointAt, rangeIn, turnSigmaOf, type Finding } from './finding';
+import { beliefIn, hasOneHeading, pointAt, rangeIn, turnSigmaOf, type Finding } from './finding';
 import type { Fit } from './fit';
 import type { Sighting } from './keyframe';
 import { Rivals, type Pace } from './rivals';
@@ -182,7 +182,7 @@ export class Monitor {
   get hasPassed(): boolean {
     const { found, last } = this;
     if (last.way.by !== 'gnss' || !found || found.adopted.explanation.startsBehind) return false;
-    return this.isBehind && rangeIn(found.adopted).rangeM > MONITOR.passedM;
+    return this.isBehind && rangeIn(found.adopted).rangeM > MONITOR.passedM && hasOneHeading(found);
   }
 
   /** In the last metre or so, an altitude's error is as great as the range, and no fit can be linearised. */

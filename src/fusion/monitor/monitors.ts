@@ -1,7 +1,7 @@
 import { identityOf, type BearingMeasurement, type GnssMeasurement, type Report } from '../../core/measurement';
 import type { Integrity, Position } from '../../core/position';
 import type { Survey } from '../../core/survey';
-import { HEADING, MONITOR, SURVEY } from '../constants';
+import { HEADING, MONITOR } from '../constants';
 import type { DistanceOptions } from '../distances';
 import type { Ends } from '../models/line-of-sight';
 import { isMeasured, type OwnMotion } from '../own-motion';
@@ -12,7 +12,7 @@ import type { Blame } from './cross-check';
 import { AS_CONFIGURED, type Belief } from './explanations';
 import {
   freeFitIn,
-  headingDoubt,
+  hasOneHeading,
   integrityOf,
   ownLevelM,
   pointAt,
@@ -38,8 +38,6 @@ export interface Placing {
   readonly isAtDock: boolean;
   readonly rangeM: () => number;
 }
-
-const hasOneHeading = (finding: Finding): boolean => headingDoubt(finding, SURVEY.heading.apart) < SURVEY.heading.doubt;
 
 /** A monitor for the listed tags together, or for each of a few unlisted ones. They share what is believed of the array. */
 export class Monitors implements Beliefs {
