@@ -61,14 +61,18 @@ describe('antennas in a line', () => {
   });
 
   test.each([
-    ['two tags', 2, false, 0.05],
-    ['one tag and its odometry', 1, true, 0.15],
-  ])('dock a robot with %s', async (_, tags, odometry, withinM) => {
-    for (const seed of [1, 2]) {
+    ['two tags', 2, false, 0.02, 0.05],
+    ['one tag and its odometry', 1, true, 0.12, 0.25],
+  ])('dock a robot with %s', async (_, tags, odometry, usualM, withinM) => {
+    const misses = [];
+    // With seeds 30 and 45, one tag shows the range late.
+    for (const seed of [1, 2, 3, 4, 5, 6, 7, 30, 45]) {
       const { missedM, worstSigmas } = await dock({ seed, tags, odometry });
+      misses.push(missedM);
       expect(missedM).toBeLessThan(withinM);
       expect(worstSigmas).toBeLessThan(3);
     }
+    expect(median(misses)).toBeLessThan(usualM);
   });
 
   test('with one tag and no odometry, never give a position', async () => {

@@ -121,9 +121,8 @@ test('position aiding sends the origin, and the vehicle from it with a covarianc
   const variances = [0, 6, 11].map((index) => estimates[0].covariance[index]);
   const [north, east, down] = variances.map(Math.sqrt);
   expect([north, east]).toEqual([expect.closeTo(0.42, 1), expect.closeTo(0.4, 1)]);
-  // Heights of 0.2 m are averaged, but not their slow part, which is two thirds of that.
-  expect(down).toBeGreaterThan(0.13);
-  expect(down).toBeLessThanOrEqual(0.2);
+  // ArduPilot would count it as an error across the ground.
+  expect(down).toBe(0);
   expect((await autopilot.next('SET_GPS_GLOBAL_ORIGIN'))[0]).toMatchObject({
     latitude: 6e8,
     longitude: 1e8,
