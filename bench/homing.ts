@@ -11,9 +11,9 @@ import { table } from './print';
 const FIRST_SEED = 200_000;
 const metres = (value) => `${value.toFixed(value < 10 ? 2 : 0)} m`;
 
-async function overSeeds(count, planOf) {
+async function overSeeds(count, planOf, first = FIRST_SEED) {
   const flights = [];
-  for (let seed = FIRST_SEED; seed < FIRST_SEED + count; seed++) {
+  for (let seed = first; seed < first + count; seed++) {
     const plan = planOf(seed);
     const { missedM, beyondM = 0, switches, failsafeAt, states } = await comeHome(plan);
     const seen = new Set(states.map(({ state }) => state));
@@ -30,7 +30,7 @@ export async function setFlights() {
   for (const [name, { withinM, ...plan }] of Object.entries(ROWS)) {
     const flights = await overSeeds(20, (seed) => ({ seed, ...plan }));
     const isMet = ({ missedM, beyondM, isHandedOver, hasFailsafe }) =>
-      withinM ? isHandedOver && missedM < withinM && Math.abs(beyondM) < 100 && !hasFailsafe : !isHandedOver;
+      withinM ? isHandedOver && missedM < withinM && Math.abs(beyondM) < 60 && !hasFailsafe : !isHandedOver;
     const misses = missesOf(flights);
     const wanted = withinM ? `${withinM} m` : 'No hand-over';
     rows.push([name, wanted, countOf(flights, isMet), metres(median(misses)), metres(greatest(misses))]);
@@ -39,7 +39,7 @@ export async function setFlights() {
 }
 
 export async function healthyGnss() {
-  const flights = await overSeeds(1000, withHealthyGnss);
+  const flights = await overSeeds(1000, withHealthyGnss, 300_000);
   const rows = [0, 1, 2, 3].map((count) => {
     const own = flights.filter(({ plan }) => Object.keys(plan.ownFaults ?? {}).length === count);
     const counts = ['ready', 'gnss-disputed', 'pad-moved'].map(

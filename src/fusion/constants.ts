@@ -182,8 +182,10 @@ export const CROSS_CHECK = {
   outliers: 3,
   sure: { gnss: 7, bearings: 4 },
   deafLead: 12,
-  /** A drag that has come to less than this is left alone. */
-  harmlessM: 5,
+  /** A drag that has come to less than this is left alone: the errors of a sound GNSS and of an array can add up to it. */
+  harmlessM: 14,
+  /** One that began so soon after the survey is taken for a fault of that. */
+  youngS: 6,
   /** One that is slower is not ruled out by a simpler account. */
   driftSpeed: 2.5,
   lastingS: 1.5,

@@ -43,6 +43,7 @@ function logOddsOf(rivals: readonly Rival[]): number {
 export class CrossCheck {
   blame = NOBODY;
   private sound?: Account;
+  private firstAt = Infinity;
   private rivals: Rival[] = [];
   private readonly paths = new Map<string, { readonly blocks: Blocks; open?: Keyframe }>();
   private last?: { readonly time: number; readonly direction: Vec3 };
@@ -74,6 +75,7 @@ export class CrossCheck {
     const isFull = Math.abs(time - keyframe.since) >= CROSS_CHECK.keyframeS;
     own.open = isFull ? undefined : keyframe;
     if (!isFull) return;
+    this.firstAt = Math.min(this.firstAt, time);
     this.sound ??= Account.sound(this.survey, height.offsetSigmaM);
     this.weigh(this.sound, this.evidenceOf(keyframe, gnssSigmaM));
   }
@@ -155,6 +157,8 @@ export class CrossCheck {
     const accusing = mayDrift ? logOddsOf(own.filter(hasGeometry)) : bearings;
     if (accusing > Math.max(0, gnss, height) + sure.bearings) return { on: 'bearings' };
     const isSure = gnss > Math.max(0, bearings, height) + sure.gnss;
+    if (isSure && account.mishap === 'dragged' && best.since < this.firstAt + CROSS_CHECK.youngS)
+      return { on: 'bearings' };
     return { on: isSure && isFar ? 'gnss' : 'unclear', since: gnss > bearings ? best.since : undefined };
   }
 
