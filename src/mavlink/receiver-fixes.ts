@@ -2,6 +2,7 @@ import { common, type MavLinkData } from 'node-mavlink';
 import { radians } from '../core/geometry/vector';
 import type { GnssMeasurement } from '../core/measurement';
 import { LIMITS } from '../core/possible';
+import { clamp } from '../core/statistics';
 
 const FIX_3D = 3;
 const UNKNOWN = 0xffff;
@@ -88,7 +89,7 @@ export class ReceiverFixes {
       return primary;
     const other = 1 - used;
     const better = this.fixTypeOf(other, time) - this.fixTypeOf(used, time);
-    const more = Math.max(0, Math.min(2, (heard[other]?.satellites ?? 0) - (heard[used]?.satellites ?? 0)));
+    const more = clamp((heard[other]?.satellites ?? 0) - (heard[used]?.satellites ?? 0), 0, 2);
     return better > 0 || (better === 0 && time - this.changedAt > CHANGED_AFTER_S[more]) ? other : used;
   }
 }

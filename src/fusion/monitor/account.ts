@@ -6,7 +6,6 @@ import { CROSS_CHECK, SURVEY } from '../constants';
 import { bearingModel, TILT, withTilt, type BearingModel } from '../models/bearing';
 import { lineAt, withArray } from '../models/line-of-sight';
 import type { Row } from '../models/model';
-import { rangeErrors, rangeModel } from '../models/range';
 import { linearSolve, type Term } from '../solver';
 import { POSITION, State, TURN, VELOCITY, type Block, type Sweep } from '../state';
 import { detourAlong, lessDetour } from './detour';
@@ -113,12 +112,7 @@ export class Account {
     const line = lineAt(ends, state, direct);
     const detourNed = coneAxis ? ZERO : detourAlong(withArray(ends, state.x[TURN], direction), line);
     const moment = { ...direct, movedNed: add(placedNed, detourNed) };
-    const rows = model.rows(state, moment);
-    const { range, path } = last;
-    if (range && means.rangeM !== undefined) {
-      const errors = rangeErrors(path, range.offsetSigmaM ?? range.sigmaM, range.scaleSigma);
-      rows.push(...rangeModel(means.rangeM, range.sigmaM, ends, errors).rows(state, moment));
-    }
+    const rows = [...model.rows(state, moment), ...(keyframe.rangeModel?.rows(state, moment) ?? [])];
     return lessDetour(rows, detourNed).map((row) => {
       const byError = row.jacobian.flatMap(([at, by]) => (at < POSITION + 2 ? [[error + at, -by] as const] : []));
       return { ...row, jacobian: [...row.jacobian, ...byError] };

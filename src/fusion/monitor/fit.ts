@@ -18,7 +18,7 @@ import { MONITOR, ODOMETRY, PAD } from '../constants';
 import { altitudeModel } from '../models/height';
 import { isBehind, lineAt, lineOf, withArray } from '../models/line-of-sight';
 import type { Moment, Row } from '../models/model';
-import { rangeErrors, rangeModel } from '../models/range';
+import { rangeModel } from '../models/range';
 import { lineSeenAt, poseSeeing, stepToward, type Pose } from '../pose';
 import { solve, type Factor, type Linearised, type Term } from '../solver';
 import { PAD_VELOCITY, POSITION, State, TURN, VELOCITY } from '../state';
@@ -171,19 +171,16 @@ function stateAt(point: Point, { turnSigma, padMoves }: Explanation, newest: Key
 }
 
 function distancesOf({ keyframe, moment }: Expected, state: State): [Kind, Factor][] {
-  const { height, range, path } = keyframe.last;
-  const { heightM, rangeM } = keyframe.means;
+  const { height } = keyframe.last;
+  const { heightM } = keyframe.means;
   const factors: [Kind, Factor][] = [];
   if (height && heightM !== undefined) {
     const { sigmaM, offsetSigmaM: sigma } = height;
     const offset = { name: `height ${sigma}`, size: 1, sigma, correlationS: Infinity };
     factors.push(['height', { rows: altitudeModel(heightM, sigmaM, offset, true).rows(state, moment) }]);
   }
-  if (range && rangeM !== undefined) {
-    const errors = rangeErrors(path, range.offsetSigmaM ?? range.sigmaM, range.scaleSigma);
-    const { ends } = keyframe.viewOf(false).observation;
-    factors.push(['range', { rows: rangeModel(rangeM, range.sigmaM, ends, errors).rows(state, moment) }]);
-  }
+  const range = keyframe.rangeModel;
+  if (range) factors.push(['range', { rows: range.rows(state, moment) }]);
   return factors;
 }
 

@@ -23,6 +23,8 @@ import {
   type PathBlocks,
 } from '../models/bearing';
 import type { Ends } from '../models/line-of-sight';
+import type { Model } from '../models/model';
+import { rangeErrors, rangeModel } from '../models/range';
 import type { Way } from '../own-motion';
 import type { Block, State, Sweep } from '../state';
 
@@ -110,6 +112,15 @@ export class Keyframe {
       rangeM: range?.rangeM,
     };
     return new Keyframe(sighting, blocks, means, 1, time);
+  }
+
+  /** Undefined unless each of its bearings came with a range. */
+  get rangeModel(): Model | undefined {
+    const { range, path } = this.last;
+    const { rangeM } = this.means;
+    if (!range || rangeM === undefined) return undefined;
+    const errors = rangeErrors(path, range.offsetSigmaM ?? range.sigmaM, range.scaleSigma);
+    return rangeModel(rangeM, range.sigmaM, this.viewOf(false).observation.ends, errors);
   }
 
   /** With a later one of the same line of sight. */

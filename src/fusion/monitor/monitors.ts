@@ -215,8 +215,9 @@ export class Monitors implements Beliefs {
       arrays: installation.arrays.map(({ name }) => name),
       hasHeading: !placing.isAtDock,
     };
-    const monitor = monitors.get(this.keyOf(bearing)) ?? new Monitor(sighting, doubts, this);
-    monitors.set(this.keyOf(bearing), monitor);
+    const key = this.keyOf(bearing);
+    const monitor = monitors.get(key) ?? new Monitor(sighting, doubts, this);
+    monitors.set(key, monitor);
     monitor.see(sighting, doubts, placing.rangeM);
     return monitor;
   }
