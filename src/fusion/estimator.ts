@@ -311,6 +311,7 @@ export class Estimator {
     const { path, observation } = epoch;
     run.predict(observation.time);
     filter.ends = observation.ends;
+    if (epoch.others.length > 0) filter.accompaniedAt = observation.time;
     if (epoch.others.some((other) => crossesWidely(observation, other.observation)))
       filter.crossedAt = observation.time;
     const line = filter.isSurveyed ? lineAt(observation.ends, filter.lead.state, NOW) : ZERO;

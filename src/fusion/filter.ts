@@ -30,6 +30,8 @@ export class Filter {
   lastBearingAt: number;
   /** When two bearings last crossed widely. */
   crossedAt = -Infinity;
+  /** When there last were several. */
+  accompaniedAt = -Infinity;
   readonly journal: Journal;
   readonly isModelled: boolean;
   /** Its pad's place and heading are known. */
@@ -131,8 +133,8 @@ export class Filter {
 
   private get geometry(): Geometry {
     const { ends, odometry, isHeard: heard, isCrossed: crossed, isSurveyed: surveyed } = this;
-    const hovering =
-      odometry !== undefined && norm(odometry.velocityNed) < ODOMETRY.hoverSigmas * odometry.velocitySigma;
+    const isAlone = !this.isModelled && this.time - this.accompaniedAt > TIMING.freshS.range;
+    const hovering = odometry ? norm(odometry.velocityNed) < ODOMETRY.hoverSigmas * odometry.velocitySigma : isAlone;
     return { ends, heard, crossed, surveyed, hovering: hovering && !crossed };
   }
 

@@ -68,7 +68,7 @@ export interface Geometry {
   /** Bearings cross widely, so the error has no long axis that noise could swing. */
   readonly crossed: boolean;
   readonly surveyed: boolean;
-  /** The odometry's motion may be no more than its own error. */
+  /** The odometry's motion may be no more than its own error; or nothing at all gives the motion of one line of sight. */
   readonly hovering: boolean;
 }
 
@@ -182,7 +182,7 @@ export class Hypothesis {
     const only = model.only?.(state);
     const before = state.x.slice();
     absorb(state, rows, before, only);
-    // In a hover, all that a bearing could say of any slow error comes of the odometry's drift.
+    // In a hover, all that a bearing could say of any slow error comes of noise and drift.
     if (model.slowErrors && geometry.hovering)
       for (const at of [...model.slowErrors, ALTITUDE_BIAS].map((name) => state.find(name)))
         if (at) state.shift([[at, 1]], before[at] - state.x[at]);

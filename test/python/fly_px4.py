@@ -6,6 +6,7 @@ With `outNed`, it first flies there, and loses its GNSS.
 import math
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 from pilot import HOME, METRES_A_DEGREE, Pilot, plan, run, spawn
@@ -57,6 +58,9 @@ def main():
         set_mode(TAKEOFF)
         pilot.arm()
         pilot.wait(8)
+        # At times SIH's barometer and compass fall silent as it arms.
+        if 'No valid data from Baro' in Path('simulator.log').read_text():
+            sys.exit('the simulator has failed')
     pilot.until('the height', lambda: pilot.truth()[2] < -8.5)
     pilot.wait(4)
     if 'outNed' in plan:

@@ -104,7 +104,17 @@ export const FLIGHTS = {
   ],
 };
 
-export async function fly({
+/** A flight whose simulator fails before it has taken off is begun again. */
+export async function fly(plan, tries = 4) {
+  try {
+    return await flyOnce(plan);
+  } catch (error) {
+    if (tries === 1 || !error.stderr?.includes('the simulator has failed')) throw error;
+    return fly(plan, tries - 1);
+  }
+}
+
+async function flyOnce({
   model = 'quad',
   scenario = 'landing',
   files = ['copter.parm'],

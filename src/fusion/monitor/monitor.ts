@@ -144,6 +144,9 @@ export class Monitor {
   private mayAdopt(fit: Fit, lead: number, challenge?: Challenge): boolean {
     const { by, knowsWind } = this.last.way;
     if (!challenge) return true;
+    // In a long hover, the odometry's drift and the bearings' noise agree by chance at times.
+    if (by === 'odometry' && this.doubts.hasHeading && !fit.explanation.keepsHeading && !this.window.hasMoved)
+      return false;
     const isVague = by === 'lean' && (knowsWind ?? this.hasFollowed) && turnSigmaOf(fit) > MONITOR.turnSigma.remembered;
     const { doubt, accusation } = challenge;
     const { behind, unrelated, rangeFactor } = MONITOR.surveyLeft;
