@@ -6,7 +6,7 @@ find_package(rosidl_default_generators REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
-rosidl_generate_interfaces(${PROJECT_NAME} msg/Bearing.msg msg/Integrity.msg msg/IqFrame.msg DEPENDENCIES geometry_msgs std_msgs)
+rosidl_generate_interfaces(${PROJECT_NAME} msg/Bearing.msg msg/Closing.msg msg/Integrity.msg msg/IqFrame.msg DEPENDENCIES geometry_msgs std_msgs)
 
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME})
 install(PROGRAMS scripts/bluebearing_node scripts/bluebearing DESTINATION lib/${PROJECT_NAME})

@@ -8,7 +8,7 @@ import { mean, median } from '../src/core/statistics';
 import { approach } from '../test/support/flight';
 import { angleLandings, angles } from './angles';
 import { calibration } from './calibration';
-import { dockings } from './dockings';
+import { berthings, dockFaults, dockings, otherDockings } from './dockings';
 import { cost } from './cost';
 import { consistency, docking, filter, heading, links } from './flights';
 import { homing } from './homing';
@@ -243,6 +243,9 @@ const SECTIONS = {
   links,
   angles,
   dockings,
+  otherDockings,
+  dockFaults,
+  berthings,
   calibration,
   docking,
   homing,

@@ -42,5 +42,5 @@ once "$target" 'npm ci --omit=dev --ignore-scripts --no-audit --no-fund
   npm run install --prefix node_modules/rclnodejs
   npm run postinstall --prefix node_modules/rclnodejs
   node -e "require(\"rclnodejs\").require(\"bluebearing/msg/Bearing\")"'
-rm -rf dist msg
-cp -r "$build/dist" "$source/msg" .
+rm -rf dist msg config
+cp -r "$build/dist" "$source/msg" "$source/config" .

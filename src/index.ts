@@ -29,4 +29,5 @@ export { readFrames, type ReadFramesOptions } from './app/library/read-frames';
 export type { Measurement } from './core/measurement';
 export type { Estimate, Integrity } from './core/position';
 export type { DockPose } from './core/position';
+export { closingOf, type Closing } from './core/closing';
 export type { Status } from './core/status';

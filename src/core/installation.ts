@@ -6,6 +6,15 @@ import { sameId, type AttitudeMeasurement } from './measurement';
 /** What to take off x and y of the direction in the array frame, by frequency in MHz. */
 export type ChannelOffsets = ReadonlyMap<number, readonly [number, number]>;
 
+/** The mean of some bearings of one tag, from a taught approach. */
+export interface TaughtBearing {
+  /** Where the tag was, in the array frame. */
+  readonly lineArray: Vec3;
+  /** What the array added to x and y of its direction. */
+  readonly error: readonly [number, number];
+  readonly count: number;
+}
+
 export interface MountedArray {
   readonly name: string;
   /** What its receiver calls itself, if not by that name. */
@@ -17,6 +26,8 @@ export interface MountedArray {
   /** How much earlier than its stamp each of its reports was on the air. */
   readonly latencyS: number;
   readonly channelOffsets?: ChannelOffsets;
+  /** By tag, from the dock outward. */
+  readonly taught?: ReadonlyMap<string, readonly TaughtBearing[]>;
 }
 
 /**
@@ -36,7 +47,7 @@ export interface Installation {
   /** Which way a docked vehicle faces, clockwise from north or from a deck's bow, if the user has said. */
   readonly padHeading?: number;
   /** The vehicle and the pad are on one floor. Odometry may carry the pad's pose for so long after the last bearing. */
-  readonly dock?: { readonly carryS: number };
+  readonly dock?: { readonly carryS: number; readonly clearanceM: number };
 }
 
 export function arrayNamed({ arrays }: Installation, name: string | undefined): MountedArray | undefined {

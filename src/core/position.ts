@@ -44,6 +44,8 @@ export interface Fix extends AssuredPosition {
   readonly nedFromVehicle?: Quaternion;
   /** Of the vehicle's, from being carried past its last sample. */
   readonly attitudeSigma?: number;
+  /** Of its heading, if it has no attitude and its tags have shown that. */
+  readonly headingSigma?: number;
   readonly nedFromDeck: Quaternion;
   /** From the array to the tag, for the report that gave this fix. */
   readonly rangeM: number;
@@ -53,7 +55,7 @@ export interface Fix extends AssuredPosition {
   readonly mirrored?: boolean;
   /** Where the pad is on the earth, and the sigma of that, once the GNSS backup has surveyed it. */
   readonly pad?: { readonly place: Geodetic; readonly sigmaM: number };
-  /** The estimate of the same moment, where the vehicle's own motion was used. */
+  /** The estimate of the same moment, where the vehicle's own motion was used or has been found. */
   readonly filter?: Estimate;
 }
 
@@ -97,4 +99,17 @@ export interface DockPose {
   readonly yawSigma: number;
   /** For how long odometry alone has carried it; zero while bearings come. */
   readonly carriedS: number;
+}
+
+/** Why a robot is led no nearer: the protection level is over the clearance, or is yet to be found; or it would miss. */
+export type Halt = 'unsure' | 'unproven' | 'aside';
+
+/** What is new of the dock. */
+export interface DockNews {
+  /** With each fix that has the vehicle's attitude; and, for a robot whose tags have just gone from view, with its odometry. */
+  readonly dock?: DockPose;
+  /** Why there is no pose, though there is a position. */
+  readonly halt?: Halt;
+  /** A tag that has been found not to be in its place, or not to follow the robot's motion. */
+  readonly badTag?: string;
 }

@@ -5,7 +5,7 @@ import type { Vec3 } from './geometry/vector';
 import type { Input } from './input';
 import type { Report } from './measurement';
 import type { Outcome } from './outcome';
-import type { DockPose, Aid, Estimate, Fix } from './position';
+import type { Aid, DockNews, Estimate, Fix } from './position';
 import type { Status } from './status';
 import type { BackupVerdict } from './survey';
 
@@ -32,7 +32,7 @@ export type Step<Frame extends Report = Report> = (Outcome<Located, Frame> | Unr
 export type GuidedStep = Step<IqFrame>;
 
 /** What the node made of one input, or of time passing. */
-export interface Update {
+export interface Update extends DockNews {
   readonly time: number;
   /** In a fleet: the system ID of the vehicle that it is about. */
   readonly system?: number;
@@ -44,8 +44,6 @@ export interface Update {
   readonly step?: Step;
   /** With each fix; and as time passes, for as long as the filter lasts. */
   readonly estimate?: Estimate;
-  /** With each fix that has the vehicle's attitude; and, for a robot whose tags have just gone from view, with its odometry. */
-  readonly dock?: DockPose;
   /** For odometry: its yaw stands in for an attitude, since none has ever come. */
   readonly lendsAttitude?: boolean;
   /** About ten times a second, with `position_aiding` or `gnss_backup`. */

@@ -1,4 +1,4 @@
-import type { DockPose, Estimate, Fix } from '../core/position';
+import type { DockNews, Estimate, Fix } from '../core/position';
 import type { Status } from '../core/status';
 
 /** Why the estimator gives a bearing no position. */
@@ -12,14 +12,15 @@ export type Refusal =
   | 'inconsistent'
   | 'dock-yaw-unclear'
   | 'dock-misfit'
+  | 'dock-moved'
+  | 'bad-tag'
   | 'wrong-tag'
   | 'stuck'
   | 'behind-array'
   | 'bad-array';
 
-export interface BearingResult {
+export interface BearingResult extends DockNews {
   readonly status: Status;
   readonly fix: Fix | Refusal;
   readonly estimate?: Estimate;
-  readonly dock?: DockPose;
 }

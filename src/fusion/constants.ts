@@ -81,6 +81,8 @@ export const HEIGHT = {
   believedCorrelationS: 3,
   /** With `height_source: rangefinder`, the altitude shows only how the height changes. */
   unknownAltitudeSigma: 100,
+  /** A fixed height may be so many times further out than is stated, where the geometry can show it. */
+  tide: 3,
   /** Most altitudes are far better than they may be. */
   goodAltitude: { sigma: 0.3, share: 0.75 },
   /** A rangefinder's slow error, and its noise as a share of the height. */
@@ -358,33 +360,106 @@ export const DOCK = {
   overrulingSigma: radians(25),
   vaguestSigma: radians(40),
   /**
-   * A search begins at this range and at so many headings, takes up to so many steps, and is made again this often while there
-   * is no pose. A step is the last if it is this share of the longest. `wideSigma` is the yaw's when nothing shows it.
+   * A search begins at this range and at so many headings, and is made again this often while there is no pose. A fit is made
+   * this often, and takes up to so many steps; one is the last if it is this share of the longest. `wideSigma` is the yaw's
+   * when nothing shows it. Old keyframes are spaced as if their tags were at `thinnedAtM`.
    */
-  fit: { firstM: 1.5, headings: 12, steps: 8, searchEveryS: 0.5, settled: 0.05, wideSigma: 2 },
-  /** Bearings are averaged over this much of the way, and this much turning; at rest, over so many. So many means are kept. */
-  keyframe: { metres: 0.12, turn: radians(10), mostCount: 30, kept: 20 },
-  /** How far an array may be askew on its robot; the floor's pull on an elevation; and the angle over which errors are alike. */
-  error: { mountSigma: radians(1.5), floorSigma: radians(2.5), alikeWithin: radians(12) },
-  /** The variance that the odometry's yaw gains: each second, each metre, and each radian that it turns. */
-  drift: { perSecond: radians(0.3) ** 2, perMetre: radians(1.5) ** 2, perRadian: radians(2) ** 2 },
-  /** With no odometry: how fast a robot may be going, and over how long the dock's yaw is averaged. */
-  usualSpeed: 0.3,
-  steadyS: 1,
+  fit: {
+    firstM: 1.5,
+    headings: 12,
+    searchEveryS: 1,
+    everyS: 0.25,
+    steps: 6,
+    settled: 0.1,
+    wideSigma: 2,
+    thinnedAtM: 2.5,
+    /** Another heading is a rival if it is so far off, and so many sigmas, and leaves no more than this much more over. */
+    ambiguous: { angle: radians(30), sigmas: 2, nis: 4 },
+  },
+  error: {
+    /** How far an array may be askew on its robot; and the floor's pull on an elevation, which is another after so far. */
+    mountSigma: radians(1.5),
+    floorSigma: radians(2.5),
+    floorM: 0.2,
+    /** What water adds to that, which is another at each keyframe as the boat heaves. */
+    waterSigma: radians(4),
+    /** The angle over which an array's slow error is alike, and the logarithm of the change of range that is as much. */
+    alikeWithin: radians(16),
+    rangeFactor: 4,
+    /** As shares of that error: its scatter from one report to the next, as with the channel; and from one keyframe to the next. */
+    scatter: 0.4,
+    rough: 0.08,
+    basis: { share: 0.03, most: 8 },
+  },
+  /**
+   * Variances are shares of the slow error's. A third of that is fresh on each approach, the taught one included, and its noise adds to that. Where
+   * nothing was taught, the error of the tags' places is added.
+   */
+  taught: {
+    rangeFactor: 1,
+    basis: { share: 0.01, most: 30 },
+    noise: { least: 0.01, each: 0.7 },
+    variance: { seen: 0.9, unseen: 1.5 },
+  },
+  /** The variance that the odometry's yaw gains each second, each metre and each radian; and the sigmas of its steady errors. */
+  drift: {
+    perSecond: radians(0.1) ** 2,
+    perMetre: radians(1) ** 2,
+    perRadian: radians(1) ** 2,
+    steady: { scale: 0.025, perSecond: radians(0.15), perMetre: radians(0.8), perRadian: 0.03 },
+  },
+  /** The odometry's own frame has stepped if its yaw changes by more than this angle, and this rate. */
+  yawStep: { angle: radians(5), rate: 4 },
+  /** With no odometry: a boat that glides, and anything nimbler. Also its first rate of turn, and its heave in √s. */
+  agilities: [
+    { speed: 0.06, rate: radians(1) },
+    { speed: 0.5, rate: radians(10) },
+  ],
+  rateSigma: radians(10),
+  heave: 0.02,
+  /** How long its window is, once it has been found and until then; and how far its tags sway. */
+  coastedS: { found: 8, lost: 0.7 },
+  swayM: 0.02,
+  /** The odds of each, and the sigmas of what it changes: a place, the robot's yaw, and the dock's. */
+  mishaps: {
+    slip: { odds: 0.03, placeM: 0.015, swing: radians(3), turn: 0 },
+    step: { odds: 1e-3, placeM: 0.3, swing: radians(15), turn: radians(15), lastingS: 0.7 },
+    /** A tag that has left its place goes on moving by so much a keyframe, as a frozen one seems to. */
+    tag: { odds: 1e-4, placeM: 0.25, wanderM: 0.03 },
+  },
+  /** A mishap is looked for where keyframes leave more than the first over, and in all more than the second. */
+  onset: { usualNis: 3, notableNis: 4 },
+  /** The probabilities at which a tag becomes suspect, and ceases to be. */
+  blamed: { sure: 0.9, cleared: 0.05 },
+  /** The square of a protection level, in variances: along the longest axis, and along the others. */
+  level: { longest: 12.1, others: 3 },
+  /**
+   * Nav2's `external_detection_timeout`; how hard a robot brakes; the speed that one which stands may take up, and the
+   * most that a noisy estimate of it counts for. The dock may always be `credibleM` nearer than it seems. Within so far of where it would stop, it may be only
+   * so many metres aside, and this share of its range.
+   */
+  stopping: {
+    timeoutS: 1,
+    deceleration: 0.5,
+    leastSpeed: 0.05,
+    usualSpeed: 0.3,
+    credibleM: 0.3,
+    aside: { withinM: 0.25, metres: 0.04, share: 0.25 },
+  },
+  /** So near to the pad, its axis is held; by no more than this distance, and this turn. */
+  held: { withinM: 0.25, mostM: 0.02, mostTurn: radians(3) },
   /** A tag that is this far above or below the array has its range shown by that. */
   raisedM: 0.15,
   /**
-   * A tag that is nearer, or further from the boresight, is not used once the dock has been found. The range of one that
+   * A tag that is nearer, or further from the boresight, is not used once the dock has been found, for as long as that is trusted. The range of one that
    * is nearby need be no surer than if it were that far.
    */
-  view: { nearestM: 0.2, angle: radians(70), nearbyM: 1 },
-  /** The tags do not fit if more than this is left over for each angle. */
-  chiSquarePerRow: 1.5,
+  view: { nearestM: 0.2, angle: radians(70), nearbyM: 1, trustedS: { reckoned: 20, coasted: 2 } },
+  /** The tags do not fit if more than this is left over for each keyframe. */
+  nisPerKeyframe: 4,
   /** Nor if the robot seems to be this far from the dock's axis: surely, or at all. */
   offAxis: { widest: radians(70), behind: radians(100) },
-  /** Nor if, with the odometry reversed, only this share is left over, and this much less. */
-  reversed: { share: 0.3, margin: 2 },
-  /** After two contradictions within this time, there is no pose for as long again. */
+  /** After two steps within this time, there is no pose for as long again. */
   doubtedS: 5,
   /** For this long, a first pose waits for every tag that is listed. */
   gatheringS: 1,
@@ -435,7 +510,6 @@ export const GATE = {
     surveyedBearing: 1.5,
     /** While GNSS holds the filter, the monitor first has time to say which of the two is wrong. */
     crossCheckedBearing: 6,
-    dockBearing: 0.5,
     height: 0.5,
     range: 1,
     odometry: 0.3,

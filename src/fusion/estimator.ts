@@ -12,7 +12,7 @@ import {
   type RangeMeasurement,
   type VehicleMeasurement,
 } from '../core/measurement';
-import type { Aid, Estimate, Fix } from '../core/position';
+import type { Aid, DockNews, Estimate, Fix } from '../core/position';
 import { isPossible } from '../core/possible';
 import { untested, type Status } from '../core/status';
 import type { Survey } from '../core/survey';
@@ -78,7 +78,7 @@ export class Estimator {
     this.motion = new OwnMotion(this.vehicle, this.records);
     this.monitors = new Monitors(this.records, this.motion, options);
     this.sharedHeading = options.pad && new SharedHeading(options.pad, this.monitors);
-    this.docking = new Docking(this.records, this.vehicle, options);
+    this.docking = new Docking(this.records, this.vehicle, this.monitors.sightings, options);
   }
 
   /** Any measurement but a bearing. */
@@ -117,8 +117,12 @@ export class Estimator {
   addBearing(given: BearingMeasurement, suspect = false): BearingResult {
     const heard = whenTrue(given);
     const { time } = heard;
-    const ends = this.records.endsOf(heard);
+    const headless = this.docking.headlessEndsOf(heard);
+    const ends = headless ?? this.records.endsOf(heard);
     if (typeof ends === 'string') return refused(ends === 'unplaced' ? 'inconsistent' : ends);
+    const isOutOfView = this.docking.isOutOfView(time, atDock(ends));
+    if (isOutOfView && !this.options.gnssBackup) return refused('outlier');
+    if (headless) return suspect ? refused('outlier') : this.dockBy(heard, headless, given.time);
     this.last = { ends };
     this.paths.last = heard;
     if (this.sharedHeading?.follow(time) && !this.run?.filter.isSurveyed) this.restart();
@@ -127,10 +131,11 @@ export class Estimator {
     const { leftOut } = this.monitors;
     const bearing = mirrored ? mirrorImage(heard) : heard;
     const seeksYaw = this.docking.seeksYaw(time);
-    if (seeksYaw && !this.options.gnssBackup) {
+    const isLeftOut = leftOut !== undefined && leftOut === arrayNamed(this.options.installation, heard.array)?.name;
+    if ((seeksYaw || this.docking.isAfloat(bearing)) && !this.options.gnssBackup) {
       this.restart();
-      if (suspect) return refused('outlier');
-      const result = this.dockBy(this.paths.epochOf(bearing, atDock(ends)), given.time);
+      if (suspect || isLeftOut) return refused(suspect ? 'outlier' : 'bad-array');
+      const result = this.dockBy(bearing, atDock(ends), given.time);
       if (typeof result.fix === 'string') return result;
       if (!fault) return { ...result, fix: { ...result.fix, mirrored } };
       this.docking.restart();
@@ -140,15 +145,14 @@ export class Estimator {
       if (!this.surveyor.survey) this.restart();
       return refused(fault);
     }
-    if (leftOut !== undefined && leftOut === arrayNamed(this.options.installation, heard.array)?.name)
-      return refused('bad-array');
+    if (isLeftOut) return refused('bad-array');
     if (this.monitors.isBehind) return refused('behind-array');
     const epoch = this.paths.epochOf(bearing, ends);
     if (!seeksYaw) return this.docking.assume(this.filterBy(epoch, given.time, suspect));
     // The backup needs the filter's position everywhere, and the dock's own fit gives only its pose.
-    const isTrusted = !suspect && this.monitors.blame.on === 'nobody';
-    const dock = isTrusted ? this.dockBy(epoch, given.time).dock : undefined;
-    return { ...this.filterBy(epoch, given.time, suspect), dock };
+    const isTrusted = !suspect && !isOutOfView && this.monitors.blame.on === 'nobody';
+    const { dock, halt, badTag } = isTrusted ? this.dockBy(bearing, atDock(ends), given.time, epoch) : ({} as DockNews);
+    return { ...this.filterBy(epoch, given.time, suspect), dock, halt, badTag };
   }
 
   /** The filter, moved on if need be, if it can take a sample of this time. */
@@ -199,8 +203,13 @@ export class Estimator {
     return estimate && aidOf(estimate, filter, this.vehicle.processModelAt(time));
   }
 
-  private dockBy(epoch: Epoch, time: number): BearingResult {
-    return this.docking.addBearing(epoch, time, (position) => this.monitors.integrityOf(position, time));
+  private dockBy(
+    bearing: BearingMeasurement,
+    ends: Ends,
+    time: number,
+    epoch = this.paths.epochOf(bearing, ends),
+  ): BearingResult {
+    return this.docking.addBearing(bearing, ends, epoch, time, (position) => this.monitors.integrityOf(position, time));
   }
 
   /** The fix is for `fixTime`, which is later than a bearing that lags. */
@@ -311,7 +320,6 @@ export class Estimator {
     const { path, observation } = epoch;
     run.predict(observation.time);
     filter.ends = observation.ends;
-    if (epoch.others.length > 0) filter.accompaniedAt = observation.time;
     if (epoch.others.some((other) => crossesWidely(observation, other.observation)))
       filter.crossedAt = observation.time;
     const line = filter.isSurveyed ? lineAt(observation.ends, filter.lead.state, NOW) : ZERO;

@@ -30,8 +30,8 @@ export class Filter {
   lastBearingAt: number;
   /** When two bearings last crossed widely. */
   crossedAt = -Infinity;
-  /** When there last were several. */
-  accompaniedAt = -Infinity;
+  /** There is only one line of sight. */
+  isLone = false;
   readonly journal: Journal;
   readonly isModelled: boolean;
   /** Its pad's place and heading are known. */
@@ -133,7 +133,7 @@ export class Filter {
 
   private get geometry(): Geometry {
     const { ends, odometry, isHeard: heard, isCrossed: crossed, isSurveyed: surveyed } = this;
-    const isAlone = !this.isModelled && this.time - this.accompaniedAt > TIMING.freshS.range;
+    const isAlone = this.isLone && !this.isModelled;
     const hovering = odometry ? norm(odometry.velocityNed) < ODOMETRY.hoverSigmas * odometry.velocitySigma : isAlone;
     return { ends, heard, crossed, surveyed, hovering: hovering && !crossed };
   }

@@ -1,4 +1,4 @@
-import { compose, IDENTITY, inverse, rotate, rotationBetween, type Quaternion } from '../core/geometry/rotation';
+import { compose, IDENTITY, inverse, rotate, type Quaternion } from '../core/geometry/rotation';
 import { add, cross, norm, scale, subtract, ZERO, type Vec3 } from '../core/geometry/vector';
 import type { Odometry, OdometryMeasurement } from '../core/measurement';
 import { untested, type Status } from '../core/status';
@@ -12,9 +12,8 @@ interface Point {
   readonly time: number;
   readonly positionNed: Vec3;
   readonly velocityNed: Vec3;
-  /** How far it has gone in all, and how far its own attitude has turned either way. */
+  /** How far it has gone in all. */
   readonly travelledM: number;
-  readonly turned: number;
 }
 
 /** The vehicle at one time, by its odometry: in true NED, with no steps. */
@@ -59,11 +58,8 @@ export class Odometer {
     }
     const turn = frameFromBody ? compose(nedFromBody, inverse(frameFromBody)) : IDENTITY;
     const positionNed = add(this.points.newest?.positionNed ?? ZERO, rotate(turn, moved ?? ZERO));
-    const before = this.last?.frameFromBody;
-    const turning = before && frameFromBody ? norm(rotationBetween(before, frameFromBody)) : 0;
-    const turned = (this.points.newest?.turned ?? 0) + turning;
     const travelledM = (this.points.newest?.travelledM ?? 0) + norm(moved ?? ZERO);
-    this.points.add({ time, positionNed, velocityNed: rotate(turn, sample.velocityNed), travelledM, turned });
+    this.points.add({ time, positionNed, velocityNed: rotate(turn, sample.velocityNed), travelledM });
     this.last = sample;
     return status;
   }
@@ -83,7 +79,6 @@ export class Odometer {
       positionNed: carried(point, time),
       velocityNed: point.velocityNed,
       travelledM: point.travelledM,
-      turned: point.turned,
       leg: this.leg,
       sigmaM: sigmaM + (acceleration * (time - point.time) ** 2) / 2,
       velocitySigma: velocitySigmaOf(this.last),

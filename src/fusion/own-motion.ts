@@ -3,6 +3,7 @@ import { add, DOWN, levelPart, norm, scale, subtract, turnAbout, ZERO, type Vec3
 import type { GnssMeasurement } from '../core/measurement';
 import type { Survey } from '../core/survey';
 import { DRAG, GNSS, ODOMETRY, OWN_MOTION, TIMING } from './constants';
+import type { OdometryPose } from './odometer';
 import type { Records } from './records';
 import type { Vehicle } from './vehicle';
 
@@ -14,6 +15,8 @@ export interface Way {
   /** Positions can be compared while this and `by` stay the same. */
   readonly leg: number;
   readonly positionNed: Vec3;
+  /** Where a dock is sought by odometry. */
+  readonly yaw?: number;
   /** The position's white error, and the variance that it gains each second. */
   readonly sigmaM: number;
   readonly wander: number;
@@ -34,6 +37,13 @@ interface Reckoned {
 }
 
 const NO_VELOCITY = { speed: 0, climb: 0, agility: 0, lift: 0 };
+
+export const UNKNOWN_WAY: Way = { by: 'nothing', leg: 0, positionNed: ZERO, sigmaM: 0, wander: 0, ...NO_VELOCITY };
+
+export function wayBy({ leg, positionNed, sigmaM, velocitySigma }: OdometryPose): Way {
+  const wander = 2 * ODOMETRY.drift.correlationS * velocitySigma ** 2;
+  return { by: 'odometry', leg, positionNed, sigmaM, wander, ...NO_VELOCITY };
+}
 
 const ifFresh = (last: Reckoned | undefined, time: number): Reckoned | undefined =>
   last && Math.abs(time - last.time) < TIMING.freshS.gnss ? last : undefined;
@@ -93,23 +103,9 @@ export class OwnMotion {
 
   at(time: number): Way {
     const odometry = this.vehicle.odometryAt(time);
-    if (odometry) {
-      const { leg, positionNed, sigmaM, velocitySigma } = odometry;
-      const wander = 2 * ODOMETRY.drift.correlationS * velocitySigma ** 2;
-      return { by: 'odometry', leg, positionNed, sigmaM, wander, ...NO_VELOCITY };
-    }
+    if (odometry) return wayBy(odometry);
     const { speed, climb, agility, lift } = this.vehicle.processModelAt(time);
-    const unknown: Way = {
-      by: 'nothing',
-      leg: 0,
-      positionNed: ZERO,
-      sigmaM: 0,
-      wander: 0,
-      speed,
-      climb,
-      agility,
-      lift,
-    };
+    const unknown = { ...UNKNOWN_WAY, speed, climb, agility, lift };
     const gnss = this.vehicle.isModelled ? ifFresh(this.gnss, time) : undefined;
     const known = gnss ?? ifFresh(this.lean, time);
     if (!known) return unknown;

@@ -127,6 +127,13 @@ export class Records {
     return sample && this.isPlausible(sample) ? sample : undefined;
   }
 
+  /** Where arrays or ranges can show the height, a fixed one is let be so many times further out, as it is with a tide. */
+  slackAt(time: number): number {
+    const { installation, fixedHeightM } = this.options;
+    const isShown = fixedHeightM !== undefined && (installation.arrays.length > 1 || this.rangesAt(time).length > 0);
+    return isShown ? HEIGHT.tide : 1;
+  }
+
   /** The surest that there is. */
   heightAt(time: number): HeightMeasurement | undefined {
     return this.rangedHeightAt(time) ?? (this.options.rangefinderOnly ? undefined : this.altitudeAt(time));

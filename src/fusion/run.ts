@@ -145,6 +145,7 @@ export class Run {
     const { records, options, vehicle, biases, prior } = context;
     this.filter = new Filter(time, ends, guess, vehicle, journal);
     this.filter.isSurveyed = prior?.turn !== undefined;
+    this.filter.isLone = options.installation.arrays.length === 1 && options.installation.tags.size < 2;
     this.distances = new Distances(this.filter, records, options, biases);
     this.parked = isParked(vehicle) && context.adopted !== undefined;
   }

@@ -59,7 +59,14 @@ export class State {
     return this.blocks.get(name)?.at;
   }
 
-  /** The same, adding the block if need be. From now on it changes as this description of it says. */
+  /** That of each block whose name begins so. */
+  startsOf(prefix: string): number[] {
+    const starts = [];
+    for (const [name, { at }] of this.blocks) if (name.startsWith(prefix)) starts.push(at);
+    return starts;
+  }
+
+  /** The index of a block's first state, adding the block if need be. From now on it changes as this description of it says. */
   use(block: Block): number {
     const known = this.blocks.get(block.name);
     if (known) {

@@ -1,6 +1,7 @@
-import { dot, type Vec3 } from '../core/geometry/vector';
+import type { Vec3 } from '../core/geometry/vector';
 import { clamp, median } from '../core/statistics';
 import type { Random } from './random';
+import { ViewError } from './view-error';
 
 /** The errors of a receiver that computes its own angles, in degrees along each axis. */
 export interface SensorErrors {
@@ -24,26 +25,19 @@ export const UBLOX_ERRORS: SensorErrors = {
 /** Looking out of the board: toward its right, toward its top edge, and ahead. */
 export type Outlook = Vec3;
 
-const WAVES = 8;
-/** Of the bias across the sky, in radians for each radian: it is another after about 25°. */
-const WAVE_NUMBER = 3.5;
 const MOST_DEG = 75;
 const DEG = Math.PI / 180;
 
 /** A receiver's raw azimuth and elevation. It shares no code with the estimator, nor with the readers. */
 export class AngleSensor {
-  private readonly waves: readonly { readonly across: Vec3; readonly phase: number }[][];
+  private readonly bias: ViewError;
 
   constructor(
     private readonly errors: SensorErrors,
     private readonly random: Random,
+    hardware?: Random,
   ) {
-    const part = (): number => random.normal(WAVE_NUMBER);
-    const wave = (): { across: Vec3; phase: number } => ({
-      across: [part(), part(), part()],
-      phase: random.uniform(0, 2 * Math.PI),
-    });
-    this.waves = [0, 1].map(() => Array.from({ length: WAVES }, wave));
+    this.bias = new ViewError(random, hardware);
   }
 
   /** In degrees, to the right and upward. Undefined if the packet is missed. A tag behind gives its mirror image. */
@@ -53,13 +47,10 @@ export class AngleSensor {
     if (random.uniform() < errors.wild)
       return [random.uniform(-MOST_DEG, MOST_DEG), random.uniform(-MOST_DEG, MOST_DEG)];
     const [right, up, ahead] = outlook;
-    const [azimuthDeg, elevationDeg] = [Math.atan2(right, Math.abs(ahead)), Math.asin(up)].map((angle, axis) => {
-      const ripple = this.waves[axis].reduce(
-        (total, { across, phase }) => total + Math.sin(dot(across, outlook) + phase),
-        0,
-      );
-      return angle / DEG + errors.biasDeg * Math.sqrt(2 / WAVES) * ripple + random.normal(errors.noiseDeg(rangeM));
-    });
+    const [azimuthDeg, elevationDeg] = [Math.atan2(right, Math.abs(ahead)), Math.asin(up)].map(
+      (angle, axis) =>
+        angle / DEG + errors.biasDeg * this.bias.along(axis, outlook) + random.normal(errors.noiseDeg(rangeM)),
+    );
     return [clamp(azimuthDeg, -90, 90), clamp(elevationDeg, -90, 90)];
   }
 }

@@ -37,8 +37,9 @@ export class UbloxConsole implements Console {
   constructor(
     private readonly settings: AnchorSettings,
     private readonly random: Random,
+    hardware?: Random,
   ) {
-    this.sensor = new AngleSensor(UBLOX_ERRORS, random);
+    this.sensor = new AngleSensor(UBLOX_ERRORS, random, hardware);
   }
 
   print({ time, array, tag, counter, outlook, rangeM, rssiDbm }: Arrival): string {
@@ -65,8 +66,8 @@ export class SilabsConsole implements Console {
   private readonly smoothers = [new Smoother(1, 3), new Smoother(1, 3)];
   private recent: number[] = [];
 
-  constructor(random: Random) {
-    this.sensor = new AngleSensor(SILABS_ERRORS, random);
+  constructor(random: Random, hardware?: Random) {
+    this.sensor = new AngleSensor(SILABS_ERRORS, random, hardware);
   }
 
   print({ array, tag, counter, outlook, rangeM, rssiDbm }: Arrival): string {
@@ -92,13 +93,14 @@ export class SilabsConsole implements Console {
 }
 
 const OTHER_NOISE_DEG = 2;
+const OTHER_ERRORS: SensorErrors = { biasDeg: 2, noiseDeg: () => OTHER_NOISE_DEG, wild: 0, missed: 0.02 };
 
 /** Some other sensor, which writes JSON Lines and states its noise. */
 export class AnglesConsole implements Console {
   private readonly sensor: AngleSensor;
 
-  constructor(random: Random) {
-    this.sensor = new AngleSensor({ biasDeg: 2, noiseDeg: () => OTHER_NOISE_DEG, wild: 0, missed: 0.02 }, random);
+  constructor(random: Random, hardware?: Random) {
+    this.sensor = new AngleSensor(OTHER_ERRORS, random, hardware);
   }
 
   print({ time, array, tag, outlook, rangeM }: Arrival): string {

@@ -7,11 +7,11 @@ import type { Update } from '../core/update';
 import { CONTROL_HZ, SimulatedDocking } from './docking';
 import type { Scenario } from './scenario';
 
-const RESTING_S = 1;
+const RESTING_S = 2;
 /** Long enough for the node to take the next robot for a new one. */
 const PAUSE_S = 2;
 
-/** The scene `dock`: robots that steer by the node's own output. So it is both a source and an output. */
+/** The scenes `dock` and `teach`. In the first, robots steer by the node's own output. So it is both a source and an output. */
 export class DockScene implements Output {
   readonly name = 'simulation';
   private docking?: SimulatedDocking;
@@ -23,7 +23,7 @@ export class DockScene implements Output {
   ) {
     if (!scenario.installation.dock)
       throw new UserError(
-        '--scene dock needs a robot and its tags; give config/docking.yaml, with --source simulation',
+        `--scene ${scenario.scene} needs a robot and its tags; give config/docking.yaml, with --source simulation`,
       );
   }
 

@@ -23,6 +23,8 @@ export interface RadioOptions {
   readonly amplitude: number;
   readonly ground?: Ground;
   readonly seed: number;
+  /** Of the elements' errors, if not `seed`. */
+  readonly boardSeed?: number;
 }
 
 /** One transmission. Positions are in NED. */
@@ -64,8 +66,9 @@ export class SimulatedRadio {
     this.options = { ...DEFAULTS, ...options };
     this.random = new Random(this.options.seed);
     const sigma = radians(this.options.elementErrorDeg);
+    const board = options.boardSeed === undefined ? this.random : new Random(options.boardSeed);
     for (const id of this.options.array.keys()) {
-      this.errors.set(id, { gain: 1 + this.random.normal(sigma), phase: this.random.normal(sigma) });
+      this.errors.set(id, { gain: 1 + board.normal(sigma), phase: board.normal(sigma) });
     }
     this.cfoHz = this.random.uniform(-40e3, 40e3);
   }

@@ -100,12 +100,13 @@ export class SimulatedReceivers {
   }
 
   private consoleOf(kind: Kind, path: string): Console {
-    const { random, anchor, consoles } = this;
+    const { random, anchor, consoles, world } = this;
+    const { hardware } = world;
     const create = {
-      ublox: () => new UbloxConsole(anchor, random),
-      'ublox-smoothed': () => new UbloxConsole({ enabled: true, smoothing: true, azimuth: false }, random),
-      silabs: () => new SilabsConsole(random),
-      angles: () => new AnglesConsole(random),
+      ublox: () => new UbloxConsole(anchor, random, hardware),
+      'ublox-smoothed': () => new UbloxConsole({ enabled: true, smoothing: true, azimuth: false }, random, hardware),
+      silabs: () => new SilabsConsole(random, hardware),
+      angles: () => new AnglesConsole(random, hardware),
       'channel-sounding': () => new ChannelSoundingConsole(random),
     };
     const console = consoles.get(`${kind} ${path}`) ?? create[kind]();

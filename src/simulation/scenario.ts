@@ -10,6 +10,8 @@ export type ReceiverKind = 'iq' | 'ublox' | 'ublox-smoothed' | 'silabs' | 'angle
 export interface Field {
   /** The amplitude of the ground's reflection. */
   readonly reflection: number;
+  /** The slow error of an IQ board at its boresight, RMS. */
+  readonly bearingError?: number;
   /** Of the pad, or of an array on the vehicle, clockwise from above. */
   readonly turn: number;
   /** Of each array on its carrier, once it has been turned. */
@@ -23,8 +25,10 @@ export interface Field {
 
 /** The truth of a simulation. It is apart from what the node is told, so that a wrong configuration can be rehearsed. */
 export interface Scenario {
-  readonly scene: keyof typeof SCENES | 'dock';
+  readonly scene: keyof typeof SCENES | 'dock' | 'teach';
   readonly seed: number;
+  /** Of the part of each receiver's error that is the same in every run. */
+  readonly hardwareSeed?: number;
   readonly rateHz: number;
   /** Where the arrays and tags are, before the field turns and tilts them. */
   readonly installation: Installation;
@@ -55,6 +59,9 @@ export interface Scenario {
     readonly rawGnss: boolean;
   };
 }
+
+/** Its robot drives onto a dock, and follows no script. */
+export const isDriven = (scene: Scenario['scene']): scene is 'dock' | 'teach' => scene === 'dock' || scene === 'teach';
 
 /** That of one vehicle of a fleet: its own tag, and noise of its own. */
 export function asOneOf(scenario: Scenario, system?: number): Scenario {

@@ -2,7 +2,7 @@ import type { Input } from '../core/input';
 import type { Notify } from '../core/notice';
 import type { Output } from '../core/output';
 import { DockScene } from './dock-scene';
-import type { Scenario } from './scenario';
+import { isDriven, type Scenario } from './scenario';
 import { sceneInputs } from './scripted-flight';
 
 /** What a scene brings to a node, as a user's program would: inputs, and an output if the node steers it. */
@@ -23,7 +23,7 @@ export function tellOfCalibration({ ignoresCalibration }: Scenario, notify: Noti
 
 export function sceneOf(scenario: Scenario, notify: Notify): Playing {
   tellOfCalibration(scenario, notify);
-  if (scenario.scene !== 'dock') return { inputs: (durationS) => sceneInputs(scenario, durationS) };
+  if (!isDriven(scenario.scene)) return { inputs: (durationS) => sceneInputs(scenario, durationS) };
   const scene = new DockScene(scenario, notify);
   return { inputs: (durationS) => scene.inputs(durationS), output: scene };
 }

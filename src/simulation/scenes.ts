@@ -11,6 +11,8 @@ export interface Truth {
 export interface Scene {
   readonly durationS: number;
   readonly gnssLostAtS?: number;
+  /** False if the vehicle says nothing of itself. */
+  readonly hasSensors?: boolean;
   /** `progress` runs from 0 to 1. */
   truthAt(progress: number): Truth;
 }
@@ -79,6 +81,18 @@ export const SCENES = {
       return {
         vehicleNed: [-2.6 * toGo, -1.5 * toGo ** 2, 0],
         nedFromVehicle: fromEuler(0, 0, Math.atan2(3 * toGo, 2.6) / 2),
+      };
+    },
+  },
+  /** A boat comes from the south-east, slowing, and turns to lie along a quay on its left. The tide is 0.5 m up. */
+  berth: {
+    durationS: 50,
+    hasSensors: false,
+    truthAt(progress) {
+      const toGo = (1 - progress) ** 1.5;
+      return {
+        vehicleNed: [-16 * toGo, 18 * toGo ** 2, -0.5],
+        nedFromVehicle: fromEuler(sway(3, 13, progress), sway(1, 9, progress), -Math.atan2(36 * toGo, 16)),
       };
     },
   },

@@ -6,7 +6,7 @@ import { retimed, timeOf, type Input } from '../core/input';
 import { DriftingOdometry } from './odometry';
 import { Random } from './random';
 import { SimulatedReceivers } from './receivers';
-import { asOneOf, type Scenario } from './scenario';
+import { asOneOf, isDriven, type Scenario } from './scenario';
 import { SCENES, type Scene, type Truth } from './scenes';
 
 const ATTITUDE_HZ = 50;
@@ -16,8 +16,8 @@ const INSTANT_S = 1e-3;
 const NOWHERE_IN_PARTICULAR: Geodetic = [45, 10, 100];
 
 export function scriptOf({ scene }: Scenario): Scene {
-  if (scene !== 'dock') return SCENES[scene];
-  throw new UserError('--scene dock is steered by the node, so only "run" and "simulate --record" can play it');
+  if (!isDriven(scene)) return SCENES[scene];
+  throw new UserError(`--scene ${scene} follows no script, so only "run" and "simulate --record" can play it`);
 }
 
 /** `side` turns the whole scene about the pad. */
@@ -54,14 +54,16 @@ function* vehicleInputs(scenario: Scenario, durationS: number, side: number): Ge
   const { origin = NOWHERE_IN_PARTICULAR, positionNed: padNed, velocityNed: padVelocity } = scenario.pad;
   const receivers = new SimulatedReceivers(scenario);
   const random = new Random(-scenario.seed);
+  const { hasSensors = true } = scriptOf(scenario);
   const odometry = new DriftingOdometry(random);
   for (let tick = 0, packet = 0; tick < durationS * ATTITUDE_HZ; tick++) {
     const time = tick / ATTITUDE_HZ;
     const { vehicleNed, nedFromVehicle } = truthAt(scenario, time, side);
-    const inputs: Input[] = [{ kind: 'attitude', source: 'simulation', time, nedFromBody: nedFromVehicle }];
+    const inputs: Input[] = [];
+    if (hasSensors) inputs.push({ kind: 'attitude', source: 'simulation', time, nedFromBody: nedFromVehicle });
     if (sensors.deckAttitude)
       inputs.push({ kind: 'deck-attitude', source: 'simulation', time, nedFromBody: receivers.world.deckAt(time) });
-    if (tick % 5 === 0) {
+    if (hasSensors && tick % 5 === 0) {
       inputs.push({
         kind: 'height',
         source: 'simulation',

@@ -1,16 +1,19 @@
 import type { IqFrame, SwitchedSampling } from '../core/array/frame';
-import { compose, fromEuler, fromRotationVector, rotate, type Quaternion } from '../core/geometry/rotation';
-import { add, norm, subtract, unit, ZERO, type Vec3 } from '../core/geometry/vector';
+import { compose, fromEuler, fromRotationVector, inverse, rotate, type Quaternion } from '../core/geometry/rotation';
+import { add, cross, norm, subtract, unit, ZERO, type Vec3 } from '../core/geometry/vector';
 import { SimulatedRadio, type Shot } from './radio';
 import { Random } from './random';
 import type { Scenario } from './scenario';
 import type { Truth } from './scenes';
+import { ViewError } from './view-error';
 
 type PlacedShot = Required<Pick<Shot, 'time' | 'tagNed' | 'arrayNed' | 'nedFromArray'>> & { readonly array: string };
 
 /** The ground is this far below the pad, or below the lowest thing on it. */
 const CLEARANCE_M = 0.1;
 const RANGE_NOISE_M = 0.1;
+/** From one report of a real board to the next, as a share of its slow error. Most of it comes with the channel. */
+const SCATTER_SHARE = 0.4;
 const ROCKING_S = { roll: 4, pitch: 6.3 };
 
 export interface SimulatedFrame extends IqFrame {
@@ -23,22 +26,29 @@ const SIMULATED_TAG = 'simulated';
 /** An installation's arrays and tags, with a radio between each pair. A deck faces north. */
 export class World {
   readonly tags: ReadonlyMap<string, Vec3>;
+  /** Draws what the receivers have for good, if that is not to change with the seed. */
+  readonly hardware?: Random;
   private flown = false;
+  private readonly errors = new Map<string, ViewError>();
   private readonly random: Random;
   private readonly radios: readonly SimulatedRadio[];
 
   constructor(private readonly scenario: Scenario) {
-    const { installation, radio, field, seed, tag = SIMULATED_TAG } = scenario;
+    const { installation, radio, field, seed, hardwareSeed, tag = SIMULATED_TAG } = scenario;
     const { arrays, tags, tagPosition } = installation;
     this.tags = tags.size > 0 ? tags : new Map([[tag, tagPosition]]);
     this.random = new Random(-1 - seed);
+    this.hardware = hardwareSeed === undefined ? undefined : new Random(15_485_863 + hardwareSeed);
     const onPad = { ground: arrays.map(({ position }) => position), vehicle: [tagPosition, ...tags.values()] };
     const levelM = Math.max(...onPad[installation.arrayOn].map((position) => position[2] + CLEARANCE_M), 0);
     const ground = { reflection: field.reflection, levelM };
     const array = field.mirrored
       ? new Map([...radio.array].map(([id, [x, y, z]]) => [id, [x, -y, z] as const]))
       : radio.array;
-    this.radios = arrays.map((_, n) => new SimulatedRadio({ ...radio, array, ground, seed: seed + n }));
+    this.radios = arrays.map((_, n) => {
+      const boardSeed = hardwareSeed === undefined ? undefined : hardwareSeed + n;
+      return new SimulatedRadio({ ...radio, array, ground, seed: seed + n, boardSeed });
+    });
   }
 
   /** The pad's attitude as a sensor on it would have it, which knows nothing of how the array was put down. */
@@ -56,8 +66,9 @@ export class World {
   /** What every array hears of one tag's packet. */
   frames(time: number, truth: Truth, tag: string, sampling?: SwitchedSampling): SimulatedFrame[] {
     return this.shots(time, truth, tag).flatMap(({ array, ...shot }, n) => {
-      const frame = this.radios[n].receive({ ...shot, sampling });
       const line = subtract(shot.tagNed, shot.arrayNed);
+      const nedFromArray = this.misled(`${array} ${tag}`, shot.nedFromArray, unit(line));
+      const frame = this.radios[n].receive({ ...shot, nedFromArray, sampling });
       return frame ? [{ ...frame, tag, array, trueLosNed: unit(line), trueRangeM: norm(line) }] : [];
     });
   }
@@ -83,5 +94,22 @@ export class World {
       arrayNed: placeArray(position),
       nedFromArray: compose(compose(nedFromCarrier, askew), carrierFromArray),
     }));
+  }
+
+  /**
+   * A real board sees each tag as if it were turned a little. Its error is in the phases across it, so the angle grows
+   * toward its plane.
+   */
+  private misled(path: string, nedFromArray: Quaternion, losNed: Vec3): Quaternion {
+    const { bearingError } = this.scenario.field;
+    if (!bearingError) return nedFromArray;
+    const error = this.errors.get(path) ?? new ViewError(this.random, this.hardware);
+    this.errors.set(path, error);
+    const truly = rotate(inverse(nedFromArray), losNed);
+    const [x, y] = [0, 1].map(
+      (n) => truly[n] + bearingError * (error.along(n, truly) + this.random.normal(SCATTER_SHARE)),
+    );
+    const seen = unit([x, y, Math.sign(truly[2]) * Math.sqrt(Math.max(0, 1 - x * x - y * y))]);
+    return compose(nedFromArray, fromRotationVector(cross(seen, truly)));
   }
 }

@@ -19,7 +19,7 @@ import {
 } from '../../core/measurement';
 import type { Outcome, Ok } from '../../core/outcome';
 import { Pace } from '../../core/pace';
-import type { DockPose } from '../../core/position';
+import type { DockNews } from '../../core/position';
 import { isPossible } from '../../core/possible';
 import { untested } from '../../core/status';
 import type { Located, Step, Update } from '../../core/update';
@@ -92,7 +92,7 @@ export class Navigator {
     if (status.verdict === 'impossible') return { time, input, status };
     if (input.kind === 'vehicle') backup?.takeVehicle(input);
     if (input.kind === 'odometry')
-      return { time, input, status, dock: this.carriedDockAt(time), lendsAttitude: estimator.docking.borrowsAttitude };
+      return { time, input, status, ...this.carriedDockAt(time), lendsAttitude: estimator.docking.borrowsAttitude };
     // A model moves on with the attitude, whether or not the tag is heard.
     if (input.kind !== 'attitude' || !estimator.vehicle.isModelled || Math.abs(time - this.aidedAt) < AID_EVERY_S)
       return { time, input, status };
@@ -111,7 +111,7 @@ export class Navigator {
       return { time, input, status: untested(impossible ? 'impossible' : 'unused'), step: bearing };
     }
     const source = input.kind === 'frame' ? 'frames' : input.source;
-    const { status, fix, estimate, dock } = this.locate(bearing, source);
+    const { fix, ...located } = this.locate(bearing, source);
     const step = { ...bearing, fix };
     if (bearing.track) this.tracked.set(pathOf(frame), step);
     if (typeof fix === 'object') {
@@ -123,14 +123,12 @@ export class Navigator {
     return {
       time,
       input,
-      status,
-      estimate,
-      dock,
+      ...located,
       step: norm(this.turn) > 0 || this.mirrored ? corrected(step, fromRotationVector(this.turn), this.mirrored) : step,
     };
   }
 
-  private carriedDockAt(time: number): DockPose | undefined {
+  private carriedDockAt(time: number): DockNews | undefined {
     const isDue = Math.abs(time - this.carriedAt) >= DOCK.carryEveryS;
     if (!this.options.installation.dock || !isDue) return undefined;
     this.carriedAt = time;

@@ -41,6 +41,10 @@ const needs =
 const measuresHeight: Rule = ({ settings }) =>
   settings.height_m !== undefined && 'with height_m, which fixes the height; leave one of them out';
 
+const needsDock: Rule = ({ settings }) =>
+  !installationOf(settings).dock &&
+  'unless a robot docks, which takes height_m or several tags ahead, and no deck or aiding; leave it out';
+
 const RULES: Partial<Record<Key, Rule>> = {
   array: ({ settings: { array, elements } }) =>
     elements && !boardNamed(array)?.timed && 'with elements, which describe the board; leave one of them out',
@@ -61,9 +65,8 @@ const RULES: Partial<Record<Key, Rule>> = {
     settings.tags &&
     !calibrationsInForce(settings, given).some(({ tags }) => tags) &&
     'with tags, where each tag has its own place; give it there',
-  dock_carry_s: ({ settings }) =>
-    !installationOf(settings).dock &&
-    'unless a robot docks, which takes height_m or several tags ahead, and no deck or aiding; leave it out',
+  dock_carry_s: needsDock,
+  dock_clearance_m: needsDock,
   pad_altitude_m: measuresHeight,
   height_source: measuresHeight,
   height_type: measuresHeight,

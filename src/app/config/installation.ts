@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { boardNamed, type Board } from '../../core/array/boards';
 import { mount } from '../../core/geometry/frames';
 import { fromEuler, rotate } from '../../core/geometry/rotation';
@@ -23,6 +24,17 @@ export function boardOf({ array, elements }: Settings): Board | undefined {
     timed: named?.timed,
     elements: new Map(Object.entries(elements).map(([id, position]) => [Number(id), position])),
   };
+}
+
+/** What was taught holds only with the places that were found along with it. */
+function taughtIn({ taught, tags }: Calibration, inForce: Settings['tags']): MountedArray['taught'] {
+  if (!taught || !isDeepStrictEqual(tags, inForce)) return undefined;
+  return new Map(
+    Object.entries(taught).map(([tag, rows]) => [
+      tag,
+      rows.map(([x, y, z, errorX, errorY, count]) => ({ lineArray: [x, y, z], error: [errorX, errorY], count })),
+    ]),
+  );
 }
 
 export function installationOf(settings: Settings): Installation {
@@ -54,6 +66,7 @@ export function installationOf(settings: Settings): Installation {
       latencyS: entry.latency_s ?? settings.latency_s,
       channelOffsets:
         calibrated && new Map(Object.entries(calibrated.channel_offsets).map(([mhz, offset]) => [Number(mhz), offset])),
+      taught: calibrated && taughtIn(calibrated, tags),
     };
   });
   const ofPad = settings.deck === undefined ? undefined : 'deck-attitude';
@@ -66,7 +79,8 @@ export function installationOf(settings: Settings): Installation {
     tagPosition: placeTag(settings.tag_position_m),
     padHeading: settings.pad_heading_deg === undefined ? undefined : radians(settings.pad_heading_deg),
   };
-  return { ...installation, dock: docks(settings, installation) ? { carryS: settings.dock_carry_s } : undefined };
+  const dock = { carryS: settings.dock_carry_s, clearanceM: settings.dock_clearance_m };
+  return { ...installation, dock: docks(settings, installation) ? dock : undefined };
 }
 
 /** Whether the vehicle stays on the pad's floor: its height is fixed, or it looks ahead for several tags. */

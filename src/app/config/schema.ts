@@ -272,6 +272,11 @@ export const GROUPS = {
       'SECONDS',
       "for how long odometry carries the dock's pose after the last bearing, and never for more than 0.5 m",
     ),
+    dock_clearance_m: setting(
+      number(0.01, 100).default(0.2),
+      'METRES',
+      'the error that the dock forgives; near the dock, its pose stops while the protection level is greater',
+    ),
     pad_position_m: setting(position.default([0, 0, 0]), 'N,E,D', 'the pad from the origin'),
     origin: setting(place.optional(), 'LAT,LON,ALT', 'the origin on the earth, in degrees and metres above sea level'),
     pad_altitude_m: setting(number(-1000, 1000).default(0), 'METRES', "the pad above the vehicle's home"),
@@ -439,9 +444,9 @@ export const GROUPS = {
   },
   simulation: {
     scene: setting(
-      choice(['descent', 'landing', 'approach', 'survey', 'return', 'dock']).default('descent'),
+      choice(['descent', 'landing', 'approach', 'survey', 'return', 'berth', 'dock', 'teach']).default('descent'),
       'SCENE',
-      'the simulated motion: descent, landing, approach, survey, return, or dock for a robot that steers by the node',
+      'the simulated motion: descent, landing, approach, survey, return or berth; dock for a robot that steers by the node, and teach for one that is driven onto its dock by hand',
     ),
     rate_hz: setting(
       number(0.1, 133).default(10),
@@ -457,6 +462,11 @@ export const GROUPS = {
     sim_snr_db: setting(number(-20, 60).default(20), 'DB', 'signal to noise of a sample, at short range'),
     sim_reflection: setting(number(0, 1).default(0), 'SHARE', "the amplitude of the ground's reflection"),
     sim_element_error_deg: setting(number(0, 30).default(0), 'DEGREES', "each antenna's phase error"),
+    sim_bearing_error_deg: setting(
+      number(0, 10).default(0),
+      'DEGREES',
+      "an IQ board's error that changes across its view; a real one has 2",
+    ),
     sim_boresight: setting(
       boresight.optional(),
       'HEADING,ELEVATION',
@@ -508,6 +518,11 @@ export const GROUPS = {
     ),
     sim_wrap: setting(choice(WRAP_RULES).default('spec'), 'RULE', "the simulated firmware's wrap rule"),
     sim_seed: setting(integer(0, 2 ** 31).default(1), 'NUMBER', 'of the noise'),
+    sim_hardware_seed: setting(
+      integer(0, 2 ** 31).optional(),
+      'NUMBER',
+      "of the receivers' own errors, most of which then stay the same whatever sim_seed is",
+    ),
   },
 };
 

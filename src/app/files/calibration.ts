@@ -1,15 +1,21 @@
 import { z } from 'zod';
 import { UserError } from '../../core/errors';
 import { readYaml } from '../../core/yaml';
-import { angle, boresight, firstProblem, integer, number, place, rollAndPitch, tagPlaces, text } from './values';
+import { angle, boresight, firstProblem, integer, name, number, place, rollAndPitch, tagPlaces, text } from './values';
 
 export const CALIBRATION_VERSION = 1;
 /** Of a calibration that holds a survey with no key. */
 const UNKEYED_SURVEY_VERSION = 2;
 /** Of one that holds the places of tags. */
-export const TAGS_VERSION = 3;
+const TAGS_VERSION = 3;
 /** Of one that holds a survey and says whose it is. */
 export const SURVEY_VERSION = 4;
+/** Of one that holds a taught approach. */
+export const TAUGHT_VERSION = 5;
+const metres = number(-100, 100);
+const taughtBearing = z
+  .tuple([metres, metres, metres, number(-1, 1), number(-1, 1), integer(1, 1e6)])
+  .refine(([x, y, z]) => Math.hypot(x, y, z) > 0, 'expected a place that is not the array itself');
 const survey = z.strictObject({
   key: z.strictObject({ receiver: text, tags: z.array(text).max(32), vehicle: integer(1, 255).optional() }).optional(),
   pad_place: place,
@@ -29,8 +35,8 @@ const survey = z.strictObject({
 });
 export const calibrationSchema = z.strictObject({
   version: z.literal(
-    [CALIBRATION_VERSION, UNKEYED_SURVEY_VERSION, TAGS_VERSION, SURVEY_VERSION],
-    `expected ${CALIBRATION_VERSION} to ${SURVEY_VERSION}; a later one needs a later bluebearing`,
+    [CALIBRATION_VERSION, UNKEYED_SURVEY_VERSION, TAGS_VERSION, SURVEY_VERSION, TAUGHT_VERSION],
+    `expected ${CALIBRATION_VERSION} to ${TAUGHT_VERSION}; a later one needs a later bluebearing`,
   ),
   boresight,
   twist_deg: angle,
@@ -40,6 +46,7 @@ export const calibrationSchema = z.strictObject({
     .default({}),
   survey: survey.optional(),
   tags: tagPlaces.optional(),
+  taught: z.record(name, z.array(taughtBearing).min(1).max(100)).optional(),
 });
 export type Calibration = z.output<typeof calibrationSchema>;
 

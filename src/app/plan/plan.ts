@@ -89,7 +89,7 @@ export function planOf(settings: Settings, { isCalled, rosName }: Circumstances 
   if (gnss_backup && !mavlink && !pretence && !isCalled)
     throw new UserError("--gnss-backup needs --mavlink, which brings it the vehicle's GNSS and attitude");
 
-  const isScriptedCopter = sources[0].kind === 'scene' && scene !== 'approach' && scene !== 'dock';
+  const isScriptedCopter = sources[0].kind === 'scene' && !['approach', 'berth', 'dock', 'teach'].includes(scene);
   const layout = layoutOf(settings);
   const topics = {
     layout,

@@ -26,6 +26,7 @@ export function scenarioOf(settings: Settings): Scenario {
   return {
     scene,
     seed: settings.sim_seed,
+    hardwareSeed: settings.sim_hardware_seed,
     rateHz: settings.rate_hz,
     installation: trueInstallationOf(settings),
     ignoresCalibration: calibration !== undefined || arrays.some((array) => array.calibration),
@@ -47,6 +48,7 @@ export function scenarioOf(settings: Settings): Scenario {
     },
     field: {
       reflection: settings.sim_reflection,
+      bearingError: radians(settings.sim_bearing_error_deg),
       turn: radians(settings.sim_turn_deg),
       arrayTilt: inRadians(settings.sim_tilt_deg),
       padTilt: inRadians(settings.sim_pad_tilt_deg),

@@ -1,4 +1,5 @@
 import type { ArrayBearing } from '../bearing';
+import { closingOf } from '../closing';
 import {
   angleCovariance,
   azimuthOf,
@@ -116,13 +117,17 @@ const withHeightApart = ([north, east, down]: Mat3): Mat3 => [
 
 function poseInMap(
   { positionNed, covarianceNed }: Position,
-  { nedFromVehicle }: Fix,
+  { nedFromVehicle, headingSigma }: Fix,
   { padNed, hasFixedHeight }: Layout,
 ): { pose: Pose; covariance: number[] } {
   const position = xyz(rotate(ENU_FROM_NED, add(padNed, positionNed)));
   return {
     pose: { position, orientation: nedFromVehicle ? swapConvention(nedFromVehicle) : IDENTITY },
-    covariance: sixBySix(inEnu(hasFixedHeight ? withHeightApart(covarianceNed) : covarianceNed)),
+    covariance: sixBySix(
+      inEnu(hasFixedHeight ? withHeightApart(covarianceNed) : covarianceNed),
+      UNKNOWN_ANGLE_VARIANCE,
+      headingSigma && headingSigma ** 2,
+    ),
   };
 }
 
@@ -157,11 +162,14 @@ function fixTopic(type: string, build: (fix: Fix, time: number, layout: Layout) 
   };
 }
 
-function dockTopic(type: string, poseOf: (dock: DockPose) => object): Topic {
+function dockTopic(type: string, poseOf: (dock: DockPose) => object | undefined): Topic {
   return {
     type,
     guides: true,
-    build: ({ dock }, time, { baseFrame }) => dock && { header: header(time, baseFrame), pose: poseOf(dock) },
+    build({ dock }, time, { baseFrame }) {
+      const pose = dock && poseOf(dock);
+      return pose && { header: header(time, baseFrame), pose };
+    },
   };
 }
 
@@ -208,6 +216,14 @@ export const TOPICS: Readonly<Record<string, Topic>> = {
     return { header: header(time, layout.mapFrame), child_frame_id: layout.baseFrame, pose, twist };
   }),
   navsat_fix: fixTopic('sensor_msgs/msg/NavSatFix', navSatFix),
-  detected_dock_pose: dockTopic('geometry_msgs/msg/PoseStamped', (dock) => dockInBase(dock).pose),
+  closing: fixTopic('bluebearing/msg/Closing', ({ filter }, time, layout) => {
+    if (!filter) return undefined;
+    const { rangeM, speed, speedSigma } = closingOf(filter);
+    return { header: header(time, layout.baseFrame), range: rangeM, speed, speed_variance: speedSigma ** 2 };
+  }),
+  // It has no covariance, so a controller would take a yaw that is made up for a true one.
+  detected_dock_pose: dockTopic('geometry_msgs/msg/PoseStamped', (dock) =>
+    dock.yaw === 'unknown' ? undefined : dockInBase(dock).pose,
+  ),
   detected_dock_pose_with_covariance: dockTopic('geometry_msgs/msg/PoseWithCovarianceStamped', dockInBase),
 };

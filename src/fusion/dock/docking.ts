@@ -1,4 +1,5 @@
-import { addMatrices, diagonal, spanned, type Mat3 } from '../../core/geometry/matrix';
+import { azimuthOf } from '../../core/geometry/frames';
+import { addMatrices, spanned } from '../../core/geometry/matrix';
 import {
   compose,
   fromEuler,
@@ -7,37 +8,36 @@ import {
   rotate,
   type Quaternion,
 } from '../../core/geometry/rotation';
-import { add, cross, dot, DOWN, norm, scale, subtract, ZERO, type Vec3 } from '../../core/geometry/vector';
-import { hasSpreadTags, type Installation } from '../../core/installation';
-import type { OdometryMeasurement } from '../../core/measurement';
-import type { DockPose, Estimate, Fix, Integrity, Position } from '../../core/position';
+import { add, norm, scale, subtract, ZERO } from '../../core/geometry/vector';
+import { arrayNamed, hasSpreadTags, type Installation } from '../../core/installation';
+import type { BearingMeasurement, OdometryMeasurement } from '../../core/measurement';
+import type { DockNews, Estimate, Fix, Integrity, Position } from '../../core/position';
 import type { BearingResult } from '../bearing-result';
-import { DOCK, ODOMETRY } from '../constants';
+import { DOCK } from '../constants';
 import type { DistanceOptions } from '../distances';
-import { rangedHeightModel } from '../models/height';
-import { atDock, lineOf } from '../models/line-of-sight';
-import { NOW, type Sample } from '../models/model';
-import { rangeErrors, rangeModel } from '../models/range';
+import { endsOf, lineOf, type Ends } from '../models/line-of-sight';
 import { ownLevelM } from '../monitor/finding';
+import type { Sighting } from '../monitor/keyframe';
+import type { Sightings } from '../monitor/sightings';
 import type { OdometryPose } from '../odometer';
+import { UNKNOWN_WAY, wayBy, type Way } from '../own-motion';
 import type { Records } from '../records';
 import type { Epoch } from '../run';
-import { jacobianOf, POSITION, TURN } from '../state';
+import { rangeByCrossing } from '../start';
+import { POSITION, TURN, VELOCITY } from '../state';
 import type { Vehicle } from '../vehicle';
-import { DockFinder } from './finder';
-import type { Fit } from './fit';
+import { HeldAxis } from './axis';
+import { BorrowedNorth } from './borrowed-north';
+import { newsOf, type Sighted } from './carrier';
+import { dockEstimateOf, type Placed } from './estimate';
+import { DockFinder, type Given } from './finder';
 import { middleOfTags, showsYawStanding } from './layout';
-import { dockPoseOf, type Docked } from './pose';
+import type { Docked } from './pose';
+import { levelOf } from './rivals';
+import { taughtIn, type Taught } from './taught';
 
 /** Nothing at all says which way the dock is turned: an error of a radian, at the lever of its tags. */
 const UNKNOWN_TURN = 1;
-
-/** The last pose that bearings gave, by the attitude's own north. */
-interface Last extends Position {
-  readonly time: number;
-  readonly odometry?: OdometryPose;
-  readonly docked?: Docked;
-}
 
 /** The estimator's dealings with the pad as a dock: its pose from the vehicle, and its yaw where that can be measured. */
 export class Docking {
@@ -46,16 +46,21 @@ export class Docking {
   private hasAttitude = false;
   private hasWheels = false;
   private finder: DockFinder;
-  private last?: Last;
+  private axis = new HeldAxis();
+  private last?: Sighted & { readonly speed: number; readonly heading?: Quaternion };
+  private readonly north = new BorrowedNorth();
   private readonly installation: Installation;
+  private readonly taught: ReadonlyMap<string, Taught>;
 
   constructor(
     private readonly records: Records,
     private readonly vehicle: Vehicle,
+    private readonly sightings: Sightings,
     private readonly options: DistanceOptions,
   ) {
     this.installation = options.installation;
     this.finder = new DockFinder(this.installation);
+    this.taught = taughtIn(this.installation);
   }
 
   /** Says whether the north has just changed, so that all that was found by the old one is void. */
@@ -70,14 +75,17 @@ export class Docking {
   /** Forgets the approach so far. */
   restart(): void {
     this.finder = new DockFinder(this.installation);
+    this.axis = new HeldAxis();
     this.last = undefined;
   }
 
-  noteOdometry({ source, time, frameFromBody }: OdometryMeasurement): void {
+  noteOdometry(sample: OdometryMeasurement): void {
+    const { source, time, frameFromBody } = sample;
     this.hasWheels = frameFromBody !== undefined;
     if (!this.installation.dock || !frameFromBody || this.hasAttitude) return;
     this.borrowsAttitude = true;
-    this.records.addAttitude({ kind: 'attitude', source, time, nedFromBody: frameFromBody });
+    const nedFromBody = this.north.attitudeOf({ ...sample, frameFromBody });
+    this.records.addAttitude({ kind: 'attitude', source, time, nedFromBody });
   }
 
   /** Whether the dock's yaw can be looked for, and need not be taken as given. */
@@ -91,42 +99,82 @@ export class Docking {
     return installation.arrayOn === 'ground' && hasOdometry && this.hasWheels;
   }
 
-  /** A bearing, while the yaw is sought. The fix is for `time`, which is later than a bearing that lags. */
-  addBearing(epoch: Epoch, time: number, integrityOf: (position: Position) => Integrity): BearingResult {
-    const { path, observation } = epoch;
-    const { arrayOn, padHeading = 0 } = this.installation;
-    const then = this.odometryAt(observation.time);
-    const { status, fit, doubt } = this.finder.see(path.name, observation, then, this.distancesOf(epoch), this.prior);
-    if (!fit) return { status, fix: 'outlier' };
+  /**
+   * Whether this is a boat's case, though it has no yaw to show: nothing gives its motion, and the geometry can show its
+   * height. The filter would take a tide for the arrays' errors, so the same window serves. On real logs of receivers whose
+   * error is uneven, the filter does better.
+   */
+  isAfloat({ time, floorAngle }: BearingMeasurement): boolean {
+    const { installation, records, vehicle } = this;
+    const isOnWater = installation.dock !== undefined && installation.arrayOn === 'ground' && records.slackAt(time) > 1;
+    return isOnWater && floorAngle === undefined && !vehicle.isModelled && !this.odometryAt(time);
+  }
+
+  /** Those of a vehicle that has never given an attitude, if its tags can show its heading. */
+  headlessEndsOf({ time, array, tag }: BearingMeasurement): Ends | undefined {
+    const { installation } = this;
+    const mounted = arrayNamed(installation, array);
+    const isHeadless = installation.arrayOn === 'ground' && !this.hasAttitude && !this.borrowsAttitude;
+    if (!mounted || !isHeadless || !this.seeksYaw(time)) return undefined;
+    return { ...endsOf(installation, mounted, tag, IDENTITY, IDENTITY), turning: 'vehicle' };
+  }
+
+  /** Whether the dock has been found, and has this tag where its bearing would be worse than none. */
+  isOutOfView(time: number, ends: Ends): boolean {
+    return this.finder.isOutOfView(time, this.wayAt(time, this.odometryAt(time)), ends);
+  }
+
+  /** A bearing, while the yaw is sought or the vehicle is afloat. The fix is for `time`, which is later than a bearing that lags. */
+  addBearing(
+    bearing: BearingMeasurement,
+    ends: Ends,
+    epoch: Epoch,
+    time: number,
+    integrityOf: (position: Position) => Integrity,
+  ): BearingResult {
+    const then = this.odometryAt(bearing.time);
+    const plain = this.sightings.of(bearing, epoch.path.name, ends);
+    // A slow error of the attitude turns all the bearings alike, and so the dock with them.
+    const attitudeError = { ...plain.attitudeError, slow: 0 };
+    const sighting = { ...plain, attitudeError, way: this.wayAt(bearing.time, then) };
+    const given = this.givenWith(sighting, epoch);
+    const { seeksYaw } = given;
+    const { status, found } = this.finder.see(sighting, given);
+    if (!found) return { status, fix: 'outlier' };
+    const { doubt, pose, state } = found;
     // An array on the dock has the robot's place without its yaw, if the tag is at the robot's centre.
-    const hasPlace =
-      !doubt ||
-      (doubt === 'dock-yaw-unclear' &&
-        this.borrowsAttitude &&
-        norm(observation.ends.vehicleArm) === 0 &&
-        arrayOn === 'ground');
+    const isCentred = this.borrowsAttitude && ends.turning === 'pad' && norm(ends.vehicleArm) === 0;
     this.last = undefined;
-    if (doubt && !hasPlace) return { status, fix: doubt };
+    if (doubt) this.axis = new HeldAxis();
+    if (doubt && !(doubt === 'dock-yaw-unclear' && isCentred))
+      return { status, fix: doubt, badTag: doubt === 'bad-tag' ? this.finder.suspect : undefined };
 
     const odometry = this.odometryAt(time);
-    const movedNed = odometry && then ? subtract(odometry.positionNed, then.positionNed) : ZERO;
-    const placed = { ...fit, positionNed: add(fit.positionNed, movedNed) };
-    const sigma = Math.sqrt(fit.state.variance(TURN));
-    const docked = { nedFromDock: fromEuler(0, 0, padHeading + fit.turn), sigma, isMeasured: !fit.restsOnPrior };
+    const coasted = scale(state.vector(VELOCITY), time - bearing.time);
+    const positionNed = add(
+      pose.positionNed,
+      odometry && then ? subtract(odometry.positionNed, then.positionNed) : coasted,
+    );
+    const turnOfNorth = this.borrowsAttitude ? -pose.turn : undefined;
+    const placed = { ...found, seeksYaw, time, positionNed, odometry, turning: ends.turning, turnOfNorth };
+    const published = dockEstimateOf(placed);
+    // The monitor has the attitude's north. It says whether these bearings can be believed, and the fit says how far.
+    const monitored = integrityOf({ positionNed, covarianceNed: published.covarianceNed });
+    const excessM = Number.isFinite(monitored.protectionLevelM) ? found.excessM : Infinity;
+    const integrity = { ...monitored, protectionLevelM: levelOf(published.covarianceNed) + excessM };
+    const estimate = { ...published, integrity };
+    const fix = this.fixOf(placed, estimate, ends);
+    const covarianceNed = state.matrix(POSITION);
+    const protectionLevelM = Math.max(integrity.protectionLevelM, levelOf(covarianceNed) + excessM);
+    const sighted = { time, odometry, positionNed, covarianceNed, protectionLevelM, docked: this.dockedIn(placed) };
+    if (!seeksYaw) return this.assume({ status, fix, estimate });
     if (!doubt)
       this.last = {
-        time,
-        odometry,
-        positionNed: placed.positionNed,
-        covarianceNed: fit.state.matrix(POSITION),
-        docked,
+        ...(this.hasWheels ? this.axis.hold(sighted) : sighted),
+        speed: norm(estimate.velocityNed),
+        heading: fix.headingSigma === undefined ? undefined : fix.nedFromVehicle,
       };
-    const published = this.estimateOf(placed, time, odometry);
-    // The monitor has the attitude's north.
-    const integrity = integrityOf({ positionNed: placed.positionNed, covarianceNed: published.covarianceNed });
-    const estimate = { ...published, integrity };
-    const fix = this.fixOf(fit, estimate, epoch);
-    return { status, fix, estimate, dock: this.poseAt(time) };
+    return { status, fix, estimate, ...this.newsAt(time) };
   }
 
   /** Finishes a fix of the filter's, which took the dock's yaw as given. */
@@ -143,24 +191,24 @@ export class Docking {
     const variance = (turnSigma * (leverM + (isOnVehicle && hasSpreadTags(installation) ? fix.rangeM / 2 : 0))) ** 2;
     const covarianceNed = addMatrices(fix.covarianceNed, spanned([1, 0, 0], [0, 1, 0], variance, 0, variance));
     const { time, positionNed } = fix;
+    const protectionLevelM = Math.max(fix.integrity.protectionLevelM, ownLevelM({ positionNed, covarianceNed }));
     this.last = {
       time,
       odometry: this.odometryAt(time),
       positionNed,
       covarianceNed,
+      protectionLevelM,
       docked: this.givenBy(fix),
+      speed: Math.min(DOCK.stopping.usualSpeed, norm(result.estimate?.velocityNed ?? ZERO)),
     };
-    const protectionLevelM = Math.max(fix.integrity.protectionLevelM, ownLevelM({ positionNed, covarianceNed }));
     const integrity = { ...fix.integrity, protectionLevelM };
-    return { ...result, fix: { ...fix, covarianceNed, integrity }, dock: this.poseAt(time) };
+    return { ...result, fix: { ...fix, covarianceNed, integrity }, ...this.newsAt(time) };
   }
 
   /** The pose by odometry, for a little while after the last bearing that gave one. */
-  carriedAt(time: number): DockPose | undefined {
+  carriedAt(time: number): DockNews {
     const carriedS = time - (this.last?.time ?? Infinity);
-    return carriedS >= DOCK.carryAfterS && carriedS <= (this.installation.dock?.carryS ?? 0)
-      ? this.poseAt(time)
-      : undefined;
+    return carriedS >= DOCK.carryAfterS && carriedS <= (this.installation.dock?.carryS ?? 0) ? this.newsAt(time) : {};
   }
 
   /** Wheels owe nothing to GNSS or to our own positions, so they serve even where the vehicle is moved by a model. */
@@ -169,33 +217,48 @@ export class Docking {
     return isOwn ? this.records.odometer.at(time) : this.vehicle.odometryAt(time);
   }
 
+  /** Wheels that stand do not drift. */
+  private wayAt(time: number, odometry?: OdometryPose): Way {
+    if (!odometry) return { ...UNKNOWN_WAY, sigmaM: DOCK.swayM };
+    const yaw = azimuthOf(rotate(this.attitudeAt(time)?.nedFromBody ?? IDENTITY, [1, 0, 0]));
+    return { ...wayBy(odometry), yaw, ...(this.hasWheels && { wander: 0 }) };
+  }
+
   /** The settings' heading, if that shares the attitude's north: no turn. */
   private get prior(): number | undefined {
     const { arrayOn, padHeading } = this.installation;
     return !this.borrowsAttitude && (arrayOn === 'ground' || padHeading !== undefined) ? 0 : undefined;
   }
 
-  private poseAt(time: number): DockPose | undefined {
-    const { last } = this;
-    const nedFromVehicle = this.attitudeAt(time)?.nedFromBody;
-    if (!last || !nedFromVehicle) return undefined;
-    if (time === last.time) return dockPoseOf(time, last, nedFromVehicle, last.docked);
-
-    const odometry = this.odometryAt(time);
-    if (!odometry || odometry.leg !== last.odometry?.leg) return undefined;
-    const metres = odometry.travelledM - last.odometry.travelledM;
-    if (metres > DOCK.carryM) return undefined;
-    const slip = (ODOMETRY.drift.share * metres) ** 2 + ODOMETRY.wander.perMetre * metres;
-    const carried = {
-      positionNed: add(last.positionNed, subtract(odometry.positionNed, last.odometry.positionNed)),
-      covarianceNed: addMatrices(last.covarianceNed, diagonal(slip)),
+  private givenWith({ ends, range, time }: Sighting, { observation, others }: Epoch): Given {
+    const { fixedHeightM: heightM, heightStdM } = this.options;
+    const crossing = others.map((other) => other.observation);
+    return {
+      taught: this.taught,
+      height: heightM === undefined ? undefined : { heightM, sigmaM: heightStdM * this.records.slackAt(time) },
+      seeksYaw: this.seeksYaw(time),
+      prior: ends.turning === 'vehicle' ? undefined : this.prior,
+      rangeM: () => range?.rangeM ?? rangeByCrossing(observation, crossing, 0) ?? DOCK.fit.firstM,
     };
-    return { ...dockPoseOf(time, carried, nedFromVehicle, last.docked), carriedS: time - last.time };
+  }
+
+  private newsAt(time: number): DockNews {
+    const { last, hasWheels } = this;
+    const nedFromVehicle = last?.heading ?? this.attitudeAt(time)?.nedFromBody;
+    if (!last || !nedFromVehicle) return {};
+    const odometry = this.odometryAt(time);
+    const speed = odometry ? norm(odometry.velocityNed) : last.speed;
+    return newsOf(last, { time, nedFromVehicle, odometry, speed, hasWheels }, this.installation.dock?.clearanceM);
   }
 
   private attitudeAt(time: number): { nedFromBody: Quaternion; sigma: number } | undefined {
     const attitude = this.records.attitudes.attitude.at(time);
     return typeof attitude === 'string' ? undefined : attitude;
+  }
+
+  private dockedIn({ pose, state, turning, restsOnPrior }: Placed): Docked {
+    const heading = (this.installation.padHeading ?? 0) + (turning === 'vehicle' ? 0 : pose.turn);
+    return { nedFromDock: fromEuler(0, 0, heading), sigma: Math.sqrt(state.variance(TURN)), isMeasured: !restsOnPrior };
   }
 
   private givenBy({ nedFromDeck, turn }: Fix): Docked | undefined {
@@ -206,61 +269,22 @@ export class Docking {
     return { nedFromDock, sigma: DOCK.priorSigma, isMeasured: false };
   }
 
-  private distancesOf({ observation, ranges }: Epoch): Sample[] {
-    const { records, options } = this;
-    const height = records.rangedHeightAt(observation.time);
-    const ranged = ranges().flatMap(([path, range]) => {
-      const ends = records.endsOf(range);
-      const { sigmaM = options.rangeStdM, offsetSigmaM = sigmaM, scaleSigma } = range;
-      const errors = rangeErrors(path, options.rangeOffsetStdM ?? offsetSigmaM, scaleSigma);
-      return typeof ends === 'string' ? [] : rangeModel(range.rangeM, sigmaM, atDock(ends), errors);
-    });
-    const models = height ? [rangedHeightModel(height.heightM, options.heightStdM), ...ranged] : ranged;
-    return models.map((model) => ({ model, moment: NOW }));
-  }
-
-  /** From the attitude's north to that of what is published: a borrowed north gives way to the dock's configured one. */
-  private turnOfNorth({ turn }: Fit): number {
-    return this.borrowsAttitude ? -turn : 0;
-  }
-
-  private estimateOf(fit: Fit, time: number, odometry?: OdometryPose): Omit<Estimate, 'integrity'> {
-    const { state, positionNed, turn } = fit;
-    const north = fromEuler(0, 0, this.turnOfNorth(fit));
-    const byTurn = this.borrowsAttitude ? cross(positionNed, DOWN) : ZERO;
-    const jacobian = diagonal(1).map((published) => {
-      const axis = rotate(fromEuler(0, 0, -this.turnOfNorth(fit)), published);
-      return [...jacobianOf(POSITION, axis), [TURN, dot(axis, byTurn)] as const];
-    });
-    const row = (n: number): Vec3 =>
-      [0, 1, 2].map((m) => state.covariance(jacobian[n], jacobian[m])) as [number, number, number];
-    const covarianceNed: Mat3 = [row(0), row(1), row(2)];
-    return {
-      time,
-      positionNed: rotate(north, positionNed),
-      covarianceNed,
-      velocityNed: rotate(north, odometry?.velocityNed ?? ZERO),
-      velocityVariance: (odometry?.velocitySigma ?? DOCK.usualSpeed) ** 2,
-      padVelocityNed: ZERO,
-      turn: this.installation.arrayOn === 'ground' ? turn + this.turnOfNorth(fit) : 0,
-      turnSigma: Math.sqrt(state.variance(TURN)),
-    };
-  }
-
-  private fixOf(fit: Fit, estimate: Estimate, { observation: { ends } }: Epoch): Fix {
+  private fixOf({ pose, state, turning, turnOfNorth = 0 }: Placed, estimate: Estimate, ends: Ends): Fix {
     const { time, positionNed, covarianceNed, turn, integrity } = estimate;
     const attitude = this.attitudeAt(time);
+    const heading = { nedFromVehicle: fromEuler(0, 0, pose.turn), headingSigma: Math.sqrt(state.variance(TURN)) };
     return {
       time,
       integrity,
       positionNed,
       covarianceNed,
-      nedFromVehicle: attitude && compose(fromEuler(0, 0, this.turnOfNorth(fit)), attitude.nedFromBody),
+      nedFromVehicle: attitude && compose(fromEuler(0, 0, turnOfNorth), attitude.nedFromBody),
       attitudeSigma: attitude?.sigma,
+      ...(turning === 'vehicle' && heading),
       nedFromDeck: IDENTITY,
-      rangeM: norm(lineOf(ends, fit.positionNed, fit.turn)),
-      turn: scale(ends.pivot, ends.turning === 'dock' ? this.turnOfNorth(fit) : turn),
-      filter: this.odometryAt(time) && estimate,
+      rangeM: norm(lineOf(ends, pose.positionNed, pose.turn)),
+      turn: scale(ends.pivot, turning === 'dock' ? turnOfNorth : turn),
+      filter: estimate,
     };
   }
 }

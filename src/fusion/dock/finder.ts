@@ -1,165 +1,198 @@
-import { BORESIGHT } from '../../core/angle';
-import { rotate } from '../../core/geometry/rotation';
-import {
-  add,
-  angleBetween,
-  DOWN,
-  norm,
-  scale,
-  subtract,
-  turnAbout,
-  unit,
-  wrapAngle,
-  type Vec3,
-} from '../../core/geometry/vector';
-import { type Installation, facingOf } from '../../core/installation';
-import { sum } from '../../core/statistics';
+import { add, norm, subtract } from '../../core/geometry/vector';
+import type { Installation } from '../../core/installation';
 import { untested, type Status } from '../../core/status';
-import { DOCK, GATE, RANGE, TIMING } from '../constants';
-import type { Observation } from '../models/bearing';
-import { lineOf, signOf, withArray } from '../models/line-of-sight';
-import type { Sample } from '../models/model';
-import type { OdometryPose } from '../odometer';
-import { jacobianOf, POSITION, TURN } from '../state';
-import { fitFrom, fitsReversed, searchHeadings, turnedTo, type Fit, type Approach } from './fit';
-import { middleOfTags } from './layout';
-import { singleSample, SlidingWindow } from './sliding-window';
+import { TimedBuffer } from '../../core/timed-buffer';
+import { DOCK, TIMING } from '../constants';
+import { pathBlocks } from '../models/bearing';
+import type { Ends } from '../models/line-of-sight';
+import { Keyframe, type Sighting } from '../monitor/keyframe';
+import { Window } from '../monitor/window';
+import type { Way } from '../own-motion';
+import type { Pose } from '../pose';
+import type { State } from '../state';
+import type { Account, Mishap, Setting } from './course';
+import { doubtOf, isOutOfView, type Doubt } from './doubt';
+import { fitFrom, searchHeadings, type Approach, type Solved } from './fit';
+import { excessLevelM, excessVariance, probabilityOf, rivalsOf, type Rival } from './rivals';
+import { Track } from './track';
 
-type Doubt = 'weak-geometry' | 'dock-yaw-unclear' | 'dock-misfit';
+const BLOCKS = { errors: pathBlocks(0), gradients: [] };
+const TRAIL = 2048;
 
-interface Found {
-  readonly fit: Fit;
-  readonly time: number;
-  readonly odometry?: OdometryPose;
+/** What the last solving of the window came to. */
+interface Verdict {
   readonly doubt?: Doubt;
+  readonly restsOnPrior: boolean;
+  /** What the rivals add to the protection level, and to the variance of the velocity. */
+  readonly excessM: number;
+  readonly excessVariance: number;
 }
 
-/** Finds the dock's place and yaw from all the bearings of an approach, and says when they are in doubt. */
+/** The vehicle and the dock at the time of a bearing. */
+export interface Found extends Verdict {
+  readonly pose: Pose;
+  readonly state: State;
+}
+
+/** What goes with a bearing. */
+export interface Given extends Setting {
+  /** A turn that the settings give. */
+  readonly prior?: number;
+  /** For a search to start from. */
+  readonly rangeM: () => number;
+}
+
+/** Finds the dock's place and yaw from all the bearings of an approach, and weighs what may have gone wrong on it. */
 export class DockFinder {
-  private readonly window = new SlidingWindow();
-  private found?: Found;
+  /** A tag that has been found to be at fault, until it is seen to fit again. */
+  suspect?: string;
+  /** When the dock was last found to have stepped, or the odometry to have. */
+  private steppedAt = -Infinity;
+  private window = new Window();
+  private readonly trail = new TimedBuffer<Pose & { readonly time: number }>(TRAIL);
+  private account: Account = { agility: DOCK.agilities[0], mishaps: [] };
+  private track?: Track;
+  private verdict?: Verdict;
+  private rivals: readonly Rival[] = [];
+  private seeksYaw = true;
+  private round = 0;
+  private isAmbiguous = false;
   private begunAt = -Infinity;
-  private reversedAt = -Infinity;
+  private solvedAt = -Infinity;
   private searchedAt = -Infinity;
-  private contradictedAt = -Infinity;
   private doubtedUntil = -Infinity;
 
   constructor(private readonly installation: Installation) {}
 
-  /** `others` are the heights and ranges of this moment. There is no fit if the bearing is not used. */
-  see(
-    path: string,
-    observation: Observation,
-    odometry: OdometryPose | undefined,
-    others: readonly Sample[],
-    prior: number | undefined,
-  ): { status: Status; fit?: Fit; doubt?: Doubt } {
-    const { time, ends } = observation;
-    let expected = this.expectedAt(time, odometry);
-    let status = expected ? this.gate(observation, odometry, expected) : untested('reset');
-    if (status.verdict === 'gated' && time - (this.found?.time ?? time) > GATE.timeoutS.dockBearing) {
-      // No tag has agreed for a while. Once, that may be a slip of the wheels; twice running, it is a wrong setting.
-      if (Math.abs(time - this.contradictedAt) < DOCK.doubtedS) this.doubtedUntil = time + DOCK.doubtedS;
-      this.contradictedAt = time;
-      expected = undefined;
-      status = { ...status, verdict: 'reset' };
-    }
-    if (status.verdict === 'gated' || status.verdict === 'unused') return { status };
-    if (!expected) {
-      this.window.clear();
-      this.begunAt = time;
-    }
-
-    const isNewPath = !this.window.has(path);
-    this.window.add(path, observation, odometry);
-    const approach: Approach = { measurements: [...this.window.recall(time, odometry), ...others], ends, prior };
-    const fit = this.fitOf(approach, observation, odometry, isNewPath ? undefined : expected);
-    if (odometry && Math.abs(time - this.reversedAt) > DOCK.fit.searchEveryS) {
-      this.reversedAt = time;
-      if (fitsReversed(fit, approach)) this.doubtedUntil = time + DOCK.doubtedS;
-    }
-    const doubt = this.doubtOf(fit, observation);
-    this.found = { fit, time, odometry, doubt };
-    return { status, fit, doubt };
+  isOutOfView(time: number, way: Way, ends: Ends): boolean {
+    const { track, verdict } = this;
+    const last = track?.last.last;
+    if (!track || verdict?.doubt || last?.way.by !== way.by || last.way.leg !== way.leg) return false;
+    if (Math.abs(time - last.time) > DOCK.view.trustedS[way.by === 'odometry' ? 'reckoned' : 'coasted']) return false;
+    const positionNed = add(track.pose.positionNed, subtract(way.positionNed, last.way.positionNed));
+    return isOutOfView(ends, { ...track.pose, positionNed });
   }
 
-  private fitOf(approach: Approach, observation: Observation, odometry?: OdometryPose, expected?: Fit): Fit {
-    const { time } = observation;
-    const { found } = this;
-    if (!expected || !found || (found.doubt && Math.abs(time - this.searchedAt) > DOCK.fit.searchEveryS)) {
-      this.searchedAt = time;
-      return searchHeadings(observation, approach);
+  /** Nothing is found if the bearing is an outlier. */
+  see(sighting: Sighting, given: Given): { status: Status; found?: Found } {
+    const { time, path } = sighting;
+    if (!this.goesOnTo(sighting) || given.seeksYaw !== this.seeksYaw) this.begin(time);
+    this.seeksYaw = given.seeksYaw;
+    const now = Keyframe.of(sighting, BLOCKS);
+    const isSure = this.track !== undefined && this.verdict?.doubt === undefined;
+    this.track?.moveTo(now);
+    const status = this.track?.offer(isSure) ?? untested('reset');
+    const isDue = this.window.add(sighting) && Math.abs(time - this.solvedAt) >= DOCK.fit.everyS;
+    if (isDue || !this.track?.knows(path)) this.solve(now, given);
+    const { track, verdict } = this;
+    if (!track || !verdict || (status.verdict === 'gated' && !verdict.doubt)) return { status };
+    if (!verdict.doubt && sighting.way.by !== 'odometry') this.trail.add({ ...track.pose, time });
+    return { status, found: { ...verdict, pose: track.pose, state: track.state } };
+  }
+
+  private goesOnTo({ time, way, ends }: Sighting): boolean {
+    const last = this.track?.last.last;
+    if (last?.way.by !== way.by || last.way.leg !== way.leg || last.ends.turning !== ends.turning) return false;
+    if (last.time - time > TIMING.lateS) return false;
+    return time - last.time < (way.by === 'odometry' ? DOCK.forgottenS : TIMING.gapS);
+  }
+
+  private begin(time: number): void {
+    this.window = new Window();
+    this.trail.clear();
+    this.account = { ...this.account, mishaps: [] };
+    this.track = undefined;
+    this.verdict = undefined;
+    this.begunAt = time;
+  }
+
+  private solve(now: Keyframe, given: Given): void {
+    const { time, ends } = now.last;
+    this.solvedAt = time;
+    const solved = this.fitOf(now, given);
+    const watch = { suspect: this.suspect, round: this.round++, rivals: this.rivals };
+    const rivals = solved.hasSettled ? rivalsOf(solved, given.prior, watch) : [];
+    this.rivals = rivals;
+    const adopted = rivals.find(({ mishap }) => !mishap || mishap.kind === 'slip')?.fit ?? solved;
+    const mishap = this.judge(rivals);
+    if (mishap?.kind === 'step' && time - mishap.since > DOCK.mishaps.step.lastingS) {
+      this.cutBefore(mishap.since, time);
+      return this.solve(now, given);
     }
-    const fit = fitFrom(expected, approach);
-    if (odometry || found.doubt || !fit.hasSettled) return fit;
-    // With no odometry, a fit has only one moment's bearings. The dock does not turn, so its yaw is averaged.
-    const share = Math.min(1, Math.abs(time - found.time) / DOCK.steadyS);
-    return turnedTo(fit, expected.turn + share * wrapAngle(fit.turn - expected.turn));
-  }
+    this.keep(adopted.account, time);
+    this.track = new Track(solved, adopted);
+    this.track.moveTo(now);
 
-  /** The last fit, moved on by the odometry, if it can be. */
-  private expectedAt(time: number, odometry?: OdometryPose): Fit | undefined {
-    const { found } = this;
-    if (!found || found.odometry?.leg !== odometry?.leg) return undefined;
-    if (!odometry || !found.odometry) return Math.abs(time - found.time) < TIMING.gapS ? found.fit : undefined;
-    if (Math.abs(time - found.time) > DOCK.forgottenS) return undefined;
-    return {
-      ...found.fit,
-      positionNed: add(found.fit.positionNed, subtract(odometry.positionNed, found.odometry.positionNed)),
-    };
-  }
-
-  private gate(
-    observation: Observation,
-    odometry: OdometryPose | undefined,
-    { state, positionNed, turn }: Fit,
-  ): Status {
-    const { ends, time } = observation;
-    const { found } = this;
-    const isSure = found?.doubt === undefined;
-    // In the last centimetres, a tag that is very near or far aside gives bearings that are worse than none.
-    const toTag = scale(lineOf(ends, positionNed, turn), signOf(ends));
-    const boresight = withArray(ends, turn, rotate(ends.nedFromArray, BORESIGHT));
-    const isOutOfView = norm(toTag) < DOCK.view.nearestM || angleBetween(toTag, boresight) > DOCK.view.angle;
-    if (isSure && isOutOfView && Math.abs(time - (found?.time ?? 0)) < DOCK.doubtedS) return untested('unused');
-
-    state.x.set(positionNed, POSITION);
-    const { model, moment } = singleSample(observation, odometry);
-    const unseenM = odometry ? 0 : DOCK.usualSpeed * (time - (found?.time ?? time));
-    const rows = model.rows(state, { ...moment, variance: moment.variance + unseenM ** 2 });
-    const variance = rows.map(({ jacobian, noise }) => state.covariance(jacobian) + noise);
-    const innovation = rows.map((row) => row.innovation);
-    const testRatio = sum(innovation.map((part, n) => part ** 2 / variance[n])) / GATE.nis;
-    return { verdict: isSure && testRatio > 1 ? 'gated' : 'fused', innovation, variance, testRatio };
-  }
-
-  private doubtOf(
-    { state, positionNed, turn, chiSquare, count, hasSettled }: Fit,
-    { ends, time }: Observation,
-  ): Doubt | undefined {
     const { tags, arrays } = this.installation;
     const isGathering =
       this.window.pathCount < tags.size * arrays.length && Math.abs(time - this.begunAt) < DOCK.gatheringS;
-    if (isGathering) return 'weak-geometry';
-    if (time < this.doubtedUntil || !(chiSquare < GATE.nis + DOCK.chiSquarePerRow * count)) return 'dock-misfit';
-    // Tags that are swapped often fit perfectly, from behind the dock or beside it.
-    const offAxis = this.offAxis(positionNed, turn);
-    if (offAxis > DOCK.offAxis.behind && this.window.pathCount > 1) return 'dock-misfit';
-    const line = lineOf(ends, positionNed, turn);
-    const isYawClear = state.variance(TURN) < DOCK.vaguestSigma ** 2;
-    if (!isYawClear && (ends.turning === 'dock' || norm(ends.vehicleArm) > 0)) return 'dock-yaw-unclear';
-    const rangeVariance = state.covariance(jacobianOf(POSITION, unit(line)));
-    if (!(rangeVariance < (RANGE.maxShare * Math.max(DOCK.view.nearbyM, norm(line))) ** 2)) return 'weak-geometry';
-    if (!isYawClear || !hasSettled) return 'dock-yaw-unclear';
-    return offAxis > DOCK.offAxis.widest ? 'dock-misfit' : undefined;
+    const doubts: [boolean, Doubt][] = [
+      [isGathering, 'weak-geometry'],
+      [mishap?.kind === 'tag', 'bad-tag'],
+      [mishap?.kind === 'step', 'dock-moved'],
+      [time < this.doubtedUntil, 'dock-misfit'],
+    ];
+    const standing = { ...adopted, pose: this.track.pose, isClear: solved.hasSettled && !this.isAmbiguous };
+    this.verdict = {
+      doubt: doubts.find(([holds]) => holds)?.[1] ?? doubtOf(standing, ends, this.installation, this.window.pathCount),
+      restsOnPrior: adopted.restsOnPrior,
+      excessM: excessLevelM(adopted, rivals),
+      excessVariance: excessVariance(adopted, rivals),
+    };
+    this.window.thin(new Set(), DOCK.fit.thinnedAtM);
   }
 
-  /** The angle between the robot's way to the tags and the way that its array faces when docked. */
-  private offAxis(positionNed: Vec3, turn: number): number {
-    const { installation } = this;
-    const facing = facingOf(installation);
-    if (!facing || installation.arrayOn !== 'vehicle') return 0;
-    const [north, east] = subtract(middleOfTags(installation), turnAbout(DOWN, -turn, positionNed));
-    return angleBetween([north, east, 0], turnAbout(DOWN, installation.padHeading ?? 0, facing));
+  private fitOf(now: Keyframe, given: Given): Solved {
+    const { window, track, trail, account } = this;
+    const { time, path, way } = now.last;
+    const doubt = this.verdict?.doubt;
+    const isLost = doubt !== undefined && doubt !== 'bad-tag' && doubt !== 'dock-moved';
+    // With no odometry, nothing says where the vehicle was until it has been found.
+    if (way.by !== 'odometry' && isLost) trail.clear();
+    if (way.by !== 'odometry')
+      window.cutBefore(window.newest.means.time - DOCK.coastedS[trail.newest ? 'found' : 'lost']);
+    const approach: Approach = {
+      ...given,
+      keyframes: window.keyframes,
+      account,
+      foundAt: (then) => (window.newest.means.time - then > DOCK.coastedS.lost ? trail.before(then) : undefined),
+    };
+    if (track?.knows(path) && !(isLost && Math.abs(time - this.searchedAt) > DOCK.fit.searchEveryS)) {
+      const positionNed = subtract(track.pose.positionNed, subtract(way.positionNed, window.newest.means.wayNed));
+      if (Number.isFinite(norm(positionNed))) return fitFrom({ ...track.pose, positionNed }, approach);
+    }
+    this.searchedAt = time;
+    const { fit, isAmbiguous } = searchHeadings(approach, given.rangeM());
+    this.isAmbiguous = isAmbiguous;
+    return fit;
+  }
+
+  /** The likeliest fault, if a fault is likelier than not. */
+  private judge(rivals: readonly Rival[]): Mishap | undefined {
+    if (rivals.length === 0) return undefined;
+    const isFault = (mishap?: Mishap): boolean => mishap !== undefined && mishap.kind !== 'slip';
+    const fault = rivals.find(({ mishap }) => isFault(mishap))?.mishap;
+    const blameOn = (tag?: string): number =>
+      probabilityOf(rivals, (mishap) => tag !== undefined && mishap?.tag === tag);
+    if (blameOn(fault?.tag) > DOCK.blamed.sure) this.suspect = fault?.tag;
+    else if (blameOn(this.suspect) < DOCK.blamed.cleared) this.suspect = undefined;
+    return probabilityOf(rivals, isFault) > 1 / 2 ? fault : undefined;
+  }
+
+  /** A slip is kept once it has been seen on every line of sight, and for as long as the window reaches back to it. */
+  private keep({ agility, mishaps }: Account, time: number): void {
+    const oldest = this.window.keyframes[0].means.time;
+    const kept = mishaps.filter(({ since }) => since > oldest && time - since > DOCK.mishaps.step.lastingS);
+    this.account = { agility, mishaps: kept };
+  }
+
+  /** Once, a step may be a knock; twice running, it is a wrong setting. */
+  private cutBefore(since: number, time: number): void {
+    if (Math.abs(time - this.steppedAt) < DOCK.doubtedS) this.doubtedUntil = time + DOCK.doubtedS;
+    this.steppedAt = time;
+    // The keyframes at the step may have bearings from both sides of it.
+    this.window.cutBefore(Math.min(since + DOCK.fit.everyS, this.window.newest.means.time));
+    this.trail.clear();
+    this.track = undefined;
   }
 }

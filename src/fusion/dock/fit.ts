@@ -1,105 +1,114 @@
-import { norm, scale, wrapAngle } from '../../core/geometry/vector';
+import { add, scale, subtract, wrapAngle } from '../../core/geometry/vector';
 import { sum } from '../../core/statistics';
 import { DOCK } from '../constants';
-import type { Observation } from '../models/bearing';
-import { lineOf, type Ends } from '../models/line-of-sight';
-import type { Sample } from '../models/model';
+import type { Keyframe } from '../monitor/keyframe';
 import { poseSeeing, stepToward, type Pose } from '../pose';
-import { linearSolve, solve, type Linearised } from '../solver';
-import { POSITION, State, TURN } from '../state';
+import { linearSolve, solve, type Term } from '../solver';
+import { TURN, type State } from '../state';
+import { Course, type Account, type Setting } from './course';
 
 // The place and yaw that fit a whole approach. A few degrees of bearing make tens of degrees of yaw, so every bearing must
 // be linearised again: a filter comes to be sure of a yaw that nothing has shown.
 
-export interface Fit extends Pose {
-  /** For the covariance, and the slow errors that were found. */
+export interface Approach extends Setting {
+  readonly keyframes: readonly Keyframe[];
+  readonly account: Account;
+  /** A turn that the settings give. */
+  readonly prior?: number;
+  /** With no odometry: where the vehicle was found to be at a time that is past. */
+  foundAt(time: number): Pose | undefined;
+}
+
+/** An approach, as one account has it. */
+export interface Fit {
+  readonly account: Account;
+  /** At the newest keyframe. */
   readonly state: State;
-  /** The normalised square of what is left over, and how many numbers were measured. */
-  readonly chiSquare: number;
-  readonly count: number;
+  /** For each keyframe. */
+  readonly terms: readonly Term[];
+  readonly logLikelihood: number;
   /** The bearings alone left the yaw so vague that the prior was used. */
   readonly restsOnPrior: boolean;
+}
+
+/** A fit that has been linearised again until it has settled, or for as long as is allowed. */
+export interface Solved extends Fit {
+  readonly course: Course;
+  readonly pose: Pose;
   readonly hasSettled: boolean;
 }
 
-export interface Approach {
-  readonly measurements: readonly Sample[];
-  /** Of the newest bearing. */
-  readonly ends: Ends;
-  /** A turn that was given, or found before. */
-  readonly prior?: number;
+/** Says whether it was needed. */
+function usePrior(state: State, prior?: number): boolean {
+  if (prior === undefined || state.variance(TURN) <= DOCK.overrulingSigma ** 2) return false;
+  const row = { innovation: wrapAngle(prior - state.x[TURN]), jacobian: [[TURN, 1]] as const };
+  linearSolve({ state, factors: [{ rows: [{ ...row, noise: DOCK.priorSigma ** 2 }] }] });
+  return true;
 }
 
-/** A pose; and, once the bearings have left its yaw so vague that the prior was used, the NIS of that. */
-type Point = Pose & { readonly priorNis?: number };
-
-function linearise(from: Pose, { measurements, ends }: Approach, held: boolean): Linearised {
-  const { wideSigma } = DOCK.fit;
-  const line = lineOf(ends, from.positionNed, from.turn);
-  const state = new State();
-  state.x.set(from.positionNed, POSITION);
-  state.x[TURN] = from.turn;
-  for (let n = 0; n < 3; n++) state.addVariance(POSITION + n, (wideSigma * (norm(line) + norm(ends.groundArm))) ** 2);
-  state.addVariance(TURN, held ? 0 : wideSigma ** 2);
-  return { state, factors: measurements.map(({ model, moment }) => ({ rows: model.rows(state, moment) })) };
+/** A course has a term for each bearing, and then one for its range. */
+function termsOf(all: readonly Term[]): Pick<Fit, 'terms' | 'logLikelihood'> {
+  return {
+    terms: all.filter((_, n) => n % 2 === 0),
+    logLikelihood: sum(all.map(({ logLikelihood }) => logLikelihood)),
+  };
 }
 
-function retract(from: Pose, state: State, { ends, prior }: Approach): { point: Point; hasSettled: boolean } {
-  let priorNis: number | undefined;
-  if (prior !== undefined && state.variance(TURN) > DOCK.overrulingSigma ** 2) {
-    const innovation = wrapAngle(prior - from.turn) + from.turn - state.x[TURN];
-    const rows = [{ innovation, jacobian: [[TURN, 1]] as const, noise: DOCK.priorSigma ** 2 }];
-    priorNis = linearSolve({ state, factors: [{ rows }] })[0].nis;
-  }
-  const { pose, length } = stepToward(state, from, ends);
-  return { point: { ...pose, priorNis }, hasSettled: length < DOCK.fit.settled };
+/** Another account of a course that has been solved. */
+export function refit(course: Course, account: Account, prior?: number): Fit {
+  const problem = course.problemOf(account);
+  const terms = linearSolve(problem);
+  return { account, state: problem.state, ...termsOf(terms), restsOnPrior: usePrior(problem.state, prior) };
 }
 
-/** A turn that is `held` stays as it is. */
-export function fitFrom(first: Pose, approach: Approach, held = false): Fit {
-  let count = 0;
-  const { point, state, terms, hasSettled } = solve<Point>(
+/** From a pose at the newest keyframe. A turn that is `held` stays as it is. */
+export function fitFrom(first: Pose, approach: Approach, held = false): Solved {
+  const { keyframes, account } = approach;
+  const newest = keyframes[keyframes.length - 1];
+  const courseFrom = (pose: Pose): Course => {
+    const stages = keyframes.map((keyframe) => {
+      const found = approach.foundAt(keyframe.means.time);
+      const positionNed = add(pose.positionNed, subtract(keyframe.means.wayNed, newest.means.wayNed));
+      const turn = pose.turn + wrapAngle((found?.turn ?? pose.turn) - pose.turn);
+      return { keyframe, pose: { positionNed: found?.positionNed ?? positionNed, turn } };
+    });
+    return new Course(stages, approach, held);
+  };
+  const courses: Course[] = [];
+  let restsOnPrior = false;
+  const { point, state, terms, hasSettled } = solve<Pose>(
     {
       linearise(from) {
-        const linearised = linearise(from, approach, held);
-        count = sum(linearised.factors.map(({ rows }) => rows.length));
-        return linearised;
+        courses.unshift(courseFrom(from));
+        return courses[0].problemOf(account, !held);
       },
-      retract: (from, posterior) => retract(from, posterior, approach),
+      retract(from, posterior) {
+        restsOnPrior = usePrior(posterior, approach.prior);
+        const { pose, length } = stepToward(posterior, from, newest.viewOf(false).observation.ends);
+        return { point: pose, hasSettled: length < DOCK.fit.settled };
+      },
     },
     first,
     DOCK.fit.steps,
   );
-  const { positionNed, turn, priorNis } = point;
-  state.x.set(positionNed, POSITION);
-  state.x[TURN] = turn;
-  const chiSquare = sum(terms.map(({ nis }) => nis)) + (priorNis ?? 0);
-  return { positionNed, turn, state, chiSquare, count, restsOnPrior: priorNis !== undefined, hasSettled };
+  return { account, state, ...termsOf(terms), restsOnPrior, course: courses[0], pose: point, hasSettled };
 }
 
-/** With no earlier answer to start from, every heading is tried. */
-export function searchHeadings({ ends, direction }: Observation, approach: Approach): Fit {
-  const heldAt = (turn: number): Fit =>
-    fitFrom(poseSeeing(ends, scale(direction, DOCK.fit.firstM), turn), approach, true);
-  const tried = Array.from({ length: DOCK.fit.headings }, (_, n) => heldAt((2 * Math.PI * n) / DOCK.fit.headings));
-  const best = tried.reduce((a, b) => (b.chiSquare < a.chiSquare ? b : a));
-  return fitFrom(best, approach);
-}
-
-/** The fit that has this turn, and is otherwise as near as may be. */
-export function turnedTo(fit: Fit, turn: number): Fit {
-  const { state } = fit;
-  state.shift([[TURN, 1]], wrapAngle(turn - fit.turn));
-  return { ...fit, turn: state.x[TURN], positionNed: state.vector(POSITION) };
-}
-
-/** An array that faces back, and is said to face forward, shows a dock that recedes as the robot nears it. */
-export function fitsReversed(fit: Fit, approach: Approach): boolean {
-  const { share, margin } = DOCK.reversed;
-  if (fit.chiSquare < margin) return false;
-  const measurements = approach.measurements.map(({ model, moment }) => ({
-    model,
-    moment: { ...moment, movedNed: scale(moment.movedNed, -1) },
-  }));
-  return fitFrom(fit, { ...approach, measurements }).chiSquare < share * (fit.chiSquare - margin);
+/** With no earlier answer to start from, every heading is tried. It is ambiguous if one that is far off fits about as well. */
+export function searchHeadings(approach: Approach, rangeM: number): { fit: Solved; isAmbiguous: boolean } {
+  const { headings, ambiguous } = DOCK.fit;
+  const { ends, direction } = approach.keyframes[approach.keyframes.length - 1].viewOf(false).observation;
+  const tried = Array.from({ length: approach.seeksYaw ? headings : 1 }, (_, n) => {
+    const held = fitFrom(poseSeeing(ends, scale(direction, rangeM), (2 * Math.PI * n) / headings), approach, true);
+    return { pose: held.pose, misfit: sum(held.terms.map(({ nis }) => nis)) };
+  });
+  const best = tried.reduce((a, b) => (b.misfit < a.misfit ? b : a));
+  const fit = fitFrom(best.pose, approach);
+  const apart = ambiguous.angle + ambiguous.sigmas * Math.sqrt(fit.state.variance(TURN));
+  const isAmbiguous = tried.some(
+    ({ pose, misfit }) =>
+      misfit < best.misfit + ambiguous.nis && Math.abs(wrapAngle(pose.turn - fit.pose.turn)) > apart,
+  );
+  // Tags on a dock also fit from behind it, where no robot is.
+  return { fit, isAmbiguous: isAmbiguous && !fit.restsOnPrior && ends.turning !== 'dock' };
 }

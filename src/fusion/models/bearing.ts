@@ -30,7 +30,7 @@ import type { Direction } from '../../core/measurement';
 import { sum } from '../../core/statistics';
 import { BEARING, SURVEY } from '../constants';
 import { TURN, type Block } from '../state';
-import { lineAt, lineJacobian, signOf, withArray, type Ends } from './line-of-sight';
+import { lineAt, lineJacobian, signOf, turnsArray, withArray, type Ends } from './line-of-sight';
 import { type Model, type Row } from './model';
 
 /** A state of unit variance, and what each unit of it adds to a direction. */
@@ -227,7 +227,7 @@ export function bearingModel(observation: Observation, scatter: Mat3): BearingMo
           innovation: opposite ? Math.PI / 2 : measured - predicted,
           jacobian: [
             ...lineJacobian(byLine, ends, state, moment),
-            [TURN, ends.turning === 'dock' ? 0 : dot(cross(ends.pivot, turned), expected)],
+            [TURN, turnsArray(ends.turning) ? dot(cross(ends.pivot, turned), expected) : 0],
             ...errors.map((at, n) => [at, byError[n]] as const),
           ],
           noise: variance + moment.variance / rangeM ** 2,

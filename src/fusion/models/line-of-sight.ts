@@ -1,5 +1,5 @@
 import { compose, rotate, type Quaternion } from '../../core/geometry/rotation';
-import { add, cross, dot, DOWN, scale, subtract, turnAbout, type Vec3 } from '../../core/geometry/vector';
+import { add, cross, dot, DOWN, scale, subtract, turnAbout, ZERO, type Vec3 } from '../../core/geometry/vector';
 import type { Installation, MountedArray } from '../../core/installation';
 import { MONITOR } from '../constants';
 import { TURN, type Jacobian, type State } from '../state';
@@ -11,9 +11,10 @@ export interface Ends {
   readonly nedFromArray: Quaternion;
   /**
    * What the filter's turn is of. A `pad` turns with the array that stands on it, and a `dock` with its tags. Where the
-   * dock's yaw is not sought, it is of the `mount` of the array on the vehicle.
+   * dock's yaw is not sought, it is of the `mount` of the array on the vehicle. A `vehicle` that has no attitude turns with its
+   * own tags, and the turn is its heading.
    */
-  readonly turning: 'pad' | 'dock' | 'mount';
+  readonly turning: 'pad' | 'dock' | 'mount' | 'vehicle';
   /** What that turns about: down, on the array's carrier. */
   readonly pivot: Vec3;
   /** The end on the vehicle, from the vehicle; and the end on the ground, from the pad. */
@@ -55,24 +56,31 @@ export function isBehind(ends: Ends, line: Vec3, turn: number): boolean {
   return dot(line, withArray(ends, turn, rotate(ends.nedFromArray, DOWN))) > MONITOR.behindM;
 }
 
+export const turnsArray = (turning: Ends['turning']): boolean => turning === 'pad' || turning === 'mount';
+
 /** A vector that is fixed in the array, once the filter's turn is made. */
 export function withArray({ turning, pivot }: Ends, turn: number, vector: Vec3): Vec3 {
-  return turning === 'dock' ? vector : turnAbout(pivot, turn, vector);
+  return turnsArray(turning) ? turnAbout(pivot, turn, vector) : vector;
 }
 
-function groundEnd({ turning, pivot, groundArm }: Ends, turn: number): Vec3 {
-  return turning === 'mount' ? groundArm : turnAbout(pivot, turn, groundArm);
+/** The part of the line of sight that the turn is of. */
+function turnedArm({ turning, pivot, groundArm, vehicleArm }: Ends, turn: number): Vec3 {
+  if (turning === 'mount') return ZERO;
+  return turnAbout(pivot, turn, turning === 'vehicle' ? vehicleArm : scale(groundArm, -1));
+}
+
+/** What the arms add to the vehicle's place from the pad. */
+function armsOf(ends: Ends, turn: number): Vec3 {
+  const { turning, vehicleArm, groundArm } = ends;
+  if (turning === 'mount') return subtract(vehicleArm, groundArm);
+  return turning === 'vehicle' ? subtract(turnedArm(ends, turn), groundArm) : add(vehicleArm, turnedArm(ends, turn));
 }
 
 /** The line of sight, from its ground end to its vehicle end, for a vehicle at this place from the pad. */
-export function lineOf(ends: Ends, positionNed: Vec3, turn: number): Vec3 {
-  return subtract(add(positionNed, ends.vehicleArm), groundEnd(ends, turn));
-}
+export const lineOf = (ends: Ends, positionNed: Vec3, turn: number): Vec3 => add(positionNed, armsOf(ends, turn));
 
 /** The reverse of {@link lineOf}. */
-export function positionOf(ends: Ends, line: Vec3, turn: number): Vec3 {
-  return subtract(add(line, groundEnd(ends, turn)), ends.vehicleArm);
-}
+export const positionOf = (ends: Ends, line: Vec3, turn: number): Vec3 => subtract(line, armsOf(ends, turn));
 
 export const lineAt = (ends: Ends, state: State, moment: Moment): Vec3 =>
   lineOf(ends, positionAt(state, moment), state.x[TURN]);
@@ -81,6 +89,6 @@ export const lineAt = (ends: Ends, state: State, moment: Moment): Vec3 =>
 export function lineJacobian(gradient: Vec3, ends: Ends, state: State, moment: Moment): Jacobian {
   const jacobian = positionJacobian(gradient, moment);
   if (ends.turning === 'mount') return jacobian;
-  const lineByTurn = scale(cross(ends.pivot, groundEnd(ends, state.x[TURN])), -1);
+  const lineByTurn = cross(ends.pivot, turnedArm(ends, state.x[TURN]));
   return [...jacobian, [TURN, dot(gradient, lineByTurn)]];
 }

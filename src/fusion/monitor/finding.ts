@@ -121,7 +121,8 @@ export function swingFrom(surveyedTurn: number, { adopted }: Finding, { position
 }
 
 /** So many sigmas of an explanation of this probability leave it no more than its share of the risk. */
-const sigmasFor = (probability: number): number => Math.sqrt(2 * Math.log(Math.max(1, probability / MONITOR.risk)));
+export const sigmasFor = (probability: number): number =>
+  Math.sqrt(2 * Math.log(Math.max(1, probability / MONITOR.risk)));
 
 /** The level of a position by its own covariance, where nothing else is in doubt. */
 export const ownLevelM = ({ covarianceNed }: Position): number => sigmasFor(1) * Math.sqrt(trace(covarianceNed));

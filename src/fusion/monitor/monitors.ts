@@ -47,7 +47,7 @@ export class Monitors implements Beliefs {
   private surveyed?: Surveyed;
   private fix?: GnssMeasurement;
   private hasGnssFailed = false;
-  private readonly sightings: Sightings;
+  readonly sightings: Sightings;
   private readonly monitors = new Map<string, Monitor>();
 
   constructor(

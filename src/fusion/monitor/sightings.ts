@@ -40,7 +40,8 @@ export class Sightings {
     const sample = (hasAltitude ? records.altitudeAt(time) : undefined) ?? records.rangedHeightAt(time);
     if (!sample) return undefined;
     const { heightM, ranged, sigmaM = options.heightStdM } = sample;
-    return { heightM, sigmaM, offsetSigmaM: ranged ? options.heightStdM : MONITOR.altitudeSigmaM };
+    const offsetSigmaM = ranged ? options.heightStdM * records.slackAt(time) : MONITOR.altitudeSigmaM;
+    return { heightM, sigmaM, offsetSigmaM };
   }
 
   /** It is taken for the bearing's own moment, and the vehicle may have moved since. */

@@ -6,6 +6,7 @@ import { hasSpreadTags, type Installation, backsIn } from '../../core/installati
 import { directionIn, type Direction, type Report } from '../../core/measurement';
 import { groupBy, round } from '../../core/statistics';
 import type { BearingResult } from '../../fusion/bearing-result';
+import { levelOf } from '../../fusion/dock/rivals';
 import { Estimator, type EstimatorOptions } from '../../fusion/estimator';
 import { endsOf, lineOf, signOf } from '../../fusion/models/line-of-sight';
 import type { Row } from './readings';
@@ -15,7 +16,7 @@ import type { Row } from './readings';
 /** What real recordings show, and the noise of one report. */
 const ERROR = { slow: radians(2), noise: radians(0.5) };
 const STEP_S = 0.1;
-const APPROACH = { fromM: 2, toM: 0.1, speed: 0.2 };
+const APPROACH = { fromM: 2, toM: 0.12, speed: 0.2 };
 const STANDING = { atM: 1, steps: 10 };
 /** A dock's contacts commonly allow 3°. */
 const GOOD_SIGMA_DEG = 3;
@@ -25,7 +26,10 @@ type Bearings = readonly (Direction & Pick<Report, 'tag' | 'array'>)[];
 
 /** What the estimator last says of a robot that goes along its own axis at this speed, and hears these bearings. */
 function driven(options: EstimatorOptions, speed: number, moments: readonly Bearings[]): BearingResult | undefined {
-  const estimator = new Estimator({ ...options, padFilter: true });
+  // The pose is wanted whatever its protection level.
+  const { dock } = options.installation;
+  const installation = { ...options.installation, dock: dock && { ...dock, clearanceM: Infinity } };
+  const estimator = new Estimator({ ...options, installation, padFilter: true });
   let last: BearingResult | undefined;
   for (const [n, bearings] of [[], ...moments].entries()) {
     const [source, time] = ['check', n * STEP_S];
@@ -68,10 +72,14 @@ export function checkLayout(options: EstimatorOptions): { rows: Row[]; findings:
   const heardFrom = (outM: number): Bearings => bearingsFrom(installation, -side * outM, fixedHeightM);
   const { fromM, toM, speed } = APPROACH;
   const way = Array.from({ length: (fromM - toM) / speed / STEP_S }, (_, n) => heardFrom(fromM - speed * STEP_S * n));
-  const [standing, arriving] = [
+  const results = [
     driven(options, 0, Array<Bearings>(STANDING.steps).fill(heardFrom(STANDING.atM))),
     driven(options, side * speed, way),
-  ].map((sighted) => sighted?.dock?.yawSigma);
+  ];
+  const [standing, arriving] = results.map((result) => result?.dock?.yawSigma);
+  const arrived = results[1]?.dock;
+  const levelM = arrived && levelOf(arrived.covarianceBody);
+  const { clearanceM } = installation.dock;
 
   const shown = (sigma?: number): string => (sigma === undefined ? 'not shown' : `±${degrees(sigma).toFixed(1)}°`);
   const rows: Row[] = [
@@ -80,8 +88,13 @@ export function checkLayout(options: EstimatorOptions): { rows: Row[]; findings:
       `${shown(standing)} standing 1 m out; ${shown(arriving)} after a straight approach, for bearings that are 2° out`,
     ],
   ];
-  if (arriving !== undefined && round(degrees(arriving), 1) <= GOOD_SIGMA_DEG) return { rows, findings: [] };
-  return { rows, findings: [fault(arriving === undefined ? 'check/yaw-unseen' : 'check/weak-yaw')] };
+  if (arriving === undefined || levelM === undefined) return { rows, findings: [fault('check/yaw-unseen')] };
+  rows.push(['on arrival', `a protection level of ${levelM.toFixed(2)} m, and ${clearanceM} m of clearance`]);
+  const findings = [
+    ...(round(degrees(arriving), 1) > GOOD_SIGMA_DEG ? [fault('check/weak-yaw')] : []),
+    ...(levelM > clearanceM ? [fault('check/over-clearance')] : []),
+  ];
+  return { rows, findings };
 }
 
 /** Whether the bearings that were heard fit the tags that are listed. The robot is taken to stand for the first second. */
@@ -99,7 +112,7 @@ export function checkTags(options: EstimatorOptions, heard: readonly Heard[]): F
   ).map((moment) => moment.map((each) => ({ ...directionIn(each), tag: each.frame.tag, array: each.frame.array })));
   const misfits = (tags: Installation['tags']): boolean => {
     const fix = driven({ ...options, installation: { ...installation, tags } }, 0, moments)?.fix;
-    return fix === 'dock-misfit' || fix === 'inconsistent' || fix === 'outlier';
+    return fix === 'dock-misfit' || fix === 'bad-tag' || fix === 'inconsistent' || fix === 'outlier';
   };
   if (!misfits(installation.tags)) return [];
 

@@ -7,7 +7,7 @@ import { partOf, type HealthPart } from '../../core/health-part';
 import { hasSpreadTags, type Installation } from '../../core/installation';
 import type { Notify } from '../../core/notice';
 import type { Output } from '../../core/output';
-import type { DockPose } from '../../core/position';
+import type { DockNews, DockPose } from '../../core/position';
 import { round } from '../../core/statistics';
 import { arrayBearingOf } from '../../core/update';
 
@@ -20,12 +20,16 @@ export function dockHealth(installation: Installation, notify: Notify): Output {
   const unheard = new Set<string | undefined>(installation.tags.keys());
   let firstHeardAt = Infinity;
   let latest: DockPose | undefined;
+  let stop: (DockNews & { readonly time: number }) | undefined;
   let now = 0;
   const assumed = new Faults(() => now, UNTIL_CLEARED);
 
   const faultsOf = (pose?: DockPose): Fault[] => {
     if (unheard.size > 0 && now - firstHeardAt > PATIENCE_S)
       return [fault('dock/missing-tag', { tags: [...unheard].join(', ') })];
+    const { halt, badTag } = stop && Math.abs(now - stop.time) < FRESH_S ? stop : {};
+    if (badTag !== undefined) return [fault('dock/bad-tag', { tag: badTag })];
+    if (halt) return [fault(`dock/${halt}`)];
     if (!pose) return [fault('starved/dock')];
     if (pose.carriedS > 0) return [fault('dock/carried')];
     if (pose.yaw === 'measured') return [];
@@ -34,8 +38,9 @@ export function dockHealth(installation: Installation, notify: Notify): Output {
   };
   return {
     name: 'dock',
-    take({ time, step, dock }) {
+    take({ time, step, dock, halt, badTag }) {
       now = time;
+      if (halt ?? badTag) stop = { time, halt, badTag };
       latest = dock ?? latest;
       if (step && arrayBearingOf(step)) unheard.delete(step.frame.tag);
       if (step) firstHeardAt = Math.min(firstHeardAt, time);
@@ -51,7 +56,7 @@ export function dockHealth(installation: Installation, notify: Notify): Output {
 }
 
 function unmeasured({ yaw }: DockPose, installation: Installation): Fault {
-  const assumption = yaw === 'given' ? 'pad_heading_deg is used' : 'it is taken to face away from the robot';
+  const assumption = yaw === 'given' ? 'pad_heading_deg is used' : 'detected_dock_pose is withheld';
   return fault(hasSpreadTags(installation) ? 'dock/yaw-unmeasured' : 'dock/no-baseline', { assumption });
 }
 

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { Document, visit } from 'yaml';
+import { Document, isSeq, visit } from 'yaml';
 import { UserError } from '../../../core/errors';
 import { mountAngles } from '../../../core/geometry/frames';
 import { radians } from '../../../core/geometry/vector';
@@ -105,7 +105,7 @@ export async function calibrate(
     : await calibrateMount(recordings, settings, pipeline, mounted);
   const document = new Document(calibration);
   document.commentBefore = lines.map((line) => ` ${line}`).join('\n');
-  visit(document, { Seq: (_, list) => void (list.flow = true) });
+  visit(document, { Seq: (_, list) => void (list.flow = !list.items.some(isSeq)) });
   await write(document.toString({ flowCollectionPadding: false }));
   await printAll(`${[...lines, `wrote ${output}; use it with --calibration`].join('\n')}\n`);
 }

@@ -68,6 +68,11 @@ export const check = {
     { as: 'layout' },
   ),
   'weak-yaw': warn('the yaw may be out by more than 3°', LAYOUT, { as: 'layout' }),
+  'over-clearance': warn(
+    'the protection level would be more than dock_clearance_m, so the robot would be stopped short of the dock',
+    'add two tags near to the docked array, or raise dock_clearance_m if the dock forgives more (docs/docking.md)',
+    { as: 'layout' },
+  ),
   'misplaced-tags': error(
     'the bearings do not fit the places in tags from in front of the dock',
     'check those, and the boresight',

@@ -74,6 +74,20 @@ export const parts = {
   },
   dock: {
     carried: ok('carried on by odometry', 'none is needed', terse),
+    'bad-tag': error(
+      '{tag} has left its place, or its reports are frozen, so there is no pose',
+      'put it back, or restart the receiver',
+      { isCause: true },
+    ),
+    unsure: warn(
+      "near the dock, the protection level is more than dock_clearance_m, so the dock's pose is withheld",
+      'back off and try again. If this recurs, teach the approach, or run check to judge the layout',
+    ),
+    unproven: warn(
+      "near the dock, the bearings have not been seen to follow the robot's motion, so the dock's pose is withheld",
+      'back off a metre, and try again',
+    ),
+    aside: warn("the robot is too far aside to arrive, so the dock's pose is withheld", 'back off, and try again'),
     'yaw-unmeasured': warn(
       "the dock's yaw is not measured, so {assumption}",
       "to measure it, give the robot's odometry, or add a third tag",

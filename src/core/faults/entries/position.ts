@@ -63,6 +63,14 @@ export const position = {
     "the bearings do not yet show the dock's yaw",
     "drive a little, or come nearer. If this lasts, run check to judge the tags' layout",
   ),
+  'dock-moved': warn(
+    "all the bearings have stepped against the robot's own motion, so the dock was pushed or the odometry is wrong",
+    'none: the dock is found anew. If this recurs, check the odometry',
+  ),
+  'bad-tag': warn(
+    "one tag's bearings do not fit the others', so it has left its place or its reports are frozen",
+    'put it back, or restart the receiver. The part dock of the health names it',
+  ),
   'dock-misfit': warn(
     'the bearings do not fit the tags from in front of the dock',
     'two may be swapped, or a place or the boresight is wrong. Run check',
