@@ -360,21 +360,23 @@ export const DOCK = {
   overrulingSigma: radians(25),
   vaguestSigma: radians(40),
   /**
-   * A search begins at this range and at so many headings, and is made again this often while there is no pose. A fit is made
-   * this often, and takes up to so many steps; one is the last if it is this share of the longest. `wideSigma` is the yaw's
+   * A search begins at this range and at so many headings, and is made again this often while there is no pose, or its yaw
+   * is `vague`. A fit is made this often, and takes up to so many steps; one is the last if it is this share of the longest. `wideSigma` is the yaw's
    * when nothing shows it. Old keyframes are spaced as if their tags were at `thinnedAtM`.
    */
   fit: {
     firstM: 1.5,
     headings: 12,
     searchEveryS: 1,
+    vague: radians(15),
     everyS: 0.25,
     steps: 6,
     settled: 0.1,
     wideSigma: 2,
     thinnedAtM: 2.5,
-    /** Another heading is a rival if it is so far off, and so many sigmas, and leaves no more than this much more over. */
-    ambiguous: { angle: radians(30), sigmas: 2, nis: 4 },
+    /** So many of a search's best are refined. The second is a twin if it leaves no more than this much more over. */
+    refined: 2,
+    twinNis: 4,
   },
   error: {
     /** How far an array may be askew on its robot; and the floor's pull on an elevation, which is another after so far. */

@@ -134,12 +134,10 @@ export class Estimator {
     const isLeftOut = leftOut !== undefined && leftOut === arrayNamed(this.options.installation, heard.array)?.name;
     if ((seeksYaw || this.docking.isAfloat(bearing)) && !this.options.gnssBackup) {
       this.restart();
-      if (suspect || isLeftOut) return refused(suspect ? 'outlier' : 'bad-array');
-      const result = this.dockBy(bearing, atDock(ends), given.time);
-      if (typeof result.fix === 'string') return result;
-      if (!fault) return { ...result, fix: { ...result.fix, mirrored } };
-      this.docking.restart();
-      return refused(fault, result.status);
+      if (fault) return refused(this.docking.giveUp(fault));
+      if (isLeftOut) return refused('bad-array');
+      const result = suspect ? this.docking.contradict() : this.dockBy(bearing, atDock(ends), given.time);
+      return typeof result.fix === 'string' ? result : { ...result, fix: { ...result.fix, mirrored } };
     }
     if (fault) {
       if (!this.surveyor.survey) this.restart();

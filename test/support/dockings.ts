@@ -15,7 +15,7 @@ const ON_FLOOR = { height_m: 0, height_std_m: 0.02, wrap: 'spec' };
 const TAGS = { left: [0.7, -0.8, -0.25], right: [0.7, 0.8, -0.25], nose: [0.3, 0, -0.25] };
 const turnedAbout = (tags) => Object.fromEntries(Object.entries(tags).map(([name, [x, y, z]]) => [name, [-x, -y, z]]));
 const ON_FRONT = { ...ON_FLOOR, array_on: 'vehicle', boresight: [0, 0], array_position_m: [0.1, 0, -0.2] };
-const ON_DOCK = { ...ON_FLOOR, array_on: 'ground', boresight: [180, 0], array_position_m: [0.6, 0, -0.2] };
+const ON_DOCK = { ...ON_FLOOR, array_on: 'ground', boresight: [180, 0], array_position_m: [0.42, 0, -0.2] };
 
 const FOUR = {
   tags: { left: TAGS.left, right: TAGS.right, 'near-left': [0.26, -0.16, -0.25], 'near-right': [0.26, 0.16, -0.25] },
@@ -30,7 +30,12 @@ export const LAYOUTS = {
   'two tags, 0.5 m above the array': { ...ON_FRONT, tags: { left: [0.7, -0.5, -0.7], right: [0.7, 0.5, -0.7] } },
   'array on the dock': {
     ...ON_DOCK,
-    tags: { left: [-0.2, -0.25, -0.3], right: [-0.2, 0.25, -0.3], nose: [0.25, 0, -0.3] },
+    tags: {
+      left: [-0.2, -0.3, -0.25],
+      right: [-0.2, 0.3, -0.25],
+      'near-left': [0.25, -0.16, -0.25],
+      'near-right': [0.25, 0.16, -0.25],
+    },
   },
 };
 

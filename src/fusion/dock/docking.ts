@@ -12,8 +12,9 @@ import { add, norm, scale, subtract, ZERO } from '../../core/geometry/vector';
 import { arrayNamed, hasSpreadTags, type Installation } from '../../core/installation';
 import type { BearingMeasurement, OdometryMeasurement } from '../../core/measurement';
 import type { DockNews, Estimate, Fix, Integrity, Position } from '../../core/position';
-import type { BearingResult } from '../bearing-result';
-import { DOCK } from '../constants';
+import { untested } from '../../core/status';
+import type { BearingResult, Refusal } from '../bearing-result';
+import { DOCK, GATE } from '../constants';
 import type { DistanceOptions } from '../distances';
 import { endsOf, lineOf, type Ends } from '../models/line-of-sight';
 import { ownLevelM } from '../monitor/finding';
@@ -46,6 +47,7 @@ export class Docking {
   private hasAttitude = false;
   private hasWheels = false;
   private finder: DockFinder;
+  private contradictions = 0;
   private axis = new HeldAxis();
   private last?: Sighted & { readonly speed: number; readonly heading?: Quaternion };
   private readonly north = new BorrowedNorth();
@@ -74,9 +76,21 @@ export class Docking {
 
   /** Forgets the approach so far. */
   restart(): void {
-    this.finder = new DockFinder(this.installation);
+    this.finder = new DockFinder(this.installation, this.finder.suspect);
     this.axis = new HeldAxis();
     this.last = undefined;
+  }
+
+  /** The monitor has found that the bearings do not follow the robot. Tags that are listed are its dock's, so it is the settings. */
+  giveUp(fault: 'wrong-tag' | 'stuck'): Refusal {
+    this.restart();
+    return fault === 'wrong-tag' && hasSpreadTags(this.installation) ? 'dock-misfit' : fault;
+  }
+
+  /** A bearing is an outlier. Odometry does not carry a pose on against a run of them. */
+  contradict(status = untested('unused')): BearingResult {
+    if (++this.contradictions >= GATE.agreeing) this.last = undefined;
+    return { status, fix: 'outlier' };
   }
 
   noteOdometry(sample: OdometryMeasurement): void {
@@ -140,7 +154,8 @@ export class Docking {
     const given = this.givenWith(sighting, epoch);
     const { seeksYaw } = given;
     const { status, found } = this.finder.see(sighting, given);
-    if (!found) return { status, fix: 'outlier' };
+    if (!found) return this.contradict(status);
+    this.contradictions = 0;
     const { doubt, pose, state } = found;
     // An array on the dock has the robot's place without its yaw, if the tag is at the robot's centre.
     const isCentred = this.borrowsAttitude && ends.turning === 'pad' && norm(ends.vehicleArm) === 0;

@@ -7,7 +7,7 @@ import { DOCK, GATE, RANGE } from '../constants';
 import { lineOf, signOf, withArray, type Ends } from '../models/line-of-sight';
 import type { Pose } from '../pose';
 import { jacobianOf, POSITION, TURN } from '../state';
-import type { Fit } from './fit';
+import type { Solved } from './fit';
 import { middleOfTags } from './layout';
 
 /** Why a fit gives no pose. */
@@ -28,9 +28,11 @@ function offAxisOf({ positionNed, turn }: Pose, installation: Installation): num
   return angleBetween([north, east, 0], turnAbout(DOWN, installation.padHeading ?? 0, facing));
 }
 
-/** A fit `isClear` if it has settled, and no other yaw fits as well. */
+export const isInFront = (pose: Pose, installation: Installation): boolean =>
+  offAxisOf(pose, installation) <= DOCK.offAxis.widest;
+
 export function doubtOf(
-  { state, terms, pose, isClear }: Fit & { readonly pose: Pose; readonly isClear: boolean },
+  { state, terms, pose, hasSettled }: Pick<Solved, 'state' | 'terms' | 'pose' | 'hasSettled'>,
   ends: Ends,
   installation: Installation,
   pathCount: number,
@@ -46,6 +48,6 @@ export function doubtOf(
     return 'dock-yaw-unclear';
   const rangeVariance = state.covariance(jacobianOf(POSITION, unit(line)));
   if (!(rangeVariance < (RANGE.maxShare * Math.max(DOCK.view.nearbyM, norm(line))) ** 2)) return 'weak-geometry';
-  if (!isYawClear || !isClear) return 'dock-yaw-unclear';
+  if (!isYawClear || !hasSettled) return 'dock-yaw-unclear';
   return offAxis > DOCK.offAxis.widest ? 'dock-misfit' : undefined;
 }

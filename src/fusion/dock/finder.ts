@@ -1,4 +1,4 @@
-import { add, norm, subtract } from '../../core/geometry/vector';
+import { add, subtract } from '../../core/geometry/vector';
 import type { Installation } from '../../core/installation';
 import { untested, type Status } from '../../core/status';
 import { TimedBuffer } from '../../core/timed-buffer';
@@ -9,9 +9,9 @@ import { Keyframe, type Sighting } from '../monitor/keyframe';
 import { Window } from '../monitor/window';
 import type { Way } from '../own-motion';
 import type { Pose } from '../pose';
-import type { State } from '../state';
+import { TURN, type Jacobian, type State } from '../state';
 import type { Account, Mishap, Setting } from './course';
-import { doubtOf, isOutOfView, type Doubt } from './doubt';
+import { doubtOf, isInFront, isOutOfView, type Doubt } from './doubt';
 import { fitFrom, searchHeadings, type Approach, type Solved } from './fit';
 import { excessLevelM, excessVariance, probabilityOf, rivalsOf, type Rival } from './rivals';
 import { Track } from './track';
@@ -44,8 +44,6 @@ export interface Given extends Setting {
 
 /** Finds the dock's place and yaw from all the bearings of an approach, and weighs what may have gone wrong on it. */
 export class DockFinder {
-  /** A tag that has been found to be at fault, until it is seen to fit again. */
-  suspect?: string;
   /** When the dock was last found to have stepped, or the odometry to have. */
   private steppedAt = -Infinity;
   private window = new Window();
@@ -56,13 +54,17 @@ export class DockFinder {
   private rivals: readonly Rival[] = [];
   private seeksYaw = true;
   private round = 0;
-  private isAmbiguous = false;
+  private twin?: Jacobian;
   private begunAt = -Infinity;
   private solvedAt = -Infinity;
   private searchedAt = -Infinity;
   private doubtedUntil = -Infinity;
 
-  constructor(private readonly installation: Installation) {}
+  constructor(
+    private readonly installation: Installation,
+    /** A tag that has been found to be at fault, until it is seen to fit again. */
+    public suspect?: string,
+  ) {}
 
   isOutOfView(time: number, way: Way, ends: Ends): boolean {
     const { track, verdict } = this;
@@ -88,6 +90,11 @@ export class DockFinder {
     if (!track || !verdict || (status.verdict === 'gated' && !verdict.doubt)) return { status };
     if (!verdict.doubt && sighting.way.by !== 'odometry') this.trail.add({ ...track.pose, time });
     return { status, found: { ...verdict, pose: track.pose, state: track.state } };
+  }
+
+  private get isLost(): boolean {
+    const doubt = this.verdict?.doubt;
+    return doubt !== undefined && doubt !== 'bad-tag' && doubt !== 'dock-moved';
   }
 
   private goesOnTo({ time, way, ends }: Sighting): boolean {
@@ -122,6 +129,8 @@ export class DockFinder {
     this.keep(adopted.account, time);
     this.track = new Track(solved, adopted);
     this.track.moveTo(now);
+    // The twin then lies two sigmas off.
+    if (this.twin) this.track.state.addVarianceAlong(this.twin, 1 / 4);
 
     const { tags, arrays } = this.installation;
     const isGathering =
@@ -132,9 +141,21 @@ export class DockFinder {
       [mishap?.kind === 'step', 'dock-moved'],
       [time < this.doubtedUntil, 'dock-misfit'],
     ];
-    const standing = { ...adopted, pose: this.track.pose, isClear: solved.hasSettled && !this.isAmbiguous };
+    const standing = {
+      terms: adopted.terms,
+      state: this.track.state,
+      pose: this.track.pose,
+      hasSettled: solved.hasSettled,
+    };
+    const doubt =
+      doubts.find(([holds]) => holds)?.[1] ?? doubtOf(standing, ends, this.installation, this.window.pathCount);
+    // Only a search ends a doubt, since the fit that has been carried on may be the wrong one of two.
+    if (!doubt && this.isLost && this.searchedAt !== time) {
+      this.searchedAt = -Infinity;
+      return this.solve(now, given);
+    }
     this.verdict = {
-      doubt: doubts.find(([holds]) => holds)?.[1] ?? doubtOf(standing, ends, this.installation, this.window.pathCount),
+      doubt,
       restsOnPrior: adopted.restsOnPrior,
       excessM: excessLevelM(adopted, rivals),
       excessVariance: excessVariance(adopted, rivals),
@@ -143,12 +164,10 @@ export class DockFinder {
   }
 
   private fitOf(now: Keyframe, given: Given): Solved {
-    const { window, track, trail, account } = this;
+    const { window, track, trail, account, isLost } = this;
     const { time, path, way } = now.last;
-    const doubt = this.verdict?.doubt;
-    const isLost = doubt !== undefined && doubt !== 'bad-tag' && doubt !== 'dock-moved';
     // With no odometry, nothing says where the vehicle was until it has been found.
-    if (way.by !== 'odometry' && isLost) trail.clear();
+    if (way.by !== 'odometry' && (isLost || this.twin)) trail.clear();
     if (way.by !== 'odometry')
       window.cutBefore(window.newest.means.time - DOCK.coastedS[trail.newest ? 'found' : 'lost']);
     const approach: Approach = {
@@ -157,13 +176,15 @@ export class DockFinder {
       account,
       foundAt: (then) => (window.newest.means.time - then > DOCK.coastedS.lost ? trail.before(then) : undefined),
     };
-    if (track?.knows(path) && !(isLost && Math.abs(time - this.searchedAt) > DOCK.fit.searchEveryS)) {
+    const isVague = way.by === 'odometry' && (track?.state.variance(TURN) ?? 0) > DOCK.fit.vague ** 2;
+    const mayBeElsewhere = isLost || isVague || this.twin !== undefined;
+    if (track?.knows(path) && !(mayBeElsewhere && Math.abs(time - this.searchedAt) > DOCK.fit.searchEveryS)) {
       const positionNed = subtract(track.pose.positionNed, subtract(way.positionNed, window.newest.means.wayNed));
-      if (Number.isFinite(norm(positionNed))) return fitFrom({ ...track.pose, positionNed }, approach);
+      return fitFrom({ ...track.pose, positionNed }, approach);
     }
     this.searchedAt = time;
-    const { fit, isAmbiguous } = searchHeadings(approach, given.rangeM());
-    this.isAmbiguous = isAmbiguous;
+    const { fit, twin } = searchHeadings(approach, given.rangeM(), (pose) => isInFront(pose, this.installation));
+    this.twin = twin;
     return fit;
   }
 

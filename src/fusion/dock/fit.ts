@@ -4,7 +4,7 @@ import { DOCK } from '../constants';
 import type { Keyframe } from '../monitor/keyframe';
 import { poseSeeing, stepToward, type Pose } from '../pose';
 import { linearSolve, solve, type Term } from '../solver';
-import { TURN, type State } from '../state';
+import { jacobianOf, POSITION, TURN, type Jacobian, type State } from '../state';
 import { Course, type Account, type Setting } from './course';
 
 // The place and yaw that fit a whole approach. A few degrees of bearing make tens of degrees of yaw, so every bearing must
@@ -94,21 +94,33 @@ export function fitFrom(first: Pose, approach: Approach, held = false): Solved {
   return { account, state, ...termsOf(terms), restsOnPrior, course: courses[0], pose: point, hasSettled };
 }
 
-/** With no earlier answer to start from, every heading is tried. It is ambiguous if one that is far off fits about as well. */
-export function searchHeadings(approach: Approach, rangeM: number): { fit: Solved; isAmbiguous: boolean } {
-  const { headings, ambiguous } = DOCK.fit;
+const misfitOf = ({ terms }: Fit): number => sum(terms.map(({ nis }) => nis));
+
+/**
+ * With no earlier answer to start from, every heading is tried. Two tags can look alike from either side, so there may be a
+ * `twin`: the step to another plausible answer that fits about as well.
+ */
+export function searchHeadings(
+  approach: Approach,
+  rangeM: number,
+  isPlausible: (pose: Pose) => boolean,
+): { fit: Solved; twin?: Jacobian } {
+  const count = approach.seeksYaw ? DOCK.fit.headings : 1;
   const { ends, direction } = approach.keyframes[approach.keyframes.length - 1].viewOf(false).observation;
-  const tried = Array.from({ length: approach.seeksYaw ? headings : 1 }, (_, n) => {
-    const held = fitFrom(poseSeeing(ends, scale(direction, rangeM), (2 * Math.PI * n) / headings), approach, true);
-    return { pose: held.pose, misfit: sum(held.terms.map(({ nis }) => nis)) };
-  });
-  const best = tried.reduce((a, b) => (b.misfit < a.misfit ? b : a));
-  const fit = fitFrom(best.pose, approach);
-  const apart = ambiguous.angle + ambiguous.sigmas * Math.sqrt(fit.state.variance(TURN));
-  const isAmbiguous = tried.some(
-    ({ pose, misfit }) =>
-      misfit < best.misfit + ambiguous.nis && Math.abs(wrapAngle(pose.turn - fit.pose.turn)) > apart,
+  const tried = Array.from({ length: count }, (_, n) =>
+    fitFrom(poseSeeing(ends, scale(direction, rangeM), (2 * Math.PI * n) / count), approach, true),
   );
-  // Tags on a dock also fit from behind it, where no robot is.
-  return { fit, isAmbiguous: isAmbiguous && !fit.restsOnPrior && ends.turning !== 'dock' };
+  const misfits = tried.map(misfitOf);
+  const isLeast = (n: number): boolean =>
+    !(misfits[n] > misfits[(n + 1) % count] || misfits[n] > misfits[(n + count - 1) % count]);
+  const byMisfit = (a: Fit, b: Fit): number => misfitOf(a) - misfitOf(b);
+  const starts = tried.filter((_, n) => isLeast(n)).sort(byMisfit);
+  const [fit, ...others] = starts
+    .slice(0, DOCK.fit.refined)
+    .map(({ pose }) => fitFrom(pose, approach))
+    .sort(byMisfit);
+  const twin = others.find((other) => isPlausible(other.pose) && misfitOf(other) < misfitOf(fit) + DOCK.fit.twinNis);
+  if (!twin || fit.restsOnPrior) return { fit };
+  const apartNed = subtract(twin.pose.positionNed, fit.pose.positionNed);
+  return { fit, twin: [...jacobianOf(POSITION, apartNed), [TURN, wrapAngle(twin.pose.turn - fit.pose.turn)]] };
 }

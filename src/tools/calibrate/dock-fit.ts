@@ -28,8 +28,8 @@ const FITTED_PER_STRETCH = 5;
 const FIRST_RANGE_M = 0.7;
 /** The floor's reflection pulls on an elevation several times as much as anything does on an azimuth. */
 const ELEVATION_WORTH = 0.2;
-/** Stretches share their error with their neighbours too. */
-const STRETCH_WORTH = 0.15;
+/** With the layout known, the odometry is not bent to fit errors that a stretch shares with its neighbours. */
+const STRETCH_WORTH = { free: 1, listed: 0.15 };
 const MAX_SIGMA_M = 0.15;
 const MAX_ERROR = radians(15);
 /** Places that are listed give way if they leave more than this error, and so many times what free ones do. */
@@ -124,7 +124,7 @@ function fitFrom(firsts: ReadonlyMap<string, Vec3>, kind: keyof typeof COORDINAT
       return subtract(error, scale(downward, (1 - ELEVATION_WORTH) * dot(error, downward)));
     });
   const unknowns = [...LAYOUT, ...DRIVING, ...Array<Unknown>(3 * firsts.size).fill(COORDINATE[kind])];
-  const worth = (STRETCH_WORTH * stretches.length) / samples.length;
+  const worth = (STRETCH_WORTH[kind] * stretches.length) / samples.length;
   const { values, covariance, medianError } = leastSquares(unknowns, residualsAt, worth, STEPS[kind]);
 
   const sigmas = covariance.map((row, at) => Math.sqrt(row[at]));

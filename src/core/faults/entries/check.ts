@@ -1,7 +1,8 @@
 import { error, terse, warn } from '../entry';
 import { UNHEARD } from './parts';
 
-const LAYOUT = 'put two tags 1.6 m apart, and a third between them and 0.4 m nearer to the robot (docs/docking.md)';
+const LAYOUT =
+  'put two tags 1.6 m apart, and two more between them, 0.3 m apart and 0.45 m nearer to the robot (docs/docking.md)';
 const CALIBRATE = 'Run {command} on this recording, and use the file that it writes';
 const TURNED = 'the array is {error} from where {believer} it';
 
