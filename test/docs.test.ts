@@ -102,7 +102,7 @@ test("the contributors' page has the layers that ESLint enforces", () => {
 
 test('every example configuration loads', async () => {
   const ours = filesIn('config', '.yaml').filter((path) => !read(path).includes('ros__parameters'));
-  expect(ours).toHaveLength(5);
+  expect(ours).toHaveLength(6);
   for (const path of nonEmpty(ours)) {
     const { version, ...values } = parse(read(path));
     expect(version).toBe(1);

@@ -11,6 +11,7 @@ import { beforeDock, ROBOT } from '../support/standing';
 import { nonEmpty } from '../support/nonempty';
 
 const CONFIG = join(ROOT, 'config/docking.yaml');
+const NAMES = ['dock-left', 'dock-right', 'near-left', 'near-right'];
 
 test("a weaving drive that ends docked gives the tags' places", async () => {
   const { tags } = LAYOUTS['three tags'];
@@ -43,8 +44,9 @@ test('the shipped robot docks in simulation; its drive is checked, and calibrate
   expect((await cli('check', drive)).lines.at(-1)).toBe('healthy');
 
   expect(await cli('calibrate', drive, '--dock', '--output', calibration)).toMatchObject({ code: 0 });
-  const { version, tags } = parse(readFileSync(calibration, 'utf8'));
-  expect([version, Object.keys(tags).sort()]).toEqual([3, ['dock-left', 'dock-nose', 'dock-right']]);
+  const { version, tags, taught } = parse(readFileSync(calibration, 'utf8'));
+  expect([version, Object.keys(tags).sort()]).toEqual([5, NAMES]);
+  expect(Object.keys(taught).sort()).toEqual(NAMES);
   // Tags that are listed wrongly give way to the calibration's.
   const wrong = ['--tags', '{a: [1, 0, 0], b: [1, 0, -1]}'];
   expect((await cli('check', '--config', CONFIG, '--dry-run', wrong)).code).toBe(1);

@@ -1,9 +1,10 @@
 import { pipelineOf } from '../../src/app/plan/geometry';
+import { TOPICS } from '../../src/core/messages/outputs';
 import { checkLayout, checkTags } from '../../src/tools/check/dock-check';
 import { dockHealth } from '../../src/tools/health/dock';
 import { settingsOf } from '../support/chain';
 import { LAYOUTS } from '../support/dockings';
-import { DEG, distance, near } from '../support/geometry';
+import { DEG, distance, near, times, towards } from '../support/geometry';
 import { before, beforeDock, ROBOT, TAGS } from '../support/standing';
 import { greatest } from '../support/nonempty';
 
@@ -73,6 +74,11 @@ describe('two tags that are level with the array', () => {
       expect(last.errorM).toBeLessThan(last.sigmaM);
       expect(last.errorDeg * DEG).toBeLessThan(last.yawSigma);
 
+      const [plain, withCovariance] = ['', '_with_covariance'].map((ending) =>
+        TOPICS[`detected_dock_pose${ending}`].build({ dock: last }, 0, { baseFrame: 'base_link' }),
+      );
+      expect([plain !== undefined, withCovariance !== undefined]).toEqual([yaw === 'given', true]);
+
       const said = [];
       const watch = dockHealth(pipelineOf(await settingsOf({ ...ROBOT, tags: TAGS.level })).installation, (_, text) =>
         said.push(text),
@@ -110,6 +116,21 @@ test('a robot that is shoved finds the dock again', async () => {
   const at = (time) => ({ ...STANDING(), yawDeg: time < 2 ? 25 : -10 });
   const { poses } = await beforeDock({ tags: RECOMMENDED, at, seconds: 6, reckoned: STANDING });
   expectFound({ poses: poses.filter(({ time }) => time > 3) });
+});
+
+test('odometry that is zeroed leaves the pose as it is', async () => {
+  const at = (time) => before(1.5 - 0.1 * time, 10);
+  const reckoned = (time) =>
+    time < 2 ? at(time) : { position: times(towards(-130, 0), 0.1 * (time - 2)), yawDeg: -130 };
+  expectFound(await beforeDock({ tags: RECOMMENDED, at, reckoned: (time) => reckoned(time + 0.02) }));
+});
+
+test("the dock's health names a tag that is at fault, and says why a pose is withheld", async () => {
+  const watch = dockHealth(pipelineOf(await settingsOf(ROBOT)).installation, () => undefined);
+  watch.take({ time: 1, badTag: 'left' });
+  expect(watch.health()).toMatchObject({ level: 'error', message: expect.stringMatching(/^left has left its place/) });
+  watch.take({ time: 3, halt: 'unsure' });
+  expect(watch.health()).toMatchObject({ state: 'unsure', message: expect.stringContaining('dock_clearance_m') });
 });
 
 test('an array that faces backward, and is said to face forward, is soon not steered by', async () => {
@@ -157,7 +178,7 @@ describe('bad input', () => {
   test('check passes the recommended layout, doubts a weak one, and refuses one that can show no yaw', async () => {
     const levelsOf = async (tags) => checkLayout(await optionsOf(tags)).findings.map(({ level }) => level);
     expect(await levelsOf(RECOMMENDED)).toEqual([]);
-    expect(await levelsOf(TAGS.three)).toEqual(['warn']);
+    expect(await levelsOf(TAGS.three)).toEqual(['warn', 'warn']);
     expect(await levelsOf({ only: [0.6, 0, -0.2] })).toEqual(['warn']);
     expect(await levelsOf({ low: [0.6, 0, -0.2], high: [0.6, 0, -0.6] })).toEqual(['error']);
   });

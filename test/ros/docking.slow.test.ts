@@ -1,6 +1,7 @@
 // A simulated robot on real topics: rclpy publishes its wheels' odometry, and hears the dock's pose.
 import { join } from 'node:path';
 import { DockingServer } from '../../src/simulation/docking-server';
+import { shippedParameters } from '../../src/simulation/nav2-parameters';
 import { Random } from '../../src/simulation/random';
 import { WheeledRobot } from '../../src/simulation/wheeled-robot';
 import { FACING, megahertzOf, report } from '../support/board';
@@ -10,7 +11,7 @@ import { cli, every, scratch, until } from '../support/process';
 import { PREFIX, RosPeer, secondsOf, stampAt, startNode } from '../support/ros';
 
 const CONFIG = join(PREFIX, 'share/bluebearing/config/docking.yaml');
-const TAGS = Object.entries(LAYOUTS['three tags'].tags);
+const TAGS = Object.entries(LAYOUTS['four tags'].tags);
 const STEP_S = 0.02;
 /** Simulated time waits for the node at this lead, so that a busy computer makes a docking slower and no different. */
 const MOST_AHEAD_S = 0.3;
@@ -33,7 +34,13 @@ function frameOf([name, place], robot, time) {
   const line = minus(inBody([0, 0, yaw / DEG], minus(place, [x, y, 0])), [0.1, 0, -0.2]);
   const { iq, pattern, channel } = report(FACING.forward(line), { noise: 4 });
   const radio = { channel, frequency_mhz: megahertzOf(channel), phy: 1, slot_us: 1, rssi: -60 };
-  return { header: { stamp: stampAt(time) }, tag: `dock-${name}`, iq: iq.flat(), pattern, ...radio };
+  return {
+    header: { stamp: stampAt(time) },
+    tag: name.startsWith('near') ? name : `dock-${name}`,
+    iq: iq.flat(),
+    pattern,
+    ...radio,
+  };
 }
 
 test.each([
@@ -51,17 +58,23 @@ test.each([
       const stamp = secondsOf(header.stamp);
       const [forward, left] = turn(pose.orientation, [1, 0, 0]);
       const dock = { x: pose.position.x, y: -pose.position.y, yaw: -Math.atan2(left, forward) };
-      server ??= new DockingServer(time);
+      server ??= new DockingServer(time, shippedParameters(false));
       server.detect(stamp, dock, history.findLast((each) => each.time <= stamp + 1e-6).reckoned);
       if (time - stamp > MOST_AHEAD_S) return;
     }
-    robot.drive(server?.control(time, robot.reckoned) ?? { speed: 0, rate: 0 }, STEP_S);
+    const whereabouts = { reckoned: robot.reckoned, located: robot.truth, isBlocked: () => false };
+    robot.drive(server?.control(time, whereabouts) ?? { speed: 0, rate: 0 }, STEP_S);
     history.push({ time, reckoned: robot.reckoned });
     peer.order('publish', '/clock', 'rosgraph_msgs/msg/Clock', { clock: stampAt(time) });
     peer.order('publish', '/odom', 'nav_msgs/msg/Odometry', odometryOf(robot, time));
-    // The tags take turns. In the last 20 cm nothing is heard.
-    if (robot.truth.x < -0.2)
-      peer.order('publish', '/frames', 'bluebearing/msg/IqFrame', frameOf(TAGS[history.length % 3], robot, time));
+    // The tags take turns. In the last 10 cm nothing is heard.
+    if (robot.truth.x < -0.1)
+      peer.order(
+        'publish',
+        '/frames',
+        'bluebearing/msg/IqFrame',
+        frameOf(TAGS[history.length % TAGS.length], robot, time),
+      );
   });
   startNode(CONFIG, '--source', 'ros', '--ros-args', '-p', 'use_sim_time:=true');
 

@@ -139,7 +139,7 @@ const ROBOT = parse(readFileSync(join(__dirname, '../../config/docking.yaml'), '
 delete ROBOT.version;
 delete ROBOT.source;
 
-/** The shipped robot docks by itself, and its tags are fitted from that drive. */
+/** The shipped robot docks by itself, and its tags are fitted from that drive alone. */
 async function errorsOfDrive(seed: number) {
   const settings = await settingsOf({ ...ROBOT, sim_seed: seed });
   const scene = new DockScene(scenarioOf(settings), () => undefined);
@@ -154,7 +154,7 @@ async function errorsOfDrive(seed: number) {
   });
   for (const batch of scene.inputs()) for (const input of batch) inputs.next(input);
 
-  const installation = installationOf(settings);
+  const installation = { ...installationOf(settings), tags: new Map() };
   const { tags } = fitDock(heard, odometry, installation, installation.arrays[0], 0);
   return [...tags].map(([name, { place, sigmaM }]) => ({ errorM: distance(place, ROBOT.tags[name]), sigmaM }));
 }

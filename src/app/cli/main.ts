@@ -158,6 +158,7 @@ command(
     'array_name',
     'array_position_m',
     'tag_position_m',
+    'tags',
     'pad_position_m',
     'pad_heading_deg',
     'height_m',
@@ -167,7 +168,7 @@ command(
   ],
 )
   .option('-o, --output <FILE>', 'the new calibration file', 'calibration.yaml')
-  .option('--dock', "learn the tags' places, from a short drive that ends docked")
+  .option('--dock', "learn the tags' places and how they look, from a short drive that ends docked")
   .action(async (recordings: string[], flags: CalibrateFlags, chosen: Command) =>
     (await import('./commands/calibrate.js')).calibrate(requestOf(chosen), recordings, flags),
   );

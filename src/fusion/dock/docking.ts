@@ -157,11 +157,11 @@ export class Docking {
     if (!found) return this.contradict(status);
     this.contradictions = 0;
     const { doubt, pose, state } = found;
-    // An array on the dock has the robot's place without its yaw, if the tag is at the robot's centre.
+    // An array on the dock has the robot's place without its yaw, if the tag is at the robot's centre; and a boat's.
     const isCentred = this.borrowsAttitude && ends.turning === 'pad' && norm(ends.vehicleArm) === 0;
     this.last = undefined;
     if (doubt) this.axis = new HeldAxis();
-    if (doubt && !(doubt === 'dock-yaw-unclear' && isCentred))
+    if (doubt && !(doubt === 'dock-yaw-unclear' && (isCentred || ends.turning === 'vehicle')))
       return { status, fix: doubt, badTag: doubt === 'bad-tag' ? this.finder.suspect : undefined };
 
     const odometry = this.odometryAt(time);

@@ -48,6 +48,7 @@ export function doubtOf(
     return 'dock-yaw-unclear';
   const rangeVariance = state.covariance(jacobianOf(POSITION, unit(line)));
   if (!(rangeVariance < (RANGE.maxShare * Math.max(DOCK.view.nearbyM, norm(line))) ** 2)) return 'weak-geometry';
+  if (!hasSettled && ends.turning === 'vehicle') return 'weak-geometry';
   if (!isYawClear || !hasSettled) return 'dock-yaw-unclear';
   return offAxis > DOCK.offAxis.widest ? 'dock-misfit' : undefined;
 }

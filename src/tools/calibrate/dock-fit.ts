@@ -49,6 +49,7 @@ const DRIVING: readonly Unknown[] = [
   ...[radians(10), radians(0.2), radians(1), 0.03, 0.02].map(within),
   ...Array<Unknown>(Math.ceil(DRIVE.mostM / DRIVE.stretchM)).fill(within(radians(0.5))),
 ];
+const HELD = within(1e-6);
 const COORDINATE = { free: { priorSigma: 3, mostStep: 0.2 }, listed: within(0.01) };
 const STEPS = { free: 30, listed: 6 };
 
@@ -123,7 +124,11 @@ function fitFrom(firsts: ReadonlyMap<string, Vec3>, kind: keyof typeof COORDINAT
       const downward = unit(apply(across(unit(line)), downArray));
       return subtract(error, scale(downward, (1 - ELEVATION_WORTH) * dot(error, downward)));
     });
-  const unknowns = [...LAYOUT, ...DRIVING, ...Array<Unknown>(3 * firsts.size).fill(COORDINATE[kind])];
+  const unknowns = [
+    ...(kind === 'listed' ? LAYOUT : LAYOUT.map(() => HELD)),
+    ...DRIVING,
+    ...Array<Unknown>(3 * firsts.size).fill(COORDINATE[kind]),
+  ];
   const worth = (STRETCH_WORTH[kind] * stretches.length) / samples.length;
   const { values, covariance, medianError } = leastSquares(unknowns, residualsAt, worth, STEPS[kind]);
 

@@ -1,10 +1,10 @@
 import { fault, type Fault } from '../../core/faults/fault';
 import { across, scaleMatrix } from '../../core/geometry/matrix';
 import { fromEuler, IDENTITY, inverse, rotate } from '../../core/geometry/rotation';
-import { degrees, radians, scale, unit, type Vec3 } from '../../core/geometry/vector';
+import { angleBetween, degrees, radians, scale, unit, type Vec3 } from '../../core/geometry/vector';
 import { hasSpreadTags, type Installation, backsIn } from '../../core/installation';
 import { directionIn, type Direction, type Report } from '../../core/measurement';
-import { groupBy, round } from '../../core/statistics';
+import { groupBy, median, round } from '../../core/statistics';
 import type { BearingResult } from '../../fusion/bearing-result';
 import { levelOf } from '../../fusion/dock/rivals';
 import { Estimator, type EstimatorOptions } from '../../fusion/estimator';
@@ -97,7 +97,7 @@ export function checkLayout(options: EstimatorOptions): { rows: Row[]; findings:
   return { rows, findings };
 }
 
-/** Whether the bearings that were heard fit the tags that are listed. The robot is taken to stand for the first second. */
+/** Whether the bearings that were heard fit the tags that are listed. Each tag's first second stands as one bearing. */
 export function checkTags(options: EstimatorOptions, heard: readonly Heard[]): Fault[] {
   const { installation } = options;
   const byTag = groupBy(heard, ({ frame }) => frame.tag);
@@ -107,9 +107,15 @@ export function checkTags(options: EstimatorOptions, heard: readonly Heard[]): F
 
   const lists = [...byTag.values()];
   const allHeardAt = Math.max(...lists.map(([first]) => first.frame.time));
-  const moments = Array.from({ length: STANDING.steps }, (_, n) =>
-    lists.flatMap((own) => own.filter(({ frame }) => frame.time >= allHeardAt).at(n) ?? []),
-  ).map((moment) => moment.map((each) => ({ ...directionIn(each), tag: each.frame.tag, array: each.frame.array })));
+  const typical = lists.flatMap((own) => {
+    const first = own.filter(({ frame }) => frame.time >= allHeardAt).slice(0, STANDING.steps);
+    if (first.length === 0) return [];
+    const [x, y, z] = [0, 1, 2].map((axis) => median(first.map(({ losArray }) => losArray[axis])));
+    const offOf = ({ losArray }: Heard): number => angleBetween(losArray, [x, y, z]);
+    const middle = first.reduce((a, b) => (offOf(b) < offOf(a) ? b : a));
+    return { ...directionIn(middle), tag: middle.frame.tag, array: middle.frame.array };
+  });
+  const moments = Array<Bearings>(STANDING.steps).fill(typical);
   const misfits = (tags: Installation['tags']): boolean => {
     const fix = driven({ ...options, installation: { ...installation, tags } }, 0, moments)?.fix;
     return fix === 'dock-misfit' || fix === 'bad-tag' || fix === 'inconsistent' || fix === 'outlier';
