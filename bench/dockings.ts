@@ -6,7 +6,7 @@ import { docking, FAULTS, LAYOUTS, RECEIVERS, teach } from '../test/support/dock
 import { quantile } from '../test/support/product';
 import { percent, table } from './print';
 
-const FIRST_SEED = 10_000;
+const FIRST_SEED = 20_000;
 /** Each taught array makes so many dockings. */
 const PER_LESSON = 4;
 const { k_phi, k_delta } = NAV2_DEFAULTS;

@@ -374,9 +374,13 @@ export const DOCK = {
     settled: 0.1,
     wideSigma: 2,
     thinnedAtM: 2.5,
-    /** So many of a search's best are refined. The second is a twin if it leaves no more than this much more over. */
+    /**
+     * So many of a search's best are refined. The second is a twin if it leaves no more than this much more over. With no
+     * odometry the choice is for good, so it must be surer.
+     */
     refined: 2,
-    twinNis: 4,
+    twinNis: { reckoned: 4, coasted: 16 },
+    wrongPriorNis: 25,
   },
   error: {
     /** How far an array may be askew on its robot; and the floor's pull on an elevation, which is another after so far. */
@@ -431,6 +435,8 @@ export const DOCK = {
   },
   /** A mishap is looked for where keyframes leave more than the first over, and in all more than the second. */
   onset: { usualNis: 3, notableNis: 4 },
+  /** So many tags give a pose without one that is at fault. */
+  enoughTags: 3,
   /** The probabilities at which a tag becomes suspect, and ceases to be. */
   blamed: { sure: 0.9, cleared: 0.05 },
   /** The square of a protection level, in variances: along the longest axis, and along the others. */

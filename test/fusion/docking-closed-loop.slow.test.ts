@@ -41,8 +41,14 @@ test.each([
   expect(inM).toBeLessThan(-0.05);
 });
 
-test.each(['a tag falls off', 'a tag freezes'])('when %s, it is named, and poses stop', async (fault) => {
-  const { state, hit, blamed, faultyTag } = await docking(4, ROBOT, { fault, faultAtM: 0.8 });
+test('when a far tag falls off, it is named, and the other three dock the robot', async () => {
+  const { isWithin, blamed, faultyTag } = await docking(9, ROBOT, { fault: 'a tag falls off', faultAtM: 0.8 });
+  expect([faultyTag, blamed, isWithin(5)]).toEqual(['left', new Set(['left']), true]);
+});
+
+test('when one tag of three freezes, it is named, and poses stop', async () => {
+  const values = { ...LAYOUTS['three tags'], ...RECEIVERS.board };
+  const { state, hit, blamed, faultyTag } = await docking(4, values, { fault: 'a tag freezes', faultAtM: 0.8 });
   expect({ state, hit, blamed }).toEqual({ state: 'not-detected', hit: false, blamed: new Set([faultyTag]) });
 });
 
@@ -52,6 +58,14 @@ test.each(['the odometry is zeroed', 'the dock is pushed'])('when %s, the robot 
   const later = poses.filter(({ time, levelM }) => time > faultAt + 1 && levelM);
   expect(later.length).toBeGreaterThan(50);
   expect(later.filter(({ errorM, levelM }) => errorM > levelM)).toEqual([]);
+});
+
+test('a boat that comes in bow first is not taken to be going astern', async () => {
+  for (const hasCompass of [false, true]) {
+    const reports = await berthing(10_006, QUAYS['two arrays'], { tideM: -0.7, hasCompass });
+    expect(scoreOf(reports, 'heading').error).toBeLessThan(10);
+    expect(reports.filter((report) => report?.isBeyondLevel)).toEqual([]);
+  }
 });
 
 describe.each(Object.keys(QUAYS))('a boat with no sensors, at a quay with %s', (quay) => {

@@ -156,13 +156,13 @@ export class Docking {
     const { status, found } = this.finder.see(sighting, given);
     if (!found) return this.contradict(status);
     this.contradictions = 0;
-    const { doubt, pose, state } = found;
+    const { doubt, pose, state, badTag } = found;
     // An array on the dock has the robot's place without its yaw, if the tag is at the robot's centre; and a boat's.
     const isCentred = this.borrowsAttitude && ends.turning === 'pad' && norm(ends.vehicleArm) === 0;
     this.last = undefined;
     if (doubt) this.axis = new HeldAxis();
     if (doubt && !(doubt === 'dock-yaw-unclear' && (isCentred || ends.turning === 'vehicle')))
-      return { status, fix: doubt, badTag: doubt === 'bad-tag' ? this.finder.suspect : undefined };
+      return { status, fix: doubt, badTag };
 
     const odometry = this.odometryAt(time);
     const coasted = scale(state.vector(VELOCITY), time - bearing.time);
@@ -189,7 +189,7 @@ export class Docking {
         speed: norm(estimate.velocityNed),
         heading: fix.headingSigma === undefined ? undefined : fix.nedFromVehicle,
       };
-    return { status, fix, estimate, ...this.newsAt(time) };
+    return { status, fix, estimate, badTag, ...this.newsAt(time) };
   }
 
   /** Finishes a fix of the filter's, which took the dock's yaw as given. */

@@ -22,6 +22,8 @@ const TRAIL = 2048;
 /** What the last solving of the window came to. */
 interface Verdict {
   readonly doubt?: Doubt;
+  /** It is surely at fault. With no doubt, the others give the pose. */
+  readonly badTag?: string;
   readonly restsOnPrior: boolean;
   /** What the rivals add to the protection level, and to the variance of the velocity. */
   readonly excessM: number;
@@ -47,7 +49,7 @@ export class DockFinder {
   /** When the dock was last found to have stepped, or the odometry to have. */
   private steppedAt = -Infinity;
   private window = new Window();
-  private readonly trail = new TimedBuffer<Pose & { readonly time: number }>(TRAIL);
+  private readonly trail = new TimedBuffer<Partial<Pose> & { readonly time: number }>(TRAIL);
   private account: Account = { agility: DOCK.agilities[0], mishaps: [] };
   private track?: Track;
   private verdict?: Verdict;
@@ -88,13 +90,22 @@ export class DockFinder {
     if (isDue || !this.track?.knows(path)) this.solve(now, given);
     const { track, verdict } = this;
     if (!track || !verdict || (status.verdict === 'gated' && !verdict.doubt)) return { status };
-    if (!verdict.doubt && sighting.way.by !== 'odometry') this.trail.add({ ...track.pose, time });
+    if (sighting.way.by !== 'odometry' && !this.isAdrift(sighting)) {
+      const { positionNed, turn } = track.pose;
+      this.trail.add({ time, positionNed, turn: verdict.doubt || this.twin ? undefined : turn });
+    }
     return { status, found: { ...verdict, pose: track.pose, state: track.state } };
   }
 
   private get isLost(): boolean {
     const doubt = this.verdict?.doubt;
     return doubt !== undefined && doubt !== 'bad-tag' && doubt !== 'dock-moved';
+  }
+
+  /** Even its place is in doubt. A boat that may be heading either way is at much the same place. */
+  private isAdrift({ ends }: Sighting): boolean {
+    if (ends.turning !== 'vehicle') return this.isLost || this.twin !== undefined;
+    return this.isLost && this.verdict?.doubt !== 'dock-yaw-unclear';
   }
 
   private goesOnTo({ time, way, ends }: Sighting): boolean {
@@ -115,29 +126,31 @@ export class DockFinder {
 
   private solve(now: Keyframe, given: Given): void {
     const { time, ends } = now.last;
+    const { tags, arrays } = this.installation;
     this.solvedAt = time;
     const solved = this.fitOf(now, given);
     const watch = { suspect: this.suspect, round: this.round++, rivals: this.rivals };
     const rivals = solved.hasSettled ? rivalsOf(solved, given.prior, watch) : [];
     this.rivals = rivals;
-    const adopted = rivals.find(({ mishap }) => !mishap || mishap.kind === 'slip')?.fit ?? solved;
+    const sound = rivals.find(({ mishap }) => !mishap || mishap.kind === 'slip')?.fit ?? solved;
     const mishap = this.judge(rivals);
+    const leftOut = this.window.pathCount > DOCK.enoughTags * arrays.length ? mishap?.tag : undefined;
+    const adopted = rivals.find((rival) => leftOut !== undefined && rival.mishap === mishap)?.fit ?? sound;
     if (mishap?.kind === 'step' && time - mishap.since > DOCK.mishaps.step.lastingS) {
       this.cutBefore(mishap.since, time);
       return this.solve(now, given);
     }
-    this.keep(adopted.account, time);
+    this.keep(sound.account, time);
     this.track = new Track(solved, adopted);
     this.track.moveTo(now);
     // The twin then lies two sigmas off.
     if (this.twin) this.track.state.addVarianceAlong(this.twin, 1 / 4);
 
-    const { tags, arrays } = this.installation;
     const isGathering =
       this.window.pathCount < tags.size * arrays.length && Math.abs(time - this.begunAt) < DOCK.gatheringS;
     const doubts: [boolean, Doubt][] = [
       [isGathering, 'weak-geometry'],
-      [mishap?.kind === 'tag', 'bad-tag'],
+      [mishap?.kind === 'tag' && leftOut === undefined, 'bad-tag'],
       [mishap?.kind === 'step', 'dock-moved'],
       [time < this.doubtedUntil, 'dock-misfit'],
     ];
@@ -156,6 +169,7 @@ export class DockFinder {
     }
     this.verdict = {
       doubt,
+      badTag: mishap?.kind === 'tag' ? this.suspect : undefined,
       restsOnPrior: adopted.restsOnPrior,
       excessM: excessLevelM(adopted, rivals),
       excessVariance: excessVariance(adopted, rivals),
@@ -167,7 +181,7 @@ export class DockFinder {
     const { window, track, trail, account, isLost } = this;
     const { time, path, way } = now.last;
     // With no odometry, nothing says where the vehicle was until it has been found.
-    if (way.by !== 'odometry' && (isLost || this.twin)) trail.clear();
+    if (way.by !== 'odometry' && this.isAdrift(now.last)) trail.clear();
     if (way.by !== 'odometry')
       window.cutBefore(window.newest.means.time - DOCK.coastedS[trail.newest ? 'found' : 'lost']);
     const approach: Approach = {

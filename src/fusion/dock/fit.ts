@@ -15,8 +15,8 @@ export interface Approach extends Setting {
   readonly account: Account;
   /** A turn that the settings give. */
   readonly prior?: number;
-  /** With no odometry: where the vehicle was found to be at a time that is past. */
-  foundAt(time: number): Pose | undefined;
+  /** With no odometry: where the vehicle was found to be at a time that is past, and its turn if that was clear. */
+  foundAt(time: number): Partial<Pose> | undefined;
 }
 
 /** An approach, as one account has it. */
@@ -96,6 +96,10 @@ export function fitFrom(first: Pose, approach: Approach, held = false): Solved {
 
 const misfitOf = ({ terms }: Fit): number => sum(terms.map(({ nis }) => nis));
 
+/** What counts against a turn that is not the settings'. It is bounded, since they may be wrong. */
+const surpriseOf = ({ turn }: Pose, prior = turn): number =>
+  Math.min(DOCK.fit.wrongPriorNis, (wrapAngle(turn - prior) / DOCK.overrulingSigma) ** 2);
+
 /**
  * With no earlier answer to start from, every heading is tried. Two tags can look alike from either side, so there may be a
  * `twin`: the step to another plausible answer that fits about as well.
@@ -106,20 +110,28 @@ export function searchHeadings(
   isPlausible: (pose: Pose) => boolean,
 ): { fit: Solved; twin?: Jacobian } {
   const count = approach.seeksYaw ? DOCK.fit.headings : 1;
-  const { ends, direction } = approach.keyframes[approach.keyframes.length - 1].viewOf(false).observation;
+  const newest = approach.keyframes[approach.keyframes.length - 1];
+  const { ends, direction } = newest.viewOf(false).observation;
+  const { way } = newest.last;
   const tried = Array.from({ length: count }, (_, n) =>
     fitFrom(poseSeeing(ends, scale(direction, rangeM), (2 * Math.PI * n) / count), approach, true),
   );
   const misfits = tried.map(misfitOf);
   const isLeast = (n: number): boolean =>
     !(misfits[n] > misfits[(n + 1) % count] || misfits[n] > misfits[(n + count - 1) % count]);
-  const byMisfit = (a: Fit, b: Fit): number => misfitOf(a) - misfitOf(b);
+  const costOf = (one: Solved): number => misfitOf(one) + surpriseOf(one.pose, approach.prior);
+  const byMisfit = (a: Solved, b: Solved): number => costOf(a) - costOf(b);
   const starts = tried.filter((_, n) => isLeast(n)).sort(byMisfit);
-  const [fit, ...others] = starts
-    .slice(0, DOCK.fit.refined)
-    .map(({ pose }) => fitFrom(pose, approach))
-    .sort(byMisfit);
-  const twin = others.find((other) => isPlausible(other.pose) && misfitOf(other) < misfitOf(fit) + DOCK.fit.twinNis);
+  const refined = starts.slice(0, DOCK.fit.refined).map(({ pose }) => fitFrom(pose, approach));
+  // From afar, a boat's bow is hard to tell from its stern.
+  const reversed = ({ pose }: Solved): Solved => fitFrom({ ...pose, turn: pose.turn + Math.PI }, approach);
+  if (ends.turning === 'vehicle') refined.push(reversed(refined.sort(byMisfit)[0]));
+  const [fit, ...others] = refined.sort(byMisfit);
+  const twinNis = DOCK.fit.twinNis[way.by === 'odometry' ? 'reckoned' : 'coasted'];
+  const isAnother = ({ pose }: Solved): boolean => Math.abs(wrapAngle(pose.turn - fit.pose.turn)) > DOCK.fit.vague;
+  const twin = others
+    .filter(isAnother)
+    .find((other) => isPlausible(other.pose) && costOf(other) < costOf(fit) + twinNis);
   if (!twin || fit.restsOnPrior) return { fit };
   const apartNed = subtract(twin.pose.positionNed, fit.pose.positionNed);
   return { fit, twin: [...jacobianOf(POSITION, apartNed), [TURN, wrapAngle(twin.pose.turn - fit.pose.turn)]] };

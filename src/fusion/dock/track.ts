@@ -4,7 +4,7 @@ import type { Keyframe } from '../monitor/keyframe';
 import type { Pose } from '../pose';
 import { absorb, innovationOf } from '../solver';
 import { POSITION, State, TURN } from '../state';
-import { moveOn } from './course';
+import { moveOn, tagOf } from './course';
 import { poseIn } from './errors';
 import type { Fit, Solved } from './fit';
 
@@ -43,6 +43,7 @@ export class Track {
   /** Tests the bearing that it has been moved to, and takes it if it `isSure` of the pose and the bearing passes. */
   offer(isSure: boolean): Status {
     const { state } = this;
+    if (this.fit.account.mishaps.some(({ tag }) => tag === tagOf(this.last.last))) return untested('unused');
     const { rows, variances, nis } = innovationOf(state, this.solved.course.errors.rowsOf(this.last, state));
     if (rows.length === 0) return untested('fused');
     const testRatio = nis / GATE.nis;

@@ -75,7 +75,7 @@ export const parts = {
   dock: {
     carried: ok('carried on by odometry', 'none is needed', terse),
     'bad-tag': error(
-      '{tag} has left its place, or its reports are frozen, so there is no pose',
+      '{tag} has left its place, or its reports are frozen, so it is not used',
       'put it back, or restart the receiver',
       { isCause: true },
     ),
