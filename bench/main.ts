@@ -9,6 +9,7 @@ import { approach } from '../test/support/flight';
 import { angleLandings, angles } from './angles';
 import { calibration } from './calibration';
 import { berthings, dockFaults, dockings, otherDockings } from './dockings';
+import { logClocks, logCosts } from './logs';
 import { cost } from './cost';
 import { consistency, docking, filter, heading, links } from './flights';
 import { homing } from './homing';
@@ -246,6 +247,8 @@ const SECTIONS = {
   otherDockings,
   dockFaults,
   berthings,
+  logClocks,
+  logCosts,
   calibration,
   docking,
   homing,

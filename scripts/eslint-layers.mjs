@@ -9,7 +9,7 @@ const LAYERS = [
   ['index.ts', 'cli'],
   ['app'],
   ['tools'],
-  ['simulation'],
+  ['simulation', 'logs'],
   ['receivers', 'mavlink', 'ros', 'recording'],
   ['aoa', 'fusion'],
   ['core'],
@@ -24,7 +24,7 @@ const BARRED = [
   { from: /^fusion\//, to: /^core\/array\//, why: 'the estimator knows nothing of IQ samples' },
   {
     from: /^app\/(run|chain|files)\//,
-    to: /^app\/(config|plan|cli|library)\//,
+    to: /^app\/(config|plan|cli|library|offline)\//,
     why: 'settings are resolved once, and the node is put together from the plan',
   },
 ];

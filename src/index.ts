@@ -26,6 +26,7 @@ export { screenFrames } from './aoa/operators/screen-frames';
 export { trackBearings } from './aoa/operators/track-bearings';
 export type { TrackedBearing } from './core/bearing';
 export { readFrames, type ReadFramesOptions } from './app/library/read-frames';
+export { estimateRecorded, type Recorded, type RecordedOptions } from './app/library/estimate-recorded';
 export type { Measurement } from './core/measurement';
 export type { Estimate, Integrity } from './core/position';
 export type { DockPose } from './core/position';

@@ -11,6 +11,7 @@ import { Subscriptions } from '../ros/subscriptions';
 import { describe, SHAPE, type Key, type Settings } from './config/schema';
 import { settingsOf, type Request } from './config/settings';
 import type { Caller } from './library/caller';
+import { prepare } from './offline/prepare';
 import { readerOptionsOf } from './plan/geometry';
 import { mountFromTf } from './plan/mount-from-tf';
 import { planOf } from './plan/plan';
@@ -102,11 +103,13 @@ async function begin(given: Settings, host: Host, context: Omit<Context, 'clock'
   const { caller } = host;
   const topics = ros && new Subscriptions(ros, readerOptionsOf(given), notify);
   if (given.mount_frame) ros?.spin();
-  const { settings, watch } =
+  const { settings: mounted, watch } =
     topics && given.mount_frame
       ? await mountFromTf(given, given.mount_frame, topics, notify)
       : { settings: given, watch: EMPTY };
-  const plan = planOf(settings, { isCalled: caller?.replaces(entriesOf(settings).length > 0), rosName: ros?.fullName });
+  const { settings, logs } = await prepare(mounted, notify);
+  const isCalled = caller?.replaces(entriesOf(settings).length > 0);
+  const plan = planOf(settings, { isCalled, rosName: ros?.fullName, logs });
   const node = await assemble(plan, { ...context, clock: ros?.clock ?? steadyClock, topics, caller, failure: watch });
   for (const output of host.outputs(settings)) outputs.add(output);
 

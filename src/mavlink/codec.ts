@@ -39,6 +39,7 @@ const DECODED = new Map<number, MavLinkDataConstructor<MavLinkData>>(
     common.HomePosition,
     common.PositionTargetGlobalInt,
     common.SystemTime,
+    common.ScaledPressure,
   ].map((type) => [type.MSG_ID, type]),
 );
 const CRC_EXTRAS = new Map(Object.entries(MSG_ID_MAGIC_NUMBER).map(([id, extra]) => [Number(id), extra]));
@@ -92,6 +93,12 @@ export class Codec {
     const protocol = new MavLinkProtocolV2(system, component, this.signer ? SIGNED : 0);
     const packet = protocol.serialize(message, this.sequence++ & 0xff);
     return this.signer?.sign(packet) ?? packet;
+  }
+
+  /** Bytes that nothing will follow on from. */
+  whole(bytes: Buffer): Packet[] {
+    this.pending = NOTHING;
+    return this.push(bytes);
   }
 
   push(chunk: Buffer): Packet[] {

@@ -31,6 +31,13 @@ export interface HeightOptions {
   readonly restsOnUs?: boolean;
 }
 
+/** Undefined unless it is a good reading of a rangefinder that faces down. */
+export function distanceIn(message: common.DistanceSensor): number | undefined {
+  const { orientation, currentDistance, minDistance, maxDistance, signalQuality } = message;
+  const isValid = currentDistance > minDistance && currentDistance < maxDistance && signalQuality !== INVALID_SIGNAL;
+  return isValid && (orientation as number) === FACING_DOWN ? currentDistance / 100 : undefined;
+}
+
 /** Tells a step from a spike. What is learnt here outlasts the estimator's gate, which comes after it. */
 class Repetition {
   private last?: { time: number; valueM: number };
@@ -110,14 +117,13 @@ export class Heights {
 
   /** The height of the feet, which the rangefinder sits above. Undefined for a reading that is not to the pad's level. */
   range(time: number, message: common.DistanceSensor, tiltCosine: number, onGround: boolean): number | undefined {
-    const { orientation, currentDistance, minDistance, maxDistance, signalQuality } = message;
     const { heightSource, padAltitudeM } = this.options;
     // Until it is over a raised or sunken pad, a rangefinder measures to some other ground.
     const wanted = heightSource === 'rangefinder' || (heightSource === 'auto' && padAltitudeM === 0);
-    const valid = currentDistance > minDistance && currentDistance < maxDistance && signalQuality !== INVALID_SIGNAL;
-    if (!wanted || !valid || (orientation as number) !== FACING_DOWN || tiltCosine < MIN_TILT_COSINE) return undefined;
+    const distanceM = distanceIn(message);
+    if (!wanted || distanceM === undefined || tiltCosine < MIN_TILT_COSINE) return undefined;
 
-    const readingM = (currentDistance / 100) * tiltCosine;
+    const readingM = distanceM * tiltCosine;
     if (!this.readings.confirms(time, readingM, MAX_CLIMB)) return undefined;
     // Only the altitude can show that it sees something other than the ground, so one that is late is waited for.
     const checked = time - this.passedOnAt < ALTITUDE_WAIT_S.fresh;

@@ -12,13 +12,19 @@ interface Cursor {
 
 /**
  * The inputs of several files, in order of time. Files that have no clock in common are taken to begin together, and
- * `onShift` is told of each that is moved for that.
+ * `onShift` is told of each that is moved for that. Those that are `aligned` are on the first one's clock already.
  */
 export async function* interleave(
   files: readonly AsyncIterable<Input[]>[],
   onShift: (index: number) => void,
+  aligned: readonly AsyncIterable<Input[]>[] = [],
 ): AsyncGenerator<Input[]> {
-  const cursors = files.map((file): Cursor => ({ batches: file[Symbol.asyncIterator](), waiting: [], ended: false }));
+  const cursors = [...files, ...aligned].map((file, n): Cursor => ({
+    batches: file[Symbol.asyncIterator](),
+    waiting: [],
+    ended: false,
+    shift: n < files.length ? undefined : 0,
+  }));
   let start: number | undefined;
   const refill = async (cursor: Cursor, index: number): Promise<void> => {
     while (!cursor.ended && cursor.waiting.length === 0) {

@@ -2,6 +2,7 @@
 import { Random } from '../../src/simulation/random';
 import { berthing, QUAYS, scoreOf } from '../support/berthings';
 import { docking, LAYOUTS, RECEIVERS, teach } from '../support/dockings';
+import { greatest } from '../support/nonempty';
 
 const ROBOT = { ...LAYOUTS['four tags'], ...RECEIVERS.board };
 const AT_ONCE = { max_retries: 0 };
@@ -78,6 +79,6 @@ describe.each(Object.keys(QUAYS))('a boat with no sensors, at a quay with %s', (
     expect(Math.max(velocity.error, closing.error)).toBeLessThan(0.1);
     expect(height.error).toBeLessThan(0.35);
     expect(heading.error).toBeLessThan(10);
-    expect(Math.max(...[place, height, velocity, closing, heading].map((each) => each.overSigma))).toBeLessThan(2);
+    expect(greatest([place, height, velocity, closing, heading].map((each) => each.overSigma))).toBeLessThan(2);
   });
 });

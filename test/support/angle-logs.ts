@@ -1,12 +1,12 @@
 // The real logs of u-blox's anchors, written out again as the lines that the anchors printed, and their truth.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { bearingRow } from '../../src/app/cli/rows';
 import { median, rms } from '../../src/core/statistics';
 import { pipelineOf } from '../../src/app/plan/geometry';
 import { offlineBearings, offlineUpdates } from '../../src/app/chain/offline';
 import { fixOf } from '../../src/core/update';
 import { decodeFile } from '../../src/receivers/file';
+import { Score } from '../../src/tools/score/score';
 import { settingsOf } from './chain';
 import { DEG } from './geometry';
 import { quantile, RECORDINGS } from './product';
@@ -59,17 +59,16 @@ function standing(log) {
 export async function standingSigma(log) {
   const rows = standing(log);
   const outcomes = await resultsOf(rows, { boresight: [0, 0] }, offlineBearings);
-  const kept = outcomes
-    .map((outcome, n) => ({ ...bearingRow(n, outcome), truth: rows[n].truth }))
-    .filter(({ status, truth }) => status === 'ok' && truth);
-  const errors = [
-    kept.map(({ azimuthDeg, azimuthStdDeg, truth }) => [azimuthDeg - truth[0], azimuthStdDeg]),
-    kept.map(({ elevationDeg, elevationStdDeg, truth }) => [elevationDeg - truth[1], elevationStdDeg]),
-  ];
+  const score = new Score();
+  const truly = (truth) => truth && { azimuth: truth[0] * DEG, elevation: truth[1] * DEG };
+  const kept = outcomes.filter(
+    (outcome, n) => score.add(() => truly(rows[n].truth), outcome) && outcome.status === 'ok',
+  );
+  const errors = [score.all.azimuth, score.all.elevation];
   return {
     kept: kept.length / rows.length,
-    medianErrorDeg: errors.map((axis) => median(axis.map(([error]) => Math.abs(error)))),
-    errorOverSigma: errors.map((axis) => rms(axis.map(([error, sigma]) => error / sigma))),
+    medianErrorDeg: errors.map((axis) => axis.quantile(0.5)),
+    errorOverSigma: errors.map((axis) => axis.overSigma),
     lagging: kept.filter(({ lagS }) => lagS).length / kept.length,
   };
 }

@@ -5,10 +5,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { from } from 'rxjs';
 import { mount, rotateToNed, trackBearings } from '../../src';
-import { angleCovariance, azimuthOf } from '../../src/core/geometry/frames';
-import { degrees } from '../../src/core/geometry/vector';
+import { azimuthOf } from '../../src/core/geometry/frames';
+import { degrees, radians } from '../../src/core/geometry/vector';
 import { groupBy, mean, median, rms, sum } from '../../src/core/statistics';
-import { CLI, RECORDINGS, bearingsOf, collect, deviation, quantile, recordedFrames, recordedTruth } from './product';
+import { Score } from '../../src/tools/score/score';
+import { CLI, RECORDINGS, bearingsOf, collect, deviation, recordedFrames, recordedTruth } from './product';
 import { estimate } from './chain';
 
 export const sweeps = (prefix = /^(corners|ring)/) =>
@@ -40,15 +41,20 @@ function referenceCfoHz({ iq, phy }) {
   return best;
 }
 
+/** As `estimate --truth LABEL` scores them. */
+function scoreOf(files) {
+  const score = new Score();
+  for (const { truth, bearings } of files)
+    for (const bearing of bearings) score.add(() => ({ azimuth: radians(truth.label_azimuth_deg) }), bearing);
+  return score.all.azimuth;
+}
+
+const sweepsBy = (options) => sweeps().map((truth) => ({ truth, bearings: trackedIn(truth.file, options) }));
+
 /** The azimuth's error against its stated sigma. */
 export function recordedSigma() {
-  const ratios = sweeps().flatMap(({ file, label_azimuth_deg: label }) =>
-    trackedIn(file, { errorFloorDeg: undefined }).map(
-      ({ azimuth, losNed, covarianceNed }) =>
-        (degrees(azimuth) - label) / degrees(Math.sqrt(angleCovariance(losNed, covarianceNed)[0])),
-    ),
-  );
-  return { errorOverSigma: rms(ratios), beyond3: ratios.filter((ratio) => Math.abs(ratio) > 3).length / ratios.length };
+  const { overSigma, beyond3Sigma } = scoreOf(sweepsBy({ errorFloorDeg: undefined }));
+  return { errorOverSigma: overSigma, beyond3: beyond3Sigma };
 }
 
 /** The elevation's scatter in each recording, whose array is upright. `geometry` is for the ground's image. */
@@ -58,26 +64,24 @@ export function elevationScatter(reflection, geometry) {
 }
 
 export function recordedAccuracy(options) {
-  const files = sweeps().map((truth) => ({ truth, bearings: trackedIn(truth.file, options) }));
+  const files = sweepsBy(options);
   const whole = sum(files.map(({ truth }) => truth.full_reports));
-  const figures = (azimuthsOf) => {
-    const errors = files.map(({ truth, bearings }) =>
-      bearings.flatMap(azimuthsOf).map((azimuth) => degrees(azimuth) - truth.label_azimuth_deg),
-    );
-    const sizes = errors.flat().map(Math.abs);
+  const figures = (bearingsIn) => {
+    const own = files.map(({ truth, bearings }) => ({ truth, bearings: bearings.flatMap(bearingsIn) }));
+    const errors = scoreOf(own);
     return {
-      kept: sizes.length / whole,
-      medianDeg: median(sizes),
-      rmsDeg: rms(sizes),
-      p90Deg: quantile(sizes, 0.9),
-      over10: sizes.filter((size) => size > 10).length / sizes.length,
-      scatterDeg: median(errors.map(deviation)),
+      kept: errors.count / whole,
+      medianDeg: errors.quantile(0.5),
+      rmsDeg: errors.rms,
+      p90Deg: errors.quantile(0.9),
+      over10: errors.shareOver(10),
+      scatterDeg: median(own.map(({ bearings }) => deviation(bearings.map(({ azimuth }) => degrees(azimuth))))),
     };
   };
   const scatter = (cfoOf) => median(files.map(({ bearings }) => deviation(bearings.map(cfoOf))));
   return {
-    raw: figures(({ azimuth }) => azimuth),
-    tracked: figures(({ track }) => (track ? azimuthOf(track.losNed) : [])),
+    raw: figures((bearing) => bearing),
+    tracked: figures((bearing) => (bearing.track ? { ...bearing, azimuth: azimuthOf(bearing.track.losNed) } : [])),
     cfoScatterHz: { all: scatter(({ cfoHz }) => cfoHz), reference: scatter(({ frame }) => referenceCfoHz(frame)) },
   };
 }

@@ -33,7 +33,7 @@ export async function virtualNode(values, { ends, caller } = {}) {
   const teller = new Teller((_, text) => say(text));
   outputs.add({
     name: 'test',
-    take: ({ step, system }) => step && handle.rows.push(stepRow(handle.rows.length, step, system)),
+    take: (update) => update.step && handle.rows.push(stepRow(handle.rows.length, update)),
     report: (parts) => teller.report((handle.parts = parts)),
   });
   let isClosed = false;

@@ -3,13 +3,14 @@ import { BoundedMap } from '../../core/bounded-map';
 import { steadyClock } from '../../core/clock';
 import { printable } from '../../core/errors';
 import { Teller } from '../../core/faults/teller';
+import type { Geodetic } from '../../core/geometry/geodetic';
 import { angleBetween, degrees } from '../../core/geometry/vector';
 import type { HealthPart } from '../../core/health-part';
 import type { Output } from '../../core/output';
 import { fixOf, type Update } from '../../core/update';
 import type { SimulatedFrame } from '../../simulation/world';
 import type { Settings } from '../config/schema';
-import { csvHeader, csvLine, INTEGRITY_COLUMNS, jsonLine, RECEIVER_COLUMNS, STEP_COLUMNS, stepRow } from './rows';
+import { csvHeader, csvLine, POSITION_COLUMNS, jsonLine, RECEIVER_COLUMNS, STEP_COLUMNS, stepRow } from './rows';
 import { drops, print, say, tally } from './terminal';
 
 const TEXT_EVERY_S = 0.45;
@@ -35,9 +36,12 @@ export class Console implements Output {
     private readonly format: Settings['format'] = 'text',
     private readonly hasSeveralArrays = false,
     private readonly hasFleet = false,
+    /** Where the pad is on the earth, if the settings say. */
+    private readonly pad?: Geodetic,
   ) {}
 
-  take({ step, system, lendsAttitude }: Update): void {
+  take(update: Update): void {
+    const { step, lendsAttitude } = update;
     this.lacksNorth = lendsAttitude ?? this.lacksNorth;
     if (!step) return;
     const { status, target } = step;
@@ -55,11 +59,11 @@ export class Console implements Output {
     if (this.format === 'csv' && index === 0) {
       if (this.hasSeveralArrays || !isIqFrame(step.frame)) this.columns = [...STEP_COLUMNS, ...RECEIVER_COLUMNS];
       if (this.hasFleet) this.columns = [...this.columns, 'system'];
-      this.columns = [...this.columns, ...INTEGRITY_COLUMNS];
+      this.columns = [...this.columns, ...POSITION_COLUMNS];
       print(csvHeader(this.columns));
     }
-    if (this.format === 'csv') print(csvLine(stepRow(index, step, system), this.columns));
-    if (this.format === 'jsonl') print(jsonLine(stepRow(index, step, system)));
+    if (this.format === 'csv') print(csvLine(stepRow(index, { ...update, step }, this.pad), this.columns));
+    if (this.format === 'jsonl') print(jsonLine(stepRow(index, { ...update, step }, this.pad)));
     if (this.format !== 'text' || step.status !== 'ok') return;
 
     const { array = '', tag: name = '' } = step.frame;

@@ -33,6 +33,12 @@ function splitRosArguments(argv: readonly string[]): { own: string[]; rosArgs: s
   return { own, rosArgs };
 }
 
+const FOR_LOGS: Key[] = ['clock_offset_s', 'mavlink_system'];
+const TRUTH = [
+  '--truth <TRUTH>',
+  "score against gnss, which is the log's; a CSV of timed places or angles; N,E,D from the pad; or AZIMUTH[,ELEVATION]",
+] as const;
+
 let live = false;
 const { own, rosArgs } = splitRosArguments(process.argv);
 const program = new Command('bluebearing')
@@ -99,11 +105,13 @@ command(
 
 command(
   'estimate [FILE...]',
-  'recordings to bearings, as fast as it can; - is standard input',
+  "recordings to bearings, as fast as it can; one may be the vehicle's .bin, .tlog, .ulg or CSV; - is standard input",
   ['receiver', 'mount', 'estimator', 'position'],
-  ['sources', 'format', 'bag_topics', 'base_frame'],
+  ['sources', 'format', 'bag_topics', 'base_frame', ...FOR_LOGS],
 )
   .option('--positions', "print each report's position too, as run would give it")
+  .option('--hindsight', 'make each position the best that the whole flight gives')
+  .option(...TRUTH)
   .action(async (files: string[], flags: EstimateFlags, chosen: Command) =>
     (await import('./commands/estimate.js')).estimate(requestOf(chosen), files, flags),
   );
@@ -121,18 +129,19 @@ command(
   );
 
 command(
-  'report <RECORDING>',
+  'report <RECORDING> [LOG]',
   'one page of HTML on a recording, or a folder of them: what happened, what was wrong, and plots',
   ['receiver', 'mount', 'estimator', 'position'],
-  ['bag_topics', 'base_frame'],
+  ['bag_topics', 'base_frame', ...FOR_LOGS],
 )
+  .option(...TRUTH)
   .option('-o, --output <FILE>', 'the new page', 'report.html')
   .option('--from <TIME>', 'begin here: 14:02, "2026-05-01 14:02:30", or seconds from the start')
   .option('--to <TIME>', 'end here, likewise')
   .option('--place', 'show where on the earth it was')
   .option('--no-place', 'leave that out, which is the default')
-  .action(async (path: string, flags: ReportFlags, chosen: Command) =>
-    (await import('./commands/report.js')).report(requestOf(chosen), path, flags),
+  .action(async (path: string, log: string | undefined, flags: ReportFlags, chosen: Command) =>
+    (await import('./commands/report.js')).report(requestOf(chosen), path, { ...flags, log }),
   );
 
 program
@@ -165,6 +174,7 @@ command(
     'origin',
     'bag_topics',
     'base_frame',
+    ...FOR_LOGS,
   ],
 )
   .option('-o, --output <FILE>', 'the new calibration file', 'calibration.yaml')
@@ -183,7 +193,7 @@ command('beacon <DEVICE>', 'make a second board the tag', [], ['rate_hz', 'phy',
 
 command(
   'simulate',
-  'serve a virtual receiver on a pseudo-terminal or TCP (--listen), or write a scene (--record, --format jsonl or text)',
+  "serve a virtual receiver on a pseudo-terminal or TCP (--listen), or write a scene (--record, --format jsonl or text) or its vehicle's log (--format csv)",
   ['source', 'receiver', 'mount', 'position', 'simulation'],
   ['error_floor_deg', 'gnss_backup', 'vehicles', 'listen', 'record', 'record_limit_mb', 'format', 'duration_s'],
 ).action(async (_, chosen: Command) => (await import('./commands/simulate.js')).simulate(requestOf(chosen)));

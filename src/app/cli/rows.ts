@@ -1,15 +1,17 @@
 import type { Bearing } from '../../core/bearing';
 import { printable } from '../../core/errors';
 import { angleCovariance, azimuthOf, elevationOf } from '../../core/geometry/frames';
+import { geodeticAt, type Geodetic } from '../../core/geometry/geodetic';
 import { trace } from '../../core/geometry/matrix';
 import { degrees, type Vec3 } from '../../core/geometry/vector';
 import type { RangeMeasurement, Report } from '../../core/measurement';
 import type { Outcome } from '../../core/outcome';
-import type { Integrity } from '../../core/position';
-import type { Step } from '../../core/update';
+import type { Estimate, Fix, Integrity } from '../../core/position';
+import type { Step, Update } from '../../core/update';
+import type { Truly } from '../../tools/score/truth';
 
 /** One report, as a line of JSON or CSV. */
-export type Row = Record<string, string | number | Vec3 | undefined>;
+export type Row = Record<string, string | number | readonly number[] | undefined>;
 
 const round = (value: number, unit: number): number => Math.round(value * unit) / unit;
 /** A bearing that came with no IQ samples has NaN for what only they show. */
@@ -55,7 +57,30 @@ const integrityCells = ({ proof, protectionLevelM }: Integrity): Row => ({
   protectionLevelM: Number.isFinite(protectionLevelM) ? round(protectionLevelM, 1e3) : undefined,
 });
 
-export function stepRow(index: number, step: Step, system?: number): Row {
+/** `pad` is where that is on the earth, if the settings say. */
+function motionCells(fix: Fix, estimate?: Estimate, pad = fix.pad?.place ?? estimate?.padPlace): Row {
+  const [[nn, ne, nd], [, ee, ed], [, , dd]] = fix.covarianceNed;
+  const place = pad && geodeticAt(pad, fix.positionNed);
+  return {
+    covarianceNed: [nn, ne, nd, ee, ed, dd].map((part) => round(part, 1e8)),
+    velocityNed: estimate && vector(estimate.velocityNed, 1e3),
+    velocityStdMs: estimate && round(Math.sqrt(estimate.velocityVariance), 1e3),
+    latitudeDeg: place && round(place[0], 1e8),
+    longitudeDeg: place && round(place[1], 1e8),
+    altitudeM: place && round(place[2], 1e3),
+  };
+}
+
+export function truthCells({ azimuth, elevation, rangeM, positionNed }: Truly): Row {
+  return {
+    trueAzimuthDeg: azimuthDeg(azimuth),
+    trueElevationDeg: elevation && angle(elevation),
+    trueRangeM: rangeM && round(rangeM, 1e3),
+    truePositionNed: positionNed && vector(positionNed, 1e4),
+  };
+}
+
+export function stepRow(index: number, { step, system, estimate }: Update & { step: Step }, pad?: Geodetic): Row {
   if (step.status !== 'ok') return { ...bearingRow(index, step), system };
   const { track, fix, target, withheld } = step;
   return {
@@ -68,7 +93,7 @@ export function stepRow(index: number, step: Step, system?: number): Row {
     target: target && vector(target, 1e4),
     withheld,
     system,
-    ...(typeof fix === 'object' && integrityCells(fix.integrity)),
+    ...(typeof fix === 'object' && { ...integrityCells(fix.integrity), ...motionCells(fix, estimate, pad) }),
   };
 }
 
@@ -100,13 +125,28 @@ export const STEP_COLUMNS = [
 /** After the others, for anything but one board's IQ reports. */
 export const RECEIVER_COLUMNS = ['array', 'lagS', 'rangeM', 'rangeStdM'];
 
-/** Last, wherever there are positions. */
-export const INTEGRITY_COLUMNS = ['proof', 'protectionLevelM'];
+/** After those, wherever there are positions. */
+export const POSITION_COLUMNS = [
+  'proof',
+  'protectionLevelM',
+  'covarianceNed',
+  'velocityNed',
+  'velocityStdMs',
+  'latitudeDeg',
+  'longitudeDeg',
+  'altitudeM',
+];
+
+/** Last, with a truth. */
+export const TRUTH_COLUMNS = ['trueAzimuthDeg', 'trueElevationDeg', 'trueRangeM', 'truePositionNed'];
 
 /** The CSV columns of a vector. */
 const PARTS: Partial<Record<string, string[]>> = {
   losNed: ['losNorth', 'losEast', 'losDown'],
   positionNed: ['northM', 'eastM', 'downM'],
+  covarianceNed: ['covNN', 'covNE', 'covND', 'covEE', 'covED', 'covDD'],
+  velocityNed: ['velocityNorthMs', 'velocityEastMs', 'velocityDownMs'],
+  truePositionNed: ['trueNorthM', 'trueEastM', 'trueDownM'],
   target: ['targetX', 'targetY', 'targetZ'],
 };
 

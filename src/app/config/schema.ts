@@ -97,6 +97,11 @@ export const GROUPS = {
       'YAML',
       'in a bag: {attitude: /imu/data}, and so on for frames, bearing_in, deck_attitude, height, odom, range and gnss; by default found by name and type',
     ),
+    clock_offset_s: setting(
+      number(-1e10, 1e10).optional(),
+      'SECONDS',
+      "what to add to the times of a vehicle's log to get the radio's; by default from UTC, or from the motion",
+    ),
     wait: setting(toggle.default(false), undefined, 'wait for a receiver or an autopilot that is not there yet'),
   },
   receiver: {

@@ -1,7 +1,8 @@
-import { fileError, messageOf } from '../../core/errors';
+import { fileError, messageOf, UserError } from '../../core/errors';
 import type { Input } from '../../core/input';
 import { about, type Notify } from '../../core/notice';
 import { sum } from '../../core/statistics';
+import { logFormatOf } from '../../logs/formats';
 import type { AnyTextOptions } from '../../receivers/any-text';
 import type { ReceiverOptions } from '../../receivers/decoder';
 import { decodeFile } from '../../receivers/file';
@@ -10,6 +11,7 @@ import { bagFile, containerOf, counted } from '../../recording/bag-file';
 import { ByteSource, filesIn, STANDARD_INPUT, statOf } from '../../recording/files';
 import { interleave } from '../../recording/interleave';
 import type { BagOptions } from '../../recording/reader';
+import { logInputs, type AlignedLog } from './vehicle-logs';
 
 /** A bag's settings come within its first chunk, or not at all. */
 const SETTINGS_WITHIN_BYTES = 8 << 20;
@@ -29,6 +31,16 @@ export interface Reading {
 export interface ReadOptions extends Pick<BagOptions, 'onNote' | 'mayBeSilent'> {
   readonly onBytes?: (count: number) => void;
 }
+
+/** What is read beside the radio's files. */
+export interface Beside {
+  /** It takes the place of what those files say of the vehicle. */
+  readonly logs?: readonly AlignedLog[];
+  /** Their GNSS is the truth, so it is left out, with the odometry that rests on it. */
+  readonly withholdsGnss?: boolean;
+}
+
+const OF_VEHICLE = ['attitude', 'height', 'odometry', 'gnss', 'airspeed', 'vehicle'];
 
 export const isPipe = (path: string): boolean => path === STANDARD_INPUT || statOf(path)?.isFIFO() === true;
 
@@ -61,6 +73,11 @@ export async function* readRecording(
         say,
       ))
         yield inputs.flatMap((input) => label(overridden(input, options)));
+    } else if (logFormatOf((await sources[0].peek(0)) ?? Buffer.alloc(0))) {
+      await sources[0].close();
+      throw new UserError(
+        "it is a vehicle's log, with no Bluetooth in it; name it as a file, beside the radio's log, to estimate, calibrate, report or run",
+      );
     } else {
       for await (const inputs of decodeFile(counted(sources[0], onBytes), options, say)) yield inputs.flatMap(label);
     }
@@ -73,13 +90,16 @@ export async function* readRecording(
 export function readRecordings(
   files: readonly Reading[],
   notify: Notify,
-  options?: ReadOptions,
+  { logs = [], withholdsGnss, ...options }: ReadOptions & Beside = {},
 ): AsyncGenerator<Input[]> {
-  if (files.length === 1) return readRecording(files[0], notify, options);
+  const ofGnss = withholdsGnss ? ['odometry', 'gnss'] : [];
+  const leftOut = logs.length > 0 ? OF_VEHICLE : ofGnss;
+  if (files.length === 1 && leftOut.length === 0) return readRecording(files[0], notify, options);
   let failures = 0;
   const survived = async function* (file: Reading): AsyncGenerator<Input[]> {
     try {
-      yield* readRecording(file, notify, options);
+      for await (const inputs of readRecording(file, notify, options))
+        yield inputs.filter(({ kind }) => !leftOut.includes(kind));
     } catch (error) {
       if (++failures === files.length) throw error;
       notify('unreadable-input', `${messageOf(error)}; the other files go on without it`);
@@ -87,7 +107,7 @@ export function readRecordings(
   };
   const onShift = (index: number): void =>
     notify('assumed', `${files[index].name} has no clock in common with the first file, and is taken to begin with it`);
-  return interleave(files.map(survived), onShift);
+  return interleave(files.map(survived), onShift, logs.map(logInputs));
 }
 
 function overridden(input: Input, { pattern, slotUs, phy }: ReceiverOptions): Input {

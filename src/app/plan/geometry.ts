@@ -1,6 +1,7 @@
 import { NORDIC_12_PATCH, type AntennaArray } from '../../core/array/antenna-array';
 import { patternToAsk } from '../../core/array/boards';
 import { ENU_FROM_NED, FLU_FROM_FRD } from '../../core/geometry/frames';
+import { geodeticAt, type Geodetic } from '../../core/geometry/geodetic';
 import { ZERO } from '../../core/geometry/vector';
 import type { Installation } from '../../core/installation';
 import type { Layout } from '../../core/messages/outputs';
@@ -25,6 +26,10 @@ export function uncorrected(installation: Installation): Installation {
   const arrays = installation.arrays.map((array) => ({ ...array, mirrored: false, channelOffsets: undefined }));
   return { ...installation, arrayOn: 'ground', onDeck: false, carrierAttitude: undefined, arrays };
 }
+
+/** Undefined unless the settings fix it on the earth. */
+export const padPlaceOf = ({ origin, pad_position_m, deck }: Settings): Geodetic | undefined =>
+  origin && deck === undefined ? geodeticAt(origin, pad_position_m) : undefined;
 
 export function pipelineOf(settings: Settings): PipelineSettings {
   return {

@@ -4,6 +4,7 @@ import { withoutSecrets } from '../../core/without-secrets';
 import type { RecorderOptions } from '../../recording/recorder';
 import { replayedSettings } from '../config/recorded';
 import type { Settings } from '../config/schema';
+import type { AlignedLog } from '../files/vehicle-logs';
 import type { Plan, SourcePlan, Surroundings, VehiclePlan } from '../run/plan';
 import { autopilotsOf, sideLinkOf } from './autopilots';
 import { layoutOf, pipelineOf, systemsOf } from './geometry';
@@ -18,6 +19,8 @@ export interface Circumstances {
   readonly isCalled?: boolean;
   /** The node's full name, if it has joined ROS. */
   readonly rosName?: string;
+  /** To be played beside the files. */
+  readonly logs?: readonly AlignedLog[];
 }
 
 /** Only live measurements may steer. What comes over a port, a socket or ROS is live, as are SITL and a program's own. */
@@ -80,9 +83,9 @@ export function recordingOf(settings: Settings, path: string): RecorderOptions {
 }
 
 /** Nothing is opened. */
-export function planOf(settings: Settings, { isCalled, rosName }: Circumstances = {}): Plan {
+export function planOf(settings: Settings, { isCalled, rosName, logs }: Circumstances = {}): Plan {
   const { ros, mavlink, gnss_backup, record, scene } = settings;
-  const sources: SourcePlan[] = isCalled ? [{ kind: 'caller', labels: labelsOf(settings) }] : sourcesOf(settings);
+  const sources: SourcePlan[] = isCalled ? [{ kind: 'caller', labels: labelsOf(settings) }] : sourcesOf(settings, logs);
   const pretence = pretenceOf(sources);
   if (gnss_backup && mavlink && settings.method === 'paper')
     throw new UserError('--gnss-backup cannot steer by --method paper, which passes wrong bearings on; leave that out');

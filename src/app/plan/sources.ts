@@ -10,6 +10,7 @@ import { boardOf } from '../config/installation';
 import type { Settings } from '../config/schema';
 import { brokerUserOf } from '../config/secrets';
 import { sizeOf, type Reading } from '../files/recordings';
+import type { AlignedLog } from '../files/vehicle-logs';
 import type { SourcePlan } from '../run/plan';
 import { sideLinkOf } from './autopilots';
 import { readerOptionsOf } from './geometry';
@@ -97,7 +98,7 @@ export function readingOf(settings: Settings, given: SourceEntry | string): Read
 }
 
 /** Every source that the settings name; with none, a scene. Files are played together, as one. */
-export function sourcesOf(settings: Settings): SourcePlan[] {
+export function sourcesOf(settings: Settings, logs: readonly AlignedLog[] = []): SourcePlan[] {
   const { ros, view, record, mavlink, loop } = settings;
   const entries = entriesOf(settings);
   if (entries.length === 0) {
@@ -114,7 +115,7 @@ export function sourcesOf(settings: Settings): SourcePlan[] {
   }
   if (files.length === 0) return sources;
   const repeats = files.every(({ name }) => sizeOf(name) > 0) && (loop ?? (view && !ros && !mavlink && !record));
-  return [...sources, { kind: 'files', files, repeats }];
+  return [...sources, { kind: 'files', files, logs, repeats }];
 }
 
 function sitlOf(settings: Settings): SourcePlan {

@@ -14,6 +14,7 @@ import type { HeadingOptions } from '../../tools/health/heading';
 import type { PipelineSettings } from '../chain/navigate';
 import type { Calibration } from '../files/calibration';
 import type { Reading } from '../files/recordings';
+import type { AlignedLog } from '../files/vehicle-logs';
 
 /** The parts that a node is made of. app/plan works it out from the settings, once; a part that is left out is not made. */
 export interface Plan {
@@ -44,7 +45,12 @@ export type LivePlan =
 export type SourcePlan =
   | LivePlan
   | { readonly kind: 'ros'; readonly reading: Reading }
-  | { readonly kind: 'files'; readonly files: readonly Reading[]; readonly repeats: boolean }
+  | {
+      readonly kind: 'files';
+      readonly files: readonly Reading[];
+      readonly logs: readonly AlignedLog[];
+      readonly repeats: boolean;
+    }
   | { readonly kind: 'caller'; readonly labels: Labels }
   | { readonly kind: 'scene'; readonly scenario: Scenario; readonly isEndless: boolean }
   | { readonly kind: 'sitl'; readonly scenario: Scenario; readonly truthLink?: MavlinkPlan };

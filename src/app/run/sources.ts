@@ -13,7 +13,7 @@ import type { OnNote } from '../../recording/notes';
 import { replay } from '../../recording/replay';
 import { TargetTally } from '../../recording/target-tally';
 import type { Subscriptions } from '../../ros/subscriptions';
-import { readRecordings, type Reading } from '../files/recordings';
+import { readRecordings } from '../files/recordings';
 import type { Context } from './context';
 import type { LivePlan, SourcePlan } from './plan';
 import type { Served } from './vehicles';
@@ -49,13 +49,16 @@ export function liveSource(plan: LivePlan, clock: Clock, keeper: Keeper): Source
 }
 
 /** A replay has its own targets, or none. It says too which were withheld in the flight itself. */
-async function* withTargetsTold(files: readonly Reading[], notify: Notify): AsyncGenerator<Input[]> {
+async function* withTargetsTold(
+  { files, logs }: SourcePlan & { kind: 'files' },
+  notify: Notify,
+): AsyncGenerator<Input[]> {
   const tally = new TargetTally();
   const onNote: OnNote = (note) => {
     const reason = tally.take(note);
     if (reason) notify('withheld', `while this was recorded, landing targets were withheld: ${reason}`);
   };
-  yield* readRecordings(files, notify, { onNote });
+  yield* readRecordings(files, notify, { onNote, logs });
   if (tally.summary) notify('withheld', tally.summary);
 }
 
@@ -78,7 +81,7 @@ export async function openSource(plan: SourcePlan, peers: Peers): Promise<Source
   if (plan.kind === 'ros' && topics) return labelled(rosSource(topics, peers), plan.reading.labels, notify);
   if (plan.kind === 'caller' && caller) return inArray(labelled(caller, plan.labels, notify), defaultArray);
   if (plan.kind === 'files') {
-    const once = replay(() => withTargetsTold(plan.files, notify), clock);
+    const once = replay(() => withTargetsTold(plan, notify), clock);
     const name = plan.files.map((file) => file.name).join(', ');
     return inArray({ name, inputs: once.pipe(plan.repeats ? repeat({ delay: 100 }) : identity) }, defaultArray);
   }

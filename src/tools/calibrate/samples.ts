@@ -108,6 +108,19 @@ function withoutWaits(samples: readonly Sample[]): Sample[] {
   });
 }
 
+/** The estimator's own model of a line of sight, from the array to the tag, on the carrier's axes. */
+export function carrierLineOf(
+  installation: Installation,
+  mounted: MountedArray,
+  tag: string | undefined,
+  nedFromVehicle: Quaternion,
+  positionNed: Vec3,
+): Vec3 {
+  const ends = endsOf(installation, mounted, tag, nedFromVehicle, IDENTITY);
+  const lineNed = scale(lineOf(ends, positionNed, 0), signOf(ends));
+  return installation.arrayOn === 'vehicle' ? rotate(inverse(nedFromVehicle), lineNed) : lineNed;
+}
+
 interface Flight {
   readonly installation: Installation;
   readonly mounted: MountedArray;
@@ -123,7 +136,7 @@ export function flightSamples(
   const fixes = inputs.filter((input) => input.kind === 'gnss').sort((a, b) => a.time - b.time);
   if (fixes.length === 0)
     throw new UserError(
-      'the recording has no GNSS positions; record a flight with --mavlink, or give known positions as FILE@AZIMUTH,ELEVATION',
+      "the recording has no GNSS positions; record a flight with --mavlink, give the vehicle's log beside it, or give known positions as FILE@AZIMUTH,ELEVATION",
     );
   if (installation.onDeck)
     throw new UserError(
@@ -150,12 +163,9 @@ export function flightSamples(
     const turn = rotationBetween(a.nedFromBody, b.nedFromBody);
     return compose(a.nedFromBody, fromRotationVector(scale(turn, share)));
   };
-  /** The estimator's own model of a line of sight, on the carrier's axes, as a function of the pad's shift. */
   const lineAt = (time: number, tag: string | undefined): ((padShift: Vec3) => Vec3) => {
-    const ends = endsOf(installation, mounted, tag, attitudeAt(time), IDENTITY);
-    const carrierFromNed = compose(mounted.carrierFromArray, inverse(ends.nedFromArray));
-    const lineNed = lineOf(ends, positionAt(time), 0);
-    return (padShift) => rotate(carrierFromNed, scale(subtract(lineNed, padShift), signOf(ends)));
+    const [attitude, positionNed] = [attitudeAt(time), positionAt(time)];
+    return (padShift) => carrierLineOf(installation, mounted, tag, attitude, subtract(positionNed, padShift));
   };
   const samples = listed
     .filter(({ time }) => covers(positions, time) && covers(attitudes, time))

@@ -1,4 +1,5 @@
 import type { HealthPart } from '../../core/health-part';
+import type { ScoreTable } from '../score/table';
 
 // What a report holds. The part under `Plots` goes into the page as JSON, for its script.
 
@@ -46,6 +47,8 @@ export type SeriesKind =
   | 'signal'
   /** Reports in that second. */
   | 'rejection'
+  /** Against the truth: of azimuth and elevation in degrees, and of position in metres; then the true range and elevation, and the channel. */
+  | 'error'
   /** Milliseconds. */
   | 'latency';
 
@@ -69,6 +72,8 @@ export interface Content {
   readonly title: string;
   readonly story: readonly string[];
   readonly problems: readonly Problem[];
+  /** With a truth: the table, and what was fitted to that. */
+  readonly score?: { readonly table: ScoreTable; readonly fitted: string };
   readonly events: readonly (readonly [time: string, text: string])[];
   readonly settings: readonly (readonly [name: string, value: string])[];
   readonly plots: Plots;

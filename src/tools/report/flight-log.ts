@@ -2,7 +2,10 @@ import type { IqFrame } from '../../core/array/frame';
 import type { HealthPart } from '../../core/health-part';
 import { timeOf, type Input } from '../../core/input';
 import type { Trace } from '../../core/messages/trace';
+import { fixOf, type Update } from '../../core/update';
 import type { Note } from '../../recording/notes';
+import { Score } from '../score/score';
+import type { Truth } from '../score/truth';
 import type { Anonymiser } from './anonymiser';
 import { Lanes } from './lanes';
 import { Tables } from './tables';
@@ -23,6 +26,7 @@ export const VEHICLE_LANES = { mode: 'mode', armed: 'armed', handedOver: 'handed
 export class FlightLog {
   readonly tables = new Tables();
   readonly lanes = new Lanes();
+  readonly score = new Score();
   readonly vehicles = new Map<number | undefined, VehicleLog>();
   readonly notices: { time: number; message: string }[] = [];
   /** A sample, evenly through the recording. */
@@ -63,6 +67,11 @@ export class FlightLog {
 
   takeTrace(trace: Trace): void {
     if (this.covers(trace.time)) this.vehicleOf(trace.system)?.takeTrace(this.anonymiser.trace(trace));
+  }
+
+  takeScored(truth: Truth, { time, step, system }: Update): void {
+    const scored = step && this.covers(time) ? this.score.add(truth, step, fixOf(step)) : undefined;
+    if (scored) this.vehicleOf(system)?.takeScored(time, scored, step?.frame.channel);
   }
 
   takeNote(given: Note): void {

@@ -12,12 +12,20 @@ const ofLibrary = (name: string): string => readFileSync(require.resolve(`uplot/
 /** Every text from a recording goes through this. */
 const escaped = (text: string): string => printable(text).replace(/[&<>"']/g, (each) => `&#${each.charCodeAt(0)};`);
 
-const rows = (cells: readonly (readonly string[])[]): string =>
-  `<table>${cells.map((row) => `<tr>${row.map((cell) => `<td>${escaped(cell)}</td>`).join('')}</tr>`).join('\n')}</table>`;
+const rows = (cells: readonly (readonly string[])[], head = ''): string =>
+  `<table>${head}${cells.map((row) => `<tr>${row.map((cell) => `<td>${escaped(cell)}</td>`).join('')}</tr>`).join('\n')}</table>`;
 
 function problemItem({ level, text, advice }: Problem): string {
   const change = advice ? `<p class="advice"><b>What to change:</b> ${escaped(advice)}</p>` : '';
   return `<li class="${level}"><p>${escaped(text)}</p>${change}</li>`;
+}
+
+function scoreSection({ table: { quantities, heads, parts }, fitted }: NonNullable<Content['score']>): string {
+  const span = (heads.length - 2) / quantities.length;
+  const over = quantities.map((name) => `<th colspan="${span}">${escaped(name)}</th>`).join('');
+  const head = `<tr><td colspan="2"></td>${over}</tr><tr>${heads.map((name) => `<th>${escaped(name)}</th>`).join('')}</tr>`;
+  return `<section id="score"><h2>Against the truth</h2><p>${escaped(fitted)}</p>
+<div class="wide">${rows(parts.flat(), head)}</div></section>`;
 }
 
 /** The page's modules as one script, since a file that stands alone has nowhere to import from. */
@@ -29,7 +37,7 @@ function pageScript(): string {
 }
 
 /** One page that needs nothing else, and is allowed to fetch nothing. */
-export function htmlOf({ title, story, problems, events, settings, plots }: Content): string {
+export function htmlOf({ title, story, problems, score, events, settings, plots }: Content): string {
   const script = `/* uPlot:\n${ofLibrary('LICENSE')}*/\n${ofLibrary('dist/uPlot.iife.min.js')}\n${pageScript()}`;
   const hash = createHash('sha256').update(script).digest('base64');
   const policy = `default-src 'none'; style-src 'unsafe-inline'; img-src data:; script-src 'sha256-${hash}'`;
@@ -49,6 +57,7 @@ ${story.map((line) => `<p>${escaped(line)}</p>`).join('\n')}
 <section id="problems"><h2>What was wrong, and what to change</h2>
 ${wrong}
 </section>
+${score ? scoreSection(score) : ''}
 <section><h2>Plots</h2>
 <p>Drag across a plot to zoom in on that time, in all of them. Point at a plot, or touch it, to read it.</p>
 <noscript><p>The plots need JavaScript.</p></noscript>

@@ -5,7 +5,15 @@ import type { Table } from './tables';
 import { TRACKS, type VehicleLog } from './vehicle-log';
 
 /** Decimal places. */
-const DIGITS: Record<SeriesKind, number> = { track: 2, bearing: 1, innovation: 1, signal: 2, rejection: 0, latency: 1 };
+const DIGITS: Record<SeriesKind, number> = {
+  track: 2,
+  bearing: 1,
+  innovation: 1,
+  signal: 2,
+  rejection: 0,
+  error: 2,
+  latency: 1,
+};
 /** Two samples that are further apart are not of one moment. */
 const SAME_MOMENT_S = 2;
 
@@ -43,7 +51,7 @@ function seriesOf(vehicle: VehicleLog, wanted: SeriesKind, zero: number): Series
     .filter(({ kind }) => kind === wanted)
     .sort((a, b) => Number(b.name === TRACKS.ours) - Number(a.name === TRACKS.ours))
     .map(({ kind, name, table }) => {
-      const isForeign = kind === 'track' && name !== TRACKS.ours;
+      const isForeign = kind === 'track' && name !== TRACKS.ours && name !== TRACKS.truth;
       const shift = isForeign ? shiftOf(table, vehicle.tableOf('track', TRACKS.ours)) : [];
       const [times] = table.columns;
       const isNear = (row: number): boolean =>

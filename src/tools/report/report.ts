@@ -1,9 +1,10 @@
+import { fittedWords, tableOf } from '../score/table';
 import type { Content } from './content';
 import { htmlOf } from './html';
 import { plotsOf } from './plots';
 import { problemsOf } from './problems';
 import { storyOf } from './story';
-import type { Subject } from './subject';
+import { sentence, type Subject } from './subject';
 import { duration } from './times';
 
 const MAX_SETTINGS = 200;
@@ -27,6 +28,7 @@ export function pageOf(subject: Subject, settings: object): string {
     title: times.day ? `${times.of(log.from)} on ${times.day}` : `${duration(log.to - log.from)}, undated`,
     story: [...storyOf(subject), ...(log.tables.isThinned || log.lanes.isThinned ? [THINNED] : [])],
     problems: problemsOf(subject),
+    score: subject.fitted && { table: tableOf(log.score), fitted: sentence(fittedWords(subject.fitted)) },
     events: log.notices.map(({ time, message }) => [times.of(time), message]),
     settings: settingRows(log.settings?.all ?? settings),
     plots: plotsOf(subject),

@@ -16,6 +16,8 @@ export interface Subject {
   /** It holds no traces, so they were made now. */
   readonly isReplayed: boolean;
   readonly showsPlace: boolean;
+  /** With a truth: the names of what was fitted to it. */
+  readonly fitted?: readonly string[];
 }
 
 export const spansOf = ({ log }: Subject, lane: string, { system }: VehicleLog): readonly Span[] =>

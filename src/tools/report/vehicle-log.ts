@@ -6,6 +6,7 @@ import { add, degrees, norm, radians, ZERO, type Vec3 } from '../../core/geometr
 import type { Input } from '../../core/input';
 import type { ReportTrace, Trace } from '../../core/messages/trace';
 import { TargetTally } from '../../recording/target-tally';
+import type { Scored } from '../score/score';
 import type { SeriesKind } from './content';
 import type { Lanes, State } from './lanes';
 import { Losses } from './losses';
@@ -13,7 +14,7 @@ import { meaningOf } from './reasons';
 import type { Table, Tables } from './tables';
 
 export const LANES = { position: 'position', targets: 'landing targets', backup: 'GNSS backup' };
-export const TRACKS = { ours: 'bluebearing', odometry: "the autopilot's own", gnss: 'GNSS' };
+export const TRACKS = { truth: 'truth', ours: 'bluebearing', odometry: "the autopilot's own", gnss: 'GNSS' };
 
 /** The reports that one reason kept from giving a bearing or a position. */
 export interface Rejected {
@@ -85,6 +86,15 @@ export class VehicleLog {
     if (altitudeBiasM !== undefined)
       this.altitudeBias = { metres: altitudeBiasM, sigmaM: trace.altitudeBiasSigmaM ?? 0 };
     this.pass(time);
+  }
+
+  takeScored(time: number, { truly, azimuthDeg, elevationDeg, positionNed }: Scored, channel?: number): void {
+    const [azimuth, elevation] = [truly.azimuth, truly.elevation ?? NaN].map(degrees);
+    this.plot('bearing', TRACKS.truth, time, [azimuth, undefined, elevation, undefined]);
+    if (truly.positionNed) this.plotTrack(TRACKS.truth, time, truly.positionNed);
+    if (azimuthDeg === undefined) return;
+    const errors = [azimuthDeg, elevationDeg, positionNed && norm(positionNed)];
+    this.plot('error', 'error', time, [...errors, truly.rangeM, elevation, channel]);
   }
 
   /** The backup's state is recorded only when it changes. */

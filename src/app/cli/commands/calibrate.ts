@@ -14,7 +14,9 @@ import { offlineBearings } from '../../chain/offline';
 import type { Settings } from '../../config/schema';
 import { settingsOf, type Request } from '../../config/settings';
 import { CALIBRATION_VERSION, type Calibration } from '../../files/calibration';
-import { readRecording } from '../../files/recordings';
+import { readRecordings } from '../../files/recordings';
+import { logFormatAt, type AlignedLog } from '../../files/vehicle-logs';
+import { prepare } from '../../offline/prepare';
 import { pipelineOf, uncorrected } from '../../plan/geometry';
 import { readingOf } from '../../plan/sources';
 import { newOutputFile } from '../output-file';
@@ -53,13 +55,14 @@ async function read(
   settings: Settings,
   pipeline: PipelineSettings,
   mounted: MountedArray,
+  logs: readonly AlignedLog[],
 ): Promise<FlightLog> {
   const log = new FlightLog();
   const isOurs = (input: Input): boolean =>
     isHeard(input) &&
     arrayNamed(pipeline.installation, (input.kind === 'frame' ? input.frame : input).array) === mounted;
   const frames = async function* (): AsyncGenerator<Input[]> {
-    for await (const inputs of readRecording(readingOf(settings, path), notify)) {
+    for await (const inputs of readRecordings([readingOf(settings, path)], notify, { logs })) {
       for (const input of inputs) log.addInput(input);
       if (log.isFull) {
         say(`${path}: only the first ${MAX_LOGGED} messages are used`);
@@ -86,8 +89,13 @@ export async function calibrate(
   given: readonly string[],
   { output, dock }: CalibrateFlags,
 ): Promise<void> {
-  const recordings = given.map(parseRecording);
-  const settings = await settingsOf(request, notify, recordings[0].path);
+  const isLog = await Promise.all(given.map(logFormatAt));
+  const recordings = given.filter((_, n) => !isLog[n]).map(parseRecording);
+  const paths = [...recordings.slice(0, 1).map(({ path }) => path), ...given.filter((_, n) => isLog[n])];
+  const asked = await settingsOf(request, notify, paths);
+  const { settings: found, logs } = await prepare(asked, notify);
+  // The mount is what is to be found here, so only the pad's place is taken over.
+  const settings = { ...asked, origin: found.origin };
   const pipeline = pipelineOf(settings);
   const { installation } = pipeline;
   const mounted = installation.arrays.find(
@@ -101,8 +109,8 @@ export async function calibrate(
   if (dock && !flown) throw new UserError('--dock takes one recording of a drive, with no position after an @');
 
   const { calibration, lines } = dock
-    ? calibrateDock(await read(recordings[0].path, settings, pipeline, mounted), pipeline, mounted)
-    : await calibrateMount(recordings, settings, pipeline, mounted);
+    ? calibrateDock(await read(recordings[0].path, settings, pipeline, mounted, logs), pipeline, mounted)
+    : await calibrateMount(recordings, settings, pipeline, mounted, logs);
   const document = new Document(calibration);
   document.commentBefore = lines.map((line) => ` ${line}`).join('\n');
   visit(document, { Seq: (_, list) => void (list.flow = !list.items.some(isSeq)) });
@@ -115,11 +123,12 @@ async function calibrateMount(
   settings: Settings,
   pipeline: PipelineSettings,
   mounted: MountedArray,
+  logs: readonly AlignedLog[],
 ): Promise<{ calibration: Calibration; lines: string[] }> {
   const { installation } = pipeline;
   const sets = [];
   for (const { path, place } of recordings) {
-    const { heard, motion } = await read(path, settings, pipeline, mounted);
+    const { heard, motion } = await read(path, settings, pipeline, mounted, logs);
     if (heard.length === 0) say(`${path} gives no bearings, and is left out; "bluebearing check" says why`);
     else
       sets.push(

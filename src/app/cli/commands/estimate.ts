@@ -1,44 +1,58 @@
 import { isIqFrame } from '../../../core/array/frame';
+import type { Bearing } from '../../../core/bearing';
 import { steadyClock } from '../../../core/clock';
 import { UserError } from '../../../core/errors';
 import { fault } from '../../../core/faults/fault';
 import { REGISTRY, type NoFixReason } from '../../../core/faults/registry';
+import type { Geodetic } from '../../../core/geometry/geodetic';
 import type { Input } from '../../../core/input';
 import type { RangeMeasurement, Report } from '../../../core/measurement';
 import { whyRejected, type Outcome } from '../../../core/outcome';
+import type { Position } from '../../../core/position';
 import { sum } from '../../../core/statistics';
+import { fixOf, type Update } from '../../../core/update';
 import { CHANNEL_SOUNDING } from '../../../receivers/named/channel-sounding';
+import { Score } from '../../../tools/score/score';
 import type { PipelineSettings } from '../../chain/navigate';
-import { offlineBearings, offlineUpdates } from '../../chain/offline';
+import { offlineBearings } from '../../chain/offline';
 import { settingsOf, type Request } from '../../config/settings';
-import { readRecordings, sizeOf } from '../../files/recordings';
-import { pipelineOf } from '../../plan/geometry';
-import { entriesOf, readingOf } from '../../plan/sources';
+import { sizeOf } from '../../files/recordings';
+import { inputsOf } from '../../offline/inputs';
+import { prepare } from '../../offline/prepare';
+import { updatesOf } from '../../offline/updates';
+import { padPlaceOf, pipelineOf } from '../../plan/geometry';
+import { entriesOf } from '../../plan/sources';
 import {
   BEARING_COLUMNS,
   bearingRow,
   csvHeader,
   csvLine,
-  INTEGRITY_COLUMNS,
   jsonLine,
+  POSITION_COLUMNS,
   rangeRow,
   RECEIVER_COLUMNS,
   STEP_COLUMNS,
   stepRow,
+  TRUTH_COLUMNS,
+  truthCells,
   type Row,
 } from '../rows';
+import { scoreLines } from '../score-lines';
 import { notify, printAll, say, tally } from '../terminal';
 
 const PROGRESS_S = 1;
 
 export interface EstimateFlags {
   readonly positions?: boolean;
+  readonly hindsight?: boolean;
+  readonly truth?: string;
 }
 
 /** A report or a range, and its row once it has been given its place in the output. */
 interface Result {
   readonly time: number;
-  readonly outcome?: Outcome<object, Report>;
+  readonly outcome?: Outcome<Bearing, Report>;
+  readonly fix?: Position;
   row(index: number): Row;
 }
 
@@ -66,11 +80,12 @@ async function* bearings(batches: AsyncIterable<Input[]>, settings: PipelineSett
   }
 }
 
-async function* positions(batches: AsyncIterable<Input[]>, settings: PipelineSettings): AsyncGenerator<Result[]> {
-  for await (const updates of offlineUpdates(batches, settings))
-    yield updates.flatMap(({ time, input, step, system }): Result[] => {
-      if (step) return [{ time, outcome: step, row: (index) => stepRow(index, step, system) }];
-      return isRanger(input) ? [ofRange(input)] : [];
+async function* positions(batches: AsyncIterable<Update[]>, pad?: Geodetic): AsyncGenerator<Result[]> {
+  for await (const updates of batches)
+    yield updates.flatMap((update): Result[] => {
+      const { time, input, step } = update;
+      if (!step) return isRanger(input) ? [ofRange(input)] : [];
+      return [{ time, outcome: step, fix: fixOf(step), row: (index) => stepRow(index, { ...update, step }, pad) }];
     });
 }
 
@@ -100,36 +115,43 @@ class Summary {
 }
 
 export async function estimate(request: Request, paths: readonly string[], flags: EstimateFlags): Promise<void> {
-  const settings = await settingsOf(request, notify, paths);
-  const { format = 'jsonl', arrays = [] } = settings;
+  const given = await settingsOf(request, notify, paths);
+  const { format = 'jsonl', arrays = [] } = given;
   if (format === 'text') throw new UserError('estimate writes --format jsonl, csv or none');
+  if (entriesOf(given).length === 0) throw new UserError("missing required argument 'FILE'; see --help");
+  const prepared = await prepare(given, notify, flags.truth);
+  const { settings, truth } = prepared;
   const files = entriesOf(settings);
-  if (files.length === 0) throw new UserError("missing required argument 'FILE'; see --help");
+  const wantsPositions = flags.positions ?? flags.hindsight;
+  const score = new Score();
   const size = sum(files.map(({ source }) => sizeOf(source)));
   const summary = new Summary();
   let bytes = 0;
   let index = 0;
   let shownAt = steadyClock();
-  let columns = flags.positions ? STEP_COLUMNS : BEARING_COLUMNS;
-  const batches = readRecordings(
-    files.map((file) => readingOf(settings, file)),
-    notify,
-    { onBytes: (count) => (bytes += count) },
-  );
+  let columns = wantsPositions ? STEP_COLUMNS : BEARING_COLUMNS;
+  const batches = inputsOf(prepared, notify, { onBytes: (count) => (bytes += count) });
   const pipeline = { ...pipelineOf(settings), onWrapRule: (rule: string) => say(`wrap rule: ${rule}`) };
 
-  for await (const results of (flags.positions ? positions : bearings)(batches, pipeline)) {
+  const all = wantsPositions
+    ? positions(updatesOf(batches, pipeline, flags.hindsight), padPlaceOf(settings))
+    : bearings(batches, pipeline);
+
+  for await (const results of all) {
     let text = '';
     if (format === 'csv' && index === 0 && results.length > 0) {
       const frame = results[0].outcome?.frame;
       if (!frame || !isIqFrame(frame) || files.length > 1 || arrays.length > 1)
         columns = [...columns, ...RECEIVER_COLUMNS];
-      if (settings.vehicles && flags.positions) columns = [...columns, 'system'];
-      if (flags.positions) columns = [...columns, ...INTEGRITY_COLUMNS];
+      if (settings.vehicles && wantsPositions) columns = [...columns, 'system'];
+      if (wantsPositions) columns = [...columns, ...POSITION_COLUMNS];
+      if (truth) columns = [...columns, ...TRUTH_COLUMNS];
       text = `${csvHeader(columns)}\n`;
     }
     for (const result of results) {
       const row = result.row(index++);
+      const scored = truth && result.outcome && score.add(truth, result.outcome, result.fix);
+      if (scored) Object.assign(row, truthCells(scored.truly));
       summary.count(row, result.outcome);
       if (format !== 'none') text += `${format === 'csv' ? csvLine(row, columns) : jsonLine(row)}\n`;
     }
@@ -140,4 +162,9 @@ export async function estimate(request: Request, paths: readonly string[], flags
   }
   if (index === 0) throw new UserError(`${files[0].source} has no reports from the tags asked for; check --tag`);
   summary.tell();
+  if (!truth) return;
+  const lines = scoreLines(score, prepared.fitted);
+  // With no rows, the score is the output.
+  if (format === 'none') await printAll(`${lines.join('\n')}\n`);
+  else for (const line of lines) say(line);
 }

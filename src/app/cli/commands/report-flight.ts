@@ -11,9 +11,11 @@ import { pageOf } from '../../../tools/report/report';
 import { Times, windowOf, type Window } from '../../../tools/report/times';
 import { offlineUpdates } from '../../chain/offline';
 import { replayedSettings } from '../../config/recorded';
-import type { Settings } from '../../config/schema';
 import { settingsOf, type Request } from '../../config/settings';
 import { isPipe, readRecording } from '../../files/recordings';
+import { inputsOf } from '../../offline/inputs';
+import { prepare } from '../../offline/prepare';
+import type { Prepared } from '../../offline/prepared';
 import { arrayOf, pipelineOf } from '../../plan/geometry';
 import { readingOf } from '../../plan/sources';
 
@@ -22,12 +24,15 @@ export interface ReportOptions {
   readonly to?: string;
   /** Whether to show where on the earth it was. */
   readonly place?: boolean;
+  /** The vehicle's own, to be read beside the recording. */
+  readonly log?: string;
+  readonly truth?: string;
 }
 
 /** A file that can be read alone, or a bag's files together. */
 interface Part {
   readonly path: string;
-  readonly settings: Settings;
+  readonly prepared: Prepared;
   readonly start: number;
   /** It says what became of each input. */
   readonly isTraced: boolean;
@@ -39,19 +44,20 @@ const DISORDER_S = 5;
 /** As rosbag2 names its files. Only the first has the settings and the static transforms. */
 const SPLIT_BAG = /_\d+\.(mcap|db3)(\.zstd)?$/;
 
-function pathsIn(path: string): string[] {
+function pathsIn(path: string, asOne: boolean): string[] {
   if (isPipe(path)) throw new UserError('report reads a recording twice, so it cannot read a pipe; name a file');
   try {
     const files = filesIn(path);
-    return files.every((file) => SPLIT_BAG.test(file)) ? [path] : files;
+    return asOne || files.every((file) => SPLIT_BAG.test(file)) ? [path] : files;
   } catch (error) {
     throw fileError('read', path, error);
   }
 }
 
 /** Reads only as far as the first time in it. */
-async function partOf(path: string, request: Request, notify: Notify): Promise<Part> {
-  const settings = await settingsOf(request, notify, path);
+async function partOf(path: string, request: Request, { log, truth }: ReportOptions, notify: Notify): Promise<Part> {
+  const prepared = await prepare(await settingsOf(request, notify, log ? [path, log] : path), notify, truth);
+  const { settings } = prepared;
   const first: { start?: number; isTraced: boolean } = { isTraced: false };
   const onNote = (note: Note): void => {
     first.start ??= note.time;
@@ -62,13 +68,15 @@ async function partOf(path: string, request: Request, notify: Notify): Promise<P
     if (first.start !== undefined) break;
   }
   if (first.start === undefined) throw new UserError(`${path} has no reports from the tags asked for; check --tag`);
-  return { path, settings, start: first.start, isTraced: first.isTraced };
+  const isAsRecorded = log === undefined && truth === undefined;
+  return { path, prepared, start: first.start, isTraced: first.isTraced && isAsRecorded };
 }
 
-async function read({ path, settings, isTraced }: Part, log: FlightLog, window: Window, notify: Notify): Promise<void> {
+async function read({ prepared, isTraced }: Part, log: FlightLog, window: Window, notify: Notify): Promise<void> {
   const batches = async function* (): AsyncGenerator<Input[]> {
-    for await (const inputs of readRecording(readingOf(settings, path), notify, {
-      onNote: (note) => log.takeNote(note),
+    for await (const inputs of inputsOf(prepared, notify, {
+      // What is worked out again takes the place of what was recorded of it.
+      onNote: (note) => (isTraced || note.kind !== 'trace' ? log.takeNote(note) : undefined),
       mayBeSilent: true,
     })) {
       for (const input of inputs) log.takeInput(input);
@@ -76,8 +84,12 @@ async function read({ path, settings, isTraced }: Part, log: FlightLog, window: 
       if (inputs.length > 0 && timeOf(inputs[0]) > window.to + DISORDER_S) return;
     }
   };
-  for await (const updates of offlineUpdates(batches(), pipelineOf(settings)))
-    for (const trace of updates.map(traceOf)) if (trace) log.takeTrace(trace);
+  for await (const updates of offlineUpdates(batches(), pipelineOf(prepared.settings)))
+    for (const update of updates) {
+      const trace = traceOf(update);
+      if (trace) log.takeTrace(trace);
+      if (prepared.truth) log.takeScored(prepared.truth, update);
+    }
 }
 
 /** A page of HTML on a recording, or on a folder of them. A file that cannot be read is named in it, unless none can. */
@@ -89,7 +101,8 @@ export async function flightReport(
 ): Promise<string> {
   const showsPlace = options.place ?? false;
   const anonymiser = new Anonymiser(showsPlace);
-  const paths = pathsIn(path);
+  // A log is aligned with the whole of a folder.
+  const paths = pathsIn(path, (options.log ?? options.truth) !== undefined);
   const damage: string[] = [];
   const notify: Notify = (name, message) => {
     tell(name, message);
@@ -103,7 +116,7 @@ export async function flightReport(
   const parts: Part[] = [];
   for (const each of paths) {
     try {
-      parts.push(await partOf(each, request, notify));
+      parts.push(await partOf(each, request, options, notify));
     } catch (error) {
       if (!(error instanceof UserError) || (parts.length === 0 && each === paths.at(-1))) throw error;
       notify('unreadable-input', messageOf(error));
@@ -126,7 +139,7 @@ export async function flightReport(
     throw new UserError(`nothing was recorded in that time: ${begins}; check --from and --to, and give their date`);
   }
 
-  const { settings } = wanted[wanted.length - 1];
+  const { settings, truth, fitted } = wanted[wanted.length - 1].prepared;
   const subject = {
     log,
     times: new Times(log.from),
@@ -135,6 +148,7 @@ export async function flightReport(
     damage,
     isReplayed: wanted.some(({ isTraced }) => !isTraced),
     showsPlace,
+    fitted: truth && fitted,
   };
   return pageOf(subject, anonymiser.settings(replayedSettings(settings)));
 }

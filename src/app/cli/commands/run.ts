@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import type { Request } from '../../config/settings';
 import { runNode, type Running } from '../../start';
+import { padPlaceOf } from '../../plan/geometry';
 import { Console } from '../console';
 import { hasHungUp, onSignal } from '../signals';
 import { StatusServer } from '../status-server';
@@ -27,9 +28,10 @@ export async function run(request: Request): Promise<void> {
   try {
     node = await runNode(request, {
       notify,
-      outputs({ format, mavlink, ros, record, view, arrays = [], vehicles }) {
+      outputs(settings) {
+        const { format, mavlink, ros, record, view, arrays = [], vehicles } = settings;
         onlyOutput = !(mavlink ?? record) && !ros && !view;
-        terminal = new Console(format, arrays.length > 1, vehicles !== undefined);
+        terminal = new Console(format, arrays.length > 1, vehicles !== undefined, padPlaceOf(settings));
         return [terminal, status];
       },
     });

@@ -8,6 +8,7 @@ import { toJsonLine } from '../../../receivers/text/json-lines';
 import { openPseudoTerminal } from '../../../simulation/pseudo-terminal';
 import type { Scenario } from '../../../simulation/scenario';
 import { sceneInputs } from '../../../simulation/scripted-flight';
+import { vehicleTable } from '../../../simulation/vehicle-table';
 import { recordedAir, sceneAir } from '../../../simulation/virtual-air';
 import { sceneText, virtualBoard, virtualConsole, type VirtualReceiver } from '../../../simulation/virtual-receiver';
 import type { Key, Settings } from '../../config/schema';
@@ -28,9 +29,9 @@ export async function simulate(request: Request): Promise<void> {
   const settings: Settings = { ...given, ...own('source'), ...own('record'), ...own('format'), ...own('listen') };
   const { record, format, source, listen } = settings;
   const hasBoard = settings.sim_receiver.includes('iq');
-  if (format !== undefined && format !== (hasBoard ? 'jsonl' : 'text'))
+  if (format !== undefined && format !== 'csv' && format !== (hasBoard ? 'jsonl' : 'text'))
     throw new UserError(
-      "simulate writes frames only as --format jsonl, and another receiver's output only as --format text",
+      "simulate writes frames only as --format jsonl, another receiver's output only as --format text, and the vehicle's log as --format csv",
     );
   if ((record ?? format) && (source ?? listen))
     throw new UserError(
@@ -43,11 +44,12 @@ export async function simulate(request: Request): Promise<void> {
   }
   if (settings.sim_receiver.length > 1 && (hasBoard || !format))
     throw new UserError('one port or file has one kind of receiver; run simulate once for each --sim-receiver');
-  if (settings.vehicles && !(format && hasBoard))
+  if (settings.vehicles && format !== 'jsonl')
     throw new UserError('a fleet is played by "run", or written by "simulate --record"; leave out --vehicles');
   if (!format) return serve(settings, await receiverOf(settings));
   const scenario = scenarioOf(settings);
-  for (const text of (hasBoard ? frameLines : sceneText)(scenario, settings.duration_s))
+  const radioText = hasBoard ? frameLines : sceneText;
+  for (const text of (format === 'csv' ? vehicleTable : radioText)(scenario, settings.duration_s))
     if (text && !(await printAll(text))) return;
 }
 

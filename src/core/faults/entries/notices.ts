@@ -15,6 +15,7 @@ export const notices = {
   'tag-changed': warn('Another tag is taken in place of one that has gone quiet'),
   'unreadable-input': warn('Part of a file or stream cannot be read'),
   assumed: info('Something that an input does not say is taken for granted'),
+  aligned: info("A vehicle's log has been put on the radio's clock, or the pad has been found by it"),
   anchor: info('A u-blox anchor has said its convention, and had its smoothing turned off'),
   'wrap-rule': info("The firmware's wrap rule has been found"),
   'tag-acquired': info('Targets begin'),

@@ -57,6 +57,22 @@ function drawTracks(tracks: readonly Series[]): void {
   figure('height', 'Height', 'Metres above the pad.', curves(tracks, 3), timeChart);
 }
 
+/** As the paper's figures have them. */
+function drawErrors([error]: readonly Series[]): void {
+  const [times, azimuth, elevation, position, rangeM, trueElevation, channel] = error.columns;
+  const angles = Object.entries({ azimuth, elevation });
+  const less = 'The estimate less the truth, in degrees';
+  const overTime = angles.map(([name, values]) => ({ name, times, values }));
+  figure('angle-errors', 'Error of the bearing', `${less}.`, overTime, timeChart);
+  const hasAny = (column: typeof times): boolean => column.some((value) => value !== null);
+  const ofPosition = hasAny(position) ? [{ name: 'position', times, values: position }] : [];
+  figure('position-errors', 'Error of the position', 'Metres from the truth.', ofPosition, timeChart);
+  for (const [name, xs] of Object.entries({ range: rangeM, elevation: trueElevation, channel })) {
+    const points = hasAny(xs) ? angles.map(([angle, ys]) => ({ name: angle, times, xs, ys })) : [];
+    figure(`errors-by-${name}`, `Error by ${name}`, `${less}, against the ${name}.`, points, scatterChart);
+  }
+}
+
 function draw({ lanes, series }: VehiclePlots): void {
   for (const chart of charts) chart.destroy();
   charts = [];
@@ -70,6 +86,7 @@ function draw({ lanes, series }: VehiclePlots): void {
   const band = 'The band is one sigma.';
   figure('azimuth', 'Azimuth', `Degrees clockwise from north. ${band}`, curves(bearing, 1, 2), timeChart);
   figure('elevation', 'Elevation', `Degrees above the horizon. ${band}`, curves(bearing, 3, 4), timeChart);
+  if (series.error.length > 0) drawErrors(series.error);
   const innovations = 'Each measurement less what was expected, in sigmas. A sound source stays within about 3.';
   figure('innovations', 'Innovations', innovations, curves(innovation), timeChart);
   const ranged = clouds(signal, 1, 2).filter(({ xs }) => xs.some((rangeM) => rangeM !== null));
