@@ -375,11 +375,11 @@ export const DOCK = {
     wideSigma: 2,
     thinnedAtM: 2.5,
     /**
-     * So many of a search's best are refined. The second is a twin if it leaves no more than this much more over. With no
-     * odometry the choice is for good, so it must be surer.
+     * So many of a search's best are refined. The second is a twin if it leaves no more than this much more over. A boat's
+     * heading is chosen for good, so that must be surer.
      */
     refined: 2,
-    twinNis: { reckoned: 4, coasted: 16 },
+    twinNis: { yaw: 4, heading: 16 },
     wrongPriorNis: 25,
   },
   error: {

@@ -88,6 +88,7 @@ const OF_A_PART = {
   array_name: 'other',
   pad_heading_deg: 40,
   dock_carry_s: 3,
+  dock_clearance_m: 0.05,
   pad_position_m: [1, 0, 0],
   origin: [50, 5, 0],
   height_source: 'rangefinder',
@@ -124,9 +125,10 @@ const OF_ONE_END = [
   ...each({}, { sim_tilt_deg: [1, 0], sim_latency_s: 0.1, sim_tags: { a: [1, 0, 0] }, sim_pad_tilt_deg: [1, 0] }),
   ...each({}, { sim_pad_rocking_deg: 3, sim_pad_velocity: [1, 0], sim_baro_error_m: 1, sim_silent_below_m: 2 }),
   ...each({}, { sim_silent_s: [1, 2], sim_ranges: true, sim_wrap: 'skip-reference' }),
+  ...each({}, { sim_bearing_error_deg: 2, sim_hardware_seed: 7 }),
 ];
-/** The terminal's alone, and tested with the commands. */
-const OF_THE_TERMINAL = ['format'];
+/** The terminal's, and a vehicle's log's. These are tested with the commands. */
+const OF_THE_TERMINAL = ['format', 'clock_offset_s'];
 
 /** By mode: the setting that replaces others, and those. Its row in the reference must name them. */
 const BY_CALIBRATION = ['calibration', ['boresight', 'twist_deg', 'latency_s', 'tags', 'tag_position_m']];

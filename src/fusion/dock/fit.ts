@@ -1,4 +1,4 @@
-import { add, scale, subtract, wrapAngle } from '../../core/geometry/vector';
+import { add, norm, scale, subtract, wrapAngle } from '../../core/geometry/vector';
 import { sum } from '../../core/statistics';
 import { DOCK } from '../constants';
 import type { Keyframe } from '../monitor/keyframe';
@@ -112,7 +112,6 @@ export function searchHeadings(
   const count = approach.seeksYaw ? DOCK.fit.headings : 1;
   const newest = approach.keyframes[approach.keyframes.length - 1];
   const { ends, direction } = newest.viewOf(false).observation;
-  const { way } = newest.last;
   const tried = Array.from({ length: count }, (_, n) =>
     fitFrom(poseSeeing(ends, scale(direction, rangeM), (2 * Math.PI * n) / count), approach, true),
   );
@@ -127,11 +126,11 @@ export function searchHeadings(
   const reversed = ({ pose }: Solved): Solved => fitFrom({ ...pose, turn: pose.turn + Math.PI }, approach);
   if (ends.turning === 'vehicle') refined.push(reversed(refined.sort(byMisfit)[0]));
   const [fit, ...others] = refined.sort(byMisfit);
-  const twinNis = DOCK.fit.twinNis[way.by === 'odometry' ? 'reckoned' : 'coasted'];
-  const isAnother = ({ pose }: Solved): boolean => Math.abs(wrapAngle(pose.turn - fit.pose.turn)) > DOCK.fit.vague;
-  const twin = others
-    .filter(isAnother)
-    .find((other) => isPlausible(other.pose) && costOf(other) < costOf(fit) + twinNis);
+  const twinNis = DOCK.fit.twinNis[ends.turning === 'vehicle' ? 'heading' : 'yaw'];
+  const isAnother = ({ pose }: Solved): boolean =>
+    Math.abs(wrapAngle(pose.turn - fit.pose.turn)) > DOCK.fit.vague ||
+    norm(subtract(pose.positionNed, fit.pose.positionNed)) > DOCK.fit.settled * norm(fit.pose.positionNed);
+  const twin = others.find((one) => isAnother(one) && isPlausible(one.pose) && costOf(one) < costOf(fit) + twinNis);
   if (!twin || fit.restsOnPrior) return { fit };
   const apartNed = subtract(twin.pose.positionNed, fit.pose.positionNed);
   return { fit, twin: [...jacobianOf(POSITION, apartNed), [TURN, wrapAngle(twin.pose.turn - fit.pose.turn)]] };
