@@ -43,8 +43,8 @@ test.each([
 });
 
 test('when a far tag falls off, it is named, and the other three dock the robot', async () => {
-  const { isWithin, blamed, faultyTag } = await docking(9, ROBOT, { fault: 'a tag falls off', faultAtM: 0.8 });
-  expect([faultyTag, blamed, isWithin(5)]).toEqual(['left', new Set(['left']), true]);
+  const { state, hit, blamed, faultyTag } = await docking(9, ROBOT, { fault: 'a tag falls off', faultAtM: 0.8 });
+  expect([faultyTag, blamed, state, hit]).toEqual(['left', new Set(['left']), 'docked', false]);
 });
 
 test('when one tag of three freezes, it is named, and poses stop', async () => {

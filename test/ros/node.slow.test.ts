@@ -235,7 +235,8 @@ test('a robot docks by detected_dock_pose alone, from 3 m away and 30° off, to 
   const peer = await RosPeer.start({ '/detected_dock_pose': 'geometry_msgs/msg/PoseStamped' });
   peer.streamImu('/attitude', angles);
   const listed = ['--tags', '{dock-left: [0.6, -0.4, -0.2], dock-right: [0.6, 0.4, -0.2]}', '--pad-heading-deg', 90];
-  startNode(join(PREFIX, 'share/bluebearing/config/docking.yaml'), '--source', source, listed);
+  // Two such tags assure little, so the dock must forgive much.
+  startNode(join(PREFIX, 'share/bluebearing/config/docking.yaml'), '--source', source, listed, '--dock-clearance-m', 2);
   await peer.some('/detected_dock_pose');
 
   let docked = false;

@@ -27,6 +27,8 @@ export interface Fit {
   /** For each keyframe. */
   readonly terms: readonly Term[];
   readonly logLikelihood: number;
+  /** What its bearings and its ranges leave over. */
+  readonly misfit: number;
   /** The bearings alone left the yaw so vague that the prior was used. */
   readonly restsOnPrior: boolean;
 }
@@ -47,10 +49,11 @@ function usePrior(state: State, prior?: number): boolean {
 }
 
 /** A course has a term for each bearing, and then one for its range. */
-function termsOf(all: readonly Term[]): Pick<Fit, 'terms' | 'logLikelihood'> {
+function termsOf(all: readonly Term[]): Pick<Fit, 'terms' | 'logLikelihood' | 'misfit'> {
   return {
     terms: all.filter((_, n) => n % 2 === 0),
     logLikelihood: sum(all.map(({ logLikelihood }) => logLikelihood)),
+    misfit: sum(all.map(({ nis }) => nis)),
   };
 }
 
@@ -94,8 +97,6 @@ export function fitFrom(first: Pose, approach: Approach, held = false): Solved {
   return { account, state, ...termsOf(terms), restsOnPrior, course: courses[0], pose: point, hasSettled };
 }
 
-const misfitOf = ({ terms }: Fit): number => sum(terms.map(({ nis }) => nis));
-
 /** What counts against a turn that is not the settings'. It is bounded, since they may be wrong. */
 const surpriseOf = ({ turn }: Pose, prior = turn): number =>
   Math.min(DOCK.fit.wrongPriorNis, (wrapAngle(turn - prior) / DOCK.overrulingSigma) ** 2);
@@ -115,10 +116,10 @@ export function searchHeadings(
   const tried = Array.from({ length: count }, (_, n) =>
     fitFrom(poseSeeing(ends, scale(direction, rangeM), (2 * Math.PI * n) / count), approach, true),
   );
-  const misfits = tried.map(misfitOf);
+  const misfits = tried.map(({ misfit }) => misfit);
   const isLeast = (n: number): boolean =>
     !(misfits[n] > misfits[(n + 1) % count] || misfits[n] > misfits[(n + count - 1) % count]);
-  const costOf = (one: Solved): number => misfitOf(one) + surpriseOf(one.pose, approach.prior);
+  const costOf = (one: Solved): number => one.misfit + surpriseOf(one.pose, approach.prior);
   const byMisfit = (a: Solved, b: Solved): number => costOf(a) - costOf(b);
   const starts = tried.filter((_, n) => isLeast(n)).sort(byMisfit);
   const refined = starts.slice(0, DOCK.fit.refined).map(({ pose }) => fitFrom(pose, approach));
