@@ -7,6 +7,7 @@ import type { BeaconFlags } from './commands/beacon';
 import type { CalibrateFlags } from './commands/calibrate';
 import type { CheckFlags } from './commands/check';
 import type { EstimateFlags } from './commands/estimate';
+import type { InitFlags } from './commands/init';
 import type { ReleaseFlags } from './commands/release';
 import type { ReportFlags } from './commands/report';
 import type { SiteFlags } from './commands/site';
@@ -92,6 +93,15 @@ function requestOf(chosen: Command, config?: string): Request {
     rosArgs,
   };
 }
+
+program
+  .command('init')
+  .description('write a short configuration for your job; it asks for what the flags do not say')
+  .argument('[FILE]', 'the new file', 'bluebearing.yaml')
+  .option('--job <JOB>', 'land, dock or come-home')
+  .option('--vehicle <VEHICLE>', "ArduPilot's copter, quadplane, plane or rover; px4; or robot, for ROS 2")
+  .option('--receiver <RECEIVER>', 'nordic, ublox or silabs')
+  .action(async (path: string, flags: InitFlags) => (await import('./commands/init.js')).init(path, flags));
 
 command(
   'run [CONFIG.yaml]',
