@@ -4,7 +4,7 @@ import { CLI } from '../support/product';
 import { FACING, jsonLines, report, series } from '../support/board';
 import { settingsOf } from '../support/chain';
 import { degreesBetween, near, towards } from '../support/geometry';
-import { apart, cli, fixture, kept, launch, scratch, start, until } from '../support/process';
+import { apart, cli, fixture, hurried, kept, launch, scratch, start, until } from '../support/process';
 import { nonEmpty } from '../support/nonempty';
 
 const frameFile = (reports = series(10, FACING.forward(towards(25, 10)))) => scratch('frames.txt', jsonLines(reports));
@@ -154,4 +154,17 @@ test('a saved layout reads the same text alike, whatever stray line comes first'
   expect((await cli('estimate', scratch('stray.txt', `Q,I\n${text}`), '--layout', layout)).rows).toEqual(first.rows);
   const wrong = await cli('estimate', scratch('first.txt', text), '--layout', scratch('wrong.json', '{"version": 9}'));
   expect(wrong).toMatchObject({ code: 1, stderr: expect.stringContaining('is not a layout') });
+});
+
+test('a scene or a recording that loops raises no warning where it begins again', async () => {
+  const path = scratch('flight.mcap');
+  await cli('simulate', '--scene', 'landing', '--record', path);
+  for (const source of [
+    ['--scene', 'landing'],
+    ['--source', path],
+  ]) {
+    const { stderr } = await hurried('run', ...source, '--loop', '--duration-s', 65, '--format', 'none');
+    expect(stderr).toMatch(/6\d\d reports: 6\d\d ok/);
+    expect(stderr).not.toMatch(/refused|lost|no fix|heading/);
+  }
 });

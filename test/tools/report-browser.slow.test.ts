@@ -77,3 +77,31 @@ test("on a phone it fits, zooms by its buttons and shows each of a fleet; and a 
     [],
   ]);
 });
+
+test('two fingers zoom it, it follows the dark theme, and Back shows the vehicle that is named', async () => {
+  const page = await phone();
+  await page.emulateMedia({ colorScheme: 'dark' });
+  await open(page, '--vehicles', '{1: red, 7: blue}');
+  expect(await page.evaluate('getComputedStyle(document.body).backgroundColor')).toBe('rgb(15, 20, 27)');
+  const plot = page.locator('#azimuth .u-over');
+  await plot.scrollIntoViewIfNeeded();
+  const [{ x, y, width }, wholeS] = [await plot.boundingBox(), await secondsShown(page)];
+  const screen = await page.context().newCDPSession(page);
+  const touch = (type, ...shares) =>
+    screen.send('Input.dispatchTouchEvent', {
+      type,
+      touchPoints: shares.map((share) => ({ x: x + share * width, y: y + 30 })),
+    });
+  await touch('touchStart', 0.4, 0.6);
+  await touch('touchMove', 0.3, 0.7);
+  await touch('touchMove', 0.1, 0.9);
+  await touch('touchEnd');
+  await page.waitForTimeout(300);
+  expect(Math.abs((await secondsShown(page)) - wholeS / 4)).toBeLessThan(2);
+
+  await page.getByLabel('Vehicle').selectOption('Vehicle 7');
+  await page.goto('about:blank');
+  await page.goBack();
+  const tag = { 'Vehicle 1': 'red', 'Vehicle 7': 'blue' }[await page.getByLabel('Vehicle').inputValue()];
+  expect(await page.locator('#azimuth .u-legend').textContent()).toContain(tag);
+});

@@ -33,8 +33,10 @@ test('a flight that went wrong in five ways is told in sentences, each with its 
   });
   const { story, problems, events, plots } = await reportOn(recordTo);
 
-  expect(story).toMatch(new RegExp(`armed from ${near(3)} to`));
-  expect(story).toMatch(new RegExp(`LOITER from \\S+ RTL from ${near(flight.faultAt + 1)}`));
+  expect(story).toMatch(new RegExp(`At ${near(3)}, the vehicle was armed`));
+  expect(story).toMatch(new RegExp(`its mode was LOITER.*At ${near(flight.faultAt + 1)}, its mode was RTL`, 's'));
+  expect(story).toMatch(/guidance was earned/);
+  expect(story).not.toMatch(/disarmed|came to rest/);
   const targets = flight.field.autopilot.heard.filter(({ name }) => name === 'LANDING_TARGET').length;
   expect(Math.abs(figuresIn(story, /(\d+) landing targets went/)[0] - targets)).toBeLessThan(3);
   expect(Math.abs(figuresIn(problems, /pad was turned (\d+)° ± \d° anticlockwise/)[0] - 70)).toBeLessThan(5);
@@ -121,7 +123,9 @@ test('a fleet with the GNSS backup is recorded, replayed and reported vehicle by
     [7, 'blue'],
   ]) {
     expect(story).toContain(`Vehicle ${system}: 450 reports came from ${tag}`);
-    expect(story).toContain(`Vehicle ${system}: the GNSS backup was ready`);
+    expect(story).toMatch(
+      new RegExp(`${system}: at \\S+ the GNSS backup was ready.*${system}: at \\S+ GNSS is lost`, 's'),
+    );
     expect(problems).toMatch(new RegExp(`Vehicle ${system}: at .*GNSS is lost`));
     expect(readFileSync(path, 'latin1')).toContain(`/vehicle_${system}/pose`);
     const own = replayed.rows.filter((row) => row.system === system && row.fix === 'ok');
@@ -135,7 +139,7 @@ test('a fleet with the GNSS backup is recorded, replayed and reported vehicle by
 
 test.each(['recording-v1.mcap', 'recording-v2.mcap'])('%s, of an earlier release, is reported on', async (name) => {
   const { story, plots } = await reportOn(fixture(name));
-  expect(story).toMatch(/worked out again.*5 reports came from simulated/s);
+  expect(story).toMatch(/5 reports came from simulated.*worked out again/s);
   expect(plots.vehicles[0].series.bearing[0].columns[0].length).toBeGreaterThan(1);
 });
 

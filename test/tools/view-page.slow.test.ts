@@ -1,7 +1,8 @@
+import { join } from 'node:path';
 import { PNG } from 'pngjs';
 import { FACING, jsonLines, series } from '../support/board';
 import { phone } from '../support/browser';
-import { scratch, start, until } from '../support/process';
+import { ROOT, scratch, start, until } from '../support/process';
 import { greatest, least, nonEmpty } from '../support/nonempty';
 import { addressOf, serve, TAG } from '../support/view';
 
@@ -18,8 +19,9 @@ test('the page shows a recording in Chromium, on a phone too, with nothing from 
   await page.getByText(/^azimuth -(89|90)\.\d°, elevation (59|60)\.\d°/).waitFor();
   await page.getByText(/-5\.[78]\d m east, 10\.00 m up/).waitFor();
   await page.getByText('receiver: ok').waitFor();
-  const health = await page.locator('#health').boundingBox();
-  expect(health.y + health.height).toBeLessThan(740 / 2);
+  expect(await page.locator('#verdict').textContent()).toMatch(/^not guiding.*nothing to steer.*give mavlink/);
+  const map = await page.locator('#map').boundingBox();
+  expect(map.y + map.height).toBeLessThan(740);
   expect(await page.locator('#report').textContent()).toContain(`${TAG}: ok, CFO 12.0 kHz`);
   expect([await page.title(), await page.locator('img').count()]).toEqual(['bluebearing', 0]);
   expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
@@ -44,7 +46,7 @@ test('the page shows a recording in Chromium, on a phone too, with nothing from 
   expect([[...origins], errors]).toEqual([[url.origin], []]);
 
   await node.stop();
-  await page.getByText('not connected: this is old').waitFor();
+  await page.getByText('not connected').waitFor();
 });
 
 test('each tag has a trace of its own colour', async () => {
@@ -77,6 +79,7 @@ test("the filter's range, height and heading are shown with their sigmas", async
   await page.goto(await addressOf(node));
   await page.getByText(/pad heading is 1[01]\d°, not 0°/).waitFor();
   await page.getByText(/landing targets sent [6-9]\d/).waitFor();
+  await page.locator('#verdict').getByText('guiding', { exact: true }).waitFor();
   expect(await page.locator('#health').textContent()).toContain('mavlink: ok');
   expect(await page.locator('#figures').textContent()).toMatch(/range [\d.]+ ± .*height [\d.]+ ± .*1[01]\d.* ± /);
 });
@@ -93,4 +96,53 @@ test('the map shows each vehicle of a fleet, where GNSS has it, and the state of
   await page.waitForTimeout(600);
   const { data } = PNG.sync.read(await page.locator('#map').screenshot());
   expect(data.includes(Buffer.from([0xff, 0x7b, 0x39, 0xff]))).toBe(true);
+});
+
+const isStale = (page) => page.evaluate("document.body.className === 'stale'");
+
+test('a frozen node is not shown as current, and a restart drops the old data', async () => {
+  const { node, url } = await serve('--loop');
+  const page = await phone();
+  await page.goto(url.href);
+  await page.getByText(/^azimuth -(89|90)/).waitFor();
+  node.child.kill('SIGSTOP');
+  await page.waitForTimeout(2000);
+  expect([await isStale(page), await page.locator('#verdict b').textContent()]).toEqual([true, 'not connected']);
+  node.child.kill('SIGCONT');
+  await page.locator('#verdict').getByText('not guiding').waitFor();
+
+  await node.stop();
+  const frames = scratch('frames.jsonl', jsonLines(series(300, FACING.up([0, 5.77, -10]), { tag: 'next' })));
+  start('run', '--source', frames, '--view', '--listen', url.port);
+  await page
+    .locator('#bearing')
+    .getByText(/azimuth (89|90)/)
+    .waitFor();
+  expect(await page.locator('#bearing small').count()).toBe(1);
+  await page
+    .locator('#verdict')
+    .getByText(/give the node a height/)
+    .waitFor();
+});
+
+test('a ninth viewer is told why it waits, and is served when another leaves', async () => {
+  const { url } = await serve('--loop');
+  const leaving = new AbortController();
+  for (let n = 0; n < 8; n++) await fetch(new URL('events', url), { signal: leaving.signal });
+  const page = await phone();
+  await page.goto(url.href);
+  await page.getByText('8 browsers have this page open already').waitFor();
+  leaving.abort();
+  await page.getByText(/^azimuth -(89|90)/).waitFor();
+  expect(await isStale(page)).toBe(false);
+});
+
+test("a dock's yaw and the protection level are shown, in the dark theme too", async () => {
+  const node = start('run', join(ROOT, 'config/docking.yaml'), '--source', 'simulation', '--view', '--listen', 0);
+  const page = await phone();
+  await page.emulateMedia({ colorScheme: 'dark' });
+  await page.goto(await addressOf(node));
+  await page.getByText(/within [\d.]+ m · the dock faces -?\d°/).waitFor();
+  await page.locator('#verdict').getByText("the dock's pose is given").waitFor();
+  expect(await page.evaluate('getComputedStyle(document.body).backgroundColor')).toBe('rgb(15, 20, 27)');
 });

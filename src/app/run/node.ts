@@ -1,4 +1,4 @@
-import { ignoreElements, map, merge, NEVER, takeUntil, tap, type Observable } from 'rxjs';
+import { ignoreElements, map, merge, mergeMap, NEVER, Subject, takeUntil, tap, window, type Observable } from 'rxjs';
 import type { WrapRule } from '../../core/array/schedule';
 import type { HealthPart } from '../../core/health-part';
 import type { Source, Tick } from '../../core/input';
@@ -51,12 +51,14 @@ export async function assemble(plan: Plan, context: Context): Promise<Node> {
   const served = await serveVehicles(plan, { traffic, ends, guiding: () => guidance.on, clock, keeper });
 
   const answers = new Answers();
+  const laps = new Subject<void>();
   const peers = {
     ...context,
     // Among several, one that is not there yet must not keep the others from starting.
     keeper: { ...keeper, wait: plan.waits || plan.sources.length > 1, onAnswer: answers.take },
     defaultArray: plan.defaultArray,
     served,
+    onLap: () => laps.next(),
   };
   const receivers: Source[] = [];
   for (const source of plan.sources) receivers.push(await openSource(source, peers));
@@ -92,8 +94,9 @@ export async function assemble(plan: Plan, context: Context): Promise<Node> {
     ros?.serve(TRIGGER, '~/release_pad', () => ({ success: true, message: releasePad() }));
   if (robot) outputs.add(robot);
   for (const each of [received, ...(topics?.watches ?? []), guidance]) outputs.add(each);
-  const watched = { health, wrapRule: () => monitor.wrapRule };
   const guiding = (): boolean => guidance.on && !robot?.isHeard;
+  const givesDock = (): boolean => guiding() && (plan.topics !== undefined || plan.sources[0].kind === 'scene');
+  const watched = { health, wrapRule: () => monitor.wrapRule, installation, givesDock };
   await openOutputs(plan, context, { sourceName, watched, guiding, positionTopics });
 
   if (chain.wrap !== 'auto') monitor.wrapRule = chain.wrap;
@@ -115,7 +118,14 @@ export async function assemble(plan: Plan, context: Context): Promise<Node> {
     received.inputs.pipe(tap({ complete: () => stopped.next() })),
   ).pipe(
     takeUntil(merge(stopped, plan.durationS ? after(plan.durationS, clock) : NEVER)),
-    navigate({ ...chain, onWrapRule }, clock, (system) => served.find((each) => each.system === system)?.options ?? {}),
+    window(laps),
+    mergeMap(
+      navigate(
+        { ...chain, onWrapRule },
+        clock,
+        (system) => served.find((each) => each.system === system)?.options ?? {},
+      ),
+    ),
   );
   return { updates, health, releasePad };
 }

@@ -1,7 +1,7 @@
-import { identity, ignoreElements, map, merge, repeat, tap } from 'rxjs';
+import { ignoreElements, map, merge, repeat, tap } from 'rxjs';
 import type { Clock } from '../../core/clock';
 import { UserError } from '../../core/errors';
-import type { Input, Source } from '../../core/input';
+import { timeOf, type Input, type Source } from '../../core/input';
 import type { Keeper } from '../../core/link/link';
 import { mapEach } from '../../core/map-each';
 import type { Notify } from '../../core/notice';
@@ -20,6 +20,8 @@ import type { Served } from './vehicles';
 
 /** What a source may need of the rest of the node. */
 interface Peers extends Context {
+  /** A recording or a scene begins again, so what was known of the vehicle is void. */
+  readonly onLap: () => void;
   readonly defaultArray: string;
   readonly served: readonly Served[];
 }
@@ -73,6 +75,18 @@ function rosSource(topics: Subscriptions, { defaultArray, keeper }: Peers): Sour
   return { name, inputs: merge(frames.inputs, angles.inputs, answers) };
 }
 
+/** Calls `onLap` just before the first input of each lap but the first. */
+function atEachLap(lapS: number, onLap: () => void): (input: Input) => void {
+  let endsAt: number | undefined;
+  return (input) => {
+    // Half a millisecond early, for the rounding of Unix times.
+    endsAt ??= timeOf(input) + lapS - 5e-4;
+    if (timeOf(input) < endsAt) return;
+    endsAt += lapS;
+    onLap();
+  };
+}
+
 /** The simulator is loaded only here, and only for a source that is simulated. */
 export async function openSource(plan: SourcePlan, peers: Peers): Promise<Source> {
   const { clock, keeper, defaultArray, topics, caller } = peers;
@@ -83,12 +97,18 @@ export async function openSource(plan: SourcePlan, peers: Peers): Promise<Source
   if (plan.kind === 'files') {
     const once = replay(() => withTargetsTold(plan, notify), clock);
     const name = plan.files.map((file) => file.name).join(', ');
-    return inArray({ name, inputs: once.pipe(plan.repeats ? repeat({ delay: 100 }) : identity) }, defaultArray);
+    const looped = once.pipe(tap({ complete: peers.onLap }), repeat({ delay: 100 }));
+    return inArray({ name, inputs: plan.repeats ? looped : once }, defaultArray);
   }
   if (plan.kind === 'scene') {
-    const { inputs, output } = (await import('../../simulation/scene.js')).sceneOf(plan.scenario, notify);
+    const {
+      inputs,
+      output,
+      lapS = Infinity,
+    } = (await import('../../simulation/scene.js')).sceneOf(plan.scenario, notify);
     if (output) peers.outputs.add(output);
-    return { name: 'the simulation', inputs: replay(() => inputs(plan.isEndless ? Infinity : undefined), clock) };
+    const played = replay(() => inputs(plan.isEndless ? Infinity : undefined), clock);
+    return { name: 'the simulation', inputs: played.pipe(tap(atEachLap(lapS, peers.onLap))) };
   }
   if (plan.kind !== 'sitl') throw new UserError(`the source ${plan.kind} has no link to come by`);
   const [{ sitlSource }, { telemetryOn }] = await Promise.all([

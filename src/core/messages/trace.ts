@@ -45,6 +45,8 @@ export const traceSchema = z.object({
   report: reportSchema.optional(),
   gate: gateSchema.optional(),
   positionNed: z.tuple([z.number(), z.number(), z.number()]).optional().catch(undefined),
+  /** Of that position, level. */
+  sigmaM: figure,
   turnDeg: figure,
   turnSigmaDeg: figure,
   altitudeBiasM: figure,
@@ -98,13 +100,14 @@ export function traceOf(update: Update): Trace | undefined {
   const { time, system, step, estimate } = update;
   const gate = gateOf(update);
   if (!step && !gate && !estimate) return undefined;
-  const position = (fixOf(step) ?? estimate)?.positionNed;
+  const { positionNed: position, covarianceNed: covariance } = fixOf(step) ?? estimate ?? {};
   return {
     time,
     system,
     report: step && reportOf(step),
     gate,
     positionNed: position && [round(position[0], 3), round(position[1], 3), round(position[2], 3)],
+    sigmaM: covariance && rounded(Math.sqrt(covariance[0][0] + covariance[1][1]), 3),
     turnDeg: estimate && rounded(degrees(estimate.turn), 1),
     turnSigmaDeg: estimate && rounded(degrees(estimate.turnSigma), 1),
     altitudeBiasM: rounded(estimate?.altitudeBiasM, 2),

@@ -29,6 +29,8 @@ export class FlightLog {
   readonly score = new Score();
   readonly vehicles = new Map<number | undefined, VehicleLog>();
   readonly notices: { time: number; message: string }[] = [];
+  /** When each run but the first began. */
+  readonly breaks: number[] = [];
   /** A sample, evenly through the recording. */
   frames: IqFrame[] = [];
   from = Infinity;
@@ -52,7 +54,9 @@ export class FlightLog {
 
   /** A file that begins long after the last one ended is of another run. */
   beginFile(start: number): void {
-    if (Math.abs(start - this.to) > BREAK_S) this.end();
+    if (this.isEmpty || Math.abs(start - this.to) <= BREAK_S) return;
+    this.end();
+    this.breaks.push(start);
   }
 
   end(): void {
@@ -124,6 +128,7 @@ export class FlightLog {
     const vehicle = name === 'mavlink' ? this.vehicleOf(system) : undefined;
     if (!vehicle) return;
     vehicle.pass(time);
+    if (values.armed !== undefined) vehicle.takeArmed(time, values.armed === 'yes');
     if (values.PLND_LAG !== undefined) vehicle.lagS = Number(values.PLND_LAG);
     for (const lane of Object.values(VEHICLE_LANES))
       if (values[lane] !== undefined) vehicle.mark(lane, time, { state: String(values[lane]), level: 'ok' });

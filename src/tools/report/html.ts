@@ -30,8 +30,8 @@ function scoreSection({ table: { quantities, heads, parts }, fitted }: NonNullab
 
 /** The page's modules as one script, since a file that stands alone has nowhere to import from. */
 function pageScript(): string {
-  const modules = ['axis', 'time-chart', 'scatter-chart', 'states-chart', 'main'].map((name) =>
-    own(`page/${name}.mjs`),
+  const modules = ['../../pages/colours', 'pinch', 'axis', 'time-chart', 'scatter-chart', 'states-chart', 'main'].map(
+    (name) => own(`page/${name}.mjs`),
   );
   return modules.join('\n').replace(/^import .*$|^export /gm, '');
 }
@@ -49,7 +49,7 @@ export function htmlOf({ title, story, problems, score, events, settings, plots 
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
 <title>Flight report: ${escaped(title)}</title>
-<style>${ofLibrary('dist/uPlot.min.css')}\n${own('page/style.css')}</style>
+<style>${ofLibrary('dist/uPlot.min.css')}\n${own('../pages/theme.css')}\n${own('page/style.css')}</style>
 <h1>Flight report: ${escaped(title)}</h1>
 <section id="story"><h2>What happened</h2>
 ${story.map((line) => `<p>${escaped(line)}</p>`).join('\n')}
@@ -59,10 +59,10 @@ ${wrong}
 </section>
 ${score ? scoreSection(score) : ''}
 <section><h2>Plots</h2>
-<p>Drag across a plot to zoom in on that time, in all of them. Point at a plot, or touch it, to read it.</p>
+<p>Drag across a plot, or pinch it, to zoom in on that time in all of them. Point at a plot, or touch it, to read it.</p>
 <noscript><p>The plots need JavaScript.</p></noscript>
 <nav>
-<select id="vehicle" aria-label="Vehicle" hidden></select>
+<select id="vehicle" aria-label="Vehicle" autocomplete="off" hidden></select>
 <button id="zoom-in">Zoom in</button><button id="zoom-out">Zoom out</button>
 <button id="earlier" aria-label="Earlier">◀</button><button id="later" aria-label="Later">▶</button>
 <button id="whole">All</button><output id="shown"></output>

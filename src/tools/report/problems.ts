@@ -1,6 +1,7 @@
 import { antennaName } from '../../aoa/iq/faults/array';
 import { fault, percent, recordedFault, type Fault } from '../../core/faults/fault';
 import { lagAdvice } from '../../core/faults/lag';
+import { causeAndFix } from '../../core/faults/words';
 import { radians } from '../../core/geometry/vector';
 import { STARVED } from '../../core/health-part';
 import { isOnlyWatched } from '../../core/messages/trace';
@@ -9,7 +10,7 @@ import { sampleFigures } from '../check/diagnosis';
 import type { Problem } from './content';
 import { VEHICLE_LANES } from './flight-log';
 import type { Loss } from './losses';
-import { causeAndFix, meaningOf } from './reasons';
+import { meaningOf } from './reasons';
 import { latencyOf } from './story';
 import { counted, nameOf, sentence, spansOf, vehiclesOf, whereabouts, type Subject } from './subject';
 import { duration } from './times';
@@ -33,13 +34,18 @@ const problemOf = ({ level, sentence: text, remedy }: Fault): Problem => ({
   advice: remedy,
 });
 
-const heading: Finder = ({ turn }, { isArrayOnGround }) => {
-  if (Math.abs(turn.deg) < Math.max(WORTH_TELLING.turnDeg, 3 * turn.sigmaDeg)) return [];
-  const [turnDeg, way] = [Math.round(turn.deg), turn.deg > 0 ? 'clockwise' : 'anticlockwise'];
-  const carrier = isArrayOnGround ? 'pad' : 'array on the vehicle';
-  const seen = { carrier, size: Math.abs(turnDeg), sigma: Math.ceil(turn.sigmaDeg), way, turn: turnDeg };
-  return [problemOf(fault('flight/turned', seen))];
-};
+const heading: Finder = ({ turns }, { isArrayOnGround, times }) =>
+  turns
+    .filter(({ deg, sigmaDeg }) => Math.abs(deg) >= Math.max(WORTH_TELLING.turnDeg, 3 * sigmaDeg))
+    .slice(-MAX_OF_A_KIND)
+    .map(({ from, deg, sigmaDeg }) => {
+      const [turn, way] = [Math.round(deg), deg > 0 ? 'clockwise' : 'anticlockwise'];
+      const carrier = isArrayOnGround ? 'pad' : 'array on the vehicle';
+      const found = problemOf(
+        fault('flight/turned', { carrier, size: Math.abs(turn), sigma: Math.ceil(sigmaDeg), way, turn }),
+      );
+      return turns.length > 1 ? { ...found, text: `from ${times.of(from)}, ${found.text}` } : found;
+    });
 
 const barometer: Finder = ({ altitudeBias }) => {
   const { metres: biasM = 0, sigmaM = 0 } = altitudeBias ?? {};
@@ -106,8 +112,10 @@ const withheld: Finder = ({ targets }, { times }) =>
       return { level: targets.sent === 0 ? 'error' : 'warn', text, advice };
     });
 
-const rejections: Finder = ({ rejected, counts, targets }, { times }) =>
+const rejections: Finder = ({ rejected, counts, targets }, { times, log }) =>
   [...rejected]
+    // A receiver's own capture has no vehicle in it to give a height.
+    .filter(([reason]) => reason !== 'no-height' || log.settings !== undefined)
     // Short reports come mixed with whole ones even from a healthy receiver.
     .filter(([reason]) => reason !== 'short' || counts.bearings === 0)
     .filter(

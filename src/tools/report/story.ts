@@ -1,11 +1,16 @@
 import { percent } from '../../core/faults/fault';
+import { azimuthOf, elevationOf } from '../../core/geometry/frames';
+import { degrees, radians } from '../../core/geometry/vector';
 import { median } from '../../core/statistics';
 import { VEHICLE_LANES } from './flight-log';
 import { counted, metres, nameOf, sentence, spansOf, vehiclesOf, whereabouts, type Subject } from './subject';
 import { duration } from './times';
-import { LANES, type VehicleLog } from './vehicle-log';
+import { timelineOf } from './timeline';
+import type { VehicleLog } from './vehicle-log';
 
 const MAX_LISTED = 8;
+/** A standing tag's bearings scatter by up to this, over the channels. */
+const STANDING_SPREAD = radians(20);
 
 const listed = (items: readonly string[]): string =>
   items.slice(0, MAX_LISTED).join(', ') + (items.length > MAX_LISTED ? `, and ${items.length - MAX_LISTED} more` : '');
@@ -41,19 +46,21 @@ function ofReports({ counts, tags }: VehicleLog): string {
   return `${counted(reports, 'report')} came${from}; ${percent(bearings / reports)} gave a bearing, and ${percent(positions / reports)} a position`;
 }
 
-function ofAutopilot(subject: Subject, vehicle: VehicleLog): string[] {
-  const { times } = subject;
-  const armed = spansOf(subject, VEHICLE_LANES.armed, vehicle);
-  const flights = armed.filter(({ state }) => state === 'yes');
-  const modes = spansOf(subject, VEHICLE_LANES.mode, vehicle);
-  const ready = spansOf(subject, LANES.backup, vehicle).find(({ state }) => state === 'ready');
+/** Of a capture that gives no position. */
+function ofBearing({ counts, spread, direction, tags }: VehicleLog): string[] {
+  if (counts.bearings === 0 || counts.positions > 0 || tags.size > 1 || spread > STANDING_SPREAD) return [];
+  const [azimuth, elevation, scatter] = [azimuthOf(direction), elevationOf(direction), spread].map((angle) =>
+    degrees(angle).toFixed(1),
+  );
   return [
-    armed.length > 0 && flights.length === 0 && 'the vehicle was never armed',
-    flights.length > 0 &&
-      `the vehicle was armed ${listed(flights.map(({ from, to }) => `from ${times.of(from)} to ${times.of(to)}`))}`,
-    modes.length > 0 && `its mode was ${listed(modes.map(({ state, from }) => `${state} from ${times.of(from)}`))}`,
-    ready && `the GNSS backup was ready at ${times.of(ready.from)}`,
-  ].filter((line) => typeof line === 'string');
+    `the tag stayed at an azimuth of ${azimuth}° and an elevation of ${elevation}°, with a scatter of ${scatter}°, for the boresight in the settings below`,
+  ];
+}
+
+function ofArming(subject: Subject, vehicle: VehicleLog): string[] {
+  const armed = spansOf(subject, VEHICLE_LANES.armed, vehicle);
+  if (armed.at(-1)?.state === 'yes') return ['the vehicle was still armed when it was last heard'];
+  return armed.length > 0 && armed.every(({ state }) => state === 'no') ? ['the vehicle was never armed'] : [];
 }
 
 function ofTargets({ log }: Subject, vehicle: VehicleLog): string {
@@ -77,19 +84,21 @@ function ofVehicle(subject: Subject, vehicle: VehicleLog): string[] {
     lastFix &&
     `the furthest position was ${metres(furthestM)} from the pad. The last, at ${subject.times.of(lastFix.time)}, was ${whereabouts(lastFix.positionNed)}`;
   return [
-    ofReports(vehicle),
-    ...ofAutopilot(subject, vehicle),
-    ofTargets(subject, vehicle),
+    ...ofBearing(vehicle),
+    ...timelineOf(subject, vehicle),
+    ...ofArming(subject, vehicle),
     ...(ending ? [ending] : []),
+    ofReports(vehicle),
+    ofTargets(subject, vehicle),
   ];
 }
 
 /** What happened, in plain sentences. */
 export function storyOf(subject: Subject): string[] {
   return [
-    ...ofRecording(subject).map((line) => sentence(line)),
     ...vehiclesOf(subject).flatMap((vehicle) =>
       ofVehicle(subject, vehicle).map((line) => sentence(line, nameOf(subject, vehicle))),
     ),
+    ...ofRecording(subject).map((line) => sentence(line)),
   ];
 }

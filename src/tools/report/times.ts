@@ -1,7 +1,7 @@
 import { UserError } from '../../core/errors';
 
 /** A time before September 2001 is a count from a boot, or from a simulation's start. */
-const isDate = (time: number): boolean => time > 1e9 && time < 1e11;
+export const isDate = (time: number): boolean => time > 1e9 && time < 1e11;
 const HOUR_S = 3600;
 const DAY_S = 24 * HOUR_S;
 

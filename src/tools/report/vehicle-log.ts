@@ -2,7 +2,7 @@ import { BoundedMap } from '../../core/bounded-map';
 import { recordedFault } from '../../core/faults/fault';
 import { directionOf } from '../../core/geometry/frames';
 import { nedOffset, type Geodetic } from '../../core/geometry/geodetic';
-import { add, degrees, norm, radians, ZERO, type Vec3 } from '../../core/geometry/vector';
+import { add, degrees, norm, radians, unit, ZERO, type Vec3 } from '../../core/geometry/vector';
 import type { Input } from '../../core/input';
 import type { ReportTrace, Trace } from '../../core/messages/trace';
 import { TargetTally } from '../../recording/target-tally';
@@ -13,7 +13,7 @@ import { Losses } from './losses';
 import { meaningOf } from './reasons';
 import type { Table, Tables } from './tables';
 
-export const LANES = { position: 'position', targets: 'landing targets', backup: 'GNSS backup' };
+export const LANES = { position: 'position', proof: 'proof', targets: 'landing targets', backup: 'GNSS backup' };
 export const TRACKS = { truth: 'truth', ours: 'bluebearing', odometry: "the autopilot's own", gnss: 'GNSS' };
 
 /** The reports that one reason kept from giving a bearing or a position. */
@@ -25,6 +25,24 @@ export interface Rejected {
   /** Of the second that is being counted. */
   second: { time: number; count: number };
 }
+
+/** Where a vehicle stood when it was disarmed, and since when. */
+export interface Landing {
+  readonly time: number;
+  readonly missM: number;
+  readonly sigmaM?: number;
+}
+
+/** The array's turn from its configured heading, in one flight. */
+export interface Turn {
+  readonly from: number;
+  readonly deg: number;
+  readonly sigmaDeg: number;
+}
+
+/** A vehicle rests while its height stays within this. A fix shows where it was disarmed if it is so recent, and so low. */
+const RESTING = { withinM: 0.15, recentS: 3, belowM: 1 };
+const MAX_FLIGHTS = 100;
 
 /** What a recording shows of one vehicle: series for the plots, and totals for the findings. */
 export class VehicleLog {
@@ -40,12 +58,19 @@ export class VehicleLog {
   /** ArduPilot's PLND_LAG. */
   lagS?: number;
   backupState?: string;
-  lastFix?: { time: number; positionNed: Vec3 };
+  lastFix?: { time: number; positionNed: Vec3; sigmaM?: number };
+  readonly landings: Landing[] = [];
+  /** One for each flight. */
+  readonly turns: Turn[] = [];
   furthestM = 0;
   /** The first that GNSS gave. */
   place?: Geodetic;
   private directions = ZERO;
-  private readonly turns = { cosine: 0, sine: 0, sigmaDeg: Infinity };
+  /** This flight's estimates, each by how sure it was. */
+  private turning?: { from: number; cosine: number; sine: number; sigmaDeg: number };
+  private resting = { since: 0, downM: Infinity };
+  /** Unknown until the autopilot says. */
+  private isArmed?: boolean;
 
   constructor(
     readonly system: number | undefined,
@@ -58,10 +83,9 @@ export class VehicleLog {
     return Math.acos(Math.min(1, norm(this.directions) / this.counts.bearings));
   }
 
-  /** The array's turn from its configured heading: the mean of the estimates, each by how sure it was. */
-  get turn(): { deg: number; sigmaDeg: number } {
-    const { cosine, sine, sigmaDeg } = this.turns;
-    return { deg: degrees(Math.atan2(sine, cosine)), sigmaDeg };
+  /** The mean of the bearings. */
+  get direction(): Vec3 {
+    return unit(this.directions);
   }
 
   tableOf(kind: SeriesKind, name: string): Table | undefined {
@@ -82,7 +106,7 @@ export class VehicleLog {
     if (report) this.takeReport(report, trace);
     if (gate) this.takeGate(gate, time);
     if (positionNed) this.plotTrack(TRACKS.ours, time, positionNed);
-    if (turnDeg !== undefined && turnSigmaDeg) this.takeTurn(turnDeg, turnSigmaDeg);
+    if (turnDeg !== undefined && turnSigmaDeg) this.takeTurn(time, turnDeg, turnSigmaDeg);
     if (altitudeBiasM !== undefined)
       this.altitudeBias = { metres: altitudeBiasM, sigmaM: trace.altitudeBiasSigmaM ?? 0 };
     this.pass(time);
@@ -105,8 +129,25 @@ export class VehicleLog {
     this.mark(LANES.backup, time, { state, level: known?.level ?? 'warn', text: known?.text });
   }
 
+  takeArmed(time: number, isArmed: boolean): void {
+    const { lastFix, isArmed: wasArmed } = this;
+    this.isArmed = isArmed;
+    if (isArmed || !wasArmed) return;
+    this.endFlight();
+    if (!lastFix || time - lastFix.time > RESTING.recentS || this.landings.length >= MAX_FLIGHTS) return;
+    const [north, east, down] = lastFix.positionNed;
+    if (Math.abs(down) < RESTING.belowM)
+      this.landings.push({
+        time: Math.min(time, this.resting.since),
+        missM: Math.hypot(north, east),
+        sigmaM: lastFix.sigmaM,
+      });
+  }
+
   /** The recording ends, or breaks off. */
   end(time: number): void {
+    this.isArmed = undefined;
+    this.endFlight();
     this.losses.end(time, true);
     for (const [reason, rejected] of this.rejected) this.plotRejections(reason, rejected, NaN);
   }
@@ -115,11 +156,13 @@ export class VehicleLog {
     this.lanes.mark(lane, this.system, time, state);
   }
 
-  private takeReport(report: ReportTrace, { time, positionNed }: Trace): void {
-    const { status, fix = 'ok', withheld, sentAfterS, tag } = report;
+  private takeReport(report: ReportTrace, trace: Trace): void {
+    const { time } = trace;
+    const { status, fix = 'ok', withheld, sentAfterS, tag, proof } = report;
+    if (proof) this.mark(LANES.proof, time, { state: proof, level: proof === 'pending' ? 'warn' : 'ok' });
     this.counts.reports++;
     if (tag !== undefined) this.tags.set(tag, true);
-    if (status === 'ok') this.takeBearing(report, time, positionNed);
+    if (status === 'ok') this.takeBearing(report, trace);
     else this.losses.rejection(status);
     if (sentAfterS !== undefined) this.plot('latency', 'latency', time, [1000 * sentAfterS]);
     if (withheld !== undefined)
@@ -148,7 +191,7 @@ export class VehicleLog {
     rejected.text = report.why ?? rejected.text;
   }
 
-  private takeBearing(report: ReportTrace, time: number, positionNed?: Vec3): void {
+  private takeBearing(report: ReportTrace, { time, positionNed, sigmaM }: Trace): void {
     const { tag = 'the tag', array, azimuthDeg = 0, elevationDeg = 0, rangeM, rssiDbm } = report;
     const path = array === undefined || array === 'array' ? tag : `${tag} at ${array}`;
     this.counts.bearings++;
@@ -158,12 +201,24 @@ export class VehicleLog {
     this.directions = add(this.directions, directionOf(radians(azimuthDeg), radians(elevationDeg)));
     if (!positionNed) return;
     this.counts.positions++;
-    this.lastFix = { time, positionNed };
+    this.lastFix = { time, positionNed, sigmaM };
+    if (Math.abs(positionNed[2] - this.resting.downM) > RESTING.withinM)
+      this.resting = { since: time, downM: positionNed[2] };
     this.furthestM = Math.max(this.furthestM, norm(positionNed));
   }
 
-  private takeTurn(turnDeg: number, sigmaDeg: number): void {
-    const { turns } = this;
+  private endFlight(): void {
+    const { turning } = this;
+    this.turning = undefined;
+    if (!turning || this.turns.length >= MAX_FLIGHTS) return;
+    const { from, cosine, sine, sigmaDeg } = turning;
+    this.turns.push({ from, deg: degrees(Math.atan2(sine, cosine)), sigmaDeg });
+  }
+
+  private takeTurn(time: number, turnDeg: number, sigmaDeg: number): void {
+    // What the estimator keeps after a landing is no new flight.
+    if (!this.turning && this.isArmed === false && this.turns.length > 0) return;
+    const turns = (this.turning ??= { from: time, cosine: 0, sine: 0, sigmaDeg: Infinity });
     turns.cosine += Math.cos(radians(turnDeg)) / sigmaDeg ** 2;
     turns.sine += Math.sin(radians(turnDeg)) / sigmaDeg ** 2;
     turns.sigmaDeg = Math.min(turns.sigmaDeg, sigmaDeg);

@@ -1,27 +1,53 @@
-import { INK, plot } from './plot.mjs';
-import type { Point, VehicleView } from './snapshot.js';
+import { colourOf, themed } from '../pages/colours.mjs';
+import { plot, type Plot } from './plot.mjs';
+import type { DockView, Point, VehicleView } from './snapshot.js';
 
-const COLOURS = { pad: '#f4c542', trail: '#5aa9ff77', vehicle: '#fff', gnss: '#ff7b39' };
+const GNSS = '#ff7b39';
 /** Of each vehicle. The map closes in on a landing as its older points go. */
 const TRAIL_S = 15;
+/** The map widens to show a protection level of up to this. */
+const WIDEST_RING_M = 10;
 
-/** The pad, each vehicle with its trail, and where GNSS has it. */
-export function drawMap(history: readonly Point[], vehicles: readonly VehicleView[]): void {
-  const now = history.at(-1)?.time ?? 0;
-  const trails = history.flatMap(({ time, positionNed }) => (positionNed && now - time < TRAIL_S ? [positionNed] : []));
-  const present = vehicles.flatMap(({ positionNed, gnssNed }) => [positionNed ?? [], gnssNed ?? []]);
-  const reach = 1.2 * Math.max(0.5, ...[...trails, ...present].flatMap((place) => place.slice(0, 2).map(Math.abs)));
+function drawDock(map: Plot, { yaw, tags }: DockView, lengthM: number): void {
+  map.arrow(lengthM * Math.sin(yaw), lengthM * Math.cos(yaw), themed('ink'));
+  for (const {
+    name,
+    placeNed: [north, east],
+  } of tags) {
+    map.dot(east, north, themed('faint'), 3);
+    map.label(east, north, name, themed('faint'), east < 0 ? -1 : 1);
+  }
+}
+
+/** The pad or the dock; and each vehicle in a colour of its own, with its trail, its protection level and where GNSS has it. */
+export function drawMap(history: readonly Point[], vehicles: readonly VehicleView[], now: number): void {
+  const trails = history.filter(({ time, positionNed }) => positionNed && now - time < TRAIL_S);
+  const places = [
+    ...trails.map(({ positionNed }) => positionNed),
+    ...vehicles.flatMap(({ positionNed, gnssNed, dock }) => [
+      positionNed,
+      gnssNed,
+      ...(dock?.tags.map(({ placeNed }) => placeNed) ?? []),
+    ]),
+  ];
+  const levelsM = vehicles.map(({ protectionLevelM = 0 }) => Math.min(protectionLevelM, WIDEST_RING_M));
+  const reach = 1.2 * Math.max(0.5, ...levelsM, ...places.flatMap((place) => place?.slice(0, 2).map(Math.abs) ?? []));
   const map = plot('map', [-reach, reach], [-reach, reach], true);
-  map.dot(0, 0, COLOURS.pad, 7);
-  map.label(0, 0, 'pad', COLOURS.pad, -1);
-  for (const [north, east] of trails) map.dot(east, north, COLOURS.trail, 2);
-  for (const { system, positionNed, gnssNed } of vehicles) {
+  map.dot(0, 0, themed('ink'), 6);
+  map.label(0, 0, 'pad', themed('ink'), -1);
+  for (const [n, { system, positionNed, protectionLevelM, gnssNed, dock }] of vehicles.entries()) {
+    const colour = colourOf(n);
+    if (dock) drawDock(map, dock, reach / 4);
+    for (const { positionNed: past, system: whose } of trails)
+      if (past && whose === system) map.dot(past[1], past[0], `${colour}77`, 2);
     if (gnssNed) {
-      map.dot(gnssNed[1], gnssNed[0], COLOURS.gnss, 4);
-      map.label(gnssNed[1], gnssNed[0], 'GNSS', COLOURS.gnss, -1);
+      map.dot(gnssNed[1], gnssNed[0], GNSS, 4);
+      map.label(gnssNed[1], gnssNed[0], `GNSS ${system ?? ''}`, GNSS, -1);
     }
     if (!positionNed) continue;
-    map.dot(positionNed[1], positionNed[0], COLOURS.vehicle, 5);
-    map.label(positionNed[1], positionNed[0], `vehicle ${system ?? ''}`, INK, 1);
+    const [north, east] = positionNed;
+    if (protectionLevelM !== undefined) map.ring(east, north, protectionLevelM, colour);
+    map.dot(east, north, colour, 6);
+    map.label(east, north, `vehicle ${system ?? ''}`, themed('ink'), 1);
   }
 }

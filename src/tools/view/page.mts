@@ -1,17 +1,23 @@
+import { follow } from './feed.mjs';
 import { drawMap } from './map.mjs';
-import { INK, plot, surface, type Range } from './plot.mjs';
+import { plot, surface, type Range } from './plot.mjs';
 import type { Point, Snapshot, VehicleView, Workings } from './snapshot.js';
 
 const HISTORY_S = 60;
+/** A figure that is older looks so. */
+const FRESH_S = 1.5;
+const LEVELS = { guiding: 'ok', proving: 'warn', 'not guiding': 'error' };
 const MAX_POINTS = 3000;
 const MAX_TAGS = 12;
 const SPECTRUM_PIXELS = 96;
 const DEGREES = 180 / Math.PI;
 
 let history: Point[] = [];
+/** The last that came, which may be old. */
+let samples: { workings: Workings; time: number } | undefined;
 
 const element = (id: string): HTMLElement => document.getElementById(id) as HTMLElement;
-const channelColour = (frequencyMhz: number): string => `hsl(${(260 * (2480 - frequencyMhz)) / 78} 85% 62%)`;
+const channelColour = (frequencyMhz: number): string => `hsl(${(260 * (2480 - frequencyMhz)) / 78} 85% 50%)`;
 
 const whose = (system?: number): string => (system === undefined ? '' : `vehicle ${system}: `);
 
@@ -56,7 +62,7 @@ function drawSpectrum({ elements, losArray }: Workings): void {
   pen.clip();
   pen.drawImage(tile, -radius, -radius, 2 * radius, 2 * radius);
   pen.strokeStyle = '#ffffff55';
-  pen.fillStyle = INK;
+  pen.fillStyle = '#fff';
   for (const angleDeg of [30, 60]) {
     circle(0, 0, radius * Math.sin(angleDeg / DEGREES));
     pen.stroke();
@@ -70,17 +76,15 @@ function drawSpectrum({ elements, losArray }: Workings): void {
 }
 
 function drawWorkings(workings: Workings): void {
-  const { status, tag, cfoHz, elements, samples } = workings;
-  // Only an IQ board has any.
-  document.querySelectorAll<HTMLElement>('.samples').forEach((section) => (section.hidden = false));
+  const { status, tag, cfoHz, elements, samples: taken } = workings;
   element('report').textContent = `${tag ? `${tag}: ` : ''}${status}, CFO ${(cfoHz / 1000).toFixed(1)} kHz`;
   drawSpectrum(workings);
   const ids = elements.map(({ id }) => id).sort((a, b) => a - b);
   const colour = (id: number): string =>
     `hsl(${(360 * ids.indexOf(id)) / ids.length} 75% ${ids.indexOf(id) % 2 ? 72 : 55}%)`;
   for (const kind of ['raw', 'corrected'] as const) {
-    const phases = plot(kind, [0, Math.max(16, ...samples.map(({ timeUs }) => timeUs))], [-180, 180]);
-    for (const sample of samples) phases.dot(sample.timeUs, sample[kind] * DEGREES, colour(sample.id));
+    const phases = plot(kind, [0, Math.max(16, ...taken.map(({ timeUs }) => timeUs))], [-180, 180]);
+    for (const sample of taken) phases.dot(sample.timeUs, sample[kind] * DEGREES, colour(sample.id));
   }
   element('antennas').replaceChildren(
     ...ids.map((id) => {
@@ -91,11 +95,10 @@ function drawWorkings(workings: Workings): void {
   );
 }
 
-function drawHistory(): void {
-  const now = history.at(-1)?.time ?? 0;
+function drawHistory(now: number): void {
   const newest = new Map(history.map((point) => [point.tag, point]));
   const tags = [...newest.keys()].sort().slice(0, MAX_TAGS);
-  const tagColour = (tag: string): string => `hsl(${210 + (360 * tags.indexOf(tag)) / tags.length} 85% 62%)`;
+  const tagColour = (tag: string): string => `hsl(${210 + (360 * tags.indexOf(tag)) / tags.length} 85% 50%)`;
   const colourOf = ({ tag, frequencyMhz }: Point): string =>
     tags.length > 1 ? tagColour(tag) : channelColour(frequencyMhz);
   for (const angle of ['azimuthDeg', 'elevationDeg'] as const) {
@@ -105,24 +108,32 @@ function drawHistory(): void {
     for (const point of history) chart.dot(point.time - now, point[angle], colourOf(point), 2);
   }
   const keys = tags.map((tag) => {
-    const { azimuthDeg, elevationDeg } = newest.get(tag) as Point;
+    const { azimuthDeg, elevationDeg, time } = newest.get(tag) as Point;
     const angles = `azimuth ${azimuthDeg.toFixed(1)}°, elevation ${elevationDeg.toFixed(1)}°`;
     const key = node('small', tags.length > 1 ? `● ${tag}: ${angles}` : `${angles} · violet is 2402 MHz, red 2480`);
+    if (now - time > FRESH_S) {
+      key.className = 'old';
+      key.append(` · ${(now - time).toFixed(0)} s ago`);
+    }
     if (tags.length > 1) key.style.color = tagColour(tag);
     return key;
   });
   element('bearing').replaceChildren(...(keys.length > 0 ? keys : ['none yet']));
 }
 
-function placeOf({ system, positionNed: place }: VehicleView): HTMLElement {
+function placeOf({ system, positionNed: place, protectionLevelM: levelM, dock }: VehicleView): HTMLElement {
   const text = place
     ? `${place[0].toFixed(2)} m north, ${place[1].toFixed(2)} m east, ${(-place[2]).toFixed(2)} m up`
     : 'no fix';
-  return node('small', whose(system) + text);
+  const level = place && levelM !== undefined ? `, within ${levelM.toFixed(levelM < 1 ? 2 : 1)} m` : '';
+  return node(
+    'small',
+    whose(system) + text + level + (dock ? ` · the dock faces ${(dock.yaw * DEGREES).toFixed(0)}°` : ''),
+  );
 }
 
-function figuresOf({ system }: VehicleView): HTMLElement[] {
-  const latest = history.findLast((point) => point.system === system);
+function figuresOf({ system }: VehicleView, now: number): HTMLElement[] {
+  const latest = history.findLast((point) => point.system === system && now - point.time < FRESH_S);
   const figure = (name: string, given: Point['rangeM'], digits: number, unit: string): string[] =>
     given ? [`${name} ${given[0].toFixed(digits)} ± ${given[1].toFixed(digits)}${unit}`] : [];
   const figures = [
@@ -133,10 +144,12 @@ function figuresOf({ system }: VehicleView): HTMLElement[] {
   return figures.length > 0 ? [node('small', whose(system) + figures.join(' · '))] : [];
 }
 
-function drawVehicles(vehicles: readonly VehicleView[]): void {
-  drawMap(history, vehicles);
+function drawVehicles(vehicles: readonly VehicleView[], now: number): void {
+  drawMap(history, vehicles, now);
   element('place').replaceChildren(...(vehicles.length > 0 ? vehicles.map(placeOf) : ['no fix']));
-  element('figures').replaceChildren(...vehicles.filter(({ positionNed }) => positionNed).flatMap(figuresOf));
+  element('figures').replaceChildren(
+    ...vehicles.filter(({ positionNed }) => positionNed).flatMap((each) => figuresOf(each, now)),
+  );
   element('backup').replaceChildren(
     ...vehicles.flatMap(({ system, backup }) =>
       backup ? node('li', `${whose(system)}GNSS backup (${backup.state}): ${backup.meaning}`, backup.level) : [],
@@ -163,21 +176,46 @@ function drawHealth(parts: Snapshot['health']): void {
   );
 }
 
-const events = new EventSource('events');
-events.onerror = () => {
-  document.body.className = 'stale';
-  element('link').textContent = 'not connected: this is old';
-};
-events.onmessage = ({ data }: MessageEvent<string>) => {
-  const { health, points, vehicles, workings } = JSON.parse(data) as Snapshot;
-  const all = [...history, ...points];
-  const now = all.at(-1)?.time ?? 0;
-  history = all.filter(({ time }) => Math.abs(now - time) < HISTORY_S).slice(-MAX_POINTS);
-  const receiving = health[0].level !== 'error';
-  document.body.className = receiving ? '' : 'stale';
-  element('link').textContent = receiving ? 'live' : 'no reports';
-  drawHealth(health);
-  drawHistory();
-  drawVehicles(vehicles);
-  if (workings) drawWorkings(workings);
-};
+function verdictLine(level: string, headline: string, why: string, remedy?: string): HTMLElement {
+  const line = node('div', '', level);
+  line.append(node('b', headline), node('p', why), ...(remedy ? [node('p', `→ ${remedy}`)] : []));
+  return line;
+}
+
+follow({
+  take({ points, workings, time }, isNewRun) {
+    if (isNewRun) {
+      history = [];
+      samples = undefined;
+    }
+    history.push(...points);
+    if (history.length > 2 * MAX_POINTS) history = history.slice(-MAX_POINTS);
+    if (workings) samples = { workings, time };
+  },
+  draw({ verdicts, health, vehicles, time }) {
+    history = history.filter((point) => Math.abs(time - point.time) < HISTORY_S).slice(-MAX_POINTS);
+    document.body.className = '';
+    element('verdict').replaceChildren(
+      ...verdicts.map(({ system, state, why, remedy }) =>
+        verdictLine(LEVELS[state], whose(system) + state, why, remedy),
+      ),
+    );
+    drawHealth(health);
+    drawHistory(time);
+    drawVehicles(vehicles, time);
+    // Only an IQ board has any.
+    for (const section of document.querySelectorAll<HTMLElement>('.samples')) {
+      section.hidden = !samples;
+      section.classList.toggle('old', time - (samples?.time ?? time) > FRESH_S);
+    }
+    if (samples) drawWorkings(samples.workings);
+  },
+  showOld(refusal) {
+    document.body.className = 'stale';
+    const { why, remedy } = refusal ?? {
+      why: 'the node is not heard: all of this is old',
+      remedy: 'check the node, and the network',
+    };
+    element('verdict').replaceChildren(verdictLine('error', refusal ? 'waiting' : 'not connected', why, remedy));
+  },
+});

@@ -1,7 +1,7 @@
+import { themed } from '../pages/colours.mjs';
+
 export type Range = readonly [low: number, high: number];
 
-export const INK = '#c9d4e0';
-const GRID = '#2b3644';
 const MARGIN = { left: 42, right: 10, top: 8, bottom: 22 };
 
 /** A canvas cleared, and scaled to its size on the page. */
@@ -12,7 +12,7 @@ export function surface(id: string): { pen: CanvasRenderingContext2D; width: num
   canvas.height = height * devicePixelRatio;
   const pen = canvas.getContext('2d') as CanvasRenderingContext2D;
   pen.scale(devicePixelRatio, devicePixelRatio);
-  pen.font = '11px sans-serif';
+  pen.font = '12px sans-serif';
   return { pen, width, height };
 }
 
@@ -29,6 +29,10 @@ function ticks([low, high]: Range): number[] {
 
 export interface Plot {
   dot(x: number, y: number, colour: string, radius?: number): void;
+  /** Its radius is in the units of x. */
+  ring(x: number, y: number, radius: number, colour: string): void;
+  /** From the origin. */
+  arrow(x: number, y: number, colour: string): void;
   /** Beside a dot: to its right, or with a `side` of −1 to its left. */
   label(x: number, y: number, text: string, colour: string, side: 1 | -1): void;
 }
@@ -48,9 +52,9 @@ export function plot(id: string, xRange: Range, [bottom, top]: Range, square = f
     at: [number, number],
     line: [number, number, number, number],
   ): void => {
-    pen.fillStyle = GRID;
+    pen.fillStyle = themed('grid');
     pen.fillRect(...line);
-    pen.fillStyle = INK;
+    pen.fillStyle = themed('ink');
     pen.textAlign = align;
     pen.fillText(String(text), ...at);
   };
@@ -62,6 +66,27 @@ export function plot(id: string, xRange: Range, [bottom, top]: Range, square = f
       pen.beginPath();
       pen.arc(toX(x), toY(y), radius, 0, 2 * Math.PI);
       pen.fill();
+    },
+    ring(x, y, radius, colour) {
+      pen.strokeStyle = colour;
+      pen.lineWidth = 2;
+      pen.beginPath();
+      pen.arc(toX(x), toY(y), toX(radius) - toX(0), 0, 2 * Math.PI);
+      pen.stroke();
+    },
+    arrow(x, y, colour) {
+      pen.strokeStyle = colour;
+      pen.lineWidth = 2;
+      pen.beginPath();
+      for (const [fromX, fromY] of [
+        [0, 0],
+        [0.75 * x + 0.15 * y, 0.75 * y - 0.15 * x],
+        [0.75 * x - 0.15 * y, 0.75 * y + 0.15 * x],
+      ]) {
+        pen.moveTo(toX(fromX), toY(fromY));
+        pen.lineTo(toX(x), toY(y));
+      }
+      pen.stroke();
     },
     label(x, y, text, colour, side) {
       pen.fillStyle = colour;

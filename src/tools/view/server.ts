@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { isIP } from 'node:net';
@@ -7,29 +8,35 @@ import { screen } from '../../aoa/iq/screen';
 import type { AntennaArray } from '../../core/array/antenna-array';
 import { isIqFrame } from '../../core/array/frame';
 import type { WrapRule } from '../../core/array/schedule';
+import { steadyClock } from '../../core/clock';
 import { Drops } from '../../core/faults/drops';
 import { fault } from '../../core/faults/fault';
 import type { HealthPart } from '../../core/health-part';
+import type { Installation } from '../../core/installation';
 import { listenOn, type Endpoint } from '../../core/link/network';
 import type { Notify } from '../../core/notice';
 import type { Output } from '../../core/output';
 import type { GuidedStep, Update } from '../../core/update';
-import { pointOf, workingsOf, type Point, type Snapshot } from './snapshot';
+import { pointOf, workingsOf, type Point, type Refusal, type Snapshot } from './snapshot';
 import { Vehicles } from './vehicles';
 
 const SNAPSHOT_MS = 200;
 const MAX_POINTS = 100;
 const MAX_VIEWERS = 8;
-const MAX_CONNECTIONS = 32;
+const MAX_CONNECTIONS = 64;
 const FILES = {
   '/': ['index.html', 'text/html'],
   '/page.mjs': ['page.mjs', 'text/javascript'],
+  '/feed.mjs': ['feed.mjs', 'text/javascript'],
+  '/pages/colours.mjs': ['../pages/colours.mjs', 'text/javascript'],
+  '/pages/theme.css': ['../pages/theme.css', 'text/css'],
   '/map.mjs': ['map.mjs', 'text/javascript'],
   '/plot.mjs': ['plot.mjs', 'text/javascript'],
 };
 const HEADERS = {
   'cache-control': 'no-store',
-  'content-security-policy': "default-src 'self'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'",
+  'content-security-policy':
+    "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:; frame-ancestors 'none'",
   'x-content-type-options': 'nosniff',
 };
 
@@ -37,6 +44,8 @@ const HEADERS = {
 export interface Watched {
   health(): readonly HealthPart[];
   wrapRule(): WrapRule | undefined;
+  readonly installation: Installation;
+  readonly givesDock: () => boolean;
 }
 
 /** Serves the live page. It takes nothing from a browser, skips one that is behind, and does no work while none is open. */
@@ -51,7 +60,9 @@ export class View implements Output {
     { headersTimeout: 5000, requestTimeout: 5000, connectionsCheckingInterval: 2000 },
     (request, response) => this.answer(request, response),
   );
-  private readonly vehicles = new Vehicles();
+  private readonly run = randomUUID();
+  private readonly vehicles: Vehicles;
+  private time = 0;
   private points: Point[] = [];
   private latest?: GuidedStep;
   private timer?: NodeJS.Timeout;
@@ -61,6 +72,7 @@ export class View implements Output {
     private readonly array: AntennaArray,
     private readonly node: Watched,
   ) {
+    this.vehicles = new Vehicles(node.installation, node.givesDock);
     this.server.maxConnections = MAX_CONNECTIONS;
     this.server.maxRequestsPerSocket = 16;
   }
@@ -75,6 +87,7 @@ export class View implements Output {
 
   take(update: Update): void {
     if (this.viewers.size === 0) return;
+    this.time = update.time;
     this.vehicles.take(update);
     const { step, system } = update;
     if (!step) return;
@@ -107,9 +120,7 @@ export class View implements Output {
   private refusalOf({ method, headers }: IncomingMessage, path: string): number | undefined {
     if (!this.isOurs(headers.host) || (path === '/events' && headers['sec-fetch-site'] === 'cross-site')) return 403;
     if (method !== 'GET') return 405;
-    if (this.files.has(path)) return undefined;
-    if (path !== '/events') return 404;
-    return this.viewers.size >= MAX_VIEWERS ? 503 : undefined;
+    return this.files.has(path) || path === '/events' ? undefined : 404;
   }
 
   private answer(request: IncomingMessage, response: ServerResponse): void {
@@ -132,6 +143,11 @@ export class View implements Output {
 
   private addViewer(response: ServerResponse): void {
     response.write('retry: 1000\n\n');
+    if (this.viewers.size >= MAX_VIEWERS) {
+      const { sentence: why, remedy } = fault('page/full', { most: MAX_VIEWERS });
+      response.end(`event: refusal\ndata: ${JSON.stringify({ why, remedy } satisfies Refusal)}\n\n`);
+      return;
+    }
     this.viewers.add(response);
     this.timer ??= setInterval(() => this.send(), SNAPSHOT_MS);
     response.on('close', () => {
@@ -144,8 +160,13 @@ export class View implements Output {
 
   private send(): void {
     const { latest, node } = this;
+    const health = node.health();
     const snapshot: Snapshot = {
-      health: node.health(),
+      run: this.run,
+      sentAtMs: 1000 * steadyClock(),
+      time: this.time,
+      verdicts: this.vehicles.verdictsBy(health),
+      health,
       points: this.points,
       vehicles: this.vehicles.views,
       workings: latest && workingsOf(latest, node.wrapRule() ?? 'spec', this.array),

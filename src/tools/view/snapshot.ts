@@ -10,6 +10,7 @@ import { degrees, scale, type Vec3 } from '../../core/geometry/vector';
 import type { HealthPart } from '../../core/health-part';
 import type { Report } from '../../core/measurement';
 import { arrayBearingOf, fixOf, type GuidedStep, type Step } from '../../core/update';
+import type { Verdict } from './verdict';
 
 type Figure = readonly [value: number, sigma: number];
 
@@ -44,10 +45,21 @@ export interface Workings {
   }[];
 }
 
+/** The way that a docked vehicle faces, in radians from north; and the tags, whichever end carries them. */
+export interface DockView {
+  readonly yaw: number;
+  readonly tags: readonly { readonly name: string; readonly placeNed: Vec3 }[];
+}
+
+/** Why a browser is not served. */
+export type Refusal = Pick<Verdict, 'why' | 'remedy'>;
+
 /** One vehicle now, from the pad. */
 export interface VehicleView {
   readonly system?: number;
   readonly positionNed?: Vec3;
+  readonly protectionLevelM?: number;
+  readonly dock?: DockView;
   /** Where GNSS has it, once the pad is surveyed. */
   readonly gnssNed?: Vec3;
   readonly backup?: { readonly state: string; readonly level: HealthPart['level']; readonly meaning: string };
@@ -55,6 +67,12 @@ export interface VehicleView {
 
 /** What the page is sent, a few times a second. */
 export interface Snapshot {
+  /** It is another after a restart. */
+  readonly run: string;
+  /** On a steady clock of the node's; and the time of its data. */
+  readonly sentAtMs: number;
+  readonly time: number;
+  readonly verdicts: readonly Verdict[];
   readonly health: readonly HealthPart[];
   /** Those since the last snapshot. */
   readonly points: readonly Point[];

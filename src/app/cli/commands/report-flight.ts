@@ -8,7 +8,7 @@ import type { Note } from '../../../recording/notes';
 import { Anonymiser } from '../../../tools/report/anonymiser';
 import { FlightLog } from '../../../tools/report/flight-log';
 import { pageOf } from '../../../tools/report/report';
-import { Times, windowOf, type Window } from '../../../tools/report/times';
+import { isDate, Times, windowOf, type Window } from '../../../tools/report/times';
 import { offlineUpdates } from '../../chain/offline';
 import { replayedSettings } from '../../config/recorded';
 import { settingsOf, type Request } from '../../config/settings';
@@ -142,7 +142,7 @@ export async function flightReport(
   const { settings, truth, fitted } = wanted[wanted.length - 1].prepared;
   const subject = {
     log,
-    times: new Times(log.from),
+    times: new Times(isDate(log.from) ? log.from : starts[0]),
     array: arrayOf(settings),
     isArrayOnGround: settings.array_on === 'ground',
     damage,

@@ -157,6 +157,12 @@ export const parts = {
     dropping: warn('nothing is reading the output, and lines are left out', 'read it, or send it to a file', terse),
   },
   page: {
+    full: warn('{most} browsers have this page open already', 'close one, and this one will take its place'),
+    'nothing-to-steer': ok(
+      'there is a position, and nothing to steer by it',
+      'to land, give mavlink; to dock, give ros',
+    ),
+    nobody: ok('no vehicle is heard', 'none is needed', terse),
     dropping: warn('a browser is behind, and is skipped', 'give it a better link, or close it', terse),
   },
   output: {

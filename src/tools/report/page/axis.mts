@@ -1,14 +1,19 @@
 import type uPlot from 'uplot';
+import { themed } from '../../pages/colours.mjs';
 import type { Plots } from '../content.js';
+import { zoomByPinch } from './pinch.mjs';
 
 const DAY_S = 86_400;
 const STEPS_S = [0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600, 43_200];
 const LONG_STEPS_S = [1, 2, 7, 30, 365, 3650].map((days) => days * DAY_S);
 const SHORTEST_S = 1;
 
-/** They can be told apart with any common kind of colour blindness. */
-const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#555555'];
-export const colourOf = (index: number): string => COLOURS[index % COLOURS.length];
+/** The colours of an axis. */
+export const AXIS: uPlot.Axis = {
+  stroke: () => themed('ink'),
+  grid: { stroke: () => themed('grid'), width: 1 },
+  ticks: { stroke: () => themed('grid') },
+};
 
 /** Of the axis at the left, so that the times of all the plots are in line. */
 export const LEFT_PIXELS = 48;
@@ -58,6 +63,7 @@ export class TimeAxis {
       padding: [8, 28, 0, 0],
       scale: { time: false, range: () => [this.from, this.to] },
       axis: {
+        ...AXIS,
         space: 80,
         size: 30,
         incrs: [...STEPS_S, ...LONG_STEPS_S],
@@ -68,6 +74,7 @@ export class TimeAxis {
 
   follow(chart: uPlot): void {
     const follow = (): void => chart.setScale('x', { min: this.from, max: this.to });
+    zoomByPinch(chart, this);
     this.followers.push(follow);
     follow();
   }

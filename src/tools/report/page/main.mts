@@ -116,6 +116,9 @@ const choice = element('vehicle') as HTMLSelectElement;
 choice.append(...plots.vehicles.map(({ name }) => new Option(name)));
 choice.hidden = plots.vehicles.length < 2;
 choice.onchange = () => draw(plots.vehicles[choice.selectedIndex]);
+matchMedia('(prefers-color-scheme: dark)').onchange = () => {
+  for (const chart of charts) chart.redraw(false);
+};
 addEventListener('resize', () => {
   for (const chart of charts) chart.setSize({ width: element('charts').clientWidth, height: chart.height });
   axis.show(axis.from, axis.to);

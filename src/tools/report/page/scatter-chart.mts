@@ -1,6 +1,7 @@
 import uPlot from 'uplot';
+import { colourOf } from '../../pages/colours.mjs';
 import type { Columns } from '../content.js';
-import { colourOf, LEFT_PIXELS, type TimeAxis } from './axis.mjs';
+import { AXIS, LEFT_PIXELS, type TimeAxis } from './axis.mjs';
 
 export interface Cloud {
   readonly name: string;
@@ -69,7 +70,10 @@ export function scatterChart(parent: HTMLElement, axis: TimeAxis, clouds: readon
       cursor: { show: false },
       legend: { live: false },
       scales: { x: { time: false, auto: false }, y: { auto: false } },
-      axes: [{ size: 30 }, { size: LEFT_PIXELS }],
+      axes: [
+        { ...AXIS, size: 30 },
+        { ...AXIS, size: LEFT_PIXELS },
+      ],
       series: [
         {},
         ...drawn.map(({ cloud, colour }) => ({ label: cloud.name, stroke: colour, fill: colour, paths: dots, facets })),

@@ -1,10 +1,10 @@
 import uPlot from 'uplot';
+import { themed } from '../../pages/colours.mjs';
 import type { Lane, Span } from '../content.js';
 import { LEFT_PIXELS, type TimeAxis } from './axis.mjs';
 
 const LANE_PIXELS = 34;
 const BAR_PIXELS = 17;
-const FILLS = { ok: '#bfe6cd', warn: '#ffd966', error: '#f5a3a6' };
 /** A state is read for this long after it was last seen. */
 const LINGER_S = 1;
 
@@ -17,15 +17,15 @@ function drawLanes(chart: uPlot, lanes: readonly Lane[]): void {
   pen.textBaseline = 'middle';
   lanes.forEach(({ name, spans }, n) => {
     const top = bbox.top + (n * LANE_PIXELS + LANE_PIXELS - BAR_PIXELS - 2) * scale;
-    pen.fillStyle = '#55626f';
+    pen.fillStyle = themed('faint');
     pen.fillText(name, bbox.left, top - 7 * scale);
     for (const { from, to, level, state } of spans) {
       const left = Math.max(bbox.left, chart.valToPos(from, 'x', true));
       const width = Math.min(bbox.left + bbox.width, chart.valToPos(to, 'x', true)) - left;
       if (width < 0) continue;
-      pen.fillStyle = FILLS[level];
+      pen.fillStyle = themed(level);
       pen.fillRect(left, top, Math.max(2 * scale, width - scale), BAR_PIXELS * scale);
-      pen.fillStyle = '#1c2530';
+      pen.fillStyle = themed('ink');
       if (pen.measureText(state).width + 6 * scale < width)
         pen.fillText(state, left + 3 * scale, top + (BAR_PIXELS * scale) / 2);
     }

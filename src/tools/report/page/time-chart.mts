@@ -1,6 +1,7 @@
 import uPlot from 'uplot';
+import { colourOf } from '../../pages/colours.mjs';
 import type { Columns } from '../content.js';
-import { colourOf, LEFT_PIXELS, type TimeAxis } from './axis.mjs';
+import { AXIS, LEFT_PIXELS, type TimeAxis } from './axis.mjs';
 
 type Column = Columns[number];
 
@@ -60,7 +61,7 @@ export function timeChart(parent: HTMLElement, axis: TimeAxis, curves: readonly 
       // Each curve has times of its own, so the legend reads the nearest sample of each.
       cursor: { ...cursor, hover: { prox: 20, skip: [undefined, null] } },
       scales: { x: scale, ...(isCount && { y: { range: (_, _least, most) => [0, 1.1 * most || 1] } }) },
-      axes: [timeAxis, { size: LEFT_PIXELS }],
+      axes: [timeAxis, { ...AXIS, size: LEFT_PIXELS }],
       series,
       bands,
     },
