@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { parse } from 'yaml';
-import { PAGES as TABLED, withTables } from '../scripts/fault-tables';
+import { PAGES as TABLED, withTables } from '../scripts/manual-tables';
 import { resolveSettings } from '../src/app/config/layers';
 import { SHAPE } from '../src/app/config/schema';
 import { TOPICS } from '../src/core/messages/outputs';
@@ -47,7 +47,7 @@ test('the reference lists every setting with its default, every topic and every 
     expect(rows.flatMap((row) => row[1]?.split(', '))).toContain(`\`${name}\``);
 });
 
-test('the tables of faults are those that scripts/fault-tables.ts writes, and leave none out', () => {
+test('the tables of settings and faults are those that scripts/manual-tables.ts writes, and leave none out', () => {
   const pages = TABLED.map(read);
   for (const page of nonEmpty(pages)) expect(page).toBe(withTables(page));
   const manual = pages.join('').replace(/\*(\w+)\*/g, '{$1}');

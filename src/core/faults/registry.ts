@@ -8,7 +8,7 @@ import { position } from './entries/position';
 import { withheld } from './entries/withheld';
 import type { Entry } from './entry';
 
-/** Every fault, by subject. To add one, give it an entry, raise it from one detector, and run scripts/fault-tables.ts. */
+/** Every fault, by subject. To add one, give it an entry, raise it from one detector, and run scripts/manual-tables.ts. */
 export const REGISTRY = {
   bearings,
   stream,

@@ -1,6 +1,7 @@
-// Rewrites the manual's tables of faults from the registry: npx tsx scripts/fault-tables.ts
+// Rewrites the manual's tables from the settings' schema and the registry of faults: npx tsx scripts/manual-tables.ts
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { describe, GROUPS, SHAPE, type Key } from '../src/app/config/schema';
 import { notices } from '../src/core/faults/entries/notices';
 import { parts } from '../src/core/faults/entries/parts';
 import { ENTRIES, type Registered } from '../src/core/faults/registry';
@@ -37,7 +38,34 @@ function faultTable(subjects: readonly string[], ...heads: (keyof typeof COLUMNS
   );
 }
 
+/** Where the manual says more of a setting. */
+const MORE: Partial<Record<Key, string>> = {
+  clock_offset_s: 'logs.md#the-clocks',
+  dock_clearance_m: 'docking.md#when-the-pose-stops',
+  target_radius_m: 'autopilot.md#which-vehicles-are-steered',
+  gnss_backup: 'gnss-backup.md',
+  stamp_on_arrival: 'ros.md#stamps-of-another-clock',
+  trust_odom: 'ros.md#odometry',
+  frame_prefix: 'ros.md#several-nodes',
+  record: 'service.md#recording-to-a-folder',
+};
+
+function settingRow(key: Key): string[] {
+  const { value, description } = describe(key);
+  const usual = JSON.stringify(SHAPE[key].parse(undefined))?.replaceAll('"', '');
+  const meaning = description.replace(/\w*\[.*?\]|\{.*?\}/g, (form) => code(form));
+  const more = MORE[key] ? ` ([more](${MORE[key]}))` : '';
+  return [code(key), value ? value.replaceAll('|', ' or ') : 'true or false', usual ? code(usual) : '', meaning + more];
+}
+
 const TABLES: Record<string, string> = {
+  settings: table(
+    ['Setting', 'Value', 'Default', 'Meaning'],
+    Object.entries(GROUPS).flatMap(([group, shape]) => [
+      [`**${group}**`, '', '', ''],
+      ...(Object.keys(shape) as Key[]).map(settingRow),
+    ]),
+  ),
   bearings: faultTable(['bearings'], 'Reason', 'Meaning', 'Remedy'),
   stream: faultTable(['stream'], 'Name', 'Reason', 'Meaning', 'Remedy'),
   position: faultTable(['position'], 'Reason', 'Meaning', 'Remedy'),
