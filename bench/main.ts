@@ -1,4 +1,4 @@
-// Measures the figures of docs/performance.md, and redraws its plots. Name sections to run only those.
+// Measures the figures of the manual, and redraws its plots. Name sections to run only those.
 import './use-build';
 import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';

@@ -1,5 +1,5 @@
 # The part of Nav2's parameters that takes detected_dock_pose. Merge it into yours. Humble has no docking server.
-# The simulated robot reads this file, so the figures in docs/performance.md are for these values.
+# The simulated robot reads this file, so the figures in docs/docking.md are for these values.
 docking_server:
   ros__parameters:
     # For a robot that backs in, name bluebearing_dock_backward here. On Jazzy, also set dock_backwards: true.

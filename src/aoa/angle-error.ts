@@ -13,7 +13,7 @@ import { add, dot, radians, scale, subtract, unit, ZERO, type Vec3 } from '../co
 import type { Direction } from '../core/measurement';
 import { median } from '../core/statistics';
 
-// Fitted to indoor logs of u-blox's C211 and ANT-B10; docs/performance.md has the outcome.
+// Fitted to indoor logs of u-blox's C211 and ANT-B10; docs/receivers.md has the outcome.
 
 /** The error that a place has for good: at boresight, and how much that grows toward the array's plane. */
 const FLOOR = { sigma: radians(5), growth: 1.5 };

@@ -4,7 +4,7 @@ import type { Random } from './random';
 const WAVES = 8;
 /** In radians for each radian: the error is another after about 25°. */
 const WAVE_NUMBER = 3.5;
-/** The share of its variance that differs from one visit to the next. docs/performance.md has what real logs show. */
+/** The share of its variance that differs from one visit to the next. docs/docking.md has what real logs show. */
 const FRESH_SHARE = 1 / 3;
 
 type Waves = readonly { readonly across: Vec3; readonly phase: number }[];

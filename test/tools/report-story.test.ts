@@ -37,7 +37,7 @@ function reportOf(...flights) {
 test('a landing is told in order, with its miss', () => {
   expect(reportOf({}).story.slice(0, 4)).toEqual([
     'At the start, the vehicle was armed.',
-    'At 4.0 s, its motion had proved the bearings, so guidance was earned.',
+    "At 4.0 s, the vehicle's motion had proved the bearings, so guidance was earned.",
     "At 10.0 s, it came to rest 0.50 m from the pad's centre, with a sigma of 0.07 m.",
     'At 13.0 s, the vehicle was disarmed.',
   ]);

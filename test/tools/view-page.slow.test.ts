@@ -146,3 +146,20 @@ test("a dock's yaw and the protection level are shown, in the dark theme too", a
   await page.locator('#verdict').getByText("the dock's pose is given").waitFor();
   expect(await page.evaluate('getComputedStyle(document.body).backgroundColor')).toBe('rgb(15, 20, 27)');
 });
+
+test('a slow browser skips ahead, and does not fall behind', async () => {
+  const node = start('run', '--view', '--listen', 0, '--format', 'jsonl');
+  const page = await phone();
+  await page.goto(await addressOf(node));
+  await page.locator('#verdict').getByText('landing targets are sent').waitFor();
+  // Each drawing now takes twice as long as there is between two snapshots.
+  await page.evaluate(`{
+    const soon = requestAnimationFrame;
+    const stall = (until) => { while (performance.now() < until); };
+    requestAnimationFrame = (draw) => soon(() => { draw(); stall(performance.now() + 400); });
+  }`);
+  await page.waitForTimeout(8000);
+  const taken = node.rows.length;
+  const shown = Number(/· ok (\d+)/.exec(await page.locator('#health').textContent())[1]);
+  expect(taken - shown).toBeLessThan(25);
+});

@@ -266,7 +266,7 @@ export const GROUPS = {
       "the array's place: forward, right and down from the vehicle, or from the pad",
     ),
     tag_position_m: setting(position.default([0, 0, 0]), 'X,Y,Z', "the tag's place, likewise"),
-    tags: setting(tagPlaces.optional(), 'YAML', 'several tags: {name or address: [x, y, z]}'),
+    tags: setting(tagPlaces.optional(), 'YAML', 'several tags: {name or address: [x, y, z]}, in metres'),
     pad_heading_deg: setting(
       angle.optional(),
       'DEGREES',

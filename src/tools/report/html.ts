@@ -30,9 +30,16 @@ function scoreSection({ table: { quantities, heads, parts }, fitted }: NonNullab
 
 /** The page's modules as one script, since a file that stands alone has nowhere to import from. */
 function pageScript(): string {
-  const modules = ['../../pages/colours', 'pinch', 'axis', 'time-chart', 'scatter-chart', 'states-chart', 'main'].map(
-    (name) => own(`page/${name}.mjs`),
-  );
+  const modules = [
+    '../../pages/colours',
+    '../../pages/plane',
+    'pinch',
+    'axis',
+    'time-chart',
+    'scatter-chart',
+    'states-chart',
+    'main',
+  ].map((name) => own(`page/${name}.mjs`));
   return modules.join('\n').replace(/^import .*$|^export /gm, '');
 }
 

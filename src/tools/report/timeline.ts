@@ -39,7 +39,8 @@ function eventsOf(subject: Subject, vehicle: VehicleLog): Event[] {
     });
   const isLasting = ({ from, to, level }: Span): boolean => level !== 'ok' && to - from >= WORTH_TELLING_S;
   const lasted = ({ from, to }: Span): string => duration(to - from);
-  const proofs = changes(LANES.proof);
+  // With no odometry there is nothing to prove, and guidance goes on.
+  const proofs = changesIn(spansOf(subject, LANES.proof, vehicle).filter(({ state }) => state !== 'believed'));
   return [
     ...told(changes(VEHICLE_LANES.armed), ({ state }, n) =>
       state === 'yes' ? 'the vehicle was armed' : n > 0 && 'the vehicle was disarmed',
@@ -47,7 +48,7 @@ function eventsOf(subject: Subject, vehicle: VehicleLog): Event[] {
     ...told(changes(VEHICLE_LANES.mode), ({ state }) => `its mode was ${state}`),
     ...told(proofs, ({ state }, n) =>
       state === 'proven'
-        ? 'its motion had proved the bearings, so guidance was earned'
+        ? "the vehicle's motion had proved the bearings, so guidance was earned"
         : proofs[n - 1]?.state === 'proven' && 'that proof was lost',
     ),
     ...told(changes('heading'), ({ level, text }) => level !== 'ok' && withRemedy(text)),

@@ -1,5 +1,5 @@
 import { colourOf, themed } from '../pages/colours.mjs';
-import { plot, type Plot } from './plot.mjs';
+import { Plot } from './plot.mjs';
 import type { DockView, Point, VehicleView } from './snapshot.js';
 
 const GNSS = '#ff7b39';
@@ -32,7 +32,7 @@ export function drawMap(history: readonly Point[], vehicles: readonly VehicleVie
   ];
   const levelsM = vehicles.map(({ protectionLevelM = 0 }) => Math.min(protectionLevelM, WIDEST_RING_M));
   const reach = 1.2 * Math.max(0.5, ...levelsM, ...places.flatMap((place) => place?.slice(0, 2).map(Math.abs) ?? []));
-  const map = plot('map', [-reach, reach], [-reach, reach], true);
+  const map = new Plot('map', [-reach, reach], [-reach, reach], true);
   map.dot(0, 0, themed('ink'), 6);
   map.label(0, 0, 'pad', themed('ink'), -1);
   for (const [n, { system, positionNed, protectionLevelM, gnssNed, dock }] of vehicles.entries()) {

@@ -1,6 +1,7 @@
+import type { Range } from '../pages/plane.mjs';
 import { follow } from './feed.mjs';
 import { drawMap } from './map.mjs';
-import { plot, surface, type Range } from './plot.mjs';
+import { Plot, surface } from './plot.mjs';
 import type { Point, Snapshot, VehicleView, Workings } from './snapshot.js';
 
 const HISTORY_S = 60;
@@ -83,7 +84,7 @@ function drawWorkings(workings: Workings): void {
   const colour = (id: number): string =>
     `hsl(${(360 * ids.indexOf(id)) / ids.length} 75% ${ids.indexOf(id) % 2 ? 72 : 55}%)`;
   for (const kind of ['raw', 'corrected'] as const) {
-    const phases = plot(kind, [0, Math.max(16, ...taken.map(({ timeUs }) => timeUs))], [-180, 180]);
+    const phases = new Plot(kind, [0, Math.max(16, ...taken.map(({ timeUs }) => timeUs))], [-180, 180]);
     for (const sample of taken) phases.dot(sample.timeUs, sample[kind] * DEGREES, colour(sample.id));
   }
   element('antennas').replaceChildren(
@@ -103,8 +104,8 @@ function drawHistory(now: number): void {
     tags.length > 1 ? tagColour(tag) : channelColour(frequencyMhz);
   for (const angle of ['azimuthDeg', 'elevationDeg'] as const) {
     const values = history.length > 0 ? history.map((point) => point[angle]) : [0];
-    const range: Range = [Math.min(...values) - 2, Math.max(...values) + 2];
-    const chart = plot(angle, [Math.min(-5, (history.at(0)?.time ?? 0) - now), 0], range);
+    const range: Range = [Math.min(...values) - 3, Math.max(...values) + 3];
+    const chart = new Plot(angle, [Math.min(-5, (history.at(0)?.time ?? 0) - now), 0], range);
     for (const point of history) chart.dot(point.time - now, point[angle], colourOf(point), 2);
   }
   const keys = tags.map((tag) => {

@@ -1,8 +1,7 @@
-import { themed } from '../pages/colours.mjs';
+import type uPlot from 'uplot';
+import { planeIn, showRanges, type Range } from '../pages/plane.mjs';
 
-export type Range = readonly [low: number, high: number];
-
-const MARGIN = { left: 42, right: 10, top: 8, bottom: 22 };
+const charts = new Map<string, uPlot>();
 
 /** A canvas cleared, and scaled to its size on the page. */
 export function surface(id: string): { pen: CanvasRenderingContext2D; width: number; height: number } {
@@ -16,82 +15,76 @@ export function surface(id: string): { pen: CanvasRenderingContext2D; width: num
   return { pen, width, height };
 }
 
-/** Round numbers in a range, about four of them. */
-function ticks([low, high]: Range): number[] {
-  const rough = (high - low) / 4;
-  const decade = 10 ** Math.floor(Math.log10(rough));
-  const step = high - low === 360 ? 90 : decade * ([1, 2, 5].find((factor) => factor * decade >= rough) ?? 10);
-  const first = Math.ceil(low / step);
-  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, n) =>
-    Number(((first + n) * step).toPrecision(6)),
-  );
-}
+/** Draws on a plot, in the units of its axes. */
+export class Plot {
+  private readonly chart: uPlot;
 
-export interface Plot {
-  dot(x: number, y: number, colour: string, radius?: number): void;
-  /** Its radius is in the units of x. */
-  ring(x: number, y: number, radius: number, colour: string): void;
-  /** From the origin. */
-  arrow(x: number, y: number, colour: string): void;
-  /** Beside a dot: to its right, or with a `side` of −1 to its left. */
-  label(x: number, y: number, text: string, colour: string, side: 1 | -1): void;
-}
+  /** Clears the plot in this element, and draws its axes. */
+  constructor(id: string, x: Range, y: Range, isMap = false) {
+    const parent = document.getElementById(id) as HTMLElement;
+    const { clientWidth: width, clientHeight: height } = parent;
+    const chart =
+      charts.get(id) ?? planeIn(parent, height, { series: [{}, { paths: () => null }], legend: { show: false } });
+    charts.set(id, chart);
+    // A batch is drawn at once, and not after what follows here.
+    chart.batch(() => {
+      chart.setSize({ width, height });
+      showRanges(chart, x, y, isMap);
+    });
+    this.chart = chart;
+  }
 
-/** Draws axes. With `square`, x is widened or narrowed so that both have one scale. */
-export function plot(id: string, xRange: Range, [bottom, top]: Range, square = false): Plot {
-  const { pen, width, height } = surface(id);
-  const across = width - MARGIN.left - MARGIN.right;
-  const up = height - MARGIN.top - MARGIN.bottom;
-  const [left, right] = square ? xRange.map((end) => (end * across) / up) : xRange;
-  const toX = (x: number): number => MARGIN.left + (across * (x - left)) / (right - left);
-  const toY = (y: number): number => MARGIN.top + (up * (top - y)) / (top - bottom);
-  pen.textBaseline = 'middle';
-  const rule = (
-    text: number,
-    align: CanvasTextAlign,
-    at: [number, number],
-    line: [number, number, number, number],
-  ): void => {
-    pen.fillStyle = themed('grid');
-    pen.fillRect(...line);
-    pen.fillStyle = themed('ink');
-    pen.textAlign = align;
-    pen.fillText(String(text), ...at);
-  };
-  for (const x of ticks([left, right])) rule(x, 'center', [toX(x), height - 9], [toX(x), MARGIN.top, 1, up]);
-  for (const y of ticks([bottom, top])) rule(y, 'right', [MARGIN.left - 5, toY(y)], [MARGIN.left, toY(y), across, 1]);
-  return {
-    dot(x, y, colour, radius = 2.5) {
-      pen.fillStyle = colour;
-      pen.beginPath();
-      pen.arc(toX(x), toY(y), radius, 0, 2 * Math.PI);
+  dot(x: number, y: number, colour: string, radius = 2.5): void {
+    this.paint(colour, (pen) => {
+      pen.arc(...this.at(x, y), radius * devicePixelRatio, 0, 2 * Math.PI);
       pen.fill();
-    },
-    ring(x, y, radius, colour) {
-      pen.strokeStyle = colour;
-      pen.lineWidth = 2;
-      pen.beginPath();
-      pen.arc(toX(x), toY(y), toX(radius) - toX(0), 0, 2 * Math.PI);
+    });
+  }
+
+  /** Its radius is in the units of x. */
+  ring(x: number, y: number, radius: number, colour: string): void {
+    this.paint(colour, (pen) => {
+      pen.arc(...this.at(x, y), this.at(radius, 0)[0] - this.at(0, 0)[0], 0, 2 * Math.PI);
       pen.stroke();
-    },
-    arrow(x, y, colour) {
-      pen.strokeStyle = colour;
-      pen.lineWidth = 2;
-      pen.beginPath();
-      for (const [fromX, fromY] of [
-        [0, 0],
-        [0.75 * x + 0.15 * y, 0.75 * y - 0.15 * x],
-        [0.75 * x - 0.15 * y, 0.75 * y + 0.15 * x],
-      ]) {
-        pen.moveTo(toX(fromX), toY(fromY));
-        pen.lineTo(toX(x), toY(y));
+    });
+  }
+
+  /** From the origin. */
+  arrow(x: number, y: number, colour: string): void {
+    const barb = (side: number): [number, number] => this.at(0.75 * x + side * y, 0.75 * y - side * x);
+    this.paint(colour, (pen) => {
+      for (const from of [this.at(0, 0), barb(0.15), barb(-0.15)]) {
+        pen.moveTo(...from);
+        pen.lineTo(...this.at(x, y));
       }
       pen.stroke();
-    },
-    label(x, y, text, colour, side) {
-      pen.fillStyle = colour;
+    });
+  }
+
+  /** Beside a dot: to its right, or with a `side` of −1 to its left. */
+  label(x: number, y: number, text: string, colour: string, side: 1 | -1): void {
+    const [across, down] = this.at(x, y);
+    this.paint(colour, (pen) => {
+      pen.font = `${12 * devicePixelRatio}px sans-serif`;
       pen.textAlign = side > 0 ? 'left' : 'right';
-      pen.fillText(text, toX(x) + 10 * side, toY(y));
-    },
-  };
+      pen.textBaseline = 'middle';
+      pen.fillText(text, across + 10 * side * devicePixelRatio, down);
+    });
+  }
+
+  private at(x: number, y: number): [number, number] {
+    return [this.chart.valToPos(x, 'x', true), this.chart.valToPos(y, 'y', true)];
+  }
+
+  /** The library takes the pen to be as it left it. */
+  private paint(colour: string, draw: (pen: CanvasRenderingContext2D) => void): void {
+    const { ctx: pen } = this.chart;
+    pen.save();
+    pen.fillStyle = colour;
+    pen.strokeStyle = colour;
+    pen.lineWidth = 2 * devicePixelRatio;
+    pen.beginPath();
+    draw(pen);
+    pen.restore();
+  }
 }

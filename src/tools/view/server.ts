@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
-import { join } from 'node:path';
+import { resolve } from 'node:path';
 import { screen } from '../../aoa/iq/screen';
 import type { AntennaArray } from '../../core/array/antenna-array';
 import { isIqFrame } from '../../core/array/frame';
@@ -29,6 +29,9 @@ const FILES = {
   '/page.mjs': ['page.mjs', 'text/javascript'],
   '/feed.mjs': ['feed.mjs', 'text/javascript'],
   '/pages/colours.mjs': ['../pages/colours.mjs', 'text/javascript'],
+  '/pages/plane.mjs': ['../pages/plane.mjs', 'text/javascript'],
+  '/uplot.mjs': [require.resolve('uplot/dist/uPlot.esm.js'), 'text/javascript'],
+  '/uplot.css': [require.resolve('uplot/dist/uPlot.min.css'), 'text/css'],
   '/pages/theme.css': ['../pages/theme.css', 'text/css'],
   '/map.mjs': ['map.mjs', 'text/javascript'],
   '/plot.mjs': ['plot.mjs', 'text/javascript'],
@@ -39,6 +42,10 @@ const HEADERS = {
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:; frame-ancestors 'none'",
   'x-content-type-options': 'nosniff',
 };
+
+/** A browser finds a module only by its address. */
+const bodyOf = (name: string): string =>
+  readFileSync(resolve(__dirname, name), 'utf8').replace("from 'uplot'", "from '/uplot.mjs'");
 
 /** What the page asks of the node. */
 export interface Watched {
@@ -54,7 +61,7 @@ export class View implements Output {
   private readonly drops = new Drops();
   private readonly viewers = new Set<ServerResponse>();
   private readonly files = new Map(
-    Object.entries(FILES).map(([path, [name, type]]) => [path, { type, body: readFileSync(join(__dirname, name)) }]),
+    Object.entries(FILES).map(([path, [name, type]]) => [path, { type, body: bodyOf(name) }]),
   );
   private readonly server = createServer(
     { headersTimeout: 5000, requestTimeout: 5000, connectionsCheckingInterval: 2000 },

@@ -1,5 +1,5 @@
 import type uPlot from 'uplot';
-import { themed } from '../../pages/colours.mjs';
+import { AXIS } from '../../pages/plane.mjs';
 import type { Plots } from '../content.js';
 import { zoomByPinch } from './pinch.mjs';
 
@@ -7,16 +7,6 @@ const DAY_S = 86_400;
 const STEPS_S = [0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600, 43_200];
 const LONG_STEPS_S = [1, 2, 7, 30, 365, 3650].map((days) => days * DAY_S);
 const SHORTEST_S = 1;
-
-/** The colours of an axis. */
-export const AXIS: uPlot.Axis = {
-  stroke: () => themed('ink'),
-  grid: { stroke: () => themed('grid'), width: 1 },
-  ticks: { stroke: () => themed('grid') },
-};
-
-/** Of the axis at the left, so that the times of all the plots are in line. */
-export const LEFT_PIXELS = 48;
 
 /** The one time axis that every plot follows. */
 export class TimeAxis {

@@ -1,7 +1,8 @@
 import uPlot from 'uplot';
 import { themed } from '../../pages/colours.mjs';
+import { LEFT_PIXELS } from '../../pages/plane.mjs';
 import type { Lane, Span } from '../content.js';
-import { LEFT_PIXELS, type TimeAxis } from './axis.mjs';
+import type { TimeAxis } from './axis.mjs';
 
 const LANE_PIXELS = 34;
 const BAR_PIXELS = 17;

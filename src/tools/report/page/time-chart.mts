@@ -1,7 +1,8 @@
 import uPlot from 'uplot';
 import { colourOf } from '../../pages/colours.mjs';
+import { AXIS, LEFT_PIXELS } from '../../pages/plane.mjs';
 import type { Columns } from '../content.js';
-import { AXIS, LEFT_PIXELS, type TimeAxis } from './axis.mjs';
+import type { TimeAxis } from './axis.mjs';
 
 type Column = Columns[number];
 
