@@ -66,6 +66,13 @@ export function headerOf(line: string): { delimiter: Delimiter; names: string[] 
 export const quantityOf = (name: string): Quantity | undefined =>
   QUANTITIES.find((quantity) => Object.hasOwn(COLUMNS[quantity], name));
 
+/** A title may stand above the header, on so many lines. */
+export const MAX_TITLE_LINES = 5;
+export const isTitle = (line: string): boolean => {
+  const { names } = headerOf(line);
+  return names.length < 2 || !names.some(quantityOf);
+};
+
 /** A bare number is seconds, unless only a smaller unit makes a date of it. */
 function inSeconds(time: number): number {
   if (time > 1e17) return time / 1e9;
@@ -98,7 +105,7 @@ export class TableReader {
   private rowOf(line: string, mayBeCut: boolean): TableRow[] {
     this.lineNumber++;
     if (isBlank(line)) return [];
-    if (!this.header) return this.readHeader(line);
+    if (!this.header) return this.lineNumber <= MAX_TITLE_LINES && isTitle(line) ? [] : this.readHeader(line);
     const cells = cellsOf(line, this.header.delimiter);
     if (mayBeCut && cells.length < this.header.count) return [];
     const row = Object.fromEntries(QUANTITIES.map((quantity) => [quantity, NaN])) as Record<Quantity, number>;

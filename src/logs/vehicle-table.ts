@@ -1,7 +1,16 @@
 import { fromEuler } from '../core/geometry/rotation';
 import { scale, subtract, ZERO, type Vec3 } from '../core/geometry/vector';
 import { Thinning, type Decoder, type Entry } from './entry';
-import { headerOf, isBlank, quantityOf, TableReader, textDecoderFor, type TableRow } from './table';
+import {
+  headerOf,
+  isBlank,
+  isTitle,
+  MAX_TITLE_LINES,
+  quantityOf,
+  TableReader,
+  textDecoderFor,
+  type TableRow,
+} from './table';
 
 const HEADER_WITHIN_BYTES = 4096;
 /** Only a receiver's table has these. */
@@ -13,8 +22,8 @@ const known = (...values: number[]): boolean => values.every(Number.isFinite);
 export function isVehicleTable(start: Buffer): boolean {
   const lines = textDecoderFor(start)
     .decode(start.subarray(0, HEADER_WITHIN_BYTES))
-    .split(/[\r\n]/);
-  const { names } = headerOf(lines.find((line) => !isBlank(line)) ?? '');
+    .split(/\r\n?|\n/);
+  const { names } = headerOf(lines.find((line, n) => !isBlank(line) && (n >= MAX_TITLE_LINES || !isTitle(line))) ?? '');
   const isOfMotion = (name: string): boolean =>
     ['latitude', 'north', 'height', 'yaw', 'qw', 'airspeed'].includes(quantityOf(name) ?? name);
   return names.length > 1 && names.some(isOfMotion) && !names.some((name) => OF_RADIO.test(name));

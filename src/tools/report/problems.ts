@@ -117,7 +117,7 @@ const rejections: Finder = ({ rejected, counts, targets }, { times, log }) =>
     // A receiver's own capture has no vehicle in it to give a height.
     .filter(([reason]) => reason !== 'no-height' || log.settings !== undefined)
     // Short reports come mixed with whole ones even from a healthy receiver.
-    .filter(([reason]) => reason !== 'short' || counts.bearings === 0)
+    .filter(([reason]) => reason !== 'short' || (counts.bearings === 0 && [...rejected].length === 1))
     .filter(
       ([reason, { count }]) =>
         count >= WORTH_TELLING.rejectedShare * counts.reports && !targets.withheld.has(meaningOf(reason)),
