@@ -50,7 +50,7 @@ export async function calibration() {
     rows,
   );
 
-  const { medianCm, worstCm, ratio } = await calibrateDrives(45);
+  const { medianCm, worstCm, ratio } = await calibrateDrives(30);
   table(
     ["A dock's tags: median, cm", 'Worst, cm', 'Error over sigma'],
     [[medianCm, worstCm, ratio].map((figure) => figure.toFixed(1))],

@@ -134,7 +134,7 @@ test("a mower has both the backup and its dock's yaw", async () => {
     seed: 31,
     kind: 'boat',
     ranges: true,
-    settings: { tags, tag_position_m: undefined },
+    settings: { tags, tag_position_m: undefined, dock_clearance_m: 1 },
   });
   expect(setsOf(flight)).toEqual([2]);
   expect(flight.missedM).toBeLessThan(0.5);

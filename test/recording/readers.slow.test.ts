@@ -34,7 +34,7 @@ test('a flight is decoded by rosbags and mcap-ros2-support, and replays to the s
   const topics = by('rosbags');
   expect(by('mcap')).toEqual(topics);
   expect(Object.keys(topics).sort().join(' ')).toBe(
-    '/attitude /bearing /bearing_array /bearing_array_tracked /bearing_tracked /bluebearing_settings /detected_dock_pose /detected_dock_pose_with_covariance /diagnostics /direction /frames /gnss /height /integrity /landing_target /notices /odom /pad_odometry /pose /rejection /tf_static /trace',
+    '/attitude /bearing /bearing_array /bearing_array_tracked /bearing_tracked /bluebearing_settings /closing /detected_dock_pose_with_covariance /diagnostics /direction /frames /gnss /height /integrity /landing_target /notices /odom /pad_odometry /pose /rejection /tf_static /trace',
   );
   const first = sent.findIndex(({ iq }) => iq.flat().join() === topics['/frames'][0].iq.join());
   expect(topics['/frames']).toMatchObject(

@@ -145,7 +145,7 @@ test('on simulated time, a pause ages nothing and a jump back is followed', asyn
 test("guidance is turned off and on by Nav2's Trigger, and by SetBool", async () => {
   const peer = await RosPeer.start({ '/detected_dock_pose': 'geometry_msgs/msg/PoseStamped', '/pose': POSE });
   peer.streamImu('/attitude', () => ANGLES);
-  startNode('--source', await lookingUp(), '--height-m', 10, '--no-guidance');
+  startNode('--source', await lookingUp(), '--height-m', 10, '--pad-heading-deg', 0, '--no-guidance');
   await peer.some('/pose', 20);
   expect(peer.heard('/detected_dock_pose')).toEqual([]);
   expect(await peer.call('/bluebearing/toggle_guidance', 'std_srvs/srv/Trigger', {})).toEqual({

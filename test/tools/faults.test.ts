@@ -2,7 +2,8 @@ import { ENTRIES } from '../../src/core/faults/registry';
 import { fault } from '../../src/core/faults/fault';
 import { Faults, UNTIL_CLEARED } from '../../src/core/faults/raised';
 import { partOf } from '../../src/core/health-part';
-import { causeAndFix, meaningOf } from '../../src/tools/report/reasons';
+import { causeAndFix } from '../../src/core/faults/words';
+import { meaningOf } from '../../src/tools/report/reasons';
 
 function onClock(lapseS?) {
   let now = 0;

@@ -28,8 +28,8 @@ const FITTED_PER_STRETCH = 5;
 const FIRST_RANGE_M = 0.7;
 /** The floor's reflection pulls on an elevation several times as much as anything does on an azimuth. */
 const ELEVATION_WORTH = 0.2;
-/** With the layout known, the odometry is not bent to fit errors that a stretch shares with its neighbours. */
-const STRETCH_WORTH = { free: 1, listed: 0.15 };
+/** A stretch shares its errors with its neighbours. With the layout known, the odometry need not be bent to fit them at all. */
+const STRETCH_WORTH = { free: 0.2, listed: 0.15 };
 const MAX_SIGMA_M = 0.15;
 const MAX_ERROR = radians(15);
 /** Places that are listed give way if they leave more than this error, and so many times what free ones do. */
