@@ -1,15 +1,15 @@
 // The real logs of u-blox's anchors, written out again as the lines that the anchors printed, and their truth.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { median, rms } from '../../src/core/statistics';
 import { pipelineOf } from '../../src/app/plan/geometry';
 import { offlineBearings, offlineUpdates } from '../../src/app/chain/offline';
 import { fixOf } from '../../src/core/update';
 import { decodeFile } from '../../src/receivers/file';
 import { Score } from '../../src/tools/score/score';
+import { Tally } from '../../src/tools/score/tally';
 import { settingsOf } from './chain';
 import { DEG } from './geometry';
-import { quantile, RECORDINGS } from './product';
+import { RECORDINGS } from './product';
 
 export const angleLog = (name) => join(RECORDINGS, 'angles', name);
 
@@ -99,16 +99,20 @@ export async function walk(values = {}) {
     return [{ truth, fix: fixOf(updates[n].step) }];
   });
   const fixed = timed.filter(({ fix }) => fix);
-  const errors = fixed.map(({ fix, truth }) =>
-    Math.hypot(fix.positionNed[0] - truth[0], fix.positionNed[1] - truth[1]),
-  );
-  const sigmas = fixed.map(({ fix }) => Math.sqrt(fix.covarianceNed[0][0] + fix.covarianceNed[1][1]));
+  const errors = new Tally();
+  for (const { fix, truth } of fixed) {
+    const { positionNed, covarianceNed } = fix;
+    errors.add(
+      [positionNed[0] - truth[0], positionNed[1] - truth[1]],
+      Math.sqrt(covarianceNed[0][0] + covarianceNed[1][1]),
+    );
+  }
   return {
     fixed: fixed.length / timed.length,
     /** The share of positions for which each array was named as left out. */
     leftOut: ROOM.map(({ name }) => fixed.filter(({ fix }) => fix.integrity.leftOut === name).length / fixed.length),
-    medianM: median(errors),
-    p90M: quantile(errors, 0.9),
-    errorOverSigma: rms(errors.map((error, n) => error / sigmas[n])),
+    medianM: errors.quantile(0.5),
+    p90M: errors.quantile(0.9),
+    errorOverSigma: errors.overSigma,
   };
 }

@@ -7,8 +7,9 @@ import { from } from 'rxjs';
 import { mount, rotateToNed, trackBearings } from '../../src';
 import { azimuthOf } from '../../src/core/geometry/frames';
 import { degrees, radians } from '../../src/core/geometry/vector';
-import { groupBy, mean, median, rms, sum } from '../../src/core/statistics';
+import { groupBy, mean, median, sum } from '../../src/core/statistics';
 import { Score } from '../../src/tools/score/score';
+import { Tally } from '../../src/tools/score/tally';
 import { CLI, RECORDINGS, bearingsOf, collect, deviation, recordedFrames, recordedTruth } from './product';
 import { estimate } from './chain';
 
@@ -111,14 +112,15 @@ export async function crossCalibration(trainOn, testOn) {
       const { kept } = await estimate(join(RECORDINGS, file), { boresight: [0, 0], calibration });
       files.push(kept.map(({ channel, azimuthDeg }) => ({ channel, error: azimuthDeg - label })));
     }
-    const errors = files.flat().map(({ error }) => error);
+    const errors = new Tally();
+    for (const { error } of files.flat()) errors.add([error], 0);
     const spreadIn = (rows) =>
       deviation(
         [...groupBy(rows, ({ channel }) => channel).values()].map((own) => mean(own.map(({ error }) => error))),
       );
     return {
-      medianDeg: median(errors.map(Math.abs)),
-      rmsDeg: rms(errors),
+      medianDeg: errors.quantile(0.5),
+      rmsDeg: errors.rms,
       channelSpreadDeg: median(files.map(spreadIn)),
     };
   };
