@@ -1,6 +1,9 @@
 /** The present, in seconds. */
 export type Clock = () => number;
 
+/** A time that is greater is a Unix time, and can be compared with another file's. */
+export const UNIX_S = 1e9;
+
 const START_MS = performance.timeOrigin;
 
 /** Unix time at start-up plus the time elapsed since, so that a step of the system clock does not move it. */

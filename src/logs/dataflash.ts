@@ -1,13 +1,14 @@
+import { FACING_DOWN, FIX_3D } from '../core/autopilot-sensors';
 import { fromEuler } from '../core/geometry/rotation';
 import { radians } from '../core/geometry/vector';
-import { courseVelocity, FIX_3D, joined, Thinning, type Decoder, type Entry } from './entry';
+import { courseVelocity, joined, Thinning, type Decoder, type Entry } from './entry';
 
 // ArduPilot's DataFlash log, from 3.3 on. Each type of record is described by an earlier one: libraries/AP_Logger/README.md.
 
 const HEAD = [0xa3, 0x95];
 const HEADER_BYTES = 3;
 const FORMAT = { type: 0x80, bytes: 89 };
-const RANGEFINDER = { good: 4, facingDown: 25 };
+const GOOD_RANGE = 4;
 const GPS_EPOCH_S = 315_964_800;
 const WEEK_S = 604_800;
 /** The Unix times of the latest leap seconds, before which GPS time was 16 s ahead. */
@@ -139,7 +140,7 @@ export class DataflashDecoder implements Decoder {
     } else if (name === 'ARSP') {
       if (takes('airspeed')) entries.push({ kind: 'airspeed', time, speed: field('Airspeed') });
     } else if (name === 'RFND') {
-      const isGood = field('Stat') === RANGEFINDER.good && field('Orient') === RANGEFINDER.facingDown;
+      const isGood = field('Stat') === GOOD_RANGE && field('Orient') === FACING_DOWN;
       if (isGood && takes('distance')) entries.push({ kind: 'distance', time, distanceM: field('Dist') });
     } else if ((this.estimator ??= name) === name && takes('odometry')) {
       const positionNed = [field('PN'), field('PE'), field('PD')] as const;

@@ -26,10 +26,6 @@ export interface Decoder {
   end?(): Entry[];
 }
 
-export const FIX_3D = 3;
-/** A time that is greater is a Unix time. */
-export const UNIX_S = 1e9;
-
 /** A little under the intervals at which the node asks an autopilot for each. */
 const INTERVAL_S = { attitude: 0.018, utc: 0.9, received: 0.45, other: 0.09 };
 

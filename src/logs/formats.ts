@@ -1,5 +1,5 @@
+import { UNIX_S } from '../core/clock';
 import { isDataflash } from './dataflash';
-import { UNIX_S } from './entry';
 import { isVehicleTable } from './vehicle-table';
 
 export type LogFormat = 'dataflash' | 'tlog' | 'ulog' | 'table';

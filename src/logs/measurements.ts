@@ -1,11 +1,10 @@
+import { MIN_TILT_COSINE } from '../core/autopilot-sensors';
 import { rotate } from '../core/geometry/rotation';
 import { DOWN } from '../core/geometry/vector';
 import type { Measurement } from '../core/measurement';
 import type { Entry } from './entry';
 
 const SOURCE = 'log';
-/** A rangefinder tilted further than about 45° says little about height. */
-const MIN_TILT_COSINE = 0.7;
 /** A pad that is no further above or below home shares the ground that a rangefinder sees. */
 const LEVEL_M = 1;
 /** Below this, a pitot tube reads its own noise, and a copter's is only its speed over the ground. */

@@ -1,5 +1,6 @@
 import { UserError } from '../core/errors';
 import { radians } from '../core/geometry/vector';
+import { decoderFor } from '../core/text';
 import { cellsOf, plainDecimal, type Delimiter } from '../receivers/text/csv';
 import { WrittenTimes } from '../receivers/text/written-times';
 
@@ -47,9 +48,6 @@ export type TableRow = Readonly<Record<Quantity, number>>;
 const QUANTITIES = Object.keys(COLUMNS) as Quantity[];
 const DELIMITERS: readonly Delimiter[] = ['\t', ';', ','];
 
-export const textDecoderFor = (start: Buffer): InstanceType<typeof TextDecoder> =>
-  new TextDecoder(start[0] === 0xff && start[1] === 0xfe ? 'utf-16le' : 'utf-8');
-
 export const isBlank = (line: string): boolean => /^[\s,;]*$|^sep=.$|^#[^,;\t]*$/.test(line);
 
 export function headerOf(line: string): { delimiter: Delimiter; names: string[] } {
@@ -81,7 +79,7 @@ function inSeconds(time: number): number {
 }
 
 export class TableReader {
-  private text?: InstanceType<typeof TextDecoder>;
+  private text?: TextDecoder;
   private rest = '';
   private lineNumber = 0;
   private lastTime = -Infinity;
@@ -89,7 +87,7 @@ export class TableReader {
   private readonly times = new WrittenTimes();
 
   push(chunk: Buffer): TableRow[] {
-    this.text ??= textDecoderFor(chunk);
+    this.text ??= decoderFor(chunk);
     const lines = (this.rest + this.text.decode(chunk, { stream: true })).split(/\r\n?(?!$)|\r?\n/);
     this.rest = lines.pop() ?? '';
     if (this.rest.length > MAX_LINE)

@@ -1,9 +1,11 @@
 import { common, type MavLinkData } from 'node-mavlink';
+import { UNIX_S } from '../core/clock';
+import { FIX_3D } from '../core/autopilot-sensors';
 import { fromEuler } from '../core/geometry/rotation';
 import { radians } from '../core/geometry/vector';
 import { Codec } from '../mavlink/codec';
 import { distanceIn } from '../mavlink/heights';
-import { courseVelocity, FIX_3D, joined, Thinning, UNIX_S, type Decoder, type Entry } from './entry';
+import { courseVelocity, joined, Thinning, type Decoder, type Entry } from './entry';
 import { packetLengthAt, STAMP_BYTES } from './formats';
 
 // A ground station's telemetry log: MAVLink packets, each after the Unix time at which it came, in microseconds.

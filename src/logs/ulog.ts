@@ -1,6 +1,7 @@
 import { fieldSize, parseFieldValue, parseMessageDefinition, type Field, type MessageDefinition } from '@foxglove/ulog';
+import { FACING_DOWN, FIX_3D } from '../core/autopilot-sensors';
 import type { Vec3 } from '../core/geometry/vector';
-import { FIX_3D, joined, Thinning, type Decoder, type Entry } from './entry';
+import { joined, Thinning, type Decoder, type Entry } from './entry';
 
 // PX4's ULog. The library's own reader keeps an index of every message, so only its parsers are used.
 
@@ -9,7 +10,6 @@ const HEADER_BYTES = 3;
 const TYPES = { format: 0x46, subscription: 0x41, data: 0x44 };
 /** Every type of message is a capital letter. */
 const KNOWN = new Set(Buffer.from('ABCDFILMOPQRS'));
-const FACING_DOWN = 25;
 
 /** The first of these fields that the message has, as numbers. None if it has none. */
 type Values = (...names: string[]) => number[];

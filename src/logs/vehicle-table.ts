@@ -1,16 +1,8 @@
 import { fromEuler } from '../core/geometry/rotation';
 import { scale, subtract, ZERO, type Vec3 } from '../core/geometry/vector';
+import { decoderFor } from '../core/text';
 import { Thinning, type Decoder, type Entry } from './entry';
-import {
-  headerOf,
-  isBlank,
-  isTitle,
-  MAX_TITLE_LINES,
-  quantityOf,
-  TableReader,
-  textDecoderFor,
-  type TableRow,
-} from './table';
+import { headerOf, isBlank, isTitle, MAX_TITLE_LINES, quantityOf, TableReader, type TableRow } from './table';
 
 const HEADER_WITHIN_BYTES = 4096;
 /** Only a receiver's table has these. */
@@ -20,7 +12,7 @@ const known = (...values: number[]): boolean => values.every(Number.isFinite);
 
 /** Whether it begins with the header of a table of a vehicle's motion. */
 export function isVehicleTable(start: Buffer): boolean {
-  const lines = textDecoderFor(start)
+  const lines = decoderFor(start)
     .decode(start.subarray(0, HEADER_WITHIN_BYTES))
     .split(/\r\n?|\n/);
   const { names } = headerOf(lines.find((line, n) => !isBlank(line) && (n >= MAX_TITLE_LINES || !isTitle(line))) ?? '');

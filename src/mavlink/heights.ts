@@ -1,12 +1,10 @@
 import type { common } from 'node-mavlink';
+import { FACING_DOWN, MIN_TILT_COSINE } from '../core/autopilot-sensors';
 import { fault } from '../core/faults/fault';
 import type { Faults } from '../core/faults/raised';
 import { median } from '../core/statistics';
 
-const FACING_DOWN = 25;
 const INVALID_SIGNAL = 1;
-/** A rangefinder tilted further than about 45° says little about height. */
-const MIN_TILT_COSINE = 0.7;
 const MAX_AGE_S = 1.5;
 const ALTITUDE_WAIT_S = { fresh: 0.5, missing: 10 };
 /** Home is set at arming, and the news of both may come in either order. */

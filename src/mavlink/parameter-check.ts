@@ -1,3 +1,4 @@
+import { FACING_DOWN } from '../core/autopilot-sensors';
 import { fault, graded, type Fault } from '../core/faults/fault';
 import { LAG_TOLERANCE_S, lagAdvice, MAX_LAG_S } from '../core/faults/lag';
 import { clamp } from '../core/statistics';
@@ -10,7 +11,6 @@ const EV_CTRL = { horizontal: 1, others: 0b1110 };
 const HGT_REF = { gnss: 1, vision: 3 };
 const SRC_OPTION = { allVelocities: 1, perCore: 8 };
 const DISABLES_AIRSPEED = 1;
-const FACING_DOWN = 25;
 const RANGEFINDERS = Array.from('123456789A', (n) => `RNGFND${n}`);
 const PX4_PORTS = ['MAV_0', 'MAV_1', 'MAV_2'];
 /** Bytes a second: the streams that we ask of PX4, rounded up. */

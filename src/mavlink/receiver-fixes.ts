@@ -1,13 +1,11 @@
 import { common, type MavLinkData } from 'node-mavlink';
+import { FIX_3D, USUAL_LAG_S } from '../core/autopilot-sensors';
 import { radians } from '../core/geometry/vector';
 import type { GnssMeasurement } from '../core/measurement';
 import { LIMITS } from '../core/possible';
 import { clamp } from '../core/statistics';
 
-const FIX_3D = 3;
 const UNKNOWN = 0xffff;
-/** From a fix's own moment until an autopilot passes it on. */
-const USUAL_LAG_S = 0.15;
 /** ArduPilot repeats its last fix for 4 s after a receiver has gone silent. */
 const STUCK_S = 1.2;
 /** ArduPilot's GPS_AUTO_SWITCH. Any other value chooses the better receiver, as PX4 does. */

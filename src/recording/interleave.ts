@@ -1,7 +1,5 @@
+import { UNIX_S } from '../core/clock';
 import { retimed, timeOf, type Input } from '../core/input';
-
-/** A time that is greater is a Unix time, and can be compared with another file's. */
-const UNIX_S = 1e9;
 
 interface Cursor {
   readonly batches: AsyncIterator<Input[]>;

@@ -1,7 +1,7 @@
+import { UNIX_S } from '../../core/clock';
 import { UserError } from '../../core/errors';
 import { subtract, type Vec3 } from '../../core/geometry/vector';
 import type { Notify } from '../../core/notice';
-import { UNIX_S } from '../../logs/entry';
 import type { LogFile } from '../../logs/read';
 import type { Aligned, Known } from '../../tools/align/align';
 import { logTimeOf, radioTimeOf } from '../../tools/align/timing';

@@ -1,11 +1,9 @@
+import { UNIX_S } from '../../core/clock';
+import { USUAL_LAG_S } from '../../core/autopilot-sensors';
 import { UserError } from '../../core/errors';
-import { UNIX_S } from '../../logs/entry';
 import { readLog, type LogFile } from '../../logs/read';
 import { LogClock } from '../../tools/align/log-clock';
 import { Motion } from '../../tools/align/motion';
-
-/** From a fix's own moment until an autopilot logs it, where the log does not show that. */
-const USUAL_LAG_S = 0.15;
 
 /** What a first reading of a vehicle's log shows. */
 export interface VehicleSide {

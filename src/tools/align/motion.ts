@@ -6,7 +6,7 @@ import type { Entry } from '../../logs/entry';
 import { Series } from './series';
 
 /** Nothing is known of the vehicle in a longer gap. */
-export const GAP_S = 2.5;
+const GAP_S = 2.5;
 /** A receiver's lag is tried up to so much, in such steps, on so many stretches of this length in which the velocity changes. */
 const LAG = { mostS: 0.4, stepS: 0.01, stretches: 1500, stretchS: 1, leastChange: 0.3, leastCount: 20 };
 /** An airspeed that is within this of the speed over the ground is no more than that. */
