@@ -27,7 +27,7 @@ const sizeOf = (text: string, word: string): number => Number(new RegExp(`${word
 
 test("the manual's rehearsal prints what the manual shows", async () => {
   const page = readFileSync(join(ROOT, 'docs/calibration.md'), 'utf8');
-  const [rehearsal] = /^## Rehearse[^]*?(?=^## )/m.exec(page);
+  const [rehearsal] = /^## Rehearse[^]*/m.exec(page);
   const steps = [...rehearsal.matchAll(/```sh\n([^]*?)```\n+```text\n([^]*?)```/g)];
   expect(steps).toHaveLength(6);
   const cwd = scratch();
