@@ -6,5 +6,3 @@ export const FACING_DOWN = 25;
 
 /** From a fix's own moment until an autopilot passes it on. */
 export const USUAL_LAG_S = 0.15;
-/** A rangefinder tilted further than about 45° says little about height. */
-export const MIN_TILT_COSINE = 0.7;

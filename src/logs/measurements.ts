@@ -1,12 +1,14 @@
-import { MIN_TILT_COSINE } from '../core/autopilot-sensors';
 import { rotate } from '../core/geometry/rotation';
 import { DOWN } from '../core/geometry/vector';
 import type { Measurement } from '../core/measurement';
+import { Rangefinder } from '../core/rangefinder';
 import type { Entry } from './entry';
 
 const SOURCE = 'log';
 /** A pad that is no further above or below home shares the ground that a rangefinder sees. */
 const LEVEL_M = 1;
+/** A log is taken to begin at rest, which lasts until the rangefinder's reading has changed by this. */
+const RESTING_M = 0.1;
 /** Below this, a pitot tube reads its own noise, and a copter's is only its speed over the ground. */
 const MIN_AIRSPEED = 8;
 
@@ -32,7 +34,10 @@ export function measurementsBy(use: LogUse): (entry: Entry) => Measurement[] {
   const { timeOf, fixLagS, withholdsGnss, heightSource, padAltitudeM } = use;
   const wantsRange = heightSource === 'rangefinder' || (heightSource === 'auto' && Math.abs(padAltitudeM) < LEVEL_M);
   const source = SOURCE;
+  const rangefinder = new Rangefinder();
   let tiltCosine = 1;
+  let firstReadingM: number | undefined;
+  let hasMoved = false;
   return (entry) => {
     const time = timeOf(entry.time);
     switch (entry.kind) {
@@ -48,9 +53,13 @@ export function measurementsBy(use: LogUse): (entry: Entry) => Measurement[] {
         return entry.kind === use.height
           ? [{ kind: 'height', source, time, heightM: entry.heightM - padAltitudeM }]
           : [];
-      case 'distance':
-        if (!wantsRange || tiltCosine < MIN_TILT_COSINE) return [];
-        return [{ kind: 'height', source, time, heightM: entry.distanceM * tiltCosine, ranged: true }];
+      case 'distance': {
+        const readingM = wantsRange ? rangefinder.level(time, entry.distanceM, tiltCosine) : undefined;
+        if (readingM === undefined) return [];
+        firstReadingM ??= readingM;
+        hasMoved ||= Math.abs(readingM - firstReadingM) > RESTING_M;
+        return [{ kind: 'height', source, time, heightM: rangefinder.feet(readingM, !hasMoved), ranged: true }];
+      }
       case 'airspeed':
         return use.hasAirspeed && entry.speed > MIN_AIRSPEED ? [{ ...entry, source, time }] : [];
       default:

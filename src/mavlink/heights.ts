@@ -1,8 +1,9 @@
 import type { common } from 'node-mavlink';
-import { FACING_DOWN, MIN_TILT_COSINE } from '../core/autopilot-sensors';
+import { FACING_DOWN } from '../core/autopilot-sensors';
 import { fault } from '../core/faults/fault';
 import type { Faults } from '../core/faults/raised';
-import { median } from '../core/statistics';
+import { Rangefinder } from '../core/rangefinder';
+import { MAX_CLIMB, Repetition, STEP_M } from '../core/repetition';
 
 const INVALID_SIGNAL = 1;
 const MAX_AGE_S = 1.5;
@@ -13,13 +14,6 @@ export const LANDED_STATE = { onGround: 1, landing: 4 };
 const RESTING_M = 1.5;
 /** A barometer that reads low would shrink the aiding to nothing while the vehicle is still in the air. */
 const LEAST_AIDED_M = 0.8;
-const STEP_M = 0.25;
-/** Metres a second. */
-const MAX_CLIMB = 10;
-/** After a longer wait than this, nearly any value would seem to follow. */
-const USUAL_INTERVAL_S = 0.25;
-/** What a rangefinder reads at rest is the median of so many readings. A greater one is of a vehicle that is being held. */
-const CLEARANCE = { readings: 15, mostM: 0.6 };
 
 export interface HeightOptions {
   readonly heightSource: 'auto' | 'rangefinder' | 'altitude';
@@ -36,19 +30,6 @@ export function distanceIn(message: common.DistanceSensor): number | undefined {
   return isValid && (orientation as number) === FACING_DOWN ? currentDistance / 100 : undefined;
 }
 
-/** Tells a step from a spike. What is learnt here outlasts the estimator's gate, which comes after it. */
-class Repetition {
-  private last?: { time: number; valueM: number };
-
-  /** Whether a value follows from the one before it, at this greatest speed. */
-  confirms(time: number, valueM: number, speed: number): boolean {
-    const { last } = this;
-    this.last = { time, valueM };
-    if (!last) return false;
-    return Math.abs(valueM - last.valueM) <= STEP_M + speed * Math.min(Math.abs(time - last.time), USUAL_INTERVAL_S);
-  }
-}
-
 /** The vehicle's height above the pad, from what an autopilot says of its home and its rangefinder. */
 export class Heights {
   private armed?: boolean;
@@ -59,10 +40,9 @@ export class Heights {
   private seaVaries = false;
   private homeMovedM = 0;
   private readonly homes = new Repetition();
-  private readonly readings = new Repetition();
+  private readonly rangefinder = new Rangefinder();
   private rangedAt = -Infinity;
   private uncheckedSince = -Infinity;
-  private readonly restingM: number[] = [];
 
   constructor(
     private readonly options: HeightOptions,
@@ -119,17 +99,14 @@ export class Heights {
     // Until it is over a raised or sunken pad, a rangefinder measures to some other ground.
     const wanted = heightSource === 'rangefinder' || (heightSource === 'auto' && padAltitudeM === 0);
     const distanceM = distanceIn(message);
-    if (!wanted || distanceM === undefined || tiltCosine < MIN_TILT_COSINE) return undefined;
-
-    const readingM = distanceM * tiltCosine;
-    if (!this.readings.confirms(time, readingM, MAX_CLIMB)) return undefined;
+    if (!wanted || distanceM === undefined) return undefined;
+    const readingM = this.rangefinder.level(time, distanceM, tiltCosine);
+    if (readingM === undefined) return undefined;
     // Only the altitude can show that it sees something other than the ground, so one that is late is waited for.
     const checked = time - this.passedOnAt < ALTITUDE_WAIT_S.fresh;
     if (checked || time - this.rangedAt > MAX_AGE_S) this.uncheckedSince = time;
     this.rangedAt = time;
     if (!checked && time - this.uncheckedSince < ALTITUDE_WAIT_S.missing) return undefined;
-    if (onGround && readingM < CLEARANCE.mostM && this.restingM.push(readingM) > CLEARANCE.readings)
-      this.restingM.shift();
-    return readingM - (this.restingM.length > 0 ? median(this.restingM) : 0);
+    return this.rangefinder.feet(readingM, onGround);
   }
 }
