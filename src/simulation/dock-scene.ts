@@ -5,10 +5,10 @@ import type { Notify } from '../core/notice';
 import type { Output } from '../core/output';
 import type { Update } from '../core/update';
 import { CONTROL_HZ, SimulatedDocking } from './docking';
-import type { Scenario } from './scenario';
+import type { OnLap, Scenario } from './scenario';
 
 const RESTING_S = 2;
-/** Long enough for the node to take the next robot for a new one. */
+/** Long enough for a node that is told nothing to take the next robot for a new one. */
 const PAUSE_S = 2;
 
 /** The scenes `dock` and `teach`. In the first, robots steer by the node's own output. So it is both a source and an output. */
@@ -33,9 +33,10 @@ export class DockScene implements Output {
   }
 
   /** One docking; or one after another, until `durationS`. */
-  *inputs(durationS?: number): Generator<Input[]> {
+  *inputs(durationS?: number, onLap?: OnLap): Generator<Input[]> {
     const { scenario } = this;
     for (let time = 0, seed = scenario.seed; time <= (durationS ?? 0); seed++) {
+      if (seed !== scenario.seed) onLap?.();
       const docking = new SimulatedDocking({ ...scenario, seed }, time);
       this.docking = docking;
       for (let resting = 0; resting < RESTING_S * CONTROL_HZ; resting += Number(docking.server.hasEnded)) {
@@ -45,7 +46,7 @@ export class DockScene implements Output {
         docking.advance();
       }
       this.notify('simulation', outcomeOf(docking));
-      time = docking.time + PAUSE_S;
+      time = docking.time + (onLap ? 0 : PAUSE_S);
     }
   }
 }

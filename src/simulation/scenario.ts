@@ -70,3 +70,6 @@ export function asOneOf(scenario: Scenario, system?: number): Scenario {
     ? scenario
     : { ...scenario, fleet: undefined, tag, seed: scenario.seed + 1000 * Number(system) };
 }
+
+/** Called just before a vehicle, which a fleet names, is put back at its start. */
+export type OnLap = (system?: number) => void;

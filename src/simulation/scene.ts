@@ -2,16 +2,14 @@ import type { Input } from '../core/input';
 import type { Notify } from '../core/notice';
 import type { Output } from '../core/output';
 import { DockScene } from './dock-scene';
-import { isDriven, type Scenario } from './scenario';
-import { sceneInputs, scriptOf } from './scripted-flight';
+import { isDriven, type OnLap, type Scenario } from './scenario';
+import { sceneInputs } from './scripted-flight';
 
 /** What a scene brings to a node, as a user's program would: inputs, and an output if the node steers it. */
 export interface Playing {
   /** From time zero: once, or over and over for a duration. */
-  readonly inputs: (durationS?: number) => Generator<Input[]>;
+  readonly inputs: (durationS?: number, onLap?: OnLap) => Generator<Input[]>;
   readonly output?: Output;
-  /** After each such time, its one vehicle is put back at the start. */
-  readonly lapS?: number;
 }
 
 /** A real array's calibration does not fit the simulated one, and its user should know why the bearings are off. */
@@ -25,11 +23,7 @@ export function tellOfCalibration({ ignoresCalibration }: Scenario, notify: Noti
 
 export function sceneOf(scenario: Scenario, notify: Notify): Playing {
   tellOfCalibration(scenario, notify);
-  if (!isDriven(scenario.scene))
-    return {
-      inputs: (durationS) => sceneInputs(scenario, durationS),
-      lapS: scenario.fleet ? undefined : scriptOf(scenario).durationS,
-    };
+  if (!isDriven(scenario.scene)) return { inputs: (durationS, onLap) => sceneInputs(scenario, durationS, onLap) };
   const scene = new DockScene(scenario, notify);
-  return { inputs: (durationS) => scene.inputs(durationS), output: scene };
+  return { inputs: (durationS, onLap) => scene.inputs(durationS, onLap), output: scene };
 }

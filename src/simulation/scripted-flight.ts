@@ -6,7 +6,7 @@ import { retimed, timeOf, type Input } from '../core/input';
 import { DriftingOdometry } from './odometry';
 import { Random } from './random';
 import { SimulatedReceivers } from './receivers';
-import { asOneOf, isDriven, type Scenario } from './scenario';
+import { asOneOf, isDriven, type OnLap, type Scenario } from './scenario';
 import { SCENES, type Scene, type Truth } from './scenes';
 
 const ATTITUDE_HZ = 50;
@@ -29,17 +29,30 @@ export function truthAt(scenario: Scenario, time: number, side = 0): Truth {
 }
 
 /** A scripted scene from time zero, over and over until `durationS`: frames, and what the vehicle's own sensors would give. */
-export function sceneInputs(scenario: Scenario, durationS = scriptOf(scenario).durationS): Generator<Input[]> {
+export function sceneInputs(
+  scenario: Scenario,
+  durationS = scriptOf(scenario).durationS,
+  onLap?: OnLap,
+): Generator<Input[]> {
   const { fleet } = scenario;
-  return fleet ? fleetInputs(scenario, [...fleet.keys()], durationS) : vehicleInputs(scenario, durationS, 0);
+  return fleet
+    ? fleetInputs(scenario, [...fleet.keys()], durationS, onLap)
+    : vehicleInputs(scenario, durationS, 0, onLap);
 }
 
 /** Each vehicle flies the scene from a side of its own, a little after the one before. */
-function* fleetInputs(scenario: Scenario, systems: readonly number[], durationS: number): Generator<Input[]> {
+function* fleetInputs(
+  scenario: Scenario,
+  systems: readonly number[],
+  durationS: number,
+  onLap?: OnLap,
+): Generator<Input[]> {
   const flights = systems.map((system, n) => ({
     system,
     delayS: n * FLEET_SPACING_S,
-    inputs: vehicleInputs(asOneOf(scenario, system), durationS, (2 * Math.PI * n) / systems.length),
+    inputs: vehicleInputs(asOneOf(scenario, system), durationS, (2 * Math.PI * n) / systems.length, () =>
+      onLap?.(system),
+    ),
   }));
   for (let tick = 0; tick < (durationS + (systems.length - 1) * FLEET_SPACING_S) * ATTITUDE_HZ; tick++)
     yield flights.flatMap(({ system, delayS, inputs }) => {
@@ -49,15 +62,16 @@ function* fleetInputs(scenario: Scenario, systems: readonly number[], durationS:
     });
 }
 
-function* vehicleInputs(scenario: Scenario, durationS: number, side: number): Generator<Input[]> {
+function* vehicleInputs(scenario: Scenario, durationS: number, side: number, onLap?: OnLap): Generator<Input[]> {
   const { rateHz, latencyS, sensors } = scenario;
   const { origin = NOWHERE_IN_PARTICULAR, positionNed: padNed, velocityNed: padVelocity } = scenario.pad;
   const receivers = new SimulatedReceivers(scenario);
   const random = new Random(-scenario.seed);
-  const { hasSensors = true } = scriptOf(scenario);
+  const { hasSensors = true, durationS: lapS } = scriptOf(scenario);
   const odometry = new DriftingOdometry(random);
   for (let tick = 0, packet = 0; tick < durationS * ATTITUDE_HZ; tick++) {
     const time = tick / ATTITUDE_HZ;
+    if (tick > 0 && tick % Math.round(lapS * ATTITUDE_HZ) === 0) onLap?.();
     const { vehicleNed, nedFromVehicle } = truthAt(scenario, time, side);
     const inputs: Input[] = [];
     if (hasSensors) inputs.push({ kind: 'attitude', source: 'simulation', time, nedFromBody: nedFromVehicle });

@@ -168,3 +168,24 @@ test('a scene or a recording that loops raises no warning where it begins again'
     expect(stderr).not.toMatch(/refused|lost|no fix|heading/);
   }
 });
+
+test.each([
+  ['a fleet', ['--scene', 'landing', '--vehicles', '{1: red, 7: blue}'], /blue/],
+  ['a docking', ['config/docking.yaml', '--source', 'simulation', '--no-ros', '--scene', 'dock'], /(docked[^]*){3}/],
+])('%s that loops raises no warning where it begins again', async (_, flags, shown) => {
+  const { stderr } = await hurried('run', ...flags, '--loop', '--duration-s', 70, '--format', 'none');
+  expect(stderr).toMatch(shown);
+  expect(stderr).not.toMatch(/refused|lost|no fix|heading|waiting|moved/);
+});
+
+test('init asks at a terminal for what its flags leave out', async () => {
+  const path = scratch('node.yaml');
+  const atTerminal = ['-c', 'import pty, sys; pty.spawn(sys.argv[1:])', process.execPath, CLI];
+  const { child, ended } = launch('python3', [...atTerminal, 'init', path, '--vehicle', 'px4']);
+  child.stdout.on('data', (text) => {
+    if (/Which job: land, dock or come-home/.test(text)) child.stdin.write('Land\n');
+    if (/Which receiver/.test(text)) child.stdin.write('silabs\n');
+  });
+  expect((await ended).lines.join('\n')).toContain('px4.params');
+  expect(readFileSync(path, 'utf8')).toContain('source: mqtt://localhost');
+});

@@ -1,4 +1,16 @@
-import { connect, defer, filter, map, merge, zip, type OperatorFunction } from 'rxjs';
+import {
+  connect,
+  defer,
+  filter,
+  map,
+  merge,
+  mergeMap,
+  pipe,
+  window,
+  zip,
+  type Observable,
+  type OperatorFunction,
+} from 'rxjs';
 import { trackBearings } from '../../aoa/operators/track-bearings';
 import type { Bearing } from '../../core/bearing';
 import type { Clock } from '../../core/clock';
@@ -17,10 +29,12 @@ export type PipelineSettings = ArraySettings &
   NavigatorOptions & {
     /** With a fleet. */
     readonly owners?: Owners;
+    /** At each of these, all that is known of the vehicle is forgotten. */
+    readonly laps?: Observable<unknown>;
   };
 
 /** What differs from one vehicle to the next. */
-type OwnOptions = (system?: number) => Partial<NavigatorOptions>;
+type OwnOptions = (system?: number) => Partial<PipelineSettings>;
 
 export const isHeard = (input: Input | Tick): input is Heard =>
   input.kind === 'frame' || input.kind === 'bearing' || input.kind === 'angle';
@@ -50,6 +64,8 @@ export function navigate(
 }
 
 function navigateOne(settings: PipelineSettings, clock?: Clock): OperatorFunction<Input | Tick, Update> {
+  const { laps } = settings;
+  if (laps) return pipe(window(laps), mergeMap(navigateOne({ ...settings, laps: undefined }, clock)));
   return connect((inputs) => {
     const navigator = new Navigator(settings);
     const sources = clock && new SourceChoice(clock);

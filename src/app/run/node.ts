@@ -1,4 +1,4 @@
-import { ignoreElements, map, merge, mergeMap, NEVER, Subject, takeUntil, tap, window, type Observable } from 'rxjs';
+import { filter, ignoreElements, map, merge, NEVER, Subject, takeUntil, tap, type Observable } from 'rxjs';
 import type { WrapRule } from '../../core/array/schedule';
 import type { HealthPart } from '../../core/health-part';
 import type { Source, Tick } from '../../core/input';
@@ -51,14 +51,14 @@ export async function assemble(plan: Plan, context: Context): Promise<Node> {
   const served = await serveVehicles(plan, { traffic, ends, guiding: () => guidance.on, clock, keeper });
 
   const answers = new Answers();
-  const laps = new Subject<void>();
+  const laps = new Subject<number | undefined>();
   const peers = {
     ...context,
     // Among several, one that is not there yet must not keep the others from starting.
     keeper: { ...keeper, wait: plan.waits || plan.sources.length > 1, onAnswer: answers.take },
     defaultArray: plan.defaultArray,
     served,
-    onLap: () => laps.next(),
+    onLap: (system?: number) => laps.next(system),
   };
   const receivers: Source[] = [];
   for (const source of plan.sources) receivers.push(await openSource(source, peers));
@@ -118,14 +118,10 @@ export async function assemble(plan: Plan, context: Context): Promise<Node> {
     received.inputs.pipe(tap({ complete: () => stopped.next() })),
   ).pipe(
     takeUntil(merge(stopped, plan.durationS ? after(plan.durationS, clock) : NEVER)),
-    window(laps),
-    mergeMap(
-      navigate(
-        { ...chain, onWrapRule },
-        clock,
-        (system) => served.find((each) => each.system === system)?.options ?? {},
-      ),
-    ),
+    navigate({ ...chain, onWrapRule }, clock, (system) => ({
+      ...served.find((each) => each.system === system)?.options,
+      laps: laps.pipe(filter((lapped) => lapped === undefined || lapped === system)),
+    })),
   );
   return { updates, health, releasePad };
 }

@@ -1,7 +1,7 @@
 import { ignoreElements, map, merge, repeat, tap } from 'rxjs';
 import type { Clock } from '../../core/clock';
 import { UserError } from '../../core/errors';
-import { timeOf, type Input, type Source } from '../../core/input';
+import type { Input, Source } from '../../core/input';
 import type { Keeper } from '../../core/link/link';
 import { mapEach } from '../../core/map-each';
 import type { Notify } from '../../core/notice';
@@ -20,8 +20,8 @@ import type { Served } from './vehicles';
 
 /** What a source may need of the rest of the node. */
 interface Peers extends Context {
-  /** A recording or a scene begins again, so what was known of the vehicle is void. */
-  readonly onLap: () => void;
+  /** A recording or a scene begins again, so what was known of this vehicle, or of all, is void. */
+  readonly onLap: (system?: number) => void;
   readonly defaultArray: string;
   readonly served: readonly Served[];
 }
@@ -75,18 +75,6 @@ function rosSource(topics: Subscriptions, { defaultArray, keeper }: Peers): Sour
   return { name, inputs: merge(frames.inputs, angles.inputs, answers) };
 }
 
-/** Calls `onLap` just before the first input of each lap but the first. */
-function atEachLap(lapS: number, onLap: () => void): (input: Input) => void {
-  let endsAt: number | undefined;
-  return (input) => {
-    // Half a millisecond early, for the rounding of Unix times.
-    endsAt ??= timeOf(input) + lapS - 5e-4;
-    if (timeOf(input) < endsAt) return;
-    endsAt += lapS;
-    onLap();
-  };
-}
-
 /** The simulator is loaded only here, and only for a source that is simulated. */
 export async function openSource(plan: SourcePlan, peers: Peers): Promise<Source> {
   const { clock, keeper, defaultArray, topics, caller } = peers;
@@ -97,18 +85,14 @@ export async function openSource(plan: SourcePlan, peers: Peers): Promise<Source
   if (plan.kind === 'files') {
     const once = replay(() => withTargetsTold(plan, notify), clock);
     const name = plan.files.map((file) => file.name).join(', ');
-    const looped = once.pipe(tap({ complete: peers.onLap }), repeat({ delay: 100 }));
+    const looped = once.pipe(tap({ complete: () => peers.onLap() }), repeat({ delay: 100 }));
     return inArray({ name, inputs: plan.repeats ? looped : once }, defaultArray);
   }
   if (plan.kind === 'scene') {
-    const {
-      inputs,
-      output,
-      lapS = Infinity,
-    } = (await import('../../simulation/scene.js')).sceneOf(plan.scenario, notify);
+    const { inputs, output } = (await import('../../simulation/scene.js')).sceneOf(plan.scenario, notify);
     if (output) peers.outputs.add(output);
-    const played = replay(() => inputs(plan.isEndless ? Infinity : undefined), clock);
-    return { name: 'the simulation', inputs: played.pipe(tap(atEachLap(lapS, peers.onLap))) };
+    const played = replay(() => inputs(plan.isEndless ? Infinity : undefined, peers.onLap), clock);
+    return { name: 'the simulation', inputs: played };
   }
   if (plan.kind !== 'sitl') throw new UserError(`the source ${plan.kind} has no link to come by`);
   const [{ sitlSource }, { telemetryOn }] = await Promise.all([

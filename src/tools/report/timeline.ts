@@ -22,7 +22,7 @@ const changesIn = (spans: readonly Span[]): Span[] => spans.filter(({ state }, n
 
 function withRemedy(message: string): string {
   const { cause, advice } = causeAndFix(message);
-  return advice ? `${cause} (to mend it: ${advice})` : cause;
+  return advice ? `${cause} (remedy: ${advice})` : cause;
 }
 
 function ofLanding({ time, missM, sigmaM }: Landing): Event {
