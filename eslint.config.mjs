@@ -27,7 +27,7 @@ const NO_EMPTY_CLAIMS = [
 }));
 
 export default defineConfig(
-  { ignores: ['dist', '.test-env', 'build', 'install', 'log'] },
+  { ignores: ['dist', '.modules', '.test-env', 'build', 'install', 'log'] },
   js.configs.recommended,
   { rules: { 'no-nested-ternary': 'error' } },
   {
@@ -62,5 +62,6 @@ export default defineConfig(
     extends: [tseslint.configs.recommended],
     rules: { 'no-restricted-syntax': ['error', ...NO_EMPTY_CLAIMS] },
   },
+  { files: ['scripts/*.mjs'], languageOptions: { globals: globals.node } },
   { files: ['**/*.js'], languageOptions: { sourceType: 'commonjs', globals: globals.node } },
 );

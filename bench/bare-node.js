@@ -2,7 +2,7 @@
 const { createSocket } = require('node:dgram');
 const { connect } = require('node:net');
 const { setTimeout: sleep } = require('node:timers/promises');
-const { commands } = require('../dist/receivers/hci/commands');
+const { commands } = require('../.modules/receivers/hci/commands');
 
 const [boardPort, autopilotPort] = [3, 5].map((n) => Number(process.argv[n].split(':')[2]));
 const target = Buffer.alloc(72).fill(149, 7, 8);

@@ -26,10 +26,10 @@ once() {
 }
 
 once "$build" 'npm ci --include=dev --ignore-scripts --no-audit --no-fund'
-sources=$(cd "$source" && find -L src tsconfig.json package.json package-lock.json -type f -exec cksum {} + | sort | cksum)
+sources=$(cd "$source" && find -L src scripts/bundle.mjs tsconfig.json package.json package-lock.json -type f -exec cksum {} + | sort | cksum)
 if [ "$(cat .compiled 2>/dev/null)" != "$sources" ]; then
-  rm -rf .compiled src dist
-  cp -r "$source/src" "$source/tsconfig.json" .
+  rm -rf .compiled .modules src scripts dist
+  cp -r "$source/src" "$source/scripts" "$source/tsconfig.json" .
   npm run build --silent
   echo "$sources" >.compiled
 fi

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { parse } from '@foxglove/rosmsg';
 import { ros2jazzy } from '@foxglove/rosmsg-msgs-common';
 import { TYPES } from '../core/messages/input-reader';
+import { packagePath } from '../core/root';
 
 export const METADATA_NAME = 'bluebearing';
 
@@ -34,7 +34,7 @@ const TIME = 'builtin_interfaces/Time';
 
 function ownText(name: string): string {
   const standard = STANDARD[name];
-  if (!standard) return readFileSync(join(__dirname, '../../msg', `${name.split('/')[1]}.msg`), 'utf8');
+  if (!standard) return readFileSync(packagePath('msg', `${name.split('/')[1]}.msg`), 'utf8');
   const lines = standard.definitions.map(({ type, name: field, isArray, arrayLength, isConstant, valueText = '' }) =>
     isConstant
       ? `${type} ${field}=${valueText}`

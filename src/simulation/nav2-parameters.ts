@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { parse } from 'yaml';
+import { packagePath } from '../core/root';
 
 // The parameters of Nav2's docking server that our model of it obeys, by Nav2's names and with its defaults.
 
@@ -47,7 +47,7 @@ interface ParameterFile {
 
 /** As the file that we ship sets them. */
 export function shippedParameters(backsIn: boolean): Nav2Parameters {
-  const text = readFileSync(join(__dirname, '../../config/nav2_docking.yaml'), 'utf8');
+  const text = readFileSync(packagePath('config/nav2_docking.yaml'), 'utf8');
   const own = (parse(text) as ParameterFile).docking_server.ros__parameters;
   return { ...NAV2_DEFAULTS, ...own, ...own.controller, ...own[`bluebearing_dock${backsIn ? '_backward' : ''}`] };
 }

@@ -1,9 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { Duplex } from 'node:stream';
 import { UserError } from '../core/errors';
+import { packagePath } from '../core/root';
 
 export interface PseudoTerminal {
   /** The device for a host to open. */
@@ -13,7 +13,7 @@ export interface PseudoTerminal {
 }
 
 export async function openPseudoTerminal(): Promise<PseudoTerminal> {
-  const relay = spawn('python3', [join(__dirname, 'pseudo-terminal.py')]);
+  const relay = spawn('python3', [packagePath('dist/pseudo-terminal.py')]);
   await once(relay, 'spawn').catch(() => {
     throw new UserError('a pseudo-terminal needs python3; install it, or use --listen PORT');
   });

@@ -218,7 +218,7 @@ describe('the host', () => {
       // Root may open anything, so the port is opened as an ordinary user.
       const program = `require('serialport'); if (process.getuid() === 0) process.seteuid(65534);
       serial.openSerial(process.argv[1], 115200, false).catch(({ message }) => console.log(message))`;
-      const warm = `const serial = require('./dist/core/link/serial'); import('serialport').then(() => { ${program} })`;
+      const warm = `const serial = require('./.modules/core/link/serial'); import('serialport').then(() => { ${program} })`;
       const { lines } = await succeed(process.execPath, ['-e', warm, realpathSync(path)]);
       expect(lines[0]).toMatch(/permission denied; join its group/);
     }),

@@ -1,7 +1,7 @@
 import { Command, Option } from 'commander';
 import { codeOf, messageOf, printable, UserError } from '../../core/errors';
 import { VERSION } from '../../core/version';
-import { describe, flagOf, GROUPS, SHAPE, type Key } from '../config/schema';
+import type { Key } from '../config/schema';
 import type { Request } from '../config/settings';
 import type { BeaconFlags } from './commands/beacon';
 import type { CalibrateFlags } from './commands/calibrate';
@@ -12,10 +12,9 @@ import type { ReleaseFlags } from './commands/release';
 import type { ReportFlags } from './commands/report';
 import type { SiteFlags } from './commands/site';
 import type { StatusFlags } from './commands/status';
-import { shortenHelp } from './help';
-import { guardRepeats, settingsGiven } from './repeated-flags';
-import { favourMainThread } from './scheduling';
+import { guardRepeats } from './repeated-flags';
 import { refuseSecretArguments, withoutValues } from './secret-arguments';
+import type { Group } from './setting-flags';
 import { exitSoon } from './signals';
 import { err, out, printAll, say } from './terminal';
 
@@ -41,13 +40,16 @@ const TRUTH = [
 ] as const;
 
 let live = false;
+/** The settings of each command that takes any; and the flags of the one that is named. */
+const takers = new Map<Command, { groups: readonly Group[] | 'all'; single: readonly Key[] }>();
+let settingFlags: readonly Option[] = [];
 const { own, rosArgs } = splitRosArguments(process.argv);
 const program = new Command('bluebearing')
   .description(
     'Bluetooth direction finding: IQ reports or angles to bearings, ROS 2 topics and MAVLink landing targets',
   )
   .version(VERSION)
-  .hook('preAction', (_, chosen) => refuseSecretArguments(chosen, rosArgs))
+  .hook('preAction', (_, chosen) => refuseSecretArguments(chosen, settingFlags, rosArgs))
   .configureOutput({
     outputError: (text, write) =>
       write(
@@ -61,31 +63,15 @@ const program = new Command('bluebearing')
   });
 
 /** Adds a command that takes these groups of settings, and these single ones, as flags. */
-function command(name: string, summary: string, groups: (keyof typeof GROUPS)[], single: Key[] = []): Command {
-  const settings: Option[] = [];
+function command(name: string, summary: string, groups: Group[] | 'all', single: Key[] = []): Command {
   const added = program.command(name).description(summary);
   if (!name.startsWith('run')) added.option('--config <FILE>', 'a YAML file of settings, which flags override');
-  for (const [group, shape] of Object.entries(GROUPS)) {
-    for (const key of (Object.keys(shape) as Key[]).filter(
-      (each) => groups.includes(group as keyof typeof GROUPS) || single.includes(each),
-    )) {
-      const { value, description } = describe(key);
-      const usual = SHAPE[key].parse(undefined);
-      const help =
-        usual === undefined || usual === false
-          ? description
-          : `${description} (default: ${JSON.stringify(usual).replace(/["[\]]/g, '')})`;
-      const option = new Option(`${flagOf(key)}${value ? ` <${value}>` : ''}`, help).helpGroup(`Settings, ${group}:`);
-      settings.push(option);
-      added.addOption(option);
-      if (!value) added.addOption(new Option(flagOf(`no_${key}`)).hideHelp());
-    }
-  }
-  shortenHelp(added, settings);
+  takers.set(added, { groups, single });
   return added;
 }
 
-function requestOf(chosen: Command, config?: string): Request {
+async function requestOf(chosen: Command, config?: string): Promise<Request> {
+  const { settingsGiven } = await import('./setting-flags.js');
   if (rosArgs.length > 0 && chosen.name() !== 'run') throw new UserError('only run takes --ros-args');
   return {
     config: config ?? chosen.opts<{ config?: string }>().config,
@@ -106,11 +92,11 @@ program
 command(
   'run [CONFIG.yaml]',
   'the node: a receiver, a recording or the simulation to ROS 2, MAVLink and the terminal',
-  Object.keys(GROUPS) as (keyof typeof GROUPS)[],
+  'all',
 ).action(async (config: string | undefined, _, chosen: Command) => {
   live = true;
-  favourMainThread();
-  return (await import('./commands/run.js')).run(requestOf(chosen, config));
+  (await import('./scheduling.js')).favourMainThread();
+  return (await import('./commands/run.js')).run(await requestOf(chosen, config));
 });
 
 command(
@@ -123,7 +109,7 @@ command(
   .option('--hindsight', 'make each position the best that the whole flight gives')
   .option(...TRUTH)
   .action(async (files: string[], flags: EstimateFlags, chosen: Command) =>
-    (await import('./commands/estimate.js')).estimate(requestOf(chosen), files, flags),
+    (await import('./commands/estimate.js')).estimate(await requestOf(chosen), files, flags),
   );
 
 command(
@@ -135,7 +121,7 @@ command(
   .option('--dry-run', 'check the settings alone, and open no device or link')
   .option('--orient', "find the array's top edge and handedness, by moving the tag as it says")
   .action(async (sources: string[], flags: CheckFlags, chosen: Command) =>
-    (await import('./commands/check.js')).check(requestOf(chosen), sources, flags),
+    (await import('./commands/check.js')).check(await requestOf(chosen), sources, flags),
   );
 
 command(
@@ -151,7 +137,7 @@ command(
   .option('--place', 'show where on the earth it was')
   .option('--no-place', 'leave that out, which is the default')
   .action(async (path: string, log: string | undefined, flags: ReportFlags, chosen: Command) =>
-    (await import('./commands/report.js')).report(requestOf(chosen), path, { ...flags, log }),
+    (await import('./commands/report.js')).report(await requestOf(chosen), path, { ...flags, log }),
   );
 
 program
@@ -190,7 +176,7 @@ command(
   .option('-o, --output <FILE>', 'the new calibration file', 'calibration.yaml')
   .option('--dock', "learn the tags' places and how they look, from a short drive that ends docked")
   .action(async (recordings: string[], flags: CalibrateFlags, chosen: Command) =>
-    (await import('./commands/calibrate.js')).calibrate(requestOf(chosen), recordings, flags),
+    (await import('./commands/calibrate.js')).calibrate(await requestOf(chosen), recordings, flags),
   );
 
 command('beacon <DEVICE>', 'make a second board the tag', [], ['rate_hz', 'phy', 'duration_s'])
@@ -198,7 +184,7 @@ command('beacon <DEVICE>', 'make a second board the tag', [], ['rate_hz', 'phy',
   .option('--address <ADDRESS>', "a static random address; by default the board's own")
   .option('--cte-us <MICROSECONDS>', "the tone's length", '160')
   .action(async (device: string, flags: BeaconFlags, chosen: Command) =>
-    (await import('./commands/beacon.js')).beacon(requestOf(chosen), device, flags),
+    (await import('./commands/beacon.js')).beacon(await requestOf(chosen), device, flags),
   );
 
 command(
@@ -206,7 +192,7 @@ command(
   "serve a virtual receiver on a pseudo-terminal or TCP (--listen), or write a scene (--record, --format jsonl or text) or its vehicle's log (--format csv)",
   ['source', 'receiver', 'mount', 'position', 'simulation'],
   ['error_floor_deg', 'gnss_backup', 'vehicles', 'listen', 'record', 'record_limit_mb', 'format', 'duration_s'],
-).action(async (_, chosen: Command) => (await import('./commands/simulate.js')).simulate(requestOf(chosen)));
+).action(async (_, chosen: Command) => (await import('./commands/simulate.js')).simulate(await requestOf(chosen)));
 
 command(
   'site',
@@ -224,10 +210,18 @@ command(
   .option('--range-m <METRES>', 'how far out to draw', '100')
   .option('-o, --output <FILE>', 'the new picture', 'site.svg')
   .action(async (flags: SiteFlags, chosen: Command) =>
-    (await import('./commands/site.js')).site(requestOf(chosen), flags),
+    (await import('./commands/site.js')).site(await requestOf(chosen), flags),
   );
 
-program.commands.forEach(guardRepeats);
+/** The settings take longer to load than all else here, so only the command that is named is given its own. */
+async function parse(): Promise<void> {
+  const name = own.slice(2).find((word) => word !== 'help' && !word.startsWith('-'));
+  const named = program.commands.find((each) => each.name() === name);
+  const taken = named && takers.get(named);
+  if (taken) settingFlags = (await import('./setting-flags.js')).addSettings(named, taken.groups, taken.single);
+  if (named) guardRepeats(named);
+  await program.parseAsync(own);
+}
 
 function fail(error: unknown): void {
   say(`bluebearing: ${error instanceof UserError ? '' : 'unexpected fault, please report it: '}${messageOf(error)}`);
@@ -242,8 +236,7 @@ process.on('uncaughtException', (error) => {
   exitSoon();
   void printAll('', err).then(() => process.exit());
 });
-void program
-  .parseAsync(own)
+void parse()
   .catch(fail)
   // Only a live run gives up on a reader that is behind.
   .then(() => live || printAll('', err))

@@ -1,15 +1,13 @@
-import type { Command } from 'commander';
+import type { Command, Option } from 'commander';
 import { UserError } from '../../core/errors';
-import { flagOf, SHAPE } from '../config/schema';
 import { refuseSecrets } from '../config/secrets';
 
 /** Their arguments become the setting `source`, and are checked as that. */
 const TAKE_SOURCES = ['check', 'estimate'];
 
 /** Checks all of a command line that is no setting, before anything can quote it. */
-export function refuseSecretArguments(command: Command, rosArgs: readonly string[]): void {
-  const settings = new Set(Object.keys(SHAPE).map(flagOf));
-  const isSetting = (flag = ''): boolean => settings.has(flag);
+export function refuseSecretArguments(command: Command, settings: readonly Option[], rosArgs: readonly string[]): void {
+  const isSetting = (flag = ''): boolean => settings.some(({ long }) => long === flag);
   if (!TAKE_SOURCES.includes(command.name())) refuseSecrets(command.args, 'bad argument');
   for (const option of command.options.filter(({ long }) => !isSetting(long)))
     refuseSecrets(command.getOptionValue(option.attributeName()), `bad ${option.long ?? option.flags}`);

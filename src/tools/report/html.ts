@@ -1,13 +1,8 @@
 import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { printable } from '../../core/errors';
 import { VERSION } from '../../core/version';
+import { pageFile } from '../pages/files';
 import type { Content, Problem } from './content';
-
-/** From the build, which is so too when this runs from its source. */
-const own = (name: string): string => readFileSync(join(__dirname, '../../../dist/tools/report', name), 'utf8');
-const ofLibrary = (name: string): string => readFileSync(require.resolve(`uplot/${name}`), 'utf8');
 
 /** Every text from a recording goes through this. */
 const escaped = (text: string): string => printable(text).replace(/[&<>"']/g, (each) => `&#${each.charCodeAt(0)};`);
@@ -28,24 +23,9 @@ function scoreSection({ table: { quantities, heads, parts }, fitted }: NonNullab
 <div class="wide">${rows(parts.flat(), head)}</div></section>`;
 }
 
-/** The page's modules as one script, since a file that stands alone has nowhere to import from. */
-function pageScript(): string {
-  const modules = [
-    '../../pages/colours',
-    '../../pages/plane',
-    'pinch',
-    'axis',
-    'time-chart',
-    'scatter-chart',
-    'states-chart',
-    'main',
-  ].map((name) => own(`page/${name}.mjs`));
-  return modules.join('\n').replace(/^import .*$|^export /gm, '');
-}
-
 /** One page that needs nothing else, and is allowed to fetch nothing. */
 export function htmlOf({ title, story, problems, score, events, settings, plots }: Content): string {
-  const script = `/* uPlot:\n${ofLibrary('LICENSE')}*/\n${ofLibrary('dist/uPlot.iife.min.js')}\n${pageScript()}`;
+  const script = pageFile('report.js');
   const hash = createHash('sha256').update(script).digest('base64');
   const policy = `default-src 'none'; style-src 'unsafe-inline'; img-src data:; script-src 'sha256-${hash}'`;
   const wrong = problems.length > 0 ? `<ul>${problems.map(problemItem).join('\n')}</ul>` : '<p>Nothing was found.</p>';
@@ -56,7 +36,7 @@ export function htmlOf({ title, story, problems, score, events, settings, plots 
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
 <title>Flight report: ${escaped(title)}</title>
-<style>${ofLibrary('dist/uPlot.min.css')}\n${own('../pages/theme.css')}\n${own('page/style.css')}</style>
+<style>${['uplot.css', 'theme.css', 'report.css'].map(pageFile).join('\n')}</style>
 <h1>Flight report: ${escaped(title)}</h1>
 <section id="story"><h2>What happened</h2>
 ${story.map((line) => `<p>${escaped(line)}</p>`).join('\n')}

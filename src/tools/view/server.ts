@@ -1,9 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { readFileSync } from 'node:fs';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
-import { resolve } from 'node:path';
 import { screen } from '../../aoa/iq/screen';
 import type { AntennaArray } from '../../core/array/antenna-array';
 import { isIqFrame } from '../../core/array/frame';
@@ -17,6 +15,7 @@ import { listenOn, type Endpoint } from '../../core/link/network';
 import type { Notify } from '../../core/notice';
 import type { Output } from '../../core/output';
 import type { GuidedStep, Update } from '../../core/update';
+import { pageFile } from '../pages/files';
 import { pointOf, workingsOf, type Point, type Refusal, type Snapshot } from './snapshot';
 import { Vehicles } from './vehicles';
 
@@ -25,16 +24,10 @@ const MAX_POINTS = 100;
 const MAX_VIEWERS = 8;
 const MAX_CONNECTIONS = 64;
 const FILES = {
-  '/': ['index.html', 'text/html'],
-  '/page.mjs': ['page.mjs', 'text/javascript'],
-  '/feed.mjs': ['feed.mjs', 'text/javascript'],
-  '/pages/colours.mjs': ['../pages/colours.mjs', 'text/javascript'],
-  '/pages/plane.mjs': ['../pages/plane.mjs', 'text/javascript'],
-  '/uplot.mjs': [require.resolve('uplot/dist/uPlot.esm.js'), 'text/javascript'],
-  '/uplot.css': [require.resolve('uplot/dist/uPlot.min.css'), 'text/css'],
-  '/pages/theme.css': ['../pages/theme.css', 'text/css'],
-  '/map.mjs': ['map.mjs', 'text/javascript'],
-  '/plot.mjs': ['plot.mjs', 'text/javascript'],
+  '/': ['view.html', 'text/html'],
+  '/view.js': ['view.js', 'text/javascript'],
+  '/uplot.css': ['uplot.css', 'text/css'],
+  '/theme.css': ['theme.css', 'text/css'],
 };
 const HEADERS = {
   'cache-control': 'no-store',
@@ -42,10 +35,6 @@ const HEADERS = {
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:; frame-ancestors 'none'",
   'x-content-type-options': 'nosniff',
 };
-
-/** A browser finds a module only by its address. */
-const bodyOf = (name: string): string =>
-  readFileSync(resolve(__dirname, name), 'utf8').replace("from 'uplot'", "from '/uplot.mjs'");
 
 /** What the page asks of the node. */
 export interface Watched {
@@ -61,7 +50,7 @@ export class View implements Output {
   private readonly drops = new Drops();
   private readonly viewers = new Set<ServerResponse>();
   private readonly files = new Map(
-    Object.entries(FILES).map(([path, [name, type]]) => [path, { type, body: bodyOf(name) }]),
+    Object.entries(FILES).map(([path, [name, type]]) => [path, { type, body: pageFile(name) }]),
   );
   private readonly server = createServer(
     { headersTimeout: 5000, requestTimeout: 5000, connectionsCheckingInterval: 2000 },

@@ -1,17 +1,15 @@
-import { join } from 'node:path';
 import { createInterface } from 'node:readline/promises';
 import { UserError } from '../../../core/errors';
 import { JOBS, RECEIVERS, starterText, type Receiver } from '../../config/starter';
 import { newOutputFile } from '../output-file';
 import { print } from '../terminal';
+import { packagePath } from '../../../core/root';
 
 export interface InitFlags {
   readonly job?: string;
   readonly vehicle?: string;
   readonly receiver?: string;
 }
-
-const CONFIG = join(__dirname, '../../../../config');
 
 async function answerTo(question: string): Promise<string> {
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
@@ -42,7 +40,7 @@ export async function init(path: string, flags: InitFlags): Promise<void> {
   print(`wrote ${path}. Next:`);
   print('1. Change what differs from your installation in it.');
   print(
-    `2. Load these parameters, and restart what takes them: ${starter.files.map((name) => join(CONFIG, name)).join(' ')}`,
+    `2. Load these parameters, and restart what takes them: ${starter.files.map((name) => packagePath('config', name)).join(' ')}`,
   );
   print(`3. bluebearing check --config ${path}`);
   print(`4. bluebearing run ${path} --view`);

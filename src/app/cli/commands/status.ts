@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod/mini';
 import { messageOf, printable } from '../../../core/errors';
 import { labelOf, type HealthPart } from '../../../core/health-part';
 import { ask, findSockets, searchedFolders, type NodeSocket, type NodeStatus } from '../status-socket';
@@ -23,16 +23,16 @@ const SUMMARIES: Record<Verdict, string> = {
 
 const answerSchema = z.object({
   pid: z.number(),
-  config: z.string().optional(),
+  config: z.optional(z.string()),
   uptimeS: z.number(),
   parts: z.array(
     z.object({
       name: z.string(),
-      system: z.number().optional(),
+      system: z.optional(z.number()),
       level: z.enum(['ok', 'warn', 'error']),
       state: z.string(),
       message: z.string(),
-      values: z.record(z.string(), z.union([z.string(), z.number(), z.null().transform(() => 'unknown')])),
+      values: z.record(z.string(), z.union([z.string(), z.number(), z.pipe(z.null(), z.transform(() => 'unknown'))])),
     }),
   ),
 });
