@@ -271,8 +271,8 @@ export const MONITOR = {
    * `favour` is added to it, and it fades over `memoryS`. Their mean is worth so many verdicts. Set on a real walk indoors.
    */
   vote: { most: 4, favour: 0.4, memoryS: 20, worth: 16 },
-  /** Motion counts from so many sigmas of its own error, or this turn of the array. */
-  moved: { sigmas: 4.5, turn: radians(10) },
+  /** Motion counts from so many sigmas of its own error, so many of them on the level; or from this turn of the array. */
+  moved: { sigmas: 4.5, levelSigmas: 1, turn: radians(10) },
   /** A change cuts the window only once it has outlasted any reflection. */
   lastingS: 1,
   /** An explanation agrees if it has the pad within this angle, with so many sigmas of its heading; or this near, with this share of the range. */

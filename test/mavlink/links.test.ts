@@ -183,7 +183,7 @@ describe('guidance', () => {
     const q = [Math.cos(5 * DEG), 0, Math.sin(5 * DEG), 0];
     const demandAt = (time) => ({ q, thrust: time < 3.5 ? 0.37 : 0.01 });
     const { targets } = await fly({ seconds: 6, vehicles: [{ truthAt, demandAt, landedState: 4, baroM: 0.3 }] });
-    for (const { step } of nonEmpty(between(targets, 2, 3.5))) expect(step.target[0]).toBeLessThan(0);
+    for (const { step } of nonEmpty(between(targets, 2, 3.5))) expect(step.target[0]).toBeLessThan(-0.05);
     for (const { step } of nonEmpty(between(targets, 4))) {
       expect(step.target[0]).toBeCloseTo(2 * Math.sin(10 * DEG), 3);
       expect(step.target[1]).toBeCloseTo(0, 3);

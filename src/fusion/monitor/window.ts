@@ -1,5 +1,5 @@
 import { rotationBetween } from '../../core/geometry/rotation';
-import { norm, subtract } from '../../core/geometry/vector';
+import { levelPart, norm, scale, subtract } from '../../core/geometry/vector';
 import { MONITOR } from '../constants';
 import { pathBlocks } from '../models/bearing';
 import { whiteVarianceOf } from './fit';
@@ -55,14 +55,15 @@ export class Window {
     return true;
   }
 
-  /** Whether the vehicle has gone further than its own motion's error, or the array has turned. A hover shows no heading. */
+  /** Whether the vehicle has gone further than its own motion's error, or the array has turned. Neither a hover nor a plumb descent shows a heading. */
   get hasMoved(): boolean {
-    const { sigmas, turn } = MONITOR.moved;
+    const { sigmas, levelSigmas, turn } = MONITOR.moved;
     const { means, last } = this.newest;
     return this.keyframes.some((other) => {
       const variance = last.way.wander * (means.time - other.means.time) + whiteVarianceOf(other);
       const turned = norm(rotationBetween(other.last.ends.nedFromArray, last.ends.nedFromArray));
-      return norm(subtract(means.wayNed, other.means.wayNed)) > sigmas * Math.sqrt(variance) || turned > turn;
+      const moved = scale(subtract(means.wayNed, other.means.wayNed), 1 / Math.sqrt(variance));
+      return (norm(moved) > sigmas && norm(levelPart(moved)) > levelSigmas) || turned > turn;
     });
   }
 
