@@ -63,6 +63,7 @@ export class AnyTextDecoder implements Decoder {
     const held = this.guesser?.held ?? [];
     const reader = this.readerOf(guess);
     this.reader = reader;
+    this.splitter.joinsLists = guess.format === 'json' && !live;
     this.guesser = undefined;
     for (const line of held)
       if (live && line.arrival) live.replay(line.arrival, () => reader.read(line));

@@ -114,15 +114,20 @@ const READERS: { [R in Role]-?: [RegExp, (text: string, name: string) => Facts[R
 };
 export const ROLES = Object.keys(READERS) as Role[];
 
+const plainNames = new BoundedMap<string, string>(256);
+
 /** Of a path into JSON, such as `aoa.rssi`, only the last key counts; and so of a name such as `aoa_rssi`. */
 export const plainName = (name: string): string =>
-  name
-    .replace(/^.*\.(?=\w)/, '')
-    .replace(/^(aoa|ble|df|rx)_(?=[a-z])/i, '')
-    .slice(0, 40)
-    .toLowerCase()
-    .replace(/[µμ]/g, 'u')
-    .replace(/[^a-z\d]/g, '');
+  plainNames.get(name) ??
+  plainNames.obtain(name, () =>
+    name
+      .replace(/^.*\.(?=\w)/, '')
+      .replace(/^(aoa|ble|df|rx)_(?=[a-z])/i, '')
+      .slice(0, 40)
+      .toLowerCase()
+      .replace(/[µμ]/g, 'u')
+      .replace(/[^a-z\d]/g, ''),
+  );
 
 const knownRoles = new BoundedMap<string, Role[]>(256);
 export const rolesOf = (name: string): Role[] =>
@@ -166,11 +171,15 @@ export const OPTIONAL_ROLES: readonly Role[] = [
 /** The facts in these roles that these values state, under any name that is known. */
 export function factsAmong(values: Iterable<readonly [string, unknown]>, roles: readonly Role[]): Facts {
   const wanted = new Map([...values].filter(([name]) => rolesOf(name).some((role) => roles.includes(role))));
+  if (wanted.size === 0) return {};
   const fields = fieldsWhere(fieldsIn(wanted), (role) => roles.includes(role));
   return factsIn(fields, (name) => wanted.get(name));
 }
 
 export const rolesBeyond = (fields: Fields): Role[] => OPTIONAL_ROLES.filter((role) => !(role in fields));
+
+/** The later ones overrule the earlier. */
+export const joinedFacts = (...all: (Facts | undefined)[]): Facts => Object.assign({}, ...all) as Facts;
 
 export const joinedFields = (forms: readonly { fields: Fields }[]): Fields =>
   forms.reduce<Fields>((all, { fields }) => ({ ...all, ...fields }), {});

@@ -1,6 +1,13 @@
 import { z } from 'zod';
 import { CHANNEL_COUNT, channelAt, channelFrequencyMhz } from '../../core/array/channels';
-import { FRAME_FAULTS, MAX_NAME_LENGTH, MAX_PATTERN_LENGTH, MAX_SAMPLES, type IqFrame } from '../../core/array/frame';
+import {
+  FRAME_FAULTS,
+  MAX_NAME_LENGTH,
+  MAX_PATTERN_LENGTH,
+  MAX_SAMPLES,
+  type IqFrame,
+  type SwitchedSampling,
+} from '../../core/array/frame';
 import type { ReceiverOptions } from '../decoder';
 import { addressIn } from './facts';
 import type { Failure, TextContext, TextParser } from './format';
@@ -47,16 +54,32 @@ function checked<T>(schema: z.ZodType<T>, fields: Fields): T {
   throw new Invalid(`"${key}" ${fields[key] === undefined ? 'is missing; it ' : ''}must be ${error.issues[0].message}`);
 }
 
+let lastSlots: SwitchedSampling | undefined;
+
+/** Nearly every report has those of the one before, which need not be checked again. */
+function slotsIn(fields: Fields): SwitchedSampling {
+  const { slotUs, pattern } = fields;
+  const last = lastSlots;
+  const isSame =
+    last !== undefined &&
+    last.slotUs === slotUs &&
+    Array.isArray(pattern) &&
+    pattern.length === last.pattern.length &&
+    last.pattern.every((id, n) => id === pattern[n]);
+  return isSame ? last : (lastSlots = checked(bySlots, fields));
+}
+
 function frameOf(fields: Fields, { slotUs, pattern, phy }: ReceiverOptions): IqFrame {
   const stated = checked(report, phy ? { ...fields, phy } : fields);
   const frequencyMhz = stated.frequencyMhz ?? channelFrequencyMhz(checked(byChannel, fields).channel);
   const slots = { slotUs: slotUs ?? fields.slotUs, pattern: pattern ?? fields.pattern };
-  const sampling = 'timesUs' in fields ? checked(byTimes, fields) : checked(bySlots, slots);
+  const sampling = 'timesUs' in fields ? checked(byTimes, fields) : slotsIn(slots);
   if ('timesUs' in sampling && Object.values(sampling).some(({ length }) => length !== stated.iq.length))
     throw new Invalid('"timesUs" and "elements" must have one entry for each sample');
   const iq: number[] = [];
-  for (const [i, q] of stated.iq) iq.push(i, q);
-  const address = addressIn(ADDRESS_KEYS.map((key) => (typeof fields[key] === 'string' ? fields[key] : '')).join());
+  for (const pair of stated.iq) iq.push(pair[0], pair[1]);
+  const named = ADDRESS_KEYS.filter((key) => typeof fields[key] === 'string');
+  const address = named.length > 0 ? addressIn(named.map((key) => fields[key]).join()) : undefined;
   return {
     time: stated.time,
     frequencyMhz,

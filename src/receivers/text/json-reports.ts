@@ -1,4 +1,4 @@
-import { factsAmong, factsIn, OPTIONAL_ROLES, plainName, type Facts } from './facts';
+import { factsAmong, factsIn, joinedFacts, OPTIONAL_ROLES, plainName, type Facts } from './facts';
 import type { TextContext, TextParser } from './format';
 import type { Line } from './lines';
 import { JsonScanner, type JsonHandler, type JsonObject } from './json-scanner';
@@ -10,7 +10,10 @@ export const OTHER_END = /(locator|anchor|gateway|receiver)[^.]*\./i;
 /** What the objects round a report may say of it. */
 export const SHARED_ROLES = ['channel', 'rssi', 'tag'] as const;
 
-const numberOf = (value: unknown): number => (typeof value === 'string' && value !== '' ? Number(value) : NaN);
+function numberOf(value: unknown): number {
+  if (typeof value === 'number') return value;
+  return typeof value === 'string' && value !== '' ? Number(value) : NaN;
+}
 
 /** Flat or in pairs; or as text, or signed bytes in base 64. */
 function numbersAt(object: JsonObject, path: string): readonly number[] | undefined {
@@ -20,10 +23,13 @@ function numbersAt(object: JsonObject, path: string): readonly number[] | undefi
       ? [...new Int8Array(Buffer.from(value, 'base64'))]
       : numbersIn(value)?.values;
   if (!Array.isArray(value) || value.length === 0) return undefined;
-  return value.flatMap((item: unknown) => {
-    if (!Array.isArray(item)) return numberOf(item);
-    return item.length === 2 ? item.map(numberOf) : NaN;
-  });
+  const numbers: number[] = [];
+  for (const item of value as unknown[]) {
+    if (!Array.isArray(item)) numbers.push(numberOf(item));
+    else if (item.length === 2) numbers.push(numberOf(item[0]), numberOf(item[1]));
+    else numbers.push(NaN);
+  }
+  return numbers;
 }
 
 /** The samples at one path; or the Is at one and the Qs at another. Lists that do not pair off give NaN. */
@@ -62,12 +68,12 @@ export class JsonReports implements TextParser, JsonHandler {
     const valueAt = (path: string): unknown => [...parents, object].findLast((each) => each.has(path))?.get(path);
     const named = Object.values(layout.fields);
     const others = (each: JsonObject) => [...each].filter(([path]) => !named.includes(path) && !OTHER_END.test(path));
-    const facts = {
-      ...this.standing,
-      ...factsAmong(parents.flatMap(others), SHARED_ROLES),
-      ...factsAmong(others(object), OPTIONAL_ROLES),
-      ...factsIn(layout.fields, valueAt),
-    };
+    const facts = joinedFacts(
+      this.standing,
+      factsAmong(parents.flatMap(others), SHARED_ROLES),
+      factsAmong(others(object), OPTIONAL_ROLES),
+      factsIn(layout.fields, valueAt),
+    );
     const time = context.stamp(facts.time, { length: this.length });
     this.length = 0;
     context.emit({ facts, iq: layout.q_first ? swapped(iq) : iq, time });
@@ -82,6 +88,9 @@ export class JsonReports implements TextParser, JsonHandler {
 
   private keepStanding(objects: readonly JsonObject[]): void {
     for (const object of objects)
-      this.standing = { ...this.standing, ...factsIn(this.layout.standing, (path) => object.get(path)) };
+      this.standing = joinedFacts(
+        this.standing,
+        factsIn(this.layout.standing, (path) => object.get(path)),
+      );
   }
 }

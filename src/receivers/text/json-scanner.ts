@@ -2,7 +2,7 @@ import { MAX_SAMPLES } from '../../core/array/frame';
 import { partNamed } from './facts';
 import { MAX_WORDING_LENGTH } from './layout';
 
-/** An object's values by their paths, such as `aoa.iq`. A value is text, or a list of values. */
+/** An object's values by their paths, such as `aoa.iq`. A value is text, or a list of values; in a list, a number may be one. */
 export type JsonObject = Map<string, unknown>;
 
 export interface JsonHandler {
@@ -18,6 +18,8 @@ type Level = { object: JsonObject; key: string } | { items: unknown[]; room: { l
 
 /** Python's quotes and tuples are taken too. */
 const TOKEN = /\s*(?:([{}[\](),:])|"([^"\\]*(?:\\.[^"\\]*)*)"|'([^']*)'|([^\s{}[\](),:"']+)|\S)/y;
+/** Numbers, or pairs of them. */
+const PLAIN_LIST = /\s*(\[[\d\s,.-]*\]|\[[\d\s,.[\]-]*?\]\s*\])/y;
 const ESCAPE = /\\(?:u[\da-fA-F]{4}|["\\/bfnrt])/g;
 const START = /\{\s*(?:["']|$)/g;
 /** Silicon Labs' MQTT topics end in the locator's address, and then the tag's. */
@@ -78,6 +80,7 @@ export class JsonScanner {
         at = start.index;
         this.expected = 'value';
       }
+      at = this.takeList(line, at);
       TOKEN.lastIndex = at;
       const token = TOKEN.exec(line) as (string | undefined)[] | null;
       if (!token) return;
@@ -86,6 +89,23 @@ export class JsonScanner {
       if (!deep && this.take(token[1], textOf(token[2], token[3], token[4]))) at = next;
       else this.abandon(deep ? TOO_DEEP : 'the JSON is damaged');
     }
+  }
+
+  /** Takes a key's list of numbers at one stroke, if it is strict JSON, and gives the place after it. */
+  private takeList(line: string, at: number): number {
+    if (this.expected !== 'value' || !this.inObject || this.levels.length >= MAX_DEPTH - 1) return at;
+    PLAIN_LIST.lastIndex = at;
+    const text = PLAIN_LIST.exec(line)?.[1];
+    if (!text) return at;
+    let list: unknown[];
+    try {
+      list = JSON.parse(text) as unknown[];
+    } catch {
+      return at;
+    }
+    if (list.length > MAX_SAMPLES) return at;
+    this.put(list);
+    return PLAIN_LIST.lastIndex;
   }
 
   /** The key of the list that the next value is in. An object whose keys are numbers is a list too. */

@@ -1,7 +1,8 @@
 import { fullSampleCount, REFERENCE_SAMPLES } from '../../core/array/schedule';
 import { BoundedMap } from '../../core/bounded-map';
-import { factsAmong, faultIn, joinedFields, rolesBeyond, type Facts, type Role } from './facts';
+import { factsAmong, faultIn, joinedFacts, joinedFields, rolesBeyond, type Facts, type Role } from './facts';
 import type { TextContext, TextParser } from './format';
+import { KnownRows } from './known-rows';
 import type { LineForm, LinesLayout } from './layout';
 import { isBlank, type Line } from './lines';
 import { factsOf, hasForm, phraseOf, type Phrase } from './phrase';
@@ -37,6 +38,7 @@ interface OpenReport {
 /** Text and tables: puts rows of samples together into reports, with what the lines before them say. */
 export class LineReports implements TextParser {
   private readonly rows: Table | TextRows;
+  private readonly known = new KnownRows();
   private readonly syncs = new BoundedMap<string, Facts>(16);
   /** What the layout's lines do not give, and a later one of their kind may. */
   private readonly spareRoles: Role[];
@@ -58,7 +60,7 @@ export class LineReports implements TextParser {
   }
 
   read(line: Line): void {
-    const row = this.rows instanceof Table ? this.rows.read(line) : undefined;
+    const row = this.rows instanceof Table ? this.rows.read(line) : this.known.read(line.text);
     this.blanks = !row && isBlank(line.text) ? this.blanks + 1 : 0;
     if (row) this.addRow(row);
     else if (this.blanks === 0) this.readWords(line);
@@ -79,9 +81,18 @@ export class LineReports implements TextParser {
       return context.emit({ refusal: 'the columns change their order here; give each table a file of its own' });
     const fault = faultIn(line.text);
     const spare = phrase.named.size > 0 ? factsAmong(phrase.named, this.spareRoles) : undefined;
-    const said = { ...spare, ...this.syncs.get(ZEPHYR_REPORT.exec(line.text)?.[1] ?? ''), ...(fault && { fault }) };
+    const said = joinedFacts(spare, this.syncs.get(ZEPHYR_REPORT.exec(line.text)?.[1] ?? ''), fault && { fault });
     const row = rows instanceof TextRows ? rows.read(phrase) : undefined;
-    if (typeof row === 'object') return this.addRow({ ...row, facts: { ...said, ...row.facts } });
+    if (typeof row === 'object') {
+      // A name's value, a decimal, a fault and the other half of a sample would each change what the digits mean.
+      const isBare =
+        phrase.named.size === 0 &&
+        !phrase.numbers?.part &&
+        !(layout.rows.kind === 'text' && layout.rows.decimal_comma) &&
+        !/\d[.e]|\.\d|crc|CTE\[/i.test(line.text);
+      if (isBare && !fault) this.known.learn(line.text, row);
+      return this.addRow({ iq: row.iq, index: row.index, facts: joinedFacts(said, row.facts) });
+    }
     const found = phrase.numbers?.values.length ?? 0;
     if (row === 'damaged' && layout.one_line && found >= 2 * MIN_SAMPLES)
       return context.reject(`its ${found} numbers do not fit the layout; some were lost`);
@@ -89,7 +100,7 @@ export class LineReports implements TextParser {
     const header = layout.headers.find((form) => hasForm(phrase, form));
     const standing = layout.standing.find((form) => hasForm(phrase, form));
     if (standing) this.standing = { ...this.standing, ...factsOf(phrase, standing.fields) };
-    if (header) this.addHeader(header, { ...said, ...factsOf(phrase, header.fields) }, line);
+    if (header) this.addHeader(header, joinedFacts(said, factsOf(phrase, header.fields)), line);
     // Any line may tell of a fault, since that withholds a bearing and never changes one.
     else if (fault && this.header) this.header.facts.fault = fault;
   }
@@ -112,7 +123,7 @@ export class LineReports implements TextParser {
     }
     const header = this.startHeader();
     header.forms.add(form);
-    header.facts = { ...header.facts, ...facts };
+    header.facts = joinedFacts(header.facts, facts);
     header.length += text.length;
     header.time = time ?? header.time;
     if (facts.count === 0 && facts.fault) this.addRow({ iq: [], facts: {} });
@@ -137,7 +148,7 @@ export class LineReports implements TextParser {
   private begin(row: Row, changed: boolean): OpenReport {
     const { header, layout } = this;
     this.header = undefined;
-    const own = { ...header?.facts, ...row.facts };
+    const own = joinedFacts(header?.facts, row.facts);
     // Tags may differ in their slots, and so in the length of a whole tone.
     const whole = own.slot ? fullSampleCount(own.slot) : layout.one_line && row.iq.length / 2;
     const bothWhole = whole && FULL_COUNTS.includes(whole) && FULL_COUNTS.includes(layout.count);
@@ -148,7 +159,7 @@ export class LineReports implements TextParser {
     const needsHeader = layout.headers.some(({ fields }) => fields.channel ?? fields.address ?? fields.pattern);
     const problem = needsHeader && !header ? 'these samples have no header, as the others do' : undefined;
     const time = this.context.stamp(own.time, header);
-    return { facts: { ...this.standing, ...own }, time, iq: [], count, start, problem };
+    return { facts: joinedFacts(this.standing, own), time, iq: [], count, start, problem };
   }
 
   private close(): void {

@@ -2,6 +2,7 @@ import { decoderFor } from '../../core/text';
 import { hourOf } from './written-times';
 
 const MAX_LINE_LENGTH = 131_072;
+const LINE_FEED = 10;
 export const TOO_LONG = `it is longer than ${MAX_LINE_LENGTH} characters; expected one report or sample a line`;
 
 export interface Line {
@@ -26,6 +27,18 @@ export interface LineReader {
   end(rest: NumberedLine): void;
 }
 
+const LIST_LINES = /[\d,[\]\n\t -]*\n/y;
+
+/** The whole lines after a line's ending that hold only whole numbers and brackets: how many, and where the last ends. */
+function listLinesAfter(text: string, ending: number): { end: number; count: number } | undefined {
+  LIST_LINES.lastIndex = ending + 1;
+  if (!LIST_LINES.test(text)) return undefined;
+  const end = LIST_LINES.lastIndex - 1;
+  let count = 0;
+  for (let at = ending; at < end; at++) if (text.charCodeAt(at) === LINE_FEED) count++;
+  return { end, count };
+}
+
 /** Cuts bytes into lines, in UTF-8 or UTF-16, with any line ending. A long line of JSON is cut between objects. */
 export class LineSplitter {
   private decoder?: TextDecoder;
@@ -34,6 +47,8 @@ export class LineSplitter {
   private number = 1;
   private excess?: NumberedLine['excess'];
   private afterReturn = false;
+  /** Lines that only go on with a list of numbers are given with the line before them, under its number. */
+  joinsLists = false;
 
   constructor(private readonly onLine: (line: NumberedLine) => void) {}
 
@@ -41,13 +56,19 @@ export class LineSplitter {
     // Without its NULs, UTF-16 that has no byte-order mark reads as ASCII.
     const text = this.decode(chunk).replace(/[\0\ufeff]/g, '');
     if (!text) return;
-    const ending = text.includes('\r') ? /\r\n|\r|\n/ : '\n';
-    const pieces = text.slice(this.afterReturn && text.startsWith('\n') ? 1 : 0).split(ending);
+    const lines = text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
+    let from = this.afterReturn && text.startsWith('\n') ? 1 : 0;
     this.afterReturn = text.endsWith('\r');
-    for (let n = 0; n < pieces.length; n++) {
-      if (n > 0) this.endLine();
-      if (this.excess !== 'lost') this.partial += pieces[n];
+    for (;;) {
+      let end = lines.indexOf('\n', from);
+      const joined = end >= 0 && this.joinsLists ? listLinesAfter(lines, end) : undefined;
+      if (joined && this.partial.length + joined.end - from < MAX_LINE_LENGTH) end = joined.end;
+      if (this.excess !== 'lost') this.partial += lines.slice(from, end < 0 ? undefined : end);
       while (this.partial.length > MAX_LINE_LENGTH) this.cutLongLine();
+      if (end < 0) return;
+      this.endLine();
+      if (end === joined?.end) this.number += joined.count;
+      from = end + 1;
     }
   }
 
@@ -99,15 +120,18 @@ const STAMP = new RegExp(
   String.raw`^(?:\[?${DATE}?${TIME_OF_DAY}\]?|${SECONDS})[\s:|]{0,8}(?:(?:-?>|- |RX:?)\s{0,8})?(?:<\w{3}> \w{1,40}: )?`,
 );
 
+const UNUSUAL = /[^\t\n -~]/;
 /** Whole numbers and delimiters alone, as most rows of samples are. */
 const PLAIN_ROW = /^[\d-][\d,;\t -]*\d$/;
 
 function cleanLine(line: string): Line {
   if (PLAIN_ROW.test(line) || (line.startsWith('{') && line.endsWith('}'))) return { text: line, whole: line };
-  const whole = line
-    .replace(TERMINAL_CODE, '')
-    .replace(/\p{Zs}/gu, ' ')
-    .replace(/[\u2010-\u2015\u2212]/g, '-');
+  const whole = !UNUSUAL.test(line)
+    ? line
+    : line
+        .replace(TERMINAL_CODE, '')
+        .replace(/\p{Zs}/gu, ' ')
+        .replace(/[\u2010-\u2015\u2212]/g, '-');
   const text = whole.trim();
   const stamp = STAMP.exec(text);
   if (!stamp) return { text, whole };

@@ -1,4 +1,5 @@
 import { MAX_SAMPLES } from '../../core/array/frame';
+import { wholeCells } from './whole-numbers';
 
 /** The numbers on a line that may be samples. Where they are labelled, I and Q alone, in that order. */
 export interface Numbers {
@@ -21,8 +22,13 @@ const SEPARATOR = /[\s,;+()[\]{}"'/:=]+|(?<=\d)(?=-)/;
 
 export const partOf = (label: string): 'i' | 'q' => (/^(q|im)/i.test(label) ? 'q' : 'i');
 export const swapped = (iq: readonly number[]): number[] => iq.map((_, n) => iq[n ^ 1]);
-export const interleaved = (is: readonly number[], qs: readonly number[]): number[] | undefined =>
-  is.length === qs.length ? is.flatMap((i, n) => [i, qs[n]]) : undefined;
+
+export function interleaved(is: readonly number[], qs: readonly number[]): number[] | undefined {
+  if (is.length !== qs.length) return undefined;
+  const iq: number[] = [];
+  for (let n = 0; n < is.length; n++) iq.push(is[n], qs[n]);
+  return iq;
+}
 
 /** Each unbroken run of numbers in some text; the last is empty if words follow the numbers. */
 function runsIn(text: string): number[][] {
@@ -36,6 +42,9 @@ function runsIn(text: string): number[][] {
 
 /** From lines such as `9,-4`, `IQ[0]: -5, -30` and `#0,Q:-7,I:-12`. A run of `least` may stand anywhere among words. */
 export function numbersIn(line: string, least = 2): Numbers | undefined {
+  const plain = wholeCells(line, line.includes(',') ? ',' : ' ');
+  if (plain && plain.length >= 2 && plain.length <= 4 * MAX_SAMPLES)
+    return { values: plain, labelled: false, index: undefined };
   let index: number | undefined;
   const text = line.replace(INDEX, (_, ...found: (string | undefined)[]) => {
     index ??= Number(found.find((digits) => digits !== undefined));

@@ -1,9 +1,10 @@
 import { cellsOf, plainDecimal } from './csv';
-import { factsAmong, factsIn, plainName, rolesBeyond, rolesOf, type Facts, type Role } from './facts';
+import { factsAmong, factsIn, joinedFacts, plainName, rolesBeyond, rolesOf, type Facts, type Role } from './facts';
 import type { Line } from './lines';
 import type { TableForm } from './layout';
 import { interleaved, numbersIn, swapped } from './numbers';
 import type { Row } from './rows';
+import { wholeCells } from './whole-numbers';
 
 /** Names one of many columns that together are a list of samples. */
 export const namesOneValue = (name: string): boolean => /^(iq|samples?|s|v)\d+$/.test(plainName(name));
@@ -27,7 +28,7 @@ export class Table {
   private readonly spareRoles: Role[];
   private readonly spareNames: string[];
   /** The rows of a report say the same of it, so their facts are read only when a cell changes. */
-  private previous: { cells: readonly string[]; facts: Facts } = { cells: [], facts: {} };
+  private previous: { cells: readonly string[]; numbers?: readonly number[]; facts: Facts } = { cells: [], facts: {} };
 
   constructor(private readonly form: TableForm) {
     const { index, ...others } = form.fields;
@@ -54,16 +55,30 @@ export class Table {
 
   /** Undefined if the line is no row of this table. */
   read(line: Line): Row | undefined {
-    const { heading, fields, q_first } = this.form;
-    const cells = this.cellsIn(line);
+    const { heading, fields, q_first, delimiter, stamped } = this.form;
+    const text = stamped ? line.text : line.whole;
+    const numbers = wholeCells(text, delimiter);
+    if (this.columns.length === 2 && numbers?.length === heading.length && this.goesOn(numbers)) {
+      const pair = [numbers[this.columns[q_first ? 1 : 0]], numbers[this.columns[q_first ? 0 : 1]]];
+      return {
+        iq: pair,
+        index: this.indexColumn < 0 ? undefined : numbers[this.indexColumn],
+        facts: this.previous.facts,
+      };
+    }
+    // A list that ends the row need not be made text again.
+    const [first] = this.columns;
+    const endsInList =
+      numbers && this.columns.length === 1 && first === heading.length - 1 && numbers.length > first + 1;
+    const cells = endsInList ? text.split(delimiter, first) : this.cellsIn(line);
     if (cells.length > heading.length && cells.slice(heading.length).some(Boolean)) return undefined;
-    const iq = this.samplesIn(cells);
+    const iq = endsInList ? numbers.slice(first) : this.samplesIn(cells);
     if (!iq?.every(Number.isFinite)) return undefined;
     if (this.hasNewFacts(cells)) {
       const cellOf = (name: string): string => cells[heading.indexOf(name)] ?? '';
       const facts = factsIn(fields, (name) => (name === fields.pattern ? cellOf(name) : plainDecimal(cellOf(name))));
       const spare = this.spareNames.map((name) => [name, cellOf(name)] as const);
-      this.previous = { cells, facts: spare.length > 0 ? { ...factsAmong(spare, this.spareRoles), ...facts } : facts };
+      this.previous = { cells, numbers, facts: joinedFacts(factsAmong(spare, this.spareRoles), facts) };
     }
     const index = this.indexColumn < 0 ? undefined : numberOf(cells[this.indexColumn]);
     return { iq: q_first ? swapped(iq) : iq, index, facts: this.previous.facts };
@@ -74,6 +89,12 @@ export class Table {
     const { heading, delimiter } = this.form;
     const names = cellsOf(text, delimiter);
     return heading.length > 2 && names.join() !== heading.join() && names.sort().join() === heading.toSorted().join();
+  }
+
+  /** Whether a row of whole numbers says the same of its report as the one before. */
+  private goesOn(numbers: readonly number[]): boolean {
+    for (const column of this.factColumns) if (numbers[column] !== this.previous.numbers?.[column]) return false;
+    return true;
   }
 
   private hasNewFacts(cells: readonly string[]): boolean {
