@@ -29,7 +29,8 @@ const sources = (inlined) => ({
   name: 'sources',
   resolveId(name, importer = '') {
     if (!/\.m?ts$/.test(importer) || isAbsolute(name) || inlined.includes(packageOf(name))) return null;
-    if (name.startsWith('.')) return /\.m?js$/.test(name) ? resolve(dirname(importer), name.replace(/js$/, 'ts')) : null;
+    if (name.startsWith('.'))
+      return /\.m?js$/.test(name) ? resolve(dirname(importer), name.replace(/js$/, 'ts')) : null;
     if (isBuiltin(name) || packageOf(name) in dependencies) return false;
     vendored.add(name);
     return { id: `../vendor/${vendorName(name)}.js`, external: 'absolute' };
@@ -68,13 +69,15 @@ function licenceOf(folder) {
   const { name, version, license } = manifestIn(folder);
   if (/GPL/.test(license)) throw new Error(`${name} is under the ${license}, and may not be built in`);
   const files = readdirSync(folder).filter((file) => /^(licen[cs]e|notice)/i.test(file));
-  return [`## ${name} ${version}: ${license}`, ...files.map((file) => readFileSync(join(folder, file), 'utf8'))].join('\n\n');
+  return [`## ${name} ${version}: ${license}`, ...files.map((file) => readFileSync(join(folder, file), 'utf8'))].join(
+    '\n\n',
+  );
 }
 
 for (const folder of ['cli', 'library', 'pages', 'vendor']) rmSync(`dist/${folder}`, { recursive: true, force: true });
 
 // A program that uses the library shares RxJS with it.
-const chunks = await bundle('src/cli/main.ts', ['rxjs', 'zod'], forNode('cli'));
+const chunks = await bundle(['src/cli/main.ts', 'src/app/offline/reader-thread.ts'], ['rxjs', 'zod'], forNode('cli'));
 await bundle('src/index.ts', ['zod'], forNode('library'));
 const banner = `/* uPlot:\n${readFileSync('node_modules/uplot/LICENSE', 'utf8')}*/`;
 await bundle('src/tools/view/page.mts', ['uplot'], { file: 'dist/pages/view.js', banner });
@@ -83,7 +86,10 @@ await bundle('src/tools/report/page/main.mts', ['uplot'], { file: 'dist/pages/re
 // mathjs is too large to take whole.
 const ofMathjs = new Set(chunks.flatMap(({ importedBindings }) => importedBindings['../vendor/mathjs.js'] ?? []));
 for (const name of vendored)
-  await vendor(name, name === 'mathjs' ? `export { ${[...ofMathjs]} } from 'mathjs'` : `module.exports = require('${name}')`);
+  await vendor(
+    name,
+    name === 'mathjs' ? `export { ${[...ofMathjs]} } from 'mathjs'` : `module.exports = require('${name}')`,
+  );
 
 const folders = [...builtIn].flatMap((path) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(resolve(path))?.[0] ?? []);
 writeFileSync('dist/LICENCES.md', [...new Set(folders)].sort().map(licenceOf).join('\n\n'));

@@ -12,8 +12,10 @@ export class BoundedMap<K, V> extends Map<K, V> {
   }
 
   obtain(key: K, create: () => V): V {
-    const value = this.has(key) ? (this.get(key) as V) : create();
-    this.set(key, value);
+    const isKnown = this.has(key);
+    const value = isKnown ? (this.get(key) as V) : create();
+    // Renewing a key is slow, and can wait while there is much room.
+    if (!isKnown || 2 * this.size > this.limit) this.set(key, value);
     return value;
   }
 }

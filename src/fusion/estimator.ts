@@ -137,7 +137,7 @@ export class Estimator {
       if (fault) return refused(this.docking.giveUp(fault));
       if (isLeftOut) return refused('bad-array');
       const result = suspect ? this.docking.contradict() : this.dockBy(bearing, atDock(ends), given.time);
-      return typeof result.fix === 'string' ? result : { ...result, fix: { ...result.fix, mirrored } };
+      return typeof result.fix === 'string' ? result : { ...result, fix: Object.assign(result.fix, { mirrored }) };
     }
     if (fault) {
       if (!this.surveyor.survey) this.restart();
@@ -150,7 +150,7 @@ export class Estimator {
     // The backup needs the filter's position everywhere, and the dock's own fit gives only its pose.
     const isTrusted = !suspect && !isOutOfView && this.monitors.blame.on === 'nobody';
     const { dock, halt, badTag } = isTrusted ? this.dockBy(bearing, atDock(ends), given.time, epoch) : ({} as DockNews);
-    return { ...this.filterBy(epoch, given.time, suspect), dock, halt, badTag };
+    return Object.assign(this.filterBy(epoch, given.time, suspect), { dock, halt, badTag });
   }
 
   /** The filter, moved on if need be, if it can take a sample of this time. */
@@ -189,9 +189,9 @@ export class Estimator {
     const found = this.last?.found ?? (coasts ? lineEstimateOf(filter, moment) : undefined);
     if (!found) return undefined;
     const position = estimateOf(filter, moment, found, this.records.gnssOrigin);
-    const estimate = { ...position, integrity: this.monitors.integrityOf(position, time) };
+    const estimate = Object.assign(position, { integrity: this.monitors.integrityOf(position, time) });
     const rangeOffsetsM = this.run?.distances.rangeOffsetsM;
-    return rangeOffsetsM ? { ...estimate, rangeOffsetsM } : estimate;
+    return rangeOffsetsM ? { rangeOffsetsM, ...estimate } : estimate;
   }
 
   /** The same for an autopilot to fly by, for as long as it is sure enough. */

@@ -85,7 +85,7 @@ export class Hypothesis {
   ) {
     const { state, firstEnds: ends, firstMotion: motion } = this;
     const line = turnAbout(ends.pivot, guess.turn, guess.line);
-    state.x.set(positionOf(ends, line, guess.turn), POSITION);
+    state.setMeans(POSITION, positionOf(ends, line, guess.turn));
     state.addVarianceAlong(jacobianOf(POSITION, unit(line)), guess.rangeSigmaM ** 2);
     for (const aside of tangents(unit(line))) state.addVarianceAlong(jacobianOf(POSITION, aside), dot(line, line));
     state.x[TURN] = guess.turn;
@@ -99,7 +99,7 @@ export class Hypothesis {
     }
     for (const { block, means, sigma } of guess.known ?? []) {
       const at = state.use({ ...block, prior: { mean: 0, sigma } });
-      state.x.set(means.slice(0, block.size), at);
+      state.setMeans(at, means.slice(0, block.size));
     }
   }
 
@@ -213,7 +213,7 @@ export class Hypothesis {
       ]);
     const padMoves = place && onEarth(place, 0) + onEarth(place, 1) < state.variance(place) + state.variance(place + 1);
     for (let n = 0; padMoves && n < 3; n++) state.integrate(place + n, POSITION + n, 1);
-    state.x.set(positionNed, POSITION);
+    state.setMeans(POSITION, positionNed);
     state.transport(POSITION, map);
     for (let n = 0; padMoves && n < 3; n++) state.integrate(place + n, POSITION + n, -1);
   }

@@ -115,8 +115,10 @@ export class OwnMotion {
     const positionNed: Vec3 = [north, east, -this.heightM];
     const reckoned = { ...unknown, leg: known.leg, positionNed, ...(height && OWN_MOTION.byHeight) };
     const { errors, surveyedSpeed } = OWN_MOTION.lean;
-    if (!gnss)
-      return { ...reckoned, by: 'lean', ...errors, ...(this.knowsWind && { speed: surveyedSpeed, knowsWind: true }) };
+    if (!gnss) {
+      const way: Way = { ...reckoned, by: 'lean', ...errors };
+      return this.knowsWind ? { knowsWind: true, ...way, speed: surveyedSpeed } : way;
+    }
     const { sigmaM, wander } = OWN_MOTION[this.gnss?.hasVelocity ? 'gnssVelocity' : 'gnssPosition'];
     // A lag that is not known shifts the whole way alike, until the velocity changes.
     const jitterM = OWN_MOTION.gnssJitterS * norm(gnss.velocityNed);

@@ -45,14 +45,14 @@ export class Paths {
     const name = this.nameOf(bearing) ?? '';
     const path = paths.get(name) ?? new Path(name, pathBlocks(paths.size, bearing.floorAngle), this.options.gnssBackup);
     paths.set(name, path);
+    const others = [];
+    for (const other of paths.values())
+      if (other !== path && other.observation && Math.abs(time - other.observation.time) < TIMING.freshS.bearing)
+        others.push({ path: other, observation: other.observation });
     return {
       path,
       observation: path.see(bearing, ends, records.attitudeErrorAt(time)),
-      others: [...paths.values()].flatMap((other) =>
-        other !== path && other.observation && Math.abs(time - other.observation.time) < TIMING.freshS.bearing
-          ? { path: other, observation: other.observation }
-          : [],
-      ),
+      others,
       ranges: () => records.rangesAt(time).filter(([, range]) => this.isOfOurTag(range)),
       nearM: this.confirmedNearM(bearing),
     };

@@ -150,6 +150,7 @@ export class Records {
 
   /** One for each line of sight that has any, with the name of that. */
   rangesAt(time: number): [path: string, sample: RangeMeasurement][] {
+    if (this.ranges.size === 0) return [];
     return [...this.ranges].flatMap(([path, ranges]): [string, RangeMeasurement][] => {
       const sample = typical(ranges.around(time, TIMING.freshS.range), ({ rangeM }) => rangeM);
       return sample ? [[path, sample]] : [];

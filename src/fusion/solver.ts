@@ -52,36 +52,56 @@ export interface Solution<Point> {
   readonly hasSettled: boolean;
 }
 
-function residualOf({ innovation, jacobian }: Row, { x }: State, linearisedAt: Float64Array): number {
-  let residual = innovation;
-  for (const pair of jacobian) residual -= pair[1] * (x[pair[0]] - linearisedAt[pair[0]]);
-  return residual;
+function residualOf({ innovation, jacobian }: Row, { x }: State, linearisedAt: readonly number[]): number {
+  let left = innovation;
+  for (let n = 0; n < jacobian.length; n++) left -= jacobian[n][1] * (x[jacobian[n][0]] - linearisedAt[jacobian[n][0]]);
+  return left;
 }
 
-export function innovationOf(state: State, rows: readonly Row[], linearisedAt = state.x): Innovation {
-  // Gaussian elimination of the innovation's covariance: each row in turn is taken as known.
-  const covariance = rows.map((row, n) =>
-    rows.map((other, m) => (m < n ? 0 : state.covariance(row.jacobian, other.jacobian) + (m === n ? row.noise : 0))),
-  );
-  const variances = covariance.map((row, n) => row[n]);
-  const residual = rows.map((row) => residualOf(row, state, linearisedAt));
+/** Working space for the rows of one measurement: their residuals, and the upper half of their covariance. */
+let residual = new Float64Array(0);
+let covariance = new Float64Array(0);
+
+export function innovationOf(
+  state: State,
+  rows: readonly Row[],
+  linearisedAt: readonly number[] = state.x,
+): Innovation {
+  const count = rows.length;
+  if (count > residual.length) {
+    residual = new Float64Array(count);
+    covariance = new Float64Array(count ** 2);
+  }
+  const variances: number[] = [];
+  for (let n = 0; n < count; n++) {
+    const { jacobian, noise } = rows[n];
+    residual[n] = linearisedAt === state.x ? rows[n].innovation : residualOf(rows[n], state, linearisedAt);
+    for (let m = n; m < count; m++) covariance[n * count + m] = state.covariance(jacobian, rows[m].jacobian);
+    variances.push((covariance[n * count + n] += noise));
+  }
+  // Gaussian elimination: each row in turn is taken as known.
   let nis = 0;
   let determinant = 1;
-  for (let n = 0; n < rows.length; n++) {
-    const pivot = covariance[n];
-    nis += residual[n] ** 2 / pivot[n];
-    determinant *= pivot[n];
-    for (let m = n + 1; m < rows.length; m++) {
-      const share = pivot[m] / pivot[n];
+  for (let n = 0; n < count; n++) {
+    const pivot = covariance[n * count + n];
+    nis += residual[n] ** 2 / pivot;
+    determinant *= pivot;
+    for (let m = n + 1; m < count; m++) {
+      const share = covariance[n * count + m] / pivot;
       residual[m] -= share * residual[n];
-      for (let k = m; k < rows.length; k++) covariance[m][k] -= share * pivot[k];
+      for (let k = m; k < count; k++) covariance[m * count + k] -= share * covariance[n * count + k];
     }
   }
   return { rows, variances, nis, determinant };
 }
 
 /** With `only`, the other states count with their errors, and are left as they are. */
-export function absorb(state: State, rows: readonly Row[], linearisedAt: Float64Array, only?: readonly number[]): void {
+export function absorb(
+  state: State,
+  rows: readonly Row[],
+  linearisedAt: readonly number[],
+  only?: readonly number[],
+): void {
   for (const row of rows) state.update(row.jacobian, residualOf(row, state, linearisedAt), row.noise, only);
 }
 

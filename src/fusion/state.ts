@@ -14,10 +14,13 @@ const FIXED_STATES = 9;
 /** A row of a Jacobian, or any other sparse vector over the state. */
 export type Jacobian = readonly (readonly [index: number, derivative: number])[];
 
-export const jacobianOf = (at: number, [x, y, z]: Vec3): Jacobian => [
-  [at, x],
-  [at + 1, y],
-  [at + 2, z],
+/** One that is still being put together. */
+export type Derivatives = Jacobian[number][];
+
+export const jacobianOf = (at: number, vector: Vec3): Derivatives => [
+  [at, vector[0]],
+  [at + 1, vector[1]],
+  [at + 2, vector[2]],
 ];
 
 /** States that a measurement model adds when it is first used. Each is a Gauss-Markov process. */
@@ -39,11 +42,19 @@ export interface Sweep {
   readonly elevation: number;
 }
 
+/** Plain lists are far quicker to make than typed arrays, and copies of this one hold fractions without a change of kind. */
+let ZEROS: number[] = [];
+
+function zeros(count: number): number[] {
+  if (ZEROS.length < count) ZEROS = Array.from({ length: 2 * count }, () => 0.5).fill(0);
+  return ZEROS.slice(0, count);
+}
+
 /** A mean and its covariance, changed in place. */
 export class State {
-  x = new Float64Array(FIXED_STATES);
-  private p = new Float64Array(FIXED_STATES ** 2);
-  private column = new Float64Array(FIXED_STATES);
+  x = zeros(FIXED_STATES);
+  private p = zeros(FIXED_STATES ** 2);
+  private column = zeros(FIXED_STATES);
   private readonly blocks = new Map<string, { at: number; block: Block }>();
 
   copyFrom(other: State): void {
@@ -91,6 +102,10 @@ export class State {
     }
   }
 
+  setMeans(at: number, means: readonly number[]): void {
+    for (let n = 0; n < means.length; n++) this.x[at + n] = means[n];
+  }
+
   vector(at: number): Vec3 {
     return [this.x[at], this.x[at + 1], this.x[at + 2]];
   }
@@ -119,11 +134,11 @@ export class State {
     const { p } = this;
     const size = this.x.length;
     let total = 0;
-    for (const row of a) {
-      const first = row[0] * size;
+    for (let row = 0; row < a.length; row++) {
+      const first = a[row][0] * size;
       let inner = 0;
-      for (const column of b) inner += column[1] * p[first + column[0]];
-      total += row[1] * inner;
+      for (let column = 0; column < b.length; column++) inner += b[column][1] * p[first + b[column][0]];
+      total += a[row][1] * inner;
     }
     return total;
   }
@@ -218,14 +233,14 @@ export class State {
   private project(jacobian: Jacobian): number {
     const { p, column } = this;
     const size = column.length;
-    column.fill(0);
-    for (const pair of jacobian) {
-      const first = pair[0] * size;
-      const derivative = pair[1];
+    for (let n = 0; n < size; n++) column[n] = 0;
+    for (let at = 0; at < jacobian.length; at++) {
+      const first = jacobian[at][0] * size;
+      const derivative = jacobian[at][1];
       if (derivative !== 0) for (let n = 0; n < size; n++) column[n] += derivative * p[first + n];
     }
     let variance = 0;
-    for (const pair of jacobian) variance += pair[1] * column[pair[0]];
+    for (let at = 0; at < jacobian.length; at++) variance += jacobian[at][1] * column[jacobian[at][0]];
     return variance;
   }
 
@@ -239,10 +254,10 @@ export class State {
 
   private grow(size: number): void {
     const { x, p } = this;
-    this.x = new Float64Array(size);
-    this.p = new Float64Array(size * size);
-    this.column = new Float64Array(size);
-    this.x.set(x);
+    this.x = zeros(size);
+    this.p = zeros(size * size);
+    this.column = zeros(size);
+    this.setMeans(0, x);
     for (let row = 0; row < x.length; row++)
       for (let n = 0; n < x.length; n++) this.p[row * size + n] = p[row * x.length + n];
   }

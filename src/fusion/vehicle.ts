@@ -60,13 +60,13 @@ export class Vehicle {
     const usual = this.options.fixedHeightM === undefined ? DYNAMICS.flying : DYNAMICS.surface;
     const motion = this.isModelled ? this.state?.motion : undefined;
     if (!motion) return usual;
-    if (motion === 'unknown') return { ...usual, modelled: true };
-    const own = { ...DYNAMICS[motion], modelled: true };
+    if (motion === 'unknown') return { modelled: true, ...usual };
+    const own = { modelled: true, ...DYNAMICS[motion] };
     if (motion === 'surface') return own;
     const attitude = this.records.attitudes.attitude.at(time - seconds / 2);
     const pushNed =
       typeof attitude === 'object' && seconds < TIMING.longestStepS ? pushOf(motion, attitude.nedFromBody) : undefined;
     if (!pushNed) return { ...own, agility: usual.agility };
-    return { ...own, pushNed, dragged: motion === 'copter' };
+    return { pushNed, dragged: motion === 'copter', ...own };
   }
 }

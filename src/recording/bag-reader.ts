@@ -3,6 +3,7 @@ import type { IqFrame } from '../core/array/frame';
 import { BoundedMap } from '../core/bounded-map';
 import { UserError } from '../core/errors';
 import type { Input } from '../core/input';
+import { eachOf } from '../core/lists';
 import type { Measurement } from '../core/measurement';
 import { secondsOf, type Header } from '../core/messages/common';
 import {
@@ -150,7 +151,7 @@ export class BagReader {
     if (text && topic === MEASUREMENT.topic) return this.measurementIn(String(message.data), time);
     if (text && topic === HEIGHT_SOURCE.topic) this.ranged = message.data === 'ranged';
     else if (text) this.readSettings(String(message.data));
-    return roles.flatMap((role) => this.inputsOf(role, topic, message, time));
+    return eachOf(roles, (role) => this.inputsOf(role, topic, message, time));
   }
 
   private readSettings(json: string): void {

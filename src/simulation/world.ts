@@ -69,7 +69,7 @@ export class World {
       const line = subtract(shot.tagNed, shot.arrayNed);
       const nedFromArray = this.misled(`${array} ${tag}`, shot.nedFromArray, unit(line));
       const frame = this.radios[n].receive({ ...shot, nedFromArray, sampling });
-      return frame ? [{ ...frame, tag, array, trueLosNed: unit(line), trueRangeM: norm(line) }] : [];
+      return frame ? [Object.assign(frame, { tag, array, trueLosNed: unit(line), trueRangeM: norm(line) })] : [];
     });
   }
 

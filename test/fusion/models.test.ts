@@ -82,7 +82,7 @@ describe.each(Object.keys(MODELS))('the Jacobian of %s matches finite difference
   ])('%s', (_, moment) => {
     const random = new Random(name.length);
     const state = new State();
-    state.x.set(position, POSITION);
+    state.setMeans(POSITION, position);
     state.use(COMPASS_ERROR);
     model.rows(state, moment);
     state.x.forEach((value, n) => (state.x[n] = value + random.normal(0.3)));
@@ -109,7 +109,7 @@ describe.each(Object.keys(MODELS))('the Jacobian of %s matches finite difference
 describe('at the true state, nothing is left over', () => {
   function innovations(model, turnDeg = 0) {
     const state = new State();
-    state.x.set(VEHICLE, POSITION);
+    state.setMeans(POSITION, VEHICLE);
     state.x[TURN] = turnDeg * DEG;
     return model.rows(state, NOW).map(({ innovation }) => innovation);
   }

@@ -161,9 +161,7 @@ test('of a folder, only the time that is asked for is reported, and a file that 
   expect((await reports({ to: '2030-01-01T00:00:12Z' })) + (await reports({ from: '2030-01-01T00:00:12Z' }))).toBe(all);
   // What was so already is not told as an event of the time at which the part begins.
   expect((await reportOn(folder, {})).story).toMatch(new RegExp(`${near(3)}, the vehicle was armed`));
-  expect((await reportOn(folder, { from: '12' })).story).not.toMatch(
-    new RegExp(`${near(12)}, the vehicle was armed`),
-  );
+  expect((await reportOn(folder, { from: '12' })).story).not.toMatch(new RegExp(`${near(12)}, the vehicle was armed`));
   await expect(reportOn(folder, { from: '2031-01-01 10:00' })).rejects.toThrow(/nothing was recorded in that time/);
   await expect(reportOn(folder, { from: 'noon' })).rejects.toThrow(/bad --from: expected a time such as 14:02/);
   await expect(reportOn(folder, { from: '9', to: '3' })).rejects.toThrow(/--to is not after --from/);

@@ -33,7 +33,7 @@ export class Aperture {
   readonly grid: readonly Vec3[];
   private readonly spread: Mat3;
   private readonly weights: readonly number[];
-  private readonly steering = new BoundedMap<number, Float64Array>(40);
+  private readonly steering = new BoundedMap<number, Float64Array>(80);
   private knownSideLobe?: number;
 
   private static readonly known = new WeakMap<AntennaArray, WeakMap<readonly number[], Aperture>>();

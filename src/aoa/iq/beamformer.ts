@@ -1,6 +1,7 @@
 import { wavenumber } from '../../core/array/channels';
 import { cross, dot, norm, tangents, type Vec3 } from '../../core/geometry/vector';
 import { FLAT_SEARCH_RADIUS, type Aperture } from './aperture';
+import { phasor, setPhasor } from './phasor';
 
 /** A peak of the spatial spectrum. */
 export interface Peak {
@@ -50,9 +51,9 @@ export function refinePeak(aperture: Aperture, sums: readonly number[], frequenc
       bbIm = 0;
     let size = 0;
     for (let n = 0; n < positions.length; n++) {
-      const phase = k * dot(positions[n], direction);
-      const cos = Math.cos(phase),
-        sin = Math.sin(phase);
+      setPhasor(k * dot(positions[n], direction));
+      const cos = phasor[0],
+        sin = phasor[1];
       const x = sums[2 * n] * cos + sums[2 * n + 1] * sin;
       const y = sums[2 * n + 1] * cos - sums[2 * n] * sin;
       const a = k * dot(positions[n], axisA),
@@ -109,7 +110,7 @@ export function findPeaks(
   frequencyMhz: number,
   { minPower, margin, behind }: { minPower: number; margin: number; behind: boolean },
 ): Peak[] {
-  const { grid } = aperture;
+  const { grid, flat } = aperture;
   const table = aperture.steeringTable(frequencyMhz);
   const width = sums.length;
   if (gridPower.length < grid.length) gridPower = new Float64Array(grid.length);
@@ -120,7 +121,8 @@ export function findPeaks(
 
   // A flat grid is symmetric, and opposite points share their products.
   const last = grid.length - 1;
-  for (let point = 0, at = 0; point <= (aperture.flat ? last / 2 : last); point++) {
+  const end = flat ? last >> 1 : last;
+  for (let point = 0, at = 0; point <= end; point++) {
     let reCos = 0,
       imSin = 0,
       imCos = 0,
@@ -131,17 +133,22 @@ export function findPeaks(
       imCos += x[n + 1] * table[at];
       reSin += x[n] * table[at + 1];
     }
-    powers[point] = behind || grid[point][2] <= 0 ? (reCos + imSin) ** 2 + (imCos - reSin) ** 2 : 0;
-    if (aperture.flat) powers[last - point] = (reCos - imSin) ** 2 + (imCos + reSin) ** 2;
+    powers[point] = flat || behind || grid[point][2] <= 0 ? (reCos + imSin) ** 2 + (imCos - reSin) ** 2 : 0;
+    if (flat) powers[last - point] = (reCos - imSin) ** 2 + (imCos + reSin) ** 2;
   }
 
   const k = wavenumber(frequencyMhz);
   const peaks: Peak[] = [];
   let wanted = minPower;
   for (let tries = 0; tries < MAX_PEAKS; tries++) {
-    let top = 0;
-    for (let point = 1; point <= last; point++) if (powers[point] > powers[top]) top = point;
-    if (!(powers[top] > Math.max(0, GRID_LOSS * wanted))) break;
+    let top = -1;
+    let highest = Math.max(0, GRID_LOSS * wanted);
+    for (let point = 0; point <= last; point++) {
+      if (!(powers[point] > highest)) continue;
+      top = point;
+      highest = powers[point];
+    }
+    if (top < 0) break;
     const peak = refinePeak(aperture, sums, frequencyMhz, grid[top]);
     peaks.push(peak);
     wanted = Math.max(wanted, peak.power - margin);

@@ -1,6 +1,7 @@
 import { TONE_HZ } from '../../core/array/channels';
 import { MAX_SAMPLES, MAX_SPAN_US, type ExplicitSampling, type IqFrame } from '../../core/array/frame';
 import { median } from '../../core/statistics';
+import { phasor, setPhasor } from './phasor';
 import { hasPhase, saturationMarker } from './screen';
 import { Timing } from './timing';
 
@@ -58,8 +59,11 @@ const derotatedRe = new Float64Array(MAX_SAMPLES);
 const derotatedIm = new Float64Array(MAX_SAMPLES);
 const shares = new Float64Array(MAX_SAMPLES);
 const moments = new Float64Array(6 * MAX_SAMPLES);
-const correlation = new Float64Array(8 * MAX_SPAN_US + 2);
-const periodogram = new Float64Array(3 * MAX_SPAN_US);
+const byQuarter = new Float64Array(8);
+/** The longest transform is for lags in quarters of a microsecond. */
+const correlation = new Float64Array(32 * MAX_SPAN_US);
+const spectrum = new Float64Array(2 * correlation.length);
+const periodogram = new Float64Array(6 * MAX_SPAN_US);
 
 /** Sets `derotatedRe` and `derotatedIm` to the samples times exp(−j·omega·t). Runs of equal time steps share one sine and cosine. */
 function derotate(timesUs: Float64Array, omega: number): void {
@@ -71,8 +75,9 @@ function derotate(timesUs: Float64Array, omega: number): void {
   for (let n = 0; n < timesUs.length; n++) {
     const stepUs = n > 0 ? timesUs[n] - timesUs[n - 1] : 0;
     if (stepUs !== lastStepUs) {
-      stepCos = Math.cos(omega * stepUs);
-      stepSin = Math.sin(omega * stepUs);
+      setPhasor(omega * stepUs);
+      stepCos = phasor[0];
+      stepSin = phasor[1];
       lastStepUs = stepUs;
     }
     const nextCos = cos * stepCos - sin * stepSin;
@@ -118,44 +123,45 @@ function load(frame: IqFrame, { ids, elementOf, timesUs }: Timing): Omit<Tone, '
   return { ids, counts, meanTimesUs, timeSpreadUs2, sampleCount, totalEnergy };
 }
 
-function fillPeriodogram({ pairs, lagCount, elementOf, table, reach }: Timing): void {
-  correlation.fill(0, 0, 2 * lagCount);
+/** The products' real parts make the even part of one real sequence, and their imaginary parts its odd part. */
+function fillPeriodogram({ pairs, elementOf, transform, reach }: Timing): void {
+  const { size } = transform;
+  correlation.fill(0, 0, size);
   for (let at = 0; at < pairs.length; at += 3) {
     const a = pairs[at],
       b = pairs[at + 1],
-      lag = 2 * pairs[at + 2];
-    const weight = 2 * shares[elementOf[a]];
-    correlation[lag] += weight * (re[a] * re[b] + im[a] * im[b]);
-    correlation[lag + 1] += weight * (im[a] * re[b] - re[a] * im[b]);
+      lag = pairs[at + 2];
+    const even = shares[elementOf[a]] * (re[a] * re[b] + im[a] * im[b]);
+    const odd = shares[elementOf[a]] * (im[a] * re[b] - re[a] * im[b]);
+    correlation[lag] += even + odd;
+    correlation[(size - lag) & (size - 1)] += even - odd;
   }
-  let base = 0;
-  for (let n = 0; n < elementOf.length; n++) base += shares[elementOf[n]] * (re[n] * re[n] + im[n] * im[n]);
-  for (let point = 0, at = 0; point <= reach; point++) {
-    let even = base,
-      odd = 0;
-    for (let lag = 0; lag < 2 * lagCount; lag += 2, at += 2) {
-      even += correlation[lag] * table[at];
-      odd += correlation[lag + 1] * table[at + 1];
-    }
-    periodogram[reach + point] = even + odd;
-    periodogram[reach - point] = even - odd;
+  for (let n = 0; n < elementOf.length; n++) correlation[0] += shares[elementOf[n]] * (re[n] * re[n] + im[n] * im[n]);
+  transform.realTransform(spectrum, correlation);
+  for (let point = 0; point <= reach; point++) {
+    periodogram[reach + point] = spectrum[2 * point] - spectrum[2 * point + 1];
+    periodogram[reach - point] = spectrum[2 * point] + spectrum[2 * point + 1];
   }
 }
 
 /** The tops of the grid's lobes, highest first, by fitting a Gaussian to each. */
 function gridPeaks({ reach, step }: Timing): { omega: number; energy: number }[] {
-  const peaks = [];
+  const peaks: { omega: number; energy: number }[] = [];
   let highest = 0;
-  for (let point = 0; point <= 2 * reach; point++) highest = Math.max(highest, periodogram[point]);
+  for (let point = 0; point <= 2 * reach; point++) if (periodogram[point] > highest) highest = periodogram[point];
   for (let point = 1; point < 2 * reach; point++) {
     const top = periodogram[point];
     if (!(top > MIN_LOBE_SHARE * highest && top > periodogram[point - 1] && top >= periodogram[point + 1])) continue;
     const left = Math.log(Math.max(periodogram[point - 1] / top, 0.01));
     const right = Math.log(Math.max(periodogram[point + 1] / top, 0.01));
     const shift = (left - right) / (2 * (left + right));
-    peaks.push({ omega: (point - reach + shift) * step, energy: top * Math.exp((shift * (right - left)) / 4) });
+    const peak = { omega: (point - reach + shift) * step, energy: top * Math.exp((shift * (right - left)) / 4) };
+    // Sorting by insertion is quicker for so few.
+    let at = peaks.push(peak) - 1;
+    for (; at > 0 && peaks[at - 1].energy < peak.energy; at--) peaks[at] = peaks[at - 1];
+    peaks[at] = peak;
   }
-  return peaks.sort((a, b) => b.energy - a.energy);
+  return peaks;
 }
 
 /** For a schedule with no reference period: the variance between neighbouring samples of one visit. */
@@ -173,9 +179,7 @@ function noiseWithinVisits({ timesUs, elementOf }: Timing): Pick<Lobe, 'referenc
 /** Slots are 2 or 4 µs apart, so tones a multiple of 250 kHz apart differ only in the reference samples. */
 function examineReference(timing: Timing): Omit<Lobe, 'cfoHz' | 'energy' | 'sums'> {
   const { referenceCount, timesUs } = timing;
-  let here = 0,
-    elsewhere = 0,
-    total = 0,
+  let total = 0,
     used = 0,
     gapPhase = 0,
     gapEnergy = 0;
@@ -184,19 +188,24 @@ function examineReference(timing: Timing): Omit<Lobe, 'cfoHz' | 'energy' | 'sums
     if (re[n] !== 0 || im[n] !== 0) used++;
   }
   if (used < 4) return { referenceMargin: 0, ...noiseWithinVisits(timing), gapPhase, gapEnergy };
-  for (let quarter = 0; quarter < 4; quarter++) {
-    let sumRe = 0,
-      sumIm = 0;
-    for (let n = 0; n < referenceCount; n++) {
-      const turns = (quarter * Math.round(timesUs[n])) & 3;
-      const sign = turns < 2 ? 1 : -1;
-      sumRe += sign * (turns & 1 ? derotatedIm[n] : derotatedRe[n]);
-      sumIm += sign * (turns & 1 ? -derotatedRe[n] : derotatedIm[n]);
-    }
-    const energy = (sumRe * sumRe + sumIm * sumIm) / used;
-    if (quarter > 0) elsewhere = Math.max(elsewhere, energy);
-    else here = energy;
-    if (quarter > 0 || timing.ends[0] === referenceCount) continue;
+  // The sums at this frequency, and at a quarter, a half and three quarters of a turn a microsecond from it.
+  byQuarter.fill(0);
+  for (let n = 0; n < referenceCount; n++) {
+    const at = 2 * (Math.round(timesUs[n]) & 3);
+    byQuarter[at] += derotatedRe[n];
+    byQuarter[at + 1] += derotatedIm[n];
+  }
+  const q = byQuarter;
+  const energyOf = (x: number, y: number): number => (x * x + y * y) / used;
+  const sumRe = q[0] + q[2] + q[4] + q[6],
+    sumIm = q[1] + q[3] + q[5] + q[7];
+  const here = energyOf(sumRe, sumIm);
+  const elsewhere = Math.max(
+    energyOf(q[0] + q[3] - q[4] - q[7], q[1] - q[2] - q[5] + q[6]),
+    energyOf(q[0] - q[2] + q[4] - q[6], q[1] - q[3] + q[5] - q[7]),
+    energyOf(q[0] - q[3] - q[4] + q[7], q[1] + q[2] - q[5] - q[6]),
+  );
+  if (timing.ends[0] !== referenceCount) {
     const laterRe = moments[0] - sumRe,
       laterIm = moments[1] - sumIm;
     const along = laterRe * sumRe + laterIm * sumIm,
@@ -343,5 +352,7 @@ export function findTone(frame: IqFrame, timing: Timing, predictedHz?: number): 
     floor = Math.max(floor, lobe.energy - LOBE_REACH * noiseVariance(tone, lobe));
     lobes.push(lobe);
   }
-  return finish(lobes.filter((lobe) => lobe.energy >= floor).sort((a, b) => b.energy - a.energy));
+  return finish(
+    lobes.length === 1 ? lobes : lobes.filter((lobe) => lobe.energy >= floor).sort((a, b) => b.energy - a.energy),
+  );
 }

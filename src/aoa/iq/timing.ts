@@ -1,3 +1,4 @@
+import FFT from 'fft.js';
 import type { ExplicitSampling } from '../../core/array/frame';
 import { BoundedMap } from '../../core/bounded-map';
 import { clamp, sum } from '../../core/statistics';
@@ -11,6 +12,8 @@ const SEARCH_HZ = 300e3;
 const oversampling = (visits: number): number => clamp(16 / visits, 2.5, 4.5);
 const LAG_STEP_US = 0.25;
 const REFERENCE_US = 8;
+/** The greatest common divisor. */
+const divisorOf = (a: number, b: number): number => (b === 0 ? a : divisorOf(b, a % b));
 /** No antenna's ID. */
 const APART = -1;
 
@@ -29,14 +32,13 @@ export class Timing {
   readonly ends: Int32Array;
   /** How many samples lie in the reference period, or before the first switch if that is sooner. */
   readonly referenceCount: number;
-  /** Triples of later sample, earlier sample and lag index. */
+  /** Triples of later sample, earlier sample, and their lag's place in the transform's input. */
   readonly pairs: Uint16Array;
-  readonly lagCount: number;
   /** The grid, in radians a microsecond, is `step` × (−`reach` ... `reach`). */
   readonly step: number;
   readonly reach: number;
-  /** cos and sin of each non-negative grid frequency times each lag. */
-  readonly table: Float64Array;
+  /** From the lags to the grid. */
+  readonly transform: FFT;
   /** The height of the periodogram's next best lobe, for a clean tone, as a share of the best. */
   readonly sideLobe: number;
 
@@ -66,36 +68,34 @@ export class Timing {
     const counts = this.ids.map((id) => elements.filter((other) => other === id).length);
     this.byElement = Int32Array.from(elements.keys()).sort((a, b) => this.elementOf[a] - this.elementOf[b] || a - b);
     this.ends = Int32Array.from(counts, (_, k) => sum(counts.slice(0, k + 1)));
-    const lagIndex = new Map<number, number>();
-    const weights: number[] = [];
+    const weights = new Map<number, number>();
     const pairs: number[] = [];
     for (let later = 1; later < elements.length; later++) {
       for (let earlier = 0; earlier < later; earlier++) {
         if (elements[later] !== elements[earlier]) continue;
         const lagUs = Math.round((timesUs[later] - timesUs[earlier]) / LAG_STEP_US) * LAG_STEP_US;
-        const index = lagIndex.get(lagUs) ?? lagIndex.size;
-        lagIndex.set(lagUs, index);
-        weights[index] = (weights.at(index) ?? 0) + 2 / counts[this.elementOf[later]];
-        pairs.push(later, earlier, index);
+        weights.set(lagUs, (weights.get(lagUs) ?? 0) + 2 / counts[this.elementOf[later]]);
+        pairs.push(later, earlier, lagUs);
       }
     }
-    const lagsUs = [...lagIndex.keys()];
-    this.pairs = Uint16Array.from(pairs);
-    this.lagCount = lagsUs.length;
-    const halfWidth = (2 * Math.PI) / Math.max(16, ...lagsUs);
-    this.step = halfWidth / oversampling(elements.length / this.ids.length);
+    const lagsUs = [...weights.keys()];
+    const lagWeights = [...weights.values()];
+    // At most 1 µs, so that the transform's band holds the whole search.
+    const unitUs = lagsUs.reduce(divisorOf, 1);
+    this.pairs = Uint16Array.from(pairs, (value, n) => (n % 3 === 2 ? value / unitUs : value));
+    const longestUs = Math.max(16, ...lagsUs);
+    const halfWidth = (2 * Math.PI) / longestUs;
+    const size = 2 ** Math.ceil(Math.log2((longestUs / unitUs) * oversampling(elements.length / this.ids.length)));
+    this.transform = new FFT(size);
+    this.step = (2 * Math.PI) / (size * unitUs);
     this.reach = Math.ceil((2 * Math.PI * SEARCH_HZ * 1e-6) / this.step);
-    this.table = new Float64Array(2 * (this.reach + 1) * this.lagCount);
-    for (let point = 0, at = 0; point <= this.reach; point++) {
-      for (const lagUs of lagsUs) {
-        this.table[at++] = Math.cos(point * this.step * lagUs);
-        this.table[at++] = Math.sin(point * this.step * lagUs);
-      }
-    }
 
     let sideLobe = 0;
     for (let omega = halfWidth; omega < 2 * this.reach * this.step; omega += halfWidth / 8) {
-      const power = lagsUs.reduce((total, lagUs, n) => total + weights[n] * Math.cos(omega * lagUs), this.ids.length);
+      const power = lagsUs.reduce(
+        (total, lagUs, n) => total + lagWeights[n] * Math.cos(omega * lagUs),
+        this.ids.length,
+      );
       sideLobe = Math.max(sideLobe, power / elements.length);
     }
     this.sideLobe = sideLobe;

@@ -1,12 +1,18 @@
 import { dot, type Vec3 } from '../../core/geometry/vector';
 import type { Lobe, Tone } from './cfo';
+import { phasor, setPhasor } from './phasor';
 
-/** The steering vector (paper, 4), as Re, Im, Re, Im, ... */
-export function steeringVector({ positions }: { positions: readonly Vec3[] }, k: number, direction: Vec3): number[] {
-  const vector: number[] = [];
-  for (const position of positions) {
-    const phase = k * dot(position, direction);
-    vector.push(Math.cos(phase), Math.sin(phase));
+/** The steering vector (paper, 4), as Re, Im, Re, Im, ... It is written over any that is given. */
+export function steeringVector(
+  { positions }: { positions: readonly Vec3[] },
+  k: number,
+  direction: Vec3,
+  vector: number[] = [],
+): number[] {
+  for (let n = 0; n < positions.length; n++) {
+    setPhasor(k * dot(positions[n], direction));
+    vector[2 * n] = phasor[0];
+    vector[2 * n + 1] = phasor[1];
   }
   return vector;
 }

@@ -71,7 +71,7 @@ export class WrapDetector {
     const fit = aperture?.usable ? fitJointly(aperture, tone, frame.frequencyMhz) : undefined;
     if (!aperture || !fit) return undefined;
     const residual = Math.max(fit.residual, 1e-7 * tone.totalEnergy) / tone.sampleCount;
-    return { ...fit, aperture, residual: tone.referenceApart ? GAP_PENALTY * residual : residual };
+    return { aperture, ...fit, residual: tone.referenceApart ? GAP_PENALTY * residual : residual };
   }
 }
 

@@ -24,11 +24,8 @@ export function trackBearings<Frame extends Report = IqFrame>(): OperatorFunctio
           const floor = propagate(toMatrix(bearing.nedFromArray), bearing.floorArray ?? diagonal(0));
           const noise = addMatrices(bearing.covarianceNed, scaleMatrix(floor, -1));
           const track = tracker.update(bearing.frame.time, bearing.losNed, noise);
-          return {
-            ...bearing,
-            floorNed: floor,
-            track: track && { ...track, covarianceNed: addMatrices(track.covarianceNed, floor) },
-          };
+          const widened = track && { ...track, covarianceNed: addMatrices(track.covarianceNed, floor) };
+          return Object.assign({}, bearing, { floorNed: floor, track: widened });
         }),
       );
     });

@@ -28,7 +28,7 @@ import type { ArrayBearing, Bearing } from '../../core/bearing';
 import type { Clock } from '../../core/clock';
 import { mirroredVector } from '../../core/geometry/mirror';
 import { compose, inverse, rotate } from '../../core/geometry/rotation';
-import { add, DOWN, radians, scale, unit, type Vec3 } from '../../core/geometry/vector';
+import { DOWN, radians, unit, type Vec3 } from '../../core/geometry/vector';
 import { arrayNamed, type Installation, type MountedArray } from '../../core/installation';
 import { directionIn, mirrorImage, type BearingMeasurement, type Report } from '../../core/measurement';
 import type { Outcome } from '../../core/outcome';
@@ -145,10 +145,7 @@ function fromSamples(context: Context): OperatorFunction<IqFrame, Outcome<ArrayB
   const { array, wrap, errorFloorDeg } = settings;
   const estimate: OperatorFunction<Outcome<Scheduled>, Outcome<ArrayBearing>> = settings.method === 'paper'
     ? mapOk(({ frame, schedule }) => estimateAsPaper(frame, schedule, array, radians(errorFloorDeg)))
-    : pipe(
-        removeCfo({ predictHz: (frame) => navigator.last(frame)?.cfoHz || undefined }),
-        beamform(beamformOptions(context)),
-      );
+    : pipe(removeCfo(), beamform(beamformOptions(context)));
   return pipe(
     screenFrames(),
     mapOk<object, object>((report) =>
@@ -174,12 +171,6 @@ function beamformOptions({ settings, navigator, mounted, attitude }: Context): B
     array,
     fieldOfViewDeg,
     errorFloorDeg,
-    predict(frame) {
-      const last = navigator.last(frame);
-      if (!last?.track) return undefined;
-      const { losNed, rateNed } = last.track;
-      return inArray(unit(add(losNed, scale(rateNed, frame.time - last.frame.time))), frame.time);
-    },
     groundGeometry(frame) {
       const fix = fixOf(navigator.last(frame));
       const rangeM = settings.rangeM ?? (fix && frame.time - fix.time < RANGE_LIFE_S ? fix.rangeM : 0);

@@ -60,7 +60,7 @@ export class Navigator {
     if (options.gnssBackup) this.backup = new Backup(this.estimator, options.saved, options.pad);
   }
 
-  /** The last tracked bearing on a report's line of sight, from which the searches start (paper, III-B4). */
+  /** The last tracked bearing on a report's line of sight. */
   last(report: Report): Ok<Located, Report> | undefined {
     return this.tracked.get(pathOf(report));
   }
@@ -112,7 +112,7 @@ export class Navigator {
     }
     const source = input.kind === 'frame' ? 'frames' : input.source;
     const { fix, ...located } = this.locate(bearing, source);
-    const step = { ...bearing, fix };
+    const step = Object.assign(bearing, { fix });
     if (bearing.track) this.tracked.set(pathOf(frame), step);
     if (typeof fix === 'object') {
       this.tags.hold(frame);

@@ -81,10 +81,10 @@ export function truthCells({ azimuth, elevation, rangeM, positionNed }: Truly): 
 }
 
 export function stepRow(index: number, { step, system, estimate }: Update & { step: Step }, pad?: Geodetic): Row {
-  if (step.status !== 'ok') return { ...bearingRow(index, step), system };
+  const row = bearingRow(index, step);
+  if (step.status !== 'ok') return Object.assign(row, { system });
   const { track, fix, target, withheld } = step;
-  return {
-    ...bearingRow(index, step),
+  Object.assign(row, {
     trackedAzimuthDeg: track && azimuthDeg(azimuthOf(track.losNed)),
     trackedElevationDeg: track && angle(elevationOf(track.losNed)),
     fix: typeof fix === 'string' ? fix : 'ok',
@@ -93,8 +93,10 @@ export function stepRow(index: number, { step, system, estimate }: Update & { st
     target: target && vector(target, 1e4),
     withheld,
     system,
-    ...(typeof fix === 'object' && { ...integrityCells(fix.integrity), ...motionCells(fix, estimate, pad) }),
-  };
+  });
+  return typeof fix === 'object'
+    ? Object.assign(row, integrityCells(fix.integrity), motionCells(fix, estimate, pad))
+    : row;
 }
 
 export const BEARING_COLUMNS = [

@@ -1,5 +1,6 @@
 import { fileError, messageOf, UserError } from '../../core/errors';
 import type { Input } from '../../core/input';
+import { eachOf } from '../../core/lists';
 import { about, type Notify } from '../../core/notice';
 import { sum } from '../../core/statistics';
 import { logFormatOf } from '../../logs/formats';
@@ -31,6 +32,8 @@ export interface Reading {
 export interface ReadOptions extends Pick<BagOptions, 'onNote' | 'mayBeSilent'> {
   readonly onBytes?: (count: number) => void;
 }
+
+export type FileReader = (file: Reading, notify: Notify, options?: ReadOptions) => AsyncGenerator<Input[]>;
 
 /** What is read beside the radio's files. */
 export interface Beside {
@@ -72,14 +75,14 @@ export async function* readRecording(
         { ...bag, ...forBag },
         say,
       ))
-        yield inputs.flatMap((input) => label(overridden(input, options)));
+        yield eachOf(inputs, (input) => label(overridden(input, options)));
     } else if (logFormatOf((await sources[0].peek(0)) ?? Buffer.alloc(0))) {
       await sources[0].close();
       throw new UserError(
         "it is a vehicle's log, with no Bluetooth in it; name it as a file, beside the radio's log, to estimate, calibrate, report or run",
       );
     } else {
-      for await (const inputs of decodeFile(counted(sources[0], onBytes), options, say)) yield inputs.flatMap(label);
+      for await (const inputs of decodeFile(counted(sources[0], onBytes), options, say)) yield eachOf(inputs, label);
     }
   } catch (error) {
     throw fileError('read', path, error);
@@ -91,14 +94,15 @@ export function readRecordings(
   files: readonly Reading[],
   notify: Notify,
   { logs = [], withholdsGnss, ...options }: ReadOptions & Beside = {},
+  read: FileReader = readRecording,
 ): AsyncGenerator<Input[]> {
   const ofGnss = withholdsGnss ? ['odometry', 'gnss'] : [];
   const leftOut = logs.length > 0 ? OF_VEHICLE : ofGnss;
-  if (files.length === 1 && leftOut.length === 0) return readRecording(files[0], notify, options);
+  if (files.length === 1 && leftOut.length === 0) return read(files[0], notify, options);
   let failures = 0;
   const survived = async function* (file: Reading): AsyncGenerator<Input[]> {
     try {
-      for await (const inputs of readRecording(file, notify, options))
+      for await (const inputs of read(file, notify, options))
         yield inputs.filter(({ kind }) => !leftOut.includes(kind));
     } catch (error) {
       if (++failures === files.length) throw error;
@@ -111,7 +115,7 @@ export function readRecordings(
 }
 
 function overridden(input: Input, { pattern, slotUs, phy }: ReceiverOptions): Input {
-  if (input.kind !== 'frame') return input;
+  if (input.kind !== 'frame' || (pattern ?? slotUs ?? phy) === undefined) return input;
   const { frame } = input;
   const sampling =
     'pattern' in frame.sampling

@@ -47,7 +47,7 @@ export class Outputs {
     const takers = this.takersOf(given.system);
     for (const entry of given.step ? takers : []) {
       const guided = guarded(entry, (output) => output.guide?.(given));
-      if (guided && update.step) update = { ...update, step: { ...update.step, ...guided } };
+      if (guided && update.step) update = { ...update, step: Object.assign({}, update.step, guided) };
     }
     const take = (output: Guide): void => output.take?.(update);
     for (const entry of takers) guarded(entry, take);

@@ -34,7 +34,8 @@ const labelled = ({ name, inputs }: Source, labels: Labels, notify: Notify): Sou
 /** A report that names no array is from this one. */
 function inArray({ name, inputs }: Source, array: string): Source {
   const named = (input: Input): Input => {
-    if (input.kind === 'frame' && !input.frame.array) return { kind: 'frame', frame: { ...input.frame, array } };
+    if (input.kind === 'frame' && !input.frame.array)
+      return { kind: 'frame', frame: Object.assign({}, input.frame, { array }) };
     return (input.kind === 'bearing' || input.kind === 'angle') && !input.array ? { ...input, array } : input;
   };
   return { name, inputs: inputs.pipe(map(named)) };

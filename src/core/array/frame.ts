@@ -46,18 +46,20 @@ export const isIqFrame = (report: Report): report is IqFrame =>
 const isList = (value: unknown): boolean => typeof value === 'object' && value !== null && 'length' in value;
 const isArray = (value: unknown): boolean => Array.isArray(value) || ArrayBuffer.isView(value);
 const isOptional = (type: string) => (value: unknown) => value === undefined || value === null || typeof value === type;
+const isOptionalText = isOptional('string');
+const isOptionalNumber = isOptional('number');
 
 /** The frame, if it has the parts that its type promises; one from another program may not. Otherwise a malformed one. */
 export function wellShaped(given: IqFrame): IqFrame {
   const { time, iq, sampling, tag, address, name, rival, array, channel, rssiDbm, counter, fault } = { ...given };
-  const { pattern, timesUs, elements }: Partial<SwitchedSampling & ExplicitSampling> = { ...sampling };
-  const sampled = 'pattern' in { ...sampling } ? isArray(pattern) : isArray(timesUs) && isArray(elements);
+  const parts: Partial<SwitchedSampling & ExplicitSampling> = { ...sampling };
+  const sampled = 'pattern' in parts ? isArray(parts.pattern) : isArray(parts.timesUs) && isArray(parts.elements);
   const shaped =
     typeof time === 'number' &&
     isList(iq) &&
     sampled &&
-    [tag, address, name, rival, array].every(isOptional('string')) &&
-    [channel, rssiDbm, counter].every(isOptional('number')) &&
+    [tag, address, name, rival, array].every(isOptionalText) &&
+    [channel, rssiDbm, counter].every(isOptionalNumber) &&
     (!fault || FRAME_FAULTS.includes(fault));
   return shaped ? given : malformedFrame(typeof time === 'number' ? time : steadyClock());
 }

@@ -28,13 +28,13 @@ export function transpose(m: Mat3): Mat3 {
   ];
 }
 
-export function multiply(a: Mat3, b: Mat3): Mat3 {
-  const columns = transpose(b);
-  return [apply(columns, a[0]), apply(columns, a[1]), apply(columns, a[2])];
-}
+/** a times the transpose of b. */
+const timesTransposed = (a: Mat3, b: Mat3): Mat3 => [apply(b, a[0]), apply(b, a[1]), apply(b, a[2])];
+
+export const multiply = (a: Mat3, b: Mat3): Mat3 => timesTransposed(a, transpose(b));
 
 /** The covariance of m·x, for x of the given covariance. */
-export const propagate = (m: Mat3, covariance: Mat3): Mat3 => multiply(multiply(m, covariance), transpose(m));
+export const propagate = (m: Mat3, covariance: Mat3): Mat3 => timesTransposed(multiply(m, covariance), m);
 
 /** The inverse of a covariance or information matrix, unless it is singular. */
 export function invert(m: Mat3): Mat3 | undefined {

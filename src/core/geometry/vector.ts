@@ -15,7 +15,7 @@ export const norm = (a: Vec3): number => Math.sqrt(dot(a, a));
 export const unit = (a: Vec3): Vec3 => scale(a, 1 / norm(a));
 
 /** Its north and east. */
-export const levelPart = ([north, east]: Vec3): Vec3 => [north, east, 0];
+export const levelPart = (v: Vec3): Vec3 => [v[0], v[1], 0];
 
 /** The part of a vector that lies along a unit axis, and the rest of it. */
 export const parallelPart = (v: Vec3, axis: Vec3): Vec3 => scale(axis, dot(axis, v));

@@ -86,7 +86,7 @@ function bearingTopic(axes: 'ned' | 'array', pick: (step: Step) => [ArrayBearing
         azimuth: azimuthOf(direction),
         elevation: elevationOf(direction),
         covariance: angleCovariance(direction, covariance),
-        direction_covariance: covariance.flat(),
+        direction_covariance: [...covariance[0], ...covariance[1], ...covariance[2]],
         rssi: frame.rssiDbm ?? UNKNOWN.rssi,
         channel: frame.channel ?? UNKNOWN.channel,
         quality: coherence,
@@ -103,7 +103,10 @@ function sixBySix(linear: Mat3, angleVariance = UNKNOWN_ANGLE_VARIANCE, yawVaria
     [0, angleVariance, 0],
     [0, 0, yawVariance],
   ];
-  return [...linear.map((row) => [...row, ...ZERO]), ...angular.map((row) => [...ZERO, ...row])].flat();
+  const entries: number[] = [];
+  for (const row of linear) entries.push(...row, ...ZERO);
+  for (const row of angular) entries.push(...ZERO, ...row);
+  return entries;
 }
 
 const inEnu = (covarianceNed: Mat3): Mat3 => propagate(toMatrix(ENU_FROM_NED), covarianceNed);

@@ -63,10 +63,9 @@ const rounded = (value: number | undefined, digits: number): number | undefined 
 function reportOf(step: Step): ReportTrace {
   const { status, frame, withheld, sentAfterS } = step;
   const common = { tag: frame.tag, array: frame.array, status, rssiDbm: frame.rssiDbm };
-  if (step.status !== 'ok') return { ...common, why: step.fault && whyRejected(step).text };
+  if (step.status !== 'ok') return Object.assign(common, { why: step.fault && whyRejected(step).text });
   const [azimuthVariance, , , elevationVariance] = angleCovariance(step.losNed, step.covarianceNed);
-  return {
-    ...common,
+  return Object.assign(common, {
     azimuthDeg: rounded(degrees(step.azimuth), 2),
     elevationDeg: rounded(degrees(step.elevation), 2),
     azimuthStdDeg: rounded(degrees(Math.sqrt(azimuthVariance)), 2),
@@ -77,7 +76,7 @@ function reportOf(step: Step): ReportTrace {
     protectionLevelM: rounded(fixOf(step)?.integrity.protectionLevelM, 2),
     sentAfterS: rounded(sentAfterS, 4),
     withheld,
-  };
+  });
 }
 
 /** These kinds are only watched for jumps. One that passes says nothing, and gets no trace. */

@@ -76,7 +76,7 @@ export class Course {
     prior.useAll([ASTRAY, ...this.errors.blocks]);
     prepareMotion(prior, oldest);
     this.rows = stages.map(({ keyframe, pose: { positionNed, turn } }) => {
-      prior.x.set(positionNed, POSITION);
+      prior.setMeans(POSITION, positionNed);
       prior.x[TURN] = turn;
       const range = keyframe.rangeModel?.rows(prior, NOW) ?? [];
       return {

@@ -171,13 +171,13 @@ export class Docking {
       odometry && then ? subtract(odometry.positionNed, then.positionNed) : coasted,
     );
     const turnOfNorth = this.borrowsAttitude ? -pose.turn : undefined;
-    const placed = { ...found, seeksYaw, time, positionNed, odometry, turning: ends.turning, turnOfNorth };
+    const placed = { seeksYaw, time, positionNed, odometry, turning: ends.turning, turnOfNorth, ...found };
     const published = dockEstimateOf(placed);
     // The monitor has the attitude's north. It says whether these bearings can be believed, and the fit says how far.
     const monitored = integrityOf({ positionNed, covarianceNed: published.covarianceNed });
     const excessM = Number.isFinite(monitored.protectionLevelM) ? found.excessM : Infinity;
     const integrity = { ...monitored, protectionLevelM: levelOf(published.covarianceNed) + excessM };
-    const estimate = { ...published, integrity };
+    const estimate = Object.assign(published, { integrity });
     const fix = this.fixOf(placed, estimate, ends);
     const covarianceNed = state.matrix(POSITION);
     const protectionLevelM = Math.max(integrity.protectionLevelM, levelOf(covarianceNed) + excessM);
@@ -185,9 +185,9 @@ export class Docking {
     if (!seeksYaw) return this.assume({ status, fix, estimate });
     if (!doubt)
       this.last = {
-        ...(this.hasWheels ? this.axis.hold(sighted) : sighted),
         speed: norm(estimate.velocityNed),
         heading: fix.headingSigma === undefined ? undefined : fix.nedFromVehicle,
+        ...(this.hasWheels ? this.axis.hold(sighted) : sighted),
       };
     return { status, fix, estimate, badTag, ...this.newsAt(time) };
   }
@@ -217,7 +217,8 @@ export class Docking {
       speed: Math.min(DOCK.stopping.usualSpeed, norm(result.estimate?.velocityNed ?? ZERO)),
     };
     const integrity = { ...fix.integrity, protectionLevelM };
-    return { ...result, fix: { ...fix, covarianceNed, integrity }, ...this.newsAt(time) };
+    const { status, estimate } = result;
+    return { status, estimate, fix: { ...fix, covarianceNed, integrity }, ...this.newsAt(time) };
   }
 
   /** The pose by odometry, for a little while after the last bearing that gave one. */
@@ -236,7 +237,7 @@ export class Docking {
   private wayAt(time: number, odometry?: OdometryPose): Way {
     if (!odometry) return { ...UNKNOWN_WAY, sigmaM: DOCK.swayM };
     const yaw = azimuthOf(rotate(this.attitudeAt(time)?.nedFromBody ?? IDENTITY, [1, 0, 0]));
-    return { ...wayBy(odometry), yaw, ...(this.hasWheels && { wander: 0 }) };
+    return { yaw, ...wayBy(odometry), ...(this.hasWheels && { wander: 0 }) };
   }
 
   /** The settings' heading, if that shares the attitude's north: no turn. */

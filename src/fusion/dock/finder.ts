@@ -94,7 +94,7 @@ export class DockFinder {
       const { positionNed, turn } = track.pose;
       this.trail.add({ time, positionNed, turn: verdict.doubt || this.twin ? undefined : turn });
     }
-    return { status, found: { ...verdict, pose: track.pose, state: track.state } };
+    return { status, found: Object.assign({}, verdict, { pose: track.pose, state: track.state }) };
   }
 
   private get isLost(): boolean {

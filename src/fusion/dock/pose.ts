@@ -26,6 +26,6 @@ export function dockPoseOf(
     bodyFromDock: compose(bodyFromNed, docked?.nedFromDock ?? fromEuler(0, 0, azimuthOf(toPad))),
     carriedS: 0,
   };
-  if (!docked) return { ...pose, yaw: 'unknown', yawSigma: Math.sqrt(UNKNOWN_ANGLE_VARIANCE) };
-  return { ...pose, yaw: docked.isMeasured ? 'measured' : 'given', yawSigma: docked.sigma };
+  if (!docked) return { yaw: 'unknown', yawSigma: Math.sqrt(UNKNOWN_ANGLE_VARIANCE), ...pose };
+  return { yaw: docked.isMeasured ? 'measured' : 'given', yawSigma: docked.sigma, ...pose };
 }

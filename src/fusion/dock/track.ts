@@ -23,7 +23,7 @@ export class Track {
     this.last = stages[stages.length - 1].keyframe;
     this.state.copyFrom(fit.state);
     if (solved.hasSettled) return;
-    this.state.x.set(solved.pose.positionNed, POSITION);
+    this.state.setMeans(POSITION, solved.pose.positionNed);
     this.state.x[TURN] = solved.pose.turn;
   }
 

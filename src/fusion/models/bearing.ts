@@ -222,14 +222,16 @@ export function bearingModel(observation: Observation, scatter: Mat3): BearingMo
         const turned = withArray(ends, state.x[TURN], axis);
         const component = dot(turned, expected);
         const byLine = scale(subtract(turned, scale(expected, component)), 1 / rangeM);
-        const predicted = errors.reduce((total, at, n) => total + byError[n] * state.x[at], component);
+        const jacobian = lineJacobian(byLine, ends, state, moment);
+        jacobian.push([TURN, turnsArray(ends.turning) ? dot(cross(ends.pivot, turned), expected) : 0]);
+        let predicted = component;
+        for (let n = 0; n < errors.length; n++) {
+          predicted += byError[n] * state.x[errors[n]];
+          jacobian.push([errors[n], byError[n]]);
+        }
         return {
           innovation: opposite ? Math.PI / 2 : measured - predicted,
-          jacobian: [
-            ...lineJacobian(byLine, ends, state, moment),
-            [TURN, turnsArray(ends.turning) ? dot(cross(ends.pivot, turned), expected) : 0],
-            ...errors.map((at, n) => [at, byError[n]] as const),
-          ],
+          jacobian,
           noise: variance + moment.variance / rangeM ** 2,
         };
       });

@@ -2,7 +2,7 @@ import { compose, rotate, type Quaternion } from '../../core/geometry/rotation';
 import { add, cross, dot, DOWN, scale, subtract, turnAbout, ZERO, type Vec3 } from '../../core/geometry/vector';
 import type { Installation, MountedArray } from '../../core/installation';
 import { MONITOR } from '../constants';
-import { TURN, type Jacobian, type State } from '../state';
+import { TURN, type Derivatives, type State } from '../state';
 import { positionAt, positionJacobian, type Moment } from './model';
 
 /** An array and a tag at one moment. Vectors are in NED, as the configured heading has them. */
@@ -86,9 +86,10 @@ export const lineAt = (ends: Ends, state: State, moment: Moment): Vec3 =>
   lineOf(ends, positionAt(state, moment), state.x[TURN]);
 
 /** The Jacobian of something that has this gradient in {@link lineAt}. */
-export function lineJacobian(gradient: Vec3, ends: Ends, state: State, moment: Moment): Jacobian {
+export function lineJacobian(gradient: Vec3, ends: Ends, state: State, moment: Moment): Derivatives {
   const jacobian = positionJacobian(gradient, moment);
   if (ends.turning === 'mount') return jacobian;
   const lineByTurn = cross(ends.pivot, turnedArm(ends, state.x[TURN]));
-  return [...jacobian, [TURN, dot(gradient, lineByTurn)]];
+  jacobian.push([TURN, dot(gradient, lineByTurn)]);
+  return jacobian;
 }

@@ -1,5 +1,5 @@
 import { add, scale, subtract, ZERO, type Vec3 } from '../../core/geometry/vector';
-import { jacobianOf, PAD_VELOCITY, POSITION, VELOCITY, type Jacobian, type State } from '../state';
+import { jacobianOf, PAD_VELOCITY, POSITION, VELOCITY, type Derivatives, type Jacobian, type State } from '../state';
 
 /** One component of a measurement, set against a state. */
 export interface Row {
@@ -52,12 +52,10 @@ export function positionAt(state: State, { seconds, movedNed }: Moment): Vec3 {
 }
 
 /** The Jacobian of something that has this gradient in {@link positionAt}. */
-export function positionJacobian(gradient: Vec3, { seconds }: Moment): Jacobian {
-  if (seconds === 0) return jacobianOf(POSITION, gradient);
-  return [
-    ...jacobianOf(POSITION, gradient),
-    ...jacobianOf(VELOCITY, scale(gradient, seconds)),
-    [PAD_VELOCITY, -gradient[0] * seconds],
-    [PAD_VELOCITY + 1, -gradient[1] * seconds],
-  ];
+export function positionJacobian(gradient: Vec3, { seconds }: Moment): Derivatives {
+  const jacobian = jacobianOf(POSITION, gradient);
+  if (seconds === 0) return jacobian;
+  for (let n = 0; n < 3; n++) jacobian.push([VELOCITY + n, gradient[n] * seconds]);
+  for (let n = 0; n < 2; n++) jacobian.push([PAD_VELOCITY + n, -gradient[n] * seconds]);
+  return jacobian;
 }

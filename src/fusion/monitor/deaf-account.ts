@@ -26,8 +26,8 @@ export class DeafAccount {
     this.paths.set(last.path, { state, time: means.time });
     const { angle, metres } = CROSS_CHECK.deaf[this.mishap];
     const direction = unit(means.givenNed);
-    if (!known) state.x.set([...direction, means.rangeM ?? 0], POSITION);
-    state.x.set(unit(state.vector(POSITION)), POSITION);
+    if (!known) state.setMeans(POSITION, [...direction, means.rangeM ?? 0]);
+    state.setMeans(POSITION, unit(state.vector(POSITION)));
     for (const aside of tangents(state.vector(POSITION)))
       state.addVarianceAlong(jacobianOf(POSITION, aside), known ? angle ** 2 * seconds : 1);
     state.addVariance(RANGE, known ? metres ** 2 * seconds : 1);

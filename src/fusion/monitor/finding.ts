@@ -61,14 +61,20 @@ export function rangeIn({ newest, point, state }: Fit): { rangeM: number; sigmaM
 /** A fit's point at another time. */
 export function pointAt({ point, newest: { means } }: Fit, time: number, wayNed: Vec3): Point {
   const unseen = scale(subtract(point.velocityNed, point.padVelocityNed), time - means.time);
-  return { ...point, positionNed: add(add(point.positionNed, subtract(wayNed, means.wayNed)), unseen) };
+  const positionNed = add(add(point.positionNed, subtract(wayNed, means.wayNed)), unseen);
+  return { positionNed, turn: point.turn, velocityNed: point.velocityNed, padVelocityNed: point.padVelocityNed };
 }
 
 /** The heading that is believed keeps its value, so that a right configuration is used just as it is. */
 export function beliefIn(fit: Fit): Belief {
   const { turn, turnSigma, mirrored, padMoves, leftOut, keepsHeading } = fit.explanation;
-  const found = { turn: fit.point.turn, turnSigma: Math.max(MONITOR.turnSigma.found, turnSigmaOf(fit)) };
-  return { ...(keepsHeading ? { turn, turnSigma } : found), mirrored, padMoves, leftOut };
+  return {
+    turn: keepsHeading ? turn : fit.point.turn,
+    turnSigma: keepsHeading ? turnSigma : Math.max(MONITOR.turnSigma.found, turnSigmaOf(fit)),
+    mirrored,
+    padMoves,
+    leftOut,
+  };
 }
 
 /** Whether it is all but sure that the array is turned about as the adopted explanation has it. */
@@ -134,7 +140,8 @@ export const ownLevelM = ({ covarianceNed }: Position): number => sigmasFor(1) *
 export function integrityOf(position: Position, time: number, way: Way, finding: Finding): Integrity {
   const { adopted, standing, awaitsProof } = finding;
   const ours = pointAt(adopted, time, way.positionNed).positionNed;
-  const [nearer, further] = [norm(ours), norm(position.positionNed)].sort((a, b) => a - b);
+  const nearer = Math.min(norm(ours), norm(position.positionNed));
+  const further = Math.max(norm(ours), norm(position.positionNed));
   const follows = finding.follows && further < MONITOR.sameRange.factor * nearer + MONITOR.sameRange.metres;
   const seconds = Math.abs(time - adopted.newest.means.time);
   const since = 3 * (way.wander * seconds + (Math.max(way.agility, way.lift) ** 2 * seconds ** 3) / 3);

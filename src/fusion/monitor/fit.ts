@@ -142,18 +142,20 @@ function bearingRows(
   const { array, bearing } = keyframe.last;
   const angle = (bearing.floorAngle ? uneven : even)[explanation.isRough ? 'rough' : 'usual'];
   const worse = array === explanation.leftOut ? badArray : 1;
-  const [x, y] = scale(subtract(inArray, last.inArray), 1 / angle);
+  const offset = scale(subtract(inArray, last.inArray), 1 / angle);
   const sized = last.keyframe.viewOf(explanation.mirrored).observation.slowErrors;
   const rows = model.rows(state, moment);
-  const jacobians = rows.map(({ jacobian }) => [...jacobian]);
-  for (const [m, { block, axis }] of observation.slowErrors.slice(0, observation.coneAxis ? 1 : 2).entries()) {
-    const factor = (worse * norm((sized.at(m) ?? { axis }).axis)) / norm(axis);
+  const jacobians = rows.map(({ jacobian }) => jacobian.slice());
+  for (let m = 0; m < Math.min(observation.slowErrors.length, observation.coneAxis ? 1 : 2); m++) {
+    const { block, axis } = observation.slowErrors[m];
+    const factor = (worse * norm(sized.at(m)?.axis ?? axis)) / norm(axis);
     const at = state.use(block);
     const gradient = state.use(keyframe.blocks.gradients[m]);
-    for (const [n, jacobian] of jacobians.entries()) {
+    for (let n = 0; n < jacobians.length; n++) {
+      const jacobian = jacobians[n];
       const byError = factor * model.components[n].byError[m];
-      jacobian[jacobian.findIndex(([index]) => index === at)] = [at, byError];
-      jacobian.push([gradient, byError * x], [gradient + 1, byError * y]);
+      jacobian[jacobian.findLastIndex((pair) => pair[0] === at)] = [at, byError];
+      jacobian.push([gradient, byError * offset[0]], [gradient + 1, byError * offset[1]]);
     }
   }
   return rows.map(({ innovation, noise }, n) => ({ innovation, jacobian: jacobians[n], noise }));
@@ -162,7 +164,12 @@ function bearingRows(
 function stateAt(point: Point, { turnSigma, padMoves }: Explanation, newest: Keyframe): State {
   const { ends, way } = newest.last;
   const state = new State();
-  state.x.set([...point.positionNed, ...point.velocityNed, point.turn, ...point.padVelocityNed.slice(0, 2)]);
+  state.setMeans(POSITION, [
+    ...point.positionNed,
+    ...point.velocityNed,
+    point.turn,
+    ...point.padVelocityNed.slice(0, 2),
+  ]);
   const wideM = 2 * norm(lineSeenAt(ends, point)) + MONITOR.wideM;
   const padSpeed = padMoves ? PAD.speedSigma : 0;
   const sigmas = [wideM, wideM, wideM, way.speed, way.speed, way.climb, turnSigma, padSpeed, padSpeed];
@@ -170,26 +177,21 @@ function stateAt(point: Point, { turnSigma, padMoves }: Explanation, newest: Key
   return state;
 }
 
-function distancesOf({ keyframe, moment }: Expected, state: State): [Kind, Factor][] {
+function heightRows({ keyframe, moment }: Expected, state: State): Row[] | undefined {
   const { height } = keyframe.last;
   const { heightM } = keyframe.means;
-  const factors: [Kind, Factor][] = [];
-  if (height && heightM !== undefined) {
-    const { sigmaM, offsetSigmaM: sigma } = height;
-    const offset = { name: `height ${sigma}`, size: 1, sigma, correlationS: Infinity };
-    factors.push(['height', { rows: altitudeModel(heightM, sigmaM, offset, true).rows(state, moment) }]);
-  }
-  const range = keyframe.rangeModel;
-  if (range) factors.push(['range', { rows: range.rows(state, moment) }]);
-  return factors;
+  if (!height || heightM === undefined) return undefined;
+  const { sigmaM, offsetSigmaM: sigma } = height;
+  const offset = { name: `height ${sigma}`, size: 1, sigma, correlationS: Infinity };
+  return altitudeModel(heightM, sigmaM, offset, true).rows(state, moment);
 }
 
 /**
  * A bearing that stands still fits any motion, if a great slow error has the tag far off on the horizon. So a range is
  * disbelieved as far as it exceeds what the latest heights and elevations give as they stand.
  */
-function farthestOf(all: readonly Expected[], state: State): [Kind, Factor][] {
-  const { keyframe, moment, detourNed, rangeM } = all[all.length - 1];
+function farthestRows(all: readonly Expected[], state: State): Row[] | undefined {
+  const { keyframe, moment, rangeM } = all[all.length - 1];
   const latest = all
     .filter((each) => each.keyframe.last.path === keyframe.last.path)
     .slice(-MONITOR.farthest.keyframes);
@@ -201,10 +203,10 @@ function farthestOf(all: readonly Expected[], state: State): [Kind, Factor][] {
       return (Math.abs(lineOf(ends, [0, 0, -heightM], 0)[2]) + height.offsetSigmaM) / Math.abs(direction[2]);
     }),
   );
-  if (!(rangeM > farthestM)) return [];
+  if (!(rangeM > farthestM)) return undefined;
   const { ends } = keyframe.viewOf(false).observation;
   const model = rangeModel(rangeM * (1 - Math.log(rangeM / farthestM)), MONITOR.farthest.share * rangeM, ends);
-  return [['farthest', { rows: lessDetour(model.rows(state, moment), detourNed) }]];
+  return model.rows(state, moment);
 }
 
 function linearise(
@@ -222,25 +224,30 @@ function linearise(
   });
   const lastOnPath = new Map(all.map((each) => [each.keyframe.last.path, each]));
   const beforeOnPath = new Map<string, Expected>();
-  const factors = all.flatMap((now, n): [Kind, Factor][] => {
+  const factors: Factor[] = [];
+  const kinds: Kind[] = [];
+  const append = (kind: Kind, rows: readonly Row[], { detourNed }: Expected): void => {
+    kinds.push(kind);
+    factors.push({ rows: lessDetour(rows, detourNed) });
+  };
+  all.forEach((now, n) => {
     const { path } = now.keyframe.last;
     const before = beforeOnPath.get(path) ?? now;
     beforeOnPath.set(path, now);
-    const bearing: [Kind, Factor] = [
-      'bearing',
-      { rows: bearingRows(now, lastOnPath.get(path) ?? now, explanation, state) },
-    ];
-    const own = [...distancesOf(now, state), bearing].map(([kind, { rows }]): [Kind, Factor] => [
-      kind,
-      { rows: lessDetour(rows, now.detourNed) },
-    ]);
-    own[0][1].process = () => {
+    const first = factors.length;
+    const bearing = bearingRows(now, lastOnPath.get(path) ?? now, explanation, state);
+    const height = heightRows(now, state);
+    if (height) append('height', height, now);
+    const range = now.keyframe.rangeModel?.rows(state, now.moment);
+    if (range) append('range', range, now);
+    append('bearing', bearing, now);
+    factors[first].process = () => {
       if (n > 0) addProcessNoise(state, all[n - 1], now, explanation.padMoves);
       if (before !== now) now.keyframe.ageErrors(state, before.keyframe, explanation.isRough);
     };
-    return own;
   });
-  factors.push(...farthestOf(all, state));
+  const farthest = farthestRows(all, state);
+  if (farthest) append('farthest', farthest, all[all.length - 1]);
   const velocities = [VELOCITY, VELOCITY + 1, VELOCITY + 2, PAD_VELOCITY, PAD_VELOCITY + 1];
   return {
     state,
@@ -248,9 +255,9 @@ function linearise(
       [TURN, point.turn + wrapAngle(explanation.turn - point.turn)],
       ...velocities.map((at) => [at, 0] as const),
     ],
-    factors: factors.map(([, factor]) => factor),
+    factors,
     outlierNis: MONITOR.outlierNis,
-    kinds: factors.map(([kind]) => kind),
+    kinds,
     expected: all,
   };
 }
@@ -260,8 +267,10 @@ function retract(from: Point, posterior: State, { last: { ends } }: Keyframe): {
   const { pose, length } = stepToward(posterior, from, ends);
   const line = lineSeenAt(ends, pose);
   const isTooNear = norm(line) < MONITOR.nearestM;
+  const { positionNed, turn } = isTooNear ? poseSeeing(ends, scale(unit(line), MONITOR.nearestM), pose.turn) : pose;
   const point = {
-    ...(isTooNear ? poseSeeing(ends, scale(unit(line), MONITOR.nearestM), pose.turn) : pose),
+    positionNed,
+    turn,
     velocityNed: posterior.vector(VELOCITY),
     padVelocityNed: [posterior.x[PAD_VELOCITY], posterior.x[PAD_VELOCITY + 1], 0] as const,
   };
@@ -291,7 +300,8 @@ export function pointAlong(keyframes: readonly Keyframe[], explanation: Explanat
   const seconds = newest.means.time - oldest.means.time;
   const leans = newest.last.way.by === 'lean' && seconds > 0;
   const velocityNed = leans ? scale(levelPart(subtract(oldest.means.wayNed, newest.means.wayNed)), 1 / seconds) : ZERO;
-  return { ...poseSeeing(ends, scale(direction, rangeM), turn), velocityNed, padVelocityNed: ZERO };
+  const pose = poseSeeing(ends, scale(direction, rangeM), turn);
+  return { positionNed: pose.positionNed, turn: pose.turn, velocityNed, padVelocityNed: ZERO };
 }
 
 /** Whether a point roughly agrees with the newest keyframe, so that a fit can start from there. */
@@ -316,7 +326,7 @@ export function fitOf(explanation: Explanation, keyframes: readonly Keyframe[], 
     first,
     MONITOR.steps,
   );
-  state.x.set(point.positionNed, POSITION);
+  state.setMeans(POSITION, point.positionNed);
   state.x[TURN] = point.turn;
   const ofKind = (kind: Kind): Term[] => terms.filter((_, n) => last.kinds[n] === kind);
   const total = (own: Term[]): number => sum(own.map(({ logLikelihood }) => logLikelihood));

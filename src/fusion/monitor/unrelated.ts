@@ -4,7 +4,7 @@ import { groupBy, sum } from '../../core/statistics';
 import { MONITOR } from '../constants';
 import type { Row } from '../models/model';
 import { linearSolve, type Factor, type Term } from '../solver';
-import { jacobianOf, POSITION, State, VELOCITY } from '../state';
+import { jacobianOf, POSITION, State, VELOCITY, type Derivatives } from '../state';
 import { driftBetween, firstTerm, whiteVarianceOf } from './fit';
 import type { Keyframe } from './keyframe';
 
@@ -31,7 +31,7 @@ interface Reading {
   readonly constraints: readonly Row[];
 }
 
-const rowAlong = (axis: Vec3, value: Vec3, noise: number): Row => ({
+const rowAlong = (axis: Vec3, value: Vec3, noise: number): Row & { jacobian: Derivatives } => ({
   innovation: dot(axis, value),
   jacobian: jacobianOf(POSITION, axis),
   noise,
@@ -50,7 +50,8 @@ function bearingReading({ keyframe, rangeM, isRough }: Placed, kind: Unrelated):
       const errors = observation.slowErrors.map(({ block }) => state.use(block));
       return model.components.map(({ axis, variance, byError }) => {
         const row = rowAlong(kind === 'still' ? rotate(arrayFromNed, axis) : axis, direction, variance + white);
-        return { ...row, jacobian: [...row.jacobian, ...errors.map((at, n) => [at, byError[n]] as const)] };
+        for (let n = 0; n < errors.length; n++) row.jacobian.push([errors[n], byError[n]]);
+        return row;
       });
     },
     age: (state, before) => keyframe.ageErrors(state, before, isRough),
@@ -67,7 +68,8 @@ function termsOf(readings: readonly Reading[], kind: Unrelated, firstSigma: numb
     state.addVariance(POSITION + n, firstSigma ** 2);
     state.addVariance(VELOCITY + n, (Math.hypot(own.speed, first.last.way.speed) * firstPerMetre) ** 2);
   }
-  const factors = readings.flatMap(({ keyframe, perMetre, constraints }, at): Factor[] => {
+  const factors: Factor[] = [];
+  readings.forEach(({ keyframe, perMetre, constraints }, at) => {
     const before = readings[Math.max(0, at - 1)].keyframe;
     const seconds = Math.abs(keyframe.means.time - before.means.time);
     const change = (Math.hypot(own.agility, keyframe.last.way.agility) * perMetre) ** 2 * seconds;
@@ -81,7 +83,7 @@ function termsOf(readings: readonly Reading[], kind: Unrelated, firstSigma: numb
         state.addVariance(POSITION + n, drift);
       }
     };
-    return [{ rows: constraints, process }, { rows: readings[at].rows(state) }];
+    factors.push({ rows: constraints, process }, { rows: readings[at].rows(state) });
   });
   return linearSolve({ state, factors, outlierNis: MONITOR.outlierNis }).filter((_, n) => n % 2 === 1);
 }
@@ -98,6 +100,7 @@ export function unrelatedBearings(all: readonly Placed[], kind: Unrelated): Term
 
 /** The log-likelihood of all the ranges but the first. */
 export function unrelatedRanges(keyframes: readonly Keyframe[], kind: Unrelated): number {
+  if (keyframes.every(({ means }) => means.rangeM === undefined)) return 0;
   const readings = keyframes.flatMap((keyframe): Reading[] => {
     const { rangeM } = keyframe.means;
     const { range } = keyframe.last;

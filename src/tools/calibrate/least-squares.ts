@@ -80,7 +80,7 @@ export function leastSquares(
     linearise(values) {
       const state = new State();
       const at = placesIn(state);
-      state.x.set(values, at[0]);
+      state.setMeans(at[0], values);
       const priorMeans = unknowns.map(({ prior = 0 }, n) => [at[n], prior] as const);
       return { state, priorMeans, factors: [{ rows: rowsAt(values, at, residualsAt, sampleWeight) }] };
     },

@@ -3,6 +3,7 @@ import type { IqFrame } from '../../../core/array/frame';
 import { REFERENCE_SAMPLES } from '../../../core/array/schedule';
 import { mean, median } from '../../../core/statistics';
 import type { Inspection, Wave } from '../inspection';
+import { phasor, setPhasor } from '../phasor';
 import { hasPhase, saturationMarker } from '../screen';
 import { inner } from '../wave-model';
 
@@ -18,11 +19,9 @@ function eachResidual(
   for (let n = tone.referenceApart ? REFERENCE_SAMPLES : 0; n < timesUs.length; n++) {
     if (!hasPhase(iq[2 * n], iq[2 * n + 1], marker)) continue;
     const [re, im] = amplitudeAt(tone.ids.indexOf(elements[n]));
-    const phase = 2e-6 * Math.PI * (TONE_HZ[phy] + lobe.cfoHz) * (timesUs[n] - timesUs[0]);
-    const cos = Math.cos(phase);
-    const sin = Math.sin(phase);
-    const toneI = re * cos - im * sin;
-    const toneQ = re * sin + im * cos;
+    setPhasor(2e-6 * Math.PI * (TONE_HZ[phy] + lobe.cfoHz) * (timesUs[n] - timesUs[0]));
+    const toneI = re * phasor[0] - im * phasor[1];
+    const toneQ = re * phasor[1] + im * phasor[0];
     visit(iq[2 * n] - toneI, iq[2 * n + 1] - toneQ, toneI, toneQ);
   }
 }
@@ -36,10 +35,13 @@ export function overflowed(inspection: Inspection, { model }: Wave): boolean {
   const { frame, tone, lobe, explained } = inspection;
   if (tone.totalEnergy * (1 - explained) < NARROWEST_RAIL ** 2) return false;
   const marker = saturationMarker(frame.iq);
-  const sizes = Array.from(frame.iq, (part) => (part === marker ? 0 : Math.abs(part)));
-  const largest = Math.max(...sizes);
+  const sizeOf = (part: number): number => (part === marker ? 0 : Math.abs(part));
+  let largest = 0;
+  for (let n = 0; n < frame.iq.length; n++) largest = Math.max(largest, sizeOf(frame.iq[n]));
   const rail = Math.max(NARROWEST_RAIL, 2 ** Math.ceil(Math.log2(largest)));
-  if (largest < 0.85 * rail || !sizes.every(Number.isInteger)) return false;
+  if (largest < 0.85 * rail) return false;
+  const sizes = Array.from(frame.iq).map(sizeOf);
+  if (!sizes.every(Number.isInteger)) return false;
   // After many turns, the samples fill their range evenly.
   if (explained < 0.5 && sizes.filter((size) => size > 0.8 * rail).length > 0.12 * sizes.length) return true;
   const [re, im] = inner(model, lobe.sums).map((part) => part / tone.sampleCount);

@@ -6,6 +6,7 @@ import { fault } from '../../../core/faults/fault';
 import { REGISTRY, type NoFixReason } from '../../../core/faults/registry';
 import type { Geodetic } from '../../../core/geometry/geodetic';
 import type { Input } from '../../../core/input';
+import { eachOf } from '../../../core/lists';
 import type { RangeMeasurement, Report } from '../../../core/measurement';
 import { whyRejected, type Outcome } from '../../../core/outcome';
 import type { Position } from '../../../core/position';
@@ -19,6 +20,7 @@ import { settingsOf, type Request } from '../../config/settings';
 import { sizeOf } from '../../files/recordings';
 import { inputsOf } from '../../offline/inputs';
 import { prepare } from '../../offline/prepare';
+import { threadedReader } from '../../offline/threaded-reader';
 import { updatesOf } from '../../offline/updates';
 import { padPlaceOf, pipelineOf } from '../../plan/geometry';
 import { entriesOf } from '../../plan/sources';
@@ -82,7 +84,7 @@ async function* bearings(batches: AsyncIterable<Input[]>, settings: PipelineSett
 
 async function* positions(batches: AsyncIterable<Update[]>, pad?: Geodetic): AsyncGenerator<Result[]> {
   for await (const updates of batches)
-    yield updates.flatMap((update): Result[] => {
+    yield eachOf(updates, (update): Result[] => {
       const { time, input, step } = update;
       if (!step) return isRanger(input) ? [ofRange(input)] : [];
       return [{ time, outcome: step, fix: fixOf(step), row: (index) => stepRow(index, { ...update, step }, pad) }];
@@ -130,7 +132,7 @@ export async function estimate(request: Request, paths: readonly string[], flags
   let index = 0;
   let shownAt = steadyClock();
   let columns = wantsPositions ? STEP_COLUMNS : BEARING_COLUMNS;
-  const batches = inputsOf(prepared, notify, { onBytes: (count) => (bytes += count) });
+  const batches = inputsOf(prepared, notify, { onBytes: (count) => (bytes += count) }, threadedReader(settings));
   const pipeline = { ...pipelineOf(settings), onWrapRule: (rule: string) => say(`wrap rule: ${rule}`) };
 
   const all = wantsPositions

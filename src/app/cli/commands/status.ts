@@ -32,7 +32,17 @@ const answerSchema = z.object({
       level: z.enum(['ok', 'warn', 'error']),
       state: z.string(),
       message: z.string(),
-      values: z.record(z.string(), z.union([z.string(), z.number(), z.pipe(z.null(), z.transform(() => 'unknown'))])),
+      values: z.record(
+        z.string(),
+        z.union([
+          z.string(),
+          z.number(),
+          z.pipe(
+            z.null(),
+            z.transform(() => 'unknown'),
+          ),
+        ]),
+      ),
     }),
   ),
 });
