@@ -1,4 +1,4 @@
-// The node's CPU for a fleet, against its CPU for one vehicle. Each vehicle sends from a socket of its own to one port.
+// The node's CPU for a fleet. Each vehicle sends from a socket of its own to one port.
 import { spawn } from 'node:child_process';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
@@ -14,6 +14,7 @@ import { percent, table } from './print';
 import { greatest } from '../test/support/nonempty';
 
 const [WARM_UP_S, MEASURED_S] = [27, 27];
+const LANDING_TARGET = 149;
 const now = () => performance.now() / 1000;
 
 async function freePort() {
@@ -25,15 +26,16 @@ async function freePort() {
 }
 
 /** `flightOf(system)` gives each vehicle's truth. */
-async function costOf(count, flightOf) {
+async function costOf(count, flightOf, rateHz = 10) {
   const port = await freePort();
   const systems = Array.from({ length: count }, (_, n) => n + 1);
   const sockets = systems.map(() => createSocket('udp4'));
+  let targets = 0;
   const pilots = systems.map((system, n) => {
     const pilot = new ModelAutopilot({ system, truthAt: flightOf(system) }, (bytes) =>
       sockets[n].send(bytes, port, '127.0.0.1'),
     );
-    sockets[n].on('message', (bytes) => pilot.receive(bytes, now()));
+    sockets[n].on('message', (bytes) => (bytes[7] === LANDING_TARGET ? targets++ : pilot.receive(bytes, now())));
     return pilot;
   });
   const radio = new SimulatedRadio();
@@ -41,44 +43,55 @@ async function costOf(count, flightOf) {
     name: `tag${system}`,
     address: `C0:00:00:00:00:${system.toString(16).padStart(2, '0').toUpperCase()}`,
     phy: '1M',
-    intervalS: 0.1 + 0.00125 * (system % 3),
+    // The scan takes a tenth of the reports at 50 Hz.
+    intervalS: rateHz > 10 ? 0.875 / rateHz : 0.1 + 0.00125 * (system % 3),
     inRange: () => true,
     sample: (time, sampling) => radio.receive({ time, tagNed: truthAt(now()).position, sampling }),
   }));
-  let host;
-  const controller = new VirtualController(tags, { maxSyncs: count, maxPatternLength: 12 }, (packet) =>
-    host.write(packet),
-  );
-  const attach = (stream) =>
-    (host = stream.on('data', (bytes) => controller.receive(bytes)).on('error', () => undefined));
-  const server = createServer({ noDelay: true }, attach).listen(0, '127.0.0.1');
-  await once(server, 'listening');
+  let reports = 0;
+  // One radio cannot follow more than a few tags at 50 Hz, so there each of several has its share of them.
+  const each = rateHz > 10 ? 5 : count;
+  const boards = Array.from({ length: count / each }, (_, n) => {
+    let host;
+    const own = tags.slice(n * each, (n + 1) * each);
+    const controller = new VirtualController(own, { maxSyncs: each, maxPatternLength: 12 }, (packet) => {
+      if (packet[3] === 0x15) reports++;
+      host.write(packet);
+    });
+    const attach = (stream) =>
+      (host = stream.on('data', (bytes) => controller.receive(bytes)).on('error', () => undefined));
+    return { controller, server: createServer({ noDelay: true }, attach).listen(0, '127.0.0.1') };
+  });
+  await Promise.all(boards.map(({ server }) => once(server, 'listening')));
   // No two vehicles send at one moment, which would spare the node a waking.
   let tick = 0;
   const timer = setInterval(() => {
-    controller.advance(now());
-    pilots.at(tick % 10)?.advance(now(), Math.floor(tick / 10) % 50 === 0 ? 0 : 1);
+    for (const [n, { controller }] of boards.entries()) controller.advance(now() + 0.004 * n);
+    for (let n = tick % 10; n < count; n += 10) pilots[n].advance(now(), Math.floor(tick / 10) % 50 === 0 ? 0 : 1);
     tick++;
   }, 1);
 
   const vehicles = JSON.stringify(Object.fromEntries(systems.map((system) => [system, `tag${system}`])));
   const flags = [
-    '--source',
-    `tcp:127.0.0.1:${server.address().port}`,
+    ...boards.flatMap(({ server }) => ['--source', `tcp:127.0.0.1:${server.address().port}`]),
     '--mavlink',
     `udpin:127.0.0.1:${port}`,
     '--vehicles',
     vehicles,
   ];
-  const node = spawn(process.execPath, [CLI, 'run', '--format', 'none', ...flags], { stdio: 'ignore' });
-  const targets = () => pilots.flatMap(({ heard }) => heard).filter(({ name }) => name === 'LANDING_TARGET').length;
+  const onOneCore = ['--cpu-list', '0', process.execPath];
+  const node = spawn('taskset', [...onOneCore, CLI, 'run', '--format', 'none', ...flags], { stdio: 'ignore' });
   await sleep(1000 * WARM_UP_S);
-  const before = { cpuS: cpuOf(node), targets: targets() };
+  const before = { cpuS: cpuOf(node), targets, reports };
   await sleep(1000 * MEASURED_S);
-  const result = { share: (cpuOf(node) - before.cpuS) / MEASURED_S, targets: targets() - before.targets };
+  const result = {
+    share: (cpuOf(node) - before.cpuS) / MEASURED_S,
+    targets: targets - before.targets,
+    reports: reports - before.reports,
+  };
   await once((node.kill(), node), 'exit');
   clearInterval(timer);
-  for (const each of [server, ...sockets]) each.close();
+  for (const open of [...boards.map(({ server }) => server), ...sockets]) open.close();
   return result;
 }
 
@@ -102,15 +115,13 @@ export async function fleet() {
     return (time) => truthAt(Math.abs(((time + 5.4 * system) % 54) - 27));
   };
   const rows = [];
-  for (const [name, flightOf] of Object.entries({ Hovering: () => HOVER, 'Landing and climbing again': landing })) {
-    const [one, ten] = await Promise.all([costOf(1, flightOf), costOf(10, flightOf)]);
-    rows.push([
-      name,
-      percent(one.share),
-      percent(ten.share),
-      (ten.share / one.share).toFixed(1),
-      `${one.targets}; ${ten.targets}`,
-    ]);
+  for (const [name, count, flightOf, rateHz] of [
+    ['Ten at 10 Hz, landing and climbing again', 10, landing, 10],
+    ['Twenty at 50 Hz, hovering', 20, () => HOVER, 50],
+    ['Twenty at 50 Hz, landing and climbing again', 20, landing, 50],
+  ]) {
+    const { share, targets, reports } = await costOf(count, flightOf, rateHz);
+    rows.push([name, percent(share), reports, targets]);
   }
-  table(['Flight', 'One vehicle', 'Ten', 'Ratio', 'Targets'], rows);
+  table(['Fleet', 'Share of its one core', 'Reports', 'Targets'], rows);
 }

@@ -5,7 +5,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { common, minimal } from 'node-mavlink';
-import { favourMainThread } from '../src/app/cli/scheduling';
+import { tuneForLatency } from '../src/app/cli/scheduling';
 import { build, Codec } from '../src/mavlink/codec';
 import { openPseudoTerminal } from '../src/simulation/pseudo-terminal';
 import { SimulatedRadio } from '../src/simulation/radio';
@@ -15,12 +15,15 @@ import { CLI, quantile } from '../test/support/product';
 
 const WARM_UP_S = 20;
 // This process holds the stopwatch, so its own pauses would count too.
-favourMainThread();
+tuneForLatency();
 
 const HOVER = () => ({ position: [2, 3, -10], angles: [6, 3, 115] });
 
 /** A board that hears a tag, and the copter that carries it, whose local position keeps the estimator at work. */
-export async function startRig(transport, { rateHz = 100, truthAt = HOVER, onReport = () => undefined, onTarget }) {
+export async function startRig(
+  transport,
+  { rateHz = 100, phaseS = 0, hasGnss = false, truthAt = HOVER, onReport = () => undefined, onTarget },
+) {
   const radio = new SimulatedRadio();
   const startS = performance.now() / 1000;
   const truth = (aheadS = 0) => truthAt(performance.now() / 1000 - startS + aheadS);
@@ -59,7 +62,7 @@ export async function startRig(transport, { rateHz = 100, truthAt = HOVER, onRep
   const send = (type, fields) => peer && socket.send(codec.encode(build(type, fields), 1, 1), peer.port, peer.address);
   const timeBootMs = () => Math.round(performance.now());
   const timers = [
-    setInterval(() => controller.advance(performance.now() / 1000), 1),
+    setInterval(() => controller.advance(performance.now() / 1000 + phaseS), 1),
     setInterval(() => {
       const [roll, pitch, yaw] = times(truth().angles, DEG);
       send(common.Attitude, { timeBootMs: timeBootMs(), roll, pitch, yaw });
@@ -71,7 +74,21 @@ export async function startRig(transport, { rateHz = 100, truthAt = HOVER, onRep
       send(common.GlobalPositionInt, { timeBootMs: timeBootMs(), relativeAlt: Math.round(-1000 * z) });
       send(common.LocalPositionNed, { timeBootMs: timeBootMs(), x, y, z, vx, vy, vz });
     }, 100),
-    setInterval(() => send(minimal.Heartbeat, { type: 2, autopilot: 3, baseMode: 0, systemStatus: 4 }), 500),
+    setInterval(() => {
+      if (!hasGnss) return;
+      const { position } = truth();
+      const [north, east] = times(minus(truth(0.02).position, position), 50);
+      const [lat, lon] = [45e7 + position[0] / 0.011113, 10e7 + position[1] / 0.007885].map(Math.round);
+      const cog = Math.round(36_000 + (100 * Math.atan2(east, north)) / DEG) % 36_000;
+      const vel = Math.round(100 * Math.hypot(north, east));
+      const timeUsec = BigInt(1000 * timeBootMs());
+      send(common.GpsRawInt, { timeUsec, fixType: 3, lat, lon, alt: 100_000, vel, cog, hAcc: 1000 });
+      send(common.ExtendedSysState, { landedState: 2, vtolState: 0 });
+    }, 200),
+    setInterval(
+      () => send(minimal.Heartbeat, { type: 2, autopilot: 3, baseMode: hasGnss ? 128 : 0, systemStatus: 4 }),
+      500,
+    ),
   ];
   return {
     flags: [

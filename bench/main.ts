@@ -1,7 +1,7 @@
 // Measures the figures of the manual, and redraws its plots. Name sections to run only those.
 import './use-build';
-import { writeFileSync } from 'node:fs';
-import { cpus } from 'node:os';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DEFAULT_PATTERN, NORDIC_SAMPLE_PATTERN } from '../src/core/array/antenna-array';
 import { mean, median } from '../src/core/statistics';
@@ -10,6 +10,7 @@ import { angleLandings, angles } from './angles';
 import { calibration } from './calibration';
 import { berthings, dockFaults, dockings, otherDockings } from './dockings';
 import { logClocks, logCosts } from './logs';
+import { commands, startup } from './commands';
 import { cost } from './cost';
 import { consistency, docking, filter, heading, links } from './flights';
 import { homing } from './homing';
@@ -260,6 +261,8 @@ const SECTIONS = {
   still,
   parsers,
   report,
+  startup,
+  commands,
 
   text() {
     const cell = ({ seconds, peakMiB }) => `${seconds.toFixed(1)} s, ${peakMiB.toFixed(0)} MiB`;
@@ -302,17 +305,28 @@ const SECTIONS = {
 
   async cost() {
     const landings = [1, 2, 3].map((seed) => approach(seed));
-    const flights = {
-      Hovering: undefined,
-      'Landing, over and over': (time) => landings[Math.floor(time / 27) % 3](time % 27),
-    };
+    const landing = (time) => landings[Math.floor(time / 27) % 3](time % 27);
+    const folder = mkdtempSync(join(tmpdir(), 'bluebearing-'));
+    const more = ['--gnss-backup', '--survey-file', join(folder, 'survey.yaml'), '--record', folder];
     const rows = [];
-    for (const [name, truthAt] of Object.entries(flights)) {
-      const [node, bare] = await cost(27, 54, truthAt);
-      const ratio = (node.share / bare.share).toFixed(1);
-      rows.push([name, percent(node.share, 2), percent(bare.share, 2), ratio, `${node.targets}; ${bare.targets}`]);
+    for (const [name, truthAt, flags] of [
+      ['Hovering', undefined, []],
+      ['Landing, over and over', landing, []],
+      ['The same, with the backup and a recording', landing, more],
+    ]) {
+      const [node, bare] = await cost(27, 54, truthAt, flags);
+      const both = (figure) => `${figure(node)}; ${figure(bare)}`;
+      rows.push([
+        name,
+        both(({ share }) => percent(share, 2)),
+        (node.share / bare.share).toFixed(1),
+        both(({ medianMs }) => medianMs.toFixed(2)),
+        both(({ p99Ms }) => p99Ms.toFixed(2)),
+        both(({ delays }) => delays.length),
+      ]);
     }
-    table(['Flight', '`run`', 'A program that only receives, and answers each report', 'Ratio', 'Targets'], rows);
+    rmSync(folder, { recursive: true });
+    table(['`run`; a bare relay', 'Share of a core', 'Ratio', 'Median delay, ms', '99th percentile', 'Targets'], rows);
   },
 
   async stalls() {

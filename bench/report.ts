@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { table } from './print';
-import { timeCommand } from './speed';
+import { timeCommand } from './commands';
 
 const HOURS = {
   'Landing, over and over': ['--scene', 'landing', '--sim-snr-db', '5'],

@@ -1,11 +1,12 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { NORDIC_12_PATCH } from '../src';
 import { toJsonLine } from '../src/receivers/text/json-lines';
 import { trials } from '../test/support/simulated-accuracy';
-import { CLI, bearingsOf, testPython } from '../test/support/product';
+import { bearingsOf, testPython } from '../test/support/product';
+import { timeCommand } from './commands';
 import { least } from '../test/support/nonempty';
 
 /** The best of several passes, through the operators, in microseconds a report. */
@@ -16,17 +17,6 @@ function timePerReport(frames, passes, options) {
     return performance.now() - start;
   });
   return (1000 * least(times)) / frames.length;
-}
-
-export function timeCommand(command, ...args) {
-  const report = 'data:text/javascript,process.on("exit", () => console.error(process.resourceUsage().maxRSS))';
-  const start = performance.now();
-  const { stderr, status } = spawnSync(process.execPath, ['--import', report, CLI, command, ...args], {
-    encoding: 'utf8',
-    stdio: ['ignore', 'ignore', 'pipe'],
-  });
-  if (status !== 0) throw new Error(stderr);
-  return { seconds: (performance.now() - start) / 1000, peakMiB: Number(stderr.trim().split('\n').at(-1)) / 1024 };
 }
 
 export function speed() {

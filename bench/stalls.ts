@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { connect } from 'node:net';
-import { tmpdir } from 'node:os';
+import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CLI } from '../test/support/product';
@@ -20,6 +20,10 @@ const run = (flags, options, ...before) =>
 /** Each starts the node and stalls one output. It gives the process to wait for, and how to signal and tidy up. */
 export const STALLS = {
   Nothing: (flags) => ({ child: run(flags) }),
+  'Every core, by eight busy programs each'(flags) {
+    const hogs = Array.from({ length: 8 * cpus().length }, () => spawn('sh', ['-c', 'while :; do :; done']));
+    return { child: run(flags), tidy: () => hogs.forEach((hog) => hog.kill()) };
+  },
   async 'A terminal that nobody reads'(flags) {
     const command = [process.execPath, CLI, 'run', '--format', 'jsonl', ...flags];
     const child = spawn('python3', [join(TESTS, 'python/in_terminal.py'), ...command]);

@@ -29,8 +29,8 @@ export class TimedBuffer<T extends { readonly time: number }> {
 
   forgetBefore(time: number): void {
     // Only once there is much to forget, since it moves all the rest.
-    const count = this.countUpTo(time);
-    if (count > this.samples.length / 2) this.samples.splice(0, count - 1);
+    const { samples } = this;
+    if (samples.length > 0 && samples[samples.length >> 1].time <= time) samples.splice(0, this.countUpTo(time) - 1);
   }
 
   /** The last sample at or before a time. */

@@ -2,6 +2,7 @@ import type { Clock } from '../core/clock';
 import type { Measurement } from '../core/measurement';
 
 const TAKEOVER_S = 0.3;
+const CHOSEN = ['attitude', 'deck-attitude', 'height', 'odometry', 'gnss', 'airspeed', 'vehicle'];
 
 /** Most trusted first. Any other source, such as a recording or a caller's own, comes before these. */
 const ORDER = { usual: ['mavlink', 'ros'], rosFirst: ['ros', 'mavlink'] };
@@ -16,7 +17,7 @@ export class SourceChoice {
 
   accepts(sample: Measurement): boolean {
     const { kind, source } = sample;
-    if (!['attitude', 'deck-attitude', 'height', 'odometry', 'gnss', 'airspeed', 'vehicle'].includes(kind)) return true;
+    if (!CHOSEN.includes(kind)) return true;
     // An altitude and a rangefinder check each other, so both are kept.
     const what = sample.kind === 'height' && !sample.ranged ? 'altitude' : kind;
     this.isModelled ||= kind === 'vehicle';

@@ -83,6 +83,7 @@ export class Codec {
   junk = 0;
   private pending: Buffer = NOTHING;
   private sequence = 0;
+  private protocol?: MavLinkProtocolV2;
   private readonly signer?: Signer;
 
   constructor(key?: Buffer) {
@@ -90,8 +91,9 @@ export class Codec {
   }
 
   encode(message: MavLinkData, system: number, component = OUR_COMPONENT): Buffer {
-    const protocol = new MavLinkProtocolV2(system, component, this.signer ? SIGNED : 0);
-    const packet = protocol.serialize(message, this.sequence++ & 0xff);
+    if (this.protocol?.sysid !== system || this.protocol.compid !== component)
+      this.protocol = new MavLinkProtocolV2(system, component, this.signer ? SIGNED : 0);
+    const packet = this.protocol.serialize(message, this.sequence++ & 0xff);
     return this.signer?.sign(packet) ?? packet;
   }
 

@@ -60,16 +60,16 @@ class Boot {
 }
 
 function valuesOf(message: MavLinkData): number[] | undefined {
-  if (message instanceof common.Attitude)
-    return [Math.sin(message.roll), message.pitch, Math.sin(message.yaw), Math.cos(message.yaw)].map(
-      (part) => part / DISAGREE.angle,
-    );
-  if (message instanceof common.GlobalPositionInt)
-    return [message.lat * METRES_A_UNIT, message.lon * METRES_A_UNIT, message.relativeAlt / 1000].map(
-      (part) => part / DISAGREE.metres,
-    );
-  if (message instanceof common.LocalPositionNed)
-    return [message.x, message.y, message.z].map((part) => part / DISAGREE.metres);
+  const { angle, metres } = DISAGREE;
+  if (message instanceof common.Attitude) {
+    const { roll, pitch, yaw } = message;
+    return [Math.sin(roll) / angle, pitch / angle, Math.sin(yaw) / angle, Math.cos(yaw) / angle];
+  }
+  if (message instanceof common.GlobalPositionInt) {
+    const { lat, lon, relativeAlt } = message;
+    return [(lat * METRES_A_UNIT) / metres, (lon * METRES_A_UNIT) / metres, relativeAlt / 1000 / metres];
+  }
+  if (message instanceof common.LocalPositionNed) return [message.x / metres, message.y / metres, message.z / metres];
   return undefined;
 }
 

@@ -1,14 +1,4 @@
-import {
-  connect,
-  filter,
-  identity,
-  map,
-  merge,
-  pipe,
-  type MonoTypeOperatorFunction,
-  type Observable,
-  type OperatorFunction,
-} from 'rxjs';
+import { identity, map, pipe, type MonoTypeOperatorFunction, type OperatorFunction } from 'rxjs';
 import { estimateAsPaper } from '../../aoa/iq/paper';
 import { beamform, type BeamformOptions } from '../../aoa/operators/beamform';
 import { correctChannels } from '../../aoa/operators/correct-channels';
@@ -23,6 +13,7 @@ import type { Angle } from '../../core/angle';
 import type { AntennaArray } from '../../core/array/antenna-array';
 import { isIqFrame, type IqFrame } from '../../core/array/frame';
 import type { WrapRule } from '../../core/array/schedule';
+import { atOnce } from '../../core/at-once';
 import type { AttitudeHistory } from '../../core/attitude';
 import type { ArrayBearing, Bearing } from '../../core/bearing';
 import type { Clock } from '../../core/clock';
@@ -74,7 +65,7 @@ export function eachArray(
   settings: ArraySettings,
   navigator: Navigator,
   clock?: Clock,
-): OperatorFunction<Heard, Outcome<Bearing, Report>> {
+): (heard: Heard) => Outcome<Bearing, Report> {
   const { installation, maxFrameAgeS } = settings;
   const { attitudes } = navigator.estimator.records;
   const attitude = installation.carrierAttitude && attitudes[installation.carrierAttitude];
@@ -87,21 +78,16 @@ export function eachArray(
       oneArray({ settings, navigator, mounted, attitude, isStale }),
     );
   };
-  return pipe(
-    map((heard): Reported => (heard.kind === 'frame' ? heard.frame : heard)),
-    connect((reports) => {
-      // A report that cannot be read may name no array, and is counted with the first.
-      const arrayOf = (report: Reported): MountedArray | undefined =>
-        arrayNamed(installation, report.array) ??
-        ('fault' in report && report.fault === 'malformed' ? installation.arrays[0] : undefined);
-      const from = (mounted?: MountedArray): Observable<Reported> =>
-        reports.pipe(filter((report) => arrayOf(report) === mounted));
-      return merge(
-        ...installation.arrays.map((mounted) => from(mounted).pipe(chainOf(mounted))),
-        from().pipe(map((frame) => ({ status: 'unknown-array' as const, frame }))),
-      );
-    }),
-  );
+  const chains = new Map(installation.arrays.map((mounted) => [mounted, atOnce(chainOf(mounted))]));
+  return (heard) => {
+    const report = heard.kind === 'frame' ? heard.frame : heard;
+    // A report that cannot be read may name no array, and is counted with the first.
+    const mounted =
+      arrayNamed(installation, report.array) ??
+      ('fault' in report && report.fault === 'malformed' ? installation.arrays[0] : undefined);
+    const chain = mounted && chains.get(mounted);
+    return chain ? chain(report) : { status: 'unknown-array', frame: report };
+  };
 }
 
 function oneArray(context: Context): OperatorFunction<Reported, Outcome<Bearing, Report>> {
@@ -111,8 +97,6 @@ function oneArray(context: Context): OperatorFunction<Reported, Outcome<Bearing,
     if (isStale(frame)) return { status: 'stale-frame', frame };
     return withoutSamples(frame, { ...directionIn(frame), losArray: unit(frame.losArray) });
   };
-  const isAngle = (report: Reported): report is Angle => 'kind' in report && report.kind === 'angle';
-  const isBearing = (report: Reported): report is BearingMeasurement => !isIqFrame(report) && !isAngle(report);
   const fromAngles = weighAngles({
     floor: settings.angleFloorDeg === undefined ? undefined : radians(settings.angleFloorDeg),
     statedFloor: radians(settings.errorFloorDeg),
@@ -120,14 +104,14 @@ function oneArray(context: Context): OperatorFunction<Reported, Outcome<Bearing,
     fieldOfView: radians(settings.fieldOfViewDeg),
     isStale,
   });
+  const ofSamples = atOnce(fromSamples(context));
+  const ofAngle = atOnce(pipe(fromAngles, unmirror(mounted)));
+  const ofBearing = atOnce(pipe(map(fromBearing), unmirror(mounted)));
   return pipe(
-    connect((reports: Observable<Reported>) =>
-      merge(
-        reports.pipe(filter(isIqFrame), fromSamples(context)),
-        reports.pipe(filter(isAngle), fromAngles, unmirror(mounted)),
-        reports.pipe(filter(isBearing), map(fromBearing), unmirror(mounted)),
-      ),
-    ),
+    map((report: Reported): Outcome<ArrayBearing, Report> => {
+      if (isIqFrame(report)) return ofSamples(report);
+      return report.kind === 'angle' ? ofAngle(report) : ofBearing(report);
+    }),
     rotateEach<Report>({ carrierFromArray: mounted.carrierFromArray, attitude }),
     doubtBoresight(settings.padStandsStill ? (time) => navigator.whereabouts(time) : undefined),
   );

@@ -1,17 +1,6 @@
-import {
-  connect,
-  defer,
-  filter,
-  map,
-  merge,
-  mergeMap,
-  pipe,
-  window,
-  zip,
-  type Observable,
-  type OperatorFunction,
-} from 'rxjs';
+import { defer, map, mergeMap, pipe, window, type Observable, type OperatorFunction } from 'rxjs';
 import { trackBearings } from '../../aoa/operators/track-bearings';
+import { atOnce } from '../../core/at-once';
 import type { Bearing } from '../../core/bearing';
 import type { Clock } from '../../core/clock';
 import type { Input, Tick } from '../../core/input';
@@ -49,7 +38,7 @@ export function estimateBearings(settings: PipelineSettings): OperatorFunction<I
         if (!settings.owners || input.kind === 'deck-attitude') navigator.take(input);
         return [];
       };
-      return inputs.pipe(mapEach(heardIn), eachArray(settings, navigator));
+      return inputs.pipe(mapEach(heardIn), map(eachArray(settings, navigator)));
     });
 }
 
@@ -66,18 +55,16 @@ export function navigate(
 function navigateOne(settings: PipelineSettings, clock?: Clock): OperatorFunction<Input | Tick, Update> {
   const { laps } = settings;
   if (laps) return pipe(window(laps), mergeMap(navigateOne({ ...settings, laps: undefined }, clock)));
-  return connect((inputs) => {
-    const navigator = new Navigator(settings);
-    const sources = clock && new SourceChoice(clock);
-    const heard = inputs.pipe(filter(isHeard));
-    const bearings = heard.pipe(eachArray(settings, navigator, clock), trackBearings());
-    const updatesOf = (input: Input | Tick): Update[] => {
-      if (input.kind === 'tick') return [navigator.tick(input.time)];
-      if (isHeard(input) || (input.kind !== 'refusal' && sources?.accepts(input) === false)) return [];
-      return [navigator.take(input)];
-    };
-    // The operators give exactly one outcome for each report, at once.
-    const reports = zip(heard, bearings).pipe(map(([input, bearing]) => navigator.hear(input, bearing)));
-    return merge(reports, inputs.pipe(mapEach(updatesOf)));
-  });
+  return (inputs) =>
+    defer(() => {
+      const navigator = new Navigator(settings);
+      const sources = clock && new SourceChoice(clock);
+      const bearingOf = atOnce(pipe(map(eachArray(settings, navigator, clock)), trackBearings()));
+      const updatesOf = (input: Input | Tick): Update[] => {
+        if (input.kind === 'tick') return [navigator.tick(input.time)];
+        if (isHeard(input)) return [navigator.hear(input, bearingOf(input))];
+        return input.kind !== 'refusal' && sources?.accepts(input) === false ? [] : [navigator.take(input)];
+      };
+      return inputs.pipe(mapEach(updatesOf));
+    });
 }

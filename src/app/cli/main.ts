@@ -95,7 +95,7 @@ command(
   'all',
 ).action(async (config: string | undefined, _, chosen: Command) => {
   live = true;
-  (await import('./scheduling.js')).favourMainThread();
+  (await import('./scheduling.js')).tuneForLatency();
   return (await import('./commands/run.js')).run(await requestOf(chosen, config));
 });
 

@@ -109,6 +109,7 @@ export async function assemble(plan: Plan, context: Context): Promise<Node> {
     ignoreElements(),
   );
   const isCallerApart = plan.sources.every(({ kind }) => kind !== 'caller');
+  const mayLap = plan.sources.some(({ kind }) => kind === 'scene' || kind === 'files');
   const others = [...served.map(({ source }) => source), isCallerApart ? caller : undefined, ...sources];
   const updates = merge(
     reports,
@@ -120,7 +121,7 @@ export async function assemble(plan: Plan, context: Context): Promise<Node> {
     takeUntil(merge(stopped, plan.durationS ? after(plan.durationS, clock) : NEVER)),
     navigate({ ...chain, onWrapRule }, clock, (system) => ({
       ...served.find((each) => each.system === system)?.options,
-      laps: laps.pipe(filter((lapped) => lapped === undefined || lapped === system)),
+      laps: mayLap ? laps.pipe(filter((lapped) => lapped === undefined || lapped === system)) : undefined,
     })),
   );
   return { updates, health, releasePad };

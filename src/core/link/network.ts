@@ -79,7 +79,7 @@ export async function openUdp(endpoint: Endpoint, listen: boolean): Promise<Link
     sender: listen ? () => sender : undefined,
     send(bytes, to = listen ? undefined : { address, port: endpoint.port }) {
       if (!to || socket.getSendQueueCount() > MAX_UNSENT_PACKETS) return false;
-      socket.send(bytes, to.port, to.address, () => undefined);
+      socket.send(bytes, to.port, to.address);
       return true;
     },
   };

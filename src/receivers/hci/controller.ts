@@ -1,5 +1,6 @@
 import { filter, firstValueFrom, share, throwError, timeout, type Observable } from 'rxjs';
 import { UnfitDevice, type Link } from '../../core/link/link';
+import { eachOf } from '../../core/lists';
 import { mapEach } from '../../core/map-each';
 import { commands, FEATURES, KCONFIG, OPCODES, STATUS } from './commands';
 import { decodeEvent, type HciEvent } from './events';
@@ -22,7 +23,7 @@ export class Controller {
   constructor(private readonly link: Link) {
     this.events = link.received.pipe(
       mapEach((bytes) =>
-        this.splitter.push(bytes).flatMap((packet) => {
+        eachOf(this.splitter.push(bytes), (packet) => {
           const event = decodeEvent(packet);
           return event ? [Object.assign(event, { wireS: packet.length * link.byteTimeS })] : [];
         }),

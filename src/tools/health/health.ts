@@ -121,7 +121,7 @@ export class Health implements Output {
     const values = {
       'rate (Hz)': figure(rateHz, 1),
       'loss (%)': figure(100 * (lossOf(recent.map(({ gap }) => gap)) ?? NaN)),
-      'RSSI (dBm)': figure(median(recent.flatMap(({ rssiDbm }) => rssiDbm ?? []))),
+      'RSSI (dBm)': figure(median(recent.map(({ rssiDbm }) => rssiDbm).filter((each) => each !== undefined))),
       'wrap rule': this.wrapRule ?? 'unknown',
     };
     const { source } = this.options;
@@ -140,7 +140,7 @@ export class Health implements Output {
       'latency (ms)': figure(1000 * median(recent.map(({ latencyS }) => latencyS)), 1),
       ...Object.fromEntries(this.totals),
     };
-    const reasons = recent.flatMap(({ status }) => (status === 'ok' ? [] : status));
+    const reasons = recent.map(({ status }) => status).filter((status) => status !== 'ok');
     // Short reports come mixed with whole ones even from a healthy receiver, so any other reason tells more.
     const reason = commonest(reasons.filter((status) => status !== 'short')) ?? reasons.at(0);
     const kept = recent.length - reasons.length;
@@ -178,7 +178,7 @@ export class Health implements Output {
       ([path, offsetM]) => [`range offset, ${path} (m)`, figure(offsetM, 2)] as const,
     );
     const values = { 'height age (ms)': figure(1000 * this.ageOf('height')), ...Object.fromEntries(offsets) };
-    const outcomes = recent.flatMap(({ fix }) => fix ?? []);
+    const outcomes = recent.map(({ fix }) => fix).filter((fix) => fix !== undefined);
     const spare = SPARE.find((reason) => outcomes.includes(reason));
     const outcome = commonest(outcomes.filter((each) => each !== spare)) ?? commonest(outcomes);
     if (outcome === 'ok') {

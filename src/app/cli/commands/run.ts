@@ -3,6 +3,7 @@ import type { Request } from '../../config/settings';
 import { runNode, type Running } from '../../start';
 import { padPlaceOf } from '../../plan/geometry';
 import { Console } from '../console';
+import { tuneForFleet } from '../scheduling';
 import { hasHungUp, onSignal } from '../signals';
 import { StatusServer } from '../status-server';
 import { notify, out, say } from '../terminal';
@@ -30,6 +31,7 @@ export async function run(request: Request): Promise<void> {
       notify,
       outputs(settings) {
         const { format, mavlink, ros, record, view, arrays = [], vehicles } = settings;
+        if (vehicles) tuneForFleet();
         onlyOutput = !(mavlink ?? record) && !ros && !view;
         terminal = new Console(format, arrays.length > 1, vehicles !== undefined, padPlaceOf(settings));
         return [terminal, status];

@@ -1,4 +1,3 @@
-import * as z from 'zod/mini';
 import { messageOf, printable } from '../../../core/errors';
 import { labelOf, type HealthPart } from '../../../core/health-part';
 import { ask, findSockets, searchedFolders, type NodeSocket, type NodeStatus } from '../status-socket';
@@ -21,32 +20,6 @@ const SUMMARIES: Record<Verdict, string> = {
   ok: 'is healthy',
 };
 
-const answerSchema = z.object({
-  pid: z.number(),
-  config: z.optional(z.string()),
-  uptimeS: z.number(),
-  parts: z.array(
-    z.object({
-      name: z.string(),
-      system: z.optional(z.number()),
-      level: z.enum(['ok', 'warn', 'error']),
-      state: z.string(),
-      message: z.string(),
-      values: z.record(
-        z.string(),
-        z.union([
-          z.string(),
-          z.number(),
-          z.pipe(
-            z.null(),
-            z.transform(() => 'unknown'),
-          ),
-        ]),
-      ),
-    }),
-  ),
-});
-
 interface Report extends Partial<NodeStatus> {
   readonly pid: number;
   readonly verdict: Verdict;
@@ -59,12 +32,22 @@ function verdictOf(parts: readonly HealthPart[]): Verdict {
   return (['error', 'warn'] as const).find((level) => parts.some((part) => part.level === level)) ?? 'ok';
 }
 
+/** Checked by hand, since loading zod would take a quarter of this command's time. */
+function isPart({ name, level, state, message, values }: Record<string, unknown>): boolean {
+  const isWorded = [name, state, message].every((text) => typeof text === 'string');
+  return isWorded && ['ok', 'warn', 'error'].includes(String(level)) && values instanceof Object;
+}
+
 function parse(answer: string): NodeStatus {
   try {
-    return answerSchema.parse(JSON.parse(answer));
+    const given = JSON.parse(answer, (_, value: unknown) => value ?? 'unknown') as NodeStatus;
+    const { pid, config, uptimeS, parts } = given;
+    if ([pid, uptimeS].every(Number.isFinite) && parts.every((part) => isPart({ ...part })))
+      return { pid, config, uptimeS, parts };
   } catch {
-    throw new Error('its answer cannot be read');
+    // It is no more use than an answer of another shape.
   }
+  throw new Error('its answer cannot be read');
 }
 
 /** None for a node that has ended. */
