@@ -27,6 +27,7 @@ import {
   crossCalibration,
   elevationScatter,
   recordedAccuracy,
+  recordedRejections,
   recordedSigma,
 } from '../test/support/recorded-accuracy';
 import {
@@ -64,6 +65,7 @@ const SECTIONS = {
       ['', 'Kept', 'Median error', 'RMS error', '90th percentile', 'Over 10° off', 'Scatter'],
       [row('Raw', ours.raw), row('Tracked', ours.tracked), row('`--method paper`', paper.raw)],
     );
+    table(['Status', 'Reports', 'Median RSSI', 'Over 10° off'], recordedRejections().map(Object.values));
     const { errorOverSigma, beyond3 } = recordedSigma();
     console.log(`\nError over stated sigma: ${errorOverSigma.toFixed(2)}; beyond 3 sigma: ${percent(beyond3, 2)}`);
     table(

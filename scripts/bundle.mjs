@@ -6,6 +6,7 @@ import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
 import { build, transform } from 'esbuild';
 import { rollup } from 'rollup';
+import { dts } from 'rollup-plugin-dts';
 
 const manifestIn = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
 const packageOf = (name) => /^(@[^/]+\/)?[^/]+/.exec(name)[0];
@@ -41,11 +42,12 @@ const sources = (inlined) => ({
   },
 });
 
+function onwarn({ code, message }) {
+  if (['UNRESOLVED_IMPORT', 'MISSING_EXPORT'].includes(code)) throw new Error(message);
+}
+
 async function bundle(input, inlined, output) {
   const plugins = [sources(inlined), nodeResolve({ extensions: ['.ts', '.js'], exportConditions: ['es2015'] })];
-  const onwarn = ({ code, message }) => {
-    if (['UNRESOLVED_IMPORT', 'MISSING_EXPORT'].includes(code)) throw new Error(message);
-  };
   return (await (await rollup({ input, plugins, onwarn })).write(output)).output;
 }
 
@@ -74,7 +76,7 @@ function licenceOf(folder) {
   );
 }
 
-for (const folder of ['cli', 'library', 'pages', 'vendor']) rmSync(`dist/${folder}`, { recursive: true, force: true });
+rmSync('dist', { recursive: true, force: true });
 
 // A program that uses the library shares RxJS with it.
 const chunks = await bundle(['src/cli/main.ts', 'src/app/offline/reader-thread.ts'], ['rxjs', 'zod'], forNode('cli'));
@@ -82,6 +84,15 @@ await bundle('src/index.ts', ['zod'], forNode('library'));
 const banner = `/* uPlot:\n${readFileSync('node_modules/uplot/LICENSE', 'utf8')}*/`;
 await bundle('src/tools/view/page.mts', ['uplot'], { file: 'dist/pages/view.js', banner });
 await bundle('src/tools/report/page/main.mts', ['uplot'], { file: 'dist/pages/report.js', banner });
+
+// The types are one file, with those that they need of zod.
+const types = await rollup({
+  input: '.modules/index.d.ts',
+  external: (name) => isBuiltin(name) || name in dependencies,
+  plugins: [dts({ respectExternal: true })],
+  onwarn,
+});
+await types.write({ file: 'dist/library/index.d.ts' });
 
 // mathjs is too large to take whole.
 const ofMathjs = new Set(chunks.flatMap(({ importedBindings }) => importedBindings['../vendor/mathjs.js'] ?? []));

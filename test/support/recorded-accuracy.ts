@@ -4,7 +4,11 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { from } from 'rxjs';
-import { mount, rotateToNed, trackBearings } from '../../src';
+import { mount, NORDIC_12_PATCH, rotateToNed, trackBearings } from '../../src';
+import { unitDirection } from '../../src/aoa/iq/beamformer';
+import { inspect } from '../../src/aoa/iq/inspection';
+import { scheduleOf } from '../../src/core/array/schedule';
+import { rotate } from '../../src/core/geometry/rotation';
 import { azimuthOf } from '../../src/core/geometry/frames';
 import { degrees, radians } from '../../src/core/geometry/vector';
 import { groupBy, mean, median, sum } from '../../src/core/statistics';
@@ -136,4 +140,23 @@ export async function crossCalibration(trainOn, testOn) {
   } finally {
     rmSync(folder, { recursive: true });
   }
+}
+
+/** What the complete reports that are rejected would have given: their strength, and the azimuth that fits them best. */
+export function recordedRejections() {
+  const reports = sweeps().flatMap(({ file, label_azimuth_deg: label }) =>
+    bearingsOf(recordedFrames(file), { wrap: 'skip-reference' })
+      .filter(({ frame }) => frame.iq.length === 2 * 82)
+      .map(({ status, frame }) => {
+        const { aperture, peak } = inspect(frame, scheduleOf(frame, 'skip-reference'), NORDIC_12_PATCH).wave;
+        const errorDeg = degrees(azimuthOf(rotate(mount(0, 0), unitDirection(aperture, peak)))) - label;
+        return { status, rssiDbm: frame.rssiDbm, isWrong: Math.abs(errorDeg) > 10 };
+      }),
+  );
+  return [...groupBy(reports, ({ status }) => status)].map(([status, own]) => ({
+    status,
+    count: own.length,
+    rssiDbm: median(own.map(({ rssiDbm }) => rssiDbm)),
+    wrong: own.filter(({ isWrong }) => isWrong).length,
+  }));
 }

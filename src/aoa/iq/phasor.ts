@@ -6,7 +6,7 @@ const SINES = Float64Array.from({ length: STEPS }, (_, n) => Math.sin(n * STEP))
 /** The cosine and the sine of the last phase that was given to {@link setPhasor}. */
 export const phasor = new Float64Array(2);
 
-/** By a table and a short series. It is within 1e-14 of Math.cos and Math.sin, and several times quicker. */
+/** By a table and a short series. It is within 1e-12 of Math.cos and Math.sin, and several times quicker. */
 export function setPhasor(phase: number): void {
   const nearest = Math.floor(phase / STEP + 0.5);
   const rest = phase - nearest * STEP;
