@@ -125,7 +125,7 @@ function unmirror<Frame extends Report>({
 
 /** The IQ chain. */
 function fromSamples(context: Context): OperatorFunction<IqFrame, Outcome<ArrayBearing>> {
-  const { settings, navigator, mounted, isStale } = context;
+  const { settings, mounted, isStale } = context;
   const { array, wrap, errorFloorDeg } = settings;
   const estimate: OperatorFunction<Outcome<Scheduled>, Outcome<ArrayBearing>> = settings.method === 'paper'
     ? mapOk(({ frame, schedule }) => estimateAsPaper(frame, schedule, array, radians(errorFloorDeg)))
