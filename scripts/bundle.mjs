@@ -103,6 +103,7 @@ for (const name of vendored)
   );
 
 const folders = [...builtIn].flatMap((path) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(resolve(path))?.[0] ?? []);
-writeFileSync('dist/LICENCES.md', [...new Set(folders)].sort().map(licenceOf).join('\n\n'));
 for (const [from, to] of COPIED) copyFileSync(from, join('dist', to));
 chmodSync('dist/cli/main.js', 0o755);
+// Last, since its time says whether the build is up to date.
+writeFileSync('dist/LICENCES.md', [...new Set(folders)].sort().map(licenceOf).join('\n\n'));

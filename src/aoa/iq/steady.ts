@@ -1,13 +1,20 @@
-/** The last of a series, if it was near the one before. A search that starts from a value that jumps about wastes time. */
+/** Predicts that a series keeps its last value, if that was near the one before. A search from a bad guess wastes time. */
 export class Steady<T> {
-  value?: T;
+  private time = -Infinity;
   private last?: T;
+  private isSteady = false;
 
   constructor(private readonly isNear: (a: T, b: T) => boolean) {}
 
+  /** Reports that are given again owe nothing to their first time through, so that their last digits are always the same. */
+  predict(time: number): T | undefined {
+    if (time <= this.time) this.last = undefined;
+    this.time = time;
+    return this.isSteady ? this.last : undefined;
+  }
+
   note(next: T | undefined): void {
-    const { last } = this;
-    this.value = next !== undefined && last !== undefined && this.isNear(next, last) ? next : undefined;
+    this.isSteady = next !== undefined && this.last !== undefined && this.isNear(next, this.last);
     this.last = next;
   }
 }

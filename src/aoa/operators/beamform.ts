@@ -65,7 +65,7 @@ export function beamform(options: BeamformOptions = {}): OperatorFunction<Outcom
           const { schedule, tone } = report;
           const inspection = inspect(frame, schedule, array, tone, {
             behind,
-            predicted: predict ? predict(frame) : direction.value,
+            predicted: predict ? predict(frame) : direction.predict(frame.time),
           });
           if (!inspection?.wave) return faults.judge({ status: whyNoWave(array, tone), frame }, inspection);
           const down = groundDown?.(frame);

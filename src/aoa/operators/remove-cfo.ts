@@ -38,7 +38,7 @@ export function removeCfo({ predictHz }: RemoveCfoOptions = {}): OperatorFunctio
       const correct = mapOk<Scheduled, Corrected>(({ frame, schedule }) => {
         const gapKnown = Math.abs(Math.atan2(across, along)) > KNOWN_GAP_PHASE;
         const offset = offsets.obtain(pathOf(frame), steadyOffset);
-        const tone = estimateCfo(frame, schedule, predictHz ? predictHz(frame) : offset.value, gapKnown);
+        const tone = estimateCfo(frame, schedule, predictHz ? predictHz(frame) : offset.predict(frame.time), gapKnown);
         offset.note(tone.lobes.length === 1 ? tone.lobes[0].cfoHz : undefined);
         const gapPhase = tone.lobes.at(0)?.gapPhase ?? 0;
         along = GAP_MEMORY * along + Math.cos(gapPhase);

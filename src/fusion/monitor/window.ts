@@ -63,7 +63,9 @@ export class Window {
       const variance = last.way.wander * (means.time - other.means.time) + whiteVarianceOf(other);
       const turned = norm(rotationBetween(other.last.ends.nedFromArray, last.ends.nedFromArray));
       const moved = scale(subtract(means.wayNed, other.means.wayNed), 1 / Math.sqrt(variance));
-      return (norm(moved) > sigmas && norm(levelPart(moved)) > levelSigmas) || turned > turn;
+      // Only odometry holds all of the motion. Any other way may leave out a velocity on the level.
+      const isPlumb = last.way.by === 'odometry' && norm(levelPart(moved)) < levelSigmas;
+      return (norm(moved) > sigmas && !isPlumb) || turned > turn;
     });
   }
 
