@@ -14,8 +14,6 @@ import { DEG, minus, times } from '../test/support/geometry';
 import { CLI, quantile } from '../test/support/product';
 
 const WARM_UP_S = 20;
-// This process holds the stopwatch, so its own pauses would count too.
-tuneForLatency();
 
 const HOVER = () => ({ position: [2, 3, -10], angles: [6, 3, 115] });
 
@@ -24,6 +22,8 @@ export async function startRig(
   transport,
   { rateHz = 100, phaseS = 0, hasGnss = false, truthAt = HOVER, onReport = () => undefined, onTarget },
 ) {
+  // This process holds the stopwatch, so its own pauses would count too.
+  tuneForLatency();
   const radio = new SimulatedRadio();
   const startS = performance.now() / 1000;
   const truth = (aheadS = 0) => truthAt(performance.now() / 1000 - startS + aheadS);

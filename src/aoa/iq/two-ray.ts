@@ -4,7 +4,8 @@ import { add, cross, dot, norm, perpendicularPart, radians, scale, unit, type Ve
 import { clamp } from '../../core/statistics';
 import { unitDirection } from './beamformer';
 import type { Inspection, Wave } from './inspection';
-import { inner, steeringVector } from './wave-model';
+import { phasor, setPhasor } from './phasor';
+import { steeringVector } from './wave-model';
 
 /** The prior on the reflection's amplitude, as a share of the direct ray's. It keeps the fit stable near the horizon. */
 const REFLECTION_SIGMA = 0.35;
@@ -53,39 +54,81 @@ export function fitTwoRays(
       scale(add(scale(ahead, Math.cos(azimuth)), scale(right, Math.sin(azimuth))), Math.cos(elevation)),
       scale(down, -Math.sin(elevation)),
     );
+  // The phase that each element has from a wave along each of the three axes.
+  const [byAhead, byRight, byDown] = [ahead, right, down].map((axis) =>
+    aperture.positions.map((p) => k * dot(p, axis)),
+  );
   const count = tone.sampleCount;
   const drop = geometry ? (2 * geometry.heightM) / (geometry.rangeM * norm(level)) : 0;
   let ridge = (noise * count) / (energy * REFLECTION_SIGMA ** 2);
 
-  /** Least squares for both amplitudes; `cost` is the negative log-likelihood. */
-  const solve = (azimuth: number, elevation: number, lower = drop): { cost: number; model: () => number[] } => {
-    const direct = steeringVector(aperture, k, toward(azimuth, elevation));
-    const image = steeringVector(aperture, k, toward(azimuth, -Math.atan(Math.tan(elevation) + lower)));
-    const [dRe, dIm] = inner(direct, sums);
-    const [iRe, iIm] = inner(image, sums);
-    const [cRe, cIm] = inner(direct, image, tone.counts).map((part) => part / count);
+  /** The two rays' amplitudes, as Re, Im, Re, Im, in the last solution. */
+  const amplitudes = [0, 0, 0, 0];
+
+  /** Least squares for both amplitudes. It gives the negative log-likelihood. */
+  const solve = (azimuth: number, elevation: number, lower = drop): number => {
+    setPhasor(azimuth);
+    const forward = phasor[0],
+      aside = phasor[1];
+    setPhasor(elevation);
+    const cos = phasor[0],
+      sin = phasor[1];
+    const imageSlope = sin / cos + lower;
+    const imageCos = 1 / Math.sqrt(1 + imageSlope * imageSlope);
+    // The sums' products with the direct ray and with the image, and the product of those two.
+    let dRe = 0,
+      dIm = 0,
+      iRe = 0,
+      iIm = 0,
+      cRe = 0,
+      cIm = 0;
+    for (let n = 0; n < byDown.length; n++) {
+      const onLevel = forward * byAhead[n] + aside * byRight[n];
+      const re = sums[2 * n],
+        im = sums[2 * n + 1];
+      setPhasor(cos * onLevel - sin * byDown[n]);
+      const x = phasor[0],
+        y = phasor[1];
+      setPhasor(imageCos * (onLevel + imageSlope * byDown[n]));
+      const u = phasor[0],
+        v = phasor[1];
+      dRe += x * re + y * im;
+      dIm += x * im - y * re;
+      iRe += u * re + v * im;
+      iIm += u * im - v * re;
+      cRe += tone.counts[n] * (x * u + y * v);
+      cIm += tone.counts[n] * (x * v - y * u);
+    }
+    cRe /= count;
+    cIm /= count;
     // What the image explains beyond its overlap with the direct ray.
     const leftRe = iRe - (cRe * dRe + cIm * dIm),
       leftIm = iIm - (cRe * dIm - cIm * dRe);
     const room = count * (1 - cRe * cRe - cIm * cIm) + ridge;
-    const explained = (dRe * dRe + dIm * dIm) / count + (leftRe * leftRe + leftIm * leftIm) / room;
-    const model = (): number[] => {
-      const bRe = leftRe / room,
-        bIm = leftIm / room;
-      const aRe = dRe / count - (cRe * bRe - cIm * bIm),
-        aIm = dIm / count - (cRe * bIm + cIm * bRe);
-      return direct.map((_, n) =>
-        n % 2 === 0
-          ? aRe * direct[n] - aIm * direct[n + 1] + bRe * image[n] - bIm * image[n + 1]
-          : aRe * direct[n] + aIm * direct[n - 1] + bRe * image[n] + bIm * image[n - 1],
-      );
-    };
-    return { cost: -explained / noise, model };
+    amplitudes[0] = dRe / count - (cRe * leftRe - cIm * leftIm) / room;
+    amplitudes[1] = dIm / count - (cRe * leftIm + cIm * leftRe) / room;
+    amplitudes[2] = leftRe / room;
+    amplitudes[3] = leftIm / room;
+    return -((dRe * dRe + dIm * dIm) / count + (leftRe * leftRe + leftIm * leftIm) / room) / noise;
   };
 
+  const modelAt = (azimuth: number, elevation: number): number[] => {
+    solve(azimuth, elevation);
+    const [aRe, aIm, bRe, bIm] = amplitudes;
+    const direct = steeringVector(aperture, k, toward(azimuth, elevation));
+    const image = steeringVector(aperture, k, toward(azimuth, -Math.atan(Math.tan(elevation) + drop)));
+    return direct.map((_, n) =>
+      n % 2 === 0
+        ? aRe * direct[n] - aIm * direct[n + 1] + bRe * image[n] - bIm * image[n + 1]
+        : aRe * direct[n] + aIm * direct[n - 1] + bRe * image[n] + bIm * image[n - 1],
+    );
+  };
+
+  const firstElevation = -Math.asin(dot(start, down));
   const scan = (lower: number, steps: number): { elevation: number; cost: number } => {
-    const at = (n: number): number => -Math.asin(dot(start, down)) + (n - steps) * SCAN_STEP;
-    const costs = Array.from({ length: 2 * steps + 1 }, (_, n) => solve(0, at(n), lower).cost);
+    const at = (n: number): number => firstElevation + (n - steps) * SCAN_STEP;
+    const costs: number[] = [];
+    for (let n = 0; n <= 2 * steps; n++) costs.push(solve(0, at(n), lower));
     const n = clamp(costs.indexOf(Math.min(...costs)), 1, 2 * steps - 1);
     const slope = (costs[n + 1] - costs[n - 1]) / 2;
     const curve = costs[n + 1] + costs[n - 1] - 2 * costs[n];
@@ -102,7 +145,7 @@ export function fitTwoRays(
   let elevation = unexplained > 2 ? scan(drop, SCAN_STEPS).elevation : scanned.elevation;
 
   for (let iteration = 0; iteration < 12; iteration++) {
-    const at = (a: number, e: number): number => solve(azimuth + a * PROBE, elevation + e * PROBE).cost;
+    const at = (a: number, e: number): number => solve(azimuth + a * PROBE, elevation + e * PROBE);
     const middle = at(0, 0);
     const left = at(-1, 0);
     const rightward = at(1, 0);
@@ -128,7 +171,7 @@ export function fitTwoRays(
     return {
       los: toward(azimuth, elevation),
       covariance: spanned(sideways, upward, ee * variance, -ae * variance, aa * variance),
-      model: solve(azimuth, elevation).model(),
+      model: modelAt(azimuth, elevation),
       gain: gainOf(scanned),
       rivalGains,
     };

@@ -2,17 +2,12 @@ import { dot, type Vec3 } from '../../core/geometry/vector';
 import type { Lobe, Tone } from './cfo';
 import { phasor, setPhasor } from './phasor';
 
-/** The steering vector (paper, 4), as Re, Im, Re, Im, ... It is written over any that is given. */
-export function steeringVector(
-  { positions }: { positions: readonly Vec3[] },
-  k: number,
-  direction: Vec3,
-  vector: number[] = [],
-): number[] {
+/** The steering vector (paper, 4), as Re, Im, Re, Im, ... */
+export function steeringVector({ positions }: { positions: readonly Vec3[] }, k: number, direction: Vec3): number[] {
+  const vector: number[] = [];
   for (let n = 0; n < positions.length; n++) {
     setPhasor(k * dot(positions[n], direction));
-    vector[2 * n] = phasor[0];
-    vector[2 * n + 1] = phasor[1];
+    vector.push(phasor[0], phasor[1]);
   }
   return vector;
 }
@@ -47,13 +42,12 @@ export function phaseFit(tone: Tone, { sums }: Lobe, model: readonly number[], f
 }
 
 /** aᴴb, for interleaved complex vectors. */
-export function inner(a: readonly number[], b: readonly number[], weights?: readonly number[]): [number, number] {
+export function inner(a: readonly number[], b: readonly number[]): [number, number] {
   let re = 0,
     im = 0;
   for (let n = 0; n < a.length; n += 2) {
-    const weight = weights?.[n / 2] ?? 1;
-    re += weight * (a[n] * b[n] + a[n + 1] * b[n + 1]);
-    im += weight * (a[n] * b[n + 1] - a[n + 1] * b[n]);
+    re += a[n] * b[n] + a[n + 1] * b[n + 1];
+    im += a[n] * b[n + 1] - a[n + 1] * b[n];
   }
   return [re, im];
 }
