@@ -37,6 +37,8 @@ export class TopicHealth implements Output {
   refusal?: Fault;
   /** Arrival less stamp: the smallest since the last report, so that a backlog is not taken for another clock. */
   private leastSkewS?: number;
+  /** The same, one report earlier. After a stall, as at the start, all that one report has heard can be backlog. */
+  private earlierSkewS = 0;
   private skewS = 0;
   private readonly faults = new Faults(steadyClock, UNTIL_CLEARED);
 
@@ -56,8 +58,11 @@ export class TopicHealth implements Output {
   /** The graph is read here and not in `health`, which is also called once the node has left it. */
   report(): void {
     const types = this.publishedTypes();
-    this.skewS = this.leastSkewS ?? this.skewS;
-    this.leastSkewS = undefined;
+    if (this.leastSkewS !== undefined) {
+      this.skewS = Math.abs(this.leastSkewS) < Math.abs(this.earlierSkewS) ? this.leastSkewS : this.earlierSkewS;
+      this.earlierSkewS = this.leastSkewS;
+      this.leastSkewS = undefined;
+    }
     if (types.includes(this.input.type)) this.faults.holdOnly(this.refusal ?? this.otherClock());
     else this.faults.holdOnly(types.length > 0 ? this.wrongType(types[0]) : undefined);
   }

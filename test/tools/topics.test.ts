@@ -13,6 +13,8 @@ test("a topic's part appears with its first fault, follows the latest, and says 
     return topic.health();
   };
   expect(after(0.1)).toBeUndefined();
+  // One report's worth of late messages is a backlog; two are another clock.
+  expect(after(2)).toBeUndefined();
   expect(after(2)).toMatchObject({ state: 'other-clock', message: expect.stringContaining('2.0 s behind') });
   types = ['std_msgs/msg/String'];
   expect(after(2)).toMatchObject({
